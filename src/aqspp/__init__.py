@@ -1,0 +1,57 @@
+"""Exact shortest paths with turn costs. What is public is listed in `__all__`."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError
+
+if TYPE_CHECKING:
+    from aqspp.formats.objects import to_network
+    from aqspp.formats.rasters import read_terrain
+    from aqspp.formats.reading import read_network
+    from aqspp.problem.network import Network
+    from aqspp.problem.route import Route
+    from aqspp.problem.terrain import Terrain
+    from aqspp.solvers.many import cost_matrix, costs_from
+    from aqspp.solvers.query import solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "LimitError",
+    "NegativeCycleError",
+    "Network",
+    "NoRouteError",
+    "Route",
+    "Terrain",
+    "cost_matrix",
+    "costs_from",
+    "read_network",
+    "read_terrain",
+    "solve",
+    "to_network",
+]
+
+# Loaded on first use, so that `aqspp --help` and the Snakefile do not wait for Numba.
+_HOMES = {
+    "Network": "problem.network",
+    "Route": "problem.route",
+    "Terrain": "problem.terrain",
+    "cost_matrix": "solvers.many",
+    "costs_from": "solvers.many",
+    "read_network": "formats.reading",
+    "read_terrain": "formats.rasters",
+    "solve": "solvers.query",
+    "to_network": "formats.objects",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'aqspp' has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"aqspp.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Experiments: their specification, instances, capped solves, gathering and claims."""

@@ -1,0 +1,63 @@
+"""The paper's random graphs. A seed gives the same graph, costs and endpoints on any machine."""
+
+import hashlib
+import random
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.problem.arrays import Ints
+from aqspp.problem.network import Network
+from aqspp.problem.turns import HashedTurns, hashed_uniform
+
+
+class Topology(NamedTuple):
+    out_degrees: Ints
+    heads: Ints  # in order of tail, then of head
+    source: int
+    target: int
+
+
+def seed_of(*parts: Any) -> int:
+    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:6])
+
+
+def erdos_renyi(nodes: int, p: float, seed: int) -> Topology:
+    return _generate(seed, "Erdos_Renyi", n=nodes, p=p, directed=True, loops=False)
+
+
+def configuration_model(nodes: int, degree: int, seed: int) -> Topology:
+    """A simple regular graph, each edge two arcs."""
+    return _generate(seed, "K_Regular", n=nodes, k=degree, directed=False, multiple=False)
+
+
+def _generate(seed: int, model: str, **parameters: Any) -> Topology:
+    import igraph
+
+    rng = random.Random(seed)
+    igraph.set_random_number_generator(rng)
+    try:
+        graph = getattr(igraph.Graph, model)(**parameters)
+    finally:
+        igraph.set_random_number_generator(random)
+    edges = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64).reshape(-1, 2)
+    if not len(edges):
+        raise InputError(f"the random graph with {parameters} and seed {seed} has no arcs")
+    arcs = edges if graph.is_directed() else np.concatenate((edges, edges[:, ::-1]))
+    tails, heads = np.divmod(np.sort(arcs[:, 0] * graph.vcount() + arcs[:, 1]), graph.vcount())
+    while True:
+        source, target = (int(rng.random() * graph.vcount()) for _ in range(2))
+        if source != target and target in graph.subcomponent(source, mode="out"):
+            return Topology(np.bincount(tails, minlength=graph.vcount()).astype(np.int32), heads.astype(np.int32), source, target)
+
+
+def with_costs(topology: Topology, seed: int, turn_scale: float) -> Network:
+    """c and q are U(0,1), drawn from a hash of the seed and the arcs, so neither is stored on disk."""
+    count = len(topology.out_degrees)
+    tails = np.repeat(np.arange(count, dtype=np.int32), topology.out_degrees)
+    key = seed_of("costs", seed)
+    counters: Any = np.arange(len(tails), dtype=np.uint64)
+    costs: Any = hashed_uniform(key, counters)
+    return Network._build(tails, topology.heads, costs, count, HashedTurns(key, float(turn_scale)))

@@ -1,0 +1,56 @@
+"""How much memory is free, and refusing work that cannot fit."""
+
+import math
+import sys
+from pathlib import Path
+
+from aqspp.errors import TooLargeError
+
+MB = 2**20
+
+
+def kernel_figure(file: str, field: str) -> int | None:
+    """Read, in bytes, a field in kB from one of Linux's /proc files."""
+    try:
+        lines = Path(file).read_text().splitlines()
+    except OSError:
+        return None
+    return next((int(line.split()[1]) * 1024 for line in lines if line.startswith(field + ":")), None)
+
+
+def _container_limit() -> float:
+    for file in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        try:
+            return int(Path(file).read_text())
+        except (OSError, ValueError):
+            continue
+    return math.inf
+
+
+def free_bytes() -> float:
+    """What this process can still allocate; infinite where the system does not say."""
+    if sys.platform != "linux":
+        return math.inf
+    import resource
+
+    free = min(
+        kernel_figure("/proc/meminfo", "MemAvailable") or math.inf,
+        _container_limit() - (kernel_figure("/proc/self/status", "VmRSS") or 0),
+    )
+    address_limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if address_limit != resource.RLIM_INFINITY:
+        free = min(free, address_limit - (kernel_figure("/proc/self/status", "VmSize") or 0))
+    return max(free, 0)
+
+
+def describe_bytes(count: float) -> str:
+    return f"{count / 2**30:,.1f} GiB" if count >= 2**30 else f"{count / MB:.0f} MiB"
+
+
+def require_memory(needed: float, purpose: str, advice: str = "") -> None:
+    # Asking the system takes longer than a small search does.
+    if needed > 64 * MB and needed > (free := free_bytes()):
+        raise TooLargeError(
+            f"{purpose} needs {describe_bytes(needed)} of memory and {describe_bytes(free)} is free"
+            + (f"; {advice}" if advice else "")
+        )

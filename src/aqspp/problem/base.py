@@ -1,0 +1,151 @@
+"""What every solver may rely on in a problem, be it a network or terrain."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from aqspp.compiling import kernel
+from aqspp.errors import InputError
+from aqspp.memory import require_memory
+from aqspp.problem.arrays import LARGEST_COST, Floats, Ints
+from aqspp.problem.graphs import Graph
+from aqspp.problem.turns import Table, Turns
+
+#: Turns that a kernel scans before it returns to Python, where Ctrl-C and limits can act.
+SLICE = 1 << 20
+
+
+class Problem(ABC):
+    """Inside the package nodes and arcs are dense numbers; callers see their own ids.
+
+    Members with an underscore are for the rest of the package, not for its users.
+    """
+
+    node_count: int
+    _graph: Graph
+    _turns: Turns
+    _arc_slots: int  # one more than the highest arc number, closed arcs included
+    _turn_slots: int
+    _max_degree: int
+    _negative_cost: str | None = None  # the place of one, if there are any
+    _table: Table | None = None
+
+    @abstractmethod
+    def _node_number(self, node: Any, role: str) -> int: ...
+
+    @abstractmethod
+    def _node_ids(self, nodes: Ints) -> list[Any]: ...
+
+    @abstractmethod
+    def _arc_ids(self, arcs: Ints) -> list[Any]: ...
+
+    @abstractmethod
+    def _arcs_in(self, node: int) -> Ints:
+        """The open arcs into a node, in rising order."""
+
+    @abstractmethod
+    def _start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
+        """What a route pays before each of `arcs`, if it starts with it."""
+
+    @abstractmethod
+    def _end_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
+        """What a route pays after each of `arcs`, if it ends with it."""
+
+    @abstractmethod
+    def _empty_table(self) -> Table: ...
+
+    @abstractmethod
+    def _ends(self, arcs: Ints) -> tuple[Ints, Ints]:
+        """The tails and the heads of arcs."""
+
+    @abstractmethod
+    def _arc_costs(self, arcs: Ints) -> Floats: ...
+
+    @abstractmethod
+    def _all_arc_costs(self) -> Floats:
+        """By arc, closed ones included. It may be the problem's own array."""
+
+    @abstractmethod
+    def _arcs_out(self, node: int) -> Ints:
+        """The open arcs out of a node, in rising order."""
+
+    def _turn_costs(self, arcs: Any, onward: Any) -> Floats:
+        """The costs of turns between open arcs that meet. The arguments broadcast."""
+        arcs, onward = np.broadcast_arrays(arcs, onward)
+        costs = np.empty(arcs.shape)
+        _look_up_turns(self._turns, arcs.astype(np.int64).ravel(), onward.astype(np.int64).ravel(), costs.reshape(-1))
+        return costs
+
+    def _copies_among(self, arcs: Ints, arc: int) -> Ints:
+        """Those of `arcs` that stand for the same arc of the caller's as `arc` does."""
+        return arcs[arcs == arc]
+
+    def _arc_ranges(self) -> Iterator[tuple[int, int]]:
+        """All arcs, in pieces that take a kernel a moment each."""
+        size = max(1, 4 * SLICE // max(1, self._max_degree))
+        return ((first, min(first + size, self._arc_slots)) for first in range(0, self._arc_slots, size))
+
+    def _stored_turns(self) -> Table:
+        """The table that Lin, aqD and aqA* read. It is filled on first use and kept."""
+        if self._table is None:
+            purpose = f"a table of {self._turn_slots:,} turns"
+            require_memory(8 * self._turn_slots, purpose, "the solvers auto, aqD+ and aqA*+ store none")
+            table = self._empty_table()
+            for first, stop in self._arc_ranges():
+                _fill_table(self._graph, self._turns, table, first, stop)
+            self._table = table
+        return self._table
+
+    def _check_turn_function(self) -> None:
+        """Try a user's Γ on every turn. A search skips turns, so it could not vouch for their sign."""
+        for first, stop in self._arc_ranges():
+            cost, arc, onward = _worst_turn(self._graph, self._turns, first, stop)
+            if cost >= 0 and (cost <= LARGEST_COST or cost == math.inf):
+                continue
+            place = self._describe_turn(arc, onward)
+            if not abs(cost) <= LARGEST_COST:
+                outcome = "raises an error or returns NaN" if math.isnan(cost) else f"returns {cost}"
+                raise InputError(f"the turn function {outcome} for {place}")
+            self._negative_cost = f"{place} costs {cost:g}"
+
+    def _describe_turn(self, arc: int, onward: int) -> str:
+        first, second = self._arc_ids(np.array([arc, onward]))
+        return f"the turn from arc {first!r} to arc {second!r}"
+
+
+@kernel
+def _look_up_turns(turns: Turns, arcs: Ints, onward: Ints, costs: Floats) -> None:
+    for index in range(costs.size):
+        costs[index] = turns.between(arcs[index], onward[index])
+
+
+@kernel
+def _fill_table(graph: Graph, turns: Turns, table: Table, first_arc: int, stop_arc: int) -> None:
+    for arc in range(first_arc, stop_arc):
+        _, node, cost = graph.arc_out(arc)
+        if cost < math.inf:
+            first, stop = graph.leaving(node)
+            for onward in range(first, stop):
+                is_open = graph.arc_out(onward)[2] < math.inf
+                table.values[table.place(arc, onward)] = turns.between(arc, onward) if is_open else math.inf
+
+
+@kernel
+def _worst_turn(graph: Graph, turns: Turns, first_arc: int, stop_arc: int) -> tuple[float, int, int]:
+    """The first turn whose cost is no valid number, else the most negative one, else cost 0."""
+    worst = (0.0, -1, -1)
+    for arc in range(first_arc, stop_arc):
+        _, node, arc_cost = graph.arc_out(arc)
+        if arc_cost < math.inf:
+            first, stop = graph.leaving(node)
+            for onward in range(first, stop):
+                if graph.arc_out(onward)[2] < math.inf:
+                    cost = turns.between(arc, onward)
+                    if not (abs(cost) <= LARGEST_COST or cost == math.inf):
+                        return cost, arc, onward
+                    if cost < worst[0]:
+                        worst = (cost, arc, onward)
+    return worst

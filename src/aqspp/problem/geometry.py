@@ -1,0 +1,65 @@
+"""Lengths and bearings of a grid's steps, for square, oblong and longitude/latitude cells."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.problem.arrays import Floats, as_numbers
+from aqspp.problem.grid import STEPS
+
+#: Relative slack that keeps rounding from banning what equals a limit.
+LIMIT_SLACK = 1e-12
+
+
+class CellSizes(NamedTuple):
+    """One height and width for all cells, or one for each row."""
+
+    heights: Floats
+    widths: Floats
+
+
+def as_cell_sizes(cell_size: Any, rows: int) -> CellSizes:
+    is_pair = isinstance(cell_size, tuple | list) or np.ndim(cell_size) > 0
+    if is_pair and len(cell_size) != 2:
+        raise InputError(f"cell_size must be a number or (height, width), not {cell_size!r}")
+    sides = []
+    for side in cell_size if is_pair else (cell_size, cell_size):
+        sizes = as_numbers(np.atleast_1d(side), "cell_size").astype(np.float64)
+        if len(sizes) not in (1, rows):
+            raise InputError(f"cell_size gives {len(sizes)} sizes for {rows} rows")
+        if not ((sizes >= 1e-15) & (sizes <= 1e15)).all():
+            raise InputError(f"cell_size must be positive and finite (1e-15 to 1e15), not {side!r}")
+        sides.append(sizes)
+    return CellSizes(*map(np.array, np.broadcast_arrays(*sides)))
+
+
+def step_lengths(sizes: CellSizes, step_count: int) -> Floats:
+    """By [band, step]. A step takes the mean size of its two rows, so it is as long there as back."""
+    down, right = STEPS[:step_count].T
+    row = np.arange(len(sizes.heights))[:, None]
+    end_row = np.clip(row + down, 0, len(sizes.heights) - 1)
+    south = down * 0.5 * (sizes.heights[row] + sizes.heights[end_row])
+    east = right * 0.5 * (sizes.widths[row] + sizes.widths[end_row])
+    return np.sqrt(south * south + east * east)
+
+
+def step_bearings(sizes: CellSizes, step_count: int) -> Floats:
+    """By [band, step], in radians clockwise from the top of the raster."""
+    # NumPy's arctan2 differs in its last bit from one CPU to the next, and with it the counters would.
+    steps = STEPS[:step_count].tolist()
+    return np.array(
+        [[math.atan2(right * width, -down * height) for down, right in steps] for height, width in zip(*sizes)]
+    )
+
+
+def deflection(bearing: Any, onward: Any) -> Floats:
+    """The angle between two bearings in radians, from 0 to π."""
+    difference = np.abs(onward - bearing) % math.tau
+    return np.minimum(difference, math.tau - difference)
+
+
+def bend_costs(angles: Floats, turn_weight: float, max_turn: float | None) -> Floats:
+    limit = math.inf if max_turn is None else math.radians(max_turn) + LIMIT_SLACK
+    return np.where(angles <= limit, turn_weight * angles, np.inf)

@@ -1,0 +1,62 @@
+"""The caller's own names for nodes or arcs."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aqspp.errors import InputError
+from aqspp.problem.arrays import Ints, is_whole
+
+
+class Ids:
+    """With no `values`, things are named by their numbers."""
+
+    def __init__(self, count: int, values: NDArray[Any] | None = None) -> None:
+        self.count, self.values = count, values
+
+    def names(self, numbers: Ints) -> list[Any]:
+        return (numbers if self.values is None else self.values[numbers]).tolist()
+
+    def number(self, name: Any, role: str) -> int:
+        found = self._find(name)
+        # The command line has only text, and a file's ids are numbers only if all of them are.
+        if found is None and isinstance(name, str) and name.removeprefix("-").isdecimal():
+            found = self._find(int(name)) if len(name) < 40 and str(int(name)) == name else None
+        elif found is None and is_whole(name):
+            found = self._find(str(name))
+        if found is not None:
+            return found
+        if not self.count:
+            hint = "it has no nodes"
+        elif self.values is None:
+            hint = f"nodes run from 0 to {self.count - 1}"
+        else:
+            hint = "its ids look like " + ", ".join(map(repr, self.values[:3].tolist()))
+        raise InputError(f"the {role} {name!r} is not a node of the network: {hint}")
+
+    def _find(self, name: Any) -> int | None:
+        if self.values is None:
+            return int(name) if is_whole(name) and 0 <= name < self.count else None
+        if self.values.dtype == object:
+            try:
+                return self._numbers.get(name)
+            except TypeError:  # unhashable
+                return None
+        limits = np.iinfo(self.values.dtype)
+        if not (is_whole(name) and self.count and limits.min <= name <= limits.max):
+            return None
+        ranked, order = self._ranked
+        place = min(int(np.searchsorted(ranked, ranked.dtype.type(name))), self.count - 1)
+        return int(order[place]) if int(ranked[place]) == int(name) else None
+
+    @cached_property
+    def _numbers(self) -> dict[Any, int]:
+        return {name: number for number, name in enumerate(self.names(np.arange(self.count)))}
+
+    @cached_property
+    def _ranked(self) -> tuple[NDArray[Any], Ints]:
+        assert self.values is not None
+        order = np.argsort(self.values)
+        return self.values[order], order

@@ -1,0 +1,130 @@
+"""Route: what a solve returns."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from aqspp.problem.arrays import Floats, Ints
+from aqspp.problem.base import Problem
+
+
+@dataclass(frozen=True)
+class Stats:
+    """What a search did. `phases` holds seconds by name, and includes any compiling."""
+
+    solver: str
+    labels_settled: int
+    turns_scanned: int
+    nodes_settled: int  # by the backward search of aqA* and aqA*+
+    seconds: float
+    phases: dict[str, float]
+    upper_bound: float | None = None  # aqA* and aqA*+: the turn-free path's cost with its turns paid
+
+
+@dataclass(frozen=True)
+class AlphaCycle:
+    """A loop that is cheaper than the turn it avoids. It leaves `route.nodes[start]` and is back at `stop`."""
+
+    start: int
+    stop: int
+    nodes: list[Any]
+    saving: float  # infinite if the turn is banned
+
+
+@dataclass(frozen=True)
+class Route:
+    """A walk from the source to the target, in the caller's own ids."""
+
+    cost: float
+    arc_cost: float
+    turn_cost: float
+    nodes: list[Any]
+    arcs: list[Any]
+    is_simple: bool
+    alpha_cycles: list[AlphaCycle]
+    is_optimal: bool  # false only if a limit ended the search for a simple path
+    lower_bound: float
+    stats: Stats
+    _node_numbers: Ints = field(repr=False, compare=False)
+    _arc_numbers: Ints = field(repr=False, compare=False)
+    _costs_so_far: Floats = field(repr=False, compare=False)  # on reaching each node
+
+    def __repr__(self) -> str:
+        proof = "" if self.is_optimal else f", not proven optimal (lower bound {self.lower_bound:g})"
+        return f"<Route of {len(self.arcs)} arcs, cost {self.cost:g}{proof}>"
+
+
+def nodes_along(problem: Problem, source: int, arcs: Ints) -> Ints:
+    return np.concatenate(([source], problem._ends(arcs)[1]))
+
+
+def repeated_nodes(nodes: Ints) -> Ints:
+    ranked = np.sort(nodes)
+    return ranked[1:][ranked[1:] == ranked[:-1]]
+
+
+def added_up(problem: Problem, arcs: Ints) -> float:
+    """A walk's cost from the problem's data alone."""
+    return float(problem._arc_costs(arcs).sum() + problem._turn_costs(arcs[:-1], arcs[1:]).sum())
+
+
+def cycle_cost(problem: Problem, arcs: Ints) -> float:
+    return float(problem._arc_costs(arcs).sum() + problem._turn_costs(arcs, np.roll(arcs, -1)).sum())
+
+
+def make_route(
+    problem: Problem,
+    source: int,
+    arcs: Ints,
+    cost: float,
+    heading_costs: tuple[float, float],
+    lower_bound: float,
+    stats: Stats,
+) -> Route:
+    """`cost` is the search's own figure. Its two parts are added up afresh, so they can check it."""
+    nodes = nodes_along(problem, source, arcs)
+    arc_costs = problem._arc_costs(arcs)
+    turn_costs = np.concatenate(([heading_costs[0]], problem._turn_costs(arcs[:-1], arcs[1:])))
+    so_far = np.concatenate(([0.0], np.cumsum(arc_costs + turn_costs[: len(arcs)])))
+    so_far[-1] += heading_costs[1]
+    node_ids = problem._node_ids(nodes)
+    repeated = repeated_nodes(nodes)
+    return Route(
+        cost=float(cost),
+        arc_cost=float(arc_costs.sum()),
+        turn_cost=float(turn_costs.sum() + heading_costs[1]),
+        nodes=node_ids,
+        arcs=problem._arc_ids(arcs),
+        is_simple=not len(repeated),
+        alpha_cycles=_improving_cycles(problem, nodes, node_ids, arcs, repeated) if len(repeated) else [],
+        is_optimal=bool(lower_bound >= cost),
+        lower_bound=float(min(lower_bound, cost)),
+        stats=stats,
+        _node_numbers=nodes,
+        _arc_numbers=arcs,
+        _costs_so_far=so_far,
+    )
+
+
+def _improving_cycles(
+    problem: Problem, nodes: Ints, node_ids: list[Any], arcs: Ints, repeated: Ints
+) -> list[AlphaCycle]:
+    """The paper's check after the fact: compare each loop with the turn that would cut it out."""
+    visits = defaultdict(list)
+    for position in (1 + np.flatnonzero(np.isin(nodes[1:-1], repeated))).tolist():
+        visits[nodes[position]].append(position)
+    arc_costs, turn_costs = problem._arc_costs(arcs), problem._turn_costs(arcs[:-1], arcs[1:])
+    cycles = []
+    for node, positions in visits.items():
+        leaving = problem._arcs_out(node)
+        for start, stop in combinations(positions, 2):
+            around = math.fsum(arc_costs[start:stop]) + math.fsum(turn_costs[start - 1 : stop])
+            onward = problem._copies_among(leaving, arcs[stop])
+            direct = float(problem._turn_costs(arcs[start - 1], onward).min())
+            if around < direct:
+                cycles.append(AlphaCycle(start, stop, node_ids[start : stop + 1], direct - around))
+    return sorted(cycles, key=lambda cycle: (cycle.start, cycle.stop))

@@ -1,0 +1,137 @@
+"""BQP: the paper's binary quadratic program (its equations 1 to 3), linearised and solved by HiGHS.
+
+x[a] says whether the path takes arc a, and y[a, b] stands for x[a] * x[b]. The y out of an arc add up to
+its x, and so do those into it, which is exact because a node is entered at most once. The equations as
+printed would allow cycles apart from the path; one that appears is cut off, and the program solved again.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.extras import import_extra
+from aqspp.memory import require_memory
+from aqspp.problem.arrays import Ints, concatenated_ranges
+from aqspp.problem.base import Problem
+from aqspp.solvers.effort import Effort, LimitReached
+from aqspp.solvers.leg import NO_WALK, Leg, Outcome
+
+_BYTES_A_TURN = 1000  # HiGHS's own copies included; measured on Erdős–Rényi graphs
+
+
+class _Program:
+    def __init__(self, problem: Problem, leg: Leg, highspy: Any) -> None:
+        self._leg, self._highspy = leg, highspy
+        costs = problem._all_arc_costs().copy()
+        costs[leg.start_arcs] += leg.start_costs
+        into_target = problem._arcs_in(leg.target)
+        costs[into_target] += [leg.cost_after(arc) for arc in into_target]
+        arcs = np.flatnonzero(costs < np.inf)
+        tails, heads = problem._ends(arcs)
+        kept = (tails != heads) & (heads != leg.source) & (tails != leg.target)
+        self.arcs, self.tails, self.heads = arcs[kept], tails[kept], heads[kept]
+
+        first, stop = np.searchsorted(self.tails, self.heads), np.searchsorted(self.tails, self.heads, "right")
+        before, after = np.repeat(np.arange(len(first)), stop - first), concatenated_ranges(first, stop - first)
+        turn_costs = problem._turn_costs(self.arcs[before], self.arcs[after])
+        kept = (turn_costs < np.inf) & (self.tails[before] != self.heads[after])
+        objective = np.concatenate((costs[self.arcs], turn_costs[kept]))
+        # HiGHS's tolerances are absolute, so typical costs are brought near 1000.
+        sizes = np.abs(objective[objective != 0])
+        self.scale = max(float(np.median(sizes)) / 1e3, float(sizes.max()) / 1e15) if len(sizes) else 1.0
+        self.highs = self._model(objective / self.scale, before[kept], after[kept], problem.node_count)
+
+    def _model(self, objective: Any, before: Ints, after: Ints, node_count: int) -> Any:
+        from scipy import sparse
+
+        def ones_at(rows: Ints, row_count: int) -> Any:
+            return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (row_count, len(rows)))
+
+        count, leg = len(self.arcs), self._leg
+        goes_on, follows = self.heads != leg.target, self.tails != leg.source
+        minus_x = -sparse.eye_array(count, format="csr")
+        blocks = [
+            [minus_x[goes_on], ones_at(before, count)[goes_on]],
+            [minus_x[follows], ones_at(after, count)[follows]],
+            [ones_at(self.heads, node_count), None],
+        ]
+        matrix = sparse.block_array(blocks, format="csr")
+        links = matrix.shape[0] - node_count
+        lower = np.concatenate((np.zeros(links), np.arange(node_count) == leg.target))
+        upper = np.concatenate((np.zeros(links), np.ones(node_count)))
+
+        highs = self._highspy.Highs()
+        options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+        for option, value in options.items():
+            highs.setOptionValue(option, value)
+        highs.HandleKeyboardInterrupt = True
+        size = len(objective)
+        highs.addVars(size, np.zeros(size), np.ones(size))
+        highs.changeColsCost(size, np.arange(size), objective)
+        highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
+        highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        return highs
+
+    def path_and_cycles(self) -> tuple[Ints, list[Ints]]:
+        """The solution's path as the problem's arcs, and the nodes of each cycle beside it."""
+        chosen = np.flatnonzero(np.array(self.highs.getSolution().col_value[: len(self.arcs)]) > 0.5)
+        leaving = dict(zip(self.tails[chosen].tolist(), chosen.tolist()))
+
+        def follow(node: int) -> list[int]:
+            taken = []
+            while node in leaving:
+                taken.append(leaving.pop(node))
+                node = self.heads[taken[-1]]
+            return taken
+
+        path, cycles = self.arcs[follow(self._leg.source)], []
+        while leaving:
+            cycles.append(self.heads[follow(next(iter(leaving)))])
+        return path, cycles
+
+    def cut_off(self, nodes: Ints) -> None:
+        """For each of the nodes: a path that visits it must have entered the set from outside."""
+        enters = np.isin(self.heads, nodes) & ~np.isin(self.tails, nodes)
+        for node in nodes:
+            row = enters.astype(float) - (self.heads == node)
+            columns = np.flatnonzero(row)
+            self.highs.addRow(0.0, np.inf, len(columns), columns, row[columns])
+
+
+def solve_program(problem: Problem, leg: Leg, effort: Effort) -> Outcome:
+    highspy = import_extra("highspy", "the solver BQP")
+    statuses = highspy.HighsModelStatus
+    best, lower_bound = NO_WALK, -np.inf if problem._negative_cost else 0.0
+    try:
+        with effort.phase("setup"):
+            effort.claim(_BYTES_A_TURN * problem._turn_slots)
+            require_memory(_BYTES_A_TURN * problem._turn_slots, f"a program with {problem._turn_slots:,} turns")
+            program = _Program(problem, leg, highspy)
+        while len(program.arcs):
+            effort.check()
+            with effort.phase("search"):
+                program.highs.setOptionValue("time_limit", max(effort.seconds_left(), 0.0))
+                program.highs.solve()
+            status, info = program.highs.getModelStatus(), program.highs.getInfo()
+            if status == statuses.kInfeasible:
+                break
+            if status in (statuses.kInterrupt, statuses.kHighsInterrupt):
+                raise KeyboardInterrupt
+            if status == statuses.kMemoryLimit:
+                raise MemoryError("HiGHS ran out of memory")
+            if status not in (statuses.kOptimal, statuses.kTimeLimit):
+                raise InputError(f"HiGHS could not solve the program ({status.name}); use simple with auto")
+            lower_bound = max(lower_bound, info.mip_dual_bound * program.scale)
+            if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+                path, cycles = program.path_and_cycles()
+                best = min(best, leg.priced(problem, path), key=lambda walk: walk.cost)
+            if status == statuses.kTimeLimit:
+                raise LimitReached("time limit")
+            if not cycles:
+                break
+            for cycle in cycles:
+                program.cut_off(cycle)
+    except LimitReached as limit:
+        return Outcome(best, lower_bound, str(limit))
+    return Outcome(best, best.cost)

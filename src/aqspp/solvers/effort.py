@@ -1,0 +1,60 @@
+"""What a query has spent so far, and the limits on it.
+
+A kernel works for a moment and returns; `Effort.check` runs in between. That is where Ctrl-C, progress
+displays and time limits act, and where arrays grow.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from aqspp.problem.route import Stats
+
+#: Called during a search with the number of labels settled so far.
+progress_listeners: list[Callable[[int], None]] = []
+
+
+class LimitReached(Exception):
+    """Says which limit."""
+
+
+class Effort:
+    def __init__(self, seconds: float = math.inf, memory_bytes: float = math.inf) -> None:
+        self.labels_settled = self.turns_scanned = self.nodes_settled = 0
+        self.phases: dict[str, float] = {}
+        self.upper_bound: float | None = None
+        self.memory_bytes = memory_bytes
+        self._started = time.perf_counter()
+        self._deadline = self._started + seconds
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        started = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.phases[name] = self.phases.get(name, 0.0) + time.perf_counter() - started
+
+    def seconds_left(self) -> float:
+        return self._deadline - time.perf_counter()
+
+    def count(self, labels_settled: int, turns_scanned: int) -> None:
+        self.labels_settled += labels_settled
+        self.turns_scanned += turns_scanned
+
+    def check(self) -> None:
+        for listener in progress_listeners:
+            listener(self.labels_settled + self.nodes_settled)
+        if self.seconds_left() < 0:
+            raise LimitReached("time limit")
+
+    def claim(self, byte_count: float) -> None:
+        """Announce that the labels are about to take this much in all."""
+        if byte_count > self.memory_bytes:
+            raise LimitReached("memory limit")
+
+    def stats(self, solver: str) -> Stats:
+        seconds = time.perf_counter() - self._started
+        counts = self.labels_settled, self.turns_scanned, self.nodes_settled
+        return Stats(solver, *counts, seconds, self.phases, self.upper_bound)

@@ -1,0 +1,88 @@
+"""The task that every search takes: one leg of a route, from a stop to the next."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from aqspp.compiling import kernel
+from aqspp.problem.arrays import Floats, Ints
+from aqspp.problem.base import Problem
+from aqspp.problem.route import added_up
+from aqspp.solvers.effort import Effort
+
+NO_PARENT = -1
+NO_ARCS = np.empty(0, np.int64)
+
+
+class Walk(NamedTuple):
+    cost: float
+    arcs: Ints
+
+
+NO_WALK = Walk(np.inf, NO_ARCS)
+
+
+class Outcome(NamedTuple):
+    walk: Walk
+    lower_bound: float
+    limit: str | None = None  # the one that ended the search
+
+
+class Leg(NamedTuple):
+    """A search finds the cheapest walk to each exit.
+
+    The last leg has one exit. At a waypoint each arc out is an exit, and its cost is what the next leg
+    pays to start on that arc: so the turn at the waypoint is paid, and the whole route is optimal.
+    """
+
+    source: int
+    start_arcs: Ints
+    start_costs: Floats  # paid before the arc
+    target: int
+    end_arcs: Ints
+    end_costs: Floats  # paid after the arc, by [end arc, exit]
+
+    def start_labels(self, problem: Problem) -> Floats:
+        return self.start_costs + problem._arc_costs(self.start_arcs)
+
+    def cost_before(self, arc: int) -> float:
+        return float(self.start_costs[self.start_arcs == arc].min(initial=np.inf))
+
+    def cost_after(self, arc: int) -> float:
+        return float(self.end_costs[self.end_arcs == arc].min(initial=np.inf))
+
+    def priced(self, problem: Problem, arcs: Ints) -> Walk:
+        return Walk(self.cost_before(arcs[0]) + added_up(problem, arcs) + self.cost_after(arcs[-1]), arcs)
+
+    def dearest_exit(self, end_labels: Floats) -> float:
+        """Once no key in the queue is below this, no exit can get cheaper."""
+        return float((end_labels[:, None] + self.end_costs).min(axis=0).max())
+
+    def walks(self, end_labels: Floats, trace: Callable[[int], Ints]) -> list[Walk]:
+        totals = end_labels[:, None] + self.end_costs
+        return [
+            Walk(float(cost), trace(int(self.end_arcs[end]))) if cost < np.inf else NO_WALK
+            for cost, end in zip(totals.min(axis=0), totals.argmin(axis=0))
+        ]
+
+
+Search = Callable[[Problem, Leg, Effort], list[Walk]]
+
+
+@kernel
+def _climb(parents: Ints, last: int, chain: Ints) -> int:
+    length = 0
+    while last != NO_PARENT:
+        length += 1
+        if chain.size:
+            chain[chain.size - length] = last
+        last = parents[last]
+    return length
+
+
+def chain_to(parents: Ints, last: int) -> Ints:
+    """The ancestors of `last`, oldest first, and then itself."""
+    chain = np.empty(_climb(parents, last, NO_ARCS), np.int64)
+    _climb(parents, last, chain)
+    return chain
