@@ -16,8 +16,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import caching, serialize, types
-from numba.extending import overload_method, register_jitable
+from llvmlite import ir
+from numba.core import caching, cgutils, serialize, types
+from numba.extending import intrinsic, overload_method, register_jitable
 
 from aqspp.files import replacing
 from aqspp.sources import KERNEL_SOURCES, source_digest
@@ -90,7 +91,8 @@ def inlined_methods(record: Record) -> Record:
 
     The tuple's class is part of its Numba type, so the method is chosen at compile time: one search
     loop serves every kind of graph and of turn cost with no branch between them. Methods of one name
-    must name their parameters alike. Class methods and properties stay in Python.
+    must name their parameters alike, and no tuple that a kernel reads may have a field of that name.
+    Class methods and properties stay in Python.
     """
     for name, method in vars(record).items():
         if inspect.isfunction(method) and not name.startswith("_"):
@@ -108,3 +110,18 @@ def _register_method(name: str, model: Callable[..., Any]) -> None:
         return owners.get(self.instance_class)
 
     overload_method(types.BaseNamedTuple, name, jit_options=_INLINED, strict=False)(choose)
+
+
+@intrinsic
+def prefetch(_typing: Any, array: Any, index: Any) -> Any:
+    """Start to bring an element into the cache. An index outside the array does no harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        builder.call(function, [builder.bitcast(address, pointer), flag(0), flag(3), flag(1)])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), generate

@@ -1,4 +1,4 @@
-"""The paper's random graphs. A seed gives the same graph, costs and endpoints on any machine."""
+"""The paper's random graphs. A seed gives the same graph and endpoints on any machine."""
 
 import hashlib
 import random
@@ -9,8 +9,6 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.problem.arrays import Ints
-from aqspp.problem.network import Network
-from aqspp.problem.turns import HashedTurns, hashed_uniform
 
 
 class Topology(NamedTuple):
@@ -50,14 +48,9 @@ def _generate(seed: int, model: str, **parameters: Any) -> Topology:
     while True:
         source, target = (int(rng.random() * graph.vcount()) for _ in range(2))
         if source != target and target in graph.subcomponent(source, mode="out"):
-            return Topology(np.bincount(tails, minlength=graph.vcount()).astype(np.int32), heads.astype(np.int32), source, target)
-
-
-def with_costs(topology: Topology, seed: int, turn_scale: float) -> Network:
-    """c and q are U(0,1), drawn from a hash of the seed and the arcs, so neither is stored on disk."""
-    count = len(topology.out_degrees)
-    tails = np.repeat(np.arange(count, dtype=np.int32), topology.out_degrees)
-    key = seed_of("costs", seed)
-    counters: Any = np.arange(len(tails), dtype=np.uint64)
-    costs: Any = hashed_uniform(key, counters)
-    return Network._build(tails, topology.heads, costs, count, HashedTurns(key, float(turn_scale)))
+            return Topology(
+                np.bincount(tails, minlength=graph.vcount()).astype(np.int32),
+                heads.astype(np.int32),
+                source,
+                target,
+            )

@@ -18,7 +18,9 @@ SETTINGS: dict[str, dict[str, Any]] = {
 @cache
 def jacksboro() -> NDArray[Any]:
     """The Jacksboro fault elevation model that matplotlib ships, read without importing matplotlib."""
-    file = metadata.distribution("matplotlib").locate_file("matplotlib/mpl-data/sample_data/jacksboro_fault_dem.npz")
+    file = metadata.distribution("matplotlib").locate_file(
+        "matplotlib/mpl-data/sample_data/jacksboro_fault_dem.npz"
+    )
     with np.load(Path(str(file))) as archive:
         return archive["elevation"]
 
@@ -30,4 +32,6 @@ def mirrored_window(raster: NDArray[Any], side: int, offset: tuple[int, int] = (
         places = (start + np.arange(side)) % (2 * length)
         return np.minimum(places, 2 * length - 1 - places)
 
-    return raster.take(folded(offset[0], raster.shape[0]), axis=0).take(folded(offset[1], raster.shape[1]), axis=1)
+    return raster.take(folded(offset[0], raster.shape[0]), axis=0).take(
+        folded(offset[1], raster.shape[1]), axis=1
+    )

@@ -25,6 +25,8 @@ class Problem(ABC):
     """
 
     node_count: int
+    arc_count: int
+    turn_count: int
     _graph: Graph
     _turns: Turns
     _arc_slots: int  # one more than the highest arc number, closed arcs included
@@ -76,7 +78,9 @@ class Problem(ABC):
         """The costs of turns between open arcs that meet. The arguments broadcast."""
         arcs, onward = np.broadcast_arrays(arcs, onward)
         costs = np.empty(arcs.shape)
-        _look_up_turns(self._turns, arcs.astype(np.int64).ravel(), onward.astype(np.int64).ravel(), costs.reshape(-1))
+        _look_up_turns(
+            self._turns, arcs.astype(np.int64).ravel(), onward.astype(np.int64).ravel(), costs.reshape(-1)
+        )
         return costs
 
     def _copies_among(self, arcs: Ints, arc: int) -> Ints:
@@ -128,9 +132,10 @@ def _fill_table(graph: Graph, turns: Turns, table: Table, first_arc: int, stop_a
         _, node, cost = graph.arc_out(arc)
         if cost < math.inf:
             first, stop = graph.leaving(node)
+            row = table.place(arc, first)
             for onward in range(first, stop):
-                is_open = graph.arc_out(onward)[2] < math.inf
-                table.values[table.place(arc, onward)] = turns.between(arc, onward) if is_open else math.inf
+                cost = turns.between(arc, onward) if graph.has_ends(onward) else math.inf
+                table.values[np.uint64(row + onward - first)] = cost
 
 
 @kernel

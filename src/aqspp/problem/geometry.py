@@ -50,7 +50,10 @@ def step_bearings(sizes: CellSizes, step_count: int) -> Floats:
     # NumPy's arctan2 differs in its last bit from one CPU to the next, and with it the counters would.
     steps = STEPS[:step_count].tolist()
     return np.array(
-        [[math.atan2(right * width, -down * height) for down, right in steps] for height, width in zip(*sizes)]
+        [
+            [math.atan2(right * width, -down * height) for down, right in steps]
+            for height, width in zip(*sizes)
+        ]
     )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from aqspp.compiling import inlined_methods, kernel
+from aqspp.compiling import inlined_methods, kernel, prefetch
 from aqspp.problem.arrays import Floats, Ints
 
 
@@ -15,6 +15,9 @@ class Outgoing(Protocol):
     def arc_out(self, position: int) -> tuple[int, int, float]:
         """An arc, its head and its cost. If the cost is infinite, the other two mean nothing."""
 
+    def expect_leaving(self, node: int) -> None:
+        """Start to fetch a node's arcs from memory. On a large network that wait is most of a search."""
+
 
 class Graph(Outgoing, Protocol):
     """In a problem's own graph, an arc's position among those leaving is the arc itself."""
@@ -24,6 +27,11 @@ class Graph(Outgoing, Protocol):
 
     def arc_in(self, position: int) -> tuple[int, int, float]:
         """An arc, its tail and its cost. If the cost is infinite, the other two mean nothing."""
+
+    def expect_entering(self, node: int) -> None: ...
+
+    def has_ends(self, arc: int) -> bool:
+        """Whether Γ may be asked about the arc. A grid's closed arcs may lead off the raster."""
 
     def head(self, arc: int) -> int: ...
 
@@ -55,6 +63,19 @@ class ArcArrays(NamedTuple):
     def arc_in(self, position: int) -> tuple[int, int, float]:
         return self.in_arcs[position], self.in_tails[position], self.in_costs[position]
 
+    def expect_leaving(self, node: int) -> None:
+        prefetch(self.heads, self.first_out[node])
+        prefetch(self.costs, self.first_out[node])
+        prefetch(self.costs, self.first_out[node] + 7)
+
+    def expect_entering(self, node: int) -> None:
+        prefetch(self.in_tails, self.first_in[node])
+        prefetch(self.in_costs, self.first_in[node])
+        prefetch(self.in_costs, self.first_in[node] + 7)
+
+    def has_ends(self, arc: int) -> bool:
+        return True
+
     def head(self, arc: int) -> int:
         return self.heads[arc]
 
@@ -80,6 +101,15 @@ class Backward(NamedTuple):
     def arc_in(self, position: int) -> tuple[int, int, float]:
         return self.graph.arc_out(position)
 
+    def expect_leaving(self, node: int) -> None:
+        self.graph.expect_entering(node)
+
+    def expect_entering(self, node: int) -> None:
+        self.graph.expect_leaving(node)
+
+    def has_ends(self, arc: int) -> bool:
+        return self.graph.has_ends(arc)
+
     def head(self, arc: int) -> int:
         return self.graph.tail(arc)
 
@@ -90,6 +120,8 @@ class Backward(NamedTuple):
 @kernel
 def _deal(keys: Ints, next_place: Ints, order: Ints) -> None:
     for index in range(keys.size):
+        prefetch(next_place, keys[min(index + 32, keys.size - 1)])
+        prefetch(order, next_place[keys[min(index + 16, keys.size - 1)]])
         order[next_place[keys[index]]] = index
         next_place[keys[index]] += 1
 
@@ -99,7 +131,7 @@ def group_by(keys: Ints, key_count: int) -> tuple[Ints, Ints]:
     first = np.zeros(key_count + 1, np.int64)
     np.cumsum(np.bincount(keys, minlength=key_count), out=first[1:])
     order = np.empty(len(keys), np.int32)
-    _deal(np.array(keys, np.int32), first.copy(), order)
+    _deal(np.require(keys, np.int32, "CW"), first.copy(), order)
     return first, order
 
 

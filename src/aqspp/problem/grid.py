@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aqspp.compiling import inlined_methods, kernel
+from aqspp.compiling import inlined_methods, kernel, prefetch
 from aqspp.problem.arrays import Floats, Ints
 from aqspp.problem.gamma import call_gamma
 
@@ -54,6 +54,9 @@ class Grid(NamedTuple):
     def head(self, arc: int) -> int:
         return self.tail(arc) + self.offsets[self.step(arc)]
 
+    def has_ends(self, arc: int) -> bool:
+        return (self.open_steps[np.uint64(self.tail(arc))] >> self.step(arc)) & 1 == 1
+
     def grade(self, arc: int) -> float:
         tail = self.tail(arc)
         return (self.elevation[self.head(arc)] - self.elevation[tail]) / self.lengths[
@@ -80,6 +83,13 @@ class Grid(NamedTuple):
 
     def arc_out(self, position: int) -> tuple[int, int, float]:
         return position, self.head(position), self.step_cost(self.tail(position), self.step(position))
+
+    def expect_leaving(self, node: int) -> None:
+        prefetch(self.elevation, node)
+        prefetch(self.open_steps, node)
+
+    def expect_entering(self, node: int) -> None:
+        self.expect_leaving(node)
 
     def entering(self, node: int) -> tuple[int, int]:
         return self.leaving(node)

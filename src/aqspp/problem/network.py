@@ -87,14 +87,18 @@ class Network(Problem):
         """Assemble checked arrays. The costs of a turn that is listed twice add up."""
         if len(tails) > _MOST:
             raise InputError(f"a network holds at most {_MOST:,} arcs, not {len(tails):,}")
-        require_memory(40 * node_count + 64 * len(tails), f"a network of {node_count:,} nodes and {len(tails):,} arcs")
+        require_memory(
+            40 * node_count + 64 * len(tails), f"a network of {node_count:,} nodes and {len(tails):,} arcs"
+        )
         self = cls.__new__(cls)
         self.node_count, self.arc_count = int(node_count), len(tails)
         self._node_names, self._arc_names = Ids(self.node_count, node_names), Ids(len(tails), arc_names)
         tails, heads = tails.astype(np.int32, copy=False), heads.astype(np.int32, copy=False)
         if sequences and isinstance(turns, TurnList):
             originals, turns = unroll_sequences(tails, heads, turns, sequences)
-            self._graph, order = arrange_arcs(tails[originals], heads[originals], costs[originals], node_count)
+            self._graph, order = arrange_arcs(
+                tails[originals], heads[originals], costs[originals], node_count
+            )
             self._caller_arcs, self._is_copy = originals[order], order >= self.arc_count
         else:
             self._graph, order = arrange_arcs(tails, heads, costs, node_count)
@@ -167,7 +171,9 @@ class Network(Problem):
 
     def _start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
         if heading is None:
-            return np.zeros(len(arcs)) if self._is_copy is None else np.where(self._is_copy[arcs], np.inf, 0.0)
+            return (
+                np.zeros(len(arcs)) if self._is_copy is None else np.where(self._is_copy[arcs], np.inf, 0.0)
+            )
         role = "start heading must be an open arc into the source"
         return self._turn_costs(self._named(self._arcs_in(node), heading, role, node)[0], arcs)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.problem.arrays import Floats, Ints
+from aqspp.problem.arrays import Floats, Ints, concatenated_ranges
 from aqspp.problem.base import Problem
 
 
@@ -27,7 +27,7 @@ class Stats:
 
 @dataclass(frozen=True)
 class AlphaCycle:
-    """A loop that is cheaper than the turn it avoids. It leaves `route.nodes[start]` and is back at `stop`."""
+    """A loop, from `route.nodes[start]` to `route.nodes[stop]`, cheaper than the turn that it avoids."""
 
     start: int
     stop: int
@@ -70,6 +70,16 @@ def repeated_nodes(nodes: Ints) -> Ints:
 def added_up(problem: Problem, arcs: Ints) -> float:
     """A walk's cost from the problem's data alone."""
     return float(problem._arc_costs(arcs).sum() + problem._turn_costs(arcs[:-1], arcs[1:]).sum())
+
+
+def list_turns(problem: Problem) -> tuple[Ints, tuple[Ints, Ints, Floats]]:
+    """The open arcs, and every turn as two positions among them and a cost."""
+    arcs = np.flatnonzero(problem._all_arc_costs() < np.inf)
+    tails, heads = problem._ends(arcs)
+    first = np.searchsorted(tails, np.arange(problem.node_count + 1))
+    counts = np.diff(first)[heads]
+    before, after = np.repeat(np.arange(len(arcs)), counts), concatenated_ranges(first[heads], counts)
+    return arcs, (before, after, problem._turn_costs(arcs[before], arcs[after]))
 
 
 def cycle_cost(problem: Problem, arcs: Ints) -> float:

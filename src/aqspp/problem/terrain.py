@@ -116,9 +116,12 @@ class Terrain(Problem):
             )
         if math.isnan(self._elevation[cell]):
             nearest = self._nearest_free_cell(cell)
-            hint = f"the nearest free cell is {self._describe_cell(nearest)}" if nearest else "so is every cell"
+            hint = (
+                f"the nearest free cell is {self._describe_cell(nearest)}" if nearest else "so is every cell"
+            )
             raise InputError(
-                f"the {role} {self._describe_cell(cell)} is on a barrier (nodata, NaN or infinite friction); {hint}"
+                f"the {role} {self._describe_cell(cell)} is on a barrier "
+                f"(nodata, NaN or infinite friction); {hint}"
             )
         return row * columns + column
 

@@ -15,7 +15,7 @@ from aqspp.solvers.heap import heap_of, with_room
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
 
 
-def _search_backward(problem: Problem, target: int, effort: Effort) -> tuple[Floats, Ints]:
+def search_backward(problem: Problem, target: int, effort: Effort) -> tuple[Floats, Ints]:
     """Each node's distance to the target and its next node. It runs to the end, as the paper writes it."""
     count, degree = problem.node_count, problem._max_degree
     require_memory(12 * count, f"a bound for each of {count:,} nodes")
@@ -25,7 +25,9 @@ def _search_backward(problem: Problem, target: int, effort: Effort) -> tuple[Flo
     while queue.top() < np.inf:
         effort.check()
         queue = with_room(queue, degree)
-        settled, _ = settle_nodes(Backward(problem._graph), bound, next_nodes, queue, degree, NO_PAUSES, np.inf)
+        settled, _ = settle_nodes(
+            Backward(problem._graph), bound, next_nodes, queue, degree, NO_PAUSES, np.inf
+        )
         effort.nodes_settled += settled
     return bound, next_nodes
 
@@ -51,7 +53,7 @@ def _upper_bound(problem: Problem, leg: Leg, next_nodes: Ints) -> float:
 
 def _search(problem: Problem, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
     with effort.phase("bound"):
-        bound, next_nodes = _search_backward(problem, leg.target, effort)
+        bound, next_nodes = search_backward(problem, leg.target, effort)
         if bound[leg.source] < np.inf:
             effort.upper_bound = _upper_bound(problem, leg, next_nodes)
         del next_nodes

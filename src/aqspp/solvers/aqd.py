@@ -6,7 +6,7 @@ aqD+ is the same loop given Γ in place of the table, and aqA* is the same loop 
 import numpy as np
 from numpy import uint64 as unsigned
 
-from aqspp.compiling import kernel
+from aqspp.compiling import kernel, prefetch
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import Floats, Ints, index_type
 from aqspp.problem.base import SLICE, Problem
@@ -41,6 +41,8 @@ def _settle_arcs(
     while queue.top() < limit and scanned < SLICE and queue.has_room(max_degree):
         key = queue.top()
         arc = queue.pop()
+        prefetch(labels, queue.items[0])
+        graph.expect_leaving(graph.head(queue.items[0]))
         label, node = labels[unsigned(arc)], graph.head(arc)
         if key > (label + bound[unsigned(node)] if bound.size else label):
             continue
@@ -92,13 +94,18 @@ class ArcSearch:
         state = self.labels, self.parents, self.queue
         self._effort.count(*_settle_arcs(graph, self._turns, self._bound, *state, degree, target, limit))
 
+    def finish(self, leg: Leg) -> None:
+        while self.queue.top() < (limit := leg.dearest_exit(self.labels[leg.end_arcs])):
+            self.advance(leg.target, limit)
 
-def search_arcs(problem: Problem, turns: Turns, leg: Leg, effort: Effort, bound: Floats = NO_BOUND) -> list[Walk]:
+
+def search_arcs(
+    problem: Problem, turns: Turns, leg: Leg, effort: Effort, bound: Floats = NO_BOUND
+) -> list[Walk]:
     with effort.phase("setup"):
         search = ArcSearch(problem, turns, leg.start_arcs, leg.start_labels(problem), effort, bound)
     with effort.phase("search"):
-        while search.queue.top() < (limit := leg.dearest_exit(search.labels[leg.end_arcs])):
-            search.advance(leg.target, limit)
+        search.finish(leg)
         return leg.walks(search.labels[leg.end_arcs], lambda arc: chain_to(search.parents, arc))
 
 

@@ -51,14 +51,23 @@ class _Labels(NamedTuple):
         """Where in the table the arc is, or would go. Eight arcs in a row share a cache line."""
         mask = self.table.size - 1
         place = (((arc >> 3) * 0x1E3779B97F4A7C15 >> 29) + arc) & mask
-        while self.table[unsigned(place)] != _EMPTY and self.arcs[unsigned(self.table[unsigned(place)])] != arc:
+        while (
+            self.table[unsigned(place)] != _EMPTY and self.arcs[unsigned(self.table[unsigned(place)])] != arc
+        ):
             place = (place + 9) & mask
         return place
 
 
 @inlined
 def _offer(
-    labels: _Labels, queue: Heap, side: int, arc: int, before: float, cost: float, parent: int, other_key: float
+    labels: _Labels,
+    queue: Heap,
+    side: int,
+    arc: int,
+    before: float,
+    cost: float,
+    parent: int,
+    other_key: float,
 ) -> None:
     """Offer an arc the label `before` + `cost`, the latter being its own cost."""
     state = labels.state[0]
@@ -116,7 +125,9 @@ def _close_in(
         if forward.size[0] <= backward.size[0]:
             count = _settle_one(graph, turns, labels, forward, FORWARD, backward.top())
         else:
-            count = _settle_one(Backward(graph), BackwardTurns(turns), labels, backward, BACKWARD, forward.top())
+            count = _settle_one(
+                Backward(graph), BackwardTurns(turns), labels, backward, BACKWARD, forward.top()
+            )
         settled += count >= 0
         scanned += max(count, 0)
     return settled, scanned
@@ -127,7 +138,9 @@ def _seed(labels: _Labels, queue: Heap, side: int, arcs: Ints, before: Floats, a
     for index in range(arcs.size):
         # A key of -inf on the other side: it has settled nothing yet, so every finite offer is stored.
         if before[index] < np.inf:
-            _offer(labels, queue, side, arcs[index], before[index], arc_costs[arcs[index]], NO_PARENT, -np.inf)
+            _offer(
+                labels, queue, side, arcs[index], before[index], arc_costs[arcs[index]], NO_PARENT, -np.inf
+            )
 
 
 @kernel
@@ -141,7 +154,9 @@ def _new_labels(capacity: int, state: NDArray[Any], effort: Effort) -> _Labels:
     effort.claim(44 * capacity)
     require_memory(44 * capacity, "the search")
     table = np.full(4 * capacity, _EMPTY, np.int32)
-    return _Labels(table, np.empty(capacity, np.int32), np.empty(2 * capacity), np.empty(2 * capacity, np.int32), state)
+    return _Labels(
+        table, np.empty(capacity, np.int32), np.empty(2 * capacity), np.empty(2 * capacity, np.int32), state
+    )
 
 
 def _with_entries(labels: _Labels, entries: int, effort: Effort) -> _Labels:
@@ -179,7 +194,9 @@ def _search_one_exit(problem: Any, turns: Turns, leg: Leg, end_costs: Floats, ef
     _, cost, arc, before, after = state.item(0)
     if cost == np.inf:
         return NO_WALK
-    return Walk(cost, np.array([*_trace(labels, before, FORWARD)[::-1], arc, *_trace(labels, after, BACKWARD)]))
+    return Walk(
+        cost, np.array([*_trace(labels, before, FORWARD)[::-1], arc, *_trace(labels, after, BACKWARD)])
+    )
 
 
 def search_both_ways(problem: Problem, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:

@@ -12,31 +12,28 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import Ints, concatenated_ranges
+from aqspp.problem.arrays import Ints
 from aqspp.problem.base import Problem
+from aqspp.problem.route import list_turns
 from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.leg import NO_WALK, Leg, Outcome
 
-_BYTES_A_TURN = 1000  # HiGHS's own copies included; measured on Erdős–Rényi graphs
+_BYTES_A_TURN = 1000  # HiGHS's own copies included, roughly
 
 
 class _Program:
     def __init__(self, problem: Problem, leg: Leg, highspy: Any) -> None:
         self._leg, self._highspy = leg, highspy
-        costs = problem._all_arc_costs().copy()
-        costs[leg.start_arcs] += leg.start_costs
-        into_target = problem._arcs_in(leg.target)
-        costs[into_target] += [leg.cost_after(arc) for arc in into_target]
-        arcs = np.flatnonzero(costs < np.inf)
-        tails, heads = problem._ends(arcs)
-        kept = (tails != heads) & (heads != leg.source) & (tails != leg.target)
-        self.arcs, self.tails, self.heads = arcs[kept], tails[kept], heads[kept]
-
-        first, stop = np.searchsorted(self.tails, self.heads), np.searchsorted(self.tails, self.heads, "right")
-        before, after = np.repeat(np.arange(len(first)), stop - first), concatenated_ranges(first, stop - first)
-        turn_costs = problem._turn_costs(self.arcs[before], self.arcs[after])
-        kept = (turn_costs < np.inf) & (self.tails[before] != self.heads[after])
-        objective = np.concatenate((costs[self.arcs], turn_costs[kept]))
+        arcs, (before, after, turn_costs) = list_turns(problem)
+        (tails, heads), costs = problem._ends(arcs), problem._arc_costs(arcs)
+        costs[tails == leg.source] += [leg.cost_before(arc) for arc in arcs[tails == leg.source]]
+        costs[heads == leg.target] += [leg.cost_after(arc) for arc in arcs[heads == leg.target]]
+        usable = (costs < np.inf) & (tails != heads) & (heads != leg.source) & (tails != leg.target)
+        self.arcs, self.tails, self.heads = arcs[usable], tails[usable], heads[usable]
+        kept = (turn_costs < np.inf) & usable[before] & usable[after] & (tails[before] != heads[after])
+        variable = np.cumsum(usable) - 1
+        before, after = variable[before], variable[after]
+        objective = np.concatenate((costs[usable], turn_costs[kept]))
         # HiGHS's tolerances are absolute, so typical costs are brought near 1000.
         sizes = np.abs(objective[objective != 0])
         self.scale = max(float(np.median(sizes)) / 1e3, float(sizes.max()) / 1e15) if len(sizes) else 1.0
@@ -46,7 +43,9 @@ class _Program:
         from scipy import sparse
 
         def ones_at(rows: Ints, row_count: int) -> Any:
-            return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (row_count, len(rows)))
+            return sparse.csr_array(
+                (np.ones(len(rows)), (rows, np.arange(len(rows)))), (row_count, len(rows))
+            )
 
         count, leg = len(self.arcs), self._leg
         goes_on, follows = self.heads != leg.target, self.tails != leg.source
@@ -106,7 +105,9 @@ def solve_program(problem: Problem, leg: Leg, effort: Effort) -> Outcome:
     try:
         with effort.phase("setup"):
             effort.claim(_BYTES_A_TURN * problem._turn_slots)
-            require_memory(_BYTES_A_TURN * problem._turn_slots, f"a program with {problem._turn_slots:,} turns")
+            require_memory(
+                _BYTES_A_TURN * problem._turn_slots, f"a program with {problem._turn_slots:,} turns"
+            )
             program = _Program(problem, leg, highspy)
         while len(program.arcs):
             effort.check()

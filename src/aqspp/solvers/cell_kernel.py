@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy import uint64 as unsigned
 
-from aqspp.compiling import inlined, kernel
+from aqspp.compiling import inlined, kernel, prefetch
 from aqspp.problem.arrays import Floats
 from aqspp.problem.gamma import call_gamma
 from aqspp.problem.grid import STEPS, GridTurns
@@ -111,7 +111,14 @@ def lower_label(tiles: Tiles, queue: Buckets, slot: int, step: int, label: float
 
 @inlined
 def _pass_on(
-    stencil: Stencil, tiles: Tiles, queue: Buckets, slot: int, steps: int, offers: Any, parents: Any, scratch: Floats
+    stencil: Stencil,
+    tiles: Tiles,
+    queue: Buckets,
+    slot: int,
+    steps: int,
+    offers: Any,
+    parents: Any,
+    scratch: Floats,
 ) -> None:
     """Offer each neighbour in the bit set `steps` its label."""
     width = len(stencil.nodes)
@@ -139,12 +146,12 @@ def _fetch_early(turns: GridTurns, stencil: Stencil, tiles: Tiles, slot: int) ->
     grid, width = turns.grid, len(stencil.nodes)
     row, column = tiles.position(slot)
     node = row * grid.columns + column
-    lanes.prefetch(grid.open_steps, node)
+    prefetch(grid.open_steps, node)
     for down in (-1, 0, 1):
-        lanes.prefetch(grid.elevation, node + down * grid.columns)
-        lanes.prefetch(tiles.cells, slot + down * SIDE)
+        prefetch(grid.elevation, node + down * grid.columns)
+        prefetch(tiles.cells, slot + down * SIDE)
         for right in (-1, 0, 1):
-            lanes.prefetch(tiles.labels, (slot + down * SIDE + right) * width)
+            prefetch(tiles.labels, (slot + down * SIDE + right) * width)
 
 
 @kernel
@@ -182,12 +189,14 @@ def expand_cells(
             continue
         row, column = tiles.position(slot)
         node = row * grid.columns + column
-        estimate = cell.due + bound.to_go(row, column, grid.elevation[unsigned(node)])
+        estimate = cell.due + bound.from_cell(row, column, grid.elevation[unsigned(node)])
         if estimate > ceiling:
             deferred.push(estimate, slot)
             continue
         offers, parents, count = _best_ways_out(turns, stencil, tiles, slot, node, target, scratch)
         cell.due, cell.fresh = np.inf, 0
-        _pass_on(stencil, tiles, queue, slot, np.int64(grid.open_steps[unsigned(node)]), offers, parents, scratch)
+        _pass_on(
+            stencil, tiles, queue, slot, np.int64(grid.open_steps[unsigned(node)]), offers, parents, scratch
+        )
         expanded += count
     return expanded

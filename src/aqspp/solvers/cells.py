@@ -31,7 +31,9 @@ def _seed(grid: Grid, tiles: Tiles, queue: Buckets, arcs: Ints, labels: Floats) 
     for index in range(arcs.size):
         if labels[index] < np.inf:
             row, column = divmod(grid.head(arcs[index]), grid.columns)
-            lower_label(tiles, queue, tiles.slot_of(row, column), grid.step(arcs[index]), labels[index], NO_PARENT)
+            lower_label(
+                tiles, queue, tiles.slot_of(row, column), grid.step(arcs[index]), labels[index], NO_PARENT
+            )
 
 
 @kernel
@@ -66,7 +68,9 @@ def _trace(grid: Grid, tiles: Tiles, last_arc: int, arcs: Ints) -> int:
 
 
 class CellSearch:
-    def __init__(self, terrain: Terrain, arcs: Ints, labels: Floats, effort: Effort, target: int = -1) -> None:
+    def __init__(
+        self, terrain: Terrain, arcs: Ints, labels: Floats, effort: Effort, target: int = -1
+    ) -> None:
         self._terrain, self._effort, self._target = terrain, effort, target
         self._stencil = stencil_of(terrain)
         self._bound = bound_to(terrain, target) if target >= 0 else NO_BOUND
@@ -93,12 +97,18 @@ class CellSearch:
             budget = min(SLICE // 8, _LEAST_BAND_WORK + self._work)
             model = self._terrain._turns, self._stencil, self._bound
             queues = self._queue, self._deferred
-            expanded = expand_cells(*model, self._store.view(), *queues, ceiling, self._target, budget, self._scratch)
+            expanded = expand_cells(
+                *model, self._store.view(), *queues, ceiling, self._target, budget, self._scratch
+            )
             self._work += expanded
             self._effort.count(expanded, expanded * self._terrain.neighbours)
         wanted = max(_LEAST_BAND_WORK, _GROWTH * self._work)
         self._rise = min(self._rise * min(max(wanted / (self._work - before + 1), 0.25), 2.0), 1e300)
         self.proven = float(self._deferred.top())
+
+    def finish(self, leg: Leg) -> None:
+        while self.proven < (limit := leg.dearest_exit(self.arc_labels(leg.end_arcs))):
+            self.run_band(limit)
 
     def arc_labels(self, arcs: Ints) -> Floats:
         labels = np.empty(len(arcs))
@@ -121,6 +131,5 @@ def search_cells(terrain: Terrain, leg: Leg, effort: Effort) -> list[Walk]:
     with effort.phase("setup"):
         search = CellSearch(terrain, leg.start_arcs, leg.start_labels(terrain), effort, leg.target)
     with effort.phase("search"):
-        while search.proven < (limit := leg.dearest_exit(search.arc_labels(leg.end_arcs))):
-            search.run_band(limit)
+        search.finish(leg)
         return leg.walks(search.arc_labels(leg.end_arcs), search.walk_to)

@@ -61,14 +61,25 @@ def _spread(graph: Graph, turns: Turns, queue: _Fifo) -> None:
         first, stop = graph.leaving(graph.head(arc))
         for position in range(first, stop):
             onward, _, cost = graph.arc_out(position)
-            if cost < np.inf and not queue.is_marked[onward] and turns.between(arc, np.int64(onward)) < np.inf:
+            if (
+                cost < np.inf
+                and not queue.is_marked[onward]
+                and turns.between(arc, np.int64(onward)) < np.inf
+            ):
                 queue.append_new(np.int64(onward))
         scanned += stop - first
 
 
 @kernel
 def _correct(
-    graph: Graph, turns: Turns, usable: Mask, labels: Floats, scales: Floats, parents: Ints, queue: _Fifo, budget: int
+    graph: Graph,
+    turns: Turns,
+    usable: Mask,
+    labels: Floats,
+    scales: Floats,
+    parents: Ints,
+    queue: _Fifo,
+    budget: int,
 ) -> tuple[int, int]:
     expanded = scanned = 0
     while queue.is_waiting() and scanned < budget:
@@ -122,7 +133,9 @@ class Corrected(NamedTuple):
     cycle: Ints | None  # a negative cycle, each arc followed by its parent; the labels then mean nothing
 
 
-def correct_labels(graph: Graph, turns: Turns, usable: Mask, arcs: Ints, starts: Floats, effort: Effort) -> Corrected:
+def correct_labels(
+    graph: Graph, turns: Turns, usable: Mask, arcs: Ints, starts: Floats, effort: Effort
+) -> Corrected:
     count = len(usable)
     kept = usable[arcs] & (starts < np.inf)
     arcs, starts = arcs[kept], starts[kept]
@@ -132,7 +145,9 @@ def correct_labels(graph: Graph, turns: Turns, usable: Mask, arcs: Ints, starts:
     unchecked = 0
     while queue.is_waiting():
         effort.check()
-        expanded, scanned = _correct(graph, turns, usable, labels, scales, parents, queue, min(SLICE, 32 * count))
+        expanded, scanned = _correct(
+            graph, turns, usable, labels, scales, parents, queue, min(SLICE, 32 * count)
+        )
         effort.count(expanded, scanned)
         unchecked += scanned
         if unchecked >= 8 * count or not queue.is_waiting():

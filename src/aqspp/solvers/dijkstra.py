@@ -4,7 +4,7 @@ import numpy as np
 from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
-from aqspp.compiling import kernel
+from aqspp.compiling import kernel, prefetch
 from aqspp.problem.arrays import Floats, Ints
 from aqspp.problem.base import SLICE
 from aqspp.problem.graphs import Outgoing
@@ -28,6 +28,8 @@ def settle_nodes(
     while queue.top() < limit and scanned < SLICE and queue.has_room(max_degree):
         label = queue.top()
         node = queue.pop()
+        prefetch(labels, queue.items[0])
+        graph.expect_leaving(queue.items[0])
         if label > labels[unsigned(node)]:
             continue
         first, stop = graph.leaving(node)

@@ -18,7 +18,7 @@ _SPARE = 8
 @inlined_methods
 class Heap(NamedTuple):
     keys: Floats  # infinite past the last entry, so an entry always has four children to compare
-    items: Ints
+    items: Ints  # the first stays a valid item once the heap is emptied
     size: Ints  # one number
 
     def top(self) -> float:

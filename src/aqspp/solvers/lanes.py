@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, overload, register_model
 
-_BYTE, _INT, _WORD, _DOUBLE = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.DoubleType()
+_INT, _WORD, _DOUBLE = ir.IntType(32), ir.IntType(64), ir.DoubleType()
 
 
 class LanesType(types.Type):
@@ -108,7 +108,9 @@ def bits_less(_typing: Any, left: Any, right: Any) -> Any:
     """A bit for each lane where left < right."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(left.width)), _WORD)
+        return builder.zext(
+            builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(left.width)), _WORD
+        )
 
     return types.int64(left, right), generate
 
@@ -157,20 +159,6 @@ def gather(_typing: Any, array: Any, base: Any, offsets: Any) -> Any:
         return vector
 
     return lanes(array, types.int64, offsets), generate
-
-
-@intrinsic
-def prefetch(_typing: Any, array: Any, index: Any) -> Any:
-    """Start to bring an element into the cache. An index outside the array does no harm."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(ir.VoidType(), [_BYTE.as_pointer(), _INT, _INT, _INT])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        address = builder.bitcast(_address(context, builder, array, *values), _BYTE.as_pointer())
-        builder.call(function, [address, _INT(0), _INT(3), _INT(1)])
-        return context.get_dummy_value()
-
-    return types.void(array, types.int64), generate
 
 
 @intrinsic

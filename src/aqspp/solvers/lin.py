@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64 as unsigned
 
-from aqspp.compiling import inlined_methods, kernel
+from aqspp.compiling import inlined_methods, kernel, prefetch
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import Floats, Ints, index_type
 from aqspp.problem.base import Problem
@@ -15,6 +15,8 @@ from aqspp.solvers.dijkstra import settle_nodes
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.heap import heap_of, with_room
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
+
+_LOOK_AHEAD = 16
 
 
 @inlined_methods
@@ -29,6 +31,11 @@ class LineGraph(NamedTuple):
     def arc_out(self, position: int) -> tuple[int, int, float]:
         return position, self.heads[unsigned(position)], self.costs[unsigned(position)]
 
+    def expect_leaving(self, node: int) -> None:
+        prefetch(self.heads, self.first_out[unsigned(node)])
+        prefetch(self.costs, self.first_out[unsigned(node)])
+        prefetch(self.costs, self.first_out[unsigned(node)] + 7)
+
 
 @kernel
 def _add_turns(
@@ -36,6 +43,11 @@ def _add_turns(
 ) -> None:
     place = line.first_out[first_arc]
     for arc in range(first_arc, stop_arc):
+        coming = min(arc + _LOOK_AHEAD, stop_arc - 1)
+        if arc_costs[coming] < np.inf:
+            first, stop = graph.leaving(graph.head(coming))
+            prefetch(arc_costs, first)
+            prefetch(arc_costs, stop - 1)
         if arc_costs[arc] < np.inf:
             first, stop = graph.leaving(graph.head(arc))
             row = table.place(arc, first)
@@ -50,7 +62,9 @@ def _add_turns(
 def _build(problem: Problem, effort: Effort) -> LineGraph:
     table, arcs, turns = problem._stored_turns(), problem._arc_slots, problem._turn_slots
     effort.claim(12 * turns + 21 * arcs)
-    require_memory(12 * turns + 21 * arcs, f"the line graph of {turns:,} turns", "the solver auto builds none")
+    require_memory(
+        12 * turns + 21 * arcs, f"the line graph of {turns:,} turns", "the solver auto builds none"
+    )
     line = LineGraph(np.zeros(arcs + 1, np.int64), np.empty(turns, index_type(arcs)), np.empty(turns))
     arc_costs = problem._all_arc_costs()
     for first, stop in problem._arc_ranges():

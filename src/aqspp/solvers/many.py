@@ -47,15 +47,21 @@ def _costs(problem: Problem, source: int, heading: Any, targets: _Targets, effor
     runs_out = len(targets.nodes) > 20_000
     if problem._negative_cost:
         ends = targets.arcs[problem._ends(targets.arcs)[1] != source]
-        costs = targets.least(walks_from(problem, arcs, labels, leading_to(problem, ends, effort), effort).labels)
+        costs = targets.least(
+            walks_from(problem, arcs, labels, leading_to(problem, ends, effort), effort).labels
+        )
     elif isinstance(problem, Terrain):
         cells = CellSearch(problem, arcs, labels, effort)
-        while cells.proven < (np.inf if runs_out else cells.node_costs(targets.nodes)[elsewhere].max(initial=0)):
+        while cells.proven < (
+            np.inf if runs_out else cells.node_costs(targets.nodes)[elsewhere].max(initial=0)
+        ):
             cells.run_band()
         costs = cells.node_costs(targets.nodes)
     else:
         search = ArcSearch(problem, problem._turns, arcs, labels, effort)
-        while search.queue.top() < (np.inf if runs_out else targets.least(search.labels)[elsewhere].max(initial=0)):
+        while search.queue.top() < (
+            np.inf if runs_out else targets.least(search.labels)[elsewhere].max(initial=0)
+        ):
             search.advance()
         costs = targets.least(search.labels)
     costs[~elsewhere] = 0.0

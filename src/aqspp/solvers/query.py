@@ -61,7 +61,9 @@ def solve(
     named = [("source", source), *(("waypoint", node) for node in waypoints), ("target", target)]
     stops = [node for node, _ in groupby(problem._node_number(node, role) for role, node in named)]
     seconds = math.inf if time_limit is None else as_number(time_limit, "time_limit", most=math.inf)
-    megabytes = math.inf if memory_limit_mb is None else as_number(memory_limit_mb, "memory_limit_mb", most=math.inf)
+    megabytes = (
+        math.inf if memory_limit_mb is None else as_number(memory_limit_mb, "memory_limit_mb", most=math.inf)
+    )
     if name in TABLE_READERS and len(stops) > 1:
         problem._stored_turns()  # part of the problem, so not of the query's time
 
@@ -112,9 +114,13 @@ def _refuse_combinations(
     problem: Problem, name: str, simple: bool, via: list[Any], time_limit: Any, memory_limit_mb: Any
 ) -> None:
     if problem._negative_cost and name in PAPER_SOLVERS:
-        raise InputError(f"{name} cannot take negative costs, and {problem._negative_cost}; use the solver auto")
+        raise InputError(
+            f"{name} cannot take negative costs, and {problem._negative_cost}; use the solver auto"
+        )
     if via and (simple or name == "BQP"):
         raise InputError(f"via cannot be combined with {'simple' if simple else 'the solver BQP'}")
     for option, value in (("time_limit", time_limit), ("memory_limit_mb", memory_limit_mb)):
         if value is not None and not (simple or name == "BQP"):
-            raise InputError(f"{option} limits the search for a simple path, so it needs simple or the solver BQP")
+            raise InputError(
+                f"{option} limits the search for a simple path, so it needs simple or the solver BQP"
+            )

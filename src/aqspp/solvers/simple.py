@@ -7,6 +7,8 @@ Each relaxation allows every simple path, so its optimum is a lower bound, and i
    relaxation).
 """
 
+from typing import Any
+
 import numpy as np
 
 from aqspp.errors import NegativeCycleError
@@ -17,6 +19,7 @@ from aqspp.problem.route import nodes_along, repeated_nodes
 from aqspp.solvers.bidirectional import search_both_ways
 from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Search, Walk
+from aqspp.solvers.stops import plan_legs
 from aqspp.solvers.tolls import Outlook, look_back, simple_turns
 from aqspp.solvers.watched import WatchedSearch
 
@@ -31,6 +34,9 @@ class _Progress:
     def is_proven(self) -> bool:
         return self.lower_bound >= self.best.cost
 
+    def raise_bound(self, bound: float) -> None:
+        self.lower_bound = max(self.lower_bound, bound)
+
     def note(self, walk: Walk) -> Ints:
         """Keep the walk if it is the best simple one. Return the nodes that it repeats."""
         repeated = repeated_nodes(nodes_along(self._problem, self._leg.source, walk.arcs))
@@ -40,7 +46,7 @@ class _Progress:
 
     def note_optimum(self, walk: Walk) -> None:
         """Take in the best walk of a relaxation."""
-        self.lower_bound = max(self.lower_bound, walk.cost)
+        self.raise_bound(walk.cost)
         if len(self.note(walk)):
             self.note(self._without_loops(walk.arcs))
 
@@ -60,12 +66,14 @@ def cheapest_simple_path(problem: Problem, leg: Leg, search: Search, effort: Eff
         try:
             progress.note_optimum(search(problem, leg, effort)[0])
         except NegativeCycleError:
-            progress.lower_bound = -np.inf
+            # The bound may take long to find, and a limit should still leave a path to give.
+            blind = Outlook(problem._all_arc_costs(), np.zeros(problem.node_count))
+            _guess(problem, leg, blind, progress, effort)
         if not progress.is_proven() and isinstance(problem, Network) and not problem._negative_cost:
             progress.note_optimum(search_both_ways(problem, simple_turns(problem, leg), leg, effort)[0])
         if not progress.is_proven():
             with effort.phase("bound"):
-                outlook = look_back(problem, leg, effort)
+                outlook = look_back(problem, leg, effort, progress.raise_bound)
             with effort.phase("search"):
                 _watch_repeats(problem, leg, outlook, progress, effort)
     except LimitReached as limit:
@@ -73,18 +81,19 @@ def cheapest_simple_path(problem: Problem, leg: Leg, search: Search, effort: Eff
     return Outcome(progress.best, progress.best.cost)
 
 
-def _watch_repeats(problem: Problem, leg: Leg, outlook: Outlook, progress: _Progress, effort: Effort) -> None:
+def _guess(problem: Problem, leg: Leg, outlook: Outlook, progress: _Progress, effort: Effort) -> None:
     greedy = WatchedSearch(problem, leg, outlook, NO_ARCS, effort, is_greedy=True)
-    progress.lower_bound = max(progress.lower_bound, greedy.least_key())
     while greedy.least_key() < progress.best.cost:
         progress.note(greedy.next_walk(progress.best.cost))
-    del greedy
 
+
+def _watch_repeats(problem: Problem, leg: Leg, outlook: Outlook, progress: _Progress, effort: Effort) -> None:
+    _guess(problem, leg, outlook, progress, effort)
     watched = np.flatnonzero(outlook.tolls)  # a toll is refunded once, so it must be paid at most once
     while not progress.is_proven():
         search, cheapest = WatchedSearch(problem, leg, outlook, watched, effort), progress.best
         while search.least_key() < cheapest.cost:
-            progress.lower_bound = max(progress.lower_bound, search.least_key())
+            progress.raise_bound(search.least_key())
             walk = search.next_walk(cheapest.cost)
             if walk.cost < cheapest.cost:
                 cheapest = walk
@@ -92,3 +101,14 @@ def _watch_repeats(problem: Problem, leg: Leg, outlook: Outlook, progress: _Prog
         del search
         progress.note_optimum(cheapest)
         watched = np.union1d(watched, progress.note(cheapest))
+
+
+def load_every_stage(problem: Problem, source: Any, target: Any) -> None:
+    """Compile or load the later stages on a tiny problem, so that a timed query never waits for that."""
+    effort = Effort()
+    stops = [problem._node_number(source, "source"), problem._node_number(target, "target")]
+    leg = plan_legs(problem, stops, None, None, effort)[0]
+    progress = _Progress(problem, leg)
+    if isinstance(problem, Network) and not problem._negative_cost:
+        search_both_ways(problem, simple_turns(problem, leg), leg, effort)
+    _watch_repeats(problem, leg, look_back(problem, leg, effort, progress.raise_bound), progress, effort)

@@ -1,4 +1,4 @@
-"""What the search on cells knows of a terrain's geometry: a cell's surroundings, and a bound to the target."""
+"""What the search on cells knows of geometry: a cell's surroundings, and a bound to the target."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -54,7 +54,7 @@ class Bound(NamedTuple):
     climb_weight: float
     facets: tuple[tuple[float, float], ...]  # the flat cost is the largest a * rows + b * columns
 
-    def to_go(self, row: int, column: int, elevation: float) -> float:
+    def from_cell(self, row: int, column: int, elevation: float) -> float:
         rows, columns = float(abs(row - self.row)), float(abs(column - self.column))
         flat = 0.0
         for per_row, per_column in self.facets:
@@ -79,7 +79,9 @@ def bound_to(terrain: Terrain, target: int) -> Bound:
         per_column = max(0.0, length * next_down - next_length * down)
         # Where cells differ by row, a facet might overrate some other step.
         excess = max(1.0, *((per_row * r + per_column * c) / least for (r, c), least in shortest.items()))
-        facets.append((per_row / excess * terrain._least_friction, per_column / excess * terrain._least_friction))
+        facets.append(
+            (per_row / excess * terrain._least_friction, per_column / excess * terrain._least_friction)
+        )
     row, column = divmod(target, terrain.shape[1])
     elevation = float(terrain._elevation[row, column])
     return Bound(row, column, elevation, terrain._graph.climb_weight, tuple((facets * _FACETS)[:_FACETS]))

@@ -11,7 +11,9 @@ from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_WALK, Leg, Search, Walk
 
 
-def plan_legs(problem: Problem, stops: list[int], start_heading: Any, end_heading: Any, effort: Effort) -> list[Leg]:
+def plan_legs(
+    problem: Problem, stops: list[int], start_heading: Any, end_heading: Any, effort: Effort
+) -> list[Leg]:
     """The legs, less the arcs that plainly lead nowhere; none if no route can exist.
 
     They are planned from the last, because a leg's exits are the next one's start arcs. Only the first

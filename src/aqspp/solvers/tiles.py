@@ -40,7 +40,9 @@ class Tiles(NamedTuple):
 
     def position(self, slot: int) -> tuple[int, int]:
         tile = unsigned(slot >> 2 * SIDE_BITS)
-        return self.corners[tile, 0] + (slot >> SIDE_BITS & SIDE - 1), self.corners[tile, 1] + (slot & SIDE - 1)
+        return self.corners[tile, 0] + (slot >> SIDE_BITS & SIDE - 1), self.corners[tile, 1] + (
+            slot & SIDE - 1
+        )
 
     def known_slot(self, row: int, column: int) -> int:
         """Negative if the cell's tile is untouched."""
@@ -87,7 +89,12 @@ class TileStore:
         self._used = np.zeros(1, np.int64)
         self._width, self._effort, self._capacity = width, effort, 0
         # For each array of `Tiles`: its type and its items a tile.
-        self._layout: list[tuple[Any, int]] = [(np.int64, 2), (float, AREA * width), (np.int8, AREA * width), (CELL, AREA)]
+        self._layout: list[tuple[Any, int]] = [
+            (np.int64, 2),
+            (float, AREA * width),
+            (np.int8, AREA * width),
+            (CELL, AREA),
+        ]
         self._blocks: list[Any] = [None] * len(self._layout)
         self.make_room()
 

@@ -5,6 +5,7 @@ cheapest, so passing a node is charged a toll that makes them all non-negative. 
 toll at most once, so the tolls it has not yet paid come off the bound (a Lagrangian relaxation).
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from aqspp.compiling import inlined_methods
 from aqspp.problem.arrays import Floats, Ints
 from aqspp.problem.base import Problem
 from aqspp.problem.graphs import Backward, Graph
-from aqspp.problem.route import added_up, cycle_cost
+from aqspp.problem.route import cycle_cost
 from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.aqd import ArcSearch
 from aqspp.solvers.correcting import correct_labels, reachable
@@ -21,8 +22,8 @@ from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import Leg, chain_to
 
 _NO_TOLLS = np.empty(0)
-#: Cycles are charged this share more than they need, which is well above the linear program's error.
-_MARGIN = 1e-6
+_MOST_ROUNDS = 600
+_CLOSE_ENOUGH = 1e-3  # of the tolls' sum
 
 
 @inlined_methods
@@ -51,77 +52,86 @@ class Outlook(NamedTuple):
     tolls: Floats  # by node
 
 
-def look_back(problem: Problem, leg: Leg, effort: Effort) -> Outlook:
-    tolls = np.zeros(problem.node_count)
-    turns = simple_turns(problem, leg, tolls)
+def look_back(problem: Problem, leg: Leg, effort: Effort, on_bound: Callable[[float], None]) -> Outlook:
     ends = leg.end_costs[:, 0] + problem._arc_costs(leg.end_arcs)
     if not problem._negative_cost:
-        search = ArcSearch(problem, BackwardTurns(turns), leg.end_arcs, ends, effort, backward=True)
+        search = ArcSearch(
+            problem, BackwardTurns(simple_turns(problem, leg)), leg.end_arcs, ends, effort, backward=True
+        )
         # Past half as far again as the source, "at least this far" is all that the bound needs to say.
         while search.queue.top() < 1.5 * (leg.start_costs + search.labels[leg.start_arcs]).min():
             search.advance()
-        return Outlook(np.minimum(search.labels, search.queue.top(), out=search.labels), tolls)
+        return Outlook(
+            np.minimum(search.labels, search.queue.top(), out=search.labels), np.zeros(problem.node_count)
+        )
+    return _best_tolls(problem, leg, ends, effort, on_bound)
 
-    usable = reachable(problem, problem._graph, turns, leg.start_arcs[leg.start_costs < np.inf], effort)
-    program = _TollProgram(problem)
+
+def _best_tolls(
+    problem: Problem, leg: Leg, ends: Floats, effort: Effort, on_bound: Callable[[float], None]
+) -> Outlook:
+    """Raise tolls until no cycle is negative, then move them towards those that give the highest bound."""
+    starts = leg.start_arcs[leg.start_costs < np.inf]
+    usable = reachable(problem, problem._graph, simple_turns(problem, leg), starts, effort)
+    cuts, tolls = _Cuts(), np.zeros(problem.node_count)
+    best, best_bound, rounds = None, -np.inf, 0
     while True:
-        found = correct_labels(Backward(problem._graph), BackwardTurns(turns), usable, leg.end_arcs, ends, effort)
+        turns = BackwardTurns(simple_turns(problem, leg, tolls))
+        found = correct_labels(Backward(problem._graph), turns, usable, leg.end_arcs, ends, effort)
         if found.cycle is not None:
-            program.add_cycle(found.cycle, tolls)
-            continue
-        totals = leg.start_costs + found.labels[leg.start_arcs]
-        if not tolls.any() or totals.min() == np.inf:
-            return Outlook(found.labels, tolls)
-        walk = chain_to(found.parents, int(leg.start_arcs[totals.argmin()]))[::-1]
-        if not program.add_walk(walk, leg.cost_before(walk[0]) + leg.cost_after(walk[-1]), tolls):
-            return Outlook(found.labels, tolls)
+            nodes, cost = problem._ends(found.cycle)[1], cycle_cost(problem, found.cycle[::-1])
+            cuts.add(nodes, cost, is_walk=False)
+            if best is None:
+                tolls[nodes] = 1.5 * tolls[nodes] + abs(cost + tolls[nodes].sum()) / len(nodes)
+                continue
+        else:
+            totals = leg.start_costs + found.labels[leg.start_arcs]
+            if totals.min() - tolls.sum() > best_bound:
+                best, best_bound = Outlook(found.labels, tolls), float(totals.min() - tolls.sum())
+                on_bound(best_bound)
+            if not tolls.any() or totals.min() == np.inf:
+                return Outlook(found.labels, tolls)
+            walk = chain_to(found.parents, int(leg.start_arcs[totals.argmin()]))[::-1].copy()
+            cuts.add(problem._ends(walk[:-1])[1], leg.priced(problem, walk).cost, is_walk=True)
+        assert best is not None
+        ideal, ideal_bound = cuts.best_tolls(problem.node_count)
+        rounds += 1
+        if rounds > _MOST_ROUNDS or ideal_bound - best_bound <= _CLOSE_ENOUGH * ideal.sum():
+            return best
+        tolls = 0.5 * (best.tolls + ideal)  # going all the way would swing from corner to corner
 
 
-class _TollProgram:
-    """Finds the tolls that give the highest bound, by cutting planes.
+class _Cuts:
+    """The cycles and walks met so far, as a linear program in the tolls.
 
     Maximise z - sum(tolls), where no known cycle is negative and no known walk costs less than z.
     Any tolls that leave no negative cycle give a valid bound, so its accuracy affects only speed.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._cuts: dict[tuple[bool, tuple[int, ...]], float] = {}  # (is a walk, nodes passed): cost
+    def __init__(self) -> None:
+        self._passed: list[Ints] = []
+        self._costs: list[float] = []
+        self._is_walk: list[list[float]] = []
 
-    def add_cycle(self, arcs: Ints, tolls: Floats) -> None:
-        nodes, cost = self._problem._ends(arcs)[1], cycle_cost(self._problem, arcs)
-        key = False, tuple(sorted(nodes.tolist()))
-        if self._cuts.get(key, np.inf) <= cost:  # known, and yet negative: the program's rounding
-            tolls[nodes] += max(-2 * (cost + tolls[nodes].sum()), _MARGIN * tolls[nodes].sum(), 1e-300)
-            return
-        self._cuts[key] = cost * (1 + _MARGIN)
-        self._solve(tolls)
+    def add(self, nodes: Ints, cost: float, is_walk: bool) -> None:
+        self._passed.append(nodes)
+        self._costs.append(cost)
+        self._is_walk.append([float(is_walk)])
 
-    def add_walk(self, arcs: Ints, heading_costs: float, tolls: Floats) -> bool:
-        """Return whether the walk is news."""
-        key = True, tuple(sorted(self._problem._ends(arcs[:-1])[1].tolist()))
-        cost = added_up(self._problem, arcs) + heading_costs
-        if self._cuts.get(key, np.inf) <= cost:
-            return False
-        self._cuts[key] = cost
-        self._solve(tolls)
-        return True
-
-    def _solve(self, tolls: Floats) -> None:
+    def best_tolls(self, node_count: int) -> tuple[Floats, float]:
         from scipy import optimize, sparse
 
-        passed = [nodes for _, nodes in self._cuts]
-        nodes, columns = np.unique(np.concatenate(passed).astype(np.int64), return_inverse=True)
-        rows = np.repeat(np.arange(len(passed)), [len(nodes) for nodes in passed])
-        visits = sparse.coo_array((np.ones(len(rows)), (rows, columns)), (len(passed), len(nodes)))
-        is_walk = np.array([[float(is_walk)] for is_walk, _ in self._cuts])
-        costs = np.array(list(self._cuts.values()))
-        scale = np.abs(costs).max() or 1.0
+        nodes, columns = np.unique(np.concatenate(self._passed), return_inverse=True)
+        rows = np.repeat(np.arange(len(self._passed)), [len(passed) for passed in self._passed])
+        visits = sparse.coo_array((np.ones(len(rows)), (rows, columns)), (len(self._passed), len(nodes)))
+        scale, tolls = max(map(abs, self._costs)) or 1.0, np.zeros(node_count)
         result = optimize.linprog(
-            np.append(np.ones(len(nodes)), -is_walk.max()),
-            sparse.hstack([-visits, is_walk]),
-            costs / scale,
+            np.append(np.ones(len(nodes)), -1.0),
+            sparse.hstack([-visits, np.array(self._is_walk)]),
+            np.array(self._costs) / scale,
             bounds=[(0, None)] * len(nodes) + [(None, None)],
         )
-        if result.success:
-            tolls[nodes] = np.maximum(result.x[:-1], 0.0) * scale
+        if not result.success:
+            return tolls, -np.inf
+        tolls[nodes] = np.maximum(result.x[:-1], 0.0) * scale
+        return tolls, -result.fun * scale

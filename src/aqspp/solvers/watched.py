@@ -88,7 +88,9 @@ def _extend(
         if labels.used[0] + max_degree > labels.entries.size:
             break
         label = queue.pop()
-        is_useless, compared = _is_taken_or_loops(graph, labels, label) if is_greedy else _is_dominated(labels, label)
+        is_useless, compared = (
+            _is_taken_or_loops(graph, labels, label) if is_greedy else _is_dominated(labels, label)
+        )
         work += compared + 1
         if is_useless:
             continue
@@ -125,7 +127,13 @@ class WatchedSearch:
     """With `is_greedy` it is a heuristic, whose walks are all simple."""
 
     def __init__(
-        self, problem: Problem, leg: Leg, outlook: Outlook, watched: Ints, effort: Effort, is_greedy: bool = False
+        self,
+        problem: Problem,
+        leg: Leg,
+        outlook: Outlook,
+        watched: Ints,
+        effort: Effort,
+        is_greedy: bool = False,
     ) -> None:
         self._problem, self._leg, self._outlook, self._effort = problem, leg, outlook, effort
         self._is_greedy = is_greedy
@@ -135,7 +143,9 @@ class WatchedSearch:
         entries["arc"], entries["parent"] = leg.start_arcs, NO_PARENT
         bits[watched] = np.arange(len(watched)) + 1
         passed = np.zeros((count, -(-len(watched) // 64)), np.int64)
-        self._labels = _Labels(entries, passed, np.array([count]), np.zeros(problem._arc_slots, np.int64), bits)
+        self._labels = _Labels(
+            entries, passed, np.array([count]), np.zeros(problem._arc_slots, np.int64), bits
+        )
         keys: Floats = leg.start_costs + outlook.to_go[leg.start_arcs] - refund
         self._queue = heap_of(keys, np.arange(count))
 
@@ -149,7 +159,9 @@ class WatchedSearch:
         self._effort.check()
         self._make_room(degree)
         model = problem._graph, simple_turns(problem, leg), self._outlook
-        label, *counts = _extend(*model, self._labels, self._queue, degree, leg.target, limit, self._is_greedy)
+        label, *counts = _extend(
+            *model, self._labels, self._queue, degree, leg.target, limit, self._is_greedy
+        )
         self._effort.count(*counts)
         if label == NO_PARENT:
             return NO_WALK

@@ -1,0 +1,49 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+configfile: "config/config.yaml"
+
+
+report: "workflow/report/campaign.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/present.smk"
+
+
+localrules:
+    all,
+    figures,
+    plan,
+
+
+rule all:
+    """Run the campaign, and make its tables, figures and verdicts."""
+    input:
+        campaign_files(),
+    default_target: True
+
+
+rule figures:
+    """Redraw every campaign in results/ from its stored runs. No solver runs."""
+    log:
+        "logs/figures.log",
+    conda:
+        "environment.yml"
+    shell:
+        "python -m aqspp.cli.jobs redraw results figures 2>{log:q}"
+
+
+rule plan:
+    """Show the campaign's jobs, disk need and rough duration."""
+    log:
+        "logs/plan.log",
+    conda:
+        "environment.yml"
+    params:
+        forecast=lambda wildcards: forecast(campaign),
+    shell:
+        "echo {params.forecast:q} 2>{log:q}"

@@ -1,0 +1,22 @@
+title: Terrain, corner to corner
+family: terrain
+solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto]
+params: {setting: gentle, neighbours: 8}
+sweep: {side: [100, 200, 300, 400, 500, 600, 700, 800, 900, 1000]}
+replicates: 5
+quick: {sweep: {side: [50, 100, 200]}, replicates: 2}
+claims:
+  - id: C8
+    says: aqA* is about 39x faster than aqD
+    checks: [{of: aqD, over: aqA*, paper: 39}]
+  - id: C9
+    says: aqA* is about 53x faster than Lin
+    checks: [{of: Lin, over: aqA*, paper: 53}]
+  - id: C10
+    says: aqD is 10% to 50% faster than Lin
+    checks: [{of: Lin, over: aqD, paper: [1.1, 1.5]}]
+  - id: C11
+    says: computing turn costs on the fly costs next to nothing
+    checks:
+      - {of: aqD+, over: aqD, paper: 1}
+      - {of: aqA*+, over: aqA*, paper: 1}

@@ -1,0 +1,9 @@
+# conda env create -f environment.yml; the versions are those of requirements.lock.
+name: aqspp
+channels: [conda-forge, nodefaults]
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - -r requirements.lock
+      - -e .

@@ -1,0 +1,112 @@
+"""The commands that the workflow's rules run: `python -m aqspp.cli.jobs COMMAND ...`. They are not public.
+
+Each imports only what it needs, because a campaign starts thousands of them.
+"""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+from aqspp.errors import InputError
+from aqspp.experiments.tasks import Batch, Instance
+
+
+def generate(task: str, output: str) -> None:
+    from aqspp.experiments import generating
+
+    instance = Instance(**json.loads(task))
+    sys.modules["matplotlib"] = None  # type: ignore[assignment]  # igraph would take a second to import it
+    generating.generate(instance, Path(output))
+
+
+def solve(task: str, output: str, *instances: str) -> None:
+    from aqspp.experiments.solving import run_batch
+
+    run_batch(Batch(**json.loads(task)), list(map(Path, instances)), Path(output))
+
+
+def gather(description: str, runs: str, about: str, *batches: str) -> None:
+    from aqspp.experiments import gathering
+
+    gathering.gather(json.loads(description), list(map(Path, batches)), Path(runs), Path(about))
+
+
+def survey(output: str) -> None:
+    from aqspp.experiments import surveys
+
+    surveys.survey(Path(output))
+
+
+def tabulate(runs: str) -> None:
+    from aqspp.experiments.results import read_results
+    from aqspp.experiments.tables import write_tables
+
+    write_tables(read_results(Path(runs).parent), Path(runs).parent)
+
+
+def plot(runs: str, figures: str) -> None:
+    from aqspp.experiments.results import read_results
+    from aqspp.plots.timings import draw_experiment
+
+    draw_experiment(read_results(Path(runs).parent), Path(figures))
+
+
+def judge(results: str) -> None:
+    from aqspp.experiments.claims import claims_page
+    from aqspp.experiments.results import provenance, read_campaign
+    from aqspp.files import write_text
+
+    folder = Path(results)
+    experiments = read_campaign(folder)
+    write_text(folder / "claims.md", claims_page(folder.name, experiments))
+    write_text(folder / "campaign.json", provenance(folder.name, experiments))
+
+
+def compare(results: str, figures: str) -> None:
+    from aqspp.experiments.results import read_campaign
+    from aqspp.plots.overviews import draw_overviews
+
+    draw_overviews(read_campaign(Path(results)), Path(figures))
+
+
+def illustrate(maps: str, figures: str) -> None:
+    from aqspp.plots.illustrations import draw_illustrations
+    from aqspp.plots.survey_maps import draw_survey
+
+    draw_illustrations(Path(figures))
+    if Path(maps).exists():
+        draw_survey(Path(maps), Path(figures))
+
+
+def page(markdown: str, output: str) -> None:
+    from aqspp.experiments.pages import write_page
+
+    write_page(Path(markdown), Path(output))
+
+
+def redraw(results: str, figures: str) -> None:
+    for campaign in sorted({file.parents[1] for file in Path(results).glob("*/*/runs.csv")}):
+        drawn = str(Path(figures, campaign.name))
+        for runs in sorted(campaign.glob("*/runs.csv")):
+            tabulate(str(runs))
+            plot(str(runs), drawn)
+        judge(str(campaign))
+        compare(str(campaign), drawn)
+        illustrate(str(campaign / "maps.npz"), drawn)
+        print(f"redrew {campaign} and {drawn}")
+
+
+def main() -> None:
+    # Idle threads of these libraries would count against a solve's memory cap.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    commands = (generate, solve, gather, survey, tabulate, plot, judge, compare, illustrate, page, redraw)
+    try:
+        {command.__name__: command for command in commands}[sys.argv[1]](*sys.argv[2:])
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+if __name__ == "__main__":
+    main()

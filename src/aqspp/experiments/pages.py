@@ -1,0 +1,21 @@
+"""Markdown as a page of its own, which Snakemake's report can show in place."""
+
+from pathlib import Path
+
+from markdown_it import MarkdownIt
+
+from aqspp.files import write_text
+
+_HEAD = """<!doctype html><meta charset="utf-8"><style>
+body { font: 15px/1.5 sans-serif; margin: 2em; } p { max-width: 60em; }
+table { border-collapse: collapse; }
+th, td { border-bottom: 1px solid #ccc; padding: .3em .8em; text-align: left; }
+</style>
+"""
+
+
+def write_page(source: Path, output: Path) -> None:
+    text = source.read_text(encoding="utf-8")
+    if source.suffix != ".md":
+        text = f"```\n{text}\n```"
+    write_text(output, _HEAD + MarkdownIt("js-default").render(text))

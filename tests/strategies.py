@@ -1,0 +1,61 @@
+"""Seeded random inputs for the property-based tests."""
+
+import math
+import random
+
+import numpy as np
+from hypothesis import strategies as st
+from oracles import INF, Case
+
+COSTS = [0, 0, 1, 1, 2, 3, 0.1, 0.7, 1e-9, 10, INF]
+LOOPING_TURNS = [0, 0, 0, 0.25, 1, 30, 100, INF]  # dear turns beside free ones make α-cycles improve
+NEGATIVE = [-3, -1, -0.5, 0, 1, 1, 2, 2, 3, 4, 5, 8, INF]
+
+
+def random_case(rng, most_nodes=6, most_arcs=14, costs=COSTS, turn_costs=LOOPING_TURNS, sequences=0):
+    """Parallel arcs, loops, zero costs, bans and unreachable nodes all come up."""
+    count = rng.randint(2, most_nodes)
+    arcs = [
+        (rng.randrange(count), rng.randrange(count), rng.choice(costs))
+        for _ in range(rng.randint(most_arcs // 3, most_arcs))
+    ]
+    pairs = [(a, b) for a, one in enumerate(arcs) for b, other in enumerate(arcs) if one[1] == other[0]]
+    rng.shuffle(pairs)
+    case = Case(count, arcs, {pair: rng.choice(turn_costs) for pair in pairs if rng.random() < 0.8})
+    for _ in range(sequences if pairs else 0):
+        path = list(rng.choice(pairs))
+        for _ in range(rng.randint(1, 3)):
+            path += rng.sample(onward := case.leaving(arcs[path[-1]][1]), min(1, len(onward)))
+        if len(path) > 2:
+            case.sequences[tuple(path)] = rng.choice([1, 5, 50, INF])
+    return case
+
+
+def random_terrain(rng, most_side=6):
+    """Arguments for `Terrain` that mix every option of the model."""
+    shape = rng.randint(1, most_side), rng.randint(2, most_side)
+    draws = np.random.default_rng(rng.randrange(2**32))
+    elevation = draws.integers(0, 4, shape) * rng.choice([0.0, 0.5, 40.0])
+    elevation[draws.random(shape) < rng.choice([0, 0.1, 0.25])] = math.nan
+    friction = rng.choice([None, [1, 2, 3], [0, 0, 1], [1e-6, 1, 1e6, 1, INF], [0.0]])
+    return {
+        "elevation": elevation,
+        "cell_size": rng.choice([1.0, 90.0, (30.0, 90.0), (2.0, 0.1)]),
+        "neighbours": rng.choice([2, 4, 8, 8, 16]),
+        "friction": friction and draws.choice(friction, shape),
+        "climb_weight": rng.choice([0, 10]),
+        "turn_weight": rng.choice([0, 1, 30, 300, 1e9]),
+        "grade_weight": rng.choice([0, 0, 300]),
+        "max_turn": rng.choice([None, None, None, 0, 45, 90, 180]),
+        "max_grade": rng.choice([None, None, 0.5, 1.0]),
+    }
+
+
+def free_cells(rng, model, count=2):
+    """That many cells that are no barriers, or none if all are."""
+    friction = 1.0 if model.get("friction") is None else model["friction"]
+    cells = [tuple(cell) for cell in np.argwhere(np.isfinite(model["elevation"] + friction)).tolist()]
+    return rng.choices(cells, k=count) if cells else []
+
+
+seeded = st.integers(0, 2**32).map(random.Random)

@@ -1,0 +1,71 @@
+import os
+import re
+import sys
+import zlib
+
+# Jobs run this checkout's code with this interpreter, whether or not the environment is activated.
+SOURCE = os.path.join(workflow.basedir, "src")
+sys.path.insert(0, SOURCE)
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [SOURCE, os.environ.get("PYTHONPATH")]))
+os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", os.defpath)])
+
+from aqspp import InputError
+from aqspp.experiments.campaign import Campaign
+from aqspp.experiments.estimate import batch_seconds, forecast
+from aqspp.experiments.tasks import to_json
+from aqspp.memory import MB, free_bytes
+from aqspp.sources import source_digest
+
+try:
+    campaign = Campaign(dict(config))
+except InputError as error:
+    print(f"error: {error}", file=sys.stderr)
+    sys.exit(2)
+
+RESULTS, FIGURES = campaign.results, campaign.figures
+PRESENTATION = source_digest("plots", *(f"experiments/{name}.py" for name in ("results", "tables", "claims", "pages")))
+ILLUSTRATIONS = "alpha-cycle", "neighbourhoods", "route-map", "explored"
+PROCESS_MB = 600  # Python and its libraries, which the cap leaves out
+IS_LOCAL = not workflow.remote_exec and not workflow.non_local_exec
+
+# Snakemake limits memory only against a pool, and has none unless it is given one.
+if IS_LOCAL and "mem_mb" not in workflow.global_resources:
+    workflow.register_resource("mem_mb", int(min(free_bytes(), 2**60) * 0.9 / MB))
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def batch_of(wildcards):
+    stem = f"{RESULTS}/{wildcards.experiment}/batches/{wildcards.series}"
+    return campaign.batch(stem, int(wildcards.first), int(wildcards.last))
+
+
+def batch_minutes(wildcards):
+    """Enough for every solve to reach its time limit."""
+    batch = batch_of(wildcards)[0]
+    return int(10 + (len(batch.replicates) * batch.seconds + 5 * batch_seconds(batch)) / 60)
+
+
+def shuffled(wildcards, input, attempt):
+    """An order that mixes the solvers, so that a drift in the machine's speed favours none."""
+    rank = len(campaign.timed) - campaign.timed.index(wildcards.experiment)
+    return 1000 * rank + zlib.crc32(f"{wildcards.series}{wildcards.first}".encode()) % 1000
+
+
+def all_runs():
+    return expand(f"{RESULTS}/{{experiment}}/runs.csv", experiment=campaign.experiments)
+
+
+def campaign_files():
+    # Batches are asked for by name: Snakemake would not make a missing one while runs.csv exists.
+    batches = [file for files in campaign.batches.values() for file in files]
+    each = [f"{RESULTS}/{{experiment}}/{name}" for name in ("summary.csv", "table.md", "table.tex", "table.html")]
+    each += [f"{FIGURES}/{{experiment}}.pdf", f"{FIGURES}/{{experiment}}.png"]
+    whole = [f"{RESULTS}/claims.html", f"{RESULTS}/campaign.html", f"{FIGURES}/profile.png", f"{FIGURES}/explored.png"]
+    return batches + expand(each, experiment=campaign.experiments) + whole
+
+
+def shown(file, category, **labels):
+    return report(file, category=category, labels=labels)

@@ -1,0 +1,124 @@
+localrules:
+    tabulate,
+    plot,
+    judge,
+    compare,
+    illustrate,
+    table_page,
+    campaign_pages,
+
+
+wildcard_constraints:
+    experiment=one_of(campaign.experiments),
+
+
+rule tabulate:
+    input:
+        f"{RESULTS}/{{experiment}}/runs.csv",
+    output:
+        multiext(f"{RESULTS}/{{experiment}}/", "summary.csv", "table.md", "table.tex"),
+    log:
+        f"logs/{campaign.name}/{{experiment}}/tabulate.log",
+    conda:
+        "../../environment.yml"
+    params:
+        code=PRESENTATION,
+    shell:
+        "python -m aqspp.cli.jobs tabulate {input:q} >{log:q} 2>&1"
+
+
+rule plot:
+    input:
+        f"{RESULTS}/{{experiment}}/runs.csv",
+    output:
+        pdf=f"{FIGURES}/{{experiment}}.pdf",
+        png=shown(f"{FIGURES}/{{experiment}}.png", "Experiments", experiment="{experiment}", shows="figure"),
+    log:
+        f"logs/{campaign.name}/{{experiment}}/plot.log",
+    conda:
+        "../../environment.yml"
+    params:
+        code=PRESENTATION,
+        figures=subpath(output.pdf, parent=True),
+    shell:
+        "python -m aqspp.cli.jobs plot {input:q} {params.figures:q} >{log:q} 2>&1"
+
+
+rule judge:
+    input:
+        all_runs(),
+    output:
+        claims=f"{RESULTS}/claims.md",
+        provenance=f"{RESULTS}/campaign.json",
+    log:
+        f"logs/{campaign.name}/judge.log",
+    conda:
+        "../../environment.yml"
+    params:
+        code=PRESENTATION,
+        results=subpath(output.claims, parent=True),
+    shell:
+        "python -m aqspp.cli.jobs judge {params.results:q} >{log:q} 2>&1"
+
+
+rule compare:
+    input:
+        all_runs(),
+    output:
+        [shown(f"{FIGURES}/{name}.png", "Overviews", figure=name) for name in ("memory", "phases", "profile")],
+        expand(f"{FIGURES}/{{name}}.{{kind}}", name=("memory", "phases", "profile"), kind=("pdf", "csv")),
+    log:
+        f"logs/{campaign.name}/compare.log",
+    conda:
+        "../../environment.yml"
+    params:
+        code=PRESENTATION,
+        folders=lambda wildcards: [RESULTS, FIGURES],
+    shell:
+        "python -m aqspp.cli.jobs compare {params.folders:q} >{log:q} 2>&1"
+
+
+rule illustrate:
+    input:
+        f"{RESULTS}/maps.npz",
+    output:
+        [shown(f"{FIGURES}/{name}.png", "Illustrations", figure=name) for name in ILLUSTRATIONS],
+        expand(f"{FIGURES}/{{name}}.pdf", name=ILLUSTRATIONS),
+    log:
+        f"logs/{campaign.name}/illustrate.log",
+    conda:
+        "../../environment.yml"
+    params:
+        code=PRESENTATION,
+        figures=lambda wildcards: FIGURES,
+    shell:
+        "python -m aqspp.cli.jobs illustrate {input:q} {params.figures:q} >{log:q} 2>&1"
+
+
+rule table_page:
+    input:
+        f"{RESULTS}/{{experiment}}/table.md",
+    output:
+        shown(f"{RESULTS}/{{experiment}}/table.html", "Experiments", experiment="{experiment}", shows="table"),
+    log:
+        f"logs/{campaign.name}/{{experiment}}/page.log",
+    conda:
+        "../../environment.yml"
+    shell:
+        "python -m aqspp.cli.jobs page {input:q} {output:q} >{log:q} 2>&1"
+
+
+rule campaign_pages:
+    input:
+        claims=f"{RESULTS}/claims.md",
+        provenance=f"{RESULTS}/campaign.json",
+    output:
+        claims=shown(f"{RESULTS}/claims.html", "Claims", page="claims and verdicts"),
+        provenance=shown(f"{RESULTS}/campaign.html", "Provenance", page="machines, versions and settings"),
+    log:
+        f"logs/{campaign.name}/pages.log",
+    conda:
+        "../../environment.yml"
+    shell:
+        "(python -m aqspp.cli.jobs page {input.claims:q} {output.claims:q}"
+        " && python -m aqspp.cli.jobs page {input.provenance:q} {output.provenance:q}) >{log:q} 2>&1"
