@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from aqspp.formats.objects import to_network
     from aqspp.formats.rasters import read_terrain
     from aqspp.formats.reading import read_network
+    from aqspp.formats.writing import write_route
     from aqspp.problem.network import Network
     from aqspp.problem.route import Route
     from aqspp.problem.terrain import Terrain
@@ -30,6 +31,7 @@ __all__ = [
     "read_terrain",
     "solve",
     "to_network",
+    "write_route",
 ]
 
 # Loaded on first use, so that `aqspp --help` and the Snakefile do not wait for Numba.
@@ -43,6 +45,7 @@ _HOMES = {
     "read_terrain": "formats.rasters",
     "solve": "solvers.query",
     "to_network": "formats.objects",
+    "write_route": "formats.writing",
 }
 
 

@@ -56,7 +56,7 @@ class _KernelCache(caching.NullCache):
         return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.bin"
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Numba's own cache first loads all of its compiler, which takes a second and serves no kernel.
         try:
             stored = pickle.loads(self._file(signature, target_context.codegen()).read_bytes())
         except (OSError, EOFError, pickle.UnpicklingError):

@@ -84,7 +84,7 @@ def _draw_labels(axes: Any, summary: pd.DataFrame, name: str) -> None:
             **solver_style(solver),
         )
     log_scale(axes, summary["mean_all_settled"])
-    axes.set_ylabel("labels settled, backward search included")
+    axes.set_ylabel("labels settled in all phases")
 
 
 def _draw_simplicity(row_of_axes: Any, summary: pd.DataFrame, name: str) -> None:

@@ -94,7 +94,7 @@ def _best_tolls(
             walk = chain_to(found.parents, int(leg.start_arcs[totals.argmin()]))[::-1].copy()
             cuts.add(problem._ends(walk[:-1])[1], leg.priced(problem, walk).cost, is_walk=True)
         assert best is not None
-        ideal, ideal_bound = cuts.best_tolls(problem.node_count)
+        ideal, ideal_bound = cuts.best_tolls(problem.node_count, 2 * best.tolls.max())
         rounds += 1
         if rounds > _MOST_ROUNDS or ideal_bound - best_bound <= _CLOSE_ENOUGH * ideal.sum():
             return best
@@ -118,7 +118,7 @@ class _Cuts:
         self._costs.append(cost)
         self._is_walk.append([float(is_walk)])
 
-    def best_tolls(self, node_count: int) -> tuple[Floats, float]:
+    def best_tolls(self, node_count: int, highest: float) -> tuple[Floats, float]:
         from scipy import optimize, sparse
 
         nodes, columns = np.unique(np.concatenate(self._passed), return_inverse=True)
@@ -129,7 +129,7 @@ class _Cuts:
             np.append(np.ones(len(nodes)), -1.0),
             sparse.hstack([-visits, np.array(self._is_walk)]),
             np.array(self._costs) / scale,
-            bounds=[(0, None)] * len(nodes) + [(None, None)],
+            bounds=[(0, highest / scale)] * len(nodes) + [(None, None)],
         )
         if not result.success:
             return tolls, -np.inf

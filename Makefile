@@ -1,0 +1,45 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: quick setup test lint format bench lock
+
+quick: $(READY)
+	$(BIN)/snakemake --cores $(CORES)
+
+setup: $(READY)
+
+test: $(READY)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+format: $(READY)
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow
+
+# Peers are installed one at a time: one that does not install here is left out of the table.
+bench: $(READY)
+	-xargs -n 1 $(BIN)/pip install --quiet --constraint requirements.lock < benchmarks/peers.txt
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# pip would byte-compile on one core, and the libraries' own tests too.
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "aqspp needs Python 3.11 or later; try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile --requirement requirements.lock
+	$(BIN)/pip install --quiet --no-deps --editable .
+	-$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib src
+	touch $@
+
+lock:
+	rm -rf build/lock
+	$(PYTHON) -m venv build/lock
+	build/lock/bin/pip install --quiet --no-compile '.[raster,osm,bqp,workflow,dev]'
+	build/lock/bin/pip freeze --exclude aqspp > requirements.lock

@@ -1,0 +1,25 @@
+import sys
+
+from aqspp.experiments.machine import describe_machine
+from aqspp.experiments.tables import markdown_table
+from benchmarks import peers, simple_paths, speed
+
+_ALL = (
+    speed.networks,
+    speed.terrain,
+    peers.peers,
+    peers.growth,
+    simple_paths.simple_paths,
+    speed.matrix,
+    speed.reading,
+)
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in _ALL}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"there is no benchmark {unknown.pop()}; choose from {', '.join(BENCHMARKS)}")
+print(describe_machine())
+for name in sys.argv[1:] or BENCHMARKS:
+    try:
+        print(f"\n## {name}\n\n{markdown_table(BENCHMARKS[name]())}", flush=True)
+    except ModuleNotFoundError as error:
+        print(f"\n## {name}\n\nskipped: {error.name} is not installed")

@@ -1,0 +1,66 @@
+"""The usual way to price turns with a general graph library: build the line graph, then run Dijkstra."""
+
+from typing import Any
+
+import numpy as np
+
+from aqspp.problem.arrays import concatenated_ranges
+from aqspp.problem.route import list_turns
+from examples import scipy_solver
+
+
+class LineGraphs:
+    """Each method answers one query from the arcs and a stored array of turn costs, as Lin does."""
+
+    def __init__(self, problem: Any) -> None:
+        self._problem = problem
+        arcs, turns = list_turns(problem)
+        (self._tails, self._heads), self._costs = problem._ends(arcs), problem._arc_costs(arcs)
+        self._turn_costs = turns[2]
+
+    def _turns(self) -> tuple[Any, Any, Any]:
+        first = np.searchsorted(self._tails, np.arange(self._problem.node_count + 1))
+        counts = np.diff(first)[self._heads]
+        return (
+            np.repeat(np.arange(len(counts)), counts),
+            concatenated_ranges(first[self._heads], counts),
+            self._turn_costs,
+        )
+
+    def _numbers(self, *nodes: Any) -> list[int]:
+        return [self._problem._node_number(node, "endpoint") for node in nodes]
+
+    def _edges(self, source: Any, target: Any) -> tuple[Any, Any, Any, int]:
+        """The line graph with two more nodes: `start`, and after it the end."""
+        (before, after, turn_costs), start = self._turns(), len(self._tails)
+        source, target = self._numbers(source, target)
+        first, last = np.flatnonzero(self._tails == source), np.flatnonzero(self._heads == target)
+        tails = np.concatenate((before, np.full(len(first), start), last))
+        heads = np.concatenate((after, first, np.full(len(last), start + 1)))
+        return (
+            tails,
+            heads,
+            np.concatenate((turn_costs + self._costs[after], self._costs[first], np.zeros(len(last)))),
+            start,
+        )
+
+    def scipy(self, source: Any, target: Any) -> float:
+        found = scipy_solver.solve(
+            self._tails, self._heads, self._costs, self._turns(), *self._numbers(source, target)
+        )
+        return found[0] if found else np.inf
+
+    def igraph(self, source: Any, target: Any) -> float:
+        import igraph
+
+        tails, heads, weights, start = self._edges(source, target)
+        graph = igraph.Graph(start + 2, np.column_stack((tails, heads)), directed=True)
+        return graph.distances(start, start + 1, weights=weights)[0][0]
+
+    def networkx(self, source: Any, target: Any) -> float:
+        import networkx
+
+        *columns, start = self._edges(source, target)
+        graph = networkx.DiGraph()
+        graph.add_weighted_edges_from(zip(*(column.tolist() for column in columns)))
+        return networkx.dijkstra_path_length(graph, start, start + 1)

@@ -1,0 +1,83 @@
+"""Other tools on the same work, the floor for a search that visits everything, and growth with size."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from aqspp.compiling import kernel
+from aqspp.experiments.instances import random_network
+from aqspp.experiments.tables import figures3
+from benchmarks import measuring, turn_free
+from benchmarks.line_graphs import LineGraphs
+from benchmarks.measuring import Rows, require_same, seconds_text, solve_all, terrain_of, timed
+
+
+@kernel
+def _add_up_arcs(graph: Any, count: int) -> float:
+    total = 0.0
+    for arc in range(count):
+        cost = graph.arc_out(arc)[2]
+        total += cost if cost < np.inf else 0.0
+    return total
+
+
+def _times(problem: Any, pairs: list[measuring.Pair], libraries: tuple[str, ...]) -> dict[str, float]:
+    times = {}
+    times["auto"], costs = solve_all(problem, pairs)
+    for solver in ("aqA*+", "Lin"):
+        times[solver], others = solve_all(problem, pairs, solver)
+        require_same(costs, others)
+    line_graphs = LineGraphs(problem)
+    for library in libraries:
+        runs = [timed(getattr(line_graphs, library.lower()), *pair) for pair in pairs]
+        require_same(costs, [cost for _, cost in runs])
+        times[f"{library}, line graph"] = float(np.mean([seconds for seconds, _ in runs]))
+    if hasattr(problem, "shape"):
+        times["dijkstra3d, no turns"] = turn_free.dijkstra3d_seconds(problem, pairs)
+        times["scikit-image MCP, no turns"] = turn_free.scikit_image_seconds(problem, pairs)
+    _add_up_arcs(problem._graph, 0)
+    return times | {"one pass over all arcs": timed(_add_up_arcs, problem._graph, problem._arc_slots)[0]}
+
+
+def peers() -> Rows:
+    """networkx would need tens of gigabytes for the larger line graphs."""
+    libraries = "SciPy", "igraph", "networkx"
+    network = random_network(measuring.sparse_topology(20_000), 0, 1)
+    columns = {
+        "gentle, side 150": _times(terrain_of(150, "gentle"), measuring.far_pairs(150, 2), libraries),
+        "gentle, side 500": _times(terrain_of(500, "gentle"), measuring.far_pairs(500, 2), libraries[:2]),
+        "rugged, side 500": _times(terrain_of(500, "rugged"), measuring.far_pairs(500, 2), libraries[:2]),
+        "configuration model, 20,000 nodes": _times(network, measuring.node_pairs(20_000, 2), libraries),
+    }
+    rows = [["tool", *columns]]
+    for tool in columns["gentle, side 150"]:
+        cells = [
+            f"{seconds_text(times[tool])} ({figures3(times[tool] / times['auto'])})" if tool in times else ""
+            for times in columns.values()
+        ]
+        rows.append([tool, *cells])
+    return rows
+
+
+def growth() -> Rows:
+    short = [((500, 500), (530, 560))] * 20
+    work: dict[str, tuple[Any, Any]] = {}
+    for side in (1265, 4000, 12_000):
+        work[f"gentle, side {side:,}, corners"] = partial(terrain_of, side, "gentle"), measuring.corners(side)
+    for side in (1265, 4000):
+        work[f"gentle, side {side:,}, a route of 60 cells"] = partial(terrain_of, side, "gentle"), short
+    for nodes in (30_000, 300_000):
+        build = partial(random_network, measuring.sparse_topology(nodes), 0, 1)
+        work[f"configuration model, {nodes:,} nodes"] = build, measuring.node_pairs(nodes, 20)
+    rows = [["work", "time of auto", "peak memory, problem included"]]
+    for name, (build, pairs) in work.items():
+        run = measuring.in_own_process(build, pairs)
+        rows.append(
+            [
+                name,
+                seconds_text(run["seconds"]) if run["status"] == "ok" else run["status"],
+                f"{run['peak_mb']:,.0f} MiB",
+            ]
+        )
+    return rows

@@ -1,0 +1,3 @@
+from aqspp.cli.main import main
+
+main()

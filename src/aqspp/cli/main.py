@@ -1,0 +1,36 @@
+"""The `aqspp` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from aqspp import __version__
+from aqspp.cli.costs import costs, matrix
+from aqspp.cli.routing import demo, route
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (route, costs, matrix, demo):
+    app.command()(command)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"aqspp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Exact shortest paths with turn costs, on terrain, roads and other networks."""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the terminal's encoding
+    app(prog_name="aqspp")

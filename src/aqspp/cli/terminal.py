@@ -1,0 +1,86 @@
+"""How commands behave in a shell: progress while they work, and an exit status when they fail."""
+
+import json
+import math
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import typer
+from rich.console import Console
+
+from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError
+
+NO_ROUTE, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
+
+
+def say(text: str) -> None:
+    """Everything but the result goes to standard error."""
+    print(text, file=sys.stderr)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """Yield a function that names the stage. Only a terminal shows it."""
+    from aqspp.compiling import compile_listeners
+    from aqspp.solvers.effort import progress_listeners
+
+    def announce_compiling() -> None:
+        compile_listeners.clear()
+        say("Compiling for this machine. That takes up to a minute, and only the first time.")
+
+    compile_listeners.append(announce_compiling)
+    console = Console(stderr=True)
+    try:
+        if not console.is_terminal:
+            yield lambda stage: None
+            return
+        with console.status("starting") as status:
+            progress_listeners.append(lambda labels: status.update(f"searching: {labels:,} labels settled"))
+            yield status.update
+    finally:
+        compile_listeners.clear()
+        progress_listeners.clear()
+
+
+@contextmanager
+def reporting_failures(as_json: bool = False) -> Iterator[None]:
+    def fail(code: int, status: str, message: Any, **fields: Any) -> NoReturn:
+        if as_json:
+            empty = {"status": status, "cost": None, "nodes": [], "arcs": [], "is_simple": None}
+            print(json.dumps(empty | {"message": str(message)} | fields, default=str))
+        say(f"error: {message}" if code == BAD_INPUT else str(message))
+        raise typer.Exit(code)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            yield
+    except NoRouteError as error:
+        fail(NO_ROUTE, "no_route", error)
+    except NegativeCycleError as error:
+        fail(
+            BAD_INPUT,
+            "negative_cycle",
+            error,
+            cycle={"nodes": error.nodes, "arcs": error.arcs, "cost": error.cost},
+        )
+    except LimitError as error:
+        fail(
+            UNDECIDED,
+            "limit",
+            error,
+            lower_bound=error.lower_bound if math.isfinite(error.lower_bound) else None,
+        )
+    except InputError as error:
+        fail(BAD_INPUT, "error", error)
+    except MemoryError as error:
+        fail(BAD_INPUT, "error", f"out of memory: {error}")
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        fail(BAD_INPUT, "error", f"{error.filename}: {error.strerror}" if error.filename else error)
+    except KeyboardInterrupt:
+        fail(INTERRUPTED, "interrupted", "interrupted")

@@ -1,0 +1,166 @@
+"""A table whose columns have known roles, read as ids or as costs, with errors that name the row."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from aqspp.errors import InputError
+from aqspp.problem.arrays import LARGEST_COST, Floats, Ints
+
+#: For each role the headings that mean it, the usual one first. A role that ends in ? may be missing.
+Layout = dict[str, tuple[str, ...]]
+NUMBER_ROLES = ("cost", "reverse_cost", "x", "y", "lon", "lat")
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,18}|1[0-9]{19}")
+_NUMBER = re.compile(r"[+-]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[+-]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+def match_headings(headings: Iterable[Any], layouts: Iterable[Layout], place: str) -> dict[str, int] | None:
+    """Each role's position, in the first layout that fits. Case, spaces and a unit in brackets do not count."""
+    names = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading).lower()) for heading in headings]
+    for layout in layouts:
+        found = {}
+        for role, spellings in layout.items():
+            usual = [position for position, name in enumerate(names) if name == spellings[0]]
+            found[role] = usual or [position for position, name in enumerate(names) if name in spellings]
+        if all(positions or role.endswith("?") for role, positions in found.items()):
+            for role, positions in found.items():
+                if len(positions) > 1:
+                    first, second = (position + 1 for position in positions[:2])
+                    raise InputError(
+                        f"{place}: columns {first} and {second} could both be the {role.rstrip('?')}"
+                    )
+            return {role.rstrip("?"): positions[0] for role, positions in found.items() if positions}
+    return None
+
+
+def describe_layouts(layouts: Iterable[Layout]) -> str:
+    return " or ".join(",".join(role for role in layout if not role.endswith("?")) for layout in layouts)
+
+
+def object_array(values: Iterable[Any]) -> NDArray[Any]:
+    """One entry a value, even if the values are tuples."""
+    return np.fromiter(values, object)
+
+
+class Columns(NamedTuple):
+    values: dict[str, NDArray[Any]]  # by role
+    place_of: Callable[[int], str]  # a row's place, as "arcs.csv, line 7"
+    is_text: bool = False  # whether strings come from a file, and may be padded or stand for numbers
+    comma_is_decimal: bool = False  # even in 1,234
+
+    def refuse(self, row: Any, cause: str) -> NoReturn:
+        raise InputError(f"{self.place_of(int(row))}: {cause}")
+
+    def shown(self, role: str, row: Any) -> str:
+        return repr(self.values[role][row : row + 1].tolist()[0])
+
+    def ids(self, *roles: str) -> tuple[list[Ints], NDArray[Any]]:
+        """The columns as positions among their distinct ids, and those ids."""
+        columns = [self.values[role] for role in roles]
+        if len({column.dtype for column in columns}) > 1:
+            columns = [
+                column.astype(str).astype(object) if self.is_text else column.astype(object)
+                for column in columns
+            ]
+        codes, names = _factorize(np.concatenate(columns))
+        if self.is_text and names.dtype == object:
+            trimmed = object_array(name.strip() or None for name in names)
+            if (trimmed != names).any():
+                merged, names = pd.factorize(trimmed)
+                codes = merged[codes]
+            names = _as_whole_numbers(names)
+        if len(codes) and codes.min() < 0:
+            role, row = divmod(int(codes.argmin()), len(columns[0]))
+            self.refuse(row, f"the {roles[role]} is missing")
+        return np.split(codes, len(roles)), names if names.dtype.kind in "iu" else names.astype(object)
+
+    def numbers(self, role: str) -> Floats:
+        column = self.values[role]
+        if column.dtype.kind not in "iuf":
+            codes, texts = pd.factorize(column, use_na_sentinel=False)
+            column = self._parse(role, codes, ["" if pd.isna(text) else str(text) for text in texts])[codes]
+        numbers = column.astype(np.float64, copy=False)
+        if (wrong := ~(np.abs(numbers) <= LARGEST_COST) & (numbers != np.inf)).any():
+            row = wrong.argmax()
+            self.refuse(
+                row,
+                f"the {role} is "
+                + ("missing" if np.isnan(numbers[row]) else f"out of range: {numbers[row]}"),
+            )
+        return numbers
+
+    def _parse(self, role: str, codes: Ints, texts: list[str]) -> Floats:
+        texts = [text.strip().replace("\u2212", "-").replace("∞", "inf") for text in texts]
+
+        def refuse(index: int, cause: str) -> NoReturn:
+            self.refuse((codes == index).argmax(), cause)
+
+        for index, text in enumerate(texts):
+            if not _NUMBER.fullmatch(text):
+                refuse(index, f"the {role} {text!r} is not a number" if text else f"the {role} is missing")
+        commas = [index for index, text in enumerate(texts) if "," in text]
+        if commas and (points := [text for text in texts if "." in text]):
+            refuse(
+                commas[0],
+                f"the {role} {texts[commas[0]]} has a comma and {points[0]} a point; use one decimal mark",
+            )
+        if (
+            commas
+            and not self.comma_is_decimal
+            and all(_THOUSANDS.fullmatch(texts[index]) for index in commas)
+        ):
+            refuse(
+                commas[0],
+                f"the comma in {texts[commas[0]]} may mark decimals or thousands; write a point, or no mark",
+            )
+        return np.array([float(text.replace(",", ".")) for text in texts])
+
+
+def _factorize(values: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
+    if values.dtype.kind != "i" or not len(values) or int(values.max()) - int(values.min()) > 2 * len(values):
+        return pd.factorize(values, sort=values.dtype.kind in "iu")
+    # Ids that are nearly consecutive need no hashing.
+    least = values.min()
+    offsets = values - least
+    is_used = np.zeros(offsets.max() + 1, np.bool_)
+    is_used[offsets] = True
+    return (np.cumsum(is_used, dtype=np.int32) - 1).take(offsets), np.flatnonzero(is_used) + least
+
+
+def _as_whole_numbers(names: NDArray[Any]) -> NDArray[Any]:
+    """Numbers, if every id would be written back just as it is."""
+    if not all(map(_WHOLE.fullmatch, names)):
+        return names
+    numbers = list(map(int, names))
+    for kind in (np.int64, np.uint64):
+        if np.iinfo(kind).min <= min(numbers, default=0) and max(numbers, default=0) <= np.iinfo(kind).max:
+            return np.array(numbers, kind)
+    return names
+
+
+def positions_among(known: NDArray[Any], wanted: NDArray[Any], as_text: bool) -> Ints:
+    """Where each wanted id is among the distinct known ones, or -1."""
+    if as_text or known.dtype != wanted.dtype:
+        is_plain = known.dtype == wanted.dtype != object
+        convert: Any = str if as_text else lambda name: name
+        known, wanted = (
+            ids if is_plain else object_array(map(convert, ids.tolist())) for ids in (known, wanted)
+        )
+    return pd.Index(known, dtype=known.dtype, tupleize_cols=False).get_indexer(
+        pd.Index(wanted, dtype=wanted.dtype, tupleize_cols=False)
+    )
+
+
+def frame_columns(frame: pd.DataFrame, layouts: list[Layout], name: str) -> Columns:
+    positions = match_headings(frame.columns, layouts, name)
+    if positions is None:
+        raise InputError(
+            f"{name} must have the columns {describe_layouts(layouts)}; it has {list(frame.columns)}"
+        )
+    values = {role: frame.iloc[:, position].to_numpy() for role, position in positions.items()}
+    return Columns(values, lambda row: f"{name}, row {frame.index[row]}")

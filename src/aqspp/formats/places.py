@@ -1,0 +1,78 @@
+"""Places on the ground: coordinates as text, and between coordinate systems."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.extras import import_extra
+
+WGS84 = "EPSG:4326"
+_RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
+
+
+def metres_a_degree(latitude: Any) -> tuple[Any, Any]:
+    """East and north, on the WGS 84 ellipsoid."""
+    angle = np.radians(latitude)
+    squeeze = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
+    across = math.radians(_RADIUS) / np.sqrt(squeeze)
+    return across * np.cos(angle), across * (1 - _ECCENTRICITY_SQUARED) / squeeze
+
+
+def offsets(start: Any, end: Any, is_lonlat: bool) -> tuple[Any, Any]:
+    """East and north from some points to others nearby: in metres if they are longitudes and latitudes."""
+    east, north = (np.asarray(end) - start).T
+    if not is_lonlat:
+        return east, north
+    east_scale, north_scale = metres_a_degree(np.asarray(start).T[1] + north / 2)
+    return ((east + 180) % 360 - 180) * east_scale, north * north_scale
+
+
+def parse_crs(text: Any, place: str = "crs") -> Any:
+    pyproj = import_extra("pyproj", "a coordinate system")
+    try:
+        return pyproj.CRS.from_user_input(text)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"{place}: {str(text)[:60]!r} is no coordinate system; give one like EPSG:32632"
+        ) from None
+
+
+def convert(x: Any, y: Any, source: Any, target: Any) -> tuple[Any, Any] | None:
+    """None if either system is unknown, or is not tied to the Earth."""
+    if source is None or target is None:
+        return None
+    if source is target:
+        return x, y
+    pyproj = import_extra("pyproj", "converting coordinates")
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True).transform(x, y)
+    except pyproj.exceptions.ProjError:
+        return None
+
+
+def parse_pair(text: str, kind: Any, meaning: str) -> tuple[Any, Any]:
+    try:
+        first, second = map(kind, text.strip("() ").replace("\u2212", "-").split(","))
+        if math.isfinite(first) and math.isfinite(second):
+            return first, second
+    except (ValueError, OverflowError):
+        pass
+    raise InputError(f"{meaning}, not {text!r}")
+
+
+def locate(problem: Any, text: str, role: str, lonlat: bool = False) -> Any:
+    """The node that a user's words name: its id, or X,Y."""
+    if hasattr(problem, "cell_at"):
+        x, y = parse_pair(
+            text, float, f"the {role} on a raster must be X,Y (or give a cell, as --from-cell ROW,COL)"
+        )
+        return problem.cell_at(x, y, lonlat=lonlat, role=role)
+    try:
+        problem._node_number(text, role)
+    except InputError:
+        if "," not in text or problem._coordinates is None:
+            raise
+        return problem.node_near(*parse_pair(text, float, f"the {role} must be a node id or X,Y"), role=role)
+    return text

@@ -1,0 +1,62 @@
+#!/usr/bin/env bash
+# Runs the quick campaign on a throwaway one-node Slurm that listens on loopback only.
+# It needs root, and Debian's slurm-wlm and munge. Arguments replace the default `--config campaign=slurm`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+state=$(mktemp -d)
+chmod 755 "$state"
+trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$state"' EXIT
+export SLURM_CONF=$state/slurm.conf
+
+cat >"$SLURM_CONF" <<CONF
+ClusterName=aqspp
+SlurmctldHost=$(hostname -s)(127.0.0.1)
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmctldPort=16817
+SlurmdPort=16818
+SlurmUser=root
+AuthInfo=socket=$state/munge.socket
+StateSaveLocation=$state/controller
+SlurmdSpoolDir=$state/node
+SlurmctldPidFile=$state/controller.pid
+SlurmdPidFile=$state/node.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_Core_Memory
+SchedulerParameters=batch_sched_delay=0
+MinJobAge=43200
+NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 1200)}' /proc/meminfo)
+PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+CONF
+
+# Slurm's clients open ports of their own, so all of it runs in a network that has only loopback.
+if [ -z "${AQSPP_OWN_NETWORK:-}" ]; then
+    rm -rf "$state"
+    trap - EXIT
+    AQSPP_OWN_NETWORK=1 exec unshare --net "$0" "$@"
+fi
+ip link set lo up
+
+mungekey --create --keyfile "$state/munge.key"
+munged --foreground --force --key-file "$state/munge.key" --socket "$state/munge.socket" \
+    --pid-file "$state/munge.pid" --seed-file "$state/munge.seed" 2>"$state/munge.log" &
+sleep 1
+slurmctld -D >"$state/controller.log" 2>&1 &
+slurmd -D >"$state/node.log" 2>&1 &
+for _ in $(seq 30); do
+    [ "$(sinfo --noheader --format %t 2>/dev/null)" = idle ] && ready=1 && break
+    sleep 1
+done
+if [ -z "${ready:-}" ]; then
+    tail "$state"/*.log >&2
+    echo "Slurm did not start" >&2
+    exit 1
+fi
+
+[ $# -gt 0 ] || set -- --config campaign=slurm
+# This Slurm keeps no accounts, so jobs are watched through squeue.
+"${SNAKEMAKE:-.venv/bin/snakemake}" --profile workflow/profiles/slurm --slurm-status-command squeue \
+    --slurm-no-account --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 2 "$@"
