@@ -21,10 +21,10 @@ localrules:
 
 
 rule all:
+    default_target: True
     """Run the campaign, and make its tables, figures and verdicts."""
     input:
         campaign_files(),
-    default_target: True
 
 
 rule figures:

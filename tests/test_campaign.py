@@ -109,7 +109,8 @@ def test_limits_files_and_generators(checkout):
     np.save(checkout / "hill.npy", np.arange(30.0).reshape(5, 6))
     saved(checkout / "arcs.csv", "u,v,cost\na,b,1\nb,c,2\n")
     experiments = {
-        "capped": "family: terrain\nsolvers: [Lin, aqD+]\nparams: {side: 700, raster: hill.npy}\nlimits: {memory_mb: 150, seconds: 0.02}",
+        "capped": "family: terrain\nsolvers: [Lin, aqD+]\nparams: {side: 700, raster: hill.npy}\n"
+        "limits: {memory_mb: 150, seconds: 0.02}",
         "listed": "family: file\nsolvers: [auto]\nparams: {path: arcs.csv, pairs: [[a, c], [c, a]]}",
         "seeded": "family: file\nsolvers: [auto]\nparams: {path: hill.npy, neighbours: 4}",
         "made": "family: mine:ring\nsolvers: [auto]\nsweep: {nodes: [5]}",

@@ -92,9 +92,9 @@ def test_reference_timings_are_kept_unless_replaced(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("family", "params", "expected"),
     [
-        ("erdos_renyi", {"nodes": 30, "p": 0.3, "lambda": 5}, "PIN1"),
-        ("configuration_model", {"nodes": 200, "degree": 8, "lambda": 5}, "PIN2"),
-        ("terrain", {"side": 40, "endpoints": "random"}, "PIN3"),
+        ("erdos_renyi", {"nodes": 30, "p": 0.3, "lambda": 5}, "ef6cdbc1"),
+        ("configuration_model", {"nodes": 200, "degree": 8, "lambda": 5}, "e4cc1daa"),
+        ("terrain", {"side": 40, "endpoints": "random"}, "4bb85812"),
     ],
 )
 def test_a_seed_gives_the_same_instance_everywhere(tmp_path, family, params, expected):

@@ -4,12 +4,15 @@ import csv
 import random
 from itertools import groupby
 
+import numpy as np
 import osmium
 import pytest
 from oracles import INF, cost_or_inf
 from shell import refusal, route_json, saved
 
 import aqspp
+from aqspp.formats.places import offsets
+from aqspp.formats.tracing import trace_of
 
 #  1 - 2 - 3 - 4
 #      |   |
@@ -25,7 +28,8 @@ def tags_of(tags):
 
 def town(tmp_path, way_23=None, relation=None, members=(), node_3=None):
     text = "".join(
-        f'<node id="{node}" lon="{x / 1000 - 1}" lat="{y / 1000}">{tags_of((node == 3 and node_3) or {})}</node>'
+        f'<node id="{node}" lon="{x / 1000 - 1}" lat="{y / 1000}">'
+        f"{tags_of((node == 3 and node_3) or {})}</node>"
         for node, (x, y) in PLACES.items()
     )
     for way, nodes in WAYS.items():
@@ -107,7 +111,7 @@ def test_coordinates_times_and_bearings(tmp_path):
 
 
 def complete_restrictions(path):
-    """Read apart from the package: the kind, the ways from first to last, the via node, and the ways' nodes."""
+    """Read apart from the package: the kind, the ways in order, the via node, and the ways' nodes."""
     ways = {way.id: [node.ref for node in way.nodes] for way in osmium.FileProcessor(path, osmium.osm.WAY)}
     for relation in osmium.FileProcessor(path, osmium.osm.RELATION):
         by_role = {
@@ -116,7 +120,12 @@ def complete_restrictions(path):
         }
         named = [ref for members in by_role.values() for kind, ref in members if kind == "w"]
         is_for_cars = "restriction" in relation.tags and "motorcar" not in relation.tags.get("except", "")
-        if is_for_cars and all(by_role.values()) and all(way in ways for way in named):
+        if (
+            is_for_cars
+            and len(by_role["from"]) == len(by_role["to"]) == 1
+            and by_role["via"]
+            and all(way in ways for way in named)
+        ):
             yield (
                 relation.tags["restriction"],
                 named,
@@ -155,13 +164,14 @@ def test_no_route_breaks_a_complete_restriction(public_data, name):
     restrictions, broken = list(complete_restrictions(path)), {}
     for ignored in (False, True):
         roads = aqspp.read_network(path, ignore_restrictions=ignored)
-        known, broken[ignored] = set(roads.nodes), []
+        nodes, broken[ignored] = roads.nodes, []
+        known = set(nodes)
         for kind, named, via, ways in restrictions:
             starts, ends = ([node for node in ways[way] if node in known] for way in (named[0], named[-1]))
             for source, target in (
                 (source, target)
                 for source in starts[:1] + starts[-1:]
-                for target in [*ends[:1], *ends[-1:], rng.choice(roads.nodes)]
+                for target in [*ends[:1], *ends[-1:], rng.choice(nodes)]
             ):
                 if cost_or_inf(roads, source, target) < INF and breaks(
                     aqspp.solve(roads, source, target), kind, named, via
@@ -171,11 +181,18 @@ def test_no_route_breaks_a_complete_restriction(public_data, name):
     assert not broken[False]
 
 
-def test_lengths_are_near_graphhoppers(public_data):
+def test_lengths_are_graphhoppers_but_for_snapping(public_data):
+    """GraphHopper starts and ends part way along a road, and we at a node."""
     for row in csv.DictReader((public_data / "osm" / "moscow_expected.csv").read_text().splitlines()):
-        options = [] if row["restrictions"] == "1" else ["--ignore-restrictions"]
-        options += ["--u-turn-cost", row["u_turn_cost_s"]] if row["u_turn_cost_s"].isdigit() else []
-        ends = "--from", f"{row['lon1']},{row['lat1']}", "--to", f"{row['lon2']},{row['lat2']}"
-        found = route_json(public_data / "osm" / "moscow.osm.gz", *ends, *options)
-        print(row["test"], row["distance_m"], found.get("length"))
-        assert found["length"] == pytest.approx(float(row["distance_m"]), abs=1e9)
+        options = {
+            "ignore_restrictions": row["restrictions"] == "0",
+            "u_turn_cost": 30 if row["u_turn_cost_s"] == "30" else None,
+        }
+        roads = aqspp.read_network(public_data / "osm" / "moscow.osm.gz", **options)
+        points = [(float(row[f"lon{end}"]), float(row[f"lat{end}"])) for end in "12"]
+        source, target = (roads.node_near(*point) for point in points)
+        # This start is just past a junction, on a one-way road that leads away from it.
+        options = {"start_heading": HEADING} if row["distance_m"] == "1048" else {}
+        trace = trace_of(roads, aqspp.solve(roads, source, target, **options))
+        snapped = np.hypot(*offsets(np.array(points), trace.lonlat[[0, -1]], is_lonlat=True)).sum()
+        assert trace.figures["length"] == pytest.approx(float(row["distance_m"]), abs=snapped + 10)

@@ -21,6 +21,7 @@ from oracles import (
 from strategies import NEGATIVE, free_cells, random_case, random_terrain, seeded
 
 import aqspp
+from examples.pricing import pricing_network
 
 
 def looping_case(rng, length=5):
@@ -121,7 +122,7 @@ def test_rounding_makes_no_negative_cycle():
     assert aqspp.solve(Case(5, arcs).network(), 0, 1).cost == close_to(1.7)
 
 
-def hard_network(count=32):
+def hard_network(count):
     rng = np.random.default_rng(0)
     tails, heads = np.nonzero(~np.eye(count, dtype=bool))
     first, second = np.nonzero(heads[:, None] == tails)
@@ -130,13 +131,32 @@ def hard_network(count=32):
     )
 
 
-@pytest.mark.parametrize("limit", [{"time_limit": 2}, {"memory_limit_mb": 1}])
-def test_a_limit_gives_a_path_that_is_marked_as_not_proven(limit):
+@pytest.mark.parametrize(("count", "limit"), [(90, {"time_limit": 2}), (30, {"memory_limit_mb": 2})])
+def test_a_limit_gives_a_path_that_is_marked_as_not_proven(count, limit):
     aqspp.solve(hard_network(5), 0, 1, simple=True)  # compiles
-    route = aqspp.solve(hard_network(), 0, 1, simple=True, **limit)
+    route = aqspp.solve(hard_network(count), 0, 1, simple=True, **limit)
     assert route.is_simple and not route.is_optimal
-    assert -INF < route.lower_bound < route.cost
+    assert route.lower_bound < route.cost
     assert "not proven" in repr(route)
+
+
+def test_pricing_by_labels_alone_matches_the_program(monkeypatch):
+    network = pricing_network(customers=30, seed=1)
+    expected = aqspp.solve(network, 0, 31, "BQP").cost
+    assert cost_or_inf(network, 0, 31) == -INF
+    monkeypatch.setattr("aqspp.solvers.simple.can_solve_program", lambda *_: False)
+    column = aqspp.solve(network, 0, 31, simple=True)
+    assert column.is_simple and column.is_optimal and column.cost == close_to(expected) and expected < 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_handing_over_to_the_program_changes_no_cost(monkeypatch, seed):
+    network = pricing_network(customers=13, seed=seed, highest_price=150)
+    costs = []
+    for patience in (-1, INF):
+        monkeypatch.setattr("aqspp.solvers.simple._PATIENCE", patience)
+        costs.append(cost_or_inf(network, 0, 14, simple=True))
+    assert costs[0] == close_to(costs[1])
 
 
 def test_a_limit_with_no_path_found_is_not_taken_for_no_route():

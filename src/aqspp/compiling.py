@@ -29,6 +29,9 @@ Record = TypeVar("Record", bound=type)
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
 
+#: A narrow integer as a 64-bit one, so that a method is compiled for one type only.
+widened: Any = numba.int64
+
 #: Called when a kernel is not in the cache and is about to be compiled.
 compile_listeners: list[Callable[[], None]] = []
 

@@ -6,8 +6,8 @@ import zlib
 # Jobs run this checkout's code with this interpreter, whether or not the environment is activated.
 SOURCE = os.path.join(workflow.basedir, "src")
 sys.path.insert(0, SOURCE)
-os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [SOURCE, os.environ.get("PYTHONPATH")]))
-os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", os.defpath)])
+for variable, folder in (("PYTHONPATH", SOURCE), ("PATH", os.path.dirname(sys.executable))):
+    os.environ.update({variable: os.pathsep.join(filter(None, [folder, os.getenv(variable)]))})
 
 from aqspp import InputError
 from aqspp.experiments.campaign import Campaign
@@ -23,7 +23,9 @@ except InputError as error:
     sys.exit(2)
 
 RESULTS, FIGURES = campaign.results, campaign.figures
-PRESENTATION = source_digest("plots", *(f"experiments/{name}.py" for name in ("results", "tables", "claims", "pages")))
+PRESENTATION = source_digest(
+    "plots", *(f"experiments/{name}.py" for name in ("results", "tables", "claims", "pages"))
+)
 ILLUSTRATIONS = "alpha-cycle", "neighbourhoods", "route-map", "explored"
 PROCESS_MB = 600  # Python and its libraries, which the cap leaves out
 IS_LOCAL = not workflow.remote_exec and not workflow.non_local_exec
@@ -61,9 +63,16 @@ def all_runs():
 def campaign_files():
     # Batches are asked for by name: Snakemake would not make a missing one while runs.csv exists.
     batches = [file for files in campaign.batches.values() for file in files]
-    each = [f"{RESULTS}/{{experiment}}/{name}" for name in ("summary.csv", "table.md", "table.tex", "table.html")]
+    each = [
+        f"{RESULTS}/{{experiment}}/{name}" for name in ("summary.csv", "table.md", "table.tex", "table.html")
+    ]
     each += [f"{FIGURES}/{{experiment}}.pdf", f"{FIGURES}/{{experiment}}.png"]
-    whole = [f"{RESULTS}/claims.html", f"{RESULTS}/campaign.html", f"{FIGURES}/profile.png", f"{FIGURES}/explored.png"]
+    whole = [
+        f"{RESULTS}/claims.html",
+        f"{RESULTS}/campaign.html",
+        f"{FIGURES}/profile.png",
+        f"{FIGURES}/explored.png",
+    ]
     return batches + expand(each, experiment=campaign.experiments) + whole
 
 

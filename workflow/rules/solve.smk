@@ -31,9 +31,9 @@ rule solve:
         "../../environment.yml"
     threads: workflow.cores if campaign.alone and IS_LOCAL else 1
     resources:
+        **({"exclusive": True} if campaign.alone and not IS_LOCAL else {}),
         mem_mb=lambda wildcards: batch_of(wildcards)[0].memory_mb + PROCESS_MB,
         runtime=batch_minutes,
-        **({"exclusive": True} if campaign.alone and not IS_LOCAL else {}),
     params:
         task=lambda wildcards: to_json(batch_of(wildcards)[0]),
     shell:

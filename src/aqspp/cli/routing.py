@@ -25,7 +25,8 @@ def _summary(problem: Any, route: Any) -> str:
     trace, unit = trace_of(problem, route), getattr(problem, "_cost_unit", "")
     figures, nodes = trace.figures, route.nodes
     lines = {
-        "cost": f"{route.cost:.8g}{unit and ' ' + unit} (arcs {route.arc_cost:.8g}, turns {route.turn_cost:.8g})"
+        "cost": f"{route.cost:.8g} {unit}".strip()
+        + f" (arcs {route.arc_cost:.8g}, turns {route.turn_cost:.8g})"
     }
     if not route.is_optimal:
         lines["NOT PROVEN"] = (

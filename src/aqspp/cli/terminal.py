@@ -49,7 +49,13 @@ def progress() -> Iterator[Callable[[str], None]]:
 def reporting_failures(as_json: bool = False) -> Iterator[None]:
     def fail(code: int, status: str, message: Any, **fields: Any) -> NoReturn:
         if as_json:
-            empty = {"status": status, "cost": None, "nodes": [], "arcs": [], "is_simple": None}
+            empty: dict[str, Any] = {
+                "status": status,
+                "cost": None,
+                "nodes": [],
+                "arcs": [],
+                "is_simple": None,
+            }
             print(json.dumps(empty | {"message": str(message)} | fields, default=str))
         say(f"error: {message}" if code == BAD_INPUT else str(message))
         raise typer.Exit(code)

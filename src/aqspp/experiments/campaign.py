@@ -74,7 +74,7 @@ def _experiment_files(folder: Path, chosen: str | list[str]) -> list[Path]:
             )
         if name in OVERVIEWS or not re.fullmatch(r"\w[\w.-]*", name):
             raise InputError(
-                f"{files[name]}: name the file with letters, digits, - and _, and not {', '.join(OVERVIEWS)}"
+                f"{files[name]}: use letters, digits, - and _ in the name, and not {', '.join(OVERVIEWS)}"
             )
     return list(files.values()) if names == ["all"] else [files[name] for name in dict.fromkeys(names)]
 
@@ -89,7 +89,7 @@ class Campaign:
         self.experiments = {experiment.id: experiment for experiment in read}
         if self.name == REFERENCE and config.scale != "paper":
             raise InputError(
-                "the campaign `reference` holds timings at the paper's scale; add scale=paper, or name another"
+                "the campaign `reference` is for the paper's scale; add scale=paper, or name another"
             )
         #: Reference timings are kept unless `replace` is set.
         self.timed = [name for name in self.experiments if not self.is_kept(f"{name}/runs.csv")]

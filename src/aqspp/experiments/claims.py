@@ -63,8 +63,8 @@ def _ratio(
         )
         value = statistic(above) / statistic(below)
     resampled = resampled[np.isfinite(resampled)]
-    low, high = np.percentile(resampled, [2.5, 97.5]) if len(top) > 1 and len(resampled) else (None, None)
-    return Measured(value, None if low is None else (low, high), labels if column == "seconds" else math.nan)
+    interval = tuple(np.percentile(resampled, [2.5, 97.5])) if len(top) > 1 and len(resampled) else None
+    return Measured(value, interval, labels if column == "seconds" else math.nan)
 
 
 def measure(results: Results, check: dict[str, Any]) -> Measured:

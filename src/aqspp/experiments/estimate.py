@@ -58,7 +58,8 @@ def forecast(campaign: Campaign) -> str:
         minutes = sum(map(batch_seconds, batches)) / 60
         total += minutes
         lines.append(
-            f"{name:<22}{len(batches):>7,}{sum(len(batch.replicates) for batch in batches):>8,}{minutes:>9.1f}"
+            f"{name:<22}{len(batches):>7,}"
+            f"{sum(len(batch.replicates) for batch in batches):>8,}{minutes:>9.1f}"
         )
     graphs = [campaign.instances[path] for path in needed if campaign.instances[path].family != "terrain"]
     arcs = sum(_arcs_and_turns(graph.family, graph.params)[0] for graph in graphs)

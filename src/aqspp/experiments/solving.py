@@ -86,7 +86,7 @@ def _warm_up(solver: str, like: Problem) -> None:
         read(answer)
     if solver == SIMPLE:
         load_every_stage(query.problem, query.source, query.target)
-    query.problem.turn_count  # noqa: B018  # counting them is compiled too
+    getattr(query.problem, "turn_count")  # noqa: B009  # counting them is compiled too
 
 
 def _solve_one(batch: Batch, path: Path, like: Problem, cap: Cap) -> Row:
@@ -94,7 +94,7 @@ def _solve_one(batch: Batch, path: Path, like: Problem, cap: Cap) -> Row:
     cap.limit_memory()
     started = time.perf_counter()
     query = load(batch.family, batch.params, path)
-    problem = query.problem
+    problem: Any = query.problem
     cap.send(
         seed=query.seed,
         node_count=problem.node_count,

@@ -44,7 +44,7 @@ def survey(path: Path) -> None:
             f"{setting} {name}": cells.reshape(terrain.shape) for name, cells in _explored(terrain).items()
         }
     turn_free = solve(
-        Terrain(elevation, **SETTINGS["rugged"] | {"turn_weight": 0, "grade_weight": 0}), SOURCE, TARGET
+        Terrain(elevation, climb_weight=SETTINGS["rugged"]["climb_weight"], turn_weight=0), SOURCE, TARGET
     )
     with replacing(path) as scratch:
         np.savez_compressed(

@@ -48,7 +48,7 @@ def latex_text(text: str) -> str:
     """Plain text that pdfLaTeX sets with no package; a character that it has no form for becomes its code."""
 
     def escaped(character: str) -> str:
-        base, *marks = unicodedata.normalize("NFD", character)
+        base, *marks = list(unicodedata.normalize("NFD", character))
         if character in _LATEX or character.isascii():
             return _LATEX.get(character, character)
         if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:

@@ -20,7 +20,7 @@ _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 def match_headings(headings: Iterable[Any], layouts: Iterable[Layout], place: str) -> dict[str, int] | None:
-    """Each role's position, in the first layout that fits. Case, spaces and a unit in brackets do not count."""
+    """Each role's position, in the first layout that fits. Case, spaces and bracketed units do not count."""
     names = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading).lower()) for heading in headings]
     for layout in layouts:
         found = {}

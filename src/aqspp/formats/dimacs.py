@@ -68,7 +68,8 @@ def _read(path: Path, problem: str, letter: str, node_columns: int) -> tuple[int
     if len(values) != expected:
         line = data.count(b"\n", 0, header.start()) + 1
         raise InputError(
-            f"{path}, line {line}: {expected} `{letter}` lines are announced and {len(values)} follow; is the file truncated?"
+            f"{path}, line {line}: {expected} `{letter}` lines are announced and {len(values)} follow; "
+            "is the file truncated?"
         )
     return nodes, values
 

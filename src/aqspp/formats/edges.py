@@ -68,7 +68,7 @@ class Arcs(NamedTuple):
             one.astype(np.int64) << 32 | other for one, other in ((self.tails, self.heads), (tails, heads))
         )
         order = np.argsort(keys, kind="stable")
-        first, stop = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))  # type: ignore[call-overload]
+        first, stop = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
         return np.repeat(np.arange(len(wanted)), stop - first), order[
             concatenated_ranges(first, stop - first)
         ]
@@ -76,7 +76,7 @@ class Arcs(NamedTuple):
     def u_turns(self, cost: float) -> TurnList:
         """Back along the same edge or, where arcs are given one by one, along any arc to the last node."""
         if self.is_two_way:
-            arcs = np.arange(len(self.tails))
+            arcs: Ints = np.arange(len(self.tails))
             back = np.roll(arcs, len(arcs) // 2)
         else:
             arcs, back = self.joining(self.heads, self.tails)
@@ -94,7 +94,7 @@ def refuse_repeats(columns: Columns, keys: NDArray[Any], what: Any, rows: Ints |
 
 def arcs_of(columns: Columns, undirected: bool) -> Arcs:
     (tails, heads), node_names = columns.ids("source", "target")
-    edge_names = np.arange(len(tails))
+    edge_names: NDArray[Any] = np.arange(len(tails))
     if "id" in columns.values:
         (codes,), names = columns.ids("id")
         if len(names) < len(codes):

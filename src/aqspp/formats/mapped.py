@@ -1,7 +1,6 @@
 """Problems that know where on the ground they lie. The readers return these."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,6 @@ from aqspp.problem.network import Network
 from aqspp.problem.terrain import Cell, Terrain
 
 _FARTHEST_SNAP = 1000.0  # metres outside the network's bounds
-_ISLAND_DETOUR = 100.0  # metres
 
 
 def _bounds(points: Floats) -> str:
@@ -29,7 +27,7 @@ class MappedNetwork(Network):
     _cost_unit = ""
 
     def node_near(self, x: float, y: float, *, role: str = "point") -> Any:
-        """The id of the nearest node. On a map, a node of the main network wins over an island close by."""
+        """The id of the nearest node; on a map, of the nearer end of the nearest stretch of road."""
         if self._coordinates is None or not self.node_count:
             raise InputError("the network has no coordinates")
         point, is_lonlat = (
@@ -43,19 +41,11 @@ class MappedNetwork(Network):
             raise InputError(
                 f"the {role} {x:.9g},{y:.9g} is outside the network: {_bounds(self._coordinates)}{order}"
             )
-        distances = np.hypot(*offsets(point, self._coordinates, is_lonlat))
-        if is_lonlat and distances.min() > 1:
-            distances = distances + _ISLAND_DETOUR * self._is_on_island
-        return self._node_ids(distances.argmin(keepdims=True))[0]
+        return self._node_ids(np.array([self._nearest(*offsets(point, self._coordinates, is_lonlat))]))[0]
 
-    @cached_property
-    def _is_on_island(self) -> Any:
-        from scipy.sparse import coo_array, csgraph
-
-        tails, heads = self._ends(np.flatnonzero(self._graph.costs < np.inf))
-        links = coo_array((np.ones(len(tails)), (tails, heads)), (self.node_count,) * 2)
-        parts = csgraph.connected_components(links, connection="strong")[1]
-        return parts != np.bincount(parts).argmax()
+    def _nearest(self, east: Floats, north: Floats) -> int:
+        """The arguments say where each node lies from the point."""
+        return int(np.hypot(east, north).argmin())
 
     def _points(self, nodes: Ints) -> Floats | None:
         return None if self._coordinates is None else self._coordinates[nodes]

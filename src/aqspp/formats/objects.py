@@ -117,7 +117,8 @@ def to_network(
         arcs = _from_sparse(graph)
     else:
         raise InputError(
-            f"to_network takes a networkx or igraph graph, a SciPy sparse matrix or a pandas frame, not a {type(graph).__name__}"
+            f"to_network takes a networkx or igraph graph, a SciPy sparse matrix or a pandas frame, "
+            f"not a {type(graph).__name__}"
         )
     network = assemble(
         arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs, turns, u_turn_cost

@@ -1,6 +1,7 @@
 """OpenStreetMap extracts as road networks: an arc for each segment of a way, its cost in seconds."""
 
 import math
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,12 +21,13 @@ from aqspp.problem.sequences import TurnList
 
 SECONDS_A_RADIAN = 4.0
 _DEAD_END_SECONDS = 30.0
+_ISLAND_DETOUR = 100.0  # metres
 
 
 class _Extract(NamedTuple):
     ways: dict[int, list[int]]  # those open to cars
     speeds: list[tuple[float, float]]
-    named_ways: set[int]  # those that a restriction names and the file holds
+    named_ways: dict[int, list[int]]  # those that a restriction names and the file holds
     relations: list[Relation]
     points: dict[int, tuple[float, float]]
     barriers: list[int]
@@ -44,7 +46,7 @@ def _source(osmium: Any, path: Path) -> Any:
 
 def _scan(path: Path) -> _Extract:
     osmium = import_extra("osmium", "reading OpenStreetMap")
-    extract = _Extract({}, [], set(), [], {}, [])
+    extract = _Extract({}, [], {}, [], {}, [])
     source = _source(osmium, path)
     for relation in osmium.FileProcessor(source, osmium.osm.RELATION):
         if relation.tags.get("type", "").partition(":")[0] == "restriction":
@@ -53,7 +55,7 @@ def _scan(path: Path) -> _Extract:
     named = {member for relation in extract.relations for _, kind, member in relation.members if kind == "w"}
     for way in osmium.FileProcessor(source, osmium.osm.WAY):
         if way.id in named:
-            extract.named_ways.add(way.id)
+            extract.named_ways[way.id] = [node.ref for node in way.nodes]
         if (
             "highway" in way.tags
             and way.id not in extract.ways
@@ -79,8 +81,30 @@ class RoadNetwork(MappedNetwork):
     _turn_weight: float
     _u_turn_cost: float
 
+    def _nearest(self, east: Floats, north: Floats) -> int:
+        """A road of the main network wins over an island close by, unless the point is on the island."""
+        ends = np.array([self._graph.tails, self._graph.heads])
+        tails, heads = (east + 1j * north)[ends]
+        along = heads - tails
+        shares = np.clip(-(tails * along.conj()).real / np.maximum(np.abs(along) ** 2, 1e-12), 0, 1)
+        distances = np.abs(tails + shares * along)
+        if distances.min() > 1:
+            distances += _ISLAND_DETOUR * self._is_on_island[ends].any(axis=0)
+        arc = distances.argmin()
+        return int(ends[int(shares[arc] > 0.5), arc])
+
+    @cached_property
+    def _is_on_island(self) -> Any:
+        from scipy.sparse import coo_array, csgraph
+
+        links = coo_array(
+            (np.ones(self._arc_slots), (self._graph.tails, self._graph.heads)), (self.node_count,) * 2
+        )
+        parts = csgraph.connected_components(links, connection="strong")[1]
+        return parts != np.bincount(parts).argmax()
+
     def _heading_costs(self, arcs: Ints, heading: Any) -> Floats:
-        """Going against the heading by more than a right angle is a U-turn, unless no road is nearer to it."""
+        """More than a right angle off the heading is a U-turn, unless no road is nearer to it."""
         assert self._coordinates is not None
         bearing = math.radians(as_number(heading, "a heading on a map, in degrees,", -360, 360))
         tails, heads = self._ends(arcs)

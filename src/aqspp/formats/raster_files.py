@@ -45,7 +45,7 @@ def _read_ascii(path: Path) -> Raster:
     """GDAL would read a misspelt value as 0, and takes neither UTF-16 nor a byte-order mark."""
     lines = read_text(path).replace(",", ".").replace("\u2212", "-").split("\n")
     header: dict[str, float] = {}
-    rows = []
+    rows: list[Floats] = []
     for number, line in enumerate(lines, 1):
         fields = line.split()
         is_heading = not rows and fields and re.match("(?!nan|inf)[a-z]", fields[0].lower())
@@ -63,7 +63,8 @@ def _read_ascii(path: Path) -> Raster:
     values = np.concatenate([np.empty(0), *rows])
     if len(values) != shape[0] * shape[1]:
         raise InputError(
-            f"{path}, line {len(lines)}: {len(values):,} values fill no grid of {shape[0]:g} x {shape[1]:g}; is the file truncated?"
+            f"{path}, line {len(lines)}: {len(values):,} values fill no grid of "
+            f"{shape[0]:g} x {shape[1]:g}; is the file truncated?"
         )
     values[values == header.get("nodata_value", -9999)] = np.nan
     left = header.get("xllcorner", header.get("xllcenter", width / 2) - width / 2)

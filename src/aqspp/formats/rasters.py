@@ -32,7 +32,8 @@ def _cell_size(raster: Raster, path: Path, notes: list[str]) -> Any:
     if crs is None:
         if max(width, height) < 0.02 and (np.abs(middles) <= (360, 90)).all():
             raise InputError(
-                f"{path} has no coordinate system and cells of {width:g}, which look like degrees; give --crs EPSG:4326 or --cell-size"
+                f"{path} has no coordinate system and cells of {width:g}, which look like degrees; "
+                "give --crs EPSG:4326 or --cell-size"
             )
         notes.append(f"{path.name} has no coordinate system; its units are taken as metres")
         return height, width
@@ -46,7 +47,10 @@ def _cell_size(raster: Raster, path: Path, notes: list[str]) -> Any:
         east, north = metres_a_degree(middles[:, 1] * degrees)
         return north * height * degrees, np.maximum(east * width * degrees, 1e-6)
     # Some projections, Web Mercator above all, stretch the ground too much to be taken at their word.
-    points = [convert(*(middles + step).T, crs, WGS84) for step in (0, transform[:, 1], transform[:, 0])]
+    points = [
+        convert(x, y, crs, WGS84)
+        for x, y in (middles.T, *((middles + transform[:, axis]).T for axis in (1, 0)))
+    ]
     if points[0] is not None and np.isfinite(np.array(points)).all():
         start, *ends = (np.transpose(np.array(point)) for point in points)
         heights, widths = (np.hypot(*offsets(start, end, is_lonlat=True)) for end in ends)
@@ -72,7 +76,8 @@ def _height_scale(raster: Raster, unit: str | None, notes: list[str]) -> float:
         return axes[2].unit_conversion_factor
     if axes and "foot" in axes[0].unit_name.lower() and not declared:
         notes.append(
-            "the coordinates are in feet and the heights are taken as metres; if they are feet, give --height-unit ft"
+            "the coordinates are in feet and the heights are taken as metres; "
+            "if they are feet, give --height-unit ft"
         )
     return 1.0
 
@@ -84,7 +89,8 @@ def _aligned(friction: Raster, grid: Raster, path: Path, notes: list[str]) -> Fl
         if is_same_shape:
             return friction.values
         raise InputError(
-            f"{path} has {friction.values.shape} cells and the elevation {grid.values.shape}, and one has no coordinates to align by"
+            f"{path} has {friction.values.shape} cells and the elevation {grid.values.shape}, "
+            "and one has no coordinates to align by"
         )
     is_same_crs = (
         friction.crs is None or grid.crs is None or friction.crs.equals(grid.crs, ignore_axis_order=True)
@@ -96,7 +102,7 @@ def _aligned(friction: Raster, grid: Raster, path: Path, notes: list[str]) -> Fl
         is_same_crs or convert(0, 0, friction.crs, grid.crs)
     ):
         raise InputError(
-            f"{path} is on another grid than the elevation, and one of them has no coordinate system to align by"
+            f"{path} is on another grid than the elevation, and one has no coordinate system to align by"
         )
     rasterio, warp = (import_extra(name, "aligning rasters") for name in ("rasterio", "rasterio.warp"))
     systems = ("EPSG:3857",) * 2 if is_same_crs else (friction.crs.to_wkt(), grid.crs.to_wkt())
@@ -113,7 +119,8 @@ def _aligned(friction: Raster, grid: Raster, path: Path, notes: list[str]) -> Fl
     if np.isnan(barred).all():
         raise InputError(f"{path} is on another grid than the elevation, and does not overlap it")
     notes.append(
-        f"{path.name} is aligned to the elevation's grid; the {np.isnan(barred).sum():,} cells that it leaves uncovered are barriers"
+        f"{path.name} is aligned to the elevation's grid; "
+        f"the {np.isnan(barred).sum():,} cells that it leaves uncovered are barriers"
     )
     return np.where(barred < 1e-6, mean, np.nan)
 
@@ -147,9 +154,8 @@ def read_terrain(
             other = read_raster(Path(friction))
             factors = other._replace(crs=other.crs or (grid.crs if crs else None))
             if (factors.values < 0).any():
-                raise InputError(
-                    f"{friction}: the friction at cell {tuple(np.argwhere(factors.values < 0)[0].tolist())} is negative"
-                )
+                cell = tuple(np.argwhere(factors.values < 0)[0].tolist())
+                raise InputError(f"{friction}: the friction at cell {cell} is negative")
             model["friction"] = _aligned(factors, grid, Path(friction), notes)
     else:
         heights, model["friction"] = np.zeros(grid.values.shape), grid.values

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from aqspp.formats.driving import CAR_CLASSES
 
+_NO_ARC = -1
+
 
 class Relation(NamedTuple):
     tags: dict[str, str]
@@ -20,7 +22,10 @@ class Roads:
     """The open arcs of the ways that restrictions name, and all arcs out of their nodes, by OSM's ids."""
 
     def __init__(
-        self, ways: dict[int, list[int]], all_ways: set[int], arcs: Iterator[tuple[int, int, int, int]]
+        self,
+        ways: dict[int, list[int]],
+        all_ways: dict[int, list[int]],
+        arcs: Iterator[tuple[int, int, int, int]],
     ) -> None:
         self.ways, self.all_ways = ways, all_ways
         self.leaving: dict[int, list[int]] = defaultdict(list)
@@ -67,7 +72,7 @@ def _kind(relation: Relation) -> str:
 
 
 def _crossings(roads: Roads, start: int, ways: list[int]) -> Iterator[tuple[list[int] | None, int]]:
-    """Each way of driving all of `ways` end to end from a node: its arcs, None if one is closed, and its end."""
+    """Each drive along all of `ways` from a node: its arcs (None if one is closed), and its end."""
     if not ways:
         yield [], start
     for way in ways:
@@ -82,28 +87,31 @@ def _named_paths(relation: Relation, roads: Roads, kind: str) -> list[tuple[int,
     """The arcs that the relation names, from the last of `from` to the first of `to`."""
     sources, targets = relation.ids("from", "w"), relation.ids("to", "w")
     via_nodes, via_ways = relation.ids("via", "n"), relation.ids("via", "w")
-    if not (sources and targets and (via_nodes or via_ways)) or not roads.all_ways >= {
+    if not (sources and targets and (via_nodes or via_ways)) or not roads.all_ways.keys() >= {
         *sources,
         *targets,
         *via_ways,
     }:
         raise _Skipped("incomplete")
-    sources, targets = ([way for way in ways if way in roads.ways] for ways in (sources, targets))
-    if not (sources and targets and all(way in roads.ways for way in via_ways)):
+    sources = [way for way in sources if way in roads.ways]
+    if not (sources and all(way in roads.ways for way in via_ways)):
         raise _Skipped("on roads or directions closed to cars")
     paths, is_joined = [], False
     for source in sources:
         ends = dict.fromkeys(roads.ways[way][end] for way in via_ways for end in (0, -1))
         for start in (node for node in ends or via_nodes[:1] if node in roads.ways[source]):
             for middle, end in _crossings(roads, start, via_ways):
-                is_joined |= any(end in roads.ways[target] for target in targets)
+                joins = any(end in roads.all_ways[target] for target in targets)
+                is_joined |= joins
                 firsts = [
                     arc for arc in roads.entering[start] if roads.way[arc] == source and middle is not None
                 ]
                 lasts = [arc for arc in roads.leaving[end] if roads.way[arc] in targets]
+                if joins and not lasts and kind.startswith("only_"):
+                    lasts = [_NO_ARC]  # the one way on is closed to cars, and the others stay banned
                 paths += [(first, *(middle or ()), last) for first in firsts for last in lasts]
     if kind.endswith("u_turn") and sources == targets and not via_ways:  # not straight on along the same way
-        paths = [(first, last) for first, last in paths if roads.tail[first] == roads.head[last]]
+        paths = [(first, last) for first, last in paths if roads.head.get(last) in (None, roads.tail[first])]
     if not paths:
         raise _Skipped(
             "on roads or directions closed to cars" if is_joined else "with members that do not join"

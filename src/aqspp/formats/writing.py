@@ -115,12 +115,13 @@ def require_writable(problem: Problem, path: Path) -> None:
     if path.suffix.lower() != ".csv" and not is_on_earth(problem):
         remedy = "--crs" if isinstance(problem, Terrain) else "--nodes, and --crs unless they are lon,lat"
         raise InputError(
-            f"{path} needs longitudes and latitudes, and the input has no coordinate system; write .csv, or give {remedy}"
+            f"{path} needs longitudes and latitudes, and the input has no coordinate system; "
+            f"write .csv, or give {remedy}"
         )
 
 
 def write_route(problem: Problem, route: Route, path: str | PathLike[str]) -> None:
-    """Write GeoJSON or GPX in WGS 84, or CSV, as the name ends. An old file gives way only to a whole new one."""
+    """Write GeoJSON or GPX in WGS 84, or CSV, as the name ends. The file is replaced whole or not at all."""
     path = Path(path)
     require_writable(problem, path)
     trace, ending = trace_of(problem, route), path.suffix.lower()

@@ -70,9 +70,9 @@ def drawing(size: tuple[float, float], *paths: Path) -> Iterator[Figure]:
         yield figure
         for path in paths:
             kind = path.suffix[1:].lower()
-            undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+            undated: Any = {"pdf": {"metadata": {"CreationDate": None}}, "svg": {"metadata": {"Date": None}}}
             with replacing(path) as scratch:
-                figure.savefig(scratch, format=kind, dpi=170, **({"metadata": undated} if undated else {}))
+                figure.savefig(scratch, format=kind, dpi=170, **undated.get(kind, {}))
 
 
 def pdf_and_png(folder: Path, name: str) -> tuple[Path, Path]:

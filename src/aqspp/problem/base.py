@@ -25,8 +25,6 @@ class Problem(ABC):
     """
 
     node_count: int
-    arc_count: int
-    turn_count: int
     _graph: Graph
     _turns: Turns
     _arc_slots: int  # one more than the highest arc number, closed arcs included

@@ -131,7 +131,7 @@ def group_by(keys: Ints, key_count: int) -> tuple[Ints, Ints]:
     first = np.zeros(key_count + 1, np.int64)
     np.cumsum(np.bincount(keys, minlength=key_count), out=first[1:])
     order = np.empty(len(keys), np.int32)
-    _deal(np.require(keys, np.int32, "CW"), first.copy(), order)
+    _deal(np.require(keys, np.int32, ["C", "W"]), first.copy(), order)
     return first, order
 
 

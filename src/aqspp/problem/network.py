@@ -24,13 +24,12 @@ class Network(Problem):
     """A directed multigraph with costs on arcs and on turns. Build one with `Network.from_arrays`."""
 
     arc_count: int
+    turn_count: int
     _graph: ArcArrays
     _caller_arcs: Ints  # each arc's position in the caller's arrays
     _is_copy: NDArray[np.bool_] | None = None  # arcs that only a listed sequence leads onto
     _node_names: Ids
     _arc_names: Ids
-    _coordinates: Floats | None = None  # (x, y) of each node, for maps
-    _is_geographic = False
     _gamma: Any = None  # keeps a compiled turn function alive
 
     def __init__(self) -> None:
@@ -121,7 +120,7 @@ class Network(Problem):
 
     def _find_negative_cost(self) -> str | None:
         if self._graph.costs.min(initial=0) < 0:
-            arc = self._graph.costs.argmin(keepdims=True)
+            arc = np.array([self._graph.costs.argmin()])
             return f"arc {self._arc_ids(arc)[0]!r} costs {self._graph.costs[arc[0]]:g}"
         if isinstance(self._turns, ListedTurns) and self._turns.costs.min(initial=0) < 0:
             place = self._turns.costs.argmin()

@@ -60,5 +60,5 @@ def unroll_sequences(
             cost = sum(listed.get(ending, 0.0) for ending in endings) if onward == state else np.inf
             if cost:
                 unrolled.append((arc, onward, cost))
-    kept = TurnList(*(column[~rewritten] for column in turns))
+    kept = TurnList._make(column[~rewritten] for column in turns)
     return originals, TurnList.joined(kept, TurnList.of(unrolled))

@@ -19,7 +19,7 @@ import numpy as np
 from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
-from aqspp.compiling import inlined, inlined_methods, kernel
+from aqspp.compiling import inlined, inlined_methods, kernel, widened
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import Floats, Ints
 from aqspp.problem.base import SLICE, Problem
@@ -100,14 +100,14 @@ def _settle_one(graph: Graph, turns: Turns, labels: _Labels, queue: Heap, side: 
     entry = queue.pop()
     if label > labels.costs[unsigned(2 * entry + side)]:
         return -1
-    arc = np.int64(labels.arcs[unsigned(entry)])
+    arc = widened(labels.arcs[unsigned(entry)])
     first, stop = graph.leaving(graph.head(arc))
     for position in range(first, stop):
         onward, _, cost = graph.arc_out(position)
         if label + cost < labels.state[0].cost:
-            before = label + turns.between(arc, np.int64(onward))
+            before = label + turns.between(arc, widened(onward))
             if before + cost < labels.state[0].cost:
-                _offer(labels, queue, side, np.int64(onward), before, cost, entry, other_key)
+                _offer(labels, queue, side, widened(onward), before, cost, entry, other_key)
     return stop - first
 
 
@@ -146,7 +146,7 @@ def _seed(labels: _Labels, queue: Heap, side: int, arcs: Ints, before: Floats, a
 @kernel
 def _index_entries(labels: _Labels) -> None:
     for entry in range(labels.state[0].used):
-        labels.table[labels.find(np.int64(labels.arcs[entry]))] = entry
+        labels.table[labels.find(widened(labels.arcs[entry]))] = entry
 
 
 def _new_labels(capacity: int, state: NDArray[Any], effort: Effort) -> _Labels:

@@ -5,25 +5,27 @@ its x, and so do those into it, which is exact because a node is entered at most
 printed would allow cycles apart from the path; one that appears is cut off, and the program solved again.
 """
 
+import importlib.util
 from typing import Any
 
 import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.memory import require_memory
-from aqspp.problem.arrays import Ints
+from aqspp.memory import free_bytes, require_memory
+from aqspp.problem.arrays import Floats, Ints
 from aqspp.problem.base import Problem
 from aqspp.problem.route import list_turns
 from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.leg import NO_WALK, Leg, Outcome
 
+_WHOLE = 10**6  # SciPy's maximum flow takes whole numbers
 _BYTES_A_TURN = 1000  # HiGHS's own copies included, roughly
 
 
 class _Program:
     def __init__(self, problem: Problem, leg: Leg, highspy: Any) -> None:
-        self._leg, self._highspy = leg, highspy
+        self._leg, self._highspy, self._node_count = leg, highspy, problem.node_count
         arcs, (before, after, turn_costs) = list_turns(problem)
         (tails, heads), costs = problem._ends(arcs), problem._arc_costs(arcs)
         costs[tails == leg.source] += [leg.cost_before(arc) for arc in arcs[tails == leg.source]]
@@ -72,9 +74,15 @@ class _Program:
         highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         return highs
 
+    def _x(self) -> Floats:
+        return np.array(self.highs.getSolution().col_value[: len(self.arcs)])
+
+    def is_whole(self) -> bool:
+        return bool(np.abs(self._x() - self._x().round()).max() < 1e-9)
+
     def path_and_cycles(self) -> tuple[Ints, list[Ints]]:
         """The solution's path as the problem's arcs, and the nodes of each cycle beside it."""
-        chosen = np.flatnonzero(np.array(self.highs.getSolution().col_value[: len(self.arcs)]) > 0.5)
+        chosen = np.flatnonzero(self._x() > 0.5)
         leaving = dict(zip(self.tails[chosen].tolist(), chosen.tolist()))
 
         def follow(node: int) -> list[int]:
@@ -89,13 +97,53 @@ class _Program:
             cycles.append(self.heads[follow(next(iter(leaving)))])
         return path, cycles
 
-    def cut_off(self, nodes: Ints) -> None:
-        """For each of the nodes: a path that visits it must have entered the set from outside."""
+    def cut_off(self, nodes: Ints, visited: int) -> None:
+        """A path that visits a node of the set must have entered the set from outside."""
         enters = np.isin(self.heads, nodes) & ~np.isin(self.tails, nodes)
-        for node in nodes:
-            row = enters.astype(float) - (self.heads == node)
-            columns = np.flatnonzero(row)
-            self.highs.addRow(0.0, np.inf, len(columns), columns, row[columns])
+        row = enters.astype(float) - (self.heads == visited)
+        columns = np.flatnonzero(row)
+        self.highs.addRow(0.0, np.inf, len(columns), columns, row[columns])
+
+    def cut_fractions(self) -> bool:
+        """Cut off each node that the linear relaxation visits more than the source's flow can reach it."""
+        from scipy.sparse import csgraph, csr_array
+
+        shares = np.rint(_WHOLE * self._x())
+        used, count, source = shares > 0, self._node_count, self._leg.source
+        ends = self.tails[used].astype(np.int32), self.heads[used].astype(np.int32)
+        capacities = csr_array((shares[used].astype(np.int32), ends), (count, count))
+        visits, is_cut = capacities.sum(axis=0), False
+        for node in np.flatnonzero(visits).tolist():
+            flow = csgraph.maximum_flow(capacities, source, node)
+            if flow.flow_value < visits[node] - _WHOLE / 100:
+                spare = (capacities - flow.flow > 0).T
+                self.cut_off(csgraph.breadth_first_order(spare, node, return_predecessors=False), node)
+                is_cut = True
+        return is_cut
+
+    def run(self, effort: Effort, is_relaxed: bool) -> Any:
+        """Return the status: optimal, infeasible or out of time."""
+        effort.check()
+        statuses = self._highspy.HighsModelStatus
+        # The simplex counts its time from the first run, and the branching from this one.
+        spent = self.highs.getRunTime() if is_relaxed else 0.0
+        self.highs.setOptionValue("time_limit", spent + max(effort.seconds_left(), 0.0))
+        self.highs.setOptionValue("solve_relaxation", is_relaxed)
+        with effort.phase("search"):
+            self.highs.solve()
+        status = self.highs.getModelStatus()
+        if status in (statuses.kInterrupt, statuses.kHighsInterrupt):
+            raise KeyboardInterrupt
+        if status == statuses.kMemoryLimit:
+            raise MemoryError("HiGHS ran out of memory")
+        if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInfeasible):
+            raise InputError(f"HiGHS could not solve the program: {status.name}")
+        return status
+
+
+def can_solve_program(problem: Problem, effort: Effort) -> bool:
+    room = min(effort.memory_bytes, free_bytes())
+    return importlib.util.find_spec("highspy") is not None and _BYTES_A_TURN * problem._turn_slots < room
 
 
 def solve_program(problem: Problem, leg: Leg, effort: Effort) -> Outcome:
@@ -109,20 +157,16 @@ def solve_program(problem: Problem, leg: Leg, effort: Effort) -> Outcome:
                 _BYTES_A_TURN * problem._turn_slots, f"a program with {problem._turn_slots:,} turns"
             )
             program = _Program(problem, leg, highspy)
-        while len(program.arcs):
-            effort.check()
-            with effort.phase("search"):
-                program.highs.setOptionValue("time_limit", max(effort.seconds_left(), 0.0))
-                program.highs.solve()
-            status, info = program.highs.getModelStatus(), program.highs.getInfo()
-            if status == statuses.kInfeasible:
+        # Only negative costs make cycles pay. Most are cheaper to cut off before any branching.
+        while problem._negative_cost and len(program.arcs) and program.run(effort, True) == statuses.kOptimal:
+            lower_bound = program.highs.getInfo().objective_function_value * program.scale
+            if not program.cut_fractions():
+                if program.is_whole():
+                    best = leg.priced(problem, program.path_and_cycles()[0])
+                    return Outcome(best, best.cost)
                 break
-            if status in (statuses.kInterrupt, statuses.kHighsInterrupt):
-                raise KeyboardInterrupt
-            if status == statuses.kMemoryLimit:
-                raise MemoryError("HiGHS ran out of memory")
-            if status not in (statuses.kOptimal, statuses.kTimeLimit):
-                raise InputError(f"HiGHS could not solve the program ({status.name}); use simple with auto")
+        while len(program.arcs) and (status := program.run(effort, False)) != statuses.kInfeasible:
+            info = program.highs.getInfo()
             lower_bound = max(lower_bound, info.mip_dual_bound * program.scale)
             if info.primal_solution_status == highspy.kSolutionStatusFeasible:
                 path, cycles = program.path_and_cycles()
@@ -132,7 +176,8 @@ def solve_program(problem: Problem, leg: Leg, effort: Effort) -> Outcome:
             if not cycles:
                 break
             for cycle in cycles:
-                program.cut_off(cycle)
+                for node in cycle:
+                    program.cut_off(cycle, node)
     except LimitReached as limit:
         return Outcome(best, lower_bound, str(limit))
     return Outcome(best, best.cost)

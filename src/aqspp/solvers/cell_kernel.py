@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy import uint64 as unsigned
 
-from aqspp.compiling import inlined, kernel, prefetch
+from aqspp.compiling import inlined, kernel, prefetch, widened
 from aqspp.problem.arrays import Floats
 from aqspp.problem.gamma import call_gamma
 from aqspp.problem.grid import STEPS, GridTurns
@@ -196,7 +196,7 @@ def expand_cells(
         offers, parents, count = _best_ways_out(turns, stencil, tiles, slot, node, target, scratch)
         cell.due, cell.fresh = np.inf, 0
         _pass_on(
-            stencil, tiles, queue, slot, np.int64(grid.open_steps[unsigned(node)]), offers, parents, scratch
+            stencil, tiles, queue, slot, widened(grid.open_steps[unsigned(node)]), offers, parents, scratch
         )
         expanded += count
     return expanded

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.compiling import inlined_methods, kernel
+from aqspp.compiling import inlined_methods, kernel, widened
 from aqspp.errors import NegativeCycleError
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import Floats, Ints
@@ -61,12 +61,8 @@ def _spread(graph: Graph, turns: Turns, queue: _Fifo) -> None:
         first, stop = graph.leaving(graph.head(arc))
         for position in range(first, stop):
             onward, _, cost = graph.arc_out(position)
-            if (
-                cost < np.inf
-                and not queue.is_marked[onward]
-                and turns.between(arc, np.int64(onward)) < np.inf
-            ):
-                queue.append_new(np.int64(onward))
+            if cost < np.inf and not queue.is_marked[onward] and turns.between(arc, widened(onward)) < np.inf:
+                queue.append_new(widened(onward))
         scanned += stop - first
 
 
@@ -89,11 +85,11 @@ def _correct(
         for position in range(first, stop):
             onward, _, cost = graph.arc_out(position)
             if cost < np.inf and usable[onward]:
-                turn = turns.between(arc, np.int64(onward))
+                turn = turns.between(arc, widened(onward))
                 label, scale = labels[arc] + turn + cost, scales[arc] + abs(turn) + abs(cost)
                 if label + _TOLERANCE * scale < labels[onward]:
                     labels[onward], scales[onward], parents[onward] = label, scale, arc
-                    queue.append_new(np.int64(onward))
+                    queue.append_new(widened(onward))
         expanded += 1
         scanned += stop - first
     return expanded, scanned

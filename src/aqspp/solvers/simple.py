@@ -5,6 +5,9 @@ Each relaxation allows every simple path, so its optimum is a lower bound, and i
 2. on a network, any walk that never turns straight back;
 3. any such walk that repeats no watched node, watching more each round (decremental state-space
    relaxation).
+
+Many negative cycles make the bound of stage 3 weak. If labels have then not finished soon, and HiGHS is
+installed, the quadratic program takes over: its cuts close that gap.
 """
 
 from typing import Any
@@ -17,11 +20,14 @@ from aqspp.problem.base import Problem
 from aqspp.problem.network import Network
 from aqspp.problem.route import nodes_along, repeated_nodes
 from aqspp.solvers.bidirectional import search_both_ways
+from aqspp.solvers.bqp import can_solve_program, solve_program
 from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Search, Walk
 from aqspp.solvers.stops import plan_legs
 from aqspp.solvers.tolls import Outlook, look_back, simple_turns
 from aqspp.solvers.watched import WatchedSearch
+
+_PATIENCE = 30_000  # labels
 
 
 class _Progress:
@@ -74,8 +80,17 @@ def cheapest_simple_path(problem: Problem, leg: Leg, search: Search, effort: Eff
         if not progress.is_proven():
             with effort.phase("bound"):
                 outlook = look_back(problem, leg, effort, progress.raise_bound)
+            may_hand_over = outlook.tolls.any() and can_solve_program(problem, effort)
             with effort.phase("search"):
-                _watch_repeats(problem, leg, outlook, progress, effort)
+                _watch_repeats(
+                    problem, leg, outlook, progress, effort, _PATIENCE if may_hand_over else np.inf
+                )
+        if not progress.is_proven():
+            walk, bound, reason = solve_program(problem, leg, effort)
+            progress.note(walk)
+            progress.raise_bound(bound)
+            if reason:
+                raise LimitReached(reason)
     except LimitReached as limit:
         return Outcome(progress.best, progress.lower_bound, str(limit))
     return Outcome(progress.best, progress.best.cost)
@@ -87,13 +102,23 @@ def _guess(problem: Problem, leg: Leg, outlook: Outlook, progress: _Progress, ef
         progress.note(greedy.next_walk(progress.best.cost))
 
 
-def _watch_repeats(problem: Problem, leg: Leg, outlook: Outlook, progress: _Progress, effort: Effort) -> None:
+def _watch_repeats(
+    problem: Problem,
+    leg: Leg,
+    outlook: Outlook,
+    progress: _Progress,
+    effort: Effort,
+    most_labels: float = np.inf,
+) -> None:
+    give_up_at = effort.labels_settled + most_labels
     _guess(problem, leg, outlook, progress, effort)
     watched = np.flatnonzero(outlook.tolls)  # a toll is refunded once, so it must be paid at most once
     while not progress.is_proven():
         search, cheapest = WatchedSearch(problem, leg, outlook, watched, effort), progress.best
         while search.least_key() < cheapest.cost:
             progress.raise_bound(search.least_key())
+            if effort.labels_settled > give_up_at:
+                return
             walk = search.next_walk(cheapest.cost)
             if walk.cost < cheapest.cost:
                 cheapest = walk
