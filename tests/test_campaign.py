@@ -78,6 +78,7 @@ def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
             time.sleep(0.1)
         os.killpg(process.pid, signal.SIGKILL)
     (checkout / "gate").unlink()
+    snakemake(checkout, "--unlock")
     snakemake(checkout)
     assert calls.read_text() == "xxxx"  # only the solve that was under way ran again
     runs = pd.read_csv(checkout / "results/quick/tiny/runs.csv")

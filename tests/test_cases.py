@@ -1,6 +1,7 @@
 """Small inputs of kinds that other routers got wrong, for every solver, and input that must be refused."""
 
 import math
+import pickle
 import subprocess
 import sys
 
@@ -140,6 +141,12 @@ def test_a_solve_loads_no_heavy_library():
         "print([name for name in ('pandas', 'matplotlib', 'rasterio', 'snakemake') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_problems_pickle_unless_they_hold_a_turn_function():
+    assert cost_or_inf(pickle.loads(pickle.dumps(network(*U_TURN))), "s", "t") == 6
+    with pytest.raises(TypeError, match="turn function"):
+        pickle.dumps(aqspp.Network.from_arrays([0], [1], [1], lambda arc, onward: 0.0))
 
 
 def test_every_public_name_loads():

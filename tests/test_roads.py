@@ -191,8 +191,8 @@ def test_lengths_are_graphhoppers_but_for_snapping(public_data):
         roads = aqspp.read_network(public_data / "osm" / "moscow.osm.gz", **options)
         points = [(float(row[f"lon{end}"]), float(row[f"lat{end}"])) for end in "12"]
         source, target = (roads.node_near(*point) for point in points)
-        # This start is just past a junction, on a one-way road that leads away from it.
-        options = {"start_heading": HEADING} if row["distance_m"] == "1048" else {}
+        # This start is just before a junction, on a road from which the direct turn is banned.
+        options = {"start_heading": 270} if row["distance_m"] == "1048" else {}
         trace = trace_of(roads, aqspp.solve(roads, source, target, **options))
         snapped = np.hypot(*offsets(np.array(points), trace.lonlat[[0, -1]], is_lonlat=True)).sum()
         assert trace.figures["length"] == pytest.approx(float(row["distance_m"]), abs=snapped + 10)

@@ -11,6 +11,7 @@ import hashlib
 import inspect
 import os
 import pickle
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -36,6 +37,14 @@ widened: Any = numba.int64
 compile_listeners: list[Callable[[], None]] = []
 
 
+_compile_times: list[float] = []
+
+
+def seconds_compiling() -> float:
+    """So far in this process. Time limits leave it out."""
+    return sum(_compile_times)
+
+
 def cache_folder() -> Path:
     chosen = os.environ.get("AQSPP_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
@@ -52,6 +61,7 @@ class _KernelCache(caching.NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
+        self._missed_at = 0.0
 
     def _file(self, signature: Any, codegen: Any) -> Path:
         python = numba.core.utils.PYVERSION
@@ -65,10 +75,12 @@ class _KernelCache(caching.NullCache):
         except (OSError, EOFError, pickle.UnpicklingError):
             for listener in compile_listeners:
                 listener()
+            self._missed_at = time.perf_counter()
             return None
         return numba.core.compiler.CompileResult._rebuild(target_context, *stored)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        _compile_times.append(time.perf_counter() - self._missed_at)
         # An unwritable cache costs time, not correctness.
         with contextlib.suppress(OSError), replacing(self._file(signature, compiled.codegen)) as scratch:
             scratch.write_bytes(serialize.dumps(compiled._reduce()))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.formats.places import WGS84, convert, offsets
+from aqspp.formats.places import WGS84, convert, is_wgs84, offsets
 from aqspp.problem.arrays import Floats, Ints, as_number
 from aqspp.problem.network import Network
 from aqspp.problem.terrain import Cell, Terrain
@@ -32,7 +32,7 @@ class MappedNetwork(Network):
             raise InputError("the network has no coordinates")
         point, is_lonlat = (
             np.array([as_number(value, "a coordinate", -1e15, 1e15) for value in (x, y)]),
-            self._crs is WGS84,
+            is_wgs84(self._crs),
         )
         low, high = self._coordinates.min(axis=0), self._coordinates.max(axis=0)
         outside = math.hypot(*offsets(np.clip(point, low, high), point, is_lonlat))

@@ -29,6 +29,11 @@ def offsets(start: Any, end: Any, is_lonlat: bool) -> tuple[Any, Any]:
     return ((east + 180) % 360 - 180) * east_scale, north * north_scale
 
 
+def is_wgs84(crs: Any) -> bool:
+    """Networks in longitude and latitude hold the plain name, so that they need no pyproj."""
+    return isinstance(crs, str) and crs == WGS84
+
+
 def parse_crs(text: Any, place: str = "crs") -> Any:
     pyproj = import_extra("pyproj", "a coordinate system")
     try:
@@ -43,7 +48,7 @@ def convert(x: Any, y: Any, source: Any, target: Any) -> tuple[Any, Any] | None:
     """None if either system is unknown, or is not tied to the Earth."""
     if source is None or target is None:
         return None
-    if source is target:
+    if is_wgs84(source) and is_wgs84(target):
         return x, y
     pyproj = import_extra("pyproj", "converting coordinates")
     try:

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import NullFormatter
 
 from aqspp.experiments.gathering import PHASES
 from aqspp.experiments.results import FINISHED, Results
@@ -67,6 +68,7 @@ def _draw_memory(experiments: list[Results], folder: Path) -> None:
             log_scale(axes, rows["cap_mb"])
             is_wide = rows["turns"].max() > 10 * rows["turns"].min()
             axes.set(xlabel="turns", ylabel="peak memory (MiB)", xscale="log" if is_wide else "linear")
+            axes.xaxis.set_minor_formatter(NullFormatter())
         cap = Line2D([], [], color="grey", linestyle=":", label="memory cap")
         figure.legend(
             handles=[*solver_handles(list(table["solver"])), cap], loc="outside lower center", ncols=8

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.transforms import Affine2D
 
-from aqspp.formats.places import WGS84
+from aqspp.formats.places import is_wgs84
 from aqspp.formats.tracing import trace_of
 from aqspp.plots.relief import shaded
 from aqspp.plots.style import RED, drawing, plain
@@ -28,7 +28,7 @@ def _draw_line(axes: Any, points: Floats) -> None:
 
 
 def _label_axes(axes: Any, crs: Any, latitude: float) -> None:
-    is_lonlat = crs is WGS84 or bool(crs and crs.is_geographic)
+    is_lonlat = is_wgs84(crs) or bool(crs and crs.is_geographic)
     unit = f" ({crs.axis_info[0].unit_name})" if crs and not is_lonlat and crs.axis_info else ""
     axes.set(
         xlabel="longitude (°)" if is_lonlat else f"x{unit}",

@@ -32,6 +32,12 @@ class Problem(ABC):
     _max_degree: int
     _negative_cost: str | None = None  # the place of one, if there are any
     _table: Table | None = None
+    _gamma: Any = None  # keeps a user's compiled turn function alive
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._gamma:  # kernels call it by an address that is good in this process alone
+            raise TypeError("a problem with a turn function cannot be pickled or copied; build it anew")
+        return vars(self) | {"_table": None}
 
     @abstractmethod
     def _node_number(self, node: Any, role: str) -> int: ...

@@ -30,7 +30,6 @@ class Network(Problem):
     _is_copy: NDArray[np.bool_] | None = None  # arcs that only a listed sequence leads onto
     _node_names: Ids
     _arc_names: Ids
-    _gamma: Any = None  # keeps a compiled turn function alive
 
     def __init__(self) -> None:
         raise InputError("build a network with Network.from_arrays, aqspp.to_network or aqspp.read_network")

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from aqspp.compiling import seconds_compiling
 from aqspp.problem.route import Stats
 
 #: Called during a search with the number of labels settled so far.
@@ -26,7 +27,7 @@ class Effort:
         self.upper_bound: float | None = None
         self.memory_bytes = memory_bytes
         self._started = time.perf_counter()
-        self._deadline = self._started + seconds
+        self._deadline = self._started + seconds - seconds_compiling()
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -37,7 +38,7 @@ class Effort:
             self.phases[name] = self.phases.get(name, 0.0) + time.perf_counter() - started
 
     def seconds_left(self) -> float:
-        return self._deadline - time.perf_counter()
+        return self._deadline + seconds_compiling() - time.perf_counter()
 
     def count(self, labels_settled: int, turns_scanned: int) -> None:
         self.labels_settled += labels_settled
