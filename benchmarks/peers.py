@@ -1,19 +1,27 @@
 """Other tools on the same work, the floor for a search that visits everything, and growth with size."""
 
+import contextlib
 from functools import partial
 from typing import Any
 
+import numba
 import numpy as np
 
-from aqspp.compiling import kernel
 from aqspp.experiments.instances import random_network
 from aqspp.experiments.tables import figures3
-from benchmarks import measuring, turn_free
+from benchmarks import measuring, raster_peers
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import Rows, require_same, seconds_text, solve_all, terrain_of, timed
 
+_RASTER_PEERS = {
+    "lion-sp, its own model": raster_peers.lion_seconds,
+    "pyorps, its own model": raster_peers.pyorps_seconds,
+    "dijkstra3d, no turns": raster_peers.dijkstra3d_seconds,
+    "scikit-image MCP, no turns": raster_peers.scikit_image_seconds,
+}
 
-@kernel
+
+@numba.njit(_nrt=False)
 def _add_up_arcs(graph: Any, count: int) -> float:
     total = 0.0
     for arc in range(count):
@@ -33,9 +41,9 @@ def _times(problem: Any, pairs: list[measuring.Pair], libraries: tuple[str, ...]
         runs = [timed(getattr(line_graphs, library.lower()), *pair) for pair in pairs]
         require_same(costs, [cost for _, cost in runs])
         times[f"{library}, line graph"] = float(np.mean([seconds for seconds, _ in runs]))
-    if hasattr(problem, "shape"):
-        times["dijkstra3d, no turns"] = turn_free.dijkstra3d_seconds(problem, pairs)
-        times["scikit-image MCP, no turns"] = turn_free.scikit_image_seconds(problem, pairs)
+    for name, measure in _RASTER_PEERS.items() if hasattr(problem, "shape") else ():
+        with contextlib.suppress(ModuleNotFoundError):
+            times[name] = measure(problem, pairs)
     _add_up_arcs(problem._graph, 0)
     return times | {"one pass over all arcs": timed(_add_up_arcs, problem._graph, problem._arc_slots)[0]}
 

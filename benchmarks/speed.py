@@ -14,7 +14,7 @@ from aqspp.solvers.names import PAPER_SOLVERS
 from benchmarks import measuring
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import SPEED_HEADINGS, Rows, require_same, solve_all, speed_row, terrain_of, timed
-from benchmarks.turn_free import dijkstra3d_seconds
+from benchmarks.raster_peers import dijkstra3d_seconds
 
 
 def networks() -> Rows:

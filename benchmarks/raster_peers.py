@@ -1,0 +1,68 @@
+"""Other raster routers. Their models differ from ours, so they are yardsticks and costs are not compared."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.measuring import Pair, timed
+
+
+def cell_costs(terrain: Any) -> Any:
+    slope = np.hypot(*np.gradient(terrain._elevation))  # metres a cell
+    return (np.hypot(90, slope) + terrain._graph.climb_weight * slope).astype(np.float32)
+
+
+def dijkstra3d_seconds(terrain: Any, pairs: list[Pair]) -> float:
+    import dijkstra3d
+
+    costs = np.asfortranarray(cell_costs(terrain))  # its own order, so that it copies nothing
+    return float(np.mean([timed(dijkstra3d.dijkstra, costs, *pair, connectivity=8)[0] for pair in pairs]))
+
+
+def scikit_image_seconds(terrain: Any, pairs: list[Pair]) -> float:
+    from skimage.graph import route_through_array
+
+    costs = cell_costs(terrain)
+    return float(np.mean([timed(route_through_array, costs, *pair)[0] for pair in pairs]))
+
+
+def lion_seconds(terrain: Any, pairs: list[Pair]) -> float:
+    """lion-sp prices angles, and takes only steps that lead towards the target."""
+    from lion.algorithms import optimal_route
+
+    costs = cell_costs(terrain).astype(np.float64)
+
+    def route(values: Any, source: Any, target: Any) -> None:
+        ends = {"start_inds": np.array(source), "dest_inds": np.array(target)}
+        assert len(optimal_route(values.copy(), ends | {"angle_weight": 0.25}))
+
+    route(costs[:20, :20], (2, 2), (15, 17))  # compiles
+    return float(np.mean([timed(route, costs, *pair)[0] for pair in pairs]))
+
+
+def pyorps_seconds(terrain: Any, pairs: list[Pair]) -> float:
+    """pyorps turns only at towers, so it is given spans of one or two cells. Only its search is timed."""
+    import rasterio
+    from pyorps.graph.constrained_path_finder import ConstrainedPathFinder
+
+    profile = {"name": "bench", "description": "", "soft_angle_limit_deg": 0, "hard_angle_limit_deg": 180}
+    profile |= {"angle_cost_function": "linear", "min_span_m": 90, "max_span_m": 260, "span_bin_size_m": 90}
+    costs, transform = cell_costs(terrain).round().astype(np.uint16), rasterio.Affine(90, 0, 5e5, 0, -90, 5e6)
+    seconds = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder, "costs.tif"))
+        with rasterio.open(
+            path, "w", "GTiff", *costs.shape[::-1], 1, "EPSG:32632", transform, "uint16"
+        ) as file:
+            file.write(costs, 1)
+        for pair in pairs:
+            ends = [transform * (column + 0.5, row + 0.5) for row, column in pair]
+            finder = ConstrainedPathFinder(
+                path, *ends, profile, neighborhood_str="r1", search_space_buffer_m=1e6
+            )
+            found = finder.find_route()
+            assert len(found.path_indices) > 1
+            seconds.append(found.runtimes["pathfinding"])
+    return float(np.mean(seconds))
