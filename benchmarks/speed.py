@@ -106,10 +106,11 @@ def matrix() -> Rows:
 
 
 def reading() -> Rows:
+    """pandas parses on several threads by default; the rest of our reading runs on one."""
     rows, rng = [SPEED_HEADINGS], np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "arcs.csv")
-        for count, target in ((500_000, ""), (5_000_000, "0.33x")):
+        for count in (500_000, 5_000_000):
             source, head = rng.integers(count // 4, size=(2, count))
             table = {
                 "id": np.arange(count),
@@ -118,18 +119,12 @@ def reading() -> Rows:
                 "cost": (100 * rng.random(count)).round(3),
             }
             pd.DataFrame(table).to_csv(path, index=False)
-            ours, theirs = np.median(
-                [[timed(read, path)[0] for read in (aqspp.read_network, pd.read_csv)] for _ in range(3)],
-                axis=0,
-            )
-            rows.append(
-                speed_row(
-                    f"a CSV of {count:,} arcs in random order",
-                    "read_network",
-                    ours,
-                    "pandas.read_csv",
-                    theirs,
-                    target,
-                )
-            )
+            for threads, name in ((None, "all threads"), (1, "one thread")):
+                with pd.option_context("mode.max_threads", threads):
+                    runs = [
+                        [timed(read, path)[0] for read in (aqspp.read_network, pd.read_csv)] for _ in range(3)
+                    ]
+                ours, theirs = np.median(runs, axis=0)
+                work, target = f"{count:,} arcs in random order, {name}", "0.33x" if count > 10**6 else ""
+                rows.append(speed_row(work, "read_network", ours, "pandas.read_csv", theirs, target))
     return rows

@@ -20,7 +20,12 @@ def blocks(page, languages):
 
 @pytest.mark.parametrize(
     ("page", "languages"),
-    [("README.md", "python"), ("docs/python.md", "python"), ("docs/terrain.md", "python|sh"), ("docs/networks.md", "python|sh")],
+    [
+        ("README.md", "python"),
+        ("docs/python.md", "python"),
+        ("docs/terrain.md", "python|sh"),
+        ("docs/networks.md", "python|sh"),
+    ],
 )
 def test_examples(page, languages, tmp_path, monkeypatch):
     data = os.environ.get("AQSPP_PUBLIC_DATA") and Path(os.environ["AQSPP_PUBLIC_DATA"]).resolve()

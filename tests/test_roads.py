@@ -1,8 +1,9 @@
 """Roads from OpenStreetMap."""
 
 import csv
-import random
-from itertools import groupby
+from collections import defaultdict
+from contextlib import suppress
+from itertools import chain, groupby, pairwise, product
 
 import numpy as np
 import osmium
@@ -111,27 +112,26 @@ def test_coordinates_times_and_bearings(tmp_path):
 
 
 def complete_restrictions(path):
-    """Read apart from the package: the kind, the ways in order, the via node, and the ways' nodes."""
-    ways = {way.id: [node.ref for node in way.nodes] for way in osmium.FileProcessor(path, osmium.osm.WAY)}
+    """Read apart from the package: the kind, the ways in order, the via node, and nodes on either side."""
+    roads = osmium.FileProcessor(path, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway"))
+    ways, beside = {way.id: [node.ref for node in way.nodes] for way in roads}, defaultdict(set)
+    for one, other in chain.from_iterable(map(pairwise, ways.values())):
+        beside[one].add(other)
+        beside[other].add(one)
     for relation in osmium.FileProcessor(path, osmium.osm.RELATION):
-        by_role = {
-            role: [(m.type, m.ref) for m in relation.members if m.role == role]
-            for role in ("from", "via", "to")
-        }
-        named = [ref for members in by_role.values() for kind, ref in members if kind == "w"]
+        first, middle, last = (
+            [(m.type, m.ref) for m in relation.members if m.role == role] for role in ("from", "via", "to")
+        )
+        named = [ref for kind, ref in first + middle + last if kind == "w"]
         is_for_cars = "restriction" in relation.tags and "motorcar" not in relation.tags.get("except", "")
-        if (
-            is_for_cars
-            and len(by_role["from"]) == len(by_role["to"]) == 1
-            and by_role["via"]
-            and all(way in ways for way in named)
-        ):
-            yield (
-                relation.tags["restriction"],
-                named,
-                by_role["via"][0][1] if by_role["via"][0][0] == "n" else None,
-                ways,
+        if is_for_cars and len(first) == len(last) == 1 and middle and all(way in ways for way in named):
+            via = middle[0][1] if middle[0][0] == "n" else None
+            sides = (
+                (beside[via] & set(ways[named[0]]), beside[via])
+                if via
+                else (set(ways[named[0]]), set(ways[named[-1]]))
             )
+            yield relation.tags["restriction"], named, via, *sides
 
 
 def breaks(route, kind, named, via):
@@ -160,23 +160,16 @@ def breaks(route, kind, named, via):
     ],
 )
 def test_no_route_breaks_a_complete_restriction(public_data, name):
-    path, rng = public_data / "osm" / name, random.Random(0)
-    restrictions, broken = list(complete_restrictions(path)), {}
-    for ignored in (False, True):
+    path = public_data / "osm" / name
+    restrictions, broken = list(complete_restrictions(path)), {True: [], False: []}
+    for ignored in broken:
         roads = aqspp.read_network(path, ignore_restrictions=ignored)
-        nodes, broken[ignored] = roads.nodes, []
-        known = set(nodes)
-        for kind, named, via, ways in restrictions:
-            starts, ends = ([node for node in ways[way] if node in known] for way in (named[0], named[-1]))
-            for source, target in (
-                (source, target)
-                for source in starts[:1] + starts[-1:]
-                for target in [*ends[:1], *ends[-1:], rng.choice(nodes)]
-            ):
-                if cost_or_inf(roads, source, target) < INF and breaks(
-                    aqspp.solve(roads, source, target), kind, named, via
-                ):
-                    broken[ignored].append((kind, named, via))
+        known = set(roads.nodes)
+        for kind, named, via, approach, beyond in restrictions:
+            for source, target in product(approach & known, beyond & known):
+                with suppress(aqspp.NoRouteError):
+                    if breaks(aqspp.solve(roads, source, target), kind, named, via):
+                        broken[ignored].append((kind, named, via))
     assert broken[True], "the check must be able to see a broken restriction"
     assert not broken[False]
 

@@ -67,7 +67,7 @@ class Columns(NamedTuple):
                 column.astype(str).astype(object) if self.is_text else column.astype(object)
                 for column in columns
             ]
-        codes, names = _factorize(np.concatenate(columns))
+        codes, names = _factorize(columns)
         if self.is_text and names.dtype == object:
             trimmed = object_array(name.strip() or None for name in names)
             if (trimmed != names).any():
@@ -121,15 +121,23 @@ class Columns(NamedTuple):
         return np.array([float(text.replace(",", ".")) for text in texts])
 
 
-def _factorize(values: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
-    if values.dtype.kind != "i" or not len(values) or int(values.max()) - int(values.min()) > 2 * len(values):
-        return pd.factorize(values, sort=values.dtype.kind in "iu")
-    # Ids that are nearly consecutive need no hashing.
-    least = values.min()
-    offsets = values - least
-    is_used = np.zeros(offsets.max() + 1, np.bool_)
-    is_used[offsets] = True
-    return (np.cumsum(is_used, dtype=np.int32) - 1).take(offsets), np.flatnonzero(is_used) + least
+def _factorize(columns: list[NDArray[Any]]) -> tuple[Ints, NDArray[Any]]:
+    """The columns' codes end to end, and the distinct values."""
+    count = sum(map(len, columns))
+    if columns[0].dtype.kind == "i" and count:
+        least, most = (
+            min(int(column.min()) for column in columns),
+            max(int(column.max()) for column in columns),
+        )
+        if least >= 0 and most < min(2 * count, 2**31):  # ids that are nearly consecutive need no hashing
+            is_used, codes = np.zeros(most + 1, np.bool_), np.empty(count, np.int32)
+            for column in columns:
+                is_used[column] = True
+            ranks = np.cumsum(is_used, dtype=np.int32) - 1
+            for column, part in zip(columns, np.split(codes, len(columns))):
+                ranks.take(column, out=part, mode="clip")
+            return codes, np.flatnonzero(is_used)
+    return pd.factorize(np.concatenate(columns), sort=columns[0].dtype.kind in "iu")
 
 
 def _as_whole_numbers(names: NDArray[Any]) -> NDArray[Any]:

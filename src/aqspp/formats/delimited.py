@@ -14,7 +14,7 @@ import pandas as pd
 
 from aqspp.errors import InputError
 from aqspp.formats.columns import NUMBER_ROLES, Columns, Layout, describe_layouts, match_headings
-from aqspp.formats.text import read_utf8
+from aqspp.formats.text import as_utf8, read_bytes
 
 _DELIMITERS = ",;\t| "
 _MOST_TITLE_LINES = 200
@@ -27,6 +27,7 @@ class _Body(NamedTuple):
     header_line: int
     delimiter: str
     width: int
+    is_as_on_disk: bool = False
 
     def stream(self) -> io.BytesIO:
         stream = io.BytesIO(self.data)
@@ -45,11 +46,13 @@ class _Body(NamedTuple):
             raise InputError(f"{self.path}, line {line}: a quotation mark is never closed") from None
 
     def parse(self, as_text: list[int], decimal: str, width: int) -> pd.DataFrame:
+        # Given a path, pandas reads on several threads.
+        source: dict[str, Any] = {"filepath_or_buffer": self.path, "skiprows": 1, "compression": None}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             warnings.simplefilter("error", pd.errors.ParserWarning)
             return pd.read_csv(
-                self.stream(),
+                **(source if self.is_as_on_disk else {"filepath_or_buffer": self.stream()}),
                 sep=self.delimiter,
                 header=None,
                 names=range(width),
@@ -105,14 +108,13 @@ def _find_header(path: Path, data: bytes, layouts: list[Layout]) -> tuple[_Body,
 def _may_hide_digits(body: _Body) -> bool:
     """Whether some field starts like 007 or +7, which would not survive being read as a number."""
     data, separator = np.frombuffer(body.data, np.uint8), ord(body.delimiter)
-    for start in range(body.start - 1, len(data), 1 << 17):
-        piece = data[start : start + (1 << 17) + 2]
+    has_plus = b"+" in body.data
+    for start in range(body.start - 1, len(data), 1 << 16):
+        piece = data[start : start + (1 << 16) + 2]
         before, first, second = piece[:-2], piece[1:-1], piece[2:]
-        if (
-            ((before == separator) | (before <= ord('"')))
-            & ((first == ord("0")) | (first == ord("+")))
-            & (second - ord("0") < 10)
-        ).any():
+        is_odd = (first == ord("0")) | (first == ord("+")) if has_plus else first == ord("0")
+        is_odd &= (before == separator) | (before <= ord('"'))
+        if (is_odd & (second - ord("0") < 10)).any():
             return True
     return False
 
@@ -132,10 +134,14 @@ def _refuse_cut_last_line(body: _Body) -> None:
 
 
 def read_columns(path: Path, layouts: list[Layout]) -> Columns:
-    data = read_utf8(path)
+    data = as_utf8(raw := read_bytes(path), path)
     if data.endswith(b"\n\n"):
         data = data.rstrip(b"\n") + b"\n"
     body, positions = _find_header(path, data, layouts)
+    body = body._replace(
+        is_as_on_disk=data is raw and body.header_line == 1 and path.stat().st_size == len(data)
+    )
+    del raw
     _refuse_cut_last_line(body)
     if body.start == len(data):
         return Columns({role: np.empty(0, object) for role in positions}, lambda row: str(path), is_text=True)

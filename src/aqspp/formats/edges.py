@@ -95,7 +95,10 @@ def refuse_repeats(columns: Columns, keys: NDArray[Any], what: Any, rows: Ints |
 def arcs_of(columns: Columns, undirected: bool) -> Arcs:
     (tails, heads), node_names = columns.ids("source", "target")
     edge_names: NDArray[Any] = np.arange(len(tails))
-    if "id" in columns.values:
+    given = columns.values.get("id")
+    if given is not None and given.dtype.kind in "iu" and (given[1:] > given[:-1]).all():
+        edge_names = given.copy()
+    elif given is not None:
         (codes,), names = columns.ids("id")
         if len(names) < len(codes):
             refuse_repeats(columns, codes, lambda row: f"the id {columns.shown('id', row)}")

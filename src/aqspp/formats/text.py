@@ -23,7 +23,7 @@ def require_file(path: Path) -> None:
         )
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     require_file(path)
     try:
         require_memory(8 * path.stat().st_size, f"reading {path}")
@@ -46,7 +46,11 @@ def _encodings(data: bytes) -> list[str]:
 
 def read_utf8(path: Path) -> bytes:
     """The file as UTF-8 with no byte-order mark, its lines ending in a line feed."""
-    data = _read_bytes(path)
+    return as_utf8(read_bytes(path), path)
+
+
+def as_utf8(data: bytes, path: Path) -> bytes:
+    """The very same object, if it needs no change."""
     encodings = _encodings(data)
     if len(encodings) == 1 or not data.isascii():
         for encoding in encodings:

@@ -1,6 +1,6 @@
 """What a kernel may ask of a graph, and the graph that is stored as arrays."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -117,28 +117,46 @@ class Backward(NamedTuple):
         return self.graph.head(arc)
 
 
+_Sortable = tuple[Ints, Ints, Ints, Floats]  # keys, indices, others, costs
+
+
 @kernel
-def _deal(keys: Ints, next_place: Ints, order: Ints) -> None:
-    for index in range(keys.size):
-        prefetch(next_place, keys[min(index + 32, keys.size - 1)])
-        prefetch(order, next_place[keys[min(index + 16, keys.size - 1)]])
-        order[next_place[keys[index]]] = index
-        next_place[keys[index]] += 1
+def _deal(columns: _Sortable, shift: int, first: Ints, dealt: _Sortable) -> None:
+    """A stable counting sort by `key >> shift`. `first`, all zeros, becomes where each group starts."""
+    keys, indices, others, costs = columns
+    for key in keys:
+        first[np.uint64((key >> shift) + 2)] += 1
+    for later in range(2, first.size):
+        first[later] += first[later - 1]
+    for row in range(keys.size):
+        group = np.uint64((keys[row] >> shift) + 1)
+        place = np.uint64(first[group])
+        first[group] += 1
+        dealt[0][place], dealt[1][place] = keys[row], indices[row]
+        dealt[2][place], dealt[3][place] = others[row], costs[row]
 
 
-def group_by(keys: Ints, key_count: int) -> tuple[Ints, Ints]:
-    """A stable counting sort: where each key's group starts, and the indices in sorted order."""
-    first = np.zeros(key_count + 1, np.int64)
-    np.cumsum(np.bincount(keys, minlength=key_count), out=first[1:])
-    order = np.empty(len(keys), np.int32)
-    _deal(np.require(keys, np.int32, ["C", "W"]), first.copy(), order)
-    return first, order
+def group_by(keys: Ints, key_count: int, others: Ints, costs: Floats) -> tuple[Ints, _Sortable]:
+    """Sort stably by key. Return where each key's group starts, and the sorted columns."""
+    keys, others = (np.require(values, np.int32, ["C", "W"]) for values in (keys, others))
+    columns: Any = (
+        keys,
+        np.arange(len(keys), dtype=np.int32),
+        others,
+        np.require(costs, np.float64, ["C", "W"]),
+    )
+    # A first pass into a few coarse groups lets the second work within the cache.
+    is_scattered = key_count > 1 << 14 and (keys[1:] < keys[:-1]).any()
+    for shift in (int(key_count).bit_length() - 7, 0) if is_scattered else (0,):
+        first = np.zeros((key_count >> shift) + 3, np.int64)
+        dealt: Any = tuple(map(np.empty_like, columns))
+        _deal(columns, shift, first, dealt)
+        columns = dealt
+    return first[: key_count + 1], columns
 
 
 def arrange_arcs(tails: Ints, heads: Ints, costs: Floats, node_count: int) -> tuple[ArcArrays, Ints]:
     """The graph, and for each of its arcs the position that it had in the arguments."""
-    first_out, order = group_by(tails, node_count)
-    tails, heads, costs = tails.take(order), heads.take(order), costs.take(order)
-    first_in, in_arcs = group_by(heads, node_count)
-    by_head = (in_arcs, tails.take(in_arcs), costs.take(in_arcs))
-    return ArcArrays(first_out, tails, heads, costs, first_in, *by_head), order
+    first_out, (tails, order, heads, costs) = group_by(tails, node_count, heads, costs)
+    first_in, by_head = group_by(heads, node_count, tails, costs)
+    return ArcArrays(first_out, tails, heads, costs, first_in, *by_head[1:]), order

@@ -86,7 +86,7 @@ class Network(Problem):
         if len(tails) > _MOST:
             raise InputError(f"a network holds at most {_MOST:,} arcs, not {len(tails):,}")
         require_memory(
-            40 * node_count + 64 * len(tails), f"a network of {node_count:,} nodes and {len(tails):,} arcs"
+            40 * node_count + 84 * len(tails), f"a network of {node_count:,} nodes and {len(tails):,} arcs"
         )
         self = cls.__new__(cls)
         self.node_count, self.arc_count = int(node_count), len(tails)
@@ -191,17 +191,18 @@ class Network(Problem):
 def _index_turns(turns: TurnList, order: Ints) -> ListedTurns:
     """Renumber the arcs as the graph does, sort the turns, and merge repeats."""
     arc_count = len(order)
+    if len(turns.costs) > _MOST:
+        raise InputError(f"a network lists at most {_MOST:,} turns; give a turn function instead")
     if not len(turns.costs):
         return ListedTurns(np.zeros(arc_count + 1, np.int64), np.empty(0, np.int32), np.empty(0))
-    number = np.empty(arc_count, np.int32)
+    number: Ints = np.empty(arc_count, np.int32)
     number[order] = np.arange(arc_count)
     arcs, onward = number[turns.from_arcs], number[turns.to_arcs]
-    ranks = group_by(onward, arc_count)[1]
-    ranks = ranks[group_by(arcs[ranks], arc_count)[1]]
-    arcs, onward = arcs[ranks], onward[ranks]
+    onward, _, arcs, costs = group_by(onward, arc_count, arcs, turns.costs)[1]
+    arcs, _, onward, costs = group_by(arcs, arc_count, onward, costs)[1]
     starts = np.flatnonzero(np.append(True, (arcs[1:] != arcs[:-1]) | (onward[1:] != onward[:-1])))
     first = np.append(0, np.cumsum(np.bincount(arcs[starts], minlength=arc_count)))
-    return ListedTurns(first, onward[starts], np.add.reduceat(turns.costs[ranks], starts))
+    return ListedTurns(first, onward[starts], np.add.reduceat(costs, starts))
 
 
 def _checked_turns(turns: Any, tails: Ints, heads: Ints) -> TurnList:

@@ -28,7 +28,7 @@ from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.aqd import search_arcs
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.heap import Heap, empty_heap, with_room
-from aqspp.solvers.leg import NO_PARENT, NO_WALK, Leg, Walk
+from aqspp.solvers.leg import NO_ARCS, NO_PARENT, NO_WALK, Leg, Walk
 
 FORWARD, BACKWARD = 0, 1
 _EMPTY = -1
@@ -149,25 +149,23 @@ def _index_entries(labels: _Labels) -> None:
         labels.table[labels.find(widened(labels.arcs[entry]))] = entry
 
 
-def _new_labels(capacity: int, state: NDArray[Any], effort: Effort) -> _Labels:
-    capacity = 1 << int(capacity - 1).bit_length()
+def _copied(old: _Labels, capacity: int, effort: Effort) -> _Labels:
+    capacity, used = 1 << int(capacity - 1).bit_length(), int(old.state["used"][0])
     effort.claim(44 * capacity)
     require_memory(44 * capacity, "the search")
-    table = np.full(4 * capacity, _EMPTY, np.int32)
-    return _Labels(
-        table, np.empty(capacity, np.int32), np.empty(2 * capacity), np.empty(2 * capacity, np.int32), state
-    )
+    table, arcs = np.full(4 * capacity, _EMPTY, np.int32), np.empty(capacity, np.int32)
+    labels = _Labels(table, arcs, np.empty(2 * capacity), np.empty(2 * capacity, np.int32), old.state)
+    labels.arcs[:used] = old.arcs[:used]
+    labels.costs[: 2 * used], labels.parents[: 2 * used] = old.costs[: 2 * used], old.parents[: 2 * used]
+    _index_entries(labels)
+    return labels
 
 
 def _with_entries(labels: _Labels, entries: int, effort: Effort) -> _Labels:
     used = int(labels.state["used"][0])
     if used + entries <= len(labels.arcs):
         return labels
-    grown = _new_labels(max(used + entries, min(4 * used, 2 * used + (1 << 16))), labels.state, effort)
-    grown.arcs[:used] = labels.arcs[:used]
-    grown.costs[: 2 * used], grown.parents[: 2 * used] = labels.costs[: 2 * used], labels.parents[: 2 * used]
-    _index_entries(grown)
-    return grown
+    return _copied(labels, max(_FIRST_CAPACITY, used + entries, min(4 * used, 2 * used + (1 << 16))), effort)
 
 
 def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
@@ -181,7 +179,7 @@ def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
 def _search_one_exit(problem: Any, turns: Turns, leg: Leg, end_costs: Floats, effort: Effort) -> Walk:
     graph, degree = problem._graph, problem._max_degree
     state = np.array([(0, np.inf, 0, 0, 0)], _STATE)
-    labels = _new_labels(max(_FIRST_CAPACITY, 4 * degree), state, effort)
+    labels = _with_entries(_Labels(NO_ARCS, NO_ARCS, np.empty(0), NO_ARCS, state), 4 * degree, effort)
     forward, backward = with_room(empty_heap(), degree), with_room(empty_heap(), degree)
     _seed(labels, forward, FORWARD, leg.start_arcs, leg.start_costs, graph.costs)
     _seed(labels, backward, BACKWARD, leg.end_arcs, end_costs, graph.costs)
