@@ -34,6 +34,8 @@ class Cap:
         self._pipe.send(fields)
 
     def limit_memory(self) -> None:
+        # Freed memory that the allocator still holds could be used again without being counted.
+        getattr(ctypes.CDLL(None), "malloc_trim", lambda _: None)(0)
         # On a smaller machine the cap is what is free, and the row says so.
         cap = int(min(self._memory_mb * MB, free_bytes()))
         size = kernel_figure("/proc/self/status", "VmSize") or 0
