@@ -2,6 +2,13 @@
 # Runs the quick campaign on a throwaway one-node Slurm that listens on loopback only.
 # It needs root, and Debian's slurm-wlm and munge. Arguments replace the default `--config campaign=slurm`.
 set -euo pipefail
+
+# Slurm's clients open ports of their own, so all of it runs in a network that has only loopback.
+if [ -z "${AQSPP_OWN_NETWORK:-}" ]; then
+    AQSPP_OWN_NETWORK=1 exec unshare --net "$0" "$@"
+fi
+ip link set lo up
+ip address add 127.0.0.2/8 dev lo # with 127.0.0.1 alone, the resolver thinks that there is no IPv4
 cd "$(dirname "$0")/.."
 
 state=$(mktemp -d)
@@ -12,7 +19,6 @@ export SLURM_CONF=$state/slurm.conf
 cat >"$SLURM_CONF" <<CONF
 ClusterName=aqspp
 SlurmctldHost=$(hostname -s)(127.0.0.1)
-CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmctldPort=16817
 SlurmdPort=16818
 SlurmUser=root
@@ -31,14 +37,6 @@ MinJobAge=43200
 NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 1200)}' /proc/meminfo)
 PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 CONF
-
-# Slurm's clients open ports of their own, so all of it runs in a network that has only loopback.
-if [ -z "${AQSPP_OWN_NETWORK:-}" ]; then
-    rm -rf "$state"
-    trap - EXIT
-    AQSPP_OWN_NETWORK=1 exec unshare --net "$0" "$@"
-fi
-ip link set lo up
 
 mungekey --create --keyfile "$state/munge.key"
 munged --foreground --force --key-file "$state/munge.key" --socket "$state/munge.socket" \

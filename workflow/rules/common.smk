@@ -27,6 +27,7 @@ PRESENTATION = source_digest(
     "plots", *(f"experiments/{name}.py" for name in ("results", "tables", "claims", "pages"))
 )
 ILLUSTRATIONS = "alpha-cycle", "neighbourhoods", "route-map", "explored"
+ALL_CORES = 4096  # Snakemake lowers it to --cores
 PROCESS_MB = 600  # Python and its libraries, which the cap leaves out
 IS_LOCAL = not workflow.remote_exec and not workflow.non_local_exec
 

@@ -29,7 +29,7 @@ rule solve:
     priority: shuffled
     conda:
         "../../environment.yml"
-    threads: workflow.cores if campaign.alone and IS_LOCAL else 1
+    threads: ALL_CORES if campaign.alone and IS_LOCAL else 1
     resources:
         **({"exclusive": True} if campaign.alone and not IS_LOCAL else {}),
         mem_mb=lambda wildcards: batch_of(wildcards)[0].memory_mb + PROCESS_MB,
