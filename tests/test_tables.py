@@ -24,6 +24,7 @@ PLAIN = "id,source,target,cost\n1,1,2,1\n2,2,3,1\n3,1,3,5\n"
         ARCS.encode("utf-16"),
         ARCS.encode("utf-16-be"),
         ARCS.encode("cp1252"),
+        ARCS.replace("é", "e\u0301", 1),
         gzip.compress(ARCS.encode()),
         ARCS.replace(",", ";").replace(".", ","),
         ARCS.replace(",", "\t"),
@@ -66,6 +67,7 @@ def test_ids_are_kept_as_written(tmp_path, ids):
         (PLAIN + '4,3,4,"1,234"\n', "line 5: the comma in 1,234 may mark"),
         ("u;v;cost\n1;2;1,5\n2;3;1.250\n", "one decimal mark"),
         ("from,tail,to,cost\n1,1,3,1\n", "line 1: columns 1 and 2 could both be the source"),
+        (ARCS.replace("t,1", "té,1").encode() + b"5,\xe9,t,1\n", "line 6: this is not utf-8 text"),
         ("1,2,3\n", "no header names the columns source,target,cost"),
         ("source,target,cost\n", "no arcs"),
         ("", "it is empty"),
@@ -116,6 +118,12 @@ def test_the_documented_pgrouting_results(public_data):
         assert cost_or_inf(network, row["start_vid"], row["end_vid"]) == float(row["agg_cost"])
     query = folder / "edges.csv", "--turns", folder / "restrictions.csv", "--from", 1, "--to", 8
     assert route_json(*query)["cost"] == 103 > route_json(*query, "--u-turn-cost", 0)["cost"]
+
+
+def test_a_code_page_is_never_guessed_in_silence(tmp_path):
+    path = saved(tmp_path / "arcs.csv", "u,v,cost\nТверь,Псков,1\n".encode("cp1251"))
+    assert "give --encoding" in aqspp.read_network(path).notes[0]
+    assert route_json(path, "--from", "Тверь", "--to", "Псков", "--encoding", "cp1251")["notes"] == []
 
 
 GRAPH = "c a comment\np sp 3 3\na 1 2 4\nc another\na 2 3 5\na 1 3 10\n"

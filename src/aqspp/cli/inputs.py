@@ -36,6 +36,9 @@ class Inputs:
     nodes: Annotated[
         Path | None, _option(_NETWORKS, "Coordinates: a CSV of id,lon,lat or id,x,y, or a .co.")
     ] = None
+    encoding: Annotated[str | None, _option(_NETWORKS, "Of tables that are not Unicode, such as cp1251.")] = (
+        None
+    )
     ignore_restrictions: Annotated[
         bool, _flag("--ignore-restrictions", _NETWORKS, "Leave out OpenStreetMap's turn restrictions.")
     ] = False

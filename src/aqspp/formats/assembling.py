@@ -15,6 +15,7 @@ from aqspp.formats.delimited import read_columns
 from aqspp.formats.edges import Arcs, refuse_repeats
 from aqspp.formats.mapped import MappedNetwork
 from aqspp.formats.places import WGS84
+from aqspp.formats.text import Decoding
 from aqspp.formats.turn_tables import TURN_LAYOUTS, turns_of
 from aqspp.problem.arrays import LARGEST_COST, as_number
 from aqspp.problem.sequences import TurnList
@@ -30,9 +31,9 @@ def checked_u_turn_cost(cost: Any) -> float:
     return math.inf if cost == math.inf else as_number(cost, "the U-turn cost, unless inf,", -LARGEST_COST)
 
 
-def _turn_columns(turns: Any) -> Columns:
+def _turn_columns(turns: Any, decoding: Decoding) -> Columns:
     if isinstance(turns, str | os.PathLike):
-        return read_columns(Path(turns), TURN_LAYOUTS)
+        return read_columns(Path(turns), TURN_LAYOUTS, decoding)
     if isinstance(turns, pd.DataFrame):
         return frame_columns(turns, TURN_LAYOUTS, "the frame of turns")
     lengths = (
@@ -47,8 +48,10 @@ def _turn_columns(turns: Any) -> Columns:
     return Columns(values | {"cost": object_array(turns.values())}, lambda row: f"turns[{keys[row]!r}]")
 
 
-def assemble(arcs: Arcs, turns: Any, u_turn_cost: float | None) -> MappedNetwork:
-    listed, sequences = (TurnList.of([]), {}) if turns is None else turns_of(_turn_columns(turns), arcs)
+def assemble(arcs: Arcs, turns: Any, u_turn_cost: float | None, decoding: Decoding) -> MappedNetwork:
+    listed, sequences = (
+        (TurnList.of([]), {}) if turns is None else turns_of(_turn_columns(turns, decoding), arcs)
+    )
     if u_turn_cost is not None and (cost := checked_u_turn_cost(u_turn_cost)):
         listed = TurnList.joined(listed, arcs.u_turns(cost))
     names = arcs.node_names, arcs.arc_names()
@@ -57,8 +60,8 @@ def assemble(arcs: Arcs, turns: Any, u_turn_cost: float | None) -> MappedNetwork
     )
 
 
-def place_nodes(network: MappedNetwork, node_names: Any, path: Path) -> None:
-    columns = read_columns(path, _NODE_LAYOUTS)
+def place_nodes(network: MappedNetwork, node_names: Any, path: Path, decoding: Decoding) -> None:
+    columns = read_columns(path, _NODE_LAYOUTS, decoding)
     (codes,), names = columns.ids("id")
     refuse_repeats(columns, codes, lambda row: f"the id {columns.shown('id', row)}")
     rows = positions_among(names[codes], node_names, as_text=True)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from aqspp.errors import InputError
 from aqspp.formats.columns import NUMBER_ROLES, Columns, Layout, describe_layouts, match_headings
-from aqspp.formats.text import as_utf8, read_bytes
+from aqspp.formats.text import Decoding, as_utf8, read_bytes
 
 _DELIMITERS = ",;\t| "
 _MOST_TITLE_LINES = 200
@@ -133,8 +133,8 @@ def _refuse_cut_last_line(body: _Body) -> None:
         )
 
 
-def read_columns(path: Path, layouts: list[Layout]) -> Columns:
-    data = as_utf8(raw := read_bytes(path), path)
+def read_columns(path: Path, layouts: list[Layout], decoding: Decoding) -> Columns:
+    data = as_utf8(raw := read_bytes(path), path, decoding)
     if data.endswith(b"\n\n"):
         data = data.rstrip(b"\n") + b"\n"
     body, positions = _find_header(path, data, layouts)

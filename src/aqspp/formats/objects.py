@@ -12,6 +12,7 @@ from aqspp.formats.columns import Columns, frame_columns, object_array
 from aqspp.formats.edges import ARC_LAYOUT, Arcs, arcs_of
 from aqspp.formats.mapped import MappedNetwork
 from aqspp.formats.places import WGS84, parse_crs
+from aqspp.formats.text import Decoding
 
 
 def _costs(values: list[Any], edges: Any, weight: str | None) -> Any:
@@ -121,7 +122,10 @@ def to_network(
             f"not a {type(graph).__name__}"
         )
     network = assemble(
-        arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs, turns, u_turn_cost
+        arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs,
+        turns,
+        u_turn_cost,
+        Decoding(),
     )
     if "networkx" in libraries:
         _place_nodes(network, graph)

@@ -8,6 +8,7 @@ from typing import Any
 from aqspp.errors import InputError
 from aqspp.formats.mapped import MappedNetwork, MappedTerrain
 from aqspp.formats.places import WGS84, parse_crs
+from aqspp.formats.text import Decoding
 from aqspp.problem.arrays import as_number
 
 _ENDINGS = {
@@ -20,8 +21,8 @@ _TERRAIN_MODEL = ("neighbours", "climb_weight", "turn_weight", "grade_weight", "
 _OPTIONS = {
     "a raster": ("friction", "crs", "height_unit", "cell_size", *_TERRAIN_MODEL),
     "OpenStreetMap": ("u_turn_cost", "turn_weight", "ignore_restrictions"),
-    "DIMACS": ("turns", "u_turn_cost", "undirected", "nodes", "crs"),
-    _TABLE: ("turns", "u_turn_cost", "undirected", "nodes", "crs"),
+    "DIMACS": ("turns", "u_turn_cost", "undirected", "nodes", "crs", "encoding"),
+    _TABLE: ("turns", "u_turn_cost", "undirected", "nodes", "crs", "encoding"),
 }
 
 
@@ -46,6 +47,7 @@ def read_network(
     crs: Any = None,
     turn_weight: float | None = None,
     ignore_restrictions: bool = False,
+    encoding: str | None = None,
 ) -> MappedNetwork:
     """A network from a CSV, TSV, DIMACS or OpenStreetMap file. docs/networks.md describes each.
 
@@ -53,8 +55,8 @@ def read_network(
     """
     from aqspp.formats import assembling, delimited, dimacs, edges, osm
 
-    path = Path(path)
-    given = {"turns": turns, "undirected": undirected, "nodes": nodes, "crs": crs}
+    path, decoding = Path(path), Decoding(encoding)
+    given = {"turns": turns, "undirected": undirected, "nodes": nodes, "crs": crs, "encoding": encoding}
     kind = _checked_kind(
         path, given | {"turn_weight": turn_weight, "ignore_restrictions": ignore_restrictions}
     )
@@ -68,20 +70,21 @@ def read_network(
         arcs, nodes = dimacs.read_arcs(path), nodes or dimacs.coordinates_beside(path)
         arcs = arcs.both_ways(arcs.costs) if undirected else arcs
     else:
-        columns = delimited.read_columns(path, [edges.ARC_LAYOUT])
+        columns = delimited.read_columns(path, [edges.ARC_LAYOUT], decoding)
         if not len(columns.values["cost"]):
             raise InputError(f"{path} has a header and no arcs")
         arcs = edges.arcs_of(columns, undirected)
         if "reverse_cost" in columns.values and u_turn_cost is None:
             u_turn_cost = math.inf  # as in pgRouting
-    network = assembling.assemble(arcs, turns, u_turn_cost)
+    network = assembling.assemble(arcs, turns, u_turn_cost, decoding)
     if nodes and str(nodes).lower().endswith((".co", ".co.gz")):
         network._coordinates, is_lonlat = dimacs.read_coordinates(Path(nodes), network.node_count)
         network._crs = WGS84 if is_lonlat else None
     elif nodes:
-        assembling.place_nodes(network, arcs.node_names, Path(nodes))
+        assembling.place_nodes(network, arcs.node_names, Path(nodes), decoding)
     if crs is not None:
         network._crs = WGS84 if str(crs).upper() == WGS84 else parse_crs(crs)
+    network.notes = tuple(decoding.notes)
     return network
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import unicodedata
 import zlib
 from pathlib import Path
 
@@ -35,32 +36,59 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def _encodings(data: bytes) -> list[str]:
+def _evident_encoding(data: bytes) -> str | None:
     if marked := [encoding for mark, encoding in _MARKS if data.startswith(mark)]:
-        return marked[:1]
+        return marked[0]
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) > len(data[:400]) // 4:  # UTF-16 with no mark
-        return ["utf-16-le" if odd > even else "utf-16-be"]
-    return ["utf-8", "cp1252", "latin-1"]
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+class Decoding:
+    """How to read files that are not Unicode, and `notes` on those for which that was a guess."""
+
+    def __init__(self, code_page: str | None = None) -> None:
+        try:
+            b"a".decode(code_page or "ascii", errors="ignore")
+        except LookupError:
+            raise InputError(f"there is no encoding {code_page!r}; give one like cp1251 or gbk") from None
+        self._code_page = code_page
+        self.notes: list[str] = []
+
+    def text_of(self, data: bytes, path: Path) -> str:
+        evident = _evident_encoding(data)
+        try:
+            return data.decode(evident or "utf-8")
+        except UnicodeError:
+            if evident:
+                raise InputError(f"{path} is truncated, or is not {evident} text") from None
+        lenient = data.decode(errors="replace")
+        is_mostly_utf8 = 2 * lenient.count("\ufffd") < len(lenient) - len(lenient.encode("ascii", "ignore"))
+        encoding = self._code_page or ("utf-8" if is_mostly_utf8 else "cp1252")
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path}, line {line}: this is not {encoding} text; save it as UTF-8, or give --encoding"
+            ) from None
+        if not self._code_page:
+            self.notes.append(
+                f"{path.name} is not UTF-8, and is read as Windows-1252; if names look wrong, give --encoding"
+            )
+        return text
 
 
 def read_utf8(path: Path) -> bytes:
-    """The file as UTF-8 with no byte-order mark, its lines ending in a line feed."""
-    return as_utf8(read_bytes(path), path)
+    return as_utf8(read_bytes(path), path, Decoding())
 
 
-def as_utf8(data: bytes, path: Path) -> bytes:
-    """The very same object, if it needs no change."""
-    encodings = _encodings(data)
-    if len(encodings) == 1 or not data.isascii():
-        for encoding in encodings:
-            try:
-                data = data.decode(encoding).lstrip("\ufeff").encode()
-                break
-            except UnicodeError:
-                continue
-        else:
-            raise InputError(f"{path} is truncated, or is not {encodings[0]} text")
+def as_utf8(data: bytes, path: Path, decoding: Decoding) -> bytes:
+    """UTF-8 with composed accents, no byte-order mark and line feeds; the very same object if it was so."""
+    if _evident_encoding(data) or (not data.isascii() and 0 not in data):
+        recoded = unicodedata.normalize("NFC", decoding.text_of(data, path).lstrip("\ufeff")).encode()
+        data = data if recoded == data else recoded
     if (place := data.find(0)) >= 0:
         line = data.count(b"\n", 0, place) + 1
         raise InputError(f"{path}, line {line}: this is binary data, not text; save a spreadsheet as CSV")
