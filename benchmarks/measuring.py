@@ -10,7 +10,7 @@ import numpy as np
 
 import aqspp
 from aqspp.experiments.capped import Cap, run_capped
-from aqspp.experiments.instances import miniature
+from aqspp.experiments.instances import miniature, random_network
 from aqspp.experiments.random_graphs import Topology, configuration_model
 from aqspp.experiments.tables import figures3
 from aqspp.formats.sample import SETTINGS, jacksboro, mirrored_window
@@ -67,6 +67,8 @@ def in_own_process(build: Callable[[], Any], pairs: list[Pair], solver: str = "a
     """The mean `seconds` of a query, the `costs`, and `peak_mb` with the problem included, under 8 GiB."""
 
     def work(cap: Cap) -> dict[str, Any]:
+        solve_all(terrain_of(4, "gentle"), corners(4), solver)  # loading kernels is no part of the peak
+        solve_all(random_network(configuration_model(10, 4, seed=0), 0, 1), [(0, 1)], solver)
         cap.limit_memory()
         seconds, costs = solve_all(build(), pairs, solver)
         return {"status": "ok", "seconds": seconds, "costs": costs}

@@ -37,6 +37,9 @@ class UserTurns(NamedTuple):
     def between(self, arc: int, onward: int) -> float:
         return call_gamma(self.address, (self.caller_arcs[arc], self.caller_arcs[onward]))
 
+    def expect_turns(self, arc: int, onward: int) -> None:
+        pass
+
 
 def _compile(function: Callable[..., Any], parameters: tuple[str, ...], kind: Any) -> Any:
     plain = getattr(function, "py_func", function)

@@ -85,7 +85,8 @@ class Grid(NamedTuple):
         return position, self.head(position), self.step_cost(self.tail(position), self.step(position))
 
     def expect_leaving(self, node: int) -> None:
-        prefetch(self.elevation, node)
+        for row in (-1, 0, 1):
+            prefetch(self.elevation, node + row * self.columns)
         prefetch(self.open_steps, node)
 
     def expect_entering(self, node: int) -> None:
@@ -121,6 +122,9 @@ class GridTurns(NamedTuple):
             cost += call_gamma(self.user_gamma, (grid.tail(arc), at, grid.head(onward)))
         return cost
 
+    def expect_turns(self, arc: int, onward: int) -> None:
+        pass
+
 
 @inlined_methods
 class GridTurnTable(NamedTuple):
@@ -134,6 +138,10 @@ class GridTurnTable(NamedTuple):
 
     def between(self, arc: int, onward: int) -> float:
         return self.values[self.place(arc, onward)]
+
+    def expect_turns(self, arc: int, onward: int) -> None:
+        prefetch(self.values, self.place(arc, onward))
+        prefetch(self.values, self.place(arc, onward) + 7)
 
 
 @kernel

@@ -4,13 +4,16 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from aqspp.compiling import inlined, inlined_methods
+from aqspp.compiling import inlined, inlined_methods, prefetch
 from aqspp.problem.arrays import Floats, Ints
 
 
 class Turns(Protocol):
     def between(self, arc: int, onward: int) -> float:
         """The cost of following `arc` with `onward`. Both are open, and they meet."""
+
+    def expect_turns(self, arc: int, onward: int) -> None:
+        """Start to fetch a stored row of turns, from its first onward arc."""
 
 
 class Table(Turns, Protocol):
@@ -32,6 +35,10 @@ class TurnTable(NamedTuple):
 
     def between(self, arc: int, onward: int) -> float:
         return self.values[self.place(arc, onward)]
+
+    def expect_turns(self, arc: int, onward: int) -> None:
+        prefetch(self.values, self.place(arc, onward))
+        prefetch(self.values, self.place(arc, onward) + 7)
 
 
 @inlined_methods
@@ -59,6 +66,9 @@ class ListedTurns(NamedTuple):
                 high = middle
         return self.costs[low] if low < stop and self.onward_arcs[low] == onward else 0.0
 
+    def expect_turns(self, arc: int, onward: int) -> None:
+        prefetch(self.first, arc)
+
 
 @inlined
 def hashed_uniform(key: int, counter: int) -> float:
@@ -79,6 +89,9 @@ class HashedTurns(NamedTuple):
     def between(self, arc: int, onward: int) -> float:
         return self.scale * hashed_uniform(self.key, ((arc + 1) << 32) + onward)
 
+    def expect_turns(self, arc: int, onward: int) -> None:
+        pass
+
 
 @inlined_methods
 class BackwardTurns(NamedTuple):
@@ -88,3 +101,6 @@ class BackwardTurns(NamedTuple):
 
     def between(self, arc: int, onward: int) -> float:
         return self.turns.between(onward, arc)
+
+    def expect_turns(self, arc: int, onward: int) -> None:
+        pass

@@ -6,7 +6,7 @@ aqD+ is the same loop given Γ in place of the table, and aqA* is the same loop 
 import numpy as np
 from numpy import uint64 as unsigned
 
-from aqspp.compiling import kernel, prefetch
+from aqspp.compiling import inlined, kernel, prefetch, widened
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import Floats, Ints, index_type
 from aqspp.problem.base import SLICE, Problem
@@ -18,6 +18,16 @@ from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
 
 NO_BOUND = np.empty(0)
 NO_TARGET = -1
+
+
+@inlined
+def _fetch_early(graph: Graph, turns: Turns, labels: Floats, arc: int) -> None:
+    """Ask memory for all that settling the next arc will read, as Lin's search does."""
+    first, stop = graph.leaving(graph.head(arc))
+    graph.expect_leaving(graph.head(arc))
+    turns.expect_turns(arc, first)
+    for index in (arc, widened(first), widened(stop - 1)):
+        prefetch(labels, index)
 
 
 @kernel
@@ -41,8 +51,7 @@ def _settle_arcs(
     while queue.top() < limit and scanned < SLICE and queue.has_room(max_degree):
         key = queue.top()
         arc = queue.pop()
-        prefetch(labels, queue.items[0])
-        graph.expect_leaving(graph.head(queue.items[0]))
+        _fetch_early(graph, turns, labels, queue.items[0])
         label, node = labels[unsigned(arc)], graph.head(arc)
         if key > (label + bound[unsigned(node)] if bound.size else label):
             continue

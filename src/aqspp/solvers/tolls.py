@@ -42,6 +42,9 @@ class SimpleTurns(NamedTuple):
             return np.inf
         return self.turns.between(arc, onward) + (self.tolls[at] if self.tolls.size else 0.0)
 
+    def expect_turns(self, arc: int, onward: int) -> None:
+        pass
+
 
 def simple_turns(problem: Problem, leg: Leg, tolls: Floats = _NO_TOLLS) -> SimpleTurns:
     return SimpleTurns(problem._graph, problem._turns, leg.source, leg.target, tolls)
