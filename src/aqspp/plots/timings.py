@@ -28,6 +28,7 @@ def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
     if is_scaled and is_wide:
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
+        axes.tick_params(axis="x", labelrotation=45)  # 500 and 1,000 lie close together
     shown = distinct[:: -(-len(distinct) // 7)]
     labels = [f"{value:,.10g}" if is_number else plain(value) for value in shown]
     axes.set_xticks([places[value] for value in shown], labels)
