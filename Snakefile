@@ -20,15 +20,15 @@ localrules:
     plan,
 
 
+# Run the campaign, and make its tables, figures and verdicts.
 rule all:
     default_target: True
-    """Run the campaign, and make its tables, figures and verdicts."""
     input:
         campaign_files(),
 
 
+# Redraw every campaign in results/ from its stored runs. No solver runs.
 rule figures:
-    """Redraw every campaign in results/ from its stored runs. No solver runs."""
     log:
         "logs/figures.log",
     conda:
@@ -37,8 +37,8 @@ rule figures:
         "python -m aqspp.cli.jobs redraw results figures 2>{log:q}"
 
 
+# Show the campaign's jobs, disk need and rough duration.
 rule plan:
-    """Show the campaign's jobs, disk need and rough duration."""
     log:
         "logs/plan.log",
     conda:
