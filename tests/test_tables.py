@@ -25,7 +25,7 @@ PLAIN = "id,source,target,cost\n1,1,2,1\n2,2,3,1\n3,1,3,5\n"
         ARCS.encode("utf-16-be"),
         ARCS.encode("cp1252"),
         ARCS.replace("é", "e\u0301", 1),
-        gzip.compress(ARCS.encode()),
+        gzip.compress(ARCS.encode(), mtime=0),
         ARCS.replace(",", ";").replace(".", ","),
         ARCS.replace(",", "\t"),
         ARCS.replace(",", " , "),
@@ -71,7 +71,7 @@ def test_ids_are_kept_as_written(tmp_path, ids):
         ("1,2,3\n", "no header names the columns source,target,cost"),
         ("source,target,cost\n", "no arcs"),
         ("", "it is empty"),
-        (gzip.compress(PLAIN.encode())[:-9], "truncated"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "truncated"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_line(tmp_path, content, message):
