@@ -12,6 +12,7 @@ from aqspp.errors import InputError
 from aqspp.experiments.tasks import RESULT_FORMAT, SIMPLE_PATH_SOLVERS
 from aqspp.files import write_text
 
+FINISHED = ("ok", "no_route")
 PHASES = ("line_graph", "bound", "setup", "search")
 _TIMES = ("seconds", "cpu_seconds", *(f"{phase}_seconds" for phase in PHASES), "prepare_seconds")
 _COUNTS = (
@@ -48,7 +49,7 @@ def _same(one: float, other: float, tolerance: float = 1e-9) -> bool:
 
 def check_costs(rows: list[dict[str, Any]], place: str) -> None:
     """The rows of one instance. Walks agree, simple paths agree, and a simple best walk is the best path."""
-    finished = [row for row in rows if row["status"] in ("ok", "no_route")]
+    finished = [row for row in rows if row["status"] in FINISHED]
     for row in finished:
         if row["status"] == "ok" and not _same(row["cost"], row["cost_added_up"]):
             raise InputError(
@@ -71,13 +72,9 @@ def check_costs(rows: list[dict[str, Any]], place: str) -> None:
 
 
 def _plain(value: Any) -> Any:
-    return (
-        int(value)
-        if isinstance(value, float) and value.is_integer()
-        else str(value)
-        if isinstance(value, list) or value is None
-        else value
-    )
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return str(value) if isinstance(value, list) or value is None else value
 
 
 def gather(description: dict[str, Any], batches: list[Path], runs_file: Path, about_file: Path) -> None:

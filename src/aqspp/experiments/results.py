@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.experiments.gathering import PHASES
+from aqspp.experiments.gathering import FINISHED, PHASES
 from aqspp.experiments.tasks import RESULT_FORMAT
 
-FINISHED = ("ok", "no_route")
 _NEEDED = ("replicate", "solver", "status", "cost", "seconds", "peak_mb", "labels_settled")
 _OPTIONAL = (
     "nodes_settled",

@@ -52,6 +52,7 @@ def assemble(arcs: Arcs, turns: Any, u_turn_cost: float | None, decoding: Decodi
     listed, sequences = (
         (TurnList.of([]), {}) if turns is None else turns_of(_turn_columns(turns, decoding), arcs)
     )
+    u_turn_cost = arcs.u_turn_cost if u_turn_cost is None else u_turn_cost
     if u_turn_cost is not None and (cost := checked_u_turn_cost(u_turn_cost)):
         listed = TurnList.joined(listed, arcs.u_turns(cost))
     names = arcs.node_names, arcs.arc_names()

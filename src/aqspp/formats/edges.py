@@ -50,6 +50,7 @@ class Arcs(NamedTuple):
     edge_names: NDArray[Any]  # distinct
     is_two_way: bool = False  # then edge i of m is the arcs i and i + m
     names: NDArray[Any] | None = None  # by arc, where the two of an edge are named apart
+    u_turn_cost: float | None = None  # the format's own rule, unless the user gives a cost
 
     def both_ways(self, reverse_costs: Floats) -> "Arcs":
         tails, heads = np.concatenate((self.tails, self.heads)), np.concatenate((self.heads, self.tails))
@@ -106,9 +107,9 @@ def arcs_of(columns: Columns, undirected: bool) -> Arcs:
     arcs = Arcs(tails, heads, columns.numbers("cost"), node_names, edge_names)
     if "reverse_cost" not in columns.values:
         return arcs.both_ways(arcs.costs) if undirected else arcs
-    # In pgRouting a negative cost means that the direction does not exist.
+    # In pgRouting a negative cost means that the direction does not exist, and U-turns are banned.
     there, back = arcs.costs, columns.numbers("reverse_cost")
     if undirected:
         there, back = np.where(there < 0, back, there), np.where(back < 0, there, back)
     there, back = (np.where(costs < 0, np.inf, costs) for costs in (there, back))
-    return arcs._replace(costs=there).both_ways(back)
+    return arcs._replace(costs=there, u_turn_cost=np.inf).both_ways(back)

@@ -108,8 +108,6 @@ def to_network(
             graph if weight is None else graph.assign(cost=graph[weight]), [ARC_LAYOUT], "the frame of arcs"
         )
         arcs = arcs_of(columns, undirected)
-        if "reverse_cost" in columns.values and u_turn_cost is None:
-            u_turn_cost = math.inf
     elif "networkx" in libraries:
         arcs = _from_networkx(graph, weight)
     elif "igraph" in libraries:

@@ -1,6 +1,5 @@
 """Choosing a reader by a file's name."""
 
-import math
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -74,8 +73,6 @@ def read_network(
         if not len(columns.values["cost"]):
             raise InputError(f"{path} has a header and no arcs")
         arcs = edges.arcs_of(columns, undirected)
-        if "reverse_cost" in columns.values and u_turn_cost is None:
-            u_turn_cost = math.inf  # as in pgRouting
     network = assembling.assemble(arcs, turns, u_turn_cost, decoding)
     if nodes and str(nodes).lower().endswith((".co", ".co.gz")):
         network._coordinates, is_lonlat = dimacs.read_coordinates(Path(nodes), network.node_count)
