@@ -100,7 +100,10 @@ def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
     append(checkout / "src/aqspp/solvers/heap.py", "\n")
     assert pending(checkout)["solve"] == 3
     shutil.rmtree(checkout / "figures")
+    for page in (pages := list(checkout.glob("results/quick/**/*.html"))):
+        page.unlink()
     assert "rule solve" not in snakemake(checkout, "figures")
+    assert len(pages) == 3 and all(page.exists() for page in pages)  # the report needs them
     assert (checkout / "figures/quick/tiny.pdf").exists() and (
         checkout / "figures/quick/route-map.png"
     ).exists()

@@ -85,15 +85,24 @@ def page(markdown: str, output: str) -> None:
     write_page(Path(markdown), Path(output))
 
 
-def redraw(results: str, figures: str) -> None:
+def redraw(results: str, figures: str, processes: str = "1") -> None:
+    from concurrent.futures import ProcessPoolExecutor
+
     for campaign in sorted({file.parents[1] for file in Path(results).glob("*/*/runs.csv")}):
-        drawn = str(Path(figures, campaign.name))
-        for runs in sorted(campaign.glob("*/runs.csv")):
-            tabulate(str(runs))
-            plot(str(runs), drawn)
-        judge(str(campaign))
-        compare(str(campaign), drawn)
-        illustrate(str(campaign / "maps.npz"), drawn)
+        drawn, all_runs = str(Path(figures, campaign.name)), sorted(campaign.glob("*/runs.csv"))
+        with ProcessPoolExecutor(min(int(processes), len(all_runs) + 2)) as pool:
+            jobs = [  # the longest first
+                pool.submit(illustrate, str(campaign / "maps.npz"), drawn),
+                pool.submit(compare, str(campaign), drawn),
+                *(pool.submit(plot, str(runs), drawn) for runs in all_runs),
+                *(pool.submit(tabulate, str(runs)) for runs in all_runs),
+                pool.submit(judge, str(campaign)),
+            ]
+            for job in jobs:
+                job.result()
+        tables = (runs.with_name("table.md") for runs in all_runs)
+        for source in (campaign / "claims.md", campaign / "campaign.json", *tables):
+            page(str(source), str(source.with_suffix(".html")))
         print(f"redrew {campaign} and {drawn}")
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from aqspp.files import replacing
@@ -35,6 +37,8 @@ _SETTINGS: Any = {
     "lines.linewidth": 1.2,
     "pdf.fonttype": 42,
     "text.parse_math": True,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "grid.color": "#e6e6e6",
 }
 AXIS_NAMES = {
@@ -66,13 +70,18 @@ def plain(text: Any) -> str:
 @contextmanager
 def drawing(size: tuple[float, float], *paths: Path) -> Iterator[Figure]:
     with matplotlib.rc_context(_SETTINGS):
-        figure = Figure(figsize=size, layout="constrained")
+        layout = ConstrainedLayoutEngine()
+        figure = Figure(figsize=size, dpi=170, layout=layout)
+        FigureCanvasAgg(figure)  # keeps one renderer, and so its measurements of text
         yield figure
+        # Laying out takes longer than drawing, and savefig would do it again for each file.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
         for path in paths:
             kind = path.suffix[1:].lower()
             undated: Any = {"pdf": {"metadata": {"CreationDate": None}}, "svg": {"metadata": {"Date": None}}}
             with replacing(path) as scratch:
-                figure.savefig(scratch, format=kind, dpi=170, **undated.get(kind, {}))
+                figure.savefig(scratch, format=kind, dpi="figure", **undated.get(kind, {}))
 
 
 def pdf_and_png(folder: Path, name: str) -> tuple[Path, Path]:

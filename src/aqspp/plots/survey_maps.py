@@ -49,7 +49,7 @@ def draw_survey(file: Path, folder: Path) -> None:
         figure.legend(loc="outside lower center", ncols=2)
 
     relief = shaded(jacksboro(), CELL_SIZE, CELL_SIZE, is_tinted=False)
-    with drawing((8.4, 5.6), *pdf_and_png(folder, "explored")) as figure:
+    with drawing((8.4, 6.2), *pdf_and_png(folder, "explored")) as figure:
         for row, setting in zip(figure.subplots(2, 3, sharex=True, sharey=True), SETTINGS):
             for axes, (solver, name) in zip(row, _SEARCHES.items()):
                 cells = survey[f"{setting} {solver}"]
