@@ -3,10 +3,12 @@
 import hashlib
 import json
 import math
+import multiprocessing
 import os
 import shutil
 import subprocess
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,11 +19,12 @@ from shell import saved
 import aqspp
 from aqspp.experiments import claims
 from aqspp.experiments.campaign import Campaign
-from aqspp.experiments.capped import Crash, run_capped
+from aqspp.experiments.capped import Crash, run_capped, run_in_turn
 from aqspp.experiments.gathering import check_costs
 from aqspp.experiments.generating import generate
 from aqspp.experiments.instances import load
 from aqspp.experiments.results import read_results
+from aqspp.experiments.solving import loaded_at_once
 from aqspp.experiments.tables import write_tables
 from aqspp.experiments.tasks import Instance
 
@@ -125,6 +128,46 @@ def test_the_time_limit_stops_a_process_and_a_crash_is_no_result():
     assert run_capped(linger, 100, 0.1)["status"] == "timeout"
     with pytest.raises(Crash, match="exit code 7"):
         run_capped(lambda cap: os._exit(7), 100, 60)
+
+
+def test_solves_load_together_and_are_timed_alone():
+    all_are_loading = multiprocessing.get_context("fork").Barrier(3)
+
+    def work(loading_seconds, is_too_large, cap):
+        all_are_loading.wait(60)
+        time.sleep(loading_seconds)
+        cap.send(loaded=time.monotonic())
+        if is_too_large:
+            raise MemoryError
+        cap.start_clock()
+        started = time.monotonic()
+        time.sleep(0.05)
+        return {"status": "ok", "started": started, "ended": time.monotonic()}
+
+    works = [partial(work, 0, False), partial(work, 0.2, True), partial(work, 0.1, False)]
+    first, failed, last = run_in_turn(works, 100, 60)
+    assert [first["status"], failed["status"], last["status"]] == ["ok", "out_of_memory", "ok"]
+    assert max(failed["loaded"], last["loaded"]) < first["started"] < first["ended"] < last["started"]
+
+    with pytest.raises(Crash):
+        list(run_in_turn([lambda cap: cap.start_clock(), lambda cap: os._exit(7)], 100, 60))
+    assert not multiprocessing.active_children()
+
+
+@pytest.mark.parametrize(
+    ("family", "peak_mb", "status", "count"),
+    [
+        ("configuration_model", 200, "ok", 8),
+        ("erdos_renyi", 1000, "ok", 4),
+        ("erdos_renyi", 5000, "ok", 1),
+        ("erdos_renyi", 20, "ok", 1),
+        ("erdos_renyi", 200, "out_of_memory", 1),
+        ("mine:ring", 200, "ok", 1),
+    ],
+)
+def test_instances_loaded_together_fit_in_one_cap(family, peak_mb, status, count):
+    assert loaded_at_once(family, [{"peak_mb": peak_mb, "status": status, "memory_cap_mb": 8192}], 8) == count
+    assert loaded_at_once(family, [], 8) == 1
 
 
 def row(solver, cost, is_simple=True, **fields):

@@ -11,6 +11,8 @@ from pathlib import Path
 from aqspp.errors import InputError
 from aqspp.experiments.tasks import Batch, Instance
 
+_CORES = int(os.getenv("OMP_NUM_THREADS", "1"))  # Snakemake sets it to the job's threads
+
 
 def generate(task: str, output: str) -> None:
     from aqspp.experiments import generating
@@ -23,7 +25,7 @@ def generate(task: str, output: str) -> None:
 def solve(task: str, output: str, *instances: str) -> None:
     from aqspp.experiments.solving import run_batch
 
-    run_batch(Batch(**json.loads(task)), list(map(Path, instances)), Path(output))
+    run_batch(Batch(**json.loads(task)), list(map(Path, instances)), Path(output), _CORES)
 
 
 def gather(description: str, runs: str, about: str, *batches: str) -> None:

@@ -1,4 +1,4 @@
-"""Running one function in a forked process, under a memory cap and a time limit. Linux only.
+"""Running a function in a forked process, under a memory cap and a time limit. Linux only.
 
 The cap is on the growth of the address space (RLIMIT_AS), which needs no privileges. The parent keeps the
 time, because no signal handler can interrupt compiled code.
@@ -8,7 +8,8 @@ import ctypes
 import multiprocessing
 import resource
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -27,8 +28,8 @@ class Crash(Exception):
 class Cap:
     """The child's side: it says when the cap and the clock start, and sends what it learns."""
 
-    def __init__(self, pipe: Connection, memory_mb: int) -> None:
-        self._pipe, self._memory_mb = pipe, memory_mb
+    def __init__(self, pipe: Connection, memory_mb: int, waits_its_turn: bool) -> None:
+        self._pipe, self._memory_mb, self._waits_its_turn = pipe, memory_mb, waits_its_turn
 
     def send(self, **fields: Any) -> None:
         self._pipe.send(fields)
@@ -44,17 +45,23 @@ class Cap:
         resource.setrlimit(resource.RLIMIT_AS, (size + cap, resource.getrlimit(resource.RLIMIT_AS)[1]))
 
     def start_clock(self) -> None:
+        if self._waits_its_turn:
+            self.send(is_waiting=True)
+            self._pipe.recv()
         self.send(clock=True)
 
     def stop_clock(self) -> None:
         self.send(clock=False)
 
 
+Work = Callable[[Cap], dict[str, Any]]
+
+
 def _peak(process: int | str) -> int | None:
     return kernel_figure(f"/proc/{process}/status", "VmHWM")
 
 
-def _child(work: Callable[[Cap], dict[str, Any]], cap: Cap) -> None:
+def _child(work: Work, cap: Cap) -> None:
     ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
     try:
         fields = work(cap)
@@ -65,29 +72,73 @@ def _child(work: Callable[[Cap], dict[str, Any]], cap: Cap) -> None:
     cap.send(**fields, peak=_peak("self"))
 
 
-def run_capped(work: Callable[[Cap], dict[str, Any]], memory_mb: int, seconds: float) -> dict[str, Any]:
+class _Run:
+    """The parent's side of one process."""
+
+    def __init__(self, work: Work, memory_mb: int, seconds: float, waits_its_turn: bool) -> None:
+        context = multiprocessing.get_context("fork")
+        self._pipe, childs_end = context.Pipe()
+        self._process = context.Process(
+            target=_child, args=(work, Cap(childs_end, memory_mb, waits_its_turn))
+        )
+        self._process.start()
+        childs_end.close()
+        self._seconds = min(seconds, 2e6)
+        self._row: dict[str, Any] = {}
+
+    def listen(self) -> None:
+        """Return once the process uses no CPU: it waits for its turn, or is gone."""
+        row = self._row
+        try:
+            while "status" not in row:
+                if self._pipe.poll(self._seconds if row.get("clock") else _PREPARING_SECONDS):
+                    row |= self._pipe.recv()
+                else:
+                    row |= {"status": "timeout", "peak": _peak(self._process.pid or 0)}
+                if row.pop("is_waiting", False):
+                    return
+        except EOFError:
+            raise self._crash() from None
+        self.close()
+
+    def finish(self) -> dict[str, Any]:
+        row = self._row
+        if "status" not in row:
+            try:
+                self._pipe.send("go")
+            except OSError:
+                raise self._crash() from None
+            self.listen()
+        if row["status"] == "refused":
+            raise InputError(row["error"])
+        row.pop("clock", None)
+        peak, resident = row.pop("peak"), row.pop("resident", None)
+        return row | {"peak_mb": round(max(peak - resident, 0) / MB, 1) if peak and resident else None}
+
+    def _crash(self) -> Crash:
+        self._process.join()
+        return Crash(f"the solver's process crashed with exit code {self._process.exitcode}")
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+
+
+def run_in_turn(works: Sequence[Work], memory_mb: int, seconds: float) -> Iterator[dict[str, Any]]:
+    """The works prepare side by side. From `start_clock` on, each runs while the others sleep."""
+    with ExitStack() as stack:
+        runs = []
+        for work in works:
+            runs.append(_Run(work, memory_mb, seconds, waits_its_turn=len(works) > 1))
+            stack.callback(runs[-1].close)
+        for run in runs:
+            run.listen()
+        for run in runs:
+            yield run.finish()
+
+
+def run_capped(work: Work, memory_mb: int, seconds: float) -> dict[str, Any]:
     """All that `work` sent and returned, which must include a `status`, and `peak_mb`."""
-    context = multiprocessing.get_context("fork")
-    receiving, sending = context.Pipe(duplex=False)
-    process = context.Process(target=_child, args=(work, Cap(sending, memory_mb)))
-    process.start()
-    sending.close()
-    row: dict[str, Any] = {}
-    try:
-        while "status" not in row:
-            if receiving.poll(min(seconds, 2e6) if row.get("clock") else _PREPARING_SECONDS):
-                row |= receiving.recv()
-            else:
-                row |= {"status": "timeout", "peak": _peak(process.pid or 0)}
-    except EOFError:
-        process.join()
-        raise Crash(f"the solver's process crashed with exit code {process.exitcode}") from None
-    finally:
-        process.kill()
-        process.join()
-        receiving.close()
-    if row["status"] == "refused":
-        raise InputError(row["error"])
-    row.pop("clock", None)
-    peak, resident = row.pop("peak"), row.pop("resident", None)
-    return row | {"peak_mb": round(max(peak - resident, 0) / MB, 1) if peak and resident else None}
+    (row,) = run_in_turn([work], memory_mb, seconds)
+    return row

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError, NoRouteError
-from aqspp.experiments.capped import Cap, run_capped
+from aqspp.experiments.capped import Cap, run_in_turn
 from aqspp.experiments.instances import Query, load, miniature, random_network
 from aqspp.experiments.machine import describe_machine
 from aqspp.experiments.plugins import load_function, plugin_digest
@@ -29,6 +29,7 @@ from aqspp.solvers.simple import load_every_stage
 from aqspp.sources import KERNEL_SOURCES, source_digest
 
 Row = dict[str, Any]
+_BEYOND_CACHES_MB = 100
 
 
 def _route_fields(route: Route) -> Row:
@@ -131,7 +132,24 @@ def _read_journal(journal: Path) -> dict[int, Row]:
     return {row["replicate"]: row for row in json.loads(journal.read_text())} if journal.exists() else {}
 
 
-def run_batch(batch: Batch, instances: list[Path], output: Path) -> None:
+def loaded_at_once(family: str, rows: list[Row], cores: int) -> int:
+    """How many instances to load side by side, going by the rows so far.
+
+    Loading a large random graph takes longer than solving it. A small one would leave the CPU's caches while
+    it waited for its turn, and so is loaded alone. Together they stay well within one cap, which is all the
+    memory that the job asked for.
+    """
+    peak = max((row["peak_mb"] or 0 for row in rows), default=0)
+    if (
+        family not in RANDOM_FAMILIES
+        or peak < _BEYOND_CACHES_MB
+        or any(row["status"] != "ok" for row in rows)
+    ):
+        return 1
+    return max(1, min(cores, int(rows[-1]["memory_cap_mb"] / (2 * peak))))
+
+
+def run_batch(batch: Batch, instances: list[Path], output: Path, cores: int) -> None:
     """Finished solves wait in a journal beside the output, so a killed job loses only the one under way."""
     journal = output.with_suffix(".journal")
     rows, machine = _read_journal(journal), describe_machine()
@@ -139,9 +157,11 @@ def run_batch(batch: Batch, instances: list[Path], output: Path) -> None:
     like = _stand_in(batch, instances[0])
     _warm_up(batch.solver, like)
     gc.freeze()  # or a child's collector would walk, and so copy, all of the parent's objects
-    for replicate, path in zip(batch.replicates, instances):
-        if replicate not in rows:
-            row = run_capped(partial(_solve_one, batch, path, like), batch.memory_mb, batch.seconds)
+    paths = dict(zip(batch.replicates, instances))
+    while left := [replicate for replicate in paths if replicate not in rows]:
+        group = left[: loaded_at_once(batch.family, list(rows.values()), cores)]
+        works = [partial(_solve_one, batch, paths[replicate], like) for replicate in group]
+        for replicate, row in zip(group, run_in_turn(works, batch.memory_mb, batch.seconds), strict=True):
             rows[replicate] = {
                 "replicate": replicate,
                 "solver": batch.solver,
