@@ -35,10 +35,13 @@ IS_LOCAL = not workflow.remote_exec and not workflow.non_local_exec
 if IS_LOCAL and "mem_mb" not in workflow.global_resources:
     workflow.register_resource("mem_mb", int(min(free_bytes(), 2**60) * 0.9 / MB))
 
+
 # Under its limit on the rate of new jobs, Snakemake gains one more wake-up a second for each job that ends.
-# After a few hundred jobs it keeps a core busy beside the timed ones. Only a cluster needs that limit.
-if IS_LOCAL and workflow.scheduling_settings:
-    workflow.scheduling_settings.max_jobs_per_timespan = None
+# After a few hundred jobs it keeps a core busy beside the timed ones. Only a cluster needs that limit, and
+# no option turns it off.
+onstart:
+    if IS_LOCAL:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def one_of(names):
