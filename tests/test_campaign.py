@@ -121,7 +121,9 @@ def test_limits_files_and_generators(checkout):
     }
     for name, text in experiments.items():
         saved(checkout / f"config/experiments/{name}.yaml", text)
-    snakemake(checkout, *(f"results/quick/{name}/runs.csv" for name in experiments))
+    said = snakemake(checkout, *(f"results/quick/{name}/runs.csv" for name in experiments), "--verbose")
+    # The scheduler wakes when a job starts or ends, and never by a timer beside a timed job.
+    assert 0 < said.count("Resources before job selection") <= 2 * said.count("Finished jobid") + 1
     runs = {name: pd.read_csv(checkout / f"results/quick/{name}/runs.csv") for name in experiments}
     assert list(runs["capped"]["status"]) == ["out_of_memory", "timeout"]
     assert list(runs["listed"]["status"]) == ["ok", "no_route"] and runs["listed"]["cost"][0] == 3
