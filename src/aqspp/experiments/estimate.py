@@ -9,11 +9,11 @@ from aqspp.memory import describe_bytes
 
 # Rough rates on the machine of the reference campaign, loading included.
 _SECONDS_A_TURN = {
-    "erdos_renyi": {"Lin": 15e-9, "aqD": 7e-9, "aqA*": 7e-9},
+    "erdos_renyi": {"Lin": 20e-9, "aqD": 9e-9, "aqA*": 9e-9},
     "configuration_model": {
-        "Lin": 70e-9,
-        "aqD": 50e-9,
-        "aqA*": 55e-9,
+        "Lin": 95e-9,
+        "aqD": 55e-9,
+        "aqA*": 65e-9,
         "aqD+": 35e-9,
         "aqA*+": 40e-9,
         "auto": 20e-9,
