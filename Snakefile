@@ -35,7 +35,7 @@ rule figures:
         "environment.yml"
     threads: ALL_CORES
     shell:
-        "python -m aqspp.cli.jobs redraw results figures {threads} 2>{log:q}"
+        "python -m aqspp.cli.jobs redraw results figures 2>{log:q}"
 
 
 # Show the campaign's jobs, disk need and rough duration.

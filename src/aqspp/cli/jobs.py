@@ -87,12 +87,12 @@ def page(markdown: str, output: str) -> None:
     write_page(Path(markdown), Path(output))
 
 
-def redraw(results: str, figures: str, processes: str = "1") -> None:
+def redraw(results: str, figures: str) -> None:
     from concurrent.futures import ProcessPoolExecutor
 
     for campaign in sorted({file.parents[1] for file in Path(results).glob("*/*/runs.csv")}):
         drawn, all_runs = str(Path(figures, campaign.name)), sorted(campaign.glob("*/runs.csv"))
-        with ProcessPoolExecutor(min(int(processes), len(all_runs) + 2)) as pool:
+        with ProcessPoolExecutor(min(_CORES, len(all_runs) + 2)) as pool:
             jobs = [  # the longest first
                 pool.submit(illustrate, str(campaign / "maps.npz"), drawn),
                 pool.submit(compare, str(campaign), drawn),

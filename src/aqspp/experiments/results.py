@@ -70,26 +70,27 @@ def read_campaign(folder: Path) -> list[Results]:
 
 def summarise(results: Results) -> pd.DataFrame:
     """A row for each point and solver. Times and counters are over the solves that finished."""
-    rows = []
-    for key, runs in results.runs.groupby([*results.swept, "solver"], sort=False):
-        done, statuses = runs[runs["status"].isin(FINISHED)], runs["status"]
-        rows.append(
-            dict(zip([*results.swept, "solver"], key))
-            | {"runs": len(runs)}
-            | {status: int((statuses == status).sum()) for status in (*FINISHED, "out_of_memory", "timeout")}
-            | {
-                f"{name}_seconds": done["seconds"].agg(name)
-                for name in ("min", "mean", "median", "max", "std")
-            }
-            | {f"mean_{phase}_seconds": done[f"{phase}_seconds"].mean() for phase in PHASES}
-            | {
-                f"mean_{column}": done[column].mean()
-                for column in ("labels_settled", "all_settled", "cost", "route_arcs")
-            }
-            | {"max_peak_mb": done["peak_mb"].max(), "mean_turn_count": runs["turn_count"].mean()}
-            | {"simple_share": done["is_simple"].dropna().astype(float).mean()}
-        )
-    return pd.DataFrame(rows)
+    runs, statuses = results.runs, (*FINISHED, "out_of_memory", "timeout")
+    averaged = ("labels_settled", "all_settled", "cost", "route_arcs")
+    of_finished = {
+        **{f"{name}_seconds": ("seconds", name) for name in ("min", "mean", "median", "max", "std")},
+        **{f"mean_{phase}_seconds": (f"{phase}_seconds", "mean") for phase in PHASES},
+        **{f"mean_{column}": (column, "mean") for column in averaged},
+        "max_peak_mb": ("peak_mb", "max"),
+    }
+    measured = [*dict.fromkeys(column for column, _ in of_finished.values()), "is_simple"]
+    values = runs[measured].astype(float).where(runs["status"].isin(FINISHED))
+    values = values.assign(
+        turn_count=runs["turn_count"], **{name: runs["status"] == name for name in statuses}
+    )
+    groups = values.groupby([runs[name] for name in (*results.swept, "solver")], sort=False)
+    return groups.agg(
+        runs=("seconds", "size"),
+        **{name: (name, "sum") for name in statuses},
+        **of_finished,
+        mean_turn_count=("turn_count", "mean"),
+        simple_share=("is_simple", "mean"),
+    ).reset_index()
 
 
 def provenance(campaign: str, experiments: list[Results]) -> str:

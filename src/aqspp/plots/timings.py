@@ -78,12 +78,15 @@ def _draw_times(axes: Any, summary: pd.DataFrame, name: str) -> None:
 
 def _draw_labels(axes: Any, summary: pd.DataFrame, name: str) -> None:
     places = _positions(axes, summary[name], name)
-    for solver, rows in summary.groupby("solver", sort=False):
-        axes.plot(
-            rows[name].map(places),
-            rows["mean_all_settled"].where(rows["mean_all_settled"] > 0),
-            **solver_style(solver),
-        )
+    settled = summary["mean_all_settled"].where(summary["mean_all_settled"] > 0)
+    lines = [
+        (solver, settled[rows.index].set_axis(rows[name].map(places)))
+        for solver, rows in summary.groupby("solver", sort=False)
+    ]
+    for index, (solver, line) in enumerate(lines):
+        # Several solvers settle the same labels. Larger markers show from under the later lines.
+        covers = sum(((line / later - 1).abs() < 0.01).any() for _, later in lines[index + 1 :])
+        axes.plot(line.index, line, markersize=4.5 + 2.5 * min(covers, 2), **solver_style(solver))
     log_scale(axes, summary["mean_all_settled"])
     axes.set_ylabel("labels settled in all phases")
 
