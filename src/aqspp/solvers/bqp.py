@@ -20,7 +20,7 @@ from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.leg import NO_WALK, Leg, Outcome
 
 _WHOLE = 10**6  # SciPy's maximum flow takes whole numbers
-_BYTES_A_TURN = 1000  # HiGHS's own copies included, roughly
+_BYTES_A_TURN = 2000  # the least that HiGHS was seen to take; dense graphs take 3,000 and more
 
 
 class _Program:
