@@ -7,7 +7,7 @@ from aqspp.experiments.campaign import Campaign
 from aqspp.experiments.tasks import Batch
 from aqspp.memory import describe_bytes
 
-# Rough rates on the machine of the reference campaign, loading included.
+# Rough rates, loading included, on a slow CPU (an EPYC of family 23), so that forecasts err on the long side.
 _SECONDS_A_TURN = {
     "erdos_renyi": {"Lin": 20e-9, "aqD": 9e-9, "aqA*": 9e-9},
     "configuration_model": {
