@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from shell import run
 
 from aqspp.experiments.campaign import Campaign
 
@@ -42,6 +43,16 @@ def test_examples(page, languages, tmp_path, monkeypatch):
             exec(code, names)
         else:
             subprocess.run(["bash", "-e", "-c", code], check=True)
+
+
+@pytest.mark.parametrize(
+    ("placeholder", "file"), [("dem.tif", "dem/N42E001.hgt.zip"), ("city.osm.pbf", "osm/Helsinki.osm.pbf")]
+)
+def test_the_readme_commands_find_routes(placeholder, file, public_data, tmp_path, monkeypatch):
+    options = re.search(rf"^aqspp route {placeholder} (.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    monkeypatch.chdir(tmp_path)
+    result = run("route", public_data / file, *options[1].split())
+    assert result.exit_code == 0, result.stderr
 
 
 def test_the_example_experiment_is_valid(tmp_path):

@@ -41,6 +41,22 @@ def test_a_cell_narrows_towards_the_pole(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("size", "neighbours", "least"), [(10, 4, 90), (10, 8, 45), (10, 16, 27), ((10, 20), 8, 64)]
+)
+def test_a_turn_limit_below_the_angle_between_directions_is_noted(tmp_path, size, neighbours, least):
+    path = geotiff(tmp_path / "a.tif", np.zeros((21, 21)), **UTM | {"size": size})
+    tight, enough = (
+        aqspp.read_terrain(path, neighbours=neighbours, max_turn=limit) for limit in (least - 1, least)
+    )
+    assert f"--max-turn {least} " in tight.notes[0]
+    assert not enough.notes
+    facing_north = {"source": (10, 10), "target": (20, 10), "start_heading": 0}
+    assert aqspp.solve(enough, **facing_north).nodes[-1] == (20, 10)
+    with pytest.raises(aqspp.NoRouteError):
+        aqspp.solve(tight, **facing_north)
+
+
 @pytest.mark.parametrize("solver", SIX)
 def test_nodata_is_a_barrier(tmp_path, solver):
     ring = geotiff(tmp_path / "f.tif", np.uint8([[1, 1, 1], [1, 255, 1], [1, 1, 1]]), nodata=255)

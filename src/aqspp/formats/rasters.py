@@ -125,6 +125,18 @@ def _aligned(friction: Raster, grid: Raster, path: Path, notes: list[str]) -> Fl
     return np.where(barred < 1e-6, mean, np.nan)
 
 
+def _turn_limit_notes(terrain: MappedTerrain) -> list[str]:
+    """A limit below the angle between adjacent directions confines every route to a sector of the compass."""
+    bearings = np.sort(terrain._bearings[:, : terrain.neighbours])
+    if np.isfinite(terrain._bends(bearings[:, :-1], bearings[:, 1:])).all():
+        return []
+    widest = math.ceil(round(math.degrees(np.diff(bearings).max()), 9))
+    return [
+        f"adjacent directions on these cells are up to {widest} degrees apart, so a turn limit of "
+        f"{terrain._max_turn:g} stops a route from turning past some; --max-turn {widest} reaches them all"
+    ]
+
+
 def read_terrain(
     elevation: str | PathLike[str] | None = None,
     *,
@@ -166,5 +178,5 @@ def read_terrain(
         raise type(error)(f"{path}: {error}" if is_about_a_cell else str(error)) from None
     if grid.transform is not None:
         terrain._transform, terrain._crs, terrain._is_placed = grid.transform, grid.crs, True
-    terrain.notes = tuple(notes)
+    terrain.notes = (*notes, *_turn_limit_notes(terrain))
     return terrain
