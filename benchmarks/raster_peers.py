@@ -10,15 +10,21 @@ from benchmarks.measuring import Pair, timed
 
 
 def cell_costs(terrain: Any) -> Any:
-    slope = np.hypot(*np.gradient(terrain._elevation))  # metres a cell
-    return (np.hypot(90, slope) + terrain._graph.climb_weight * slope).astype(np.float32)
+    slope = np.hypot(*np.gradient(np.nan_to_num(terrain._elevation)))  # metres a cell
+    friction = terrain._graph.friction.reshape(terrain.shape) if terrain._graph.friction.size else 1.0
+    costs = friction * np.hypot(terrain._graph.lengths[0, 0], slope) + terrain._graph.climb_weight * slope
+    return np.where(np.isnan(terrain._elevation), np.inf, costs).astype(np.float32)
 
 
 def dijkstra3d_seconds(terrain: Any, pairs: list[Pair]) -> float:
+    """In the fastest of its three modes on these pairs."""
     import dijkstra3d
 
     costs = np.asfortranarray(cell_costs(terrain))  # its own order, so that it copies nothing
-    return float(np.mean([timed(dijkstra3d.dijkstra, costs, *pair, connectivity=8)[0] for pair in pairs]))
+    return min(
+        float(np.mean([timed(dijkstra3d.dijkstra, costs, *pair, connectivity=8, **mode)[0] for pair in pairs]))
+        for mode in ({}, {"compass": True}, {"bidirectional": True})
+    )
 
 
 def scikit_image_seconds(terrain: Any, pairs: list[Pair]) -> float:
