@@ -22,7 +22,9 @@ def dijkstra3d_seconds(terrain: Any, pairs: list[Pair]) -> float:
 
     costs = np.asfortranarray(cell_costs(terrain))  # its own order, so that it copies nothing
     return min(
-        float(np.mean([timed(dijkstra3d.dijkstra, costs, *pair, connectivity=8, **mode)[0] for pair in pairs]))
+        float(
+            np.mean([timed(dijkstra3d.dijkstra, costs, *pair, connectivity=8, **mode)[0] for pair in pairs])
+        )
         for mode in ({}, {"compass": True}, {"bidirectional": True})
     )
 

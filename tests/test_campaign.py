@@ -5,17 +5,14 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from checkouts import SNAKEMAKE, copy_workflow, snakemake
 from shell import saved
 
-ROOT = Path(__file__).parents[1]
-SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
 TINY = "family: erdos_renyi\nsolvers: [aqD, 'mine:gated']\nsweep: {nodes: [12]}\nreplicates: 3\n"
 MINE = """
 import os, pathlib, time
@@ -40,19 +37,8 @@ def ring(seed, nodes):
 
 @pytest.fixture
 def checkout(tmp_path):
-    for folder in ("src", "workflow", "profiles", "examples"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    (tmp_path / "config/experiments").mkdir(parents=True)
-    for file in ("Snakefile", "environment.yml", "config/config.yaml"):
-        shutil.copy(ROOT / file, tmp_path / file)
     saved(tmp_path / "mine.py", MINE)
-    return tmp_path
-
-
-def snakemake(checkout, *arguments, succeeds=True):
-    done = subprocess.run([*SNAKEMAKE, *arguments], cwd=checkout, capture_output=True, text=True, timeout=400)
-    assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
-    return done.stdout + done.stderr
+    return copy_workflow(tmp_path)
 
 
 def pending(checkout):
