@@ -1,7 +1,7 @@
 import sys
 
-from aqspp.experiments.machine import describe_machine
-from aqspp.experiments.tables import markdown_table
+from aqspp.experiments.analysis.tables import markdown_table
+from aqspp.experiments.running.machine import describe_machine
 from benchmarks import peers, simple_paths, speed
 
 _ALL = (

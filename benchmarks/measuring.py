@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.experiments.capped import Cap, run_capped
-from aqspp.experiments.instances import miniature, random_network
-from aqspp.experiments.random_graphs import Topology, configuration_model
-from aqspp.experiments.tables import figures3
-from aqspp.formats.sample import SETTINGS, jacksboro, mirrored_window
+from aqspp.experiments.analysis.tables import figures3
+from aqspp.experiments.running.capped import Cap, run_capped
+from aqspp.experiments.running.instances import miniature, random_network
+from aqspp.experiments.running.random_graphs import Topology, configuration_model
+from aqspp.formats.raster.sample import SETTINGS, jacksboro, mirrored_window
 
 Rows = list[list[str]]
 Pair = tuple[Any, Any]

@@ -7,8 +7,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from aqspp.experiments.instances import random_network
-from aqspp.experiments.tables import figures3
+from aqspp.experiments.analysis.tables import figures3
+from aqspp.experiments.running.instances import random_network
 from benchmarks import measuring, raster_peers
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import Rows, require_same, seconds_text, solve_all, terrain_of, timed

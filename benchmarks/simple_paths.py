@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.experiments.instances import miniature, random_network
-from aqspp.solvers.simple import load_every_stage
+from aqspp.experiments.running.instances import miniature, random_network
+from aqspp.solvers.simple.relaxations import load_every_stage
 from benchmarks import measuring
 from benchmarks.measuring import Rows, timed
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import aqspp
-from aqspp.experiments.instances import random_network
-from aqspp.experiments.random_graphs import erdos_renyi
+from aqspp.experiments.running.instances import random_network
+from aqspp.experiments.running.random_graphs import erdos_renyi
 from aqspp.solvers.names import PAPER_SOLVERS
 from benchmarks import measuring
 from benchmarks.line_graphs import LineGraphs

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from shell import run
 
-from aqspp.experiments.campaign import Campaign
+from aqspp.experiments.spec.campaign import Campaign
 
 ROOT = Path(__file__).parents[1]
 PUBLIC_FILES = {"N42E001.hgt.zip": "dem", "Helsinki.osm.pbf": "osm"}

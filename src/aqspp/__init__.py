@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError
 
 if TYPE_CHECKING:
-    from aqspp.formats.objects import to_network
-    from aqspp.formats.rasters import read_terrain
+    from aqspp.formats.raster.terrain import read_terrain
     from aqspp.formats.reading import read_network
+    from aqspp.formats.table.graph_libraries import to_network
     from aqspp.formats.writing import write_route
     from aqspp.problem.network import Network
     from aqspp.problem.route import Route
     from aqspp.problem.terrain import Terrain
-    from aqspp.solvers.many import cost_matrix, costs_from
+    from aqspp.solvers.costs import cost_matrix, costs_from
     from aqspp.solvers.query import solve
 
 __version__ = "0.1.0"
@@ -39,12 +39,12 @@ _HOMES = {
     "Network": "problem.network",
     "Route": "problem.route",
     "Terrain": "problem.terrain",
-    "cost_matrix": "solvers.many",
-    "costs_from": "solvers.many",
+    "cost_matrix": "solvers.costs",
+    "costs_from": "solvers.costs",
     "read_network": "formats.reading",
-    "read_terrain": "formats.rasters",
+    "read_terrain": "formats.raster.terrain",
     "solve": "solvers.query",
-    "to_network": "formats.objects",
+    "to_network": "formats.table.graph_libraries",
     "write_route": "formats.writing",
 }
 

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
-KERNEL_SOURCES = ("compiling.py", "problem", "solvers")
+KERNEL_SOURCES = ("kernels", "problem", "solvers")
 
 
 @cache

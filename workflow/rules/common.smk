@@ -10,9 +10,9 @@ for variable, folder in (("PYTHONPATH", SOURCE), ("PATH", os.path.dirname(sys.ex
     os.environ.update({variable: os.pathsep.join(filter(None, [folder, os.getenv(variable)]))})
 
 from aqspp import InputError
-from aqspp.experiments.campaign import Campaign
-from aqspp.experiments.estimate import batch_seconds, forecast
-from aqspp.experiments.tasks import to_json
+from aqspp.experiments.spec.campaign import Campaign
+from aqspp.experiments.spec.estimate import batch_seconds, forecast
+from aqspp.experiments.spec.tasks import to_json
 from aqspp.memory import MB, free_bytes
 from aqspp.sources import source_digest
 
@@ -23,9 +23,7 @@ except InputError as error:
     sys.exit(2)
 
 RESULTS, FIGURES = campaign.results, campaign.figures
-PRESENTATION = source_digest(
-    "plots", *(f"experiments/{name}.py" for name in ("results", "tables", "claims", "pages"))
-)
+PRESENTATION = source_digest("plots", "experiments/analysis")
 ILLUSTRATIONS = "alpha-cycle", "neighbourhoods", "route-map", "explored"
 ALL_CORES = 4096  # Snakemake lowers it to --cores
 PROCESS_MB = 600  # Python and its libraries, which the cap leaves out

@@ -38,7 +38,7 @@ def _put(rows: Any, record: dict[str, Any] | None, output: Path | None) -> None:
 def _write_raster(terrain: Any, raster: Any, output: Path) -> None:
     import numpy as np
 
-    from aqspp.formats.raster_files import write_geotiff
+    from aqspp.formats.raster.files import write_geotiff
 
     with replacing(output) as scratch:
         if output.suffix == ".npy":
@@ -64,7 +64,7 @@ def costs(
     with reporting_failures(as_json):
         require_given("source", "--from", source, from_cell)
         with progress():
-            from aqspp.solvers.many import costs_from
+            from aqspp.solvers.costs import costs_from
 
             problem = _read(inputs, output)
             if not (is_raster := hasattr(problem, "cell_at")):
@@ -107,7 +107,7 @@ def matrix(
         require_given("source", "--from", sources, from_cell)
         _require_csv(output)
         with progress() as stage:
-            from aqspp.solvers.many import cost_matrix
+            from aqspp.solvers.costs import cost_matrix
 
             problem = _read(inputs, output)
             starts = inputs.places(problem, "source", "--from", sources, from_cell)

@@ -69,8 +69,8 @@ class Inputs:
     lonlat: Annotated[bool, _flag("--lonlat", _TERRAIN, "Read X,Y only as longitude and latitude.")] = False
 
     def read(self) -> Any:
-        from aqspp.formats.places import parse_pair
         from aqspp.formats.reading import read_problem
+        from aqspp.geo.coordinates import parse_pair
 
         if self.file is None and self.friction is None:
             raise InputError("name a FILE to route on; `aqspp demo` needs none")
@@ -85,7 +85,7 @@ class Inputs:
         self, problem: Any, role: str, flag: str, texts: list[str] | None, cells: list[str] | None
     ) -> list[Any]:
         """The nodes that `flag` or its -cell twin names."""
-        from aqspp.formats.places import locate, parse_pair
+        from aqspp.geo.coordinates import locate, parse_pair
 
         if texts and cells:
             raise InputError(f"{flag} cannot be combined with {flag}-cell")
@@ -131,7 +131,7 @@ def require_given(role: str, flag: str, *values: Any) -> None:
 
 def heading_for(problem: Any, text: str | None) -> Any:
     """A bearing on terrain and maps, and otherwise an arc's id."""
-    from aqspp.formats.osm import RoadNetwork
+    from aqspp.formats.osm.network import RoadNetwork
 
     if text is None or not (hasattr(problem, "cell_at") or isinstance(problem, RoadNetwork)):
         return text

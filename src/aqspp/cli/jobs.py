@@ -9,13 +9,13 @@ import sys
 from pathlib import Path
 
 from aqspp.errors import InputError
-from aqspp.experiments.tasks import Batch, Instance
+from aqspp.experiments.spec.tasks import Batch, Instance
 
 _CORES = int(os.getenv("OMP_NUM_THREADS", "1"))  # Snakemake sets it to the job's threads
 
 
 def generate(task: str, output: str) -> None:
-    from aqspp.experiments import generating
+    from aqspp.experiments.running import generating
 
     instance = Instance(**json.loads(task))
     sys.modules["matplotlib"] = None  # type: ignore[assignment]  # igraph would take a second to import it
@@ -23,40 +23,40 @@ def generate(task: str, output: str) -> None:
 
 
 def solve(task: str, output: str, *instances: str) -> None:
-    from aqspp.experiments.solving import run_batch
+    from aqspp.experiments.running.solving import run_batch
 
     run_batch(Batch(**json.loads(task)), list(map(Path, instances)), Path(output), _CORES)
 
 
 def gather(description: str, runs: str, about: str, *batches: str) -> None:
-    from aqspp.experiments import gathering
+    from aqspp.experiments.running import gathering
 
     gathering.gather(json.loads(description), list(map(Path, batches)), Path(runs), Path(about))
 
 
 def survey(output: str) -> None:
-    from aqspp.experiments import surveys
+    from aqspp.experiments.running import explored_cells as surveys
 
     surveys.survey(Path(output))
 
 
 def tabulate(runs: str) -> None:
-    from aqspp.experiments.results import read_results
-    from aqspp.experiments.tables import write_tables
+    from aqspp.experiments.analysis.results import read_results
+    from aqspp.experiments.analysis.tables import write_tables
 
     write_tables(read_results(Path(runs).parent), Path(runs).parent)
 
 
 def plot(runs: str, figures: str) -> None:
-    from aqspp.experiments.results import read_results
-    from aqspp.plots.timings import draw_experiment
+    from aqspp.experiments.analysis.results import read_results
+    from aqspp.experiments.analysis.timing_figures import draw_experiment
 
     draw_experiment(read_results(Path(runs).parent), Path(figures))
 
 
 def judge(results: str) -> None:
-    from aqspp.experiments.claims import claims_page
-    from aqspp.experiments.results import provenance, read_campaign
+    from aqspp.experiments.analysis.claims import claims_page
+    from aqspp.experiments.analysis.results import provenance, read_campaign
     from aqspp.files import write_text
 
     folder = Path(results)
@@ -66,15 +66,15 @@ def judge(results: str) -> None:
 
 
 def compare(results: str, figures: str) -> None:
-    from aqspp.experiments.results import read_campaign
-    from aqspp.plots.overviews import draw_overviews
+    from aqspp.experiments.analysis.overview_figures import draw_overviews
+    from aqspp.experiments.analysis.results import read_campaign
 
     draw_overviews(read_campaign(Path(results)), Path(figures))
 
 
 def illustrate(maps: str, figures: str) -> None:
-    from aqspp.plots.illustrations import draw_illustrations
-    from aqspp.plots.survey_maps import draw_survey
+    from aqspp.experiments.analysis.illustrations import draw_illustrations
+    from aqspp.experiments.analysis.map_figures import draw_survey
 
     draw_illustrations(Path(figures))
     if Path(maps).exists():
@@ -82,7 +82,7 @@ def illustrate(maps: str, figures: str) -> None:
 
 
 def page(markdown: str, output: str) -> None:
-    from aqspp.experiments.pages import write_page
+    from aqspp.experiments.analysis.pages import write_page
 
     write_page(Path(markdown), Path(output))
 

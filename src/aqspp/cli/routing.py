@@ -20,7 +20,7 @@ def _require_picture(path: Path | None) -> None:
 
 
 def _summary(problem: Any, route: Any) -> str:
-    from aqspp.formats.tracing import trace_of
+    from aqspp.geo.route_measures import trace_of
 
     trace, unit = trace_of(problem, route), getattr(problem, "_cost_unit", "")
     figures, nodes = trace.figures, route.nodes
@@ -88,7 +88,8 @@ def route(
         _require_picture(plot)
         inputs.check_outputs(output, plot)
         with progress() as stage:
-            from aqspp.formats import tracing, writing
+            from aqspp.formats import writing
+            from aqspp.geo import route_measures as tracing
             from aqspp.solvers.query import solve
 
             stage("reading")
@@ -132,7 +133,7 @@ def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("
         Inputs().check_outputs(plot)
         with progress():
             from aqspp import Terrain, solve
-            from aqspp.formats.sample import SETTINGS, jacksboro
+            from aqspp.formats.raster.sample import SETTINGS, jacksboro
 
             terrain = Terrain(jacksboro(), **SETTINGS["rugged"])
             found = solve(terrain, (250, 70), (110, 330))

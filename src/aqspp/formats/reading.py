@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from aqspp.errors import InputError
-from aqspp.formats.mapped import MappedNetwork, MappedTerrain
-from aqspp.formats.places import WGS84, parse_crs
 from aqspp.formats.text import Decoding
+from aqspp.geo.coordinates import WGS84, parse_crs
+from aqspp.geo.placed_problems import MappedNetwork, MappedTerrain
 from aqspp.problem.arrays import as_number
 
 _ENDINGS = {
@@ -52,7 +52,9 @@ def read_network(
 
     `turns` is a file, or anything that `to_network` takes. `nodes` is a file of coordinates, in `crs`.
     """
-    from aqspp.formats import assembling, delimited, dimacs, edges, osm
+    from aqspp.formats.osm import network as osm
+    from aqspp.formats.table import delimited, dimacs, edges
+    from aqspp.formats.table import network as assembling
 
     path, decoding = Path(path), Decoding(encoding)
     given = {"turns": turns, "undirected": undirected, "nodes": nodes, "crs": crs, "encoding": encoding}
@@ -91,6 +93,6 @@ def read_problem(path: Path | None, spelling: Any = str, **options: Any) -> Mapp
     given = {option: value for option, value in options.items() if value is not None and value is not False}
     if path is not None and kind != "a raster":
         return read_network(path, **given)
-    from aqspp.formats.rasters import read_terrain
+    from aqspp.formats.raster.terrain import read_terrain
 
     return read_terrain(path, **given)

@@ -16,7 +16,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.files import write_text
-from aqspp.formats.tracing import Trace, is_on_earth, trace_of
+from aqspp.geo.route_measures import Trace, is_on_earth, trace_of
 from aqspp.problem.base import Problem
 from aqspp.problem.route import Route
 from aqspp.problem.terrain import Terrain

@@ -1,1 +1,1 @@
-"""Figures and maps."""
+"""Pictures of routes."""

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.transforms import Affine2D
 
-from aqspp.formats.places import is_wgs84
-from aqspp.formats.tracing import trace_of
+from aqspp.geo.coordinates import is_wgs84
+from aqspp.geo.route_measures import trace_of
 from aqspp.plots.relief import shaded
 from aqspp.plots.style import RED, drawing, plain
 from aqspp.problem.arrays import Floats, Ints

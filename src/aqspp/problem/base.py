@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.compiling import kernel
 from aqspp.errors import InputError
+from aqspp.kernels.compiling import kernel
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import LARGEST_COST, Floats, Ints
 from aqspp.problem.graphs import Graph

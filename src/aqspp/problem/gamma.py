@@ -10,8 +10,8 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
-from aqspp.compiling import inlined_methods
 from aqspp.errors import InputError
+from aqspp.kernels.compiling import inlined_methods
 from aqspp.problem.arrays import Ints
 
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from aqspp.compiling import inlined_methods, kernel, prefetch
+from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
 from aqspp.problem.arrays import Floats, Ints
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aqspp.compiling import inlined_methods, kernel, prefetch
+from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
 from aqspp.problem.arrays import Floats, Ints
 from aqspp.problem.gamma import call_gamma
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.compiling import kernel
 from aqspp.errors import InputError
+from aqspp.kernels.compiling import kernel
 from aqspp.memory import require_memory
 from aqspp.problem import geometry
 from aqspp.problem.arrays import Floats, Ints, as_number, as_numbers, is_whole, refuse_where

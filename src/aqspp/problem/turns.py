@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from aqspp.compiling import inlined, inlined_methods, prefetch
+from aqspp.kernels.compiling import inlined, inlined_methods, prefetch
 from aqspp.problem.arrays import Floats, Ints
 
 

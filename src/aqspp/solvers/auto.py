@@ -2,11 +2,11 @@
 
 from aqspp.problem.base import Problem
 from aqspp.problem.terrain import Terrain
-from aqspp.solvers.bidirectional import search_both_ways
-from aqspp.solvers.cells import search_cells
-from aqspp.solvers.correcting import search_negative
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import Leg, Walk
+from aqspp.solvers.network.bellman_ford import search_negative
+from aqspp.solvers.network.bidirectional import search_both_ways
+from aqspp.solvers.terrain.cells import search_cells
 
 
 def auto(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:

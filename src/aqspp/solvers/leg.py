@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aqspp.compiling import kernel
+from aqspp.kernels.compiling import kernel
 from aqspp.problem.arrays import Floats, Ints
 from aqspp.problem.base import Problem
 from aqspp.problem.route import added_up

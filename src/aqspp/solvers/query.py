@@ -12,15 +12,15 @@ from aqspp.memory import MB
 from aqspp.problem.arrays import as_number
 from aqspp.problem.base import Problem
 from aqspp.problem.route import Route, make_route
-from aqspp.solvers.aqastar import aqastar, aqastar_plus
-from aqspp.solvers.aqd import aqd, aqd_plus
 from aqspp.solvers.auto import auto
-from aqspp.solvers.bqp import solve_program
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Search, Walk
-from aqspp.solvers.lin import lin
 from aqspp.solvers.names import PAPER_SOLVERS, TABLE_READERS, solver_name
-from aqspp.solvers.simple import cheapest_simple_path
+from aqspp.solvers.paper.aqastar import aqastar, aqastar_plus
+from aqspp.solvers.paper.aqd import aqd, aqd_plus
+from aqspp.solvers.paper.lin import lin
+from aqspp.solvers.simple.bqp import solve_program
+from aqspp.solvers.simple.relaxations import cheapest_simple_path
 from aqspp.solvers.stops import plan_legs, walk_legs
 
 _SEARCHES: dict[str, Search] = {

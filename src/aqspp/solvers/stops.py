@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from aqspp.problem.base import Problem
-from aqspp.solvers.correcting import leading_to
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_WALK, Leg, Search, Walk
+from aqspp.solvers.network.bellman_ford import leading_to
 
 
 def plan_legs(

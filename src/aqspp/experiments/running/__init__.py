@@ -1,0 +1,1 @@
+"""Making instances, solving them under caps, and gathering the runs."""

@@ -1,0 +1,89 @@
+"""Turning an instance file and a point's parameters into a problem and its endpoints."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.experiments.running.generating import base_raster
+from aqspp.experiments.running.random_graphs import Topology, seed_of
+from aqspp.experiments.spec.plugins import load_function
+from aqspp.experiments.spec.tasks import INSTANCE_FORMAT, RANDOM_FAMILIES
+from aqspp.formats.raster.sample import SETTINGS, mirrored_window
+from aqspp.problem.base import Problem
+from aqspp.problem.network import Network
+from aqspp.problem.terrain import Terrain
+from aqspp.problem.turns import HashedTurns, hashed_uniform
+
+
+class Query(NamedTuple):
+    problem: Problem
+    source: Any
+    target: Any
+    seed: int = 0
+
+
+def random_network(topology: Topology, seed: int, turn_scale: float) -> Network:
+    """c and q are U(0,1), drawn from a hash of the seed and the arcs, so neither is stored on disk."""
+    count = len(topology.out_degrees)
+    tails = np.repeat(np.arange(count, dtype=np.int32), topology.out_degrees)
+    key = seed_of("costs", seed)
+    counters: Any = np.arange(len(tails), dtype=np.uint64)
+    costs: Any = hashed_uniform(key, counters)
+    return Network._build(tails, topology.heads, costs, count, HashedTurns(key, float(turn_scale)))
+
+
+def _model(params: dict[str, Any], *others: str) -> dict[str, Any]:
+    given = {
+        key: value for key, value in params.items() if key not in ("setting", *others) and value is not None
+    }
+    return SETTINGS.get(params.get("setting") or "", {}) | given
+
+
+def read_file(params: dict[str, Any]) -> Problem:
+    from aqspp.formats.reading import read_problem
+
+    return read_problem(Path(params["path"]), **_model(params, "path", "pair", "digest"))
+
+
+def load(family: str, params: dict[str, Any], path: Path) -> Query:
+    with np.load(path) as archive:
+        stored = {key: value if value.ndim else value.item() for key, value in archive.items()}
+    if stored.pop("format") > INSTANCE_FORMAT:
+        raise InputError(f"{path} was written by a later version of aqspp")
+    seed, problem = stored.pop("seed"), None
+    if family in RANDOM_FAMILIES:
+        problem = random_network(Topology(**stored), seed, params["lambda"])
+    elif family == "terrain":
+        raster, cell_size = base_raster(params)
+        model = {"cell_size": cell_size} | _model(params, "side", "endpoints", "raster")
+        return _between(
+            Terrain(mirrored_window(raster, params["side"], stored["offset"]), **model), stored, seed
+        )
+    elif family != "file":
+        made = load_function(family)(seed=seed, **params)
+        if not (isinstance(made, tuple) and len(made) == 3 and isinstance(made[0], Problem)):
+            raise InputError(
+                f"{family} must return (problem, source, target), the first a Network or a Terrain"
+            )
+        return Query(made[0], made[1], made[2], seed)
+    return _between(problem or read_file(params), stored, seed)
+
+
+def _between(problem: Problem, stored: dict[str, Any], seed: int) -> Query:
+    source, target = problem._node_ids(np.array([stored["source"], stored["target"]]))
+    return Query(problem, source, target, seed)
+
+
+def miniature(problem: Problem) -> Query:
+    """A tiny problem that runs the same compiled code. Its best walk loops, so every stage runs."""
+    if isinstance(problem, Terrain):
+        return Query(Terrain(np.zeros((4, 4)), neighbours=problem.neighbours), (0, 0), (3, 3))
+    assert isinstance(problem, Network)
+    tails, heads = np.array([(0, 0, 1, 1, 2, 3), (1, 4, 2, 4, 3, 1)], np.int32)
+    costs = np.array([1, 50, 1, 1, 1, -1 if problem._negative_cost else 1], np.float64)
+    if isinstance(problem._turns, HashedTurns):
+        return Query(Network._build(tails, heads, costs, 5, problem._turns), 0, 4)
+    turns = (lambda arc, onward: 100.0 * (onward - arc == 3)) if problem._gamma else ([0], [3], [100])
+    return Query(Network.from_arrays(tails, heads, costs, turns), 0, 4)

@@ -1,0 +1,1 @@
+"""Networks from tables of arcs and from other libraries' graphs."""

@@ -1,0 +1,179 @@
+"""CSV and TSV files: find the header and the delimiter, and let pandas read the rest."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from aqspp.errors import InputError
+from aqspp.formats.table.columns import NUMBER_ROLES, Columns, Layout, describe_layouts, match_headings
+from aqspp.formats.text import Decoding, as_utf8, read_bytes
+
+_DELIMITERS = ",;\t| "
+_MOST_TITLE_LINES = 200
+
+
+class _Body(NamedTuple):
+    path: Path
+    data: bytes
+    start: int  # of the first row after the header
+    header_line: int
+    delimiter: str
+    width: int
+    is_as_on_disk: bool = False
+
+    def stream(self) -> io.BytesIO:
+        stream = io.BytesIO(self.data)
+        stream.seek(self.start)
+        return stream
+
+    def records(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row with the line that it starts on. This is slow, and serves samples and errors."""
+        text = io.TextIOWrapper(self.stream(), "utf-8", newline="")
+        reader, line = csv.reader(text, delimiter=self.delimiter, skipinitialspace=True), self.header_line + 1
+        try:
+            for fields in reader:
+                yield line, fields
+                line = self.header_line + reader.line_num + 1
+        except csv.Error:
+            raise InputError(f"{self.path}, line {line}: a quotation mark is never closed") from None
+
+    def parse(self, as_text: list[int], decimal: str, width: int) -> pd.DataFrame:
+        # Given a path, pandas reads on several threads.
+        source: dict[str, Any] = {"filepath_or_buffer": self.path, "skiprows": 1, "compression": None}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            return pd.read_csv(
+                **(source if self.is_as_on_disk else {"filepath_or_buffer": self.stream()}),
+                sep=self.delimiter,
+                header=None,
+                names=range(width),
+                index_col=False,
+                dtype=dict.fromkeys([*as_text, *range(self.width, width)], object),
+                decimal=decimal,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+            )
+
+    def frame(self, as_text: list[int], decimal: str) -> pd.DataFrame:
+        try:
+            return self.parse(as_text, decimal, self.width)
+        except (pd.errors.ParserError, pd.errors.ParserWarning):
+            widest = line = self.width
+        for line, fields in self.records():
+            if any(field.strip() for field in fields[self.width :]):
+                hint = "; quote a decimal comma" if self.delimiter == "," else ""
+                raise InputError(
+                    f"{self.path}, line {line}: {len(fields)} fields under {self.width} headings{hint}"
+                )
+            widest = max(widest, len(fields))
+        try:
+            return self.parse(as_text, decimal, widest)
+        except (pd.errors.ParserError, pd.errors.ParserWarning):
+            raise InputError(
+                f"{self.path}, line {line}: a quotation mark is never closed; is the file truncated?"
+            ) from None
+
+
+def _find_header(path: Path, data: bytes, layouts: list[Layout]) -> tuple[_Body, dict[str, int]]:
+    stream = io.BytesIO(data)
+    for number, line in enumerate(islice(stream, _MOST_TITLE_LINES), 1):
+        for delimiter in _DELIMITERS:
+            headings = next(
+                csv.reader(
+                    [line[:100_000].decode(errors="replace").rstrip("\n")],
+                    delimiter=delimiter,
+                    skipinitialspace=True,
+                ),
+                [],
+            )
+            if delimiter == " " and len(headings) > max(map(len, layouts)):
+                continue  # a title in prose
+            if positions := match_headings(headings, layouts, f"{path}, line {number}"):
+                return _Body(path, data, stream.tell(), number, delimiter, len(headings)), positions
+    first = data.lstrip()[:80].partition(b"\n")[0].decode(errors="replace")
+    found = f"it starts with {first!r}" if first else "it is empty"
+    raise InputError(f"{path}, line 1: no header names the columns {describe_layouts(layouts)}; {found}")
+
+
+def _may_hide_digits(body: _Body) -> bool:
+    """Whether some field starts like 007 or +7, which would not survive being read as a number."""
+    data, separator = np.frombuffer(body.data, np.uint8), ord(body.delimiter)
+    has_plus = b"+" in body.data
+    for start in range(body.start - 1, len(data), 1 << 16):
+        piece = data[start : start + (1 << 16) + 2]
+        before, first, second = piece[:-2], piece[1:-1], piece[2:]
+        is_odd = (first == ord("0")) | (first == ord("+")) if has_plus else first == ord("0")
+        is_odd &= (before == separator) | (before <= ord('"'))
+        if (is_odd & (second - ord("0") < 10)).any():
+            return True
+    return False
+
+
+def _refuse_cut_last_line(body: _Body) -> None:
+    last = body.data[body.data.rfind(b"\n") + 1 :].decode()
+    if (
+        last.strip()
+        and '"' not in last
+        and body.delimiter != " "
+        and last.count(body.delimiter) + 1 < body.width
+    ):
+        line = body.data.count(b"\n") + 1
+        raise InputError(
+            f"{body.path}, line {line}: the last line has missing fields and no end; is the file truncated?"
+        )
+
+
+def read_columns(path: Path, layouts: list[Layout], decoding: Decoding) -> Columns:
+    data = as_utf8(raw := read_bytes(path), path, decoding)
+    if data.endswith(b"\n\n"):
+        data = data.rstrip(b"\n") + b"\n"
+    body, positions = _find_header(path, data, layouts)
+    body = body._replace(
+        is_as_on_disk=data is raw and body.header_line == 1 and path.stat().st_size == len(data)
+    )
+    del raw
+    _refuse_cut_last_line(body)
+    if body.start == len(data):
+        return Columns({role: np.empty(0, object) for role in positions}, lambda row: str(path), is_text=True)
+    sample = [fields for _, fields in islice(body.records(), 100) if len(fields) >= body.width]
+    ids = [position for role, position in positions.items() if role not in NUMBER_ROLES]
+    numbers = [position for role, position in positions.items() if role in NUMBER_ROLES]
+    has_commas = body.delimiter == ";" and any(
+        "," in fields[position] for fields in sample for position in numbers
+    )
+    decimal = "," if has_commas else "."
+
+    # Ids are read as numbers, which is several times faster, only where that loses nothing.
+    as_text = [
+        place for place in ids if not all(re.fullmatch("0|[1-9][0-9]*", fields[place]) for fields in sample)
+    ]
+    if len(as_text) < len(ids) and _may_hide_digits(body):
+        as_text = ids
+    frame = body.frame(as_text, decimal)
+    unsafe = [
+        place
+        for place in ids
+        if place not in as_text and (frame[place].dtype.kind not in "iu" or frame[place].min() < 0)
+    ]
+    unsafe += [place for place in numbers if frame[place].dtype.kind not in "iuf"]
+    if unsafe:
+        frame = body.frame([*ids, *numbers], decimal)
+        is_blank = frame[list(positions.values())].map(lambda field: not field.strip()).all(axis=1)
+        frame = frame[~is_blank]
+    rows = frame.index
+
+    def place_of(row: int) -> str:
+        return f"{path}, line {next(islice(body.records(), rows[row], None))[0]}"
+
+    values: dict[str, Any] = {role: frame[position].to_numpy() for role, position in positions.items()}
+    return Columns(values, place_of, is_text=True, comma_is_decimal=body.delimiter == ";")

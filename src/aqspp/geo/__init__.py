@@ -1,0 +1,1 @@
+"""Where things lie: coordinate systems, placed problems, snapping, and measuring a route."""

@@ -1,0 +1,1 @@
+"""Numba machinery that knows no problem: compiling, the cache, vector lanes and queues."""

@@ -1,0 +1,1 @@
+"""`auto` on networks, and negative costs."""

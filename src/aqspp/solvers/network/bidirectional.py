@@ -1,0 +1,204 @@
+"""`auto` on networks: aqD from both ends at once, with labels only for the arcs that it touches.
+
+An arc's forward label runs from the source to its head, and its backward label from its tail to the
+target; both include the arc. Whenever one side offers an arc a label, it looks for the other side's, and
+the best sum so far is U. The search stops when the two least keys, F and B, add up to U or more.
+
+Why that is exact. Suppose a walk costs less than F + B. Take its first arc whose forward distance is F
+or more, or else its last arc. The arc before it is settled forward, and the arc after it is within less
+than B of the target, so it is settled backward. Both sides have therefore offered this arc its true
+label, and the later offer saw the earlier: U is at most the walk's cost.
+
+An offer is not stored if it and the other side's least key reach U. A cheaper walk through that arc would
+go on by an arc that the other side has settled, so the offer has just met the other side's label.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64 as unsigned
+from numpy.typing import NDArray
+
+from aqspp.kernels.compiling import inlined, inlined_methods, kernel, widened
+from aqspp.kernels.heap import Heap, empty_heap, with_room
+from aqspp.memory import require_memory
+from aqspp.problem.arrays import Floats, Ints
+from aqspp.problem.base import SLICE, Problem
+from aqspp.problem.graphs import Backward, Graph
+from aqspp.problem.turns import BackwardTurns, Turns
+from aqspp.solvers.effort import Effort
+from aqspp.solvers.leg import NO_ARCS, NO_PARENT, NO_WALK, Leg, Walk
+from aqspp.solvers.paper.aqd import search_arcs
+
+FORWARD, BACKWARD = 0, 1
+_EMPTY = -1
+_FIRST_CAPACITY = 1 << 13
+_MOST_EXITS = 8  # with more, one forward search to all of them beats a search to each
+_STATE = np.dtype([("used", "i8"), ("cost", "f8"), ("arc", "i8"), ("forward", "i8"), ("backward", "i8")])
+
+
+@inlined_methods
+class _Labels(NamedTuple):
+    """Entries in order of first touch, found through an open-addressing hash table."""
+
+    table: Ints  # an entry or _EMPTY; at most a quarter full
+    arcs: Ints  # by entry
+    costs: Floats  # by 2 * entry + side
+    parents: Ints  # an entry, by 2 * entry + side
+    state: NDArray[Any]  # the entries used; U, its arc, and that arc's parent on each side
+
+    def find(self, arc: int) -> int:
+        """Where in the table the arc is, or would go. Eight arcs in a row share a cache line."""
+        mask = self.table.size - 1
+        place = (((arc >> 3) * 0x1E3779B97F4A7C15 >> 29) + arc) & mask
+        while (
+            self.table[unsigned(place)] != _EMPTY and self.arcs[unsigned(self.table[unsigned(place)])] != arc
+        ):
+            place = (place + 9) & mask
+        return place
+
+
+@inlined
+def _offer(
+    labels: _Labels,
+    queue: Heap,
+    side: int,
+    arc: int,
+    before: float,
+    cost: float,
+    parent: int,
+    other_key: float,
+) -> None:
+    """Offer an arc the label `before` + `cost`, the latter being its own cost."""
+    state = labels.state[0]
+    place = labels.find(arc)
+    entry = labels.table[unsigned(place)]
+    if entry != _EMPTY:
+        other = unsigned(2 * entry + 1 - side)
+        if before + labels.costs[other] < state.cost:
+            state.cost, state.arc = before + labels.costs[other], arc
+            state.forward = parent if side == FORWARD else labels.parents[other]
+            state.backward = parent if side == BACKWARD else labels.parents[other]
+        if before + cost >= labels.costs[unsigned(2 * entry + side)]:
+            return
+    if before + cost + other_key >= state.cost:
+        return
+    if entry == _EMPTY:
+        entry = labels.table[unsigned(place)] = state.used
+        state.used += 1
+        labels.arcs[unsigned(entry)] = arc
+        labels.costs[unsigned(2 * entry + 1 - side)] = np.inf
+    labels.costs[unsigned(2 * entry + side)] = before + cost
+    labels.parents[unsigned(2 * entry + side)] = parent
+    queue.push(before + cost, entry)
+
+
+@inlined
+def _settle_one(graph: Graph, turns: Turns, labels: _Labels, queue: Heap, side: int, other_key: float) -> int:
+    """Return the turns scanned, or -1 for a stale entry."""
+    label = queue.top()
+    entry = queue.pop()
+    if label > labels.costs[unsigned(2 * entry + side)]:
+        return -1
+    arc = widened(labels.arcs[unsigned(entry)])
+    first, stop = graph.leaving(graph.head(arc))
+    for position in range(first, stop):
+        onward, _, cost = graph.arc_out(position)
+        if label + cost < labels.state[0].cost:
+            before = label + turns.between(arc, widened(onward))
+            if before + cost < labels.state[0].cost:
+                _offer(labels, queue, side, widened(onward), before, cost, entry, other_key)
+    return stop - first
+
+
+@kernel
+def _close_in(
+    graph: Graph, turns: Turns, labels: _Labels, forward: Heap, backward: Heap, max_degree: int
+) -> tuple[int, int]:
+    state = labels.state[0]
+    settled = scanned = 0
+    while forward.top() + backward.top() < state.cost and scanned < SLICE:
+        if state.used + max_degree > labels.arcs.size:
+            break
+        if not (forward.has_room(max_degree) and backward.has_room(max_degree)):
+            break
+        if forward.size[0] <= backward.size[0]:
+            count = _settle_one(graph, turns, labels, forward, FORWARD, backward.top())
+        else:
+            count = _settle_one(
+                Backward(graph), BackwardTurns(turns), labels, backward, BACKWARD, forward.top()
+            )
+        settled += count >= 0
+        scanned += max(count, 0)
+    return settled, scanned
+
+
+@kernel
+def _seed(labels: _Labels, queue: Heap, side: int, arcs: Ints, before: Floats, arc_costs: Floats) -> None:
+    for index in range(arcs.size):
+        # A key of -inf on the other side: it has settled nothing yet, so every finite offer is stored.
+        if before[index] < np.inf:
+            _offer(
+                labels, queue, side, arcs[index], before[index], arc_costs[arcs[index]], NO_PARENT, -np.inf
+            )
+
+
+@kernel
+def _index_entries(labels: _Labels) -> None:
+    for entry in range(labels.state[0].used):
+        labels.table[labels.find(widened(labels.arcs[entry]))] = entry
+
+
+def _copied(old: _Labels, capacity: int, effort: Effort) -> _Labels:
+    capacity, used = 1 << int(capacity - 1).bit_length(), int(old.state["used"][0])
+    effort.claim(44 * capacity)
+    require_memory(44 * capacity, "the search")
+    table, arcs = np.full(4 * capacity, _EMPTY, np.int32), np.empty(capacity, np.int32)
+    labels = _Labels(table, arcs, np.empty(2 * capacity), np.empty(2 * capacity, np.int32), old.state)
+    labels.arcs[:used] = old.arcs[:used]
+    labels.costs[: 2 * used], labels.parents[: 2 * used] = old.costs[: 2 * used], old.parents[: 2 * used]
+    _index_entries(labels)
+    return labels
+
+
+def _with_entries(labels: _Labels, entries: int, effort: Effort) -> _Labels:
+    used = int(labels.state["used"][0])
+    if used + entries <= len(labels.arcs):
+        return labels
+    return _copied(labels, max(_FIRST_CAPACITY, used + entries, min(4 * used, 2 * used + (1 << 16))), effort)
+
+
+def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
+    arcs = []
+    while entry != NO_PARENT:
+        arcs.append(labels.arcs.item(entry))
+        entry = labels.parents.item(2 * entry + side)
+    return arcs
+
+
+def _search_one_exit(problem: Any, turns: Turns, leg: Leg, end_costs: Floats, effort: Effort) -> Walk:
+    graph, degree = problem._graph, problem._max_degree
+    state = np.array([(0, np.inf, 0, 0, 0)], _STATE)
+    labels = _with_entries(_Labels(NO_ARCS, NO_ARCS, np.empty(0), NO_ARCS, state), 4 * degree, effort)
+    forward, backward = with_room(empty_heap(), degree), with_room(empty_heap(), degree)
+    _seed(labels, forward, FORWARD, leg.start_arcs, leg.start_costs, graph.costs)
+    _seed(labels, backward, BACKWARD, leg.end_arcs, end_costs, graph.costs)
+    while forward.top() + backward.top() < state["cost"][0]:
+        effort.check()
+        # The two sides are kept level, so when one runs out of room the other is about to.
+        labels = _with_entries(labels, degree, effort)
+        forward, backward = with_room(forward, 2 * degree), with_room(backward, 2 * degree)
+        effort.count(*_close_in(graph, turns, labels, forward, backward, degree))
+    _, cost, arc, before, after = state.item(0)
+    if cost == np.inf:
+        return NO_WALK
+    return Walk(
+        cost, np.array([*_trace(labels, before, FORWARD)[::-1], arc, *_trace(labels, after, BACKWARD)])
+    )
+
+
+def search_both_ways(problem: Problem, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
+    if leg.end_costs.shape[1] > _MOST_EXITS:
+        return search_arcs(problem, turns, leg, effort)
+    with effort.phase("search"):
+        return [_search_one_exit(problem, turns, leg, costs.copy(), effort) for costs in leg.end_costs.T]

@@ -1,0 +1,68 @@
+"""aqA*, the paper's Algorithm 2: aqD guided by each node's turn-free distance to the target."""
+
+import numpy as np
+
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.heap import heap_of, with_room
+from aqspp.memory import require_memory
+from aqspp.problem.arrays import Floats, Ints, index_type
+from aqspp.problem.base import Problem
+from aqspp.problem.graphs import Backward, Graph
+from aqspp.problem.turns import Turns
+from aqspp.solvers.effort import Effort
+from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
+from aqspp.solvers.paper.aqd import search_arcs
+from aqspp.solvers.paper.dijkstra import NO_PAUSES, settle_nodes
+
+
+def search_backward(problem: Problem, target: int, effort: Effort) -> tuple[Floats, Ints]:
+    """Each node's distance to the target and its next node. It runs to the end, as the paper writes it."""
+    count, degree = problem.node_count, problem._max_degree
+    require_memory(12 * count, f"a bound for each of {count:,} nodes")
+    bound, next_nodes = np.full(count, np.inf), np.empty(count, index_type(count))
+    bound[target], next_nodes[target] = 0.0, NO_PARENT
+    queue = heap_of(np.zeros(1), np.array([target]))
+    while queue.top() < np.inf:
+        effort.check()
+        queue = with_room(queue, degree)
+        settled, _ = settle_nodes(
+            Backward(problem._graph), bound, next_nodes, queue, degree, NO_PAUSES, np.inf
+        )
+        effort.nodes_settled += settled
+    return bound, next_nodes
+
+
+@kernel
+def _join_nodes(graph: Graph, nodes: Ints, arcs: Ints) -> None:
+    for index in range(arcs.size):
+        least = np.inf
+        first, stop = graph.leaving(nodes[index])
+        for arc in range(first, stop):
+            _, head, cost = graph.arc_out(arc)
+            if cost < least and head == nodes[index + 1]:
+                arcs[index], least = arc, cost
+
+
+def _upper_bound(problem: Problem, leg: Leg, next_nodes: Ints) -> float:
+    """The turn-free shortest path with its turns paid; infinite if one is banned."""
+    nodes = chain_to(next_nodes, leg.source)[::-1].copy()
+    arcs = np.empty(len(nodes) - 1, np.int64)
+    _join_nodes(problem._graph, nodes, arcs)
+    return leg.priced(problem, arcs).cost
+
+
+def _search(problem: Problem, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
+    with effort.phase("bound"):
+        bound, next_nodes = search_backward(problem, leg.target, effort)
+        if bound[leg.source] < np.inf:
+            effort.upper_bound = _upper_bound(problem, leg, next_nodes)
+        del next_nodes
+    return search_arcs(problem, turns, leg, effort, bound)
+
+
+def aqastar(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:
+    return _search(problem, problem._stored_turns(), leg, effort)
+
+
+def aqastar_plus(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:
+    return _search(problem, problem._turns, leg, effort)

@@ -1,0 +1,91 @@
+"""Lin: build the line graph, whose nodes are the arcs and whose arcs are the turns, and run Dijkstra."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64 as unsigned
+
+from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
+from aqspp.kernels.heap import heap_of, with_room
+from aqspp.memory import require_memory
+from aqspp.problem.arrays import Floats, Ints, index_type
+from aqspp.problem.base import Problem
+from aqspp.problem.graphs import Graph
+from aqspp.problem.turns import Table
+from aqspp.solvers.effort import Effort
+from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
+from aqspp.solvers.paper.dijkstra import settle_nodes
+
+_LOOK_AHEAD = 16
+
+
+@inlined_methods
+class LineGraph(NamedTuple):
+    first_out: Ints
+    heads: Ints
+    costs: Floats  # a turn plus the arc that it leads onto
+
+    def leaving(self, node: int) -> tuple[int, int]:
+        return self.first_out[unsigned(node)], self.first_out[unsigned(node + 1)]
+
+    def arc_out(self, position: int) -> tuple[int, int, float]:
+        return position, self.heads[unsigned(position)], self.costs[unsigned(position)]
+
+    def expect_leaving(self, node: int) -> None:
+        prefetch(self.heads, self.first_out[unsigned(node)])
+        prefetch(self.costs, self.first_out[unsigned(node)])
+        prefetch(self.costs, self.first_out[unsigned(node)] + 7)
+
+
+@kernel
+def _add_turns(
+    graph: Graph, table: Table, arc_costs: Floats, line: LineGraph, first_arc: int, stop_arc: int
+) -> None:
+    place = line.first_out[first_arc]
+    for arc in range(first_arc, stop_arc):
+        coming = min(arc + _LOOK_AHEAD, stop_arc - 1)
+        if arc_costs[coming] < np.inf:
+            first, stop = graph.leaving(graph.head(coming))
+            prefetch(arc_costs, first)
+            prefetch(arc_costs, stop - 1)
+        if arc_costs[arc] < np.inf:
+            first, stop = graph.leaving(graph.head(arc))
+            row = table.place(arc, first)
+            for index in range(stop - first):
+                cost = table.values[unsigned(row + index)] + arc_costs[unsigned(first + index)]
+                line.heads[unsigned(place + index)] = first + index
+                line.costs[unsigned(place + index)] = cost
+            place += stop - first
+        line.first_out[arc + 1] = place
+
+
+def _build(problem: Problem, effort: Effort) -> LineGraph:
+    table, arcs, turns = problem._stored_turns(), problem._arc_slots, problem._turn_slots
+    effort.claim(12 * turns + 21 * arcs)
+    require_memory(
+        12 * turns + 21 * arcs, f"the line graph of {turns:,} turns", "the solver auto builds none"
+    )
+    line = LineGraph(np.zeros(arcs + 1, np.int64), np.empty(turns, index_type(arcs)), np.empty(turns))
+    arc_costs = problem._all_arc_costs()
+    for first, stop in problem._arc_ranges():
+        effort.check()
+        _add_turns(problem._graph, table, arc_costs, line, first, stop)
+    return line
+
+
+def lin(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:
+    count, degree = problem._arc_slots, problem._max_degree
+    with effort.phase("line_graph"):
+        line = _build(problem, effort)
+    with effort.phase("setup"):
+        labels, parents = np.full(count, np.inf), np.empty(count, index_type(count))
+        labels[leg.start_arcs], parents[leg.start_arcs] = leg.start_labels(problem), NO_PARENT
+        is_end = np.zeros(count, np.bool_)
+        is_end[leg.end_arcs] = True
+        queue = heap_of(labels[leg.start_arcs], leg.start_arcs)
+    with effort.phase("search"):
+        while queue.top() < (limit := leg.dearest_exit(labels[leg.end_arcs])):
+            effort.check()
+            queue = with_room(queue, degree)
+            effort.count(*settle_nodes(line, labels, parents, queue, degree, is_end, limit))
+        return leg.walks(labels[leg.end_arcs], lambda arc: chain_to(parents, arc))

@@ -1,0 +1,1 @@
+"""Routes that repeat no node: by labels, and by the quadratic program."""

@@ -1,0 +1,261 @@
+"""The pipeline's parts: configs, instances, caps, cost checks and claims."""
+
+import hashlib
+import json
+import math
+import multiprocessing
+import os
+import shutil
+import subprocess
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from shell import saved
+
+import aqspp
+from aqspp.experiments.analysis import claims
+from aqspp.experiments.analysis.results import read_results
+from aqspp.experiments.analysis.tables import write_tables
+from aqspp.experiments.running.capped import Crash, run_capped, run_in_turn
+from aqspp.experiments.running.gathering import check_costs
+from aqspp.experiments.running.generating import generate
+from aqspp.experiments.running.instances import load
+from aqspp.experiments.running.solving import loaded_at_once
+from aqspp.experiments.spec.campaign import Campaign
+from aqspp.experiments.spec.tasks import Instance
+
+ROOT = Path(__file__).parents[2]
+GOOD = (
+    "title: Erdős\nfamily: erdos_renyi\nsolvers: [aqD, aqastar]\nparams: {p: 0.5}\nsweep: {nodes: [10, 20]}\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (GOOD + "replicas: 3", "unknown key `replicas`; the keys are .*replicates"),
+        (
+            GOOD + "quick: {limits: {ram: 3}}",
+            "unknown key `quick.limits.ram`; the keys are memory_mb, seconds",
+        ),
+        (GOOD.replace("p: 0.5", "q: 0.5"), "unknown key `q`; the keys are nodes, p, lambda"),
+        (GOOD.replace("0.5", "1.5"), "`p` is 1.5"),
+        (GOOD.replace("aqD", "aqB"), "solvers: there is no solver 'aqB'; choose from Lin"),
+        (GOOD.replace("aqD", "nowhere:solve"), "cannot load nowhere:solve"),
+        (GOOD.replace("erdos_renyi", "lattice"), "`family` is 'lattice'; choose from erdos_renyi"),
+        (GOOD.replace("20", "10"), "lists a value twice"),
+        (GOOD + "replicates: 0", "`replicates` is 0"),
+        (GOOD + "sweep: {}", "line 6: the key sweep is given twice"),
+        (
+            GOOD + "claims: [{id: X, says: s, checks: [{of: Lin, over: aqD, paper: 2}]}]",
+            "claim X: `of` is Lin",
+        ),
+        ("family: [", "line 1"),
+        ("", "expected keys and values"),
+    ],
+)
+def test_a_wrong_experiment_is_refused(tmp_path, text, message):
+    saved(tmp_path / "mine.yaml", text)
+    with pytest.raises(aqspp.InputError, match=f"mine.yaml.*{message}"):
+        Campaign({}, tmp_path)
+
+
+def test_yaml_as_people_save_it(tmp_path):
+    saved(tmp_path / "a.yaml", GOOD)
+    saved(tmp_path / "b.yml", GOOD.replace("\n", "\r\n").replace("family", "Family").encode("utf-16"))
+    one, other = Campaign({}, tmp_path).experiments.values()
+    assert one._replace(id="b") == other and one.solvers == ["aqD", "aqA*"]
+
+
+def test_the_paper_scale_states_all_sixteen_claims():
+    experiments = Campaign(
+        {"scale": "paper", "campaign": "unused"}, ROOT / "config/experiments"
+    ).experiments.values()
+    assert {claim["id"] for experiment in experiments for claim in experiment.claims} == {
+        f"C{n}" for n in range(1, 17)
+    }
+
+
+def test_reference_timings_are_kept_unless_replaced(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    saved(tmp_path / "mine.yaml", GOOD)
+    (tmp_path / "results/reference/mine").mkdir(parents=True)
+    saved(tmp_path / "results/reference/mine/runs.csv", "")
+    settings = {"campaign": "reference", "scale": "paper"}
+    assert (Campaign(settings, tmp_path).timed, Campaign(settings | {"replace": True}, tmp_path).timed) == (
+        [],
+        ["mine"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("family", "params", "expected"),
+    [
+        ("erdos_renyi", {"nodes": 30, "p": 0.3, "lambda": 5}, "ef6cdbc1"),
+        ("configuration_model", {"nodes": 200, "degree": 8, "lambda": 5}, "e4cc1daa"),
+        ("terrain", {"side": 40, "endpoints": "random"}, "4bb85812"),
+    ],
+)
+def test_a_seed_gives_the_same_instance_everywhere(tmp_path, family, params, expected):
+    """These digests pin format 1 of the instances: stored results mean nothing if a seed's instance moves."""
+    generate(Instance(family, params, 7), tmp_path / "instance.npz")
+    route = aqspp.solve(*load(family, params, tmp_path / "instance.npz")[:3], "aqD")
+    record = route.nodes, round(route.cost, 9), route.stats.labels_settled
+    assert hashlib.sha256(repr(record).encode()).hexdigest()[:8] == expected
+
+
+def test_the_cap_stops_what_grows_past_it():
+    def hold(megabytes):
+        def work(cap):
+            cap.limit_memory()
+            return {"status": "ok", "sum": np.ones(megabytes << 17).sum()}
+
+        return run_capped(work, memory_mb=100, seconds=60)
+
+    assert hold(150)["status"] == "out_of_memory"
+    assert hold(50)["status"] == "ok" and 45 < hold(50)["peak_mb"] < 100
+
+
+def test_the_time_limit_stops_a_process_and_a_crash_is_no_result():
+    def linger(cap):
+        cap.start_clock()
+        time.sleep(600)
+
+    assert run_capped(linger, 100, 0.1)["status"] == "timeout"
+    with pytest.raises(Crash, match="exit code 7"):
+        run_capped(lambda cap: os._exit(7), 100, 60)
+
+
+def test_solves_load_together_and_are_timed_alone():
+    all_are_loading = multiprocessing.get_context("fork").Barrier(3)
+
+    def work(loading_seconds, is_too_large, cap):
+        all_are_loading.wait(60)
+        time.sleep(loading_seconds)
+        cap.send(loaded=time.monotonic())
+        if is_too_large:
+            raise MemoryError
+        cap.start_clock()
+        started = time.monotonic()
+        time.sleep(0.05)
+        return {"status": "ok", "started": started, "ended": time.monotonic()}
+
+    works = [partial(work, 0, False), partial(work, 0.2, True), partial(work, 0.1, False)]
+    first, failed, last = run_in_turn(works, 100, 60)
+    assert [first["status"], failed["status"], last["status"]] == ["ok", "out_of_memory", "ok"]
+    assert max(failed["loaded"], last["loaded"]) < first["started"] < first["ended"] < last["started"]
+
+    with pytest.raises(Crash):
+        list(run_in_turn([lambda cap: cap.start_clock(), lambda cap: os._exit(7)], 100, 60))
+    assert not multiprocessing.active_children()
+
+
+@pytest.mark.parametrize(
+    ("family", "peak_mb", "status", "count"),
+    [
+        ("configuration_model", 200, "ok", 8),
+        ("erdos_renyi", 1000, "ok", 4),
+        ("erdos_renyi", 5000, "ok", 1),
+        ("erdos_renyi", 20, "ok", 1),
+        ("erdos_renyi", 200, "out_of_memory", 1),
+        ("mine:ring", 200, "ok", 1),
+    ],
+)
+def test_instances_loaded_together_fit_in_one_cap(family, peak_mb, status, count):
+    assert loaded_at_once(family, [{"peak_mb": peak_mb, "status": status, "memory_cap_mb": 8192}], 8) == count
+    assert loaded_at_once(family, [], 8) == 1
+
+
+def row(solver, cost, is_simple=True, **fields):
+    status = "ok" if cost < math.inf else "no_route"
+    return {
+        "solver": solver,
+        "status": status,
+        "cost": cost,
+        "cost_added_up": cost,
+        "is_simple": is_simple,
+    } | fields
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [row("aqD", 1), row("Lin", 1.000001)],
+        [row("aqD", 1), row("Lin", math.inf)],
+        [row("aqD", 1, cost_added_up=2)],
+        [row("aqD", 1), row("simple", 2)],
+        [row("aqD", 2, is_simple=False), row("BQP", 1)],
+    ],
+)
+def test_wrong_costs_fail_the_gathering(rows):
+    check_costs(
+        [row("aqD", 1, is_simple=False), row("simple", 2), {"solver": "Lin", "status": "timeout"}], "here"
+    )
+    with pytest.raises(aqspp.InputError, match="here"):
+        check_costs(rows, "here")
+
+
+@pytest.mark.parametrize(
+    ("ours", "paper", "expected"),
+    [
+        (17, (32, 32), "reproduced"),
+        (15, (32, 32), "direction only"),
+        (0.8, (1.1, 1.5), "not reproduced"),
+        (0.6, (1, 1), "reproduced"),
+        (2.1, (1, 1), "not reproduced"),
+        (0.2, (0.02, 0.02), "direction only"),
+        (0.9, (1, math.inf), "not reproduced"),
+        (math.nan, (5, 5), "not measured at this scale"),
+    ],
+)
+def test_the_verdict_rule(ours, paper, expected):
+    assert claims.verdict(ours, *paper, "ratio") == expected
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """`slow` takes three times as long as `fast` on each instance, and times out on one."""
+    rows = [
+        {
+            "n": n,
+            "replicate": replicate,
+            "solver": solver,
+            "status": "ok",
+            "cost": 1,
+            "peak_mb": 1,
+            "cpu": solver,
+        }
+        | {"seconds": factor * n * (1 + replicate) ** 3, "labels_settled": 10 * factor}
+        for n in (1, 2)
+        for replicate in range(9)
+        for solver, factor in (("slow_&", 3), ("fast", 1))
+    ]
+    rows[-2] |= {"status": "timeout", "seconds": None}
+    pd.DataFrame(rows).to_csv(tmp_path / "runs.csv", index=False)
+    saved(tmp_path / "experiment.json", json.dumps({"title": "Erdős–Rényi 100% λ_{ $ # 道"}))
+    return read_results(tmp_path)
+
+
+def test_ratios_are_paired_by_instance(stored):
+    found = claims.measure(stored, {"measure": "time", "of": "slow_&", "over": "fast", "at": "all"})
+    assert (found.value, *found.interval, found.in_labels) == pytest.approx((3, 3, 3, 3))
+    assert claims.measure(stored, {"measure": "change", "of": "fast", "over": None, "at": "all"}).value == 2
+
+
+def test_a_table_shows_failures_and_mixed_cpus(stored, tmp_path):
+    write_tables(stored, tmp_path)
+    assert "1 timeout" in (table := (tmp_path / "table.md").read_text()) and "mix CPU models" in table
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_table_compiles(stored, tmp_path):
+    write_tables(stored, tmp_path)
+    saved(tmp_path / "paper.tex", r"\documentclass{article}\begin{document}\input{table}\end{document}")
+    subprocess.run(
+        ["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True, stdin=subprocess.DEVNULL
+    )
+    assert (tmp_path / "paper.pdf").exists()
