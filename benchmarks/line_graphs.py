@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.problem.arrays import concatenated_ranges
+from aqspp.problem.core import Core
+from aqspp.problem.graphs import turn_pairs
 from aqspp.problem.route import list_turns
 from examples import scipy_solver
 
@@ -12,23 +13,17 @@ from examples import scipy_solver
 class LineGraphs:
     """Each method answers one query from the arcs and a stored array of turn costs, as Lin does."""
 
-    def __init__(self, problem: Any) -> None:
-        self._problem = problem
-        arcs, turns = list_turns(problem)
-        (self._tails, self._heads), self._costs = problem._ends(arcs), problem._arc_costs(arcs)
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        arcs, turns = list_turns(core)
+        (self._tails, self._heads), self._costs = core.ends(arcs), core.arc_costs(arcs)
         self._turn_costs = turns[2]
 
     def _turns(self) -> tuple[Any, Any, Any]:
-        first = np.searchsorted(self._tails, np.arange(self._problem.node_count + 1))
-        counts = np.diff(first)[self._heads]
-        return (
-            np.repeat(np.arange(len(counts)), counts),
-            concatenated_ranges(first[self._heads], counts),
-            self._turn_costs,
-        )
+        return *turn_pairs(self._tails, self._heads, self._core.node_count), self._turn_costs
 
     def _numbers(self, *nodes: Any) -> list[int]:
-        return [self._problem._node_number(node, "endpoint") for node in nodes]
+        return [self._core.node_number(node, "endpoint") for node in nodes]
 
     def _edges(self, source: Any, target: Any) -> tuple[Any, Any, Any, int]:
         """The line graph with two more nodes: `start`, and after it the end."""

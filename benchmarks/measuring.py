@@ -14,6 +14,8 @@ from aqspp.experiments.running.capped import Cap, run_capped
 from aqspp.experiments.running.instances import miniature, random_network
 from aqspp.experiments.running.random_graphs import Topology, configuration_model
 from aqspp.formats.raster.sample import SETTINGS, jacksboro, mirrored_window
+from aqspp.problem.core import Core
+from aqspp.problem.face import Problem, core_of
 
 Rows = list[list[str]]
 Pair = tuple[Any, Any]
@@ -25,11 +27,11 @@ def timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[fl
     return time.perf_counter() - started, result
 
 
-def solve_all(problem: Any, pairs: list[Pair], solver: str = "auto") -> tuple[float, list[float]]:
+def solve_all(problem: Problem[Core], pairs: list[Pair], solver: str = "auto") -> tuple[float, list[float]]:
     """The mean time of a query, and the costs. Compiling and filling the turn table come first."""
     aqspp.solve(*miniature(problem)[:3], solver)
     if solver in ("Lin", "aqD", "aqA*"):
-        problem._stored_turns()
+        core_of(problem).stored_turns()
     runs = [timed(aqspp.solve, problem, *pair, solver) for pair in pairs]
     return float(np.mean([seconds for seconds, _ in runs])), [route.cost for _, route in runs]
 

@@ -9,6 +9,9 @@ import numpy as np
 
 from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.running.instances import random_network
+from aqspp.problem.core import Core
+from aqspp.problem.face import Problem, core_of
+from aqspp.problem.terrain_core import TerrainCore
 from benchmarks import measuring, raster_peers
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import Rows, require_same, seconds_text, solve_all, terrain_of, timed
@@ -30,22 +33,25 @@ def _add_up_arcs(graph: Any, count: int) -> float:
     return total
 
 
-def _times(problem: Any, pairs: list[measuring.Pair], libraries: tuple[str, ...]) -> dict[str, float]:
-    times = {}
+def _times(
+    problem: Problem[Core], pairs: list[measuring.Pair], libraries: tuple[str, ...]
+) -> dict[str, float]:
+    core, times = core_of(problem), {}
     times["auto"], costs = solve_all(problem, pairs)
     for solver in ("aqA*+", "Lin"):
         times[solver], others = solve_all(problem, pairs, solver)
         require_same(costs, others)
-    line_graphs = LineGraphs(problem)
+    line_graphs = LineGraphs(core)
     for library in libraries:
         runs = [timed(getattr(line_graphs, library.lower()), *pair) for pair in pairs]
         require_same(costs, [cost for _, cost in runs])
         times[f"{library}, line graph"] = float(np.mean([seconds for seconds, _ in runs]))
-    for name, measure in _RASTER_PEERS.items() if hasattr(problem, "shape") else ():
-        with contextlib.suppress(ModuleNotFoundError):
-            times[name] = measure(problem, pairs)
-    _add_up_arcs(problem._graph, 0)
-    return times | {"one pass over all arcs": timed(_add_up_arcs, problem._graph, problem._arc_slots)[0]}
+    if isinstance(core, TerrainCore):
+        for name, measure in _RASTER_PEERS.items():
+            with contextlib.suppress(ModuleNotFoundError):
+                times[name] = measure(core, pairs)
+    _add_up_arcs(core.graph, 0)
+    return times | {"one pass over all arcs": timed(_add_up_arcs, core.graph, core.arc_slots)[0]}
 
 
 def peers() -> Rows:

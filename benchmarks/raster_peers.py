@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.problem.terrain_core import TerrainCore
 from benchmarks.measuring import Pair, timed
 
 
-def cell_costs(terrain: Any) -> Any:
-    slope = np.hypot(*np.gradient(np.nan_to_num(terrain._elevation)))  # metres a cell
-    friction = terrain._graph.friction.reshape(terrain.shape) if terrain._graph.friction.size else 1.0
-    costs = friction * np.hypot(terrain._graph.lengths[0, 0], slope) + terrain._graph.climb_weight * slope
-    return np.where(np.isnan(terrain._elevation), np.inf, costs).astype(np.float32)
+def cell_costs(terrain: TerrainCore) -> Any:
+    slope = np.hypot(*np.gradient(np.nan_to_num(terrain.elevation)))  # metres a cell
+    friction = terrain.graph.friction.reshape(terrain.shape) if terrain.graph.friction.size else 1.0
+    costs = friction * np.hypot(terrain.graph.lengths[0, 0], slope) + terrain.graph.climb_weight * slope
+    return np.where(np.isnan(terrain.elevation), np.inf, costs).astype(np.float32)
 
 
-def dijkstra3d_seconds(terrain: Any, pairs: list[Pair]) -> float:
+def dijkstra3d_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
     """In the fastest of its three modes on these pairs."""
     import dijkstra3d
 
@@ -29,14 +30,14 @@ def dijkstra3d_seconds(terrain: Any, pairs: list[Pair]) -> float:
     )
 
 
-def scikit_image_seconds(terrain: Any, pairs: list[Pair]) -> float:
+def scikit_image_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
     from skimage.graph import route_through_array
 
     costs = cell_costs(terrain)
     return float(np.mean([timed(route_through_array, costs, *pair)[0] for pair in pairs]))
 
 
-def lion_seconds(terrain: Any, pairs: list[Pair]) -> float:
+def lion_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
     """lion-sp prices angles, and takes only steps that lead towards the target."""
     from lion.algorithms import optimal_route
 
@@ -50,7 +51,7 @@ def lion_seconds(terrain: Any, pairs: list[Pair]) -> float:
     return float(np.mean([timed(route, costs, *pair)[0] for pair in pairs]))
 
 
-def pyorps_seconds(terrain: Any, pairs: list[Pair]) -> float:
+def pyorps_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
     """pyorps turns only at towers, so it is given spans of one or two cells. Only its search is timed."""
     import rasterio
     from pyorps.graph.constrained_path_finder import ConstrainedPathFinder

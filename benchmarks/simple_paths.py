@@ -6,6 +6,8 @@ import numpy as np
 
 import aqspp
 from aqspp.experiments.running.instances import miniature, random_network
+from aqspp.problem.core import Core
+from aqspp.problem.face import Problem, core_of
 from aqspp.solvers.simple.relaxations import load_every_stage
 from benchmarks import measuring
 from benchmarks.measuring import Rows, timed
@@ -13,8 +15,9 @@ from benchmarks.measuring import Rows, timed
 _SECONDS = 5
 
 
-def _row(work: str, problem: Any, queries: list[dict[str, Any]]) -> list[str]:
-    load_every_stage(*miniature(problem)[:3])
+def _row(work: str, problem: Problem[Core], queries: list[dict[str, Any]]) -> list[str]:
+    small = miniature(problem)
+    load_every_stage(core_of(small.problem), small.source, small.target)
     aqspp.solve(*miniature(problem)[:3])
     loops, ratios = 0, []
     for query in queries:

@@ -10,6 +10,7 @@ import pandas as pd
 import aqspp
 from aqspp.experiments.running.instances import random_network
 from aqspp.experiments.running.random_graphs import erdos_renyi
+from aqspp.problem.face import core_of
 from aqspp.solvers.names import PAPER_SOLVERS
 from benchmarks import measuring
 from benchmarks.line_graphs import LineGraphs
@@ -27,7 +28,7 @@ def networks() -> Rows:
         require_same(costs, other_costs)
         rows.append(speed_row(work, "auto", seconds, "aqA*", other, "40x"))
         if scale == 1:
-            scipy = LineGraphs(network).scipy
+            scipy = LineGraphs(core_of(network)).scipy
             runs = [timed(scipy, *pair) for pair in pairs[:5]]
             for solver, target in (("aqD", "3x"), ("Lin", "1.5x")):
                 seconds, costs = solve_all(network, pairs[:5], solver)
@@ -54,7 +55,7 @@ def networks() -> Rows:
 
 def terrain() -> Rows:
     rows, build = [SPEED_HEADINGS], partial(terrain_of, 4000, "gentle")
-    yardstick = dijkstra3d_seconds(build(), measuring.corners(4000))
+    yardstick = dijkstra3d_seconds(core_of(build()), measuring.corners(4000))
     runs = {
         solver: measuring.in_own_process(build, measuring.corners(4000), solver)
         for solver in ("auto", "aqA*+")
@@ -71,7 +72,9 @@ def terrain() -> Rows:
     for setting, target in (("gentle", "2x"), ("rugged", "0.75x")):
         ground, work = terrain_of(2000, setting), f"{setting}, side 2000, ten pairs"
         seconds, costs = solve_all(ground, pairs)
-        rows.append(speed_row(work, "auto", seconds, "dijkstra3d", dijkstra3d_seconds(ground, pairs), target))
+        rows.append(
+            speed_row(work, "auto", seconds, "dijkstra3d", dijkstra3d_seconds(core_of(ground), pairs), target)
+        )
         other, other_costs = solve_all(ground, pairs, "aqA*+")
         require_same(costs, other_costs)
         rows.append(speed_row(work, "auto", seconds, "aqA*+", other, "8x"))

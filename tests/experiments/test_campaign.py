@@ -84,7 +84,7 @@ def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
     )
 
     append(checkout / "src/aqspp/kernels/heap.py", "\n")
-    assert pending(checkout)["solve"] == 3
+    assert pending(checkout)["solve"] == 2  # the plug-in does not run it
     shutil.rmtree(checkout / "figures")
     for page in (pages := list(checkout.glob("results/quick/**/*.html"))):
         page.unlink()

@@ -9,6 +9,7 @@ from oracles import SIX, close_to, cost_or_inf
 from shell import refusal, route_json, run, saved
 
 import aqspp
+from aqspp.problem.face import core_of
 
 UTM = {"crs": "EPSG:32632", "size": 10.0, "corner": (500_000, 5_000_000)}
 
@@ -146,7 +147,7 @@ def test_the_cost_raster_lies_on_the_input(tmp_path):
 )
 def test_real_files(public_data, tmp_path, name):
     terrain = aqspp.read_terrain(public_data / "dem" / name, climb_weight=2, grade_weight=50)
-    free = np.argwhere(~np.isnan(terrain._elevation))
+    free = np.argwhere(~np.isnan(core_of(terrain).elevation))
     source = tuple(free[len(free) // 3])
     reached = np.argwhere(aqspp.costs_from(terrain, source) < np.inf)
     target = tuple(reached[np.abs(np.abs(reached - source).sum(axis=1) - 60).argmin()])

@@ -14,6 +14,7 @@ from shell import refusal, route_json, saved
 import aqspp
 from aqspp.geo.coordinates import offsets
 from aqspp.geo.route_measures import trace_of
+from aqspp.problem.face import core_of
 
 #  1 - 2 - 3 - 4
 #      |   |
@@ -186,6 +187,6 @@ def test_lengths_are_graphhoppers_but_for_snapping(public_data):
         source, target = (roads.node_near(*point) for point in points)
         # This start is just before a junction, on a road from which the direct turn is banned.
         options = {"start_heading": 270} if row["distance_m"] == "1048" else {}
-        trace = trace_of(roads, aqspp.solve(roads, source, target, **options))
+        trace = trace_of(core_of(roads), aqspp.solve(roads, source, target, **options))
         snapped = np.hypot(*offsets(np.array(points), trace.lonlat[[0, -1]], is_lonlat=True)).sum()
         assert trace.figures["length"] == pytest.approx(float(row["distance_m"]), abs=snapped + 10)

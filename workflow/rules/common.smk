@@ -23,7 +23,8 @@ except InputError as error:
     sys.exit(2)
 
 RESULTS, FIGURES = campaign.results, campaign.figures
-PRESENTATION = source_digest("plots", "experiments/analysis")
+ANALYSIS = "tables", "claims", "pages", "timing_figures", "overview_figures", "map_figures", "illustrations"
+PRESENTATION = source_digest(*(f"aqspp.experiments.analysis.{name}" for name in ANALYSIS))
 ILLUSTRATIONS = "alpha-cycle", "neighbourhoods", "route-map", "explored"
 ALL_CORES = 4096  # Snakemake lowers it to --cores
 PROCESS_MB = 600  # Python and its libraries, which the cap leaves out

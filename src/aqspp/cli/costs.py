@@ -1,22 +1,17 @@
 """`aqspp costs` and `aqspp matrix`: costs to many nodes, with no routes."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from aqspp.cli.inputs import Inputs, heading_for, require_given, taking_inputs
-from aqspp.cli.terminal import progress, reporting_failures, say
+from aqspp.cli.terminal import progress, reporting_failures
 from aqspp.errors import InputError
 from aqspp.files import replacing, write_text
 
-
-def _read(inputs: Inputs, output: Path | None) -> Any:
-    inputs.check_outputs(output)
-    problem = inputs.read()
-    for note in problem.notes:
-        say(note)
-    return problem
+if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.geo.placed_terrain import PlacedTerrainCore
 
 
 def _require_csv(output: Path | None) -> None:
@@ -35,7 +30,7 @@ def _put(rows: Any, record: dict[str, Any] | None, output: Path | None) -> None:
         print(csv_text(rows), end="")
 
 
-def _write_raster(terrain: Any, raster: Any, output: Path) -> None:
+def _write_raster(terrain: "PlacedTerrainCore", raster: Any, output: Path) -> None:
     import numpy as np
 
     from aqspp.formats.raster.files import write_geotiff
@@ -44,7 +39,7 @@ def _write_raster(terrain: Any, raster: Any, output: Path) -> None:
         if output.suffix == ".npy":
             np.save(scratch, raster)
         else:
-            write_geotiff(scratch, raster, terrain._transform if terrain._is_placed else None, terrain._crs)
+            write_geotiff(scratch, raster, terrain.transform if terrain.is_placed else None, terrain.crs)
 
 
 @taking_inputs
@@ -64,24 +59,28 @@ def costs(
     with reporting_failures(as_json):
         require_given("source", "--from", source, from_cell)
         with progress():
+            import numpy as np
+
+            from aqspp.geo.placed_terrain import PlacedTerrainCore
             from aqspp.solvers.costs import costs_from
 
-            problem = _read(inputs, output)
-            if not (is_raster := hasattr(problem, "cell_at")):
+            inputs.check_outputs(output)
+            problem, core = inputs.read()
+            if not isinstance(core, PlacedTerrainCore):
                 _require_csv(output)
             elif not (output.suffix in (".tif", ".tiff", ".npy") if output else as_json):
                 raise InputError("a cost raster needs -o with a .tif or .npy file, or --json")
             start = inputs.places(
-                problem, "source", "--from", [source] if source else None, [from_cell] if from_cell else None
+                core, "source", "--from", [source] if source else None, [from_cell] if from_cell else None
             )[0]
-            found = costs_from(problem, start, start_heading=heading_for(problem, start_heading))
-        if is_raster:
+            found = costs_from(problem, start, start_heading=heading_for(core, start_heading))
+        if isinstance(core, PlacedTerrainCore):
             if output:
-                _write_raster(problem, found, output)
+                _write_raster(core, found, output)
             if as_json:
                 _put([], {"costs": found.tolist()}, None)
         else:
-            nodes, values = problem.nodes, found.tolist()
+            nodes, values = core.node_ids(np.arange(core.node_count)), found.tolist()
             _put(
                 [("node", "cost"), *zip(nodes, values)],
                 {"nodes": nodes, "costs": values} if as_json else None,
@@ -109,9 +108,10 @@ def matrix(
         with progress() as stage:
             from aqspp.solvers.costs import cost_matrix
 
-            problem = _read(inputs, output)
-            starts = inputs.places(problem, "source", "--from", sources, from_cell)
-            ends = inputs.places(problem, "target", "--to", targets, to_cell) or starts
+            inputs.check_outputs(output)
+            problem, core = inputs.read()
+            starts = inputs.places(core, "source", "--from", sources, from_cell)
+            ends = inputs.places(core, "target", "--to", targets, to_cell) or starts
             stage(f"searching from {len(starts):,} sources")
             found = cost_matrix(problem, starts, ends, threads=threads).tolist()
         rows = sources or from_cell or []

@@ -6,11 +6,16 @@ import os
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from aqspp.cli.terminal import say
 from aqspp.errors import InputError
+
+if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.problem.core import Core
+    from aqspp.problem.face import Problem
 
 _NETWORKS, _TERRAIN = "Networks", "Terrain"
 
@@ -68,9 +73,11 @@ class Inputs:
     ] = None
     lonlat: Annotated[bool, _flag("--lonlat", _TERRAIN, "Read X,Y only as longitude and latitude.")] = False
 
-    def read(self) -> Any:
+    def read(self) -> tuple["Problem[Core]", "Core"]:
+        """Also say the reader's notes."""
         from aqspp.formats.reading import read_problem
-        from aqspp.geo.coordinates import parse_pair
+        from aqspp.geo.endpoints import parse_pair
+        from aqspp.problem.face import core_of
 
         if self.file is None and self.friction is None:
             raise InputError("name a FILE to route on; `aqspp demo` needs none")
@@ -79,21 +86,27 @@ class Inputs:
             options["cell_size"] = parse_pair(
                 size if "," in size else f"{size},{size}", float, "--cell-size must be SIZE or HEIGHT,WIDTH"
             )
-        return read_problem(self.file, lambda name: "--" + name.replace("_", "-"), **options)
+        problem: Problem[Core] = read_problem(
+            self.file, lambda name: "--" + name.replace("_", "-"), **options
+        )
+        for note in core_of(problem).notes:
+            say(note)
+        return problem, core_of(problem)
 
     def places(
-        self, problem: Any, role: str, flag: str, texts: list[str] | None, cells: list[str] | None
+        self, core: "Core", role: str, flag: str, texts: list[str] | None, cells: list[str] | None
     ) -> list[Any]:
         """The nodes that `flag` or its -cell twin names."""
-        from aqspp.geo.coordinates import locate, parse_pair
+        from aqspp.geo.endpoints import locate, parse_pair
+        from aqspp.problem.terrain_core import TerrainCore
 
         if texts and cells:
             raise InputError(f"{flag} cannot be combined with {flag}-cell")
-        if cells and not hasattr(problem, "cell_at"):
+        if cells and not isinstance(core, TerrainCore):
             raise InputError(f"{flag}-cell applies only to a raster; use {flag}")
         if cells:
             return [parse_pair(cell, int, f"{flag}-cell must be ROW,COL") for cell in cells]
-        return [locate(problem, text, role, self.lonlat) for text in texts or ()]
+        return [locate(core, text, role, self.lonlat) for text in texts or ()]
 
     def check_outputs(self, *outputs: Path | None) -> None:
         """Before any long work."""
@@ -129,11 +142,12 @@ def require_given(role: str, flag: str, *values: Any) -> None:
         raise InputError(f"the {role} is missing: give {flag}, or on a raster {flag}-cell")
 
 
-def heading_for(problem: Any, text: str | None) -> Any:
+def heading_for(core: "Core", text: str | None) -> Any:
     """A bearing on terrain and maps, and otherwise an arc's id."""
-    from aqspp.formats.osm.network import RoadNetwork
+    from aqspp.geo.roads import RoadCore
+    from aqspp.problem.terrain_core import TerrainCore
 
-    if text is None or not (hasattr(problem, "cell_at") or isinstance(problem, RoadNetwork)):
+    if text is None or not (isinstance(core, TerrainCore | RoadCore)):
         return text
     try:
         return float(text)

@@ -35,9 +35,9 @@ def gather(description: str, runs: str, about: str, *batches: str) -> None:
 
 
 def survey(output: str) -> None:
-    from aqspp.experiments.running import explored_cells as surveys
+    from aqspp.experiments.running import explored_cells
 
-    surveys.survey(Path(output))
+    explored_cells.survey(Path(output))
 
 
 def tabulate(runs: str) -> None:

@@ -2,14 +2,19 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from aqspp.cli.inputs import Inputs, heading_for, require_given, taking_inputs
-from aqspp.cli.terminal import progress, reporting_failures, say
+from aqspp.cli.terminal import progress, reporting_failures
 from aqspp.errors import InputError
 from aqspp.solvers.names import solver_name
+
+if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.problem.core import Core
+    from aqspp.problem.face import Problem
+    from aqspp.problem.route import Route
 
 _PICTURES = (".png", ".pdf", ".svg", ".jpg")
 
@@ -19,10 +24,10 @@ def _require_picture(path: Path | None) -> None:
         raise InputError(f"{path}: a picture is written as {', '.join(_PICTURES)}")
 
 
-def _summary(problem: Any, route: Any) -> str:
+def _summary(core: "Core", route: "Route") -> str:
     from aqspp.geo.route_measures import trace_of
 
-    trace, unit = trace_of(problem, route), getattr(problem, "_cost_unit", "")
+    trace, unit = trace_of(core, route), core.cost_unit
     figures, nodes = trace.figures, route.nodes
     lines = {
         "cost": f"{route.cost:.8g} {unit}".strip()
@@ -46,7 +51,9 @@ def _summary(problem: Any, route: Any) -> str:
     return "\n".join(f"{name:<7} {text}" for name, text in lines.items())
 
 
-def _save(problem: Any, route: Any, output: Path | None, plot: Path | None) -> None:
+def _save(problem: "Problem[Core]", route: "Route", output: Path | None, plot: Path | None) -> None:
+    from aqspp.problem.face import core_of
+
     if output:
         from aqspp.formats.writing import write_route
 
@@ -54,7 +61,7 @@ def _save(problem: Any, route: Any, output: Path | None, plot: Path | None) -> N
     if plot:
         from aqspp.plots.routes import draw_route
 
-        draw_route(problem, route, plot)
+        draw_route(core_of(problem), route, plot)
 
 
 @taking_inputs
@@ -89,17 +96,15 @@ def route(
         inputs.check_outputs(output, plot)
         with progress() as stage:
             from aqspp.formats import writing
-            from aqspp.geo import route_measures as tracing
+            from aqspp.geo import route_measures
             from aqspp.solvers.query import solve
 
             stage("reading")
-            problem = inputs.read()
-            for note in problem.notes:
-                say(note)
+            problem, core = inputs.read()
             if output:
-                writing.require_writable(problem, output)
+                writing.require_writable(core, output)
             ends = [
-                inputs.places(problem, role, flag, [text] if text else None, [cell] if cell else None)[0]
+                inputs.places(core, role, flag, [text] if text else None, [cell] if cell else None)[0]
                 for role, flag, text, cell in (
                     ("source", "--from", source, from_cell),
                     ("target", "--to", target, to_cell),
@@ -111,19 +116,19 @@ def route(
                 ends[1],
                 solver,
                 simple=simple,
-                via=inputs.places(problem, "waypoint", "--via", via, via_cell),
-                start_heading=heading_for(problem, start_heading),
-                end_heading=heading_for(problem, end_heading),
+                via=inputs.places(core, "waypoint", "--via", via, via_cell),
+                start_heading=heading_for(core, start_heading),
+                end_heading=heading_for(core, end_heading),
                 time_limit=time_limit,
                 memory_limit_mb=memory_limit_mb,
             )
             stage("writing")
             _save(problem, found, output, plot)
         if as_json:
-            record = writing.route_record(found, tracing.trace_of(problem, found))
-            print(writing.json_text(record | {"notes": problem.notes, "stats": asdict(found.stats)}))
+            record = writing.route_record(found, route_measures.trace_of(core, found))
+            print(writing.json_text(record | {"notes": core.notes, "stats": asdict(found.stats)}))
         else:
-            print(_summary(problem, found))
+            print(_summary(core, found))
 
 
 def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("aqspp-demo.png")) -> None:
@@ -134,8 +139,9 @@ def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("
         with progress():
             from aqspp import Terrain, solve
             from aqspp.formats.raster.sample import SETTINGS, jacksboro
+            from aqspp.problem.face import core_of
 
             terrain = Terrain(jacksboro(), **SETTINGS["rugged"])
             found = solve(terrain, (250, 70), (110, 330))
             _save(terrain, found, None, plot)
-        print(f"{_summary(terrain, found)}\ndrawn   {plot}")
+        print(f"{_summary(core_of(terrain), found)}\ndrawn   {plot}")

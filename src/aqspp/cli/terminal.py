@@ -24,7 +24,7 @@ def say(text: str) -> None:
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
     """Yield a function that names the stage. Only a terminal shows it."""
-    from aqspp.kernels.compiling import compile_listeners
+    from aqspp.kernels.cache import compile_listeners
     from aqspp.solvers.effort import progress_listeners
 
     def announce_compiling() -> None:

@@ -7,8 +7,10 @@ from typing import Any
 from aqspp.errors import InputError
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84, parse_crs
-from aqspp.geo.placed_problems import MappedNetwork, MappedTerrain
+from aqspp.geo.placed_network import PlacedNetwork
+from aqspp.geo.placed_terrain import PlacedTerrain
 from aqspp.problem.arrays import as_number
+from aqspp.problem.face import face_on
 
 _ENDINGS = {
     "a raster": (".tif", ".tiff", ".asc", ".hgt", ".zip", ".npy", ".vrt", ".img"),
@@ -47,7 +49,7 @@ def read_network(
     turn_weight: float | None = None,
     ignore_restrictions: bool = False,
     encoding: str | None = None,
-) -> MappedNetwork:
+) -> PlacedNetwork:
     """A network from a CSV, TSV, DIMACS or OpenStreetMap file. docs/networks.md describes each.
 
     `turns` is a file, or anything that `to_network` takes. `nodes` is a file of coordinates, in `crs`.
@@ -66,7 +68,7 @@ def read_network(
     if kind == "OpenStreetMap":
         weight = osm.SECONDS_A_RADIAN if turn_weight is None else as_number(turn_weight, "turn_weight")
         cost = None if u_turn_cost is None else assembling.checked_u_turn_cost(u_turn_cost)
-        return osm.read_osm(path, weight, cost, not ignore_restrictions)
+        return face_on(osm.read_osm(path, weight, cost, not ignore_restrictions), PlacedNetwork)
     if kind == "DIMACS":
         arcs, nodes = dimacs.read_arcs(path), nodes or dimacs.coordinates_beside(path)
         arcs = arcs.both_ways(arcs.costs) if undirected else arcs
@@ -77,17 +79,17 @@ def read_network(
         arcs = edges.arcs_of(columns, undirected)
     network = assembling.assemble(arcs, turns, u_turn_cost, decoding)
     if nodes and str(nodes).lower().endswith((".co", ".co.gz")):
-        network._coordinates, is_lonlat = dimacs.read_coordinates(Path(nodes), network.node_count)
-        network._crs = WGS84 if is_lonlat else None
+        network.coordinates, is_lonlat = dimacs.read_coordinates(Path(nodes), network.node_count)
+        network.crs = WGS84 if is_lonlat else None
     elif nodes:
         assembling.place_nodes(network, arcs.node_names, Path(nodes), decoding)
     if crs is not None:
-        network._crs = WGS84 if str(crs).upper() == WGS84 else parse_crs(crs)
+        network.crs = WGS84 if str(crs).upper() == WGS84 else parse_crs(crs)
     network.notes = tuple(decoding.notes)
-    return network
+    return face_on(network, PlacedNetwork)
 
 
-def read_problem(path: Path | None, spelling: Any = str, **options: Any) -> MappedNetwork | MappedTerrain:
+def read_problem(path: Path | None, spelling: Any = str, **options: Any) -> PlacedNetwork | PlacedTerrain:
     """`spelling` writes an option's name as the user gave it. With no path, the friction stands alone."""
     kind = _checked_kind(path, options, spelling)
     given = {option: value for option, value in options.items() if value is not None and value is not False}

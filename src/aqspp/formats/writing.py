@@ -17,9 +17,10 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.files import write_text
 from aqspp.geo.route_measures import Trace, is_on_earth, trace_of
-from aqspp.problem.base import Problem
-from aqspp.problem.route import Route
-from aqspp.problem.terrain import Terrain
+from aqspp.problem.core import Core
+from aqspp.problem.face import Problem, core_of
+from aqspp.problem.route import Route, course_of
+from aqspp.problem.terrain_core import TerrainCore
 
 _ENDINGS = (".geojson", ".json", ".gpx", ".csv")
 
@@ -59,9 +60,9 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def _csv(problem: Problem, route: Route, trace: Trace) -> str:
+def _csv(core: Core, route: Route, trace: Trace) -> str:
     columns: dict[str, Any] = {"node": route.nodes, "arc_in": [None, *route.arcs]}
-    if isinstance(problem, Terrain):
+    if isinstance(core, TerrainCore):
         columns = dict(zip(("row", "column"), zip(*route.nodes)))
     is_lonlat = (
         trace.lonlat is not None and trace.points is not None and np.allclose(trace.lonlat, trace.points)
@@ -71,7 +72,7 @@ def _csv(problem: Problem, route: Route, trace: Trace) -> str:
     for name, values in (
         ("elevation", trace.heights),
         ("distance", trace.distances),
-        ("cost", route._costs_so_far),
+        ("cost", course_of(route).costs_so_far),
     ):
         columns |= {} if values is None else {name: values.tolist()}
     return csv_text([columns, *zip(*columns.values())])
@@ -109,25 +110,25 @@ def _gpx(route: Route, trace: Trace) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def require_writable(problem: Problem, path: Path) -> None:
+def require_writable(core: Core, path: Path) -> None:
     if path.suffix.lower() not in _ENDINGS:
         raise InputError(f"{path}: a route is written as {', '.join(_ENDINGS)}")
-    if path.suffix.lower() != ".csv" and not is_on_earth(problem):
-        remedy = "--crs" if isinstance(problem, Terrain) else "--nodes, and --crs unless they are lon,lat"
+    if path.suffix.lower() != ".csv" and not is_on_earth(core):
+        remedy = "--crs" if isinstance(core, TerrainCore) else "--nodes, and --crs unless they are lon,lat"
         raise InputError(
             f"{path} needs longitudes and latitudes, and the input has no coordinate system; "
             f"write .csv, or give {remedy}"
         )
 
 
-def write_route(problem: Problem, route: Route, path: str | PathLike[str]) -> None:
+def write_route(problem: Problem[Core], route: Route, path: str | PathLike[str]) -> None:
     """Write GeoJSON or GPX in WGS 84, or CSV, as the name ends. The file is replaced whole or not at all."""
-    path = Path(path)
-    require_writable(problem, path)
-    trace, ending = trace_of(problem, route), path.suffix.lower()
+    core, path = core_of(problem), Path(path)
+    require_writable(core, path)
+    trace, ending = trace_of(core, route), path.suffix.lower()
     write_text(
         path,
-        _csv(problem, route, trace)
+        _csv(core, route, trace)
         if ending == ".csv"
         else (_gpx if ending == ".gpx" else _geojson)(route, trace),
     )

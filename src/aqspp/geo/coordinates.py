@@ -57,27 +57,6 @@ def convert(x: Any, y: Any, source: Any, target: Any) -> tuple[Any, Any] | None:
         return None
 
 
-def parse_pair(text: str, kind: Any, meaning: str) -> tuple[Any, Any]:
-    try:
-        first, second = map(kind, text.strip("() ").replace("\u2212", "-").split(","))
-        if math.isfinite(first) and math.isfinite(second):
-            return first, second
-    except (ValueError, OverflowError):
-        pass
-    raise InputError(f"{meaning}, not {text!r}")
-
-
-def locate(problem: Any, text: str, role: str, lonlat: bool = False) -> Any:
-    """The node that a user's words name: its id, or X,Y."""
-    if hasattr(problem, "cell_at"):
-        x, y = parse_pair(
-            text, float, f"the {role} on a raster must be X,Y (or give a cell, as --from-cell ROW,COL)"
-        )
-        return problem.cell_at(x, y, lonlat=lonlat, role=role)
-    try:
-        problem._node_number(text, role)
-    except InputError:
-        if "," not in text or problem._coordinates is None:
-            raise
-        return problem.node_near(*parse_pair(text, float, f"the {role} must be a node id or X,Y"), role=role)
-    return text
+def describe_bounds(points: Any) -> str:
+    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+    return f"X runs from {west:.9g} to {east:.9g} and Y from {south:.9g} to {north:.9g}"

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.geo.coordinates import WGS84, convert, offsets
-from aqspp.problem.arrays import Floats
-from aqspp.problem.base import Problem
+from aqspp.geo.placed_network import PlacedNetworkCore
+from aqspp.geo.placed_terrain import PlacedTerrainCore
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.core import Core
 from aqspp.problem.geometry import deflection
-from aqspp.problem.route import Route
-from aqspp.problem.terrain import Terrain
+from aqspp.problem.route import Route, course_of
+from aqspp.problem.terrain_core import TerrainCore
 
 #: On a network a lesser bend is the road's shape, and no turn.
 _LEAST_ROAD_TURN = math.radians(30)
@@ -26,23 +28,28 @@ class Trace(NamedTuple):
     figures: dict[str, Any]
 
 
-def is_on_earth(problem: Problem) -> bool:
-    is_placed = isinstance(problem, Terrain) or getattr(problem, "_coordinates", None) is not None
-    return is_placed and convert(0.0, 0.0, getattr(problem, "_crs", None), WGS84) is not None
+def _located(core: Core, nodes: Ints) -> tuple[Floats | None, Any]:
+    """The nodes' points, and their coordinate system."""
+    if isinstance(core, PlacedNetworkCore | PlacedTerrainCore):
+        return core.points(nodes), core.crs
+    return None, None
 
 
-def trace_of(problem: Problem, route: Route) -> Trace:
-    nodes, arcs = route._node_numbers, route._arc_numbers
-    points = problem._points(nodes) if hasattr(problem, "_points") else None
-    degrees = (
-        None if points is None else convert(points[:, 0], points[:, 1], getattr(problem, "_crs", None), WGS84)
-    )
+def is_on_earth(core: Core) -> bool:
+    points, crs = _located(core, np.empty(0, np.int64))
+    return points is not None and convert(0.0, 0.0, crs, WGS84) is not None
+
+
+def trace_of(core: Core, route: Route) -> Trace:
+    nodes, arcs = course_of(route).nodes, course_of(route).arcs
+    points, crs = _located(core, nodes)
+    degrees = None if points is None else convert(points[:, 0], points[:, 1], crs, WGS84)
     lonlat, heights = None if degrees is None else np.column_stack(degrees), None
-    if isinstance(problem, Terrain):
-        bands = nodes[:-1] // problem.shape[1] * (len(problem._bearings) > 1)
-        steps, heights = arcs % problem.neighbours, problem._graph.elevation[nodes]
-        lengths, least = problem._graph.lengths[bands, steps], 1e-9
-        angles = deflection(problem._bearings[bands[1:], steps[:-1]], problem._bearings[bands[1:], steps[1:]])
+    if isinstance(core, TerrainCore):
+        bands = nodes[:-1] // core.shape[1] * (len(core.bearings) > 1)
+        steps, heights = arcs % core.neighbours, core.graph.elevation[nodes]
+        lengths, least = core.graph.lengths[bands, steps], 1e-9
+        angles = deflection(core.bearings[bands[1:], steps[:-1]], core.bearings[bands[1:], steps[1:]])
     elif points is not None:
         line = points if lonlat is None else lonlat
         east, north = offsets(line[:-1], line[1:], lonlat is not None)

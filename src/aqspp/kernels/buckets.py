@@ -10,9 +10,9 @@ import numpy as np
 from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
+from aqspp.kernels.arrays import Ints
 from aqspp.kernels.compiling import inlined_methods
 from aqspp.kernels.heap import Heap, empty_heap, with_room
-from aqspp.problem.arrays import Ints
 
 NO_ITEM = -1
 _RING = 64

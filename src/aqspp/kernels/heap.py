@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64 as unsigned  # an unsigned index spares Numba's test for a negative one
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods
-from aqspp.problem.arrays import Floats, Ints
 
 _SPARE = 8
 

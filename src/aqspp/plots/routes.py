@@ -8,12 +8,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.transforms import Affine2D
 
 from aqspp.geo.coordinates import is_wgs84
+from aqspp.geo.placed_network import PlacedNetworkCore
+from aqspp.geo.placed_terrain import PlacedTerrainCore
 from aqspp.geo.route_measures import trace_of
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.plots.relief import shaded
 from aqspp.plots.style import RED, drawing, plain
-from aqspp.problem.arrays import Floats, Ints
-from aqspp.problem.route import Route
-from aqspp.problem.terrain import Terrain
+from aqspp.problem.core import Core
+from aqspp.problem.network_core import NetworkCore
+from aqspp.problem.route import Route, course_of
+from aqspp.problem.terrain_core import TerrainCore
 
 _MOST_PIXELS = 1400
 _MOST_SKETCHED = 60  # nodes beside the route, where the network has no coordinates
@@ -39,32 +43,30 @@ def _label_axes(axes: Any, crs: Any, latitude: float) -> None:
     axes.locator_params(nbins=5)
 
 
-def _draw_terrain(figure: Any, terrain: Any, route: Route) -> None:
+def _draw_terrain(figure: Any, terrain: TerrainCore, route: Route) -> None:
     axes, profile = figure.subplots(2, 1, height_ratios=(4, 1))
     cells = np.array(route.nodes)
     margin = max(20, int(np.ptp(cells, axis=0).max()) // 4)
     (top, left), (bottom, right) = np.maximum(cells.min(axis=0) - margin, 0), cells.max(axis=0) + margin + 1
     stride = -(-max(bottom - top, right - left) // _MOST_PIXELS)
     window = slice(top, bottom, stride), slice(left, right, stride)
-    height, width = (float(sizes.mean()) for sizes in terrain._cell_sizes)
-    image = shaded(terrain._elevation[window], height * stride, width * stride)
-    if terrain._graph.friction.size:  # dearer ground is darker
-        friction = np.log1p(np.nan_to_num(terrain._graph.friction.reshape(terrain.shape)[window]))
+    height, width = (float(sizes.mean()) for sizes in terrain.cell_sizes)
+    image = shaded(terrain.elevation[window], height * stride, width * stride)
+    if terrain.graph.friction.size:  # dearer ground is darker
+        friction = np.log1p(np.nan_to_num(terrain.graph.friction.reshape(terrain.shape)[window]))
         image *= 1 - 0.55 * ((friction - friction.min()) / (np.ptp(friction) or 1))[..., None]
-    is_placed = getattr(terrain, "_is_placed", False)
+    placed = terrain if isinstance(terrain, PlacedTerrainCore) and terrain.is_placed else None
     transform = (
-        Affine2D(np.vstack((terrain._transform, (0, 0, 1))))
-        if is_placed
-        else Affine2D().translate(-0.5, -0.5)
+        Affine2D(np.vstack((placed.transform, (0, 0, 1)))) if placed else Affine2D().translate(-0.5, -0.5)
     )
     right, bottom = left + stride * image.shape[1], top + stride * image.shape[0]
     axes.imshow(image, extent=(left, right, bottom, top), transform=transform + axes.transData)
     corners = transform.transform([(left, top), (right, top), (left, bottom), (right, bottom)])
     (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
     _draw_line(axes, transform.transform(cells[:, ::-1] + 0.5))
-    axes.set(xlim=(west, east), ylim=(south, north) if is_placed else (north, south))
-    if is_placed:
-        _label_axes(axes, terrain._crs, (south + north) / 2)
+    axes.set(xlim=(west, east), ylim=(south, north) if placed else (north, south))
+    if placed:
+        _label_axes(axes, placed.crs, (south + north) / 2)
     else:
         axes.set(xlabel="column", ylabel="row", aspect=height / width)
     trace = trace_of(terrain, route)
@@ -74,11 +76,11 @@ def _draw_terrain(figure: Any, terrain: Any, route: Route) -> None:
     profile.grid()
 
 
-def _sketch(network: Any, on_route: Ints) -> tuple[Ints, Floats]:
+def _sketch(network: NetworkCore, on_route: Ints) -> tuple[Ints, Floats]:
     """Lay the route and the nodes near it out by their distances in arcs (classical scaling)."""
     from scipy.sparse import coo_array, csgraph
 
-    tails, heads, nodes = network._graph.tails, network._graph.heads, np.unique(on_route)
+    tails, heads, nodes = network.graph.tails, network.graph.heads, np.unique(on_route)
     for _ in range(3):
         beside = np.setdiff1d(np.append(heads[np.isin(tails, nodes)], tails[np.isin(heads, nodes)]), nodes)
         nodes = np.union1d(nodes, beside[: len(np.unique(on_route)) + _MOST_SKETCHED - len(nodes)])
@@ -104,38 +106,41 @@ def _sketch(network: Any, on_route: Ints) -> tuple[Ints, Floats]:
     return nodes, points + np.random.default_rng(0).uniform(-0.2, 0.2, points.shape)  # twins would coincide
 
 
-def _draw_network(figure: Any, network: Any, route: Route) -> None:
-    axes, points = figure.subplots(), getattr(network, "_coordinates", None)
+def _draw_network(figure: Any, network: PlacedNetworkCore, route: Route) -> None:
+    axes, points = figure.subplots(), network.coordinates
     if points is None:
-        nodes, sketched = _sketch(network, route._node_numbers)
+        nodes, sketched = _sketch(network, course_of(route).nodes)
         points = np.full((network.node_count, 2), np.nan)
         points[nodes] = sketched
         is_shown = np.isfinite(points[:, 0])
         axes.set_title("The route and the nodes near it; the layout is schematic")
         axes.axis("off")
     else:
-        line = points[route._node_numbers]
+        line = points[course_of(route).nodes]
         margin = 0.4 * np.ptp(line, axis=0).max() or 0.05 * np.ptp(points, axis=0).max() or 1.0
         low, high = line.min(axis=0) - margin, line.max(axis=0) + margin
         is_shown = ((points >= low) & (points <= high)).all(axis=1)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-        _label_axes(axes, network._crs, line[0, 1])
-    tails, heads = network._ends(np.flatnonzero(network._graph.costs < np.inf))
+        _label_axes(axes, network.crs, line[0, 1])
+    tails, heads = network.ends(np.flatnonzero(network.graph.costs < np.inf))
     near = is_shown[tails] | is_shown[heads]
     segments: Any = np.stack((points[tails[near]], points[heads[near]]), axis=1)
     axes.add_collection(
         LineCollection(segments, colors="#b0b0b0", linewidths=0.7, rasterized=len(segments) > 20_000)
     )
-    _draw_line(axes, points[route._node_numbers])
-    named = np.flatnonzero(is_shown) if is_shown.sum() <= 40 else route._node_numbers[[0, -1]]
-    for node, name in zip(named, network._node_ids(named)):
+    _draw_line(axes, points[course_of(route).nodes])
+    named = np.flatnonzero(is_shown) if is_shown.sum() <= 40 else course_of(route).nodes[[0, -1]]
+    for node, name in zip(named, network.node_ids(named)):
         axes.annotate(plain(name), points[node], (5, 5), textcoords="offset points", fontsize=8)
 
 
-def draw_route(problem: Any, route: Route, path: Path) -> None:
+def draw_route(core: Core, route: Route, path: Path) -> None:
     with drawing((7, 7), path) as figure:
-        (_draw_terrain if isinstance(problem, Terrain) else _draw_network)(figure, problem, route)
-        unit = getattr(problem, "_cost_unit", "")
+        if isinstance(core, TerrainCore):
+            _draw_terrain(figure, core, route)
+        elif isinstance(core, PlacedNetworkCore):
+            _draw_network(figure, core, route)
         figure.suptitle(
-            f"Route of cost {route.cost:,.6g} {unit}" + ("" if route.is_optimal else " (not proven optimal)")
+            f"Route of cost {route.cost:,.6g} {core.cost_unit}"
+            + ("" if route.is_optimal else " (not proven optimal)")
         )

@@ -1,4 +1,4 @@
-"""Array types, and the checks that input passes before compiled code sees it."""
+"""The checks that input passes before compiled code sees it."""
 
 import numbers
 from typing import Any
@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer[Any]]
+from aqspp.kernels.arrays import Floats, Ints
 
 #: Costs above this could add up to infinity, which would read as a ban.
 LARGEST_COST = 1e290

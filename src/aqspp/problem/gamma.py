@@ -11,8 +11,8 @@ from numba.core import types
 from numba.extending import intrinsic
 
 from aqspp.errors import InputError
+from aqspp.kernels.arrays import Ints
 from aqspp.kernels.compiling import inlined_methods
-from aqspp.problem.arrays import Ints
 
 
 @intrinsic

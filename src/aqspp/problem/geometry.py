@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.problem.arrays import Floats, as_numbers
+from aqspp.kernels.arrays import Floats
+from aqspp.problem.arrays import as_numbers
 from aqspp.problem.grid import STEPS
 
 #: Relative slack that keeps rounding from banning what equals a limit.

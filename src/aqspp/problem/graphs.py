@@ -4,8 +4,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
-from aqspp.problem.arrays import Floats, Ints
+from aqspp.problem.arrays import concatenated_ranges
 
 
 class Outgoing(Protocol):
@@ -160,3 +161,14 @@ def arrange_arcs(tails: Ints, heads: Ints, costs: Floats, node_count: int) -> tu
     first_out, (tails, order, heads, costs) = group_by(tails, node_count, heads, costs)
     first_in, by_head = group_by(heads, node_count, tails, costs)
     return ArcArrays(first_out, tails, heads, costs, first_in, *by_head[1:]), order
+
+
+def turn_pairs(tails: Ints, heads: Ints, node_count: int) -> tuple[Ints, Ints]:
+    """Every turn among arcs that are in order of tail, as two positions; in order of the first, then the
+    second.
+    """
+    degrees = np.bincount(tails, minlength=node_count)
+    counts = degrees[heads]
+    return np.repeat(np.arange(len(tails)), counts), concatenated_ranges(
+        (np.cumsum(degrees) - degrees)[heads], counts
+    )

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
-from aqspp.problem.arrays import Floats, Ints
 from aqspp.problem.gamma import call_gamma
 
 #: (rows down, columns right). A neighbourhood of n is the first n; the opposite of `step` is `step ^ 2`.

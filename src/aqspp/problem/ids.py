@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.problem.arrays import Ints, is_whole
+from aqspp.kernels.arrays import Ints
+from aqspp.problem.arrays import is_whole
 
 
 class Ids:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aqspp.problem.arrays import Floats, Ints
+from aqspp.kernels.arrays import Floats, Ints
 
 
 class TurnList(NamedTuple):

@@ -4,8 +4,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, inlined_methods, prefetch
-from aqspp.problem.arrays import Floats, Ints
 
 
 class Turns(Protocol):

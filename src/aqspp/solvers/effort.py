@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from aqspp.kernels.compiling import seconds_compiling
+from aqspp.kernels.cache import seconds_compiling
 from aqspp.problem.route import Stats
 
 #: Called during a search with the number of labels settled so far.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
-from aqspp.problem.arrays import Floats, Ints
-from aqspp.problem.base import Problem
+from aqspp.problem.core import Core
 from aqspp.problem.route import added_up
 from aqspp.solvers.effort import Effort
 
@@ -43,8 +43,8 @@ class Leg(NamedTuple):
     end_arcs: Ints
     end_costs: Floats  # paid after the arc, by [end arc, exit]
 
-    def start_labels(self, problem: Problem) -> Floats:
-        return self.start_costs + problem._arc_costs(self.start_arcs)
+    def start_labels(self, core: Core) -> Floats:
+        return self.start_costs + core.arc_costs(self.start_arcs)
 
     def cost_before(self, arc: int) -> float:
         return float(self.start_costs[self.start_arcs == arc].min(initial=np.inf))
@@ -52,8 +52,8 @@ class Leg(NamedTuple):
     def cost_after(self, arc: int) -> float:
         return float(self.end_costs[self.end_arcs == arc].min(initial=np.inf))
 
-    def priced(self, problem: Problem, arcs: Ints) -> Walk:
-        return Walk(self.cost_before(arcs[0]) + added_up(problem, arcs) + self.cost_after(arcs[-1]), arcs)
+    def priced(self, core: Core, arcs: Ints) -> Walk:
+        return Walk(self.cost_before(arcs[0]) + added_up(core, arcs) + self.cost_after(arcs[-1]), arcs)
 
     def dearest_exit(self, end_labels: Floats) -> float:
         """Once no key in the queue is below this, no exit can get cheaper."""
@@ -67,7 +67,7 @@ class Leg(NamedTuple):
         ]
 
 
-Search = Callable[[Problem, Leg, Effort], list[Walk]]
+Search = Callable[[Core, Leg, Effort], list[Walk]]
 
 
 @kernel

@@ -1,12 +1,42 @@
-"""The solvers' names. This file imports no solver, so configs can be checked at once."""
+"""The solvers' names, and where their code is.
 
+A solver is imported on first use. So configs can be checked at once, and none depends on another's code.
+"""
+
+import importlib
+from functools import cache
 from typing import Any
 
 from aqspp.errors import InputError
+from aqspp.sources import source_digest
 
 PAPER_SOLVERS = ("Lin", "aqD", "aqA*", "aqD+", "aqA*+")
 SOLVERS = (*PAPER_SOLVERS, "auto", "BQP")
 TABLE_READERS = ("Lin", "aqD", "aqA*")
+#: `auto`, asked for a simple path.
+SIMPLE = "simple"
+_HOMES = {
+    "Lin": ("aqspp.solvers.paper.lin", "lin"),
+    "aqD": ("aqspp.solvers.paper.aqd", "aqd"),
+    "aqA*": ("aqspp.solvers.paper.aqastar", "aqastar"),
+    "aqD+": ("aqspp.solvers.paper.aqd", "aqd_plus"),
+    "aqA*+": ("aqspp.solvers.paper.aqastar", "aqastar_plus"),
+    "auto": ("aqspp.solvers.auto", "auto"),
+    "BQP": ("aqspp.solvers.simple.bqp", "solve_program"),
+    SIMPLE: ("aqspp.solvers.simple.relaxations", "cheapest_simple_path"),
+}
+
+
+@cache
+def load_solver(name: str) -> Any:
+    module, function = _HOMES[name]
+    return getattr(importlib.import_module(module), function)
+
+
+def solver_digest(name: str) -> str:
+    """Of all the code that a timed query runs."""
+    homes = [_HOMES[name][0], *([_HOMES["auto"][0]] if name == SIMPLE else [])]
+    return source_digest("aqspp.solvers.query", "aqspp.problem.network", "aqspp.problem.terrain", *homes)
 
 
 def plain_spelling(name: str) -> str:

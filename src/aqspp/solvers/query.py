@@ -10,31 +10,17 @@ import numpy as np
 from aqspp.errors import InputError, LimitError, NoRouteError
 from aqspp.memory import MB
 from aqspp.problem.arrays import as_number
-from aqspp.problem.base import Problem
+from aqspp.problem.core import Core
+from aqspp.problem.face import Problem, core_of
 from aqspp.problem.route import Route, make_route
-from aqspp.solvers.auto import auto
 from aqspp.solvers.effort import Effort
-from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Search, Walk
-from aqspp.solvers.names import PAPER_SOLVERS, TABLE_READERS, solver_name
-from aqspp.solvers.paper.aqastar import aqastar, aqastar_plus
-from aqspp.solvers.paper.aqd import aqd, aqd_plus
-from aqspp.solvers.paper.lin import lin
-from aqspp.solvers.simple.bqp import solve_program
-from aqspp.solvers.simple.relaxations import cheapest_simple_path
+from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Walk
+from aqspp.solvers.names import PAPER_SOLVERS, SIMPLE, TABLE_READERS, load_solver, solver_name
 from aqspp.solvers.stops import plan_legs, walk_legs
-
-_SEARCHES: dict[str, Search] = {
-    "Lin": lin,
-    "aqD": aqd,
-    "aqA*": aqastar,
-    "aqD+": aqd_plus,
-    "aqA*+": aqastar_plus,
-    "auto": auto,
-}
 
 
 def solve(
-    problem: Problem,
+    problem: Problem[Core],
     source: Any,
     target: Any,
     solver: str = "auto",
@@ -56,25 +42,25 @@ def solve(
     Raises `NoRouteError` if there is no route, and `InputError` for bad input.
     """
     name, waypoints = solver_name(solver), as_list(via, "via")
-    require_problem(problem)
-    _refuse_combinations(problem, name, simple, waypoints, time_limit, memory_limit_mb)
+    core = core_of(problem)
+    _refuse_combinations(core, name, simple, waypoints, time_limit, memory_limit_mb)
     named = [("source", source), *(("waypoint", node) for node in waypoints), ("target", target)]
-    stops = [node for node, _ in groupby(problem._node_number(node, role) for role, node in named)]
+    stops = [node for node, _ in groupby(core.node_number(node, role) for role, node in named)]
     seconds = math.inf if time_limit is None else as_number(time_limit, "time_limit", most=math.inf)
     megabytes = (
         math.inf if memory_limit_mb is None else as_number(memory_limit_mb, "memory_limit_mb", most=math.inf)
     )
     if name in TABLE_READERS and len(stops) > 1:
-        problem._stored_turns()  # part of the problem, so not of the query's time
+        core.stored_turns()  # part of the problem, so not of the query's time
 
     effort = Effort(seconds, megabytes * MB)
-    legs = plan_legs(problem, stops, start_heading, end_heading, effort)
+    legs = plan_legs(core, stops, start_heading, end_heading, effort)
     if len(stops) == 1:
-        problem._end_costs(problem._arcs_in(stops[0]), stops[0], end_heading)  # checks the heading
-        return make_route(problem, stops[0], NO_ARCS, 0.0, (0.0, 0.0), 0.0, effort.stats(name))
-    walk, lower_bound, limit = _run(problem, legs, name, simple, effort)
+        core.end_costs(core.arcs_in(stops[0]), stops[0], end_heading)  # checks the heading
+        return make_route(core, stops[0], NO_ARCS, 0.0, (0.0, 0.0), 0.0, effort.stats(name))
+    walk, lower_bound, limit = _run(core, legs, name, simple, effort)
     if walk.cost == math.inf:
-        ends = "from {!r} to {!r}".format(*problem._node_ids(np.array([stops[0], stops[-1]])))
+        ends = "from {!r} to {!r}".format(*core.node_ids(np.array([stops[0], stops[-1]])))
         if limit:
             raise LimitError(f"the {limit} was reached before any simple path {ends} was found", lower_bound)
         kind = "simple path" if simple or name == "BQP" else "route"
@@ -82,26 +68,18 @@ def solve(
     if waypoints:
         effort.upper_bound = None
     headings = legs[0].cost_before(walk.arcs[0]), legs[-1].cost_after(walk.arcs[-1])
-    return make_route(problem, stops[0], walk.arcs, walk.cost, headings, lower_bound, effort.stats(name))
+    return make_route(core, stops[0], walk.arcs, walk.cost, headings, lower_bound, effort.stats(name))
 
 
-def _run(problem: Problem, legs: list[Leg], name: str, simple: bool, effort: Effort) -> Outcome:
+def _run(core: Core, legs: list[Leg], name: str, simple: bool, effort: Effort) -> Outcome:
     if not legs or not (legs[0].start_costs < np.inf).any():
         return Outcome(NO_WALK, math.inf)
     if name == "BQP":
-        return solve_program(problem, legs[0], effort)
+        return load_solver(name)(core, legs[0], effort)
     if simple:
-        return cheapest_simple_path(problem, legs[0], _SEARCHES[name], effort)
-    walk: Walk = walk_legs(problem, legs, _SEARCHES[name], effort)
+        return load_solver(SIMPLE)(core, legs[0], load_solver(name), effort)
+    walk: Walk = walk_legs(core, legs, load_solver(name), effort)
     return Outcome(walk, walk.cost)
-
-
-def require_problem(problem: Any) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"the problem must be a Network or a Terrain, not a {type(problem).__name__}; "
-            "aqspp.to_network converts graphs and tables"
-        )
 
 
 def as_list(nodes: Any, name: str) -> list[Any]:
@@ -111,12 +89,10 @@ def as_list(nodes: Any, name: str) -> list[Any]:
 
 
 def _refuse_combinations(
-    problem: Problem, name: str, simple: bool, via: list[Any], time_limit: Any, memory_limit_mb: Any
+    core: Core, name: str, simple: bool, via: list[Any], time_limit: Any, memory_limit_mb: Any
 ) -> None:
-    if problem._negative_cost and name in PAPER_SOLVERS:
-        raise InputError(
-            f"{name} cannot take negative costs, and {problem._negative_cost}; use the solver auto"
-        )
+    if core.negative_cost and name in PAPER_SOLVERS:
+        raise InputError(f"{name} cannot take negative costs, and {core.negative_cost}; use the solver auto")
     if via and (simple or name == "BQP"):
         raise InputError(f"via cannot be combined with {'simple' if simple else 'the solver BQP'}")
     for option, value in (("time_limit", time_limit), ("memory_limit_mb", memory_limit_mb)):

@@ -5,50 +5,50 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.problem.base import Problem
+from aqspp.problem.core import Core
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_WALK, Leg, Search, Walk
-from aqspp.solvers.network.bellman_ford import leading_to
+from aqspp.solvers.reach import leading_to
 
 
 def plan_legs(
-    problem: Problem, stops: list[int], start_heading: Any, end_heading: Any, effort: Effort
+    core: Core, stops: list[int], start_heading: Any, end_heading: Any, effort: Effort
 ) -> list[Leg]:
     """The legs, less the arcs that plainly lead nowhere; none if no route can exist.
 
     They are planned from the last, because a leg's exits are the next one's start arcs. Only the first
     leg's start costs are known yet.
     """
-    first_arcs = problem._arcs_out(stops[0])
-    first_costs = problem._start_costs(first_arcs, stops[0], start_heading)
+    first_arcs = core.arcs_out(stops[0])
+    first_costs = core.start_costs(first_arcs, stops[0], start_heading)
     legs: list[Leg] = []
     for source, target in reversed(list(pairwise(stops))):
-        end_arcs = problem._arcs_in(target)
+        end_arcs = core.arcs_in(target)
         if legs:
             exits = legs[0].start_arcs
-            if problem._negative_cost:  # a negative cycle counts only if the rest of the route exists
-                exits = exits[leading_to(problem, legs[0].end_arcs, effort)[exits]]
-            end_costs = problem._turn_costs(end_arcs[:, None], exits)
+            if core.negative_cost:  # a negative cycle counts only if the rest of the route exists
+                exits = exits[leading_to(core, legs[0].end_arcs, effort)[exits]]
+            end_costs = core.turn_costs(end_arcs[:, None], exits)
             is_open = (end_costs < np.inf).any(axis=0)
             legs[0], end_costs = legs[0]._replace(start_arcs=exits[is_open]), end_costs[:, is_open]
         else:
-            end_costs = problem._end_costs(end_arcs, target, end_heading)[:, None]
+            end_costs = core.end_costs(end_arcs, target, end_heading)[:, None]
         can_end = (end_costs < np.inf).any(axis=1)
         if not can_end.any():
             return []
-        start_arcs = first_arcs if len(legs) == len(stops) - 2 else problem._arcs_out(source)
+        start_arcs = first_arcs if len(legs) == len(stops) - 2 else core.arcs_out(source)
         legs.insert(0, Leg(source, start_arcs, first_costs, target, end_arcs[can_end], end_costs[can_end]))
     return legs
 
 
-def walk_legs(problem: Problem, legs: list[Leg], search: Search, effort: Effort) -> Walk:
+def walk_legs(core: Core, legs: list[Leg], search: Search, effort: Effort) -> Walk:
     found: list[list[Walk]] = []
     for leg in legs:
         if found:
             leg = leg._replace(start_costs=np.array([walk.cost for walk in found[-1]]))
         if not (leg.start_costs < np.inf).any():
             return NO_WALK
-        found.append(search(problem, leg, effort))
+        found.append(search(core, leg, effort))
     cost, arcs = found.pop()[0]
     if cost == np.inf:
         return NO_WALK

@@ -7,7 +7,9 @@ import numpy as np
 from aqspp.experiments.spec.tasks import RESULT_FORMAT
 from aqspp.files import replacing
 from aqspp.formats.raster.sample import SETTINGS, jacksboro
+from aqspp.problem.face import core_of
 from aqspp.problem.terrain import Terrain
+from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.paper.aqastar import search_backward
 from aqspp.solvers.paper.aqd import NO_BOUND, ArcSearch
@@ -18,17 +20,17 @@ from aqspp.solvers.terrain.cells import CellSearch
 SOURCE, TARGET = (250, 70), (110, 330)
 
 
-def _explored(terrain: Terrain) -> dict[str, np.ndarray]:
+def _explored(terrain: TerrainCore) -> dict[str, np.ndarray]:
     """The cells in which each forward search put a label."""
-    stops = [terrain._node_number(cell, "endpoint") for cell in (SOURCE, TARGET)]
+    stops = [terrain.node_number(cell, "endpoint") for cell in (SOURCE, TARGET)]
     effort = Effort()
     leg = plan_legs(terrain, stops, None, None, effort)[0]
     starts, explored = (leg.start_arcs, leg.start_labels(terrain)), {}
     for name, bound in (("aqD", NO_BOUND), ("aqA*", search_backward(terrain, leg.target, effort)[0])):
-        search = ArcSearch(terrain, terrain._turns, *starts, effort, bound)
+        search = ArcSearch(terrain, terrain.turns, *starts, effort, bound)
         search.finish(leg)
         explored[name] = np.isin(
-            np.arange(terrain.node_count), terrain._ends(np.flatnonzero(search.labels < np.inf))[1]
+            np.arange(terrain.node_count), terrain.ends(np.flatnonzero(search.labels < np.inf))[1]
         )
     cells = CellSearch(terrain, *starts, effort, leg.target)
     cells.finish(leg)
@@ -41,7 +43,8 @@ def survey(path: Path) -> None:
         terrain = Terrain(elevation, **weights)
         arrays[f"{setting} route"] = np.array(solve(terrain, SOURCE, TARGET).nodes)
         arrays |= {
-            f"{setting} {name}": cells.reshape(terrain.shape) for name, cells in _explored(terrain).items()
+            f"{setting} {name}": cells.reshape(terrain.shape)
+            for name, cells in _explored(core_of(terrain)).items()
         }
     turn_free = solve(
         Terrain(elevation, climb_weight=SETTINGS["rugged"]["climb_weight"], turn_weight=0), SOURCE, TARGET

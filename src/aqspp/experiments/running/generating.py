@@ -14,17 +14,9 @@ from aqspp.files import replacing
 from aqspp.formats.raster import sample
 
 
-def base_raster(params: dict[str, Any]) -> tuple[Any, Any]:
-    """The elevation that terrain instances are cut from, and its cell size."""
-    if not params.get("raster"):
-        return sample.jacksboro(), sample.CELL_SIZE
-    from aqspp.formats.raster.terrain import read_terrain
-
-    terrain = read_terrain(params["raster"])
-    return terrain._elevation, tuple(float(sizes.mean()) for sizes in terrain._cell_sizes)
-
-
 def _terrain(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
+    from aqspp.experiments.running.instances import base_raster  # a random graph need not wait for Numba
+
     raster, side = base_raster(params)[0], params["side"]
     offset = int(rng.random() * 2 * raster.shape[0]), int(rng.random() * 2 * raster.shape[1])
     ends = [(0, 0), (side - 1, side - 1)]
@@ -43,21 +35,23 @@ def _terrain(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
 
 def _file(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
     from aqspp.experiments.running.instances import read_file
-    from aqspp.geo.coordinates import locate
+    from aqspp.geo.endpoints import locate
+    from aqspp.problem.face import core_of
     from aqspp.solvers.costs import costs_from
 
     problem = read_file(params)
+    core = core_of(problem)
     if "pair" in params:
         ends = (
-            locate(problem, end, role) if isinstance(end, str) else end
+            locate(core, end, role) if isinstance(end, str) else end
             for end, role in zip(params["pair"], ("source", "target"))
         )
-        source, target = (problem._node_number(end, role) for end, role in zip(ends, ("source", "target")))
+        source, target = (core.node_number(end, role) for end, role in zip(ends, ("source", "target")))
         return {"source": source, "target": target}
     for _ in range(10_000):
-        source = int(rng.random() * problem.node_count)
-        if len(problem._arcs_out(source)):
-            reached = np.flatnonzero(costs_from(problem, problem._node_ids(np.array([source]))[0]) < np.inf)
+        source = int(rng.random() * core.node_count)
+        if len(core.arcs_out(source)):
+            reached = np.flatnonzero(costs_from(problem, core.node_ids(np.array([source]))[0]) < np.inf)
             if len(reached := reached[reached != source]):
                 return {"source": source, "target": reached[int(rng.random() * len(reached))]}
     raise InputError(f"{params['path']}: no two nodes with a route between them were found; list `pairs`")

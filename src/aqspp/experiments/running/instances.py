@@ -6,19 +6,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.experiments.running.generating import base_raster
 from aqspp.experiments.running.random_graphs import Topology, seed_of
 from aqspp.experiments.spec.plugins import load_function
 from aqspp.experiments.spec.tasks import INSTANCE_FORMAT, RANDOM_FAMILIES
+from aqspp.formats.raster import sample
 from aqspp.formats.raster.sample import SETTINGS, mirrored_window
-from aqspp.problem.base import Problem
+from aqspp.problem.core import Core
+from aqspp.problem.face import Problem, core_of, face_on
 from aqspp.problem.network import Network
+from aqspp.problem.network_core import NetworkCore
 from aqspp.problem.terrain import Terrain
+from aqspp.problem.terrain_core import TerrainCore
 from aqspp.problem.turns import HashedTurns, hashed_uniform
 
 
 class Query(NamedTuple):
-    problem: Problem
+    problem: Problem[Core]
     source: Any
     target: Any
     seed: int = 0
@@ -31,7 +34,19 @@ def random_network(topology: Topology, seed: int, turn_scale: float) -> Network:
     key = seed_of("costs", seed)
     counters: Any = np.arange(len(tails), dtype=np.uint64)
     costs: Any = hashed_uniform(key, counters)
-    return Network._build(tails, topology.heads, costs, count, HashedTurns(key, float(turn_scale)))
+    return face_on(
+        NetworkCore(tails, topology.heads, costs, count, HashedTurns(key, float(turn_scale))), Network
+    )
+
+
+def base_raster(params: dict[str, Any]) -> tuple[Any, Any]:
+    """The elevation that terrain instances are cut from, and its cell size."""
+    if not params.get("raster"):
+        return sample.jacksboro(), sample.CELL_SIZE
+    from aqspp.formats.raster.terrain import read_terrain
+
+    terrain = core_of(read_terrain(params["raster"]))
+    return terrain.elevation, tuple(float(sizes.mean()) for sizes in terrain.cell_sizes)
 
 
 def _model(params: dict[str, Any], *others: str) -> dict[str, Any]:
@@ -41,7 +56,7 @@ def _model(params: dict[str, Any], *others: str) -> dict[str, Any]:
     return SETTINGS.get(params.get("setting") or "", {}) | given
 
 
-def read_file(params: dict[str, Any]) -> Problem:
+def read_file(params: dict[str, Any]) -> Problem[Core]:
     from aqspp.formats.reading import read_problem
 
     return read_problem(Path(params["path"]), **_model(params, "path", "pair", "digest"))
@@ -71,19 +86,19 @@ def load(family: str, params: dict[str, Any], path: Path) -> Query:
     return _between(problem or read_file(params), stored, seed)
 
 
-def _between(problem: Problem, stored: dict[str, Any], seed: int) -> Query:
-    source, target = problem._node_ids(np.array([stored["source"], stored["target"]]))
+def _between(problem: Problem[Core], stored: dict[str, Any], seed: int) -> Query:
+    source, target = core_of(problem).node_ids(np.array([stored["source"], stored["target"]]))
     return Query(problem, source, target, seed)
 
 
-def miniature(problem: Problem) -> Query:
+def miniature(problem: Problem[Core]) -> Query:
     """A tiny problem that runs the same compiled code. Its best walk loops, so every stage runs."""
-    if isinstance(problem, Terrain):
-        return Query(Terrain(np.zeros((4, 4)), neighbours=problem.neighbours), (0, 0), (3, 3))
-    assert isinstance(problem, Network)
+    core = core_of(problem)
+    if isinstance(core, TerrainCore):
+        return Query(Terrain(np.zeros((4, 4)), neighbours=core.neighbours), (0, 0), (3, 3))
     tails, heads = np.array([(0, 0, 1, 1, 2, 3), (1, 4, 2, 4, 3, 1)], np.int32)
-    costs = np.array([1, 50, 1, 1, 1, -1 if problem._negative_cost else 1], np.float64)
-    if isinstance(problem._turns, HashedTurns):
-        return Query(Network._build(tails, heads, costs, 5, problem._turns), 0, 4)
-    turns = (lambda arc, onward: 100.0 * (onward - arc == 3)) if problem._gamma else ([0], [3], [100])
+    costs = np.array([1, 50, 1, 1, 1, -1 if core.negative_cost else 1], np.float64)
+    if isinstance(core.turns, HashedTurns):
+        return Query(face_on(NetworkCore(tails, heads, costs, 5, core.turns), Network), 0, 4)
+    turns = (lambda arc, onward: 100.0 * (onward - arc == 3)) if core.gamma else ([0], [3], [100])
     return Query(Network.from_arrays(tails, heads, costs, turns), 0, 4)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.problem.arrays import Ints
+from aqspp.kernels.arrays import Ints
 
 
 class Topology(NamedTuple):

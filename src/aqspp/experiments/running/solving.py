@@ -20,13 +20,13 @@ from aqspp.experiments.spec.plugins import load_function, plugin_digest
 from aqspp.experiments.spec.tasks import RANDOM_FAMILIES, RESULT_FORMAT, SIMPLE, Batch, is_plugin
 from aqspp.files import write_text
 from aqspp.problem import arrays
-from aqspp.problem.base import Problem
+from aqspp.problem.core import Core
+from aqspp.problem.face import Problem, core_of
 from aqspp.problem.route import Route, added_up, list_turns
 from aqspp.problem.terrain import Terrain
-from aqspp.solvers.names import TABLE_READERS
+from aqspp.solvers.names import TABLE_READERS, solver_digest
 from aqspp.solvers.query import solve
 from aqspp.solvers.simple.relaxations import load_every_stage
-from aqspp.sources import KERNEL_SOURCES, source_digest
 
 Row = dict[str, Any]
 _BEYOND_CACHES_MB = 100
@@ -47,18 +47,18 @@ def _route_fields(route: Route) -> Row:
     } | {f"{phase}_seconds": seconds for phase, seconds in stats.phases.items()}
 
 
-def _plugin_fields(name: str, problem: Problem, open_arcs: Any, ends: list[int], answer: Any) -> Row:
+def _plugin_fields(name: str, core: Core, open_arcs: Any, ends: list[int], answer: Any) -> Row:
     if not (isinstance(answer, tuple) and len(answer) == 2):
         raise InputError(f"{name} must return (cost, arcs), or None if there is no route")
     arcs = open_arcs[arrays.as_indices(answer[1], f"the arcs from {name}", len(open_arcs), "arc")]
-    tails, heads = problem._ends(arcs)
+    tails, heads = core.ends(arcs)
     nodes = np.append(ends[0], heads)
     if not np.array_equal(nodes, np.append(tails, ends[1])):
         raise InputError(f"the arcs from {name} are no walk from the source to the target")
     is_simple = len(np.unique(nodes)) == len(nodes)
     return {
         "cost": float(answer[0]),
-        "cost_added_up": added_up(problem, arcs),
+        "cost_added_up": added_up(core, arcs),
         "route_arcs": len(arcs),
         "is_simple": is_simple,
     }
@@ -66,36 +66,36 @@ def _plugin_fields(name: str, problem: Problem, open_arcs: Any, ends: list[int],
 
 def _prepare(solver: str, query: Query) -> tuple[Callable[[], Any], Callable[[Any], Row]]:
     """Do what is not timed. Return the call that is, and what reads its answer."""
-    problem = query.problem
+    problem, core = query.problem, core_of(query.problem)
     if is_plugin(solver):
-        open_arcs, turns = list_turns(problem)
-        ends = [problem._node_number(query.source, "source"), problem._node_number(query.target, "target")]
-        data = *problem._ends(open_arcs), problem._arc_costs(open_arcs), turns
+        open_arcs, turns = list_turns(core)
+        ends = [core.node_number(query.source, "source"), core.node_number(query.target, "target")]
+        data = *core.ends(open_arcs), core.arc_costs(open_arcs), turns
         return partial(load_function(solver), *data, *ends), partial(
-            _plugin_fields, solver, problem, open_arcs, ends
+            _plugin_fields, solver, core, open_arcs, ends
         )
     if solver in TABLE_READERS:
-        problem._stored_turns()
+        core.stored_turns()
     options: Row = {"simple": True} if solver == SIMPLE else {"solver": solver}
     return partial(solve, problem, query.source, query.target, **options), _route_fields
 
 
-def _warm_up(solver: str, like: Problem) -> None:
+def _warm_up(solver: str, like: Problem[Core]) -> None:
     query = miniature(like)
     call, read = _prepare(solver, query)
     if (answer := call()) is not None:
         read(answer)
     if solver == SIMPLE:
-        load_every_stage(query.problem, query.source, query.target)
-    getattr(query.problem, "turn_count")  # noqa: B009  # counting them is compiled too
+        load_every_stage(core_of(query.problem), query.source, query.target)
+    _ = query.problem.turn_count  # counting them is compiled too
 
 
-def _solve_one(batch: Batch, path: Path, like: Problem, cap: Cap) -> Row:
+def _solve_one(batch: Batch, path: Path, like: Problem[Core], cap: Cap) -> Row:
     _warm_up(batch.solver, like)  # again, so that copying pages after the fork is not timed
     cap.limit_memory()
     started = time.perf_counter()
     query = load(batch.family, batch.params, path)
-    problem: Any = query.problem
+    problem = query.problem
     cap.send(
         seed=query.seed,
         node_count=problem.node_count,
@@ -119,7 +119,7 @@ def _solve_one(batch: Batch, path: Path, like: Problem, cap: Cap) -> Row:
     )
 
 
-def _stand_in(batch: Batch, path: Path) -> Problem:
+def _stand_in(batch: Batch, path: Path) -> Problem[Core]:
     """A tiny problem of the batch's kind, made without loading a large one where that can be known."""
     if batch.family in RANDOM_FAMILIES:
         return random_network(Topology(np.array([1, 0]), np.array([1]), 0, 1), 0, 1.0)
@@ -153,7 +153,7 @@ def run_batch(batch: Batch, instances: list[Path], output: Path, cores: int) -> 
     """Finished solves wait in a journal beside the output, so a killed job loses only the one under way."""
     journal = output.with_suffix(".journal")
     rows, machine = _read_journal(journal), describe_machine()
-    digest = plugin_digest(batch.solver) if is_plugin(batch.solver) else source_digest(*KERNEL_SOURCES)
+    digest = plugin_digest(batch.solver) if is_plugin(batch.solver) else solver_digest(batch.solver)
     like = _stand_in(batch, instances[0])
     _warm_up(batch.solver, like)
     gc.freeze()  # or a child's collector would walk, and so copy, all of the parent's objects

@@ -16,8 +16,8 @@ from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.experiment import FILE_PARAMS, Experiment, read_experiment, validated
 from aqspp.experiments.spec.plugins import plugin_digest
 from aqspp.experiments.spec.tasks import Batch, Instance, is_plugin, short_digest
-from aqspp.solvers.names import plain_spelling
-from aqspp.sources import KERNEL_SOURCES, source_digest
+from aqspp.solvers.names import plain_spelling, solver_digest
+from aqspp.sources import source_digest
 
 REFERENCE = "reference"
 #: Figures of a whole campaign, which share a folder with those of its experiments.
@@ -107,9 +107,9 @@ class Campaign:
         for replicate in range(experiment.replicates):
             self.instance_file(experiment, params, replicate)
         for solver in experiment.solvers:
-            code = source_digest(*KERNEL_SOURCES), plugin_digest(solver) if is_plugin(solver) else None
+            code = plugin_digest(solver) if is_plugin(solver) else solver_digest(solver)
             files = _file_digests(experiment.family, params)
-            readers = source_digest("formats") if files else None
+            readers = source_digest("aqspp.formats.reading") if files else None
             limits = experiment.memory_mb, experiment.seconds
             stamp = short_digest(
                 code, readers, files, experiment.family, params, experiment.seed, limits, self.alone

@@ -4,9 +4,9 @@ import hashlib
 import json
 from typing import Any, NamedTuple
 
+from aqspp.solvers.names import SIMPLE
+
 RANDOM_FAMILIES = ("erdos_renyi", "configuration_model")
-#: The series of `auto` with `simple=True`.
-SIMPLE = "simple"
 SIMPLE_PATH_SOLVERS = (SIMPLE, "BQP")
 INSTANCE_FORMAT = RESULT_FORMAT = 1
 

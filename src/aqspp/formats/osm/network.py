@@ -1,7 +1,6 @@
 """OpenStreetMap extracts as road networks: an arc for each segment of a way, its cost in seconds."""
 
 import math
-from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,18 +9,18 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.formats.osm import car_profile as driving
+from aqspp.formats.osm import car_profile
 from aqspp.formats.osm.restrictions import Relation, Roads, banned_sequences
 from aqspp.formats.text import read_utf8, require_file
-from aqspp.geo.coordinates import WGS84, offsets
-from aqspp.geo.placed_problems import MappedNetwork
-from aqspp.problem.arrays import Floats, Ints, as_number, concatenated_ranges
+from aqspp.geo.coordinates import offsets
+from aqspp.geo.roads import RoadCore
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.geometry import deflection
+from aqspp.problem.graphs import turn_pairs
 from aqspp.problem.sequences import TurnList
 
 SECONDS_A_RADIAN = 4.0
 _DEAD_END_SECONDS = 30.0
-_ISLAND_DETOUR = 100.0  # metres
 
 
 class _Extract(NamedTuple):
@@ -60,7 +59,7 @@ def _scan(path: Path) -> _Extract:
             "highway" in way.tags
             and way.id not in extract.ways
             and len(way.nodes) > 1
-            and any(speeds := driving.speeds(dict(way.tags)))
+            and any(speeds := car_profile.speeds(dict(way.tags)))
         ):
             extract.ways[way.id] = [node.ref for node in way.nodes]
             extract.speeds.append(speeds)
@@ -68,71 +67,20 @@ def _scan(path: Path) -> _Extract:
     for node in osmium.FileProcessor(source, osmium.osm.NODE):
         if node.id in wanted and node.location.valid():
             extract.points[node.id] = node.lon, node.lat
-            if "barrier" in node.tags and driving.blocks_cars(dict(node.tags)):
+            if "barrier" in node.tags and car_profile.blocks_cars(dict(node.tags)):
                 extract.barriers.append(node.id)
     return extract
-
-
-class RoadNetwork(MappedNetwork):
-    """Headings are bearings in degrees."""
-
-    _crs = WGS84
-    _cost_unit = "s"
-    _turn_weight: float
-    _u_turn_cost: float
-
-    def _nearest(self, east: Floats, north: Floats) -> int:
-        """A road of the main network wins over an island close by, unless the point is on the island."""
-        ends = np.array([self._graph.tails, self._graph.heads])
-        tails, heads = (east + 1j * north)[ends]
-        along = heads - tails
-        shares = np.clip(-(tails * along.conj()).real / np.maximum(np.abs(along) ** 2, 1e-12), 0, 1)
-        distances = np.abs(tails + shares * along)
-        if distances.min() > 1:
-            distances += _ISLAND_DETOUR * self._is_on_island[ends].any(axis=0)
-        arc = distances.argmin()
-        return int(ends[int(shares[arc] > 0.5), arc])
-
-    @cached_property
-    def _is_on_island(self) -> Any:
-        from scipy.sparse import coo_array, csgraph
-
-        links = coo_array(
-            (np.ones(self._arc_slots), (self._graph.tails, self._graph.heads)), (self.node_count,) * 2
-        )
-        parts = csgraph.connected_components(links, connection="strong")[1]
-        return parts != np.bincount(parts).argmax()
-
-    def _heading_costs(self, arcs: Ints, heading: Any) -> Floats:
-        """More than a right angle off the heading is a U-turn, unless no road is nearer to it."""
-        assert self._coordinates is not None
-        bearing = math.radians(as_number(heading, "a heading on a map, in degrees,", -360, 360))
-        tails, heads = self._ends(arcs)
-        angles = deflection(
-            bearing, np.arctan2(*offsets(self._coordinates[tails], self._coordinates[heads], True))
-        )
-        is_u_turn = angles > max(math.pi / 2, angles.min(initial=math.pi)) + 1e-9
-        return self._turn_weight * angles + np.where(is_u_turn, self._u_turn_cost, 0.0)
-
-    def _start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
-        costs = super()._start_costs(arcs, node, None)
-        return costs if heading is None else costs + self._heading_costs(arcs, heading)
-
-    def _end_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
-        return np.zeros(len(arcs)) if heading is None else self._heading_costs(arcs, heading)
 
 
 def _turn_costs(
     tails: Ints, heads: Ints, bearings: Floats, is_barrier: Any, turn_weight: float, u_turn_cost: float | None
 ) -> TurnList:
     """Arcs are in order of tail. Bends cost time at junctions only: elsewhere they are the road's shape."""
-    first = np.searchsorted(tails, np.arange(len(is_barrier) + 1))
-    counts = np.diff(first)[heads]
-    before, after = np.repeat(np.arange(len(tails)), counts), concatenated_ranges(first[heads], counts)
+    before, after = turn_pairs(tails, heads, len(is_barrier))
     links = np.unique(np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads))
     neighbours = np.bincount(np.concatenate((links >> 32, links & 0xFFFFFFFF)), minlength=len(is_barrier))
     at = heads[before]
-    is_junction, is_dead_end = neighbours[at] > 2, (counts[before] == 1) | is_barrier[at]
+    is_junction, is_dead_end = neighbours[at] > 2, (np.bincount(before)[before] == 1) | is_barrier[at]
     costs = np.where(
         is_barrier[at], np.inf, turn_weight * is_junction * deflection(bearings[before], bearings[after])
     )
@@ -144,7 +92,7 @@ def _turn_costs(
     )
 
 
-def read_osm(path: Path, turn_weight: float, u_turn_cost: float | None, restrictions: bool) -> RoadNetwork:
+def read_osm(path: Path, turn_weight: float, u_turn_cost: float | None, restrictions: bool) -> RoadCore:
     require_file(path)
     try:
         extract = _scan(path)
@@ -187,9 +135,9 @@ def read_osm(path: Path, turn_weight: float, u_turn_cost: float | None, restrict
     sequences = dict.fromkeys(sorted(path for path in banned if len(path) > 2), math.inf)
 
     costs = np.hypot(east, north) / metres_a_second
-    network = RoadNetwork._build(tails, heads, costs, len(node_ids), turns, sequences, node_ids, way_ids)
-    network._coordinates, network._turn_weight = points, turn_weight
-    network._u_turn_cost = math.inf if u_turn_cost is None else u_turn_cost
+    network = RoadCore(tails, heads, costs, len(node_ids), turns, sequences, node_ids, way_ids)
+    network.coordinates, network.turn_weight = points, turn_weight
+    network.u_turn_cost = math.inf if u_turn_cost is None else u_turn_cost
     cut = len(np.unique(ways[~is_known]))
     network.notes = (
         note,

@@ -12,8 +12,9 @@ from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.formats.text import read_text, require_file
 from aqspp.geo.coordinates import parse_crs
+from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import Floats, as_numbers
+from aqspp.problem.arrays import as_numbers
 
 _BYTES_A_CELL = 28  # the band, its mask and the terrain's own copy
 

@@ -12,8 +12,10 @@ from aqspp.extras import import_extra
 from aqspp.formats.raster.files import Raster, read_raster
 from aqspp.formats.raster.sample import CELL_SIZE
 from aqspp.geo.coordinates import WGS84, convert, metres_a_degree, offsets, parse_crs
-from aqspp.geo.placed_problems import MappedTerrain
-from aqspp.problem.arrays import Floats
+from aqspp.geo.placed_terrain import PlacedTerrain, PlacedTerrainCore
+from aqspp.kernels.arrays import Floats
+from aqspp.problem.face import face_on
+from aqspp.problem.terrain_model import TerrainModel
 
 _METRES_IN = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
 
@@ -125,15 +127,16 @@ def _aligned(friction: Raster, grid: Raster, path: Path, notes: list[str]) -> Fl
     return np.where(barred < 1e-6, mean, np.nan)
 
 
-def _turn_limit_notes(terrain: MappedTerrain) -> list[str]:
+def _turn_limit_notes(terrain: PlacedTerrainCore) -> list[str]:
     """A limit below the angle between adjacent directions confines every route to a sector of the compass."""
-    bearings = np.sort(terrain._bearings[:, : terrain.neighbours])
-    if np.isfinite(terrain._bends(bearings[:, :-1], bearings[:, 1:])).all():
+    bearings = np.sort(terrain.bearings[:, : terrain.neighbours])
+    if np.isfinite(terrain.bends(bearings[:, :-1], bearings[:, 1:])).all():
         return []
     widest = math.ceil(round(math.degrees(np.diff(bearings).max()), 9))
     return [
         f"adjacent directions on these cells are up to {widest} degrees apart, so a turn limit of "
-        f"{terrain._max_turn:g} stops a route from turning past some; --max-turn {widest} reaches them all"
+        f"{terrain.model.max_turn:g} stops a route from turning past some; --max-turn {widest} reaches "
+        "them all"
     ]
 
 
@@ -144,7 +147,7 @@ def read_terrain(
     crs: Any = None,
     height_unit: str | None = None,
     **model: Any,
-) -> MappedTerrain:
+) -> PlacedTerrain:
     """Terrain from an elevation file, a friction file, or both. `model` takes the settings of `Terrain`.
 
     `crs` replaces the file's coordinate system, and `height_unit` (m, ft or us-ft) its unit of height.
@@ -172,11 +175,13 @@ def read_terrain(
     else:
         heights, model["friction"] = np.zeros(grid.values.shape), grid.values
     try:
-        terrain = MappedTerrain(heights, **model)
+        terrain = PlacedTerrainCore(
+            heights, model.pop("cell_size"), model.pop("friction", None), TerrainModel(**model)
+        )
     except InputError as error:
         is_about_a_cell = str(error).startswith(("elevation", "friction"))
         raise type(error)(f"{path}: {error}" if is_about_a_cell else str(error)) from None
     if grid.transform is not None:
-        terrain._transform, terrain._crs, terrain._is_placed = grid.transform, grid.crs, True
+        terrain.transform, terrain.crs, terrain.is_placed = grid.transform, grid.crs, True
     terrain.notes = (*notes, *_turn_limit_notes(terrain))
-    return terrain
+    return face_on(terrain, PlacedTerrain)

@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.problem.arrays import LARGEST_COST, Floats, Ints
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import LARGEST_COST
 
 #: For each role the headings that mean it, the usual one first. A role that ends in ? may be missing.
 Layout = dict[str, tuple[str, ...]]

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.formats.table.columns import Columns, Layout
-from aqspp.problem.arrays import Floats, Ints, concatenated_ranges, first_repeat
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import concatenated_ranges, first_repeat
 from aqspp.problem.sequences import TurnList
 
 ARC_LAYOUT: Layout = {

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, frame_columns, object_array
@@ -12,7 +13,8 @@ from aqspp.formats.table.edges import ARC_LAYOUT, Arcs, arcs_of
 from aqspp.formats.table.network import assemble
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84, parse_crs
-from aqspp.geo.placed_problems import MappedNetwork
+from aqspp.geo.placed_network import PlacedNetwork, PlacedNetworkCore
+from aqspp.problem.face import face_on
 
 
 def _costs(values: list[Any], edges: Any, weight: str | None) -> Any:
@@ -76,15 +78,15 @@ def _from_sparse(matrix: Any) -> Arcs:
     return Arcs(entries.row, entries.col, costs, np.arange(matrix.shape[0]), np.arange(len(costs)))
 
 
-def _place_nodes(network: MappedNetwork, graph: Any) -> None:
+def _place_nodes(network: PlacedNetworkCore, graph: Any) -> None:
     """OSMnx keeps coordinates in the attributes x and y."""
     points = [(data.get("x"), data.get("y")) for _, data in graph.nodes(data=True)]
     if points and all(
         isinstance(value, int | float) and math.isfinite(value) for point in points for value in point
     ):
         crs = graph.graph.get("crs")
-        network._coordinates = np.array(points, float)
-        network._crs = WGS84 if str(crs).upper() == WGS84 else crs and parse_crs(crs, "the graph's crs")
+        network.coordinates = np.array(points, float)
+        network.crs = WGS84 if str(crs).upper() == WGS84 else crs and parse_crs(crs, "the graph's crs")
 
 
 def to_network(
@@ -94,7 +96,7 @@ def to_network(
     weight: str | None = None,
     u_turn_cost: float | None = None,
     undirected: bool = False,
-) -> MappedNetwork:
+) -> PlacedNetwork:
     """A network from a networkx or igraph graph, a SciPy sparse matrix or a pandas frame of arcs.
 
     Routes come back in the graph's own ids. `turns` is a frame, a file, or a dict of costs by
@@ -112,7 +114,7 @@ def to_network(
         arcs = _from_networkx(graph, weight)
     elif "igraph" in libraries:
         arcs = _from_igraph(graph, weight)
-    elif "scipy" in libraries and hasattr(graph, "tocoo"):
+    elif sparse.issparse(graph):
         arcs = _from_sparse(graph)
     else:
         raise InputError(
@@ -127,4 +129,4 @@ def to_network(
     )
     if "networkx" in libraries:
         _place_nodes(network, graph)
-    return network
+    return face_on(network, PlacedNetwork)

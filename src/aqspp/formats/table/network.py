@@ -16,7 +16,7 @@ from aqspp.formats.table.edges import Arcs, refuse_repeats
 from aqspp.formats.table.turn_tables import TURN_LAYOUTS, turns_of
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
-from aqspp.geo.placed_problems import MappedNetwork
+from aqspp.geo.placed_network import PlacedNetworkCore
 from aqspp.problem.arrays import LARGEST_COST, as_number
 from aqspp.problem.sequences import TurnList
 
@@ -48,7 +48,7 @@ def _turn_columns(turns: Any, decoding: Decoding) -> Columns:
     return Columns(values | {"cost": object_array(turns.values())}, lambda row: f"turns[{keys[row]!r}]")
 
 
-def assemble(arcs: Arcs, turns: Any, u_turn_cost: float | None, decoding: Decoding) -> MappedNetwork:
+def assemble(arcs: Arcs, turns: Any, u_turn_cost: float | None, decoding: Decoding) -> PlacedNetworkCore:
     listed, sequences = (
         (TurnList.of([]), {}) if turns is None else turns_of(_turn_columns(turns, decoding), arcs)
     )
@@ -56,12 +56,12 @@ def assemble(arcs: Arcs, turns: Any, u_turn_cost: float | None, decoding: Decodi
     if u_turn_cost is not None and (cost := checked_u_turn_cost(u_turn_cost)):
         listed = TurnList.joined(listed, arcs.u_turns(cost))
     names = arcs.node_names, arcs.arc_names()
-    return MappedNetwork._build(
+    return PlacedNetworkCore(
         arcs.tails, arcs.heads, arcs.costs, len(arcs.node_names), listed, sequences, *names
     )
 
 
-def place_nodes(network: MappedNetwork, node_names: Any, path: Path, decoding: Decoding) -> None:
+def place_nodes(network: PlacedNetworkCore, node_names: Any, path: Path, decoding: Decoding) -> None:
     columns = read_columns(path, _NODE_LAYOUTS, decoding)
     (codes,), names = columns.ids("id")
     refuse_repeats(columns, codes, lambda row: f"the id {columns.shown('id', row)}")
@@ -72,4 +72,4 @@ def place_nodes(network: MappedNetwork, node_names: Any, path: Path, decoding: D
     points = np.column_stack([columns.numbers(role) for role in limits])
     if (wrong := np.abs(points) > list(limits.values())).any():
         columns.refuse(wrong.any(axis=1).argmax(), "the coordinates are out of range")
-    network._coordinates, network._crs = points[rows], WGS84 if "lon" in limits else None
+    network.coordinates, network.crs = points[rows], WGS84 if "lon" in limits else None

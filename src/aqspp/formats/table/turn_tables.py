@@ -7,7 +7,7 @@ import numpy as np
 
 from aqspp.formats.table.columns import Columns, Layout, object_array, positions_among
 from aqspp.formats.table.edges import Arcs, refuse_repeats
-from aqspp.problem.arrays import Ints
+from aqspp.kernels.arrays import Ints
 from aqspp.problem.sequences import TurnList
 
 _COST = ("cost", "turncost", "weight", "penalty")

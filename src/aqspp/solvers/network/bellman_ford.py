@@ -7,63 +7,21 @@ that a route can use, and the others do no harm.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aqspp.errors import NegativeCycleError
-from aqspp.kernels.compiling import inlined_methods, kernel, widened
-from aqspp.memory import require_memory
-from aqspp.problem.arrays import Floats, Ints
-from aqspp.problem.base import SLICE, Problem
-from aqspp.problem.graphs import Backward, Graph
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import kernel, widened
+from aqspp.problem.core import SLICE, Core
+from aqspp.problem.graphs import Graph
 from aqspp.problem.route import cycle_cost
-from aqspp.problem.turns import BackwardTurns, Turns
+from aqspp.problem.turns import Turns
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
-
-Mask = NDArray[np.bool_]
+from aqspp.solvers.reach import Fifo, Mask, fifo_of, leading_to
 
 #: A label must fall by this share of its walk's absolute costs, or rounding would make 0.1 + 0.2 - 0.3 a
 #: negative cycle.
 _TOLERANCE = 1e-13
-
-
-@inlined_methods
-class _Fifo(NamedTuple):
-    ring: Ints  # an arc is in it at most once
-    is_marked: Mask
-    ends: Ints  # how many arcs were taken, and how many were added
-
-    def append_new(self, arc: int) -> None:
-        if not self.is_marked[arc]:
-            self.is_marked[arc] = True
-            self.ring[self.ends[1] % self.ring.size] = arc
-            self.ends[1] += 1
-
-    def take_first(self) -> int:
-        self.ends[0] += 1
-        return self.ring[(self.ends[0] - 1) % self.ring.size]
-
-    def is_waiting(self) -> bool:
-        return self.ends[0] < self.ends[1]
-
-
-def _fifo_of(arcs: Ints, count: int) -> _Fifo:
-    queue = _Fifo(np.empty(count, np.int64), np.zeros(count, np.bool_), np.array([0, len(arcs)]))
-    queue.ring[: len(arcs)], queue.is_marked[arcs] = arcs, True
-    return queue
-
-
-@kernel
-def _spread(graph: Graph, turns: Turns, queue: _Fifo) -> None:
-    scanned = 0
-    while queue.is_waiting() and scanned < SLICE:
-        arc = queue.take_first()
-        first, stop = graph.leaving(graph.head(arc))
-        for position in range(first, stop):
-            onward, _, cost = graph.arc_out(position)
-            if cost < np.inf and not queue.is_marked[onward] and turns.between(arc, widened(onward)) < np.inf:
-                queue.append_new(widened(onward))
-        scanned += stop - first
 
 
 @kernel
@@ -74,7 +32,7 @@ def _correct(
     labels: Floats,
     scales: Floats,
     parents: Ints,
-    queue: _Fifo,
+    queue: Fifo,
     budget: int,
 ) -> tuple[int, int]:
     expanded = scanned = 0
@@ -108,21 +66,6 @@ def _arc_on_cycle(parents: Ints, climbed_from: Ints) -> int:
     return NO_PARENT
 
 
-def reachable(problem: Problem, graph: Graph, turns: Turns, arcs: Ints, effort: Effort) -> Mask:
-    """The arcs on walks that start with one of `arcs`."""
-    effort.claim(42 * problem._arc_slots)
-    require_memory(42 * problem._arc_slots, f"a search over all {problem._arc_slots:,} arcs")
-    queue = _fifo_of(arcs, problem._arc_slots)
-    while queue.is_waiting():
-        effort.check()
-        _spread(graph, turns, queue)
-    return queue.is_marked
-
-
-def leading_to(problem: Problem, arcs: Ints, effort: Effort) -> Mask:
-    return reachable(problem, Backward(problem._graph), BackwardTurns(problem._turns), arcs, effort)
-
-
 class Corrected(NamedTuple):
     labels: Floats
     parents: Ints
@@ -137,7 +80,7 @@ def correct_labels(
     arcs, starts = arcs[kept], starts[kept]
     labels, scales, parents = np.full(count, np.inf), np.zeros(count), np.full(count, NO_PARENT, np.int64)
     labels[arcs], scales[arcs] = starts, np.abs(starts)
-    queue = _fifo_of(arcs, count)
+    queue = fifo_of(arcs, count)
     unchecked = 0
     while queue.is_waiting():
         effort.check()
@@ -156,22 +99,22 @@ def correct_labels(
     return Corrected(labels, parents, None)
 
 
-def walks_from(problem: Problem, arcs: Ints, starts: Floats, usable: Mask, effort: Effort) -> Corrected:
+def walks_from(core: Core, arcs: Ints, starts: Floats, usable: Mask, effort: Effort) -> Corrected:
     """Labels for the usable arcs, or an error that carries a negative cycle."""
-    found = correct_labels(problem._graph, problem._turns, usable, arcs, starts, effort)
+    found = correct_labels(core.graph, core.turns, usable, arcs, starts, effort)
     if found.cycle is None:
         return found
     cycle = found.cycle[::-1]
-    tails, heads = problem._ends(cycle)
-    nodes, cost = problem._node_ids(np.append(tails[0], heads)), cycle_cost(problem, cycle)
+    tails, heads = core.ends(cycle)
+    nodes, cost = core.node_ids(np.append(tails[0], heads)), cycle_cost(core, cycle)
     shown = " → ".join(map(str, nodes if len(nodes) <= 12 else [*nodes[:8], "…", nodes[-1]]))
     message = f"no walk is cheapest: the cycle {shown} costs {cost:g} each time round; ask for a simple path"
-    raise NegativeCycleError(message, nodes, problem._arc_ids(cycle), cost)
+    raise NegativeCycleError(message, nodes, core.arc_ids(cycle), cost)
 
 
-def search_negative(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:
+def search_negative(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
     with effort.phase("setup"):
-        usable = leading_to(problem, leg.end_arcs, effort)
+        usable = leading_to(core, leg.end_arcs, effort)
     with effort.phase("search"):
-        found = walks_from(problem, leg.start_arcs, leg.start_labels(problem), usable, effort)
+        found = walks_from(core, leg.start_arcs, leg.start_labels(core), usable, effort)
         return leg.walks(found.labels[leg.end_arcs], lambda arc: chain_to(found.parents, arc))

@@ -19,11 +19,11 @@ import numpy as np
 from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, inlined_methods, kernel, widened
 from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import Floats, Ints
-from aqspp.problem.base import SLICE, Problem
+from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.effort import Effort
@@ -176,8 +176,8 @@ def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
     return arcs
 
 
-def _search_one_exit(problem: Any, turns: Turns, leg: Leg, end_costs: Floats, effort: Effort) -> Walk:
-    graph, degree = problem._graph, problem._max_degree
+def _search_one_exit(core: Any, turns: Turns, leg: Leg, end_costs: Floats, effort: Effort) -> Walk:
+    graph, degree = core.graph, core.max_degree
     state = np.array([(0, np.inf, 0, 0, 0)], _STATE)
     labels = _with_entries(_Labels(NO_ARCS, NO_ARCS, np.empty(0), NO_ARCS, state), 4 * degree, effort)
     forward, backward = with_room(empty_heap(), degree), with_room(empty_heap(), degree)
@@ -197,8 +197,8 @@ def _search_one_exit(problem: Any, turns: Turns, leg: Leg, end_costs: Floats, ef
     )
 
 
-def search_both_ways(problem: Problem, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
+def search_both_ways(core: Core, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
     if leg.end_costs.shape[1] > _MOST_EXITS:
-        return search_arcs(problem, turns, leg, effort)
+        return search_arcs(core, turns, leg, effort)
     with effort.phase("search"):
-        return [_search_one_exit(problem, turns, leg, costs.copy(), effort) for costs in leg.end_costs.T]
+        return [_search_one_exit(core, turns, leg, costs.copy(), effort) for costs in leg.end_costs.T]

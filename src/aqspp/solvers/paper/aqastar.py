@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import heap_of, with_room
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import Floats, Ints, index_type
-from aqspp.problem.base import Problem
+from aqspp.problem.arrays import index_type
+from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import Turns
 from aqspp.solvers.effort import Effort
@@ -15,9 +16,9 @@ from aqspp.solvers.paper.aqd import search_arcs
 from aqspp.solvers.paper.dijkstra import NO_PAUSES, settle_nodes
 
 
-def search_backward(problem: Problem, target: int, effort: Effort) -> tuple[Floats, Ints]:
+def search_backward(core: Core, target: int, effort: Effort) -> tuple[Floats, Ints]:
     """Each node's distance to the target and its next node. It runs to the end, as the paper writes it."""
-    count, degree = problem.node_count, problem._max_degree
+    count, degree = core.node_count, core.max_degree
     require_memory(12 * count, f"a bound for each of {count:,} nodes")
     bound, next_nodes = np.full(count, np.inf), np.empty(count, index_type(count))
     bound[target], next_nodes[target] = 0.0, NO_PARENT
@@ -25,9 +26,7 @@ def search_backward(problem: Problem, target: int, effort: Effort) -> tuple[Floa
     while queue.top() < np.inf:
         effort.check()
         queue = with_room(queue, degree)
-        settled, _ = settle_nodes(
-            Backward(problem._graph), bound, next_nodes, queue, degree, NO_PAUSES, np.inf
-        )
+        settled, _ = settle_nodes(Backward(core.graph), bound, next_nodes, queue, degree, NO_PAUSES, np.inf)
         effort.nodes_settled += settled
     return bound, next_nodes
 
@@ -43,26 +42,26 @@ def _join_nodes(graph: Graph, nodes: Ints, arcs: Ints) -> None:
                 arcs[index], least = arc, cost
 
 
-def _upper_bound(problem: Problem, leg: Leg, next_nodes: Ints) -> float:
+def _upper_bound(core: Core, leg: Leg, next_nodes: Ints) -> float:
     """The turn-free shortest path with its turns paid; infinite if one is banned."""
     nodes = chain_to(next_nodes, leg.source)[::-1].copy()
     arcs = np.empty(len(nodes) - 1, np.int64)
-    _join_nodes(problem._graph, nodes, arcs)
-    return leg.priced(problem, arcs).cost
+    _join_nodes(core.graph, nodes, arcs)
+    return leg.priced(core, arcs).cost
 
 
-def _search(problem: Problem, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
+def _search(core: Core, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
     with effort.phase("bound"):
-        bound, next_nodes = search_backward(problem, leg.target, effort)
+        bound, next_nodes = search_backward(core, leg.target, effort)
         if bound[leg.source] < np.inf:
-            effort.upper_bound = _upper_bound(problem, leg, next_nodes)
+            effort.upper_bound = _upper_bound(core, leg, next_nodes)
         del next_nodes
-    return search_arcs(problem, turns, leg, effort, bound)
+    return search_arcs(core, turns, leg, effort, bound)
 
 
-def aqastar(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:
-    return _search(problem, problem._stored_turns(), leg, effort)
+def aqastar(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
+    return _search(core, core.stored_turns(), leg, effort)
 
 
-def aqastar_plus(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:
-    return _search(problem, problem._turns, leg, effort)
+def aqastar_plus(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
+    return _search(core, core.turns, leg, effort)

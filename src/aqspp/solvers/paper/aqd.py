@@ -6,11 +6,12 @@ aqD+ is the same loop given Γ in place of the table, and aqA* is the same loop 
 import numpy as np
 from numpy import uint64 as unsigned
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, kernel, prefetch, widened
 from aqspp.kernels.heap import Heap, heap_of, with_room
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import Floats, Ints, index_type
-from aqspp.problem.base import SLICE, Problem
+from aqspp.problem.arrays import index_type
+from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import Turns
 from aqspp.solvers.effort import Effort
@@ -79,7 +80,7 @@ class ArcSearch:
 
     def __init__(
         self,
-        problem: Problem,
+        core: Core,
         turns: Turns,
         arcs: Ints,
         labels: Floats,
@@ -87,14 +88,14 @@ class ArcSearch:
         bound: Floats = NO_BOUND,
         backward: bool = False,
     ) -> None:
-        count = problem._arc_slots
+        count = core.arc_slots
         effort.claim(12 * count)
         require_memory(12 * count, f"a label on each of {count:,} arcs")
         self.labels, self.parents = np.full(count, np.inf), np.empty(count, index_type(count))
         self.labels[arcs], self.parents[arcs] = labels, NO_PARENT
-        self.queue = heap_of(labels + bound[problem._ends(arcs)[1]] if bound.size else labels, arcs)
-        self._graph: Graph = Backward(problem._graph) if backward else problem._graph
-        self._degree, self._turns, self._bound, self._effort = problem._max_degree, turns, bound, effort
+        self.queue = heap_of(labels + bound[core.ends(arcs)[1]] if bound.size else labels, arcs)
+        self._graph: Graph = Backward(core.graph) if backward else core.graph
+        self._degree, self._turns, self._bound, self._effort = core.max_degree, turns, bound, effort
 
     def advance(self, target: int = NO_TARGET, limit: float = np.inf) -> None:
         self._effort.check()
@@ -108,19 +109,17 @@ class ArcSearch:
             self.advance(leg.target, limit)
 
 
-def search_arcs(
-    problem: Problem, turns: Turns, leg: Leg, effort: Effort, bound: Floats = NO_BOUND
-) -> list[Walk]:
+def search_arcs(core: Core, turns: Turns, leg: Leg, effort: Effort, bound: Floats = NO_BOUND) -> list[Walk]:
     with effort.phase("setup"):
-        search = ArcSearch(problem, turns, leg.start_arcs, leg.start_labels(problem), effort, bound)
+        search = ArcSearch(core, turns, leg.start_arcs, leg.start_labels(core), effort, bound)
     with effort.phase("search"):
         search.finish(leg)
         return leg.walks(search.labels[leg.end_arcs], lambda arc: chain_to(search.parents, arc))
 
 
-def aqd(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:
-    return search_arcs(problem, problem._stored_turns(), leg, effort)
+def aqd(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
+    return search_arcs(core, core.stored_turns(), leg, effort)
 
 
-def aqd_plus(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:
-    return search_arcs(problem, problem._turns, leg, effort)
+def aqd_plus(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
+    return search_arcs(core, core.turns, leg, effort)

@@ -4,10 +4,10 @@ import numpy as np
 from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel, prefetch
 from aqspp.kernels.heap import Heap
-from aqspp.problem.arrays import Floats, Ints
-from aqspp.problem.base import SLICE
+from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import Outgoing
 
 NO_PAUSES = np.empty(0, np.bool_)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64 as unsigned
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
 from aqspp.kernels.heap import heap_of, with_room
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import Floats, Ints, index_type
-from aqspp.problem.base import Problem
+from aqspp.problem.arrays import index_type
+from aqspp.problem.core import Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Table
 from aqspp.solvers.effort import Effort
@@ -59,27 +60,27 @@ def _add_turns(
         line.first_out[arc + 1] = place
 
 
-def _build(problem: Problem, effort: Effort) -> LineGraph:
-    table, arcs, turns = problem._stored_turns(), problem._arc_slots, problem._turn_slots
+def _build(core: Core, effort: Effort) -> LineGraph:
+    table, arcs, turns = core.stored_turns(), core.arc_slots, core.turn_slots
     effort.claim(12 * turns + 21 * arcs)
     require_memory(
         12 * turns + 21 * arcs, f"the line graph of {turns:,} turns", "the solver auto builds none"
     )
     line = LineGraph(np.zeros(arcs + 1, np.int64), np.empty(turns, index_type(arcs)), np.empty(turns))
-    arc_costs = problem._all_arc_costs()
-    for first, stop in problem._arc_ranges():
+    arc_costs = core.all_arc_costs()
+    for first, stop in core.arc_ranges():
         effort.check()
-        _add_turns(problem._graph, table, arc_costs, line, first, stop)
+        _add_turns(core.graph, table, arc_costs, line, first, stop)
     return line
 
 
-def lin(problem: Problem, leg: Leg, effort: Effort) -> list[Walk]:
-    count, degree = problem._arc_slots, problem._max_degree
+def lin(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
+    count, degree = core.arc_slots, core.max_degree
     with effort.phase("line_graph"):
-        line = _build(problem, effort)
+        line = _build(core, effort)
     with effort.phase("setup"):
         labels, parents = np.full(count, np.inf), np.empty(count, index_type(count))
-        labels[leg.start_arcs], parents[leg.start_arcs] = leg.start_labels(problem), NO_PARENT
+        labels[leg.start_arcs], parents[leg.start_arcs] = leg.start_labels(core), NO_PARENT
         is_end = np.zeros(count, np.bool_)
         is_end[leg.end_arcs] = True
         queue = heap_of(labels[leg.start_arcs], leg.start_arcs)

@@ -12,9 +12,9 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import free_bytes, require_memory
-from aqspp.problem.arrays import Floats, Ints
-from aqspp.problem.base import Problem
+from aqspp.problem.core import Core
 from aqspp.problem.route import list_turns
 from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.leg import NO_WALK, Leg, Outcome
@@ -24,10 +24,10 @@ _BYTES_A_TURN = 2000  # the least that HiGHS was seen to take; dense graphs take
 
 
 class _Program:
-    def __init__(self, problem: Problem, leg: Leg, highspy: Any) -> None:
-        self._leg, self._highspy, self._node_count = leg, highspy, problem.node_count
-        arcs, (before, after, turn_costs) = list_turns(problem)
-        (tails, heads), costs = problem._ends(arcs), problem._arc_costs(arcs)
+    def __init__(self, core: Core, leg: Leg, highspy: Any) -> None:
+        self._leg, self._highspy, self._node_count = leg, highspy, core.node_count
+        arcs, (before, after, turn_costs) = list_turns(core)
+        (tails, heads), costs = core.ends(arcs), core.arc_costs(arcs)
         costs[tails == leg.source] += [leg.cost_before(arc) for arc in arcs[tails == leg.source]]
         costs[heads == leg.target] += [leg.cost_after(arc) for arc in arcs[heads == leg.target]]
         usable = (costs < np.inf) & (tails != heads) & (heads != leg.source) & (tails != leg.target)
@@ -39,7 +39,7 @@ class _Program:
         # HiGHS's tolerances are absolute, so typical costs are brought near 1000.
         sizes = np.abs(objective[objective != 0])
         self.scale = max(float(np.median(sizes)) / 1e3, float(sizes.max()) / 1e15) if len(sizes) else 1.0
-        self.highs = self._model(objective / self.scale, before[kept], after[kept], problem.node_count)
+        self.highs = self._model(objective / self.scale, before[kept], after[kept], core.node_count)
 
     def _model(self, objective: Any, before: Ints, after: Ints, node_count: int) -> Any:
         from scipy import sparse
@@ -141,28 +141,26 @@ class _Program:
         return status
 
 
-def can_solve_program(problem: Problem, effort: Effort) -> bool:
+def can_solve_program(core: Core, effort: Effort) -> bool:
     room = min(effort.memory_bytes, free_bytes())
-    return importlib.util.find_spec("highspy") is not None and _BYTES_A_TURN * problem._turn_slots < room
+    return importlib.util.find_spec("highspy") is not None and _BYTES_A_TURN * core.turn_slots < room
 
 
-def solve_program(problem: Problem, leg: Leg, effort: Effort) -> Outcome:
+def solve_program(core: Core, leg: Leg, effort: Effort) -> Outcome:
     highspy = import_extra("highspy", "the solver BQP")
     statuses = highspy.HighsModelStatus
-    best, lower_bound = NO_WALK, -np.inf if problem._negative_cost else 0.0
+    best, lower_bound = NO_WALK, -np.inf if core.negative_cost else 0.0
     try:
         with effort.phase("setup"):
-            effort.claim(_BYTES_A_TURN * problem._turn_slots)
-            require_memory(
-                _BYTES_A_TURN * problem._turn_slots, f"a program with {problem._turn_slots:,} turns"
-            )
-            program = _Program(problem, leg, highspy)
+            effort.claim(_BYTES_A_TURN * core.turn_slots)
+            require_memory(_BYTES_A_TURN * core.turn_slots, f"a program with {core.turn_slots:,} turns")
+            program = _Program(core, leg, highspy)
         # Only negative costs make cycles pay. Most are cheaper to cut off before any branching.
-        while problem._negative_cost and len(program.arcs) and program.run(effort, True) == statuses.kOptimal:
+        while core.negative_cost and len(program.arcs) and program.run(effort, True) == statuses.kOptimal:
             lower_bound = program.highs.getInfo().objective_function_value * program.scale
             if not program.cut_fractions():
                 if program.is_whole():
-                    best = leg.priced(problem, program.path_and_cycles()[0])
+                    best = leg.priced(core, program.path_and_cycles()[0])
                     return Outcome(best, best.cost)
                 break
         while len(program.arcs) and (status := program.run(effort, False)) != statuses.kInfeasible:
@@ -170,7 +168,7 @@ def solve_program(problem: Problem, leg: Leg, effort: Effort) -> Outcome:
             lower_bound = max(lower_bound, info.mip_dual_bound * program.scale)
             if info.primal_solution_status == highspy.kSolutionStatusFeasible:
                 path, cycles = program.path_and_cycles()
-                best = min(best, leg.priced(problem, path), key=lambda walk: walk.cost)
+                best = min(best, leg.priced(core, path), key=lambda walk: walk.cost)
             if status == statuses.kTimeLimit:
                 raise LimitReached("time limit")
             if not cycles:

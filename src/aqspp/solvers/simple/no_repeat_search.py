@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import TooLargeError
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, kernel
 from aqspp.kernels.heap import Heap, heap_of, with_room
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import Floats, Ints
-from aqspp.problem.base import SLICE, Problem
+from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns
 from aqspp.solvers.effort import Effort, LimitReached
@@ -128,24 +128,22 @@ class WatchedSearch:
 
     def __init__(
         self,
-        problem: Problem,
+        core: Core,
         leg: Leg,
         outlook: Outlook,
         watched: Ints,
         effort: Effort,
         is_greedy: bool = False,
     ) -> None:
-        self._problem, self._leg, self._outlook, self._effort = problem, leg, outlook, effort
+        self._core, self._leg, self._outlook, self._effort = core, leg, outlook, effort
         self._is_greedy = is_greedy
         count, refund = len(leg.start_arcs), outlook.tolls.sum()
-        entries, bits = np.zeros(count, _LABEL), np.zeros(problem.node_count, np.int64)
-        entries["cost"], entries["refund"] = leg.start_labels(problem), refund
+        entries, bits = np.zeros(count, _LABEL), np.zeros(core.node_count, np.int64)
+        entries["cost"], entries["refund"] = leg.start_labels(core), refund
         entries["arc"], entries["parent"] = leg.start_arcs, NO_PARENT
         bits[watched] = np.arange(len(watched)) + 1
         passed = np.zeros((count, -(-len(watched) // 64)), np.int64)
-        self._labels = _Labels(
-            entries, passed, np.array([count]), np.zeros(problem._arc_slots, np.int64), bits
-        )
+        self._labels = _Labels(entries, passed, np.array([count]), np.zeros(core.arc_slots, np.int64), bits)
         keys: Floats = leg.start_costs + outlook.to_go[leg.start_arcs] - refund
         self._queue = heap_of(keys, np.arange(count))
 
@@ -155,10 +153,10 @@ class WatchedSearch:
 
     def next_walk(self, limit: float) -> Walk:
         """Search for a moment, and return a walk if one that costs less than `limit` reaches the target."""
-        problem, leg, degree = self._problem, self._leg, self._problem._max_degree
+        core, leg, degree = self._core, self._leg, self._core.max_degree
         self._effort.check()
         self._make_room(degree)
-        model = problem._graph, simple_turns(problem, leg), self._outlook
+        model = core.graph, simple_turns(core, leg), self._outlook
         label, *counts = _extend(
             *model, self._labels, self._queue, degree, leg.target, limit, self._is_greedy
         )
@@ -176,7 +174,7 @@ class WatchedSearch:
             capacity = 2 * (used + count) + 1024
             # The old arrays live until they are copied, and the queue may hold every label.
             needed = (capacity + used) * (_LABEL.itemsize + 8 * words + 16)
-            self._effort.claim(needed + 16 * self._problem._arc_slots)
+            self._effort.claim(needed + 16 * self._core.arc_slots)
             try:
                 require_memory(needed, "the search")
             except TooLargeError:

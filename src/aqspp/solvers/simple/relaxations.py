@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import NegativeCycleError
-from aqspp.problem.arrays import Ints
-from aqspp.problem.base import Problem
-from aqspp.problem.network import Network
+from aqspp.kernels.arrays import Ints
+from aqspp.problem.core import Core
+from aqspp.problem.network_core import NetworkCore
 from aqspp.problem.route import nodes_along, repeated_nodes
 from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Search, Walk
@@ -33,9 +33,9 @@ _PATIENCE = 30_000  # labels
 class _Progress:
     """The best simple path so far, and what none can beat."""
 
-    def __init__(self, problem: Problem, leg: Leg) -> None:
-        self._problem, self._leg = problem, leg
-        self.best, self.lower_bound = NO_WALK, -np.inf if problem._negative_cost else 0.0
+    def __init__(self, core: Core, leg: Leg) -> None:
+        self._core, self._leg = core, leg
+        self.best, self.lower_bound = NO_WALK, -np.inf if core.negative_cost else 0.0
 
     def is_proven(self) -> bool:
         return self.lower_bound >= self.best.cost
@@ -45,7 +45,7 @@ class _Progress:
 
     def note(self, walk: Walk) -> Ints:
         """Keep the walk if it is the best simple one. Return the nodes that it repeats."""
-        repeated = repeated_nodes(nodes_along(self._problem, self._leg.source, walk.arcs))
+        repeated = repeated_nodes(nodes_along(self._core, self._leg.source, walk.arcs))
         if not len(repeated) and walk.cost < self.best.cost:
             self.best = walk
         return repeated
@@ -57,36 +57,34 @@ class _Progress:
             self.note(self._without_loops(walk.arcs))
 
     def _without_loops(self, arcs: Ints) -> Walk:
-        nodes = nodes_along(self._problem, self._leg.source, arcs).tolist()
+        nodes = nodes_along(self._core, self._leg.source, arcs).tolist()
         last_visit = {node: position for position, node in enumerate(nodes)}
         kept, position = [], last_visit[nodes[0]]
         while nodes[position] != self._leg.target:
             kept.append(position)
             position = last_visit[nodes[position + 1]]
-        return self._leg.priced(self._problem, arcs[kept])
+        return self._leg.priced(self._core, arcs[kept])
 
 
-def cheapest_simple_path(problem: Problem, leg: Leg, search: Search, effort: Effort) -> Outcome:
-    progress = _Progress(problem, leg)
+def cheapest_simple_path(core: Core, leg: Leg, search: Search, effort: Effort) -> Outcome:
+    progress = _Progress(core, leg)
     try:
         try:
-            progress.note_optimum(search(problem, leg, effort)[0])
+            progress.note_optimum(search(core, leg, effort)[0])
         except NegativeCycleError:
             # The bound may take long to find, and a limit should still leave a path to give.
-            blind = Outlook(problem._all_arc_costs(), np.zeros(problem.node_count))
-            _guess(problem, leg, blind, progress, effort)
-        if not progress.is_proven() and isinstance(problem, Network) and not problem._negative_cost:
-            progress.note_optimum(search_both_ways(problem, simple_turns(problem, leg), leg, effort)[0])
+            blind = Outlook(core.all_arc_costs(), np.zeros(core.node_count))
+            _guess(core, leg, blind, progress, effort)
+        if not progress.is_proven() and isinstance(core, NetworkCore) and not core.negative_cost:
+            progress.note_optimum(search_both_ways(core, simple_turns(core, leg), leg, effort)[0])
         if not progress.is_proven():
             with effort.phase("bound"):
-                outlook = look_back(problem, leg, effort, progress.raise_bound)
-            may_hand_over = outlook.tolls.any() and can_solve_program(problem, effort)
+                outlook = look_back(core, leg, effort, progress.raise_bound)
+            may_hand_over = outlook.tolls.any() and can_solve_program(core, effort)
             with effort.phase("search"):
-                _watch_repeats(
-                    problem, leg, outlook, progress, effort, _PATIENCE if may_hand_over else np.inf
-                )
+                _watch_repeats(core, leg, outlook, progress, effort, _PATIENCE if may_hand_over else np.inf)
         if not progress.is_proven():
-            walk, bound, reason = solve_program(problem, leg, effort)
+            walk, bound, reason = solve_program(core, leg, effort)
             progress.note(walk)
             progress.raise_bound(bound)
             if reason:
@@ -96,14 +94,14 @@ def cheapest_simple_path(problem: Problem, leg: Leg, search: Search, effort: Eff
     return Outcome(progress.best, progress.best.cost)
 
 
-def _guess(problem: Problem, leg: Leg, outlook: Outlook, progress: _Progress, effort: Effort) -> None:
-    greedy = WatchedSearch(problem, leg, outlook, NO_ARCS, effort, is_greedy=True)
+def _guess(core: Core, leg: Leg, outlook: Outlook, progress: _Progress, effort: Effort) -> None:
+    greedy = WatchedSearch(core, leg, outlook, NO_ARCS, effort, is_greedy=True)
     while greedy.least_key() < progress.best.cost:
         progress.note(greedy.next_walk(progress.best.cost))
 
 
 def _watch_repeats(
-    problem: Problem,
+    core: Core,
     leg: Leg,
     outlook: Outlook,
     progress: _Progress,
@@ -111,10 +109,10 @@ def _watch_repeats(
     most_labels: float = np.inf,
 ) -> None:
     give_up_at = effort.labels_settled + most_labels
-    _guess(problem, leg, outlook, progress, effort)
+    _guess(core, leg, outlook, progress, effort)
     watched = np.flatnonzero(outlook.tolls)  # a toll is refunded once, so it must be paid at most once
     while not progress.is_proven():
-        search, cheapest = WatchedSearch(problem, leg, outlook, watched, effort), progress.best
+        search, cheapest = WatchedSearch(core, leg, outlook, watched, effort), progress.best
         while search.least_key() < cheapest.cost:
             progress.raise_bound(search.least_key())
             if effort.labels_settled > give_up_at:
@@ -128,12 +126,12 @@ def _watch_repeats(
         watched = np.union1d(watched, progress.note(cheapest))
 
 
-def load_every_stage(problem: Problem, source: Any, target: Any) -> None:
+def load_every_stage(core: Core, source: Any, target: Any) -> None:
     """Compile or load the later stages on a tiny problem, so that a timed query never waits for that."""
     effort = Effort()
-    stops = [problem._node_number(source, "source"), problem._node_number(target, "target")]
-    leg = plan_legs(problem, stops, None, None, effort)[0]
-    progress = _Progress(problem, leg)
-    if isinstance(problem, Network) and not problem._negative_cost:
-        search_both_ways(problem, simple_turns(problem, leg), leg, effort)
-    _watch_repeats(problem, leg, look_back(problem, leg, effort, progress.raise_bound), progress, effort)
+    stops = [core.node_number(source, "source"), core.node_number(target, "target")]
+    leg = plan_legs(core, stops, None, None, effort)[0]
+    progress = _Progress(core, leg)
+    if isinstance(core, NetworkCore) and not core.negative_cost:
+        search_both_ways(core, simple_turns(core, leg), leg, effort)
+    _watch_repeats(core, leg, look_back(core, leg, effort, progress.raise_bound), progress, effort)

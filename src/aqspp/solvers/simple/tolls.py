@@ -10,16 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods
-from aqspp.problem.arrays import Floats, Ints
-from aqspp.problem.base import Problem
+from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.route import cycle_cost
 from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import Leg, chain_to
-from aqspp.solvers.network.bellman_ford import correct_labels, reachable
+from aqspp.solvers.network.bellman_ford import correct_labels
 from aqspp.solvers.paper.aqd import ArcSearch
+from aqspp.solvers.reach import reachable
 
 _NO_TOLLS = np.empty(0)
 _MOST_ROUNDS = 600
@@ -46,8 +47,8 @@ class SimpleTurns(NamedTuple):
         pass
 
 
-def simple_turns(problem: Problem, leg: Leg, tolls: Floats = _NO_TOLLS) -> SimpleTurns:
-    return SimpleTurns(problem._graph, problem._turns, leg.source, leg.target, tolls)
+def simple_turns(core: Core, leg: Leg, tolls: Floats = _NO_TOLLS) -> SimpleTurns:
+    return SimpleTurns(core.graph, core.turns, leg.source, leg.target, tolls)
 
 
 class Outlook(NamedTuple):
@@ -55,34 +56,34 @@ class Outlook(NamedTuple):
     tolls: Floats  # by node
 
 
-def look_back(problem: Problem, leg: Leg, effort: Effort, on_bound: Callable[[float], None]) -> Outlook:
-    ends = leg.end_costs[:, 0] + problem._arc_costs(leg.end_arcs)
-    if not problem._negative_cost:
+def look_back(core: Core, leg: Leg, effort: Effort, on_bound: Callable[[float], None]) -> Outlook:
+    ends = leg.end_costs[:, 0] + core.arc_costs(leg.end_arcs)
+    if not core.negative_cost:
         search = ArcSearch(
-            problem, BackwardTurns(simple_turns(problem, leg)), leg.end_arcs, ends, effort, backward=True
+            core, BackwardTurns(simple_turns(core, leg)), leg.end_arcs, ends, effort, backward=True
         )
         # Past half as far again as the source, "at least this far" is all that the bound needs to say.
         while search.queue.top() < 1.5 * (leg.start_costs + search.labels[leg.start_arcs]).min():
             search.advance()
         return Outlook(
-            np.minimum(search.labels, search.queue.top(), out=search.labels), np.zeros(problem.node_count)
+            np.minimum(search.labels, search.queue.top(), out=search.labels), np.zeros(core.node_count)
         )
-    return _best_tolls(problem, leg, ends, effort, on_bound)
+    return _best_tolls(core, leg, ends, effort, on_bound)
 
 
 def _best_tolls(
-    problem: Problem, leg: Leg, ends: Floats, effort: Effort, on_bound: Callable[[float], None]
+    core: Core, leg: Leg, ends: Floats, effort: Effort, on_bound: Callable[[float], None]
 ) -> Outlook:
     """Raise tolls until no cycle is negative, then move them towards those that give the highest bound."""
     starts = leg.start_arcs[leg.start_costs < np.inf]
-    usable = reachable(problem, problem._graph, simple_turns(problem, leg), starts, effort)
-    cuts, tolls = _Cuts(), np.zeros(problem.node_count)
+    usable = reachable(core, core.graph, simple_turns(core, leg), starts, effort)
+    cuts, tolls = _Cuts(), np.zeros(core.node_count)
     best, best_bound, rounds = None, -np.inf, 0
     while True:
-        turns = BackwardTurns(simple_turns(problem, leg, tolls))
-        found = correct_labels(Backward(problem._graph), turns, usable, leg.end_arcs, ends, effort)
+        turns = BackwardTurns(simple_turns(core, leg, tolls))
+        found = correct_labels(Backward(core.graph), turns, usable, leg.end_arcs, ends, effort)
         if found.cycle is not None:
-            nodes, cost = problem._ends(found.cycle)[1], cycle_cost(problem, found.cycle[::-1])
+            nodes, cost = core.ends(found.cycle)[1], cycle_cost(core, found.cycle[::-1])
             cuts.add(nodes, cost, is_walk=False)
             if best is None:
                 tolls[nodes] = 1.5 * tolls[nodes] + abs(cost + tolls[nodes].sum()) / len(nodes)
@@ -95,9 +96,9 @@ def _best_tolls(
             if not tolls.any() or totals.min() == np.inf:
                 return Outlook(found.labels, tolls)
             walk = chain_to(found.parents, int(leg.start_arcs[totals.argmin()]))[::-1].copy()
-            cuts.add(problem._ends(walk[:-1])[1], leg.priced(problem, walk).cost, is_walk=True)
+            cuts.add(core.ends(walk[:-1])[1], leg.priced(core, walk).cost, is_walk=True)
         assert best is not None
-        ideal, ideal_bound = cuts.best_tolls(problem.node_count, 2 * best.tolls.max())
+        ideal, ideal_bound = cuts.best_tolls(core.node_count, 2 * best.tolls.max())
         rounds += 1
         if rounds > _MOST_ROUNDS or ideal_bound - best_bound <= _CLOSE_ENOUGH * ideal.sum():
             return best

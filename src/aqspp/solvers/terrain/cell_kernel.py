@@ -10,10 +10,10 @@ import numpy as np
 from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
+from aqspp.kernels.arrays import Floats
 from aqspp.kernels.buckets import NO_ITEM, Buckets
 from aqspp.kernels.compiling import inlined, kernel, prefetch, widened
 from aqspp.kernels.heap import Heap
-from aqspp.problem.arrays import Floats
 from aqspp.problem.gamma import call_gamma
 from aqspp.problem.grid import STEPS, GridTurns
 from aqspp.solvers.terrain.stencil import Bound, Stencil

@@ -8,13 +8,13 @@ still unknown reaches the target for less, and the search stops if it knows one 
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.buckets import Buckets, empty_buckets, is_empty, with_bucket_room
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import empty_heap, with_room
-from aqspp.problem.arrays import Floats, Ints
-from aqspp.problem.base import SLICE
+from aqspp.problem.core import SLICE
 from aqspp.problem.grid import STEPS, Grid
-from aqspp.problem.terrain import Terrain
+from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_ARCS, NO_PARENT, Leg, Walk
 from aqspp.solvers.terrain.cell_kernel import expand_cells, lower_label
@@ -69,7 +69,7 @@ def _trace(grid: Grid, tiles: Tiles, last_arc: int, arcs: Ints) -> int:
 
 class CellSearch:
     def __init__(
-        self, terrain: Terrain, arcs: Ints, labels: Floats, effort: Effort, target: int = -1
+        self, terrain: TerrainCore, arcs: Ints, labels: Floats, effort: Effort, target: int = -1
     ) -> None:
         self._terrain, self._effort, self._target = terrain, effort, target
         self._stencil = stencil_of(terrain)
@@ -77,12 +77,12 @@ class CellSearch:
         self._width = len(self._stencil.nodes)
         self._store = TileStore(terrain.shape, self._width, effort)
         # Few steps cost less than a bucket is wide, so few labels fall again within their bucket.
-        cheap_step = max(terrain._low_friction * float(terrain._graph.lengths.min()), 1e-300)
+        cheap_step = max(terrain.low_friction * float(terrain.graph.lengths.min()), 1e-300)
         self._queue, self._deferred = empty_buckets(cheap_step), empty_heap()
         self._scratch = np.empty(2 * self._width)
         self._rise, self._work = 2 * cheap_step, 0
         self.proven = -np.inf
-        _seed(terrain._graph, self._store.view(), self._queue, arcs, labels)
+        _seed(terrain.graph, self._store.view(), self._queue, arcs, labels)
 
     def run_band(self, limit: float = np.inf) -> None:
         """Raise `proven`. No label is wanted whose cost plus bound is over `limit`."""
@@ -95,7 +95,7 @@ class CellSearch:
             self._queue = with_bucket_room(self._queue, int(self._deferred.size[0]) + self._width)
             self._deferred = with_room(self._deferred, 1)
             budget = min(SLICE // 8, _LEAST_BAND_WORK + self._work)
-            model = self._terrain._turns, self._stencil, self._bound
+            model = self._terrain.turns, self._stencil, self._bound
             queues = self._queue, self._deferred
             expanded = expand_cells(
                 *model, self._store.view(), *queues, ceiling, self._target, budget, self._scratch
@@ -112,22 +112,22 @@ class CellSearch:
 
     def arc_labels(self, arcs: Ints) -> Floats:
         labels = np.empty(len(arcs))
-        _read_labels(self._terrain._graph, self._store.view(), arcs, labels)
+        _read_labels(self._terrain.graph, self._store.view(), arcs, labels)
         return labels
 
     def node_costs(self, nodes: Ints) -> Floats:
         costs = np.empty(len(nodes))
-        _read_cells(self._terrain._graph, self._store.view(), nodes, costs)
+        _read_cells(self._terrain.graph, self._store.view(), nodes, costs)
         return costs
 
     def walk_to(self, arc: int) -> Ints:
-        grid, tiles = self._terrain._graph, self._store.view()
+        grid, tiles = self._terrain.graph, self._store.view()
         arcs = np.empty(_trace(grid, tiles, arc, NO_ARCS), np.int64)
         _trace(grid, tiles, arc, arcs)
         return arcs
 
 
-def search_cells(terrain: Terrain, leg: Leg, effort: Effort) -> list[Walk]:
+def search_cells(terrain: TerrainCore, leg: Leg, effort: Effort) -> list[Walk]:
     with effort.phase("setup"):
         search = CellSearch(terrain, leg.start_arcs, leg.start_labels(terrain), effort, leg.target)
     with effort.phase("search"):

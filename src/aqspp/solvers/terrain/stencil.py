@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats
 from aqspp.kernels.compiling import inlined_methods
-from aqspp.problem.arrays import Floats
 from aqspp.problem.grid import FIRST_KNIGHT, STEPS, TOUCHED
-from aqspp.problem.terrain import Terrain
+from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.terrain.tiles import SIDE
 
 _FACETS = 4
@@ -26,18 +26,18 @@ class Stencil(NamedTuple):
     is_metric: bool  # whether Γ obeys the triangle inequality
 
 
-def stencil_of(terrain: Terrain) -> Stencil:
+def stencil_of(terrain: TerrainCore) -> Stencil:
     width = max(8, terrain.neighbours)
-    steps, nodes = np.arange(width), terrain._graph.offsets[:width]
+    steps, nodes = np.arange(width), terrain.graph.offsets[:width]
     is_knight = steps >= FIRST_KNIGHT
     return Stencil(
         nodes=tuple(nodes.tolist()),
         near=tuple(np.where(is_knight, nodes[TOUCHED[:width, 0]], 0).tolist()),
         far=tuple(np.where(is_knight, nodes[TOUCHED[:width, 1]], nodes).tolist()),
         labels=tuple((STEPS[:width] @ (SIDE, 1) * width + steps).tolist()),
-        per_length=1.0 / terrain._graph.lengths,
+        per_length=1.0 / terrain.graph.lengths,
         node_reach=int(np.abs(nodes).max()),
-        is_metric=terrain._gamma is None and (terrain._max_turn is None or terrain._max_turn >= 180),
+        is_metric=terrain.gamma is None and (terrain.model.max_turn is None or terrain.model.max_turn >= 180),
     )
 
 
@@ -65,8 +65,8 @@ class Bound(NamedTuple):
 NO_BOUND = Bound(0, 0, 0.0, 0.0, ((0.0, 0.0),) * _FACETS)
 
 
-def bound_to(terrain: Terrain, target: int) -> Bound:
-    lengths = terrain._graph.lengths.min(axis=0).tolist()
+def bound_to(terrain: TerrainCore, target: int) -> Bound:
+    lengths = terrain.graph.lengths.min(axis=0).tolist()
     # The steps of one quadrant, from east to south. Two in a row span a unit square and make a facet.
     fan = {8: (0, 4, 1), 16: (0, 8, 4, 12, 1)}.get(terrain.neighbours, (0, 1))
     shortest: dict[tuple[int, int], float] = {}
@@ -80,8 +80,8 @@ def bound_to(terrain: Terrain, target: int) -> Bound:
         # Where cells differ by row, a facet might overrate some other step.
         excess = max(1.0, *((per_row * r + per_column * c) / least for (r, c), least in shortest.items()))
         facets.append(
-            (per_row / excess * terrain._least_friction, per_column / excess * terrain._least_friction)
+            (per_row / excess * terrain.least_friction, per_column / excess * terrain.least_friction)
         )
     row, column = divmod(target, terrain.shape[1])
-    elevation = float(terrain._elevation[row, column])
-    return Bound(row, column, elevation, terrain._graph.climb_weight, tuple((facets * _FACETS)[:_FACETS]))
+    elevation = float(terrain.elevation[row, column])
+    return Bound(row, column, elevation, terrain.graph.climb_weight, tuple((facets * _FACETS)[:_FACETS]))

@@ -13,9 +13,9 @@ import numpy as np
 from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import Floats, Ints
 from aqspp.solvers.effort import Effort
 
 SIDE_BITS = 5

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import LARGEST_COST, Floats, Ints
+from aqspp.problem.arrays import LARGEST_COST
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Table, Turns
 
@@ -18,109 +19,116 @@ from aqspp.problem.turns import Table, Turns
 SLICE = 1 << 20
 
 
-class Problem(ABC):
-    """Inside the package nodes and arcs are dense numbers; callers see their own ids.
-
-    Members with an underscore are for the rest of the package, not for its users.
-    """
+class Core(ABC):
+    """A problem as the package sees it: nodes and arcs are dense numbers, and ids are only for the caller."""
 
     node_count: int
-    _graph: Graph
-    _turns: Turns
-    _arc_slots: int  # one more than the highest arc number, closed arcs included
-    _turn_slots: int
-    _max_degree: int
-    _negative_cost: str | None = None  # the place of one, if there are any
+    notes: tuple[str, ...] = ()  # what a reader has to say about its file
+    cost_unit = ""
+    graph: Graph
+    turns: Turns
+    arc_slots: int  # one more than the highest arc number, closed arcs included
+    turn_slots: int
+    max_degree: int
+    negative_cost: str | None = None  # the place of one, if there are any
     _table: Table | None = None
-    _gamma: Any = None  # keeps a user's compiled turn function alive
+    gamma: Any = None  # keeps a user's compiled turn function alive
 
     def __getstate__(self) -> dict[str, Any]:
-        if self._gamma:  # kernels call it by an address that is good in this process alone
+        if self.gamma:  # kernels call it by an address that is good in this process alone
             raise TypeError("a problem with a turn function cannot be pickled or copied; build it anew")
         return vars(self) | {"_table": None}
 
+    @property
     @abstractmethod
-    def _node_number(self, node: Any, role: str) -> int: ...
+    def arc_count(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def turn_count(self) -> int: ...
 
     @abstractmethod
-    def _node_ids(self, nodes: Ints) -> list[Any]: ...
+    def node_number(self, node: Any, role: str) -> int: ...
 
     @abstractmethod
-    def _arc_ids(self, arcs: Ints) -> list[Any]: ...
+    def node_ids(self, nodes: Ints) -> list[Any]: ...
 
     @abstractmethod
-    def _arcs_in(self, node: int) -> Ints:
+    def arc_ids(self, arcs: Ints) -> list[Any]: ...
+
+    @abstractmethod
+    def arcs_in(self, node: int) -> Ints:
         """The open arcs into a node, in rising order."""
 
     @abstractmethod
-    def _start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
+    def start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
         """What a route pays before each of `arcs`, if it starts with it."""
 
     @abstractmethod
-    def _end_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
+    def end_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
         """What a route pays after each of `arcs`, if it ends with it."""
 
     @abstractmethod
-    def _empty_table(self) -> Table: ...
+    def empty_table(self) -> Table: ...
 
     @abstractmethod
-    def _ends(self, arcs: Ints) -> tuple[Ints, Ints]:
+    def ends(self, arcs: Ints) -> tuple[Ints, Ints]:
         """The tails and the heads of arcs."""
 
     @abstractmethod
-    def _arc_costs(self, arcs: Ints) -> Floats: ...
+    def arc_costs(self, arcs: Ints) -> Floats: ...
 
     @abstractmethod
-    def _all_arc_costs(self) -> Floats:
+    def all_arc_costs(self) -> Floats:
         """By arc, closed ones included. It may be the problem's own array."""
 
     @abstractmethod
-    def _arcs_out(self, node: int) -> Ints:
+    def arcs_out(self, node: int) -> Ints:
         """The open arcs out of a node, in rising order."""
 
-    def _turn_costs(self, arcs: Any, onward: Any) -> Floats:
+    def turn_costs(self, arcs: Any, onward: Any) -> Floats:
         """The costs of turns between open arcs that meet. The arguments broadcast."""
         arcs, onward = np.broadcast_arrays(arcs, onward)
         costs = np.empty(arcs.shape)
         _look_up_turns(
-            self._turns, arcs.astype(np.int64).ravel(), onward.astype(np.int64).ravel(), costs.reshape(-1)
+            self.turns, arcs.astype(np.int64).ravel(), onward.astype(np.int64).ravel(), costs.reshape(-1)
         )
         return costs
 
-    def _copies_among(self, arcs: Ints, arc: int) -> Ints:
+    def copies_among(self, arcs: Ints, arc: int) -> Ints:
         """Those of `arcs` that stand for the same arc of the caller's as `arc` does."""
         return arcs[arcs == arc]
 
-    def _arc_ranges(self) -> Iterator[tuple[int, int]]:
+    def arc_ranges(self) -> Iterator[tuple[int, int]]:
         """All arcs, in pieces that take a kernel a moment each."""
-        size = max(1, 4 * SLICE // max(1, self._max_degree))
-        return ((first, min(first + size, self._arc_slots)) for first in range(0, self._arc_slots, size))
+        size = max(1, 4 * SLICE // max(1, self.max_degree))
+        return ((first, min(first + size, self.arc_slots)) for first in range(0, self.arc_slots, size))
 
-    def _stored_turns(self) -> Table:
+    def stored_turns(self) -> Table:
         """The table that Lin, aqD and aqA* read. It is filled on first use and kept."""
         if self._table is None:
-            purpose = f"a table of {self._turn_slots:,} turns"
-            require_memory(8 * self._turn_slots, purpose, "the solvers auto, aqD+ and aqA*+ store none")
-            table = self._empty_table()
-            for first, stop in self._arc_ranges():
-                _fill_table(self._graph, self._turns, table, first, stop)
+            purpose = f"a table of {self.turn_slots:,} turns"
+            require_memory(8 * self.turn_slots, purpose, "the solvers auto, aqD+ and aqA*+ store none")
+            table = self.empty_table()
+            for first, stop in self.arc_ranges():
+                _fill_table(self.graph, self.turns, table, first, stop)
             self._table = table
         return self._table
 
-    def _check_turn_function(self) -> None:
+    def check_turn_function(self) -> None:
         """Try a user's Γ on every turn. A search skips turns, so it could not vouch for their sign."""
-        for first, stop in self._arc_ranges():
-            cost, arc, onward = _worst_turn(self._graph, self._turns, first, stop)
+        for first, stop in self.arc_ranges():
+            cost, arc, onward = _worst_turn(self.graph, self.turns, first, stop)
             if cost >= 0 and (cost <= LARGEST_COST or cost == math.inf):
                 continue
-            place = self._describe_turn(arc, onward)
+            place = self.describe_turn(arc, onward)
             if not abs(cost) <= LARGEST_COST:
                 outcome = "raises an error or returns NaN" if math.isnan(cost) else f"returns {cost}"
                 raise InputError(f"the turn function {outcome} for {place}")
-            self._negative_cost = f"{place} costs {cost:g}"
+            self.negative_cost = f"{place} costs {cost:g}"
 
-    def _describe_turn(self, arc: int, onward: int) -> str:
-        first, second = self._arc_ids(np.array([arc, onward]))
+    def describe_turn(self, arc: int, onward: int) -> str:
+        first, second = self.arc_ids(np.array([arc, onward]))
         return f"the turn from arc {first!r} to arc {second!r}"
 
 

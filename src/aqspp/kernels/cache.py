@@ -1,0 +1,79 @@
+"""Compiled kernels on disk."""
+
+import contextlib
+import hashlib
+import os
+import pickle
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching, serialize, types
+
+from aqspp.files import replacing
+from aqspp.sources import source_digest
+
+#: Called when a kernel is not in the cache and is about to be compiled.
+compile_listeners: list[Callable[[], None]] = []
+
+
+_compile_times: list[float] = []
+
+
+def seconds_compiling() -> float:
+    """So far in this process. Time limits leave it out."""
+    return sum(_compile_times)
+
+
+def cache_folder() -> Path:
+    chosen = os.environ.get("AQSPP_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(chosen) if chosen else Path(user_cache) / "aqspp"
+
+
+def _homes(kinds: Any) -> Iterator[str]:
+    """The modules of the named tuples among some Numba types: their methods become part of a kernel."""
+    for kind in kinds:
+        if isinstance(kind, types.BaseNamedTuple):
+            yield kind.instance_class.__module__
+            yield from _homes(kind.types)
+
+
+class KernelCache(caching.NullCache):
+    """One file a compiled kernel, named by all that it depends on, the CPU included.
+
+    Numba's own cache misses an edit to a callee in another file, and keeps an index that two processes
+    can corrupt by saving at once. With no index, a disk can be shared by many machines.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        self._module = function.__module__
+        self._missed_at = 0.0
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        python = numba.core.utils.PYVERSION
+        code = source_digest(self._module, *sorted(set(_homes(signature))))
+        key = repr(
+            (code, signature, codegen.magic_tuple(), numba.__version__, python, numba.config.BOUNDSCHECK)
+        )
+        return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.bin"
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        # Numba's own cache first loads all of its compiler, which takes a second and serves no kernel.
+        try:
+            stored = pickle.loads(self._file(signature, target_context.codegen()).read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError):
+            for listener in compile_listeners:
+                listener()
+            self._missed_at = time.perf_counter()
+            return None
+        return numba.core.compiler.CompileResult._rebuild(target_context, *stored)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        _compile_times.append(time.perf_counter() - self._missed_at)
+        # An unwritable cache costs time, not correctness.
+        with contextlib.suppress(OSError), replacing(self._file(signature, compiled.codegen)) as scratch:
+            scratch.write_bytes(serialize.dumps(compiled._reduce()))

@@ -1,0 +1,221 @@
+"""Terrain as solvers see it: a grid whose steps and turns are priced as they are needed."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import kernel
+from aqspp.memory import require_memory
+from aqspp.problem import geometry
+from aqspp.problem.arrays import as_number, as_numbers, is_whole, refuse_where
+from aqspp.problem.core import SLICE, Core
+from aqspp.problem.gamma import compile_cell_gamma
+from aqspp.problem.grid import STEPS, Grid, GridTurns, GridTurnTable, mark_open_steps
+from aqspp.problem.terrain_model import LARGEST_WEIGHT, Cell, TerrainModel
+
+# With this, no product or sum in the model overflows.
+_LARGEST_ELEVATION = 1e15
+
+
+class TerrainCore(Core):
+    graph: Grid
+    turns: GridTurns
+
+    def __init__(self, elevation: Any, cell_size: Any, friction: Any, model: TerrainModel) -> None:
+        self.model, self.neighbours, self.max_degree = model, model.neighbours, model.neighbours
+        steepest = math.inf if model.max_grade is None else model.max_grade
+        self.elevation, flat_friction = _merge_barriers(elevation, friction)
+        self.shape = rows, columns = self.elevation.shape
+        self.node_count = rows * columns
+        self.arc_slots = self.node_count * self.neighbours
+        self.turn_slots = self.arc_slots * self.neighbours
+        self.least_friction, self.low_friction = _low_frictions(flat_friction)
+
+        # Vector code works on at least 8 steps, so the tables cover that many.
+        step_count = max(8, self.neighbours)
+        self.cell_sizes = geometry.as_cell_sizes(cell_size, rows)
+        self.bearings = geometry.step_bearings(self.cell_sizes, step_count)
+        self.graph = Grid(
+            elevation=self.elevation.ravel(),
+            friction=flat_friction,
+            open_steps=np.zeros(self.node_count, np.uint16),
+            offsets=STEPS @ np.array([columns, 1]),
+            lengths=geometry.step_lengths(self.cell_sizes, step_count),
+            rows=rows,
+            columns=columns,
+            step_bits=self.neighbours.bit_length() - 1,
+            climb_weight=model.climb_weight,
+        )
+        rows_at_once = max(1, SLICE // columns)
+        for row in range(0, rows, rows_at_once):
+            limit = steepest * (1 + geometry.LIMIT_SLACK)
+            mark_open_steps(self.graph, limit, row, min(rows, row + rows_at_once))
+
+        self.gamma = None if model.turns is None else compile_cell_gamma(model.turns, columns)
+        bends = self.bends(self.bearings[:, :, None], self.bearings[:, None, :])
+        self.turns = GridTurns(self.graph, bends, model.grade_weight, self.gamma.address if self.gamma else 0)
+        if self.gamma:
+            self.check_turn_function()
+
+    @cached_property
+    def arc_count(self) -> int:
+        return int(np.bitwise_count(self.graph.open_steps).sum(dtype=np.int64))
+
+    @cached_property
+    def turn_count(self) -> int:
+        return _count_turns(self.graph)
+
+    def bends(self, bearing: Any, onward: Any) -> Floats:
+        return geometry.bend_costs(
+            geometry.deflection(bearing, onward), self.model.turn_weight, self.model.max_turn
+        )
+
+    def node_number(self, node: Any, role: str) -> int:
+        is_sequence = isinstance(node, tuple | list) or np.ndim(node) == 1
+        if not (is_sequence and len(node) == 2 and all(map(is_whole, node))):
+            raise InputError(f"the {role} must be a cell (row, column) of whole numbers, not {node!r}")
+        row, column = cell = int(node[0]), int(node[1])
+        rows, columns = self.shape
+        if not (0 <= row < rows and 0 <= column < columns):
+            raise InputError(
+                f"the {role} {cell} is outside the raster: "
+                f"rows run from 0 to {rows - 1} and columns from 0 to {columns - 1}"
+            )
+        if math.isnan(self.elevation[cell]):
+            nearest = self._nearest_free_cell(cell)
+            hint = (
+                f"the nearest free cell is {self.describe_cell(nearest)}" if nearest else "so is every cell"
+            )
+            raise InputError(
+                f"the {role} {self.describe_cell(cell)} is on a barrier "
+                f"(nodata, NaN or infinite friction); {hint}"
+            )
+        return row * columns + column
+
+    def describe_cell(self, cell: Cell) -> str:
+        return str(cell)
+
+    def _nearest_free_cell(self, cell: Cell) -> Cell | None:
+        height, width = (float(sizes.mean()) for sizes in self.cell_sizes)
+        reach = 4
+        while True:
+            top, left = max(0, cell[0] - reach), max(0, cell[1] - reach)
+            window = self.elevation[top : cell[0] + reach + 1, left : cell[1] + reach + 1]
+            rows, columns = np.nonzero(~np.isnan(window))
+            distances = np.hypot((rows + top - cell[0]) * height, (columns + left - cell[1]) * width)
+            is_whole_raster = window.shape == self.shape
+            if len(rows) and (is_whole_raster or distances.min() <= reach * min(height, width)):
+                return int(rows[distances.argmin()] + top), int(columns[distances.argmin()] + left)
+            if is_whole_raster:
+                return None
+            reach *= 2
+
+    def node_ids(self, nodes: Ints) -> list[Any]:
+        rows, columns = np.divmod(nodes, self.shape[1])
+        return list(zip(rows.tolist(), columns.tolist()))
+
+    def arc_ids(self, arcs: Ints) -> list[Any]:
+        return arcs.tolist()
+
+    def describe_turn(self, arc: int, onward: int) -> str:
+        tails, heads = self.ends(np.array([arc, onward]))
+        return "the turn {} → {} → {}".format(*self.node_ids(np.append(tails, heads[1])))
+
+    def ends(self, arcs: Ints) -> tuple[Ints, Ints]:
+        tails, steps = np.divmod(arcs, self.neighbours)
+        return tails, tails + self.graph.offsets[steps]
+
+    def arc_costs(self, arcs: Ints) -> Floats:
+        costs = np.empty(len(arcs))
+        _look_up_steps(self.graph, np.array(arcs, np.int64), costs)
+        return costs
+
+    def all_arc_costs(self) -> Floats:
+        costs = np.empty(self.arc_slots)
+        for first, stop in self.arc_ranges():
+            _look_up_steps(self.graph, np.arange(first, stop), costs[first:stop])
+        return costs
+
+    def arcs_out(self, node: int) -> Ints:
+        steps = np.arange(self.neighbours)
+        return node * self.neighbours + steps[(self.graph.open_steps[node] >> steps) & 1 == 1]
+
+    def arcs_in(self, node: int) -> Ints:
+        steps = np.arange(self.neighbours)
+        tails = node - self.graph.offsets[steps]
+        arcs = (tails * self.neighbours + steps)[(tails >= 0) & (tails < self.node_count)]
+        return np.sort(arcs[self.arc_costs(arcs) < np.inf])
+
+    def start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
+        if heading is None:
+            return np.zeros(len(arcs))
+        bearing = math.radians(as_number(heading, "a heading on terrain, in degrees,", -360, 360))
+        band = node // self.shape[1] if len(self.bearings) > 1 else 0
+        return self.bends(bearing, self.bearings[band, arcs % self.neighbours])
+
+    end_costs = start_costs  # a deflection is the same either way round
+
+    def empty_table(self) -> GridTurnTable:
+        return GridTurnTable(np.empty(self.turn_slots), self.graph.step_bits)
+
+
+def _as_raster(values: Any, name: str) -> Floats:
+    array = as_numbers(values, name, dimensions=2)
+    if array.size == 0:
+        raise InputError(f"{name} has no cells: its shape is {array.shape}")
+    require_memory(12 * array.size, f"{name} of {array.shape[0]:,} x {array.shape[1]:,} cells")
+    raster = np.array(array, np.float64, order="C")
+    if np.ma.is_masked(values):
+        raster[np.ma.getmaskarray(values)] = np.nan
+    return raster
+
+
+def _merge_barriers(elevation: Any, friction: Any) -> tuple[Floats, Floats]:
+    """Copies in which a barrier of any kind is NaN in both; friction is flat, and empty if there is none."""
+    heights = _as_raster(elevation, "elevation")
+    wrong = (heights > _LARGEST_ELEVATION) | (heights < -_LARGEST_ELEVATION)
+    refuse_where(wrong, heights, "elevation", "that is no height; mark missing cells with NaN or nodata")
+    if friction is None:
+        return heights, np.empty(0)
+    factors = _as_raster(friction, "friction")
+    if factors.shape != heights.shape:
+        raise InputError(f"friction has shape {factors.shape} and elevation has {heights.shape}")
+    wrong = (factors < 0) | ((factors > LARGEST_WEIGHT) & (factors < np.inf))
+    refuse_where(wrong, factors, "friction", f"friction runs from 0 to {LARGEST_WEIGHT:g}, or is inf or NaN")
+    barrier = np.isnan(heights) | ~np.isfinite(factors)
+    heights[barrier] = factors[barrier] = np.nan
+    return heights, factors.ravel()
+
+
+def _low_frictions(friction: Floats) -> tuple[float, float]:
+    """The least friction, and a positive one that few cells are under."""
+    if not friction.size:
+        return 1.0, 1.0
+    sample = friction[:: friction.size // 4096 | 1]
+    sample = sample[sample > 0]
+    least = float(np.nan_to_num(np.fmin.reduce(friction)))
+    return least, float(np.quantile(sample, 0.1)) if sample.size else 1.0
+
+
+@kernel
+def _look_up_steps(grid: Grid, arcs: Ints, costs: Floats) -> None:
+    for index in range(arcs.size):
+        costs[index] = grid.arc_out(arcs[index])[2]
+
+
+@kernel
+def _count_turns(grid: Grid) -> int:
+    count = 0
+    for node in range(grid.open_steps.size):
+        arriving = leaving = 0
+        for step in range(1 << grid.step_bits):
+            tail = node - grid.offsets[step]
+            leaving += (grid.open_steps[node] >> step) & 1
+            if 0 <= tail < grid.open_steps.size:
+                arriving += (grid.open_steps[tail] >> step) & 1
+        count += arriving * leaving
+    return count

@@ -1,0 +1,61 @@
+"""The rules that keep packages apart; docs/development.md gives the reasons."""
+
+import ast
+import graphlib
+import os
+import shutil
+import subprocess
+import sys
+
+from aqspp.sources import PACKAGE, imported_by
+
+FLOORS = ["kernels", "problem", "solvers", "geo", "formats", "plots", "experiments", "cli"]
+FILES = {
+    ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): file
+    for file in PACKAGE.rglob("*.py")
+    if not file.name.startswith("__")
+}
+
+
+def test_imports_point_down_and_make_no_circle():
+    def floor(module):
+        return FLOORS.index(name) if (name := module.split(".")[1]) in FLOORS else -1
+
+    imports = {module: imported_by(module) for module in FILES}
+    graphlib.TopologicalSorter(imports).prepare()
+    assert not [(one, other) for one in imports for other in imports[one] if floor(other) > floor(one)]
+
+
+def test_digests_see_every_import():
+    for module, file in FILES.items():
+        wanted = set()
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                assert not node.level
+                wanted |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+            elif isinstance(node, ast.Import):
+                wanted |= {alias.name for alias in node.names}
+        assert imported_by(module) == wanted & set(FILES), module
+
+
+def test_an_edit_makes_stale_only_what_runs_it(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "aqspp")
+    program = (
+        "import aqspp; from aqspp.kernels.cache import seconds_compiling;"
+        "from aqspp.solvers.names import solver_digest;"
+        "aqspp.solve(aqspp.Network.from_arrays([0], [1], [1]), 0, 1, 'Lin');"
+        "print(solver_digest('Lin'), solver_digest('auto'), seconds_compiling() > 0)"
+    )
+
+    def after_editing(*files):
+        for file in files:
+            with (tmp_path / "aqspp" / file).open("a") as source:
+                source.write("# edited\n")
+        settings = os.environ | {"PYTHONPATH": str(tmp_path), "AQSPP_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output([sys.executable, "-c", program], env=settings, text=True).split()
+
+    lin, auto, _ = after_editing()
+    same_lin, other_auto, compiled = after_editing("solvers/auto.py", "solvers/network/bidirectional.py")
+    assert (same_lin, other_auto != auto, compiled) == (lin, True, "False")
+    other_lin, same_auto, compiled = after_editing("solvers/paper/lin.py")
+    assert (other_lin != lin, same_auto, compiled) == (True, other_auto, "True")
