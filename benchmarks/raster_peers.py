@@ -12,8 +12,8 @@ from benchmarks.measuring import Pair, timed
 
 def cell_costs(terrain: TerrainCore) -> Any:
     slope = np.hypot(*np.gradient(np.nan_to_num(terrain.elevation)))  # metres a cell
-    friction = terrain.graph.friction.reshape(terrain.shape) if terrain.graph.friction.size else 1.0
-    costs = friction * np.hypot(terrain.graph.lengths[0, 0], slope) + terrain.graph.climb_weight * slope
+    friction = 1.0 if terrain.friction is None else terrain.friction
+    costs = friction * np.hypot(terrain.graph.lengths[0, 0], slope) + terrain.model.climb_weight * slope
     return np.where(np.isnan(terrain.elevation), np.inf, costs).astype(np.float32)
 
 

@@ -1,10 +1,13 @@
 """Slow, plain answers that share no code with the package."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import pairwise
+from fractions import Fraction
+from itertools import pairwise, product
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import aqspp
@@ -102,51 +105,104 @@ def brute_force(case, source, target, simple=False):
     return best
 
 
+def _step(ground, cell, move, size, model):
+    """The cost of one step, from its definition; inf if it is closed."""
+    count = max(map(abs, move))
+    points = []
+    for piece in range(count + 1):
+        place = [start + Fraction(length * piece, count) for start, length in zip(cell, move)]
+        share = float(sum(value % 1 for value in place))
+        near, far = (ground(*map(rounded, place)) for rounded in (math.floor, math.ceil))
+        if near is None or far is None:
+            return INF
+        points.append([(1 - share) * one + share * other for one, other in zip(near, far)])
+    least_friction, corners, slopes = 0, model.get("corners", "blocked"), model.get("slope_costs")
+    if abs(move[0]) == abs(move[1]) and corners != "open":
+        sides = ground(cell[0] + move[0], cell[1]), ground(cell[0], cell[1] + move[1])
+        if None in sides:
+            return INF
+        least_friction = min(side[1] for side in sides) if corners == "priced" else 0
+    run, cost = math.hypot(move[0] * size[0], move[1] * size[1]) / count, 0
+    for (height, friction), (next_height, next_friction) in pairwise(points):
+        rise = next_height - height
+        distance = math.hypot(run, rise)
+        if model.get("max_grade") is not None and abs(rise) / run > model["max_grade"] + 1e-12:
+            return INF
+        if slopes == "tobler":
+            distance = run / (6 / 3.6 * math.exp(-min(3.5 * abs(rise / run + 0.05), 50)))
+        elif slopes:
+            if not slopes[0][0] - 1e-12 <= rise / run <= slopes[-1][0] + 1e-12:
+                return INF
+            distance *= np.interp(rise / run, *zip(*slopes))
+        cost += max((friction + next_friction) / 2, least_friction) * distance
+        cost += model.get("climb_weight", 0) * abs(rise)
+    return cost
+
+
+def _angle(one, other):
+    return abs(math.atan2(one[1] * other[0] - one[0] * other[1], one[0] * other[0] + one[1] * other[1]))
+
+
+def _long_moves(moves, size, radius):
+    """Each move, and how many of it in a row leave room to bend to the direction next to it."""
+    moves = sorted(moves, key=lambda move: math.atan2(*move))
+    lines = [(move[0] * size[0], move[1] * size[1]) for move in moves]
+    for index, line in enumerate(lines):
+        widest = max(_angle(line, lines[(index + side) % len(lines)]) for side in (-1, 1))
+        if (repeats := math.ceil(2 * radius * math.tan(widest / 2) / math.hypot(*line) - 1e-9)) > 1:
+            yield moves[index], repeats
+
+
+def _bend(angle, shorter, model):
+    degrees, radius = math.degrees(angle), model.get("min_radius") or 0
+    if angle < 1e-9:
+        return 0
+    if model.get("max_turn") is not None and degrees > model["max_turn"] + 1e-9:
+        return INF
+    if radius * math.tan(angle / 2) > shorter / 2 * (1 + 1e-10):
+        return INF
+    rows = model.get("bend_costs") or [(180, 0)]
+    return model.get("turn_weight", 30) * angle + next(
+        (cost for most, cost in rows if degrees <= most + 1e-9), INF
+    )
+
+
 def terrain_case(elevation, cell_size=90.0, neighbours=8, friction=None, turns=None, **model):
     """The terrain model spelled out arc by arc, from its definition."""
     rows, columns = len(elevation), len(elevation[0])
-    height, width = cell_size if isinstance(cell_size, tuple) else (cell_size, cell_size)
-    squares = {2: [1], 4: [1], 8: [1, 2], 16: [1, 2, 5]}[neighbours]
-    reach = range(0 if neighbours == 2 else -2, 3)
-    moves = [(down, right) for down in reach for right in reach if down * down + right * right in squares]
+    size = cell_size if isinstance(cell_size, tuple) else (cell_size, cell_size)
+    most = {2: 1, 4: 1, 8: 1, 16: 2, 32: 3, 48: 4}[neighbours]
+    reach = range(0 if neighbours == 2 else -most, most + 1)
+    units = [move for move in product(reach, reach) if math.gcd(*move) == 1 and (neighbours > 4 or 0 in move)]
+    moves = [(move, 1) for move in units] + list(_long_moves(units, size, model.get("min_radius") or 0))
 
-    def factor(row, column):
-        if not (0 <= row < rows and 0 <= column < columns) or math.isnan(elevation[row][column]):
-            return INF
-        return 1.0 if friction is None else friction[row][column]
+    def ground(row, column):
+        if 0 <= row < rows and 0 <= column < columns:
+            values = elevation[row][column], 1.0 if friction is None else friction[row][column]
+            return values if math.isfinite(sum(values)) else None
 
-    arcs, shapes = [], []
-    for row, column in ((row, column) for row in range(rows) for column in range(columns)):
-        for down, right in moves:
-            cells = [(row, column), (row + down, column + right)]
-            beside = {
-                (row + near(down / 2), column + far(right / 2))
-                for near in (math.floor, math.ceil)
-                for far in (math.floor, math.ceil)
-            }
-            if not all(math.isfinite(factor(*cell)) for cell in [*cells, *beside]):
-                continue
-            crossed = cells + list(beside) if abs(down * right) == 2 else cells
-            length = math.hypot(down * height, right * width)
-            rise = elevation[row + down][column + right] - elevation[row][column]
-            if model.get("max_grade") is None or abs(rise) / length <= model["max_grade"] + 1e-12:
-                cost = sum(factor(*cell) for cell in crossed) / len(crossed) * math.hypot(length, rise)
-                cost += model.get("climb_weight", 0) * abs(rise)
-                arcs.append((row * columns + column, (row + down) * columns + column + right, cost))
-                shapes.append((down * height, right * width, rise / length))
-
+    arcs, shapes, leaving = [], [], defaultdict(list)
+    for row, column, ((down, right), repeats) in product(range(rows), range(columns), moves):
+        end = row + repeats * down, column + repeats * right
+        if ground(*end) is None:
+            continue
+        cells = ((row + done * down, column + done * right) for done in range(repeats))
+        if (cost := sum(_step(ground, cell, (down, right), size, model) for cell in cells)) < INF:
+            line = repeats * down * size[0], repeats * right * size[1]
+            leaving[row * columns + column].append(len(arcs))
+            arcs.append((row * columns + column, end[0] * columns + end[1], cost))
+            shapes.append(
+                (line, math.hypot(*line), (ground(*end)[0] - elevation[row][column]) / math.hypot(*line))
+            )
     case = Case(rows * columns, arcs)
     for arc, (tail, head, _) in enumerate(arcs):
-        for onward in case.leaving(head):
-            (y, x, grade), (next_y, next_x, next_grade) = shapes[arc], shapes[onward]
-            angle = abs(math.atan2(x * next_y - y * next_x, x * next_x + y * next_y))
-            cost = model.get("turn_weight", 30) * angle + model.get("grade_weight", 0) * abs(
-                next_grade - grade
-            )
+        for onward in leaving[head]:
+            (line, length, grade), (next_line, next_length, next_grade) = shapes[arc], shapes[onward]
+            cost = _bend(_angle(line, next_line), min(length, next_length), model)
+            cost += model.get("grade_weight", 0) * abs(next_grade - grade)
             if turns:
                 cost += turns(*(divmod(node, columns) for node in (tail, head, arcs[onward][1])))
-            is_banned = model.get("max_turn") is not None and math.degrees(angle) > model["max_turn"] + 1e-9
-            case.turns[arc, onward] = INF if is_banned else cost
+            case.turns[arc, onward] = cost
     return case
 
 

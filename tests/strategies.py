@@ -38,10 +38,15 @@ def random_terrain(rng, most_side=6):
     elevation = draws.integers(0, 4, shape) * rng.choice([0.0, 0.5, 40.0])
     elevation[draws.random(shape) < rng.choice([0, 0.1, 0.25])] = math.nan
     friction = rng.choice([None, [1, 2, 3], [0, 0, 1], [1e-6, 1, 1e6, 1, INF], [0.0]])
+    size = rng.choice([1.0, 90.0, (30.0, 90.0), (2.0, 0.1)])
     return {
         "elevation": elevation,
-        "cell_size": rng.choice([1.0, 90.0, (30.0, 90.0), (2.0, 0.1)]),
-        "neighbours": rng.choice([2, 4, 8, 8, 16]),
+        "cell_size": size,
+        "neighbours": rng.choice([2, 4, 8, 8, 8, 16, 16, 32, 48]),
+        "corners": rng.choice(["blocked", "blocked", "open", "priced"]),
+        "bend_costs": rng.choice([None, None, None, [(30, 50), (45, 5), (100, 500)], [(20, INF), (180, 0)]]),
+        "slope_costs": rng.choice([None, None, None, "tobler", [(-1, 3), (-0.1, 0.5), (0, 1), (1.5, 9)]]),
+        "min_radius": rng.choice([None, None, None, None, 0.4 * np.min(size), 2.1 * np.min(size)]),
         "friction": friction and draws.choice(friction, shape),
         "climb_weight": rng.choice([0, 10]),
         "turn_weight": rng.choice([0, 1, 30, 300, 1e9]),

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from aqspp.problem.network import Network
     from aqspp.problem.route import Route
     from aqspp.problem.terrain import Terrain
+    from aqspp.solvers.alternatives import alternatives
+    from aqspp.solvers.corridor import corridor
     from aqspp.solvers.costs import cost_matrix, costs_from
     from aqspp.solvers.query import solve
 
@@ -25,6 +27,8 @@ __all__ = [
     "NoRouteError",
     "Route",
     "Terrain",
+    "alternatives",
+    "corridor",
     "cost_matrix",
     "costs_from",
     "read_network",
@@ -39,6 +43,8 @@ _HOMES = {
     "Network": "problem.network",
     "Route": "problem.route",
     "Terrain": "problem.terrain",
+    "alternatives": "solvers.alternatives",
+    "corridor": "solvers.corridor",
     "cost_matrix": "solvers.costs",
     "costs_from": "solvers.costs",
     "read_network": "formats.reading",

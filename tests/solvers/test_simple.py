@@ -69,7 +69,11 @@ def test_simple_paths_among_negative_cycles(rng):
 
 @given(seeded)
 def test_simple_paths_on_terrain(rng):
-    model = random_terrain(rng, most_side=4) | {"max_turn": rng.choice([45, 45, 90]), "neighbours": 8}
+    model = random_terrain(rng, most_side=4) | {
+        "max_turn": rng.choice([45, 45, 90]),
+        "neighbours": 8,
+        "min_radius": None,
+    }
     if cells := free_cells(rng, model):
         source, target = (row * model["elevation"].shape[1] + column for row, column in cells)
         expected = brute_force(terrain_case(**model), source, target, simple=True)

@@ -27,8 +27,8 @@ def test_matches_the_model_spelled_out(rng):
 
 
 @given(seeded)
-def test_auto_matches_aqd_across_tiles_and_bands(rng):
-    model = random_terrain(rng, most_side=110)
+def test_auto_matches_aqd_across_tiles(rng):
+    model = random_terrain(rng, most_side=70)
     if cells := free_cells(rng, model):
         terrain = aqspp.Terrain(**model)
         assert cost_or_inf(terrain, *cells) == close_to(cost_or_inf(terrain, *cells, "aqD+"))
@@ -81,7 +81,7 @@ def test_a_short_route_expands_no_more_on_a_larger_raster():
         aqspp.solve(aqspp.Terrain(np.zeros((side, side))), (90, 90), (100, 110)).stats.labels_settled
         for side in (200, 2000)
     ]
-    assert counts[0] == counts[1] < 5000
+    assert counts[0] == counts[1] < 10_000
 
 
 @pytest.mark.parametrize("name", ["Berlin_0_256.map", "maze512-32-9.map"])
@@ -97,3 +97,87 @@ def test_movingai_scenarios(public_data, name):
             assert aqspp.solve(terrain, (y, x), (goal_y, goal_x), solver).cost == pytest.approx(
                 float(length), rel=1e-6
             )
+
+
+def spiral(side):
+    """One corridor, a cell wide, that winds in across the edges of tiles. Return it and its end."""
+    ground, (row, column), (down, right) = np.full((side, side), math.nan), (0, 0), (0, 1)
+    for length in [side - 1, *(length for length in range(side - 1, 0, -2) for _ in range(2))]:
+        for _ in range(length):
+            ground[row, column] = 0
+            row, column = row + down, column + right
+        down, right = right, -down
+    ground[row, column] = 0
+    return ground, (row, column)
+
+
+def test_a_spiral():
+    ground, end = spiral(71)
+    route = aqspp.solve(aqspp.Terrain(ground, 1, turn_weight=0, max_turn=90), (0, 0), end)
+    assert route.cost == np.isfinite(ground).sum() - 1
+
+
+@pytest.mark.parametrize("gap", [0, 15, 16, 31, 32, 39])
+@pytest.mark.parametrize("neighbours", [4, 8, 48])
+def test_gaps_of_one_cell_at_the_edges_of_tiles(gap, neighbours):
+    ground = np.zeros((40, 40))
+    ground[:, [15, 32]] = math.nan
+    ground[gap, 15] = ground[39 - gap, 32] = 0
+    for elevation, ends in ((ground, [(7, 0), (20, 39)]), (ground.T, [(39, 20), (0, 7)])):
+        terrain = aqspp.Terrain(elevation, 1, neighbours, turn_weight=0.1)
+        assert INF > cost_or_inf(terrain, *ends) == close_to(cost_or_inf(terrain, *ends, "aqD+"))
+
+
+@pytest.mark.parametrize("turn_weight", [0, 1e-9, 30])
+@pytest.mark.parametrize("frictions", [[1], [0], [0, 0, 0, 1], 10.0 ** np.arange(-8, 8), [0.1, 0.2, 0.3]])
+def test_where_rounding_bites(frictions, turn_weight):
+    friction = np.random.default_rng(0).choice(frictions, (150, 150))
+    terrain = aqspp.Terrain(np.zeros((150, 150)), 0.7, friction=friction, turn_weight=turn_weight)
+    route, plain = (aqspp.solve(terrain, (3, 140), (149, 50), solver) for solver in ("auto", "aqD+"))
+    assert [route.cost, route.arc_cost + route.turn_cost] == [pytest.approx(plain.cost, rel=1e-12, abs=0)] * 2
+    assert len(route.arcs) < 3 * len(plain.arcs)  # free ground is no reason to wander
+
+
+def test_a_knight_cannot_tunnel_through_a_ridge():
+    ridge = np.zeros((5, 11))
+    ridge[:, 5] = 50
+    assert cost_or_inf(aqspp.Terrain(ridge, 10, 16, max_grade=0.08), (2, 0), (2, 10)) == INF
+
+
+def test_walking_time():
+    ramp = aqspp.Terrain([[0, 0, 100]], 1000, slope_costs="tobler")
+    assert cost_or_inf(ramp, (0, 0), (0, 1)) == pytest.approx(3600 / 5.0367, rel=1e-4)  # Tobler's 5 km/h
+    assert cost_or_inf(ramp, (0, 1), (0, 2)) > 1.4 * cost_or_inf(ramp, (0, 2), (0, 1))
+
+
+@pytest.mark.parametrize(("neighbours", "radius"), [(8, 10), (8, 200), (16, 45), (32, 100), (48, 200)])
+def test_a_measured_line_has_room_for_its_radius(neighbours, radius):
+    ground = np.zeros((150, 110))
+    ground[70:80, :50] = math.nan
+    terrain = aqspp.Terrain(ground, 10, neighbours, min_radius=radius, turn_weight=1)
+    route = aqspp.solve(terrain, (30, 5), (120, 5))
+    assert route.cost == close_to(aqspp.solve(terrain, (30, 5), (120, 5), "aqA*+").cost)
+    steps = np.diff(10 * np.array(route.nodes) @ (1j, 1))
+    bends = np.abs(np.angle(steps[1:] / steps[:-1]))
+    straights = np.add.reduceat(np.abs(steps), np.flatnonzero(np.append(True, bends > 1e-9)))
+    assert bends.sum() > 1.2
+    assert (
+        radius * np.tan(bends[bends > 1e-9] / 2) <= np.minimum(straights[1:], straights[:-1]) / 2 + 1e-9
+    ).all()
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        ({"corners": "cut"}, "corners must be one of"),
+        ({"bend_costs": [(60, 1), (30, 2)]}, "rising order of degrees, and row 2"),
+        ({"bend_costs": [(60, -1)]}, "the cost in row 1 of bend_costs"),
+        ({"bend_costs": [30, 5]}, r"rows of \(degrees, cost\)"),
+        ({"slope_costs": "naismith"}, "tobler"),
+        ({"slope_costs": [(0, math.nan)]}, "the factor in row 1"),
+        ({"min_radius": -1}, "min_radius must be"),
+    ],
+)
+def test_bad_settings_are_refused(model, message):
+    with pytest.raises(aqspp.InputError, match=message):
+        aqspp.Terrain([[0, 0]], **model)

@@ -46,8 +46,8 @@ def trace_of(core: Core, route: Route) -> Trace:
     degrees = None if points is None else convert(points[:, 0], points[:, 1], crs, WGS84)
     lonlat, heights = None if degrees is None else np.column_stack(degrees), None
     if isinstance(core, TerrainCore):
-        bands = nodes[:-1] // core.shape[1] * (len(core.bearings) > 1)
-        steps, heights = arcs % core.neighbours, core.graph.elevation[nodes]
+        bands = core.bands(nodes[:-1])
+        steps, heights = arcs % core.max_degree, core.elevation.ravel()[nodes]
         lengths, least = core.graph.lengths[bands, steps], 1e-9
         angles = deflection(core.bearings[bands[1:], steps[:-1]], core.bearings[bands[1:], steps[1:]])
     elif points is not None:

@@ -1,7 +1,7 @@
-"""Vectors of 8 or 16 floats that kernels hold in registers, one lane for each step of a cell.
+"""Vectors of 16 floats that kernels hold in registers, one lane for each cell of a row.
 
 LLVM does not vectorise loops this short by itself. These are its own vector operations, so they compile
-to whatever the CPU has. A tuple with one entry a lane, `like`, sets the width at compile time. Nothing
+to whatever the CPU has. The arithmetic also takes plain numbers, so one formula can serve both. Nothing
 here checks an index.
 """
 
@@ -13,50 +13,62 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, overload, register_model
 
+WIDTH = 16
+#: The most lanes that `load_shifted` takes from beside a row.
+MOST_SHIFT = 4
 _INT, _WORD, _DOUBLE = ir.IntType(32), ir.IntType(64), ir.DoubleType()
+_VECTOR = ir.VectorType(_DOUBLE, WIDTH)
 
 
-class LanesType(types.Type):
-    def __init__(self, width: int) -> None:
-        self.width, self.vector = width, ir.VectorType(_DOUBLE, width)
-        super().__init__(f"Lanes{width}")
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
 
 
-@register_model(LanesType)
+@register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: LanesType) -> None:
-        super().__init__(manager, kind, kind.vector)
+    def __init__(self, manager: Any, kind: _LanesType) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+_LANES = _LanesType()
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     return builder.gep(context.make_array(kind)(context, builder, array).data, [index])
 
 
-def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT, len(order)), order))
+def _loaded(builder: Any, address: Any, kind: Any = _VECTOR) -> Any:
+    return builder.load(builder.bitcast(address, kind.as_pointer()), align=8)
 
 
-def _spread(builder: Any, value: Any, width: int) -> Any:
+def _shuffled(builder: Any, one: Any, other: Any, order: Any) -> Any:
+    return builder.shuffle_vector(one, other, ir.Constant(ir.VectorType(_INT, len(order)), list(order)))
+
+
+def _spread(builder: Any, value: Any, width: int = WIDTH) -> Any:
     if isinstance(value.type, ir.VectorType):
         return value
-    vector = builder.insert_element(ir.VectorType(_DOUBLE, width)(ir.Undefined), value, _INT(0))
-    return _shuffled(builder, vector, [0] * width)
+    vector = builder.insert_element(ir.VectorType(value.type, width)(ir.Undefined), value, _INT(0))
+    return _shuffled(builder, vector, vector, [0] * width)
 
 
-def _call(builder: Any, name: str, vector: Any) -> Any:
-    kind = ir.FunctionType(vector.type, [vector.type])
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{vector.type.count}f64")
-    return builder.call(function, [vector])
+def _call(builder: Any, name: str, value: Any) -> Any:
+    suffix = f"v{WIDTH}f64" if value.type == _VECTOR else "f64"
+    kind = ir.FunctionType(value.type, [value.type])
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value]
+    )
 
 
 def _lanewise(build: Callable[..., Any], *kinds: Any) -> Any:
-    """The signature and code of an operation on lanes, where a number stands for itself in each lane."""
-    lanes = next(kind for kind in kinds if isinstance(kind, LanesType))
+    """The signature and code of an operation. Beside lanes, a number stands for itself in each lane."""
+    result = _LANES if _LANES in kinds else types.float64
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return build(builder, *(_spread(builder, value, lanes.width) for value in values))
+        return build(builder, *(_spread(builder, value) if result == _LANES else value for value in values))
 
-    return lanes(*(kind if isinstance(kind, LanesType) else types.float64 for kind in kinds)), generate
+    return result(*(kind if kind == _LANES else types.float64 for kind in kinds)), generate
 
 
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:
@@ -66,9 +78,7 @@ def _define_operator(function: Callable[..., Any], instruction: str) -> None:
 
     @overload(function, strict=False, jit_options={"forceinline": True})
     def choose(left: Any, right: Any) -> Any:
-        if isinstance(left, LanesType) or isinstance(right, LanesType):
-            return lambda left, right: apply(left, right)
-        return None
+        return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
 
 
 _define_operator(operator.add, "fadd")
@@ -78,29 +88,48 @@ _define_operator(operator.mul, "fmul")
 
 @intrinsic
 def root(_typing: Any, lanes: Any) -> Any:
-    return _lanewise(lambda builder, vector: _call(builder, "sqrt", vector), lanes)
+    return _lanewise(lambda builder, value: _call(builder, "sqrt", value), lanes)
 
 
 @intrinsic
 def magnitude(_typing: Any, lanes: Any) -> Any:
-    return _lanewise(lambda builder, vector: _call(builder, "fabs", vector), lanes)
+    return _lanewise(lambda builder, value: _call(builder, "fabs", value), lanes)
 
 
 @intrinsic
-def opposite(_typing: Any, lanes: Any) -> Any:
-    """Swap each step's lane with that of the step in the opposite direction."""
-    order = [lane ^ 2 for lane in range(lanes.width)]
-    return _lanewise(lambda builder, vector: _shuffled(builder, vector, order), lanes)
+def exponential(_typing: Any, lanes: Any) -> Any:
+    return _lanewise(lambda builder, value: _call(builder, "exp", value), lanes)
+
+
+def _select_less(builder: Any, *values: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", *values[:2]), *values[2:])
 
 
 @intrinsic
 def where_less(_typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """`then` where left < right, and `otherwise` in the other lanes, those with a NaN included."""
+    return _lanewise(_select_less, left, right, then, otherwise)
 
-    def build(builder: Any, *values: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", *values[:2]), *values[2:])
 
-    return _lanewise(build, left, right, then, otherwise)
+@intrinsic
+def lesser(_typing: Any, left: Any, right: Any) -> Any:
+    return _lanewise(lambda builder, *values: _select_less(builder, *values, *values), left, right)
+
+
+@intrinsic
+def greater(_typing: Any, left: Any, right: Any) -> Any:
+    return _lanewise(lambda builder, *values: _select_less(builder, *values[::-1], *values), left, right)
+
+
+@intrinsic
+def filled(_typing: Any, value: Any, like: Any) -> Any:
+    return _lanewise(lambda builder, value, like: value, value, like)
+
+
+@intrinsic
+def numbered(_typing: Any) -> Any:
+    """0, 1, 2 and so on."""
+    return _LANES(), lambda *_: ir.Constant(_VECTOR, list(map(float, range(WIDTH))))
 
 
 @intrinsic
@@ -108,57 +137,100 @@ def bits_less(_typing: Any, left: Any, right: Any) -> Any:
     """A bit for each lane where left < right."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(
-            builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(left.width)), _WORD
-        )
+        return builder.zext(builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(WIDTH)), _WORD)
 
     return types.int64(left, right), generate
 
 
 @intrinsic
-def filled(_typing: Any, value: Any, like: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _spread(builder, values[0], len(like))
-
-    return LanesType(len(like))(types.float64, like), generate
-
-
-@intrinsic
-def load(_typing: Any, array: Any, start: Any, like: Any) -> Any:
-    """The values from a position of the flattened array on."""
-    lanes = LanesType(len(like))
+def fetch(_typing: Any, array: Any, start: Any, like: Any) -> Any:
+    """One value of a flat array or, if `like` is lanes, the values from there on."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, array, *values[:2])
-        return builder.load(builder.bitcast(address, lanes.vector.as_pointer()), align=8)
+        return _loaded(builder, address) if like == _LANES else builder.load(address)
 
-    return lanes(array, types.int64, like), generate
+    return like(array, types.int64, like), generate
+
+
+@intrinsic
+def load(_typing: Any, array: Any, start: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _loaded(builder, _address(context, builder, array, *values))
+
+    return _LANES(array, types.int64), generate
 
 
 @intrinsic
 def store(_typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, array, *values[:2])
-        builder.store(values[2], builder.bitcast(address, lanes.vector.as_pointer()), align=8)
+        builder.store(_spread(builder, values[2]), builder.bitcast(address, _VECTOR.as_pointer()), align=8)
         return context.get_dummy_value()
 
     return types.void(array, types.int64, lanes), generate
 
 
 @intrinsic
-def gather(_typing: Any, array: Any, base: Any, offsets: Any) -> Any:
-    """`array[base + offset]` for each of a tuple of offsets."""
-    lanes = LanesType(len(offsets))
+def load_shifted(_typing: Any, array: Any, row: Any, beside: Any, shift: Any) -> Any:
+    """The row that starts at `row`, moved `shift` lanes up. The row at `beside` fills the gap.
+
+    Up to MOST_SHIFT values before and after both rows are read, and not used.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start = _address(context, builder, array, *values[:2])
-        vector = lanes.vector(ir.Undefined)
-        for lane in range(lanes.width):
-            value = builder.load(builder.gep(start, [builder.extract_value(values[2], lane)]))
-            vector = builder.insert_element(vector, value, _INT(lane))
-        return vector
+        data, row, beside, shift = values
+        part = ir.VectorType(_DOUBLE, MOST_SHIFT)
 
-    return lanes(array, types.int64, offsets), generate
+        def read(start: Any, lane: int) -> Any:
+            index = builder.add(builder.sub(start, shift), _WORD(lane))
+            return _loaded(builder, _address(context, builder, array, data, index), part)
+
+        def is_from(relation: str, first: int) -> Any:
+            places = ir.Constant(ir.VectorType(_WORD, MOST_SHIFT), list(range(first, first + MOST_SHIFT)))
+            return builder.icmp_signed(relation, places, _spread(builder, shift, MOST_SHIFT))
+
+        parts = [read(row, lane) for lane in range(0, WIDTH, MOST_SHIFT)]
+        # Only one end needs the other row. The other end reads its own row again, which is in the cache.
+        is_up = builder.icmp_signed(">", shift, _WORD(0))
+        before = builder.select(is_up, builder.add(beside, _WORD(WIDTH)), row)
+        after = builder.select(is_up, row, builder.sub(beside, _WORD(WIDTH)))
+        parts[0] = builder.select(is_from("<", 0), read(before, 0), parts[0])
+        parts[-1] = builder.select(is_from(">=", -MOST_SHIFT), read(after, WIDTH - MOST_SHIFT), parts[-1])
+        while len(parts) > 1:
+            order = range(2 * parts[0].type.count)
+            parts = [_shuffled(builder, *pair, order) for pair in zip(parts[::2], parts[1::2])]
+        return parts[0]
+
+    return _LANES(array, types.int64, types.int64, types.int64), generate
+
+
+@intrinsic(prefer_literal=True)
+def moved(_typing: Any, lanes: Any, shift: Any, filling: Any) -> Any:
+    """The lanes moved up by a constant, or down by a negative one. A number fills the gap."""
+    if not isinstance(shift, types.IntegerLiteral):
+        return None
+    sources = (lane - shift.literal_value for lane in range(WIDTH))
+    order = [source if 0 <= source < WIDTH else WIDTH for source in sources]
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _shuffled(builder, values[0], _spread(builder, values[2]), order)
+
+    return _LANES(lanes, shift, types.float64), generate
+
+
+@intrinsic
+def where_bit(_typing: Any, words: Any, start: Any, bit: Any, then: Any, otherwise: Any) -> Any:
+    """`then` where that bit is set in the 64-bit words from `start` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.VectorType(_WORD, WIDTH)
+        found = _loaded(builder, _address(context, builder, words, *values[:2]), kind)
+        found = builder.and_(found, _spread(builder, builder.shl(_WORD(1), values[2])))
+        is_clear = builder.icmp_unsigned("==", found, kind(None))
+        return builder.select(is_clear, _spread(builder, values[4]), values[3])
+
+    return _LANES(words, types.int64, types.int64, then, types.float64), generate
 
 
 @intrinsic

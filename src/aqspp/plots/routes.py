@@ -52,8 +52,8 @@ def _draw_terrain(figure: Any, terrain: TerrainCore, route: Route) -> None:
     window = slice(top, bottom, stride), slice(left, right, stride)
     height, width = (float(sizes.mean()) for sizes in terrain.cell_sizes)
     image = shaded(terrain.elevation[window], height * stride, width * stride)
-    if terrain.graph.friction.size:  # dearer ground is darker
-        friction = np.log1p(np.nan_to_num(terrain.graph.friction.reshape(terrain.shape)[window]))
+    if terrain.friction is not None:  # dearer ground is darker
+        friction = np.log1p(np.nan_to_num(terrain.friction[window]))
         image *= 1 - 0.55 * ((friction - friction.min()) / (np.ptp(friction) or 1))[..., None]
     placed = terrain if isinstance(terrain, PlacedTerrainCore) and terrain.is_placed else None
     transform = (

@@ -6,12 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.kernels.arrays import Floats
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_numbers
-from aqspp.problem.grid import STEPS
-
-#: Relative slack that keeps rounding from banning what equals a limit.
-LIMIT_SLACK = 1e-12
 
 
 class CellSizes(NamedTuple):
@@ -36,9 +32,9 @@ def as_cell_sizes(cell_size: Any, rows: int) -> CellSizes:
     return CellSizes(*map(np.array, np.broadcast_arrays(*sides)))
 
 
-def step_lengths(sizes: CellSizes, step_count: int) -> Floats:
+def step_lengths(sizes: CellSizes, steps: Ints) -> Floats:
     """By [band, step]. A step takes the mean size of its two rows, so it is as long there as back."""
-    down, right = STEPS[:step_count].T
+    down, right = steps.T
     row = np.arange(len(sizes.heights))[:, None]
     end_row = np.clip(row + down, 0, len(sizes.heights) - 1)
     south = down * 0.5 * (sizes.heights[row] + sizes.heights[end_row])
@@ -46,13 +42,13 @@ def step_lengths(sizes: CellSizes, step_count: int) -> Floats:
     return np.sqrt(south * south + east * east)
 
 
-def step_bearings(sizes: CellSizes, step_count: int) -> Floats:
+def step_bearings(sizes: CellSizes, steps: Ints) -> Floats:
     """By [band, step], in radians clockwise from the top of the raster."""
     # NumPy's arctan2 differs in its last bit from one CPU to the next, and with it the counters would.
-    steps = STEPS[:step_count].tolist()
+    moves = steps.tolist()
     return np.array(
         [
-            [math.atan2(right * width, -down * height) for down, right in steps]
+            [math.atan2(right * width, -down * height) for down, right in moves]
             for height, width in zip(*sizes)
         ]
     )
@@ -64,6 +60,14 @@ def deflection(bearing: Any, onward: Any) -> Floats:
     return np.minimum(difference, math.tau - difference)
 
 
-def bend_costs(angles: Floats, turn_weight: float, max_turn: float | None) -> Floats:
-    limit = math.inf if max_turn is None else math.radians(max_turn) + LIMIT_SLACK
-    return np.where(angles <= limit, turn_weight * angles, np.inf)
+def repeats_to_turn(lengths: Floats, bearings: Floats, radius: float) -> Ints:
+    """By step, how many in a row give room to bend at that radius to the next direction on either side."""
+    angles = deflection(bearings[:, :, None], bearings[:, None, :])
+    clockwise = (bearings[:, None, :] - bearings[:, :, None]) % math.tau
+    gaps = [
+        np.where((angles > 0) & side, angles, np.inf).min(axis=2)
+        for side in (clockwise < math.pi, clockwise > math.pi)
+    ]
+    widest = np.nan_to_num(gaps, posinf=0.0).max(axis=0)
+    needed = (2 * radius * np.tan(widest / 2) / lengths).max(axis=0)
+    return np.ceil(np.clip(needed * (1 - 1e-13), 1, 2**20)).astype(np.int64)

@@ -1,6 +1,8 @@
 """The terrain model as an implicit graph: no arc is stored.
 
-Node `row * columns + column` is a cell. Arc `node * neighbours + step` leaves it by `STEPS[step]`.
+Node `row * columns + column` is a cell, and arc `node << step_bits | step` leaves it. The first steps are
+the neighbours of `STEPS`. A least radius adds long steps, each several of one of those in a row. Any
+numbers that are left are closed.
 """
 
 import math
@@ -11,35 +13,21 @@ import numpy as np
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
 from aqspp.problem.gamma import call_gamma
-
-#: (rows down, columns right). A neighbourhood of n is the first n; the opposite of `step` is `step ^ 2`.
-STEPS = np.array([
-    (0, 1), (1, 0), (0, -1), (-1, 0),
-    (1, 1), (1, -1), (-1, -1), (-1, 1),
-    (1, 2), (2, -1), (-1, -2), (-2, 1),
-    (2, 1), (1, -2), (-2, -1), (-1, 2),
-])  # fmt: skip
-#: The two steps whose cells a step touches on its way. A straight step touches only its own end.
-TOUCHED = np.array([
-    (0, 0), (1, 1), (2, 2), (3, 3),
-    (0, 1), (1, 2), (2, 3), (3, 0),
-    (0, 4), (1, 5), (2, 6), (3, 7),
-    (1, 4), (2, 5), (3, 6), (0, 7),
-])  # fmt: skip
-FIRST_KNIGHT = 8
+from aqspp.problem.steps import FIRST_DIAGONAL, FIRST_KNIGHT, PIECES, STEPS, Ground, at_point
 
 
 @inlined_methods
 class Grid(NamedTuple):
-    elevation: Floats  # flat; NaN at barriers
-    friction: Floats  # flat, or empty for 1 everywhere
-    open_steps: Ints  # a bit for each step that may leave the cell
+    ground: Ground
+    open_steps: Ints  # a bit for each neighbour that the cell may step to
     offsets: Ints  # by step, the head's number minus the tail's
+    directions: Ints  # by step, its row in STEPS
+    repeats: Ints  # by step, how many of that row it is
     lengths: Floats  # horizontal, by [band, step]
     rows: int
     columns: int
-    step_bits: int  # neighbours = 2 ** step_bits
-    climb_weight: float
+    step_bits: int
+    plain_steps: int  # those before this are one piece, with nothing to price but length, friction and climb
 
     def band(self, node: int) -> int:
         """Which row of the geometry tables holds: cells differ by row only on a longitude/latitude grid."""
@@ -55,28 +43,40 @@ class Grid(NamedTuple):
         return self.tail(arc) + self.offsets[self.step(arc)]
 
     def has_ends(self, arc: int) -> bool:
-        return (self.open_steps[np.uint64(self.tail(arc))] >> self.step(arc)) & 1 == 1
+        tail, step = self.tail(arc), self.step(arc)
+        if step < self.plain_steps:
+            return (self.open_steps[np.uint64(tail)] >> step) & 1 == 1
+        direction = self.directions[step]
+        for repeat in range(self.repeats[step]):
+            if not (self.open_steps[tail + repeat * self.offsets[direction]] >> direction) & 1:
+                return False
+        return self.repeats[step] > 0
 
     def grade(self, arc: int) -> float:
-        tail = self.tail(arc)
-        return (self.elevation[self.head(arc)] - self.elevation[tail]) / self.lengths[
-            self.band(tail), self.step(arc)
-        ]
+        tail, elevation = self.tail(arc), self.ground.elevation
+        return (elevation[self.head(arc)] - elevation[tail]) / self.lengths[self.band(tail), self.step(arc)]
 
     def step_cost(self, tail: int, step: int) -> float:
+        if step >= self.plain_steps:
+            return self.cost_in_pieces(tail, step)
         if not (self.open_steps[np.uint64(tail)] >> step) & 1:
             return math.inf
-        head = tail + self.offsets[step]
-        rise = self.elevation[np.uint64(head)] - self.elevation[np.uint64(tail)]
+        ground, head = self.ground, tail + self.offsets[step]
+        rise = ground.elevation[np.uint64(head)] - ground.elevation[np.uint64(tail)]
         length = self.lengths[self.band(tail), step]
         distance = math.sqrt(length * length + rise * rise)
-        if self.friction.size:
-            mean = 0.5 * (self.friction[tail] + self.friction[head])
-            if step >= FIRST_KNIGHT:
-                near, far = tail + self.offsets[TOUCHED[step, 0]], tail + self.offsets[TOUCHED[step, 1]]
-                mean = 0.5 * mean + 0.25 * (self.friction[near] + self.friction[far])
-            distance *= mean
-        return distance + self.climb_weight * abs(rise)
+        if ground.friction.size:
+            distance *= 0.5 * (ground.friction[tail] + ground.friction[head])
+        return distance + ground.climb_weight * abs(rise)
+
+    def cost_in_pieces(self, tail: int, step: int) -> float:
+        direction, total = self.directions[step], 0.0
+        for _ in range(self.repeats[step]):
+            if not (self.open_steps[np.uint64(tail)] >> direction) & 1:
+                return math.inf
+            total += self.ground.price(tail, direction, self.lengths[self.band(tail), direction], 0.0)
+            tail += self.offsets[direction]
+        return total if self.repeats[step] else math.inf
 
     def leaving(self, node: int) -> tuple[int, int]:
         return node << self.step_bits, (node + 1) << self.step_bits
@@ -86,7 +86,7 @@ class Grid(NamedTuple):
 
     def expect_leaving(self, node: int) -> None:
         for row in (-1, 0, 1):
-            prefetch(self.elevation, node + row * self.columns)
+            prefetch(self.ground.elevation, node + row * self.columns)
         prefetch(self.open_steps, node)
 
     def expect_entering(self, node: int) -> None:
@@ -108,7 +108,7 @@ class GridTurns(NamedTuple):
     """The terrain model's Γ."""
 
     grid: Grid
-    bends: Floats  # turn_weight * θ by [band, step in, step out]; inf beyond max_turn
+    bends: Floats  # by [band, step in, step out]; inf where a bend is banned
     grade_weight: float
     user_gamma: int  # the address of a function of three cells that is added, or 0
 
@@ -145,21 +145,34 @@ class GridTurnTable(NamedTuple):
 
 
 @kernel
-def mark_open_steps(grid: Grid, max_grade: float, first_row: int, stop_row: int) -> None:
-    """Open each step that stays inside, touches no barrier and is not too steep."""
+def mark_open_steps(
+    grid: Grid,
+    neighbours: int,
+    grades: tuple[float, float],
+    cuts_corners: bool,
+    first_row: int,
+    stop_row: int,
+) -> None:
+    """Open each step that stays inside, touches no barrier, and has all of its pieces within `grades`."""
+    elevation, columns, marks = grid.ground.elevation, grid.columns, grid.open_steps
     for row in range(first_row, stop_row):
-        for step in range(1 << grid.step_bits):
-            if not 0 <= row + STEPS[step, 0] < grid.rows:
+        for step in range(neighbours):
+            down, right = STEPS[step]
+            if not 0 <= row + down < grid.rows:
                 continue
-            start = row * grid.columns
-            max_rise = max_grade * grid.lengths[grid.band(start), step]
-            first = start + max(0, -STEPS[step, 1])
-            count = grid.columns - abs(STEPS[step, 1])
-            heads = first + grid.offsets[step]
-            nears, fars = first + grid.offsets[TOUCHED[step, 0]], first + grid.offsets[TOUCHED[step, 1]]
-            for index in range(count):
-                tail = np.uint64(first + index)
-                rise = grid.elevation[np.uint64(heads + index)] - grid.elevation[tail]
-                touched = grid.elevation[np.uint64(nears + index)] + grid.elevation[np.uint64(fars + index)]
-                # A barrier's NaN fails both comparisons.
-                grid.open_steps[tail] |= ((abs(rise) <= max_rise) & (touched == touched)) << step
+            first, count = row * columns + max(0, -right), columns - abs(right)
+            run = grid.lengths[grid.band(row * columns), step] / PIECES[step]
+            least, most = grades[0] * run, grades[1] * run
+            # A barrier's NaN fails every comparison.
+            for tail in range(first, first + count):
+                rise = at_point(elevation, columns, tail, step, 1, 0.0) - elevation[np.uint64(tail)]
+                marks[np.uint64(tail)] |= ((least <= rise) & (rise <= most)) << step
+            for point in range(1, PIECES[step]):
+                for tail in range(first, first + count):
+                    rise = at_point(elevation, columns, tail, step, point + 1, 0.0)
+                    rise -= at_point(elevation, columns, tail, step, point, 0.0)
+                    marks[np.uint64(tail)] &= ~((1 - ((least <= rise) & (rise <= most))) << step)
+            if FIRST_DIAGONAL <= step < FIRST_KNIGHT and not cuts_corners:
+                for tail in range(first, first + count):
+                    sides = elevation[np.uint64(tail + down * columns)] + elevation[np.uint64(tail + right)]
+                    marks[np.uint64(tail)] &= ~((sides != sides) << step)

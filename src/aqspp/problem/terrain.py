@@ -5,7 +5,7 @@ from typing import Any
 
 from aqspp.problem.face import Problem
 from aqspp.problem.terrain_core import TerrainCore
-from aqspp.problem.terrain_model import Cell, TerrainModel
+from aqspp.problem.terrain_model import Cell, Rows, TerrainModel
 
 
 class Terrain(Problem[TerrainCore]):
@@ -28,8 +28,24 @@ class Terrain(Problem[TerrainCore]):
         max_grade: float | None = None,
         *,
         turns: Callable[[Cell, Cell, Cell], float] | None = None,
+        corners: str = "blocked",
+        bend_costs: Rows | None = None,
+        slope_costs: Rows | str | None = None,
+        min_radius: float | None = None,
     ) -> None:
-        model = TerrainModel(neighbours, climb_weight, turn_weight, grade_weight, max_turn, max_grade, turns)
+        model = TerrainModel(
+            neighbours,
+            climb_weight,
+            turn_weight,
+            grade_weight,
+            max_turn,
+            max_grade,
+            turns,
+            corners,
+            bend_costs,
+            slope_costs,
+            min_radius,
+        )
         self._core = TerrainCore(elevation, cell_size, friction, model)
 
     def __repr__(self) -> str:

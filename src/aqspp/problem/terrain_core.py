@@ -1,8 +1,7 @@
 """Terrain as solvers see it: a grid whose steps and turns are priced as they are needed."""
 
 import math
-from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,65 +13,118 @@ from aqspp.problem import geometry
 from aqspp.problem.arrays import as_number, as_numbers, is_whole, refuse_where
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.gamma import compile_cell_gamma
-from aqspp.problem.grid import STEPS, Grid, GridTurns, GridTurnTable, mark_open_steps
-from aqspp.problem.terrain_model import LARGEST_WEIGHT, Cell, TerrainModel
+from aqspp.problem.grid import Grid, GridTurns, GridTurnTable, mark_open_steps
+from aqspp.problem.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS, Ground
+from aqspp.problem.terrain_model import LARGEST_WEIGHT, TOBLER, Cell, TerrainModel
 
 # With this, no product or sum in the model overflows.
 _LARGEST_ELEVATION = 1e15
 
 
 class TerrainCore(Core):
+    step_count: int  # the neighbours, and any long steps
     graph: Grid
     turns: GridTurns
 
     def __init__(self, elevation: Any, cell_size: Any, friction: Any, model: TerrainModel) -> None:
-        self.model, self.neighbours, self.max_degree = model, model.neighbours, model.neighbours
-        steepest = math.inf if model.max_grade is None else model.max_grade
         self.elevation, flat_friction = _merge_barriers(elevation, friction)
         self.shape = rows, columns = self.elevation.shape
         self.node_count = rows * columns
-        self.arc_slots = self.node_count * self.neighbours
-        self.turn_slots = self.arc_slots * self.neighbours
-        self.least_friction, self.low_friction = _low_frictions(flat_friction)
-
-        # Vector code works on at least 8 steps, so the tables cover that many.
-        step_count = max(8, self.neighbours)
         self.cell_sizes = geometry.as_cell_sizes(cell_size, rows)
-        self.bearings = geometry.step_bearings(self.cell_sizes, step_count)
-        self.graph = Grid(
+        self.friction = flat_friction.reshape(self.shape) if flat_friction.size else None
+        self.least_friction = (
+            float(np.nan_to_num(np.fmin.reduce(flat_friction))) if flat_friction.size else 1.0
+        )
+        self._apply(model)
+
+    def with_model(self, model: TerrainModel) -> Self:
+        """The same ground, not copied, under other settings."""
+        other = type(self).__new__(type(self))
+        vars(other).update(vars(self), table=None, negative_cost=None)
+        other._apply(model)
+        return other
+
+    def _apply(self, model: TerrainModel) -> None:
+        self.model, self.neighbours = model, model.neighbours
+        rows, columns = self.shape
+        directions, repeats = self._choose_steps()
+        step_bits = (self.step_count - 1).bit_length()
+        self.max_degree, self.arc_slots = 1 << step_bits, self.node_count << step_bits
+        self.turn_slots = self.arc_slots << step_bits
+        moves = STEPS[directions] * np.maximum(repeats, 1)[:, None]
+        lengths = geometry.step_lengths(self.cell_sizes, moves)
+        self.bearings = geometry.step_bearings(self.cell_sizes, STEPS[: max(4, self.neighbours)])[
+            :, directions
+        ]
+        prices_corners = model.corners == "priced" and self.friction is not None
+        ground = Ground(
             elevation=self.elevation.ravel(),
-            friction=flat_friction,
-            open_steps=np.zeros(self.node_count, np.uint16),
-            offsets=STEPS @ np.array([columns, 1]),
-            lengths=geometry.step_lengths(self.cell_sizes, step_count),
+            friction=np.empty(0) if self.friction is None else self.friction.ravel(),
+            columns=columns,
+            climb_weight=model.climb_weight,
+            slopes=model.slope_table(),
+            is_tobler=model.slope_costs == TOBLER,
+            prices_corners=prices_corners,
+        )
+        plain_steps = 0 if model.slope_costs else FIRST_DIAGONAL if prices_corners else FIRST_KNIGHT
+        mask_type = np.dtype(np.uint16 if self.neighbours <= 16 else np.int64)
+        require_memory(mask_type.itemsize * self.node_count, f"the steps of {self.node_count:,} cells")
+        self.graph = Grid(
+            ground=ground,
+            open_steps=np.zeros(self.node_count, mask_type),
+            offsets=moves @ np.array([columns, 1]),
+            directions=directions,
+            repeats=repeats,
+            lengths=lengths,
             rows=rows,
             columns=columns,
-            step_bits=self.neighbours.bit_length() - 1,
-            climb_weight=model.climb_weight,
+            step_bits=step_bits,
+            plain_steps=min(plain_steps, self.neighbours),
         )
-        rows_at_once = max(1, SLICE // columns)
+        rules, rows_at_once = (
+            (self.neighbours, model.grade_range(), model.corners == "open"),
+            max(1, SLICE // columns),
+        )
         for row in range(0, rows, rows_at_once):
-            limit = steepest * (1 + geometry.LIMIT_SLACK)
-            mark_open_steps(self.graph, limit, row, min(rows, row + rows_at_once))
-
+            mark_open_steps(self.graph, *rules, row, min(rows, row + rows_at_once))
         self.gamma = None if model.turns is None else compile_cell_gamma(model.turns, columns)
-        bends = self.bends(self.bearings[:, :, None], self.bearings[:, None, :])
+        angles = geometry.deflection(self.bearings[:, :, None], self.bearings[:, None, :])
+        bends = np.ascontiguousarray(
+            model.bends(angles, np.minimum(lengths[:, :, None], lengths[:, None, :]))
+        )
         self.turns = GridTurns(self.graph, bends, model.grade_weight, self.gamma.address if self.gamma else 0)
         if self.gamma:
             self.check_turn_function()
 
-    @cached_property
+    def _choose_steps(self) -> tuple[Ints, Ints]:
+        """Each step's direction and repeats, filled up to a power of two, and at least the four sides."""
+        directions, repeats = np.arange(self.neighbours), np.ones(self.neighbours, np.int64)
+        if self.model.min_radius:
+            short = self.cell_sizes, STEPS[: self.neighbours]
+            needed = geometry.repeats_to_turn(
+                geometry.step_lengths(*short), geometry.step_bearings(*short), self.model.min_radius
+            )
+            directions, repeats = (
+                np.append(directions, directions[needed > 1]),
+                np.append(repeats, needed[needed > 1]),
+            )
+        self.step_count = len(directions)
+        spare = np.arange(self.step_count, max(4, 1 << (self.step_count - 1).bit_length()))
+        return np.append(directions, spare % 4), np.append(repeats, 0 * spare)
+
+    @property
     def arc_count(self) -> int:
+        if self.step_count > self.neighbours:
+            return _count_arcs_and_turns(self.graph)[0]
         return int(np.bitwise_count(self.graph.open_steps).sum(dtype=np.int64))
 
-    @cached_property
+    @property
     def turn_count(self) -> int:
-        return _count_turns(self.graph)
+        return _count_arcs_and_turns(self.graph)[1]
 
-    def bends(self, bearing: Any, onward: Any) -> Floats:
-        return geometry.bend_costs(
-            geometry.deflection(bearing, onward), self.model.turn_weight, self.model.max_turn
-        )
+    def bands(self, nodes: Any) -> Any:
+        """The rows of the geometry tables that hold at nodes."""
+        return nodes // self.shape[1] * (len(self.bearings) > 1)
 
     def node_number(self, node: Any, role: str) -> int:
         is_sequence = isinstance(node, tuple | list) or np.ndim(node) == 1
@@ -119,14 +171,15 @@ class TerrainCore(Core):
         return list(zip(rows.tolist(), columns.tolist()))
 
     def arc_ids(self, arcs: Ints) -> list[Any]:
-        return arcs.tolist()
+        tails, steps = np.divmod(arcs, self.max_degree)
+        return (tails * self.step_count + steps).tolist()
 
     def describe_turn(self, arc: int, onward: int) -> str:
         tails, heads = self.ends(np.array([arc, onward]))
         return "the turn {} → {} → {}".format(*self.node_ids(np.append(tails, heads[1])))
 
     def ends(self, arcs: Ints) -> tuple[Ints, Ints]:
-        tails, steps = np.divmod(arcs, self.neighbours)
+        tails, steps = np.divmod(arcs, self.max_degree)
         return tails, tails + self.graph.offsets[steps]
 
     def arc_costs(self, arcs: Ints) -> Floats:
@@ -141,21 +194,21 @@ class TerrainCore(Core):
         return costs
 
     def arcs_out(self, node: int) -> Ints:
-        steps = np.arange(self.neighbours)
-        return node * self.neighbours + steps[(self.graph.open_steps[node] >> steps) & 1 == 1]
+        arcs = np.arange(node * self.max_degree, (node + 1) * self.max_degree)
+        return arcs[self.arc_costs(arcs) < np.inf]
 
     def arcs_in(self, node: int) -> Ints:
-        steps = np.arange(self.neighbours)
+        steps = np.arange(self.step_count)
         tails = node - self.graph.offsets[steps]
-        arcs = (tails * self.neighbours + steps)[(tails >= 0) & (tails < self.node_count)]
+        arcs = (tails * self.max_degree + steps)[(tails >= 0) & (tails < self.node_count)]
         return np.sort(arcs[self.arc_costs(arcs) < np.inf])
 
     def start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
         if heading is None:
             return np.zeros(len(arcs))
         bearing = math.radians(as_number(heading, "a heading on terrain, in degrees,", -360, 360))
-        band = node // self.shape[1] if len(self.bearings) > 1 else 0
-        return self.bends(bearing, self.bearings[band, arcs % self.neighbours])
+        steps = self.bands(node), arcs % self.max_degree
+        return self.model.bends(geometry.deflection(bearing, self.bearings[steps]), self.graph.lengths[steps])
 
     end_costs = start_costs  # a deflection is the same either way round
 
@@ -191,16 +244,6 @@ def _merge_barriers(elevation: Any, friction: Any) -> tuple[Floats, Floats]:
     return heights, factors.ravel()
 
 
-def _low_frictions(friction: Floats) -> tuple[float, float]:
-    """The least friction, and a positive one that few cells are under."""
-    if not friction.size:
-        return 1.0, 1.0
-    sample = friction[:: friction.size // 4096 | 1]
-    sample = sample[sample > 0]
-    least = float(np.nan_to_num(np.fmin.reduce(friction)))
-    return least, float(np.quantile(sample, 0.1)) if sample.size else 1.0
-
-
 @kernel
 def _look_up_steps(grid: Grid, arcs: Ints, costs: Floats) -> None:
     for index in range(arcs.size):
@@ -208,14 +251,15 @@ def _look_up_steps(grid: Grid, arcs: Ints, costs: Floats) -> None:
 
 
 @kernel
-def _count_turns(grid: Grid) -> int:
-    count = 0
+def _count_arcs_and_turns(grid: Grid) -> tuple[int, int]:
+    arcs = turns = 0
     for node in range(grid.open_steps.size):
         arriving = leaving = 0
         for step in range(1 << grid.step_bits):
             tail = node - grid.offsets[step]
-            leaving += (grid.open_steps[node] >> step) & 1
+            leaving += grid.has_ends((node << grid.step_bits) + step)
             if 0 <= tail < grid.open_steps.size:
-                arriving += (grid.open_steps[tail] >> step) & 1
-        count += arriving * leaving
-    return count
+                arriving += grid.has_ends((tail << grid.step_bits) + step)
+        arcs += leaving
+        turns += arriving * leaving
+    return arcs, turns

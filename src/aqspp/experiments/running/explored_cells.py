@@ -15,7 +15,8 @@ from aqspp.solvers.paper.aqastar import search_backward
 from aqspp.solvers.paper.aqd import NO_BOUND, ArcSearch
 from aqspp.solvers.query import solve
 from aqspp.solvers.stops import plan_legs
-from aqspp.solvers.terrain.cells import CellSearch
+from aqspp.solvers.terrain.bound import bound_to
+from aqspp.solvers.terrain.search import sweep_leg
 
 SOURCE, TARGET = (250, 70), (110, 330)
 
@@ -32,9 +33,9 @@ def _explored(terrain: TerrainCore) -> dict[str, np.ndarray]:
         explored[name] = np.isin(
             np.arange(terrain.node_count), terrain.ends(np.flatnonzero(search.labels < np.inf))[1]
         )
-    cells = CellSearch(terrain, *starts, effort, leg.target)
-    cells.finish(leg)
-    return explored | {"auto": cells.node_costs(np.arange(terrain.node_count)) < np.inf}
+    return explored | {
+        "auto": sweep_leg(terrain, leg, bound_to(terrain, leg.target), effort).raster() < np.inf
+    }
 
 
 def survey(path: Path) -> None:

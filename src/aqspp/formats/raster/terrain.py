@@ -130,7 +130,7 @@ def _aligned(friction: Raster, grid: Raster, path: Path, notes: list[str]) -> Fl
 def _turn_limit_notes(terrain: PlacedTerrainCore) -> list[str]:
     """A limit below the angle between adjacent directions confines every route to a sector of the compass."""
     bearings = np.sort(terrain.bearings[:, : terrain.neighbours])
-    if np.isfinite(terrain.bends(bearings[:, :-1], bearings[:, 1:])).all():
+    if np.isfinite(terrain.model.bends(np.diff(bearings), np.inf)).all():
         return []
     widest = math.ceil(round(math.degrees(np.diff(bearings).max()), 9))
     return [

@@ -1,66 +1,68 @@
-"""Labels for the cells of a raster, allocated a square tile at a time on first touch.
+"""Labels for the cells of a raster, allocated a tile at a time on first touch.
 
-A cell's place in the store is its slot. Time and memory follow the area searched, and cells that are near
-on the ground are near in memory.
+A tile holds a label by [row, direction, column]: the least cost so far of standing on that cell, about to
+leave in that direction, with the turn paid. Time and memory follow the area searched.
 """
 
 import contextlib
 import mmap
 import sys
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64 as unsigned
-from numpy.typing import NDArray
 
+from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods
+from aqspp.kernels.lanes import WIDTH
 from aqspp.memory import require_memory
 from aqspp.solvers.effort import Effort
 
-SIDE_BITS = 5
-SIDE = 1 << SIDE_BITS
-AREA = SIDE * SIDE
-CELL = np.dtype([("due", "f8"), ("fresh", "i8")])  # the least unexpanded label, and a bit for each of them
-_TILES_A_CELL_TOUCHES = 4
+WIDTH_BITS, HEIGHT_BITS = WIDTH.bit_length() - 1, 4
+HEIGHT = 1 << HEIGHT_BITS
+#: All infinite. It stands for every tile that is untouched or off the raster.
+NO_TILE = 1
+#: `load_shifted` reads a little beyond a row, so the first tile and the last are never used.
+_SPARE_TILES = 3
 
 
 @inlined_methods
 class Tiles(NamedTuple):
-    directory: Ints  # by [row, column] of the tile: 1 + its number, or 0
-    corners: Ints  # by [tile, 0 or 1]: its first row and column
-    labels: Floats  # by slot * width + step in
-    parents: Ints  # likewise: the step before that one
-    cells: NDArray[Any]  # by slot
-    used: Ints  # one number: the tiles in use
-    width: int
+    directory: Ints  # by place: its tile less NO_TILE. Places run row by row, with a border all round.
+    across: int  # places in a row
+    planes: int  # directions
+    labels: Floats
+    pending: Ints  # by [tile, row]: a bit for each direction from which a lower label may arrive
+    used: Ints  # one number: the next tile
 
     def has_room(self, entries: int) -> bool:
-        return self.used[0] + entries * _TILES_A_CELL_TOUCHES <= self.corners.shape[0]
+        return self.used[0] + entries < self.pending.shape[0]
 
-    def position(self, slot: int) -> tuple[int, int]:
-        tile = unsigned(slot >> 2 * SIDE_BITS)
-        return self.corners[tile, 0] + (slot >> SIDE_BITS & SIDE - 1), self.corners[tile, 1] + (
-            slot & SIDE - 1
-        )
+    def place_of(self, row: int, column: int) -> int:
+        return ((row >> HEIGHT_BITS) + 1) * self.across + (column >> WIDTH_BITS) + 1
 
-    def known_slot(self, row: int, column: int) -> int:
-        """Negative if the cell's tile is untouched."""
-        tile = self.directory[unsigned(row >> SIDE_BITS), unsigned(column >> SIDE_BITS)] - 1
-        return tile * AREA + (row & SIDE - 1) * SIDE + (column & SIDE - 1)
+    def corner(self, place: int) -> tuple[int, int]:
+        down, right = divmod(place, self.across)
+        return (down - 1) * HEIGHT, (right - 1) * WIDTH
 
-    def slot_of(self, row: int, column: int) -> int:
-        slot = self.known_slot(row, column)
-        if slot >= 0:
-            return slot
-        tile = self.used[0]
-        self.used[0] = self.directory[row >> SIDE_BITS, column >> SIDE_BITS] = tile + 1
-        self.corners[tile, 0], self.corners[tile, 1] = row & -SIDE, column & -SIDE
-        for index in range(AREA * self.width):
-            self.labels[unsigned(tile * AREA * self.width + index)] = np.inf
-        for index in range(tile * AREA, (tile + 1) * AREA):
-            self.cells[unsigned(index)].due = np.inf
-        return slot + (tile + 1) * AREA
+    def tile_at(self, place: int) -> int:
+        return self.directory[unsigned(place)] + NO_TILE
+
+    def start(self, tile: int, row: int, direction: int) -> int:
+        return ((tile * HEIGHT + row) * self.planes + direction) * WIDTH
+
+    def index_of(self, row: int, column: int, direction: int) -> int:
+        tile = self.tile_at(self.place_of(row, column))
+        return self.start(tile, row & HEIGHT - 1, direction) + (column & WIDTH - 1)
+
+    def touch(self, place: int) -> int:
+        if self.tile_at(place) == NO_TILE:
+            tile = self.used[0]
+            self.used[0], self.directory[place] = tile + 1, tile - NO_TILE
+            for index in range(self.start(tile, 0, 0), self.start(tile + 1, 0, 0), WIDTH):
+                lanes.store(self.labels, index, np.inf)
+        return self.tile_at(place)
 
 
 def _grown(block: mmap.mmap | None, size: int) -> mmap.mmap:
@@ -84,33 +86,29 @@ def _grown(block: mmap.mmap | None, size: int) -> mmap.mmap:
 class TileStore:
     """Owns the memory. It cannot grow while a view of it is alive."""
 
-    def __init__(self, shape: tuple[int, int], width: int, effort: Effort) -> None:
-        self._directory = np.zeros([-(-length // SIDE) for length in shape], np.int32)
-        self._used = np.zeros(1, np.int64)
-        self._width, self._effort, self._capacity = width, effort, 0
-        # For each array of `Tiles`: its type and its items a tile.
-        self._layout: list[tuple[Any, int]] = [
-            (np.int64, 2),
-            (float, AREA * width),
-            (np.int8, AREA * width),
-            (CELL, AREA),
-        ]
-        self._blocks: list[Any] = [None] * len(self._layout)
-        self.make_room()
+    def __init__(self, shape: tuple[int, int], planes: int, effort: Effort) -> None:
+        self._across = -(-shape[1] // WIDTH) + 2
+        self._directory = np.zeros((-(-shape[0] // HEIGHT) + 2) * self._across, np.int32)
+        self._used = np.array([NO_TILE + 1])
+        self._planes, self._effort, self._capacity = planes, effort, 0
+        self._sizes = 8 * HEIGHT * WIDTH * planes, 8 * HEIGHT
+        self._blocks: list[mmap.mmap] = []
+        self.make_room(9)
+        self.view().labels[: (NO_TILE + 1) * self._sizes[0] // 8] = np.inf
 
-    def make_room(self) -> None:
-        if self._used[0] + _TILES_A_CELL_TOUCHES <= self._capacity:
+    def make_room(self, entries: int) -> None:
+        if (needed := int(self._used[0]) + entries + 1) <= self._capacity:
             return
-        sizes = [np.dtype(kind).itemsize * count for kind, count in self._layout]
-        wanted = self._capacity + min(max(16, 3 * self._capacity), max(1024, self._capacity // 4))
-        capacity = min(wanted, self._directory.size + _TILES_A_CELL_TOUCHES)
-        self._effort.claim(capacity * sum(sizes))
-        require_memory((capacity - self._capacity) * sum(sizes), "the next part of the search")
-        self._blocks = [_grown(block, capacity * size) for block, size in zip(self._blocks, sizes)]
+        wanted = self._capacity + min(max(64, 7 * self._capacity), max(4096, self._capacity // 4))
+        capacity = max(needed, min(wanted, self._directory.size + _SPARE_TILES))
+        self._effort.claim(capacity * sum(self._sizes))
+        require_memory((capacity - self._capacity) * sum(self._sizes), "the next part of the search")
+        blocks = self._blocks or (None, None)
+        self._blocks = [_grown(block, capacity * size) for block, size in zip(blocks, self._sizes)]
         self._capacity = capacity
 
     def view(self) -> Tiles:
-        corners, labels, parents, cells = (
-            np.frombuffer(block, kind) for block, (kind, _) in zip(self._blocks, self._layout)
+        labels, pending = np.frombuffer(self._blocks[0]), np.frombuffer(self._blocks[1], np.int64)
+        return Tiles(
+            self._directory, self._across, self._planes, labels, pending.reshape(-1, HEIGHT), self._used
         )
-        return Tiles(self._directory, corners.reshape(-1, 2), labels, parents, cells, self._used, self._width)

@@ -1,0 +1,86 @@
+"""The steps between cells, the ground that each passes over, and what it costs."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64 as unsigned
+
+from aqspp.kernels import lanes
+from aqspp.kernels.arrays import Floats
+from aqspp.kernels.compiling import inlined, inlined_methods
+
+_QUARTER = (0, 1), (1, 1), (1, 2), (2, 1), (1, 3), (3, 1), (2, 3), (3, 2), (1, 4), (4, 1), (3, 4), (4, 3)
+#: (rows down, columns right). A neighbourhood of n is the first n; the opposite of `step` is `step ^ 2`.
+STEPS = np.array([turned for r, c in _QUARTER for turned in ((r, c), (c, -r), (-r, -c), (-c, r))])
+EAST, WEST, FIRST_DIAGONAL, FIRST_KNIGHT = 0, 2, 4, 8
+#: A step is this many equal pieces.
+PIECES = np.abs(STEPS).max(axis=1)
+_POINTS = STEPS[:, None] * np.minimum(np.arange(5), PIECES[:, None])[..., None] / PIECES[:, None, None]
+#: By [step, end of a piece]: the two cells that the point lies between, and how far towards the second.
+NEAR, FAR = np.floor(_POINTS).astype(np.int64), np.ceil(_POINTS).astype(np.int64)
+SHARES = (_POINTS - NEAR).sum(axis=2)
+
+#: Tobler's hiking function: seconds a metre at the easiest grade, that grade, and how fast the pace grows.
+TOBLER_PACE, _TOBLER_GRADE, _TOBLER_GROWTH = 0.6, -0.05, 3.5
+
+
+@inlined
+def at_point(raster: Floats, columns: int, tail: int, step: int, point: int, like: Any) -> Any:
+    """A flat raster's value at the end of so many pieces of a step."""
+    place = unsigned(step), unsigned(point)
+    near = lanes.fetch(raster, tail + NEAR[place][0] * columns + NEAR[place][1], like)
+    far = lanes.fetch(raster, tail + FAR[place][0] * columns + FAR[place][1], like)
+    return near + SHARES[place] * (far - near)
+
+
+@inlined_methods
+class Ground(NamedTuple):
+    """Its methods price one step, or with lanes for `like` the same step from a row of cells."""
+
+    elevation: Floats  # flat; NaN at barriers
+    friction: Floats  # flat, or empty for 1 everywhere
+    columns: int
+    climb_weight: float
+    slopes: Floats  # rows of a grade, its factor and the factor's growth up to the next; or empty
+    is_tobler: bool
+    prices_corners: bool
+
+    def piece_cost(self, length: float, rise: Any, friction: Any) -> Any:
+        if self.is_tobler:
+            growth = _TOBLER_GROWTH * lanes.magnitude(rise * (1 / length) - _TOBLER_GRADE)
+            # The cap keeps a cliff's time finite, so that zero friction still makes it free.
+            distance = TOBLER_PACE * length * lanes.exponential(lanes.lesser(growth, 50.0))
+        else:
+            distance = lanes.root(length * length + rise * rise)
+        if self.slopes.size:
+            grade, factor = rise * (1 / length), lanes.filled(self.slopes[0, 1], rise)
+            for row in range(self.slopes.shape[0]):
+                beyond = grade - self.slopes[row, 0]
+                factor = lanes.where_less(
+                    beyond, 0.0, factor, self.slopes[row, 1] + self.slopes[row, 2] * beyond
+                )
+            distance = distance * lanes.greater(factor, 0.0)
+        return distance * friction + self.climb_weight * lanes.magnitude(rise)
+
+    def price(self, tail: int, step: int, length: float, like: Any) -> Any:
+        """It means nothing if the step is closed."""
+        elevation, friction, columns, pieces = (
+            self.elevation,
+            self.friction,
+            self.columns,
+            PIECES[unsigned(step)],
+        )
+        height, total = lanes.fetch(elevation, tail, like), lanes.filled(0.0, like)
+        factor = lanes.fetch(friction, tail, like) if friction.size else lanes.filled(1.0, like)
+        for point in range(1, pieces + 1):
+            next_height = at_point(elevation, columns, tail, step, point, like)
+            next_factor = at_point(friction, columns, tail, step, point, like) if friction.size else factor
+            mean = 0.5 * (factor + next_factor)
+            if self.prices_corners and FIRST_DIAGONAL <= step < FIRST_KNIGHT:
+                one = lanes.fetch(friction, tail + STEPS[step, 0] * columns, like)
+                mean = lanes.greater(
+                    mean, lanes.lesser(one, lanes.fetch(friction, tail + STEPS[step, 1], like))
+                )
+            total = total + self.piece_cost(length / pieces, next_height - height, mean)
+            height, factor = next_height, next_factor
+        return total

@@ -1,0 +1,70 @@
+"""The cost of the cheapest route through each node: a search from each end, joined arc by arc."""
+
+from typing import Any
+
+import numpy as np
+
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.memory import require_memory
+from aqspp.problem.core import Core
+from aqspp.problem.face import Problem, core_of
+from aqspp.problem.graphs import Backward
+from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.turns import BackwardTurns
+from aqspp.solvers.effort import Effort
+from aqspp.solvers.network.bellman_ford import correct_labels, walks_from
+from aqspp.solvers.paper.aqd import ArcSearch
+from aqspp.solvers.reach import leading_to
+from aqspp.solvers.terrain.sweeps import Sweeps, sweeps_are_exact
+
+Ends = tuple[Ints, Floats]  # arcs, and what is paid before or after each
+
+
+def _arc_labels(core: Core, starts: Ends, ends: Ends, effort: Effort) -> list[Floats]:
+    """By arc, the cost from the source and the cost to the target. Both include the arc."""
+    first, last = ((arcs, costs + core.arc_costs(arcs)) for arcs, costs in (starts, ends))
+    if core.negative_cost:
+        forward = walks_from(core, *first, leading_to(core, ends[0][ends[1] < np.inf], effort), effort).labels
+        model = Backward(core.graph), BackwardTurns(core.turns)
+        return [forward, correct_labels(*model, forward < np.inf, *last, effort).labels]
+    labels = []
+    for turns, seeds, backward in ((core.turns, first, False), (BackwardTurns(core.turns), last, True)):
+        search = ArcSearch(core, turns, *seeds, effort, backward=backward)
+        while search.queue.top() < np.inf:
+            search.advance()
+        labels.append(search.labels)
+    return labels
+
+
+def _through_nodes(core: Core, starts: Ends, ends: Ends, effort: Effort) -> Floats:
+    if isinstance(core, TerrainCore) and sweeps_are_exact(core):
+        require_memory(
+            core.node_count * (8 + 16 * max(4, core.neighbours)), f"a corridor of {core.node_count:,} cells"
+        )
+        forward, backward = Sweeps(core, *starts, effort), Sweeps(core, *ends, effort, is_backward=True)
+        forward.finish()
+        backward.finish()
+        return forward.raster(backward).ravel()
+    from_source, to_target = _arc_labels(core, starts, ends, effort)
+    costs = np.full(core.node_count, np.inf)
+    for first, stop in core.arc_ranges():
+        arcs = first + np.flatnonzero(from_source[first:stop] + to_target[first:stop] < np.inf)
+        np.minimum.at(costs, core.ends(arcs)[1], from_source[arcs] + (to_target[arcs] - core.arc_costs(arcs)))
+    return costs
+
+
+def corridor(
+    problem: Problem[Core], source: Any, target: Any, *, start_heading: Any = None, end_heading: Any = None
+) -> Floats:
+    """For each node the cost of the cheapest walk from `source` to `target` through it, its turn paid.
+
+    The least value is the optimum, and `inf` marks a node on no route. The shape is that of `costs_from`.
+    """
+    core = core_of(problem)
+    start, end = core.node_number(source, "source"), core.node_number(target, "target")
+    first_arcs, last_arcs = core.arcs_out(start), core.arcs_in(end)
+    starts = first_arcs, core.start_costs(first_arcs, start, start_heading)
+    ends = last_arcs, core.end_costs(last_arcs, end, end_heading)
+    costs = _through_nodes(core, starts, ends, Effort())
+    costs[[start, end]] = 0.0 if start == end else costs.min()
+    return costs.reshape(core.shape) if isinstance(core, TerrainCore) else costs

@@ -1,0 +1,65 @@
+"""A lower bound on the cost from a cell to the target, from geometry alone."""
+
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.kernels import lanes
+from aqspp.kernels.arrays import Floats
+from aqspp.kernels.compiling import inlined_methods
+from aqspp.problem.steps import STEPS
+from aqspp.problem.terrain_core import TerrainCore
+
+
+@inlined_methods
+class Bound(NamedTuple):
+    """The cost over flat ground of the least friction, plus the climb that cannot be avoided.
+
+    No step lowers it by more than the step costs, so it is consistent.
+    """
+
+    row: int
+    column: int
+    height: float
+    climb_weight: float
+    facets: Floats  # rows (a, b): the flat cost is the largest a * rows + b * columns
+
+    def from_cell(self, row: int, column: Any, height: Any) -> Any:
+        rows, columns = float(abs(row - self.row)), lanes.magnitude(column - float(self.column))
+        flat = lanes.filled(0.0, height)
+        for facet in range(self.facets.shape[0]):
+            flat = lanes.greater(self.facets[facet, 0] * rows + self.facets[facet, 1] * columns, flat)
+        return flat + self.climb_weight * lanes.magnitude(height - self.height)
+
+
+NO_BOUND = Bound(0, 0, 0.0, 0.0, np.empty((0, 2)))
+
+
+@lru_cache(maxsize=16)
+def _facets(lengths: tuple[float, ...]) -> Floats:
+    """From each step's least length. Two steps that are next in a quadrant span a facet."""
+    shortest: dict[tuple[int, int], float] = {}
+    for (down, right), length in zip(np.abs(STEPS).tolist(), lengths):
+        shortest[down, right] = min(length, shortest.get((down, right), np.inf))
+    facets = []
+    for (down, right), (next_down, next_right) in pairwise(
+        sorted(shortest, key=lambda step: step[0] / sum(step))
+    ):
+        length, next_length = shortest[down, right], shortest[next_down, next_right]
+        per_row = max(0.0, next_length * right - length * next_right)
+        per_column = max(0.0, length * next_down - next_length * down)
+        # Where cells differ by row, a facet might overrate some other step.
+        excess = max(1.0, *((per_row * r + per_column * c) / least for (r, c), least in shortest.items()))
+        facets.append((per_row / excess, per_column / excess))
+    return np.array(facets)
+
+
+def bound_to(terrain: TerrainCore, target: int) -> Bound:
+    facets = _facets(tuple(terrain.graph.lengths[:, : terrain.neighbours].min(axis=0).tolist()))
+    row, column = divmod(target, terrain.shape[1])
+    least = terrain.least_friction * terrain.model.least_slope_factor()
+    return Bound(
+        row, column, float(terrain.elevation[row, column]), terrain.model.climb_weight, least * facets
+    )

@@ -1,0 +1,171 @@
+"""From the sweeps' labels to a route: Dijkstra's algorithm back from the target, on reduced costs.
+
+A step's reduced cost is what taking it adds to the label that it leads to, and a walk's slack is their sum.
+Where the sweeps are exact, a walk with no slack leads straight back to the source. Where they are only a
+lower bound, this is A* with that bound, and finds the optimum of the whole model.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64 as unsigned
+from numpy.typing import NDArray
+
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import inlined, inlined_methods, kernel
+from aqspp.kernels.heap import Heap, empty_heap, with_room
+from aqspp.memory import require_memory
+from aqspp.problem.core import SLICE
+from aqspp.problem.grid import GridTurns
+from aqspp.problem.terrain_core import TerrainCore
+from aqspp.solvers.effort import Effort
+from aqspp.solvers.leg import NO_PARENT, NO_WALK, Leg, Walk, chain_to
+from aqspp.solvers.terrain.bound import Bound
+from aqspp.solvers.terrain.tiles import Tiles
+
+#: A reduced cost below this share of its label is rounding.
+_ROUNDING = 2.0**-48
+_ENTRY = np.dtype([("arc", "i8"), ("parent", "i8"), ("cost", "f8"), ("slack", "f8"), ("key", "f8")])
+_STATE = np.dtype([("used", "i8"), ("best", "i8"), ("slack", "f8"), ("cost", "f8")])
+
+
+@inlined_methods
+class Guide(NamedTuple):
+    tiles: Tiles
+    bound: Bound
+    proven: float  # how far labels can be trusted as lower bounds; infinite to take them as they are
+    source: int
+    start_costs: Floats  # by step out of the source
+
+    def cost_before(self, turns: GridTurns, arc: int) -> float:
+        grid = turns.grid
+        row, column = divmod(grid.tail(arc), grid.columns)
+        label = self.tiles.labels[unsigned(self.tiles.index_of(row, column, grid.directions[grid.step(arc)]))]
+        if self.proven == np.inf:
+            return label
+        rest = self.bound.from_cell(row, float(column), grid.ground.elevation[grid.tail(arc)])
+        return min(label, max(self.proven - rest, 0.0))
+
+
+@inlined_methods
+class _Entries(NamedTuple):
+    """Labels in order of first touch, found through an open-addressing hash table."""
+
+    table: Ints  # 1 + an entry, or 0; at most half full
+    entries: NDArray[Any]  # `cost` runs from the arc's tail to the end
+    state: NDArray[Any]  # the entries used; the best one out of the source, and its walk's slack and cost
+
+    def find(self, arc: int) -> int:
+        mask = self.table.size - 1
+        place = (arc * 0x1E3779B97F4A7C15 >> 29) & mask
+        while (
+            self.table[unsigned(place)] and self.entries[unsigned(self.table[unsigned(place)] - 1)].arc != arc
+        ):
+            place = (place + 1) & mask
+        return place
+
+
+@inlined
+def _reduced(reached: float, label: float) -> float:
+    return reached - label if reached - label > _ROUNDING * label else 0.0
+
+
+@inlined
+def _offer(
+    turns: GridTurns, guide: Guide, known: _Entries, queue: Heap, arc: int, parent: int, values: Any
+) -> None:
+    before, cost, slack = values
+    state, place = known.state[0], known.find(arc)
+    if not known.table[place]:
+        state.used += 1
+        known.table[place] = state.used
+    elif known.entries[known.table[place] - 1].slack <= slack:
+        return
+    entry = known.entries[known.table[place] - 1]
+    entry.arc, entry.parent, entry.cost, entry.slack, entry.key = arc, parent, cost, slack, slack
+    if not slack:
+        # Of walks with no slack the one that has come furthest goes on; over free ground, the nearest.
+        row, column = divmod(turns.grid.tail(arc), turns.grid.columns)
+        source_row, source_column = divmod(guide.source, turns.grid.columns)
+        away = np.sqrt((row - source_row) ** 2 + (column - source_column) ** 2)
+        entry.key = -1 / (before + (1e-13 * before + 1e-290) * (1 + away))
+    queue.push(entry.key, known.table[place] - 1)
+
+
+@kernel
+def _seed(turns: GridTurns, guide: Guide, known: _Entries, queue: Heap, arcs: Ints, costs: Floats) -> None:
+    least = np.inf
+    for index in range(arcs.size):
+        least = min(least, guide.cost_before(turns, arcs[index]) + costs[index])
+    for index in range(arcs.size):
+        before = guide.cost_before(turns, arcs[index])
+        if before + costs[index] < np.inf:
+            values = before, costs[index], _reduced(before + costs[index], least)
+            _offer(turns, guide, known, queue, arcs[index], NO_PARENT, values)
+
+
+@kernel
+def _settle(turns: GridTurns, guide: Guide, known: _Entries, queue: Heap) -> tuple[int, int]:
+    grid, state, degree = turns.grid, known.state[0], 1 << turns.grid.step_bits
+    settled = 0
+    while max(queue.top(), 0.0) < state.slack and settled * degree < SLICE:
+        if state.used + degree > known.entries.size or not queue.has_room(degree):
+            break
+        key = queue.top()
+        index = queue.pop()
+        entry = known.entries[index]
+        if key != entry.key:
+            continue
+        settled += 1
+        node, onward, label = grid.tail(entry.arc), grid.step(entry.arc), guide.cost_before(turns, entry.arc)
+        if node == guide.source and entry.slack + _reduced(guide.start_costs[onward], label) < state.slack:
+            state.best, state.cost = index, guide.start_costs[onward] + entry.cost
+            state.slack = entry.slack + _reduced(guide.start_costs[onward], label)
+        bends = turns.bends[grid.band(node), onward]
+        for step in range(degree):
+            if bends[step] < np.inf:
+                arc, _, cost = grid.arc_in((node << grid.step_bits) + step)
+                if cost < np.inf:
+                    before, cost = guide.cost_before(turns, arc), cost + turns.between(arc, entry.arc)
+                    if before + cost < np.inf:
+                        values = before, entry.cost + cost, entry.slack + _reduced(before + cost, label)
+                        _offer(turns, guide, known, queue, arc, index, values)
+    return settled, settled * degree
+
+
+@kernel
+def _index_entries(known: _Entries) -> None:
+    for index in range(known.state[0].used):
+        known.table[known.find(known.entries[index].arc)] = index + 1
+
+
+def _with_room(known: _Entries, count: int, effort: Effort) -> _Entries:
+    used = int(known.state["used"][0])
+    if used + count <= len(known.entries):
+        return known
+    capacity = max(4096, (4 if used < 1 << 20 else 2) * len(known.entries))
+    effort.claim(56 * capacity)
+    require_memory(56 * capacity, "the search")
+    grown = _Entries(np.zeros(2 * capacity, np.int64), np.empty(capacity, _ENTRY), known.state)
+    grown.entries[:used] = known.entries[:used]
+    if used:
+        _index_entries(grown)
+    return grown
+
+
+def retrace(terrain: TerrainCore, guide: Guide, leg: Leg, end_costs: Floats, effort: Effort) -> Walk:
+    """The cheapest walk that ends with one of the leg's end arcs, and then pays its cost in `end_costs`."""
+    state, degree = np.array([(0, NO_PARENT, np.inf, np.inf)], _STATE), terrain.max_degree
+    known, queue = (
+        _with_room(_Entries(leg.end_arcs[:0], np.empty(0, _ENTRY), state), degree, effort),
+        empty_heap(),
+    )
+    _seed(terrain.turns, guide, known, queue, leg.end_arcs, terrain.arc_costs(leg.end_arcs) + end_costs)
+    while max(queue.top(), 0.0) < state["slack"][0]:
+        effort.check()
+        known, queue = _with_room(known, degree, effort), with_room(queue, degree)
+        effort.count(*_settle(terrain.turns, guide, known, queue))
+    _, best, _, cost = state.item(0)
+    if best == NO_PARENT:
+        return NO_WALK
+    return Walk(cost, known.entries["arc"][chain_to(known.entries["parent"], best)[::-1]])

@@ -1,0 +1,138 @@
+"""A search of terrain by sweeps over tiles, taken in order of their least new label plus its bound."""
+
+import numpy as np
+
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.heap import Heap, empty_heap, with_room
+from aqspp.kernels.lanes import WIDTH
+from aqspp.problem.core import SLICE
+from aqspp.problem.grid import Grid
+from aqspp.problem.steps import STEPS
+from aqspp.problem.terrain_core import TerrainCore
+from aqspp.solvers.effort import Effort
+from aqspp.solvers.terrain.bound import NO_BOUND, Bound
+from aqspp.solvers.terrain.sweep_kernel import Bends, empty_scratch, read_cells, sweep_tiles
+from aqspp.solvers.terrain.tile_costs import empty_tile_costs
+from aqspp.solvers.terrain.tiles import HEIGHT, Tiles, TileStore
+
+_NOWHERE = -1
+
+
+def sweeps_are_exact(terrain: TerrainCore) -> bool:
+    """Otherwise they leave out the turn function or the long steps, and their labels are lower bounds."""
+    return terrain.gamma is None and terrain.step_count == terrain.neighbours
+
+
+def _bends(terrain: TerrainCore, planes: int) -> Bends:
+    model, costs = terrain.model, terrain.turns.bends
+    if terrain.step_count > terrain.neighbours:  # a direction may bend as its longest step may
+        longest = np.arange(planes)
+        longest[terrain.graph.directions[: terrain.step_count]] = np.arange(terrain.step_count)
+        costs = costs[:, longest[:, None], longest]
+    costs = np.ascontiguousarray(costs[:, :planes, :planes])
+    is_allowed = (costs < np.inf).any(axis=0)
+    return Bends(
+        costs=costs,
+        allowed=is_allowed @ (1 << np.arange(planes)),
+        is_metric=model.bend_costs is None and bool((costs < np.inf).all()),
+        is_reversible=model.slope_costs is None and terrain.neighbours > 2,
+    )
+
+
+@kernel
+def _seed(
+    grid: Grid, tiles: Tiles, keys: Floats, queue: Heap, nodes: Ints, directions: Ints, labels: Floats
+) -> None:
+    for index in range(nodes.size):
+        row, column = divmod(nodes[index], grid.columns)
+        direction, label = directions[index], labels[index]
+        tiles.touch(tiles.place_of(row, column))
+        slot = tiles.index_of(row, column, direction)
+        tiles.labels[slot] = min(tiles.labels[slot], label)
+        row, column = row + STEPS[direction, 0], column + STEPS[direction, 1]
+        place = tiles.place_of(row, column)
+        tiles.pending[tiles.touch(place), row & HEIGHT - 1] |= 1 << direction
+        if label < keys[place]:
+            keys[place] = label
+            queue.push(label, place)
+
+
+@kernel
+def _read_labels(grid: Grid, tiles: Tiles, arcs: Ints, labels: Floats) -> None:
+    for index in range(arcs.size):
+        row, column = divmod(grid.tail(arcs[index]), grid.columns)
+        labels[index] = tiles.labels[tiles.index_of(row, column, grid.directions[grid.step(arcs[index])])]
+
+
+class Sweeps:
+    """From arcs with costs before them or, backward, to arcs with costs after them."""
+
+    def __init__(
+        self,
+        terrain: TerrainCore,
+        arcs: Ints,
+        costs: Floats,
+        effort: Effort,
+        bound: Bound = NO_BOUND,
+        is_backward: bool = False,
+    ) -> None:
+        self._terrain, self._effort, self._bound = terrain, effort, bound
+        planes, grid = max(4, terrain.neighbours), terrain.graph
+        grade_weight = terrain.model.grade_weight if terrain.step_count == terrain.neighbours else 0.0
+        self._bends, self._scratch = _bends(terrain, planes), empty_scratch(planes)
+        self._costs = empty_tile_costs(terrain, planes, grade_weight, is_backward)
+        self._store = TileStore(terrain.shape, planes, effort)
+        # By place, the key with which its tile waits. The border's -inf keeps the search off it.
+        keys = np.full(self.tiles().directory.size, -np.inf).reshape(-1, self.tiles().across)
+        keys[1:-1, 1:-1], self._keys = np.inf, keys.ravel()
+        self._queue = with_room(empty_heap(), len(arcs))
+        self._store.make_room(min(2 * len(arcs), self._keys.size))
+        nodes, directions = terrain.ends(arcs)[is_backward], grid.directions[arcs % terrain.max_degree]
+        _seed(grid, self.tiles(), self._keys, self._queue, nodes, directions ^ 2 * is_backward, costs)
+
+    def tiles(self) -> Tiles:
+        return self._store.view()
+
+    @property
+    def proven(self) -> float:
+        """A label is final if it and its cell's bound add up to no more than this."""
+        return float(self._queue.top())
+
+    def advance(self, limit: float = np.inf, pause_at: int = _NOWHERE) -> None:
+        self._effort.check()
+        self._store.make_room(9)
+        self._queue = with_room(self._queue, 9)
+        grid, tiles = self._terrain.graph, self.tiles()
+        pause = _NOWHERE if pause_at == _NOWHERE else tiles.place_of(*divmod(pause_at, grid.columns))
+        state = tiles, self._costs, self._scratch, self._keys, self._queue
+        offered = sweep_tiles(grid, self._bends, self._bound, *state, limit, pause, 4 * SLICE // WIDTH)
+        self._effort.count(offered, offered * self._terrain.neighbours)
+
+    def finish(self) -> None:
+        while self.proven < np.inf:
+            self.advance()
+
+    def costs_before(self, arcs: Ints) -> Floats:
+        labels = np.empty(len(arcs))
+        _read_labels(self._terrain.graph, self.tiles(), arcs, labels)
+        return labels
+
+    def raster(self, onward: "Sweeps | None" = None) -> Floats:
+        """The cost of reaching each cell, and then of going on to where a backward sweep began."""
+        out, tiles = np.full(self._terrain.shape, np.inf), self.tiles()
+        rest = onward.tiles() if onward else tiles._replace(planes=0)
+        places = np.flatnonzero(tiles.directory)
+        for first in range(0, len(places), 4096):
+            self._effort.check()
+            read_cells(
+                self._terrain.graph,
+                self._bound,
+                tiles,
+                self._costs,
+                self._scratch,
+                rest,
+                places[first : first + 4096],
+                out,
+            )
+        return out
