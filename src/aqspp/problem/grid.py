@@ -61,13 +61,9 @@ class Grid(NamedTuple):
             return self.cost_in_pieces(tail, step)
         if not (self.open_steps[np.uint64(tail)] >> step) & 1:
             return math.inf
-        ground, head = self.ground, tail + self.offsets[step]
-        rise = ground.elevation[np.uint64(head)] - ground.elevation[np.uint64(tail)]
-        length = self.lengths[self.band(tail), step]
-        distance = math.sqrt(length * length + rise * rise)
-        if ground.friction.size:
-            distance *= 0.5 * (ground.friction[tail] + ground.friction[head])
-        return distance + ground.climb_weight * abs(rise)
+        return self.ground.plain_price(
+            tail, tail + self.offsets[step], self.lengths[self.band(tail), step], 0.0
+        )
 
     def cost_in_pieces(self, tail: int, step: int) -> float:
         direction, total = self.directions[step], 0.0

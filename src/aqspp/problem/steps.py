@@ -62,6 +62,16 @@ class Ground(NamedTuple):
             distance = distance * lanes.greater(factor, 0.0)
         return distance * friction + self.climb_weight * lanes.magnitude(rise)
 
+    def plain_price(self, tail: int, head: int, length: float, like: Any) -> Any:
+        """`price`, for a step of one piece with no slope costs and no priced corner."""
+        rise = lanes.fetch(self.elevation, head, like) - lanes.fetch(self.elevation, tail, like)
+        distance = lanes.root(length * length + rise * rise)
+        if self.friction.size:
+            distance = distance * (
+                0.5 * (lanes.fetch(self.friction, tail, like) + lanes.fetch(self.friction, head, like))
+            )
+        return distance + self.climb_weight * lanes.magnitude(rise)
+
     def price(self, tail: int, step: int, length: float, like: Any) -> Any:
         """It means nothing if the step is closed."""
         elevation, friction, columns, pieces = (

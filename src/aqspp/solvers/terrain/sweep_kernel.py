@@ -7,25 +7,26 @@ label has a pending step, and the bound is consistent, so the walk reaches the t
 least key. The order of the visits therefore affects speed, and never the result.
 
 Equal walks add up differently in their last bits, and each such difference would set off another sweep. So
-a label must fall by `_FALL`, 32 rounding errors. The result is exact to that much a step, as any sum in
-float64 is to one.
+only a fall of `_FALL`, 32 rounding errors, marks anything. The result is exact to about that much a step, as
+any sum in float64 is to one.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64 as unsigned
+from numpy.typing import NDArray
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel
+from aqspp.kernels.compiling import inlined, kernel, prefetch
 from aqspp.kernels.heap import Heap
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
 from aqspp.problem.grid import Grid
 from aqspp.problem.steps import EAST, STEPS, WEST
 from aqspp.solvers.terrain.bound import Bound
-from aqspp.solvers.terrain.tile_costs import TileCosts, work_out
-from aqspp.solvers.terrain.tiles import HEIGHT, HEIGHT_BITS, WIDTH_BITS, Tiles
+from aqspp.solvers.terrain.tile_costs import TileCosts, expect_ground, work_out
+from aqspp.solvers.terrain.tiles import HEIGHT, HEIGHT_BITS, NO_TILE, WIDTH_BITS, Tiles
 
 _FALL = 1 - 2.0**-48
 _DOWN, _RIGHT = STEPS.T.copy()
@@ -48,6 +49,12 @@ _LEAVING = np.array(
 )
 
 
+#: A fallen label whose step leaves the tile: what it offers, to which label, and where that is.
+_CROSSING = np.dtype(
+    [("arrival", "f8"), ("key", "f8"), ("rival", "i8"), ("side", "i2"), ("row", "i2"), ("direction", "i4")]
+)
+
+
 class Bends(NamedTuple):
     costs: Floats  # by [band, direction out, direction in]; they are the same either way round
     allowed: Ints  # by direction: a bit for each that it may bend to in some band
@@ -59,12 +66,19 @@ class Scratch(NamedTuple):
     arrivals: Floats  # by direction, a row of lanes
     pending: Ints  # the visited tile's, with MOST_SHIFT rows to spare above and below
     fallen: Ints  # by [row, direction]: a bit for each lane that fell during the visit
+    handed: Ints  # by row: the directions that were pending when the visit began, from other tiles
+    crossings: NDArray[Any]
     near: Ints  # the tiles at the 3 x 3 places round the visited one
 
 
 def empty_scratch(planes: int) -> Scratch:
-    counts = HEIGHT + 2 * MOST_SHIFT, (HEIGHT, planes), 9
-    return Scratch(np.empty(planes * WIDTH), *(np.zeros(count, np.int64) for count in counts))
+    counts = HEIGHT + 2 * MOST_SHIFT, (HEIGHT, planes), HEIGHT
+    return Scratch(
+        np.empty(planes * WIDTH),
+        *(np.zeros(count, np.int64) for count in counts),
+        np.empty(HEIGHT * WIDTH * planes, _CROSSING),
+        np.zeros(9, np.int64),
+    )
 
 
 @inlined
@@ -74,17 +88,43 @@ def _look_round(tiles: Tiles, scratch: Scratch, place: int) -> None:
 
 
 @inlined
-def _arriving(tiles: Tiles, costs: TileCosts, scratch: Scratch, row: int, at: int, direction: int) -> Any:
-    """The cost of reaching each cell of a row by one direction. `at` is where the row's costs start."""
+def _sources(tiles: Tiles, scratch: Scratch, row: int, direction: int) -> tuple[int, int]:
+    """Where the labels are that lead to a row by a direction: in its own column of tiles, and beside it.
+
+    The tile beside is far off in memory, so it is read only if it has handed something on.
+    """
     source, right = row - _DOWN[unsigned(direction)], _RIGHT[unsigned(direction)]
     middle = 4 + 3 * (source >> HEIGHT_BITS)
-    own = tiles.start(scratch.near[unsigned(middle)], source & HEIGHT - 1, direction)
-    beside = tiles.start(
-        scratch.near[unsigned(middle - (right > 0) + (right < 0))], source & HEIGHT - 1, direction
+    beside = scratch.near[unsigned(middle - (right > 0) + (right < 0))]
+    beside = NO_TILE + (beside - NO_TILE) * (scratch.handed[unsigned(row)] >> direction & 1)
+    source &= HEIGHT - 1
+    return tiles.start(scratch.near[unsigned(middle)], source, direction), tiles.start(
+        beside, source, direction
     )
-    return lanes.load_shifted(tiles.labels, own, beside, right) + lanes.load(
-        costs.values, at + direction * WIDTH
-    )
+
+
+@inlined
+def _take_pending(tiles: Tiles, scratch: Scratch) -> int:
+    """Return the directions that are pending in any row."""
+    tile, waiting = scratch.near[4], 0
+    for row in range(HEIGHT):
+        handed = scratch.handed[row] = scratch.pending[row + MOST_SHIFT] = tiles.pending[tile, row]
+        tiles.pending[tile, row] = 0
+        waiting |= handed
+        while handed:
+            direction = lanes.lowest_bit(handed)
+            handed &= handed - 1
+            beside = _sources(tiles, scratch, row, direction)[1]
+            prefetch(tiles.labels, beside + (WIDTH - 1) * (_RIGHT[unsigned(direction)] > 0))
+    return waiting
+
+
+@inlined
+def _arriving(tiles: Tiles, costs: TileCosts, scratch: Scratch, row: int, at: int, direction: int) -> Any:
+    """The cost of reaching each cell of a row by one direction. `at` is where the row's costs start."""
+    own, beside = _sources(tiles, scratch, row, direction)
+    labels = lanes.load_shifted(tiles.labels, own, beside, _RIGHT[unsigned(direction)])
+    return labels + lanes.load(costs.values, at + direction * WIDTH)
 
 
 @inlined
@@ -112,11 +152,10 @@ def _can_help(bends: Bends, costs: TileCosts, at: int, direction: int, arrivals:
 def _lower(tiles: Tiles, scratch: Scratch, here: int, row: int, direction: int, offers: Any) -> None:
     labels = lanes.load(tiles.labels, here + direction * WIDTH)
     fallen = lanes.bits_less(offers, labels * _FALL)
-    lanes.store(
-        tiles.labels, here + direction * WIDTH, lanes.where_less(offers, labels * _FALL, offers, labels)
-    )
     scratch.fallen[unsigned(row), unsigned(direction)] |= fallen
     scratch.pending[unsigned(row + MOST_SHIFT + _DOWN[unsigned(direction)])] |= (fallen != 0) << direction
+    # Stored right after its load, this would become a masked store, which is slow on AMD.
+    lanes.store(tiles.labels, here + direction * WIDTH, lanes.lesser(offers, labels))
 
 
 @inlined
@@ -204,9 +243,7 @@ def _run_along(
         lanes.load(costs.values, at + direction * WIDTH),
     )
     is_east = direction == EAST
-    outside = tiles.labels[
-        unsigned(tiles.start(scratch.near[3 if is_east else 5], row, direction) + (WIDTH - 1) * is_east)
-    ]
+    outside = tiles.labels[unsigned(_sources(tiles, scratch, row, direction)[1] + (WIDTH - 1) * is_east)]
     arrivals = (lanes.moved(labels, 1, outside) if is_east else lanes.moved(labels, -1, outside)) + steps
     if not _can_help(bends, costs, at, direction, arrivals, labels):
         return False
@@ -259,42 +296,64 @@ def _sweep_row(
 
 
 @inlined
-def _hand_on(
-    tiles: Tiles, costs: TileCosts, bends: Bends, scratch: Scratch, keys: Floats, place: int, queue: Heap
-) -> None:
-    """Mark what the fallen labels lead to in the tiles around, and queue those."""
-    tile, least = scratch.near[4], scratch.arrivals
-    lanes.store(least, 0, np.inf)
-    for row in range(HEIGHT):
-        at = costs.row_start(tile, row)
-        for direction in range(tiles.planes):
+def _list_crossings(tiles: Tiles, costs: TileCosts, bends: Bends, scratch: Scratch) -> int:
+    """Return how many. Each one's rival is asked for here, and read only once all are listed."""
+    tile, count = scratch.near[4], 0
+    for direction in range(tiles.planes):
+        for row in range(HEIGHT):
             fallen = (
                 scratch.fallen[unsigned(row), unsigned(direction)]
                 & _LEAVING[unsigned(row), unsigned(direction)]
             )
             scratch.fallen[unsigned(row), unsigned(direction)] = 0
+            at, to_row = costs.row_start(tile, row), row + _DOWN[unsigned(direction)]
             while fallen:
                 lane = lanes.lowest_bit(fallen)
                 fallen &= fallen - 1
-                to_row, to_lane = row + _DOWN[unsigned(direction)], lane + _RIGHT[unsigned(direction)]
-                down, right = to_row >> HEIGHT_BITS, to_lane >> WIDTH_BITS
-                side, to_row = unsigned(4 + 3 * down + right), to_row & HEIGHT - 1
+                to_lane, crossing = lane + _RIGHT[unsigned(direction)], scratch.crossings[unsigned(count)]
+                side = 4 + 3 * (to_row >> HEIGHT_BITS) + (to_lane >> WIDTH_BITS)
                 label = tiles.labels[unsigned(tiles.start(tile, row, direction) + lane)]
-                arrival = label + (
+                step = (
                     costs.values[unsigned(at + (direction ^ 2) * WIDTH + lane)]
                     if bends.is_reversible
                     else 0.0
                 )
-                rival = tiles.labels[
-                    unsigned(tiles.start(scratch.near[side], to_row, direction) + (to_lane & WIDTH - 1))
-                ]
-                if not arrival < (rival * _FALL if bends.is_metric and not costs.grade_weight else np.inf):
-                    continue
-                key = label + costs.values[unsigned(costs.bound_start(at) + lane)]
-                if key < np.inf and keys[place + down * tiles.across + right] > -np.inf:
-                    scratch.near[side] = tiles.touch(place + down * tiles.across + right)
-                    tiles.pending[unsigned(scratch.near[side]), unsigned(to_row)] |= 1 << direction
-                    least[side] = min(least[side], key)
+                crossing.arrival, crossing.key = (
+                    label + step,
+                    label + costs.values[unsigned(costs.bound_start(at) + lane)],
+                )
+                crossing.side, crossing.row, crossing.direction = side, to_row & HEIGHT - 1, direction
+                rival = tiles.start(scratch.near[unsigned(side)], to_row & HEIGHT - 1, direction) + (
+                    to_lane & WIDTH - 1
+                )
+                crossing.rival = rival * (bends.is_metric and not costs.grade_weight)  # else an infinite one
+                prefetch(tiles.labels, crossing.rival)
+                count += 1
+    return count
+
+
+@inlined
+def _hand_on(
+    tiles: Tiles, costs: TileCosts, bends: Bends, scratch: Scratch, keys: Floats, place: int, queue: Heap
+) -> None:
+    """Mark what the fallen labels lead to in the tiles around, and queue those."""
+    least, count = scratch.arrivals, 0
+    lanes.store(least, 0, np.inf)
+    for index in range(_list_crossings(tiles, costs, bends, scratch)):
+        crossing = scratch.crossings[unsigned(index)]
+        helps = crossing.arrival < tiles.labels[unsigned(crossing.rival)] * _FALL
+        scratch.crossings[unsigned(count)] = crossing
+        count += helps
+    for index in range(count):
+        crossing = scratch.crossings[unsigned(index)]
+        side = unsigned(crossing.side)
+        if scratch.near[side] == NO_TILE:
+            other = place + (crossing.side // 3 - 1) * tiles.across + crossing.side % 3 - 1
+            if keys[other] == -np.inf:
+                continue
+            scratch.near[side] = tiles.touch(other)
+        tiles.pending[unsigned(scratch.near[side]), unsigned(crossing.row)] |= 1 << crossing.direction
+        least[side] = min(least[side], crossing.key)
     for index in range(9):
         other = place + (index // 3 - 1) * tiles.across + index % 3 - 1
         if least[index] < keys[other]:
@@ -327,11 +386,9 @@ def sweep_tiles(
         _look_round(tiles, scratch, place)
         tile = scratch.near[4]
         top, left = tiles.corner(place)
+        expect_ground(grid, costs, tiles.tile_at(queue.items[0]), tiles.corner(queue.items[0]))
+        waiting = _take_pending(tiles, scratch)
         work_out(grid, bound, costs, tile, top, left)
-        waiting = 0
-        for row in range(HEIGHT):
-            scratch.pending[row + MOST_SHIFT], tiles.pending[tile, row] = tiles.pending[tile, row], 0
-            waiting |= scratch.pending[row + MOST_SHIFT]
         is_down = waiting & _DOWNWARD != 0
         while waiting:
             half, waiting = _DOWNWARD if is_down else _UPWARD, 0
@@ -363,6 +420,8 @@ def read_cells(
 
     If `onward` has planes, it holds a sweep from the other end, and its cost of going on is added.
     """
+    for row in range(HEIGHT):
+        scratch.handed[row] = -1
     for place in places:
         _look_round(tiles, scratch, place)
         tile = scratch.near[4]

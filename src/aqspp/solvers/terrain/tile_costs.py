@@ -7,7 +7,7 @@ from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, inlined_methods
+from aqspp.kernels.compiling import inlined, inlined_methods, prefetch
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
 from aqspp.problem.grid import Grid
 from aqspp.problem.steps import PIECES, STEPS, Ground
@@ -57,6 +57,19 @@ def empty_tile_costs(terrain: TerrainCore, planes: int, grade_weight: float, is_
 
 
 @inlined
+def expect_ground(grid: Grid, costs: TileCosts, tile: int, corner: tuple[int, int]) -> None:
+    """Start to fetch what `work_out` will read."""
+    if costs.owners[tile & costs.owners.size - 1] != tile:
+        for row in range(corner[0] - 1, corner[0] + HEIGHT + 1):
+            first = row * grid.columns + corner[1] - MOST_SHIFT
+            for index in (first, first + 8, first + 16, first + _WINDOW_WIDTH - 1):
+                prefetch(grid.ground.elevation, index)
+                prefetch(grid.ground.friction, index if grid.ground.friction.size else 0)
+            prefetch(grid.open_steps, first)
+            prefetch(grid.open_steps, first + _WINDOW_WIDTH - 1)
+
+
+@inlined
 def _copy_window(grid: Grid, costs: TileCosts, top: int, left: int) -> None:
     """Off the raster every step is closed, and the other values do not matter."""
     reach, ground, window = PIECES[costs.planes - 1], grid.ground, costs.window
@@ -84,28 +97,32 @@ def work_out(grid: Grid, bound: Bound, costs: TileCosts, tile: int, top: int, le
     costs.owners[entry] = tile
     _copy_window(grid, costs, top, left)
     window, last_band = costs.window, grid.lengths.shape[0] - 1
+    first_cell, first = MOST_SHIFT * _WINDOW_WIDTH + MOST_SHIFT, costs.row_start(tile, 0)
     for row in range(HEIGHT):
-        cell, start = (row + MOST_SHIFT) * _WINDOW_WIDTH + MOST_SHIFT, costs.row_start(tile, row)
-        heights = lanes.load(window.elevation, cell)
-        lanes.store(
-            costs.values,
-            costs.bound_start(start),
-            bound.from_cell(top + row, lanes.numbered() + float(left), heights),
-        )
-        for direction in range(costs.planes):
-            down = STEPS[unsigned(direction), 0]
-            offset = down * _WINDOW_WIDTH + STEPS[unsigned(direction), 1]
-            # A backward sweep arrives by undoing the opposite step out of the same cell.
-            tail, step, tail_row = (
-                (cell, direction ^ 2, row) if costs.is_backward else (cell - offset, direction, row - down)
+        heights = lanes.load(window.elevation, first_cell + row * _WINDOW_WIDTH)
+        bounds = bound.from_cell(top + row, lanes.numbered() + float(left), heights)
+        lanes.store(costs.values, costs.bound_start(first + row * costs.row_size), bounds)
+    for direction in range(costs.planes):
+        down = STEPS[unsigned(direction), 0]
+        offset = down * _WINDOW_WIDTH + STEPS[unsigned(direction), 1]
+        # A backward sweep arrives by undoing the opposite step out of the same cell.
+        step, back, above = (direction ^ 2, 0, 0) if costs.is_backward else (direction, offset, down)
+        for row in range(HEIGHT):
+            tail, length = (
+                first_cell + row * _WINDOW_WIDTH - back,
+                grid.lengths[min(max(top + row - above, 0), last_band), step],
             )
-            length = grid.lengths[min(max(top + tail_row, 0), last_band), step]
-            prices = lanes.where_bit(
-                costs.window_steps, tail, step, window.price(tail, step, length, heights), np.inf
-            )
-            lanes.store(costs.values, start + direction * WIDTH, prices)
-            if costs.grade_weight:
-                rises = lanes.load(window.elevation, cell + offset) - heights
-                slopes = rises * (costs.grade_weight / grid.lengths[min(top + row, last_band), direction])
-                slopes = lanes.where_less(lanes.magnitude(slopes), np.inf, slopes, 0.0)  # not a barrier's NaN
-                lanes.store(costs.values, costs.slope_start(start, direction), slopes)
+            if step < grid.plain_steps:
+                prices = window.plain_price(
+                    tail, tail + (-offset if costs.is_backward else offset), length, lanes.numbered()
+                )
+            else:
+                prices = window.price(tail, step, length, lanes.numbered())
+            prices = lanes.where_bit(costs.window_steps, tail, step, prices, np.inf)
+            lanes.store(costs.values, first + row * costs.row_size + direction * WIDTH, prices)
+        for row in range(HEIGHT if costs.grade_weight else 0):
+            cell = first_cell + row * _WINDOW_WIDTH
+            rises = lanes.load(window.elevation, cell + offset) - lanes.load(window.elevation, cell)
+            slopes = rises * (costs.grade_weight / grid.lengths[min(top + row, last_band), direction])
+            slopes = lanes.where_less(lanes.magnitude(slopes), np.inf, slopes, 0.0)  # not a barrier's NaN
+            lanes.store(costs.values, costs.slope_start(first + row * costs.row_size, direction), slopes)
