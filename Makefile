@@ -41,5 +41,5 @@ $(READY): requirements.lock pyproject.toml
 lock:
 	rm -rf build/lock
 	$(PYTHON) -m venv build/lock
-	build/lock/bin/pip install --quiet --no-compile '.[raster,osm,bqp,workflow,dev]'
+	build/lock/bin/pip install --quiet --no-compile '.[raster,vector,osm,bqp,workflow,dev]'
 	build/lock/bin/pip freeze --exclude aqspp > requirements.lock

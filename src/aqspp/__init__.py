@@ -6,16 +6,20 @@ from typing import TYPE_CHECKING, Any
 from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError
 
 if TYPE_CHECKING:
+    from aqspp.formats.network_file import write_network
     from aqspp.formats.raster.terrain import read_terrain
     from aqspp.formats.reading import read_network
     from aqspp.formats.table.graph_libraries import to_network
     from aqspp.formats.writing import write_route
     from aqspp.problem.network import Network
+    from aqspp.problem.place import Place
     from aqspp.problem.route import Route
     from aqspp.problem.terrain import Terrain
     from aqspp.solvers.alternatives import alternatives
     from aqspp.solvers.corridor import corridor
-    from aqspp.solvers.costs import cost_matrix, costs_from
+    from aqspp.solvers.costs import costs_from
+    from aqspp.solvers.hierarchy.preparing import prepare
+    from aqspp.solvers.matrix import cost_matrix
     from aqspp.solvers.query import solve
 
 __version__ = "0.1.0"
@@ -25,16 +29,19 @@ __all__ = [
     "NegativeCycleError",
     "Network",
     "NoRouteError",
+    "Place",
     "Route",
     "Terrain",
     "alternatives",
     "corridor",
     "cost_matrix",
     "costs_from",
+    "prepare",
     "read_network",
     "read_terrain",
     "solve",
     "to_network",
+    "write_network",
     "write_route",
 ]
 
@@ -45,7 +52,10 @@ _HOMES = {
     "Terrain": "problem.terrain",
     "alternatives": "solvers.alternatives",
     "corridor": "solvers.corridor",
-    "cost_matrix": "solvers.costs",
+    "cost_matrix": "solvers.matrix",
+    "Place": "problem.place",
+    "prepare": "solvers.hierarchy.preparing",
+    "write_network": "formats.network_file",
     "costs_from": "solvers.costs",
     "read_network": "formats.reading",
     "read_terrain": "formats.raster.terrain",

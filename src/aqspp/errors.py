@@ -1,6 +1,6 @@
 """Every error that the package raises on purpose."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 
@@ -26,7 +26,23 @@ class NegativeCycleError(InputError):
 
 
 class NoRouteError(Exception):
-    """It is proven that no route joins the source to the target."""
+    """It is proven that no route joins the source to the target.
+
+    Finding out why can take more searches, so `explain` is called only once the message is read.
+    """
+
+    def __init__(self, message: str = "", explain: Callable[[], str] | None = None) -> None:
+        super().__init__(message)
+        self._explain = explain
+
+    def __str__(self) -> str:
+        explain, self._explain = self._explain, None
+        if explain and (reason := explain()):
+            self.args = (f"{self.args[0]}: {reason}",)
+        return self.args[0]
+
+    def __reduce__(self) -> Any:
+        return type(self), (str(self),)
 
 
 class LimitError(Exception):

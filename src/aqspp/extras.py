@@ -5,7 +5,15 @@ from typing import Any
 
 from aqspp.errors import InputError
 
-EXTRAS = {"rasterio": "raster", "pyproj": "raster", "osmium": "osm", "highspy": "bqp"}
+EXTRAS = {
+    "rasterio": "raster",
+    "pyproj": "raster",
+    "pyogrio": "vector",
+    "shapely": "vector",
+    "networkx": "graphml",
+    "osmium": "osm",
+    "highspy": "bqp",
+}
 
 
 def _install_command(extra: str) -> str:

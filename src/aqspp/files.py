@@ -1,9 +1,10 @@
 """Writing a file so that readers see the old one or the whole new one."""
 
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -17,6 +18,10 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
+        if path.is_file():
+            shutil.copymode(path, scratch)
+            with suppress(OSError, AttributeError):  # only some users and systems can
+                os.chown(scratch, path.stat().st_uid, path.stat().st_gid)
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)

@@ -5,25 +5,12 @@ import json
 import numpy as np
 import pytest
 import rasterio
+from geofiles import UTM, geotiff
 from oracles import SIX, close_to, cost_or_inf
 from shell import refusal, route_json, run, saved
 
 import aqspp
 from aqspp.problem.face import core_of
-
-UTM = {"crs": "EPSG:32632", "size": 10.0, "corner": (500_000, 5_000_000)}
-
-
-def geotiff(path, values, crs=None, size=1.0, corner=(100, 100), nodata=None, **band):
-    values, (width, height) = np.asarray(values), np.broadcast_to(size, 2)
-    place = {"crs": crs, "transform": rasterio.Affine(width, 0, corner[0], 0, -height, corner[1])}
-    with rasterio.open(
-        path, "w", "GTiff", *values.shape[::-1], 1, dtype=values.dtype, nodata=nodata, **place
-    ) as file:
-        file.write(values, 1)
-        for name, value in band.items():
-            setattr(file, name, [value])
-    return path
 
 
 @pytest.mark.parametrize("solver", SIX)

@@ -5,48 +5,13 @@ from collections import defaultdict
 from contextlib import suppress
 from itertools import chain, groupby, pairwise, product
 
-import numpy as np
 import osmium
 import pytest
+from geofiles import ROUND, STRAIGHT, town
 from oracles import INF, cost_or_inf
 from shell import refusal, route_json, saved
 
 import aqspp
-from aqspp.geo.coordinates import offsets
-from aqspp.geo.route_measures import trace_of
-from aqspp.problem.face import core_of
-
-#  1 - 2 - 3 - 4
-#      |   |
-#      5 - 6
-PLACES = {1: (0, 1), 2: (1, 1), 3: (2, 1), 4: (3, 1), 5: (1, 0), 6: (2, 0)}
-WAYS = {12: [1, 2], 23: [2, 3], 34: [3, 4], 25: [2, 5, 6, 3]}
-STRAIGHT, ROUND = [1, 2, 3, 4], [1, 2, 5, 6, 3, 4]
-
-
-def tags_of(tags):
-    return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
-
-
-def town(tmp_path, way_23=None, relation=None, members=(), node_3=None):
-    text = "".join(
-        f'<node id="{node}" lon="{x / 1000 - 1}" lat="{y / 1000}">'
-        f"{tags_of((node == 3 and node_3) or {})}</node>"
-        for node, (x, y) in PLACES.items()
-    )
-    for way, nodes in WAYS.items():
-        tags = {"highway": "residential"} | ((way == 23 and way_23) or {})
-        text += (
-            f'<way id="{way}">' + "".join(f'<nd ref="{node}"/>' for node in nodes) + f"{tags_of(tags)}</way>"
-        )
-    if relation:
-        roles = ["from", *["via"] * (len(members) - 2), "to"]
-        listed = (
-            f'<member type="{"way" if ref > 9 else "node"}" ref="{ref}" role="{role}"/>'
-            for ref, role in zip(members, roles)
-        )
-        text += f'<relation id="1">{"".join(listed)}{tags_of({"type": "restriction"} | relation)}</relation>'
-    return saved(tmp_path / "town.osm", f'<?xml version="1.0"?><osm version="0.6">{text}</osm>')
 
 
 @pytest.mark.parametrize(
@@ -175,18 +140,12 @@ def test_no_route_breaks_a_complete_restriction(public_data, name):
     assert not broken[False]
 
 
-def test_lengths_are_graphhoppers_but_for_snapping(public_data):
-    """GraphHopper starts and ends part way along a road, and we at a node."""
+def test_lengths_are_graphhoppers(public_data):
     for row in csv.DictReader((public_data / "osm" / "moscow_expected.csv").read_text().splitlines()):
-        options = {
-            "ignore_restrictions": row["restrictions"] == "0",
-            "u_turn_cost": 30 if row["u_turn_cost_s"] == "30" else None,
-        }
-        roads = aqspp.read_network(public_data / "osm" / "moscow.osm.gz", **options)
-        points = [(float(row[f"lon{end}"]), float(row[f"lat{end}"])) for end in "12"]
-        source, target = (roads.node_near(*point) for point in points)
-        # This start is just before a junction, on a road from which the direct turn is banned.
-        options = {"start_heading": 270} if row["distance_m"] == "1048" else {}
-        trace = trace_of(core_of(roads), aqspp.solve(roads, source, target, **options))
-        snapped = np.hypot(*offsets(np.array(points), trace.lonlat[[0, -1]], is_lonlat=True)).sum()
-        assert trace.figures["length"] == pytest.approx(float(row["distance_m"]), abs=snapped + 10)
+        options = ["--ignore-restrictions"] * (row["restrictions"] == "0") + ["--u-turn-cost", 30] * (
+            row["u_turn_cost_s"] == "30"
+        )
+        ends = "--from", "{lon1},{lat1}".format(**row), "--to", "{lon2},{lat2}".format(**row)
+        found = route_json(public_data / "osm" / "moscow.osm.gz", *ends, *options)
+        print(found["length"], row)
+        assert found["length"] == pytest.approx(float(row["distance_m"]), rel=0.02, abs=3)

@@ -65,7 +65,7 @@ def test_ids_are_kept_as_written(tmp_path, ids):
         (PLAIN + "4,3", "line 5: the last line has missing fields"),
         (PLAIN + '4,3,"4,1\n', "line 5: a quotation mark"),
         (PLAIN + '4,3,4,"1,234"\n', "line 5: the comma in 1,234 may mark"),
-        ("u;v;cost\n1;2;1,5\n2;3;1.250\n", "one decimal mark"),
+        ("u;v;cost\n1;2;1,5\n2;3;1.25\n", "one decimal mark"),
         ("from,tail,to,cost\n1,1,3,1\n", "line 1: columns 1 and 2 could both be the source"),
         (ARCS.replace("t,1", "té,1").encode() + b"5,\xe9,t,1\n", "line 6: this is not utf-8 text"),
         ("1,2,3\n", "no header names the columns source,target,cost"),

@@ -1,120 +1,123 @@
-"""`aqspp costs` and `aqspp matrix`: costs to many nodes, with no routes."""
+"""`aqspp costs` and `aqspp corridor`: a cost for every node."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from aqspp.cli.inputs import Inputs, heading_for, require_given, taking_inputs
-from aqspp.cli.terminal import progress, reporting_failures
+from aqspp.cli import stops
+from aqspp.cli.inputs import Inputs, require_picture, taking_inputs
+from aqspp.cli.stops import given_stops, heading_for, remarks, report_moves
+from aqspp.cli.terminal import progress, reporting_failures, say
 from aqspp.errors import InputError
-from aqspp.files import replacing, write_text
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.geo.placed_terrain import PlacedTerrainCore
+    from aqspp.problem.core import Core
+
+_Output = Annotated[
+    Path | None, Option("-o", "--output", help="Write .csv or .geojson; on a raster, .tif or .npy.")
+]
 
 
-def _require_csv(output: Path | None) -> None:
-    if output and output.suffix.lower() != ".csv":
-        raise InputError(f"{output}: these costs are written as .csv")
-
-
-def _put(rows: Any, record: dict[str, Any] | None, output: Path | None) -> None:
-    from aqspp.formats.writing import csv_text, json_text
+def _check_output(core: "Core", output: Path | None, is_shown: bool) -> None:
+    from aqspp.formats.cost_files import require_cost_file
+    from aqspp.problem.terrain_core import TerrainCore
 
     if output:
-        write_text(output, csv_text(rows))
-    if record:
-        print(json_text({"status": "ok"} | record))
-    elif not output:
-        print(csv_text(rows), end="")
+        require_cost_file(core, output)
+    elif isinstance(core, TerrainCore) and not is_shown:
+        raise InputError("a cost raster needs -o with a .tif or .npy file, or --json")
 
 
-def _write_raster(terrain: "PlacedTerrainCore", raster: Any, output: Path) -> None:
-    import numpy as np
+def _put(
+    core: "Core", costs: Any, output: Path | None, record: dict[str, Any] | None, is_drawn: bool = False
+) -> None:
+    from aqspp.formats.cost_files import cost_columns, cost_table, write_costs
+    from aqspp.formats.writing import json_text
+    from aqspp.problem.terrain_core import TerrainCore
 
-    from aqspp.formats.raster.files import write_geotiff
-
-    with replacing(output) as scratch:
-        if output.suffix == ".npy":
-            np.save(scratch, raster)
-        else:
-            write_geotiff(scratch, raster, terrain.transform if terrain.is_placed else None, terrain.crs)
+    if output:
+        write_costs(core, costs, output)
+    if record is None:
+        print("" if output or is_drawn else cost_table(core, costs), end="")
+    elif isinstance(core, TerrainCore):
+        print(json_text({"status": "ok", "costs": costs.tolist()} | remarks(origin=core.origin) | record))
+    else:
+        columns = {
+            {"node": "nodes", "cost": "costs"}.get(name, name): values
+            for name, values in cost_columns(core, costs).items()
+        }
+        print(json_text({"status": "ok"} | columns | record))
 
 
 @taking_inputs
 def costs(
     inputs: Inputs,
-    source: Annotated[str | None, Option("--from", help="A node id, or X,Y with longitude first.")] = None,
-    from_cell: Annotated[str | None, Option(metavar="ROW,COL", help="The source on a raster.")] = None,
-    start_heading: Annotated[
-        str | None, Option(help="A bearing in degrees, or the arc into the source.")
-    ] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
-    output: Annotated[
-        Path | None, Option("-o", "--output", help="Write .csv; on a raster, .tif or .npy.")
-    ] = None,
+    sources: stops.Sources = None,
+    from_cell: stops.SourceCells = None,
+    origins: Annotated[Path | None, Option(help="A CSV of sources.")] = None,
+    start_heading: stops.StartHeading = None,
+    as_json: stops.AsJson = False,
+    output: _Output = None,
 ) -> None:
-    """The cost from one source to every node: a table, or on terrain a raster."""
+    """The cost to every node from the cheapest of the sources: a table, or on terrain a raster."""
     with reporting_failures(as_json):
-        require_given("source", "--from", source, from_cell)
+        given = given_stops("source", "--from", sources, from_cell, origins)
+        inputs.check_outputs(output, others=(origins,))
         with progress():
-            import numpy as np
+            from aqspp.solvers.costs import costs_from, joined_sources
 
-            from aqspp.geo.placed_terrain import PlacedTerrainCore
-            from aqspp.solvers.costs import costs_from
-
-            inputs.check_outputs(output)
-            problem, core = inputs.read()
-            if not isinstance(core, PlacedTerrainCore):
-                _require_csv(output)
-            elif not (output.suffix in (".tif", ".tiff", ".npy") if output else as_json):
-                raise InputError("a cost raster needs -o with a .tif or .npy file, or --json")
-            start = inputs.places(
-                core, "source", "--from", [source] if source else None, [from_cell] if from_cell else None
-            )[0]
-            found = costs_from(problem, start, start_heading=heading_for(core, start_heading))
-        if isinstance(core, PlacedTerrainCore):
-            if output:
-                _write_raster(core, found, output)
-            if as_json:
-                _put([], {"costs": found.tolist()}, None)
-        else:
-            nodes, values = core.node_ids(np.arange(core.node_count)), found.tolist()
-            _put(
-                [("node", "cost"), *zip(nodes, values)],
-                {"nodes": nodes, "costs": values} if as_json else None,
-                output,
-            )
+            problem, core, (starts,) = inputs.read(given)
+            _check_output(core, output, as_json)
+            places = report_moves(core, given, starts := joined_sources(core, starts))
+            found = costs_from(problem, starts, start_heading=heading_for(core, start_heading))
+        _put(core, found, output, remarks(places=places, notes=core.notes) if as_json else None)
 
 
 @taking_inputs
-def matrix(
+def corridor(
     inputs: Inputs,
-    sources: Annotated[
-        list[str] | None, Option("--from", help="A source: a node id or X,Y. Repeat it.")
-    ] = None,
-    targets: Annotated[list[str] | None, Option("--to", help="A target. With none, the sources.")] = None,
-    from_cell: Annotated[list[str] | None, Option(metavar="ROW,COL", help="A source on a raster.")] = None,
-    to_cell: Annotated[list[str] | None, Option(metavar="ROW,COL", help="A target on a raster.")] = None,
-    threads: Annotated[int | None, Option(help="By default one a core.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
-    output: Annotated[Path | None, Option("-o", "--output", help="Write .csv.")] = None,
+    source: stops.Source = None,
+    target: stops.Target = None,
+    from_cell: stops.SourceCell = None,
+    to_cell: stops.TargetCell = None,
+    start_heading: stops.StartHeading = None,
+    end_heading: stops.EndHeading = None,
+    as_json: stops.AsJson = False,
+    output: _Output = None,
+    plot: Annotated[Path | None, Option(help="Draw what is within 1%, 5% and 10% of the best.")] = None,
 ) -> None:
-    """The cost from each source to each target."""
+    """For every node, the cost of the cheapest route through it."""
     with reporting_failures(as_json):
-        require_given("source", "--from", sources, from_cell)
-        _require_csv(output)
-        with progress() as stage:
-            from aqspp.solvers.costs import cost_matrix
+        given = (
+            given_stops("source", "--from", source, from_cell),
+            given_stops("target", "--to", target, to_cell),
+        )
+        require_picture(plot)
+        inputs.check_outputs(output, plot)
+        with progress():
+            from aqspp.solvers import corridor as corridors
+            from aqspp.solvers.query import solve, stops_of
 
-            inputs.check_outputs(output)
-            problem, core = inputs.read()
-            starts = inputs.places(core, "source", "--from", sources, from_cell)
-            ends = inputs.places(core, "target", "--to", targets, to_cell) or starts
-            stage(f"searching from {len(starts):,} sources")
-            found = cost_matrix(problem, starts, ends, threads=threads).tolist()
-        rows = sources or from_cell or []
-        columns = targets or to_cell or rows
-        table = [("source", *columns), *((name, *row) for name, row in zip(rows, found))]
-        _put(table, {"sources": rows, "targets": columns, "costs": found} if as_json else None, output)
+            problem, core, (starts, ends) = inputs.read(*given)
+            _check_output(core, output, as_json or bool(plot))
+            headings = {
+                "start_heading": heading_for(core, start_heading),
+                "end_heading": heading_for(core, end_heading),
+            }
+            best = solve(problem, starts[0], ends[0], **headings)
+            start, end = stops_of(best, starts + ends)
+            places = [report_moves(core, group, [stop])[0] for group, stop in zip(given, (start, end))]
+            found = corridors.corridor(problem, start, end, **headings)
+            if plot:
+                from aqspp.plots.routes import draw_routes
+
+                draw_routes(core, [best], plot, found)
+        say(f"the best route costs {best.cost:.8g} {core.cost_unit}".strip())
+        _put(
+            core,
+            found,
+            output,
+            {"cost": best.cost} | remarks(places=places, notes=core.notes) if as_json else None,
+            bool(plot),
+        )

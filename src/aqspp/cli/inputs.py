@@ -1,8 +1,9 @@
-"""The options that say which problem to read, shared by every command, and the places on it."""
+"""The options that say which problem to read, shared by every command."""
 
 import functools
 import inspect
 import os
+import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from aqspp.cli.stops import Stops, cells_of
 from aqspp.cli.terminal import say
 from aqspp.errors import InputError
 
@@ -17,7 +19,11 @@ if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.problem.core import Core
     from aqspp.problem.face import Problem
 
-_NETWORKS, _TERRAIN = "Networks", "Terrain"
+_NETWORKS, _FILES, _MODEL = "Networks", "Terrain: files", "Terrain: the model"
+Text = str | None
+Number = float | None
+File = Path | None
+Files = list[Path] | None
 
 
 def _option(panel: str, text: str, **more: Any) -> Any:
@@ -28,89 +34,126 @@ def _flag(name: str, panel: str, text: str) -> Any:
     return typer.Option(name, help=text, rich_help_panel=panel)
 
 
+def _numbers(text: str, flag: str, form: str, group: int) -> list[list[float]]:
+    try:
+        numbers = list(map(float, re.findall(r"[^\s,;:=()\[\]{}]+", text.replace("\u2212", "-"))))
+    except ValueError:
+        numbers = []
+    if not numbers or len(numbers) % group:
+        raise InputError(f"{flag} must be {form}, not {text!r}")
+    return [numbers[first : first + group] for first in range(0, len(numbers), group)]
+
+
 @dataclass
 class Inputs:
-    file: Annotated[
-        Path | None, typer.Argument(help="A raster, a CSV of arcs, a DIMACS .gr or an OpenStreetMap file.")
+    files: Annotated[
+        Files,
+        typer.Argument(
+            metavar="FILE...",
+            help="A raster or its tiles, a table of arcs, DIMACS, GraphML, OpenStreetMap or .aqspp.",
+        ),
     ] = None
-    turns: Annotated[Path | None, _option(_NETWORKS, "A CSV of turn costs; inf bans a turn.")] = None
-    u_turn_cost: Annotated[float | None, _option(_NETWORKS, "The cost of turning back; inf bans it.")] = None
-    undirected: Annotated[bool, _flag("--undirected", _NETWORKS, "Let every arc be driven both ways.")] = (
-        False
-    )
-    nodes: Annotated[
-        Path | None, _option(_NETWORKS, "Coordinates: a CSV of id,lon,lat or id,x,y, or a .co.")
-    ] = None
-    encoding: Annotated[str | None, _option(_NETWORKS, "Of tables that are not Unicode, such as cp1251.")] = (
-        None
-    )
+    turns: Annotated[File, _option(_NETWORKS, "A CSV of turn costs; inf bans a turn.")] = None
+    weight: Annotated[Text, _option(_NETWORKS, "The column or attribute that is the cost.")] = None
+    u_turn_cost: Annotated[Number, _option(_NETWORKS, "The cost of turning back; inf bans it.")] = None
+    undirected: Annotated[bool, _flag("--undirected", _NETWORKS, "Let every arc run both ways.")] = False
+    nodes: Annotated[File, _option(_NETWORKS, "Coordinates: a CSV of id,lon,lat or id,x,y, or a .co.")] = None
+    encoding: Annotated[Text, _option(_NETWORKS, "Of tables that are not Unicode, such as cp1251.")] = None
     ignore_restrictions: Annotated[
         bool, _flag("--ignore-restrictions", _NETWORKS, "Leave out OpenStreetMap's turn restrictions.")
     ] = False
-    friction: Annotated[
-        Path | None, _option(_TERRAIN, "A raster of cost factors; FILE may then be left out.")
-    ] = None
-    neighbours: Annotated[int | None, _option(_TERRAIN, "2, 4, 8 (the default) or 16.")] = None
-    turn_weight: Annotated[
-        float | None, _option(_TERRAIN, "Cost of a radian of turning: 30 m, or on roads 4 s.")
-    ] = None
-    climb_weight: Annotated[float | None, _option(_TERRAIN, "Cost of a metre up or down; 0 by default.")] = (
-        None
-    )
-    grade_weight: Annotated[float | None, _option(_TERRAIN, "Cost of a change in grade; 0 by default.")] = (
-        None
-    )
-    max_turn: Annotated[float | None, _option(_TERRAIN, "The sharpest turn allowed, in degrees.")] = None
-    max_grade: Annotated[float | None, _option(_TERRAIN, "The steepest grade allowed; 0.1 is 10%.")] = None
+    friction: Annotated[Files, _option(_FILES, "A raster of cost factors; FILE may then be left out.")] = None
+    classes: Annotated[File, _option(_FILES, "A CSV of class,friction that prices land cover.")] = None
+    grid: Annotated[Text, _option(_FILES, "Whose cells to use.", metavar="elevation|friction")] = None
+    nodata: Annotated[Number, _option(_FILES, "One more value that marks a void.")] = None
+    margin: Annotated[Number, _option(_FILES, "Read only so many metres round the points.")] = None
+    bounds: Annotated[Text, _option(_FILES, "Read only this box.", metavar="W,S,E,N")] = None
+    avoid: Annotated[Files, _option(_FILES, "A vector file whose shapes are barriers. Repeat it.")] = None
+    buffer: Annotated[Number, _option(_FILES, "Metres to keep clear of them.")] = None
+    shapes: Annotated[Files, _option(_FILES, "A vector file whose shapes set the friction.")] = None
+    friction_column: Annotated[Text, _option(_FILES, "Its column of frictions; friction by default.")] = None
+    class_column: Annotated[Text, _option(_FILES, "Or its column of classes, for --classes.")] = None
     cell_size: Annotated[
-        str | None, _option(_TERRAIN, "In metres, in place of the file's.", metavar="SIZE|HEIGHT,WIDTH")
+        Text, _option(_FILES, "In metres, in place of the file's.", metavar="SIZE|HEIGHT,WIDTH")
     ] = None
-    height_unit: Annotated[str | None, _option(_TERRAIN, "In place of the file's.", metavar="m|ft|us-ft")] = (
-        None
-    )
-    crs: Annotated[
-        str | None, _option(_TERRAIN, "The coordinate system, in place of the file's.", metavar="EPSG:N")
+    height_unit: Annotated[Text, _option(_FILES, "In place of the file's.", metavar="m|ft|us-ft|cm")] = None
+    crs: Annotated[Text, _option(_FILES, "In place of the file's; networks too.", metavar="EPSG:N")] = None
+    lonlat: Annotated[bool, _flag("--lonlat", _FILES, "Read X,Y only as longitude and latitude.")] = False
+    neighbours: Annotated[int | None, _option(_MODEL, "2, 4, 8 (the default), 16, 32 or 48.")] = None
+    turn_weight: Annotated[
+        Number, _option(_MODEL, "Cost of a radian of turning: 30 m, on maps 4 s, on other networks none.")
     ] = None
-    lonlat: Annotated[bool, _flag("--lonlat", _TERRAIN, "Read X,Y only as longitude and latitude.")] = False
+    climb_weight: Annotated[Number, _option(_MODEL, "Cost of a metre up or down; 0 by default.")] = None
+    grade_weight: Annotated[Number, _option(_MODEL, "Cost of a change in grade; 0 by default.")] = None
+    max_turn: Annotated[Number, _option(_MODEL, "The sharpest turn allowed, in degrees.")] = None
+    max_grade: Annotated[Number, _option(_MODEL, "The steepest grade allowed; 0.1 is 10%.")] = None
+    min_radius: Annotated[Number, _option(_MODEL, "The tightest curve allowed, in metres.")] = None
+    bend_costs: Annotated[
+        list[str] | None, _option(_MODEL, "A bend's price by its angle.", metavar="DEGREES:COST,...")
+    ] = None
+    slope_costs: Annotated[
+        list[str] | None, _option(_MODEL, "By signed grade.", metavar="GRADE:FACTOR,...|tobler")
+    ] = None
+    corners: Annotated[
+        Text, _option(_MODEL, "What a diagonal owes its side cells.", metavar="blocked|open|priced")
+    ] = None
 
-    def read(self) -> tuple["Problem[Core]", "Core"]:
-        """Also say the reader's notes."""
+    def _options(self, stops: tuple[Stops, ...]) -> dict[str, Any]:
+        from aqspp.formats.raster.terrain import Around
+
+        options = {
+            name: value
+            for name, value in asdict(self).items()
+            if name not in ("files", "lonlat", "margin") and value != []
+        }
+        if size := self.cell_size:
+            options["cell_size"] = _numbers(
+                size if "," in size else f"{size},{size}", "--cell-size", "SIZE or HEIGHT,WIDTH", 2
+            )[0]
+        if self.bend_costs:
+            options["bend_costs"] = _numbers(
+                ",".join(self.bend_costs), "--bend-costs", "pairs such as 10:200,30:900", 2
+            )
+        if slopes := ",".join(self.slope_costs or ()):
+            form = "tobler, or pairs such as -0.1:2,0:1,0.1:4"
+            options["slope_costs"] = (
+                slopes if slopes.isalpha() else _numbers(slopes, "--slope-costs", form, 2)
+            )
+        if self.bounds and self.margin is not None:
+            raise InputError("--bounds cannot be combined with --margin")
+        if self.bounds:
+            options["bounds"] = _numbers(self.bounds, "--bounds", "WEST,SOUTH,EAST,NORTH", 4)[0]
+        elif self.margin is not None:
+            options["bounds"] = Around(lambda file: cells_of(stops, file, self.lonlat), self.margin)
+        return options
+
+    def read(self, *stops: Stops) -> tuple["Problem[Core]", "Core", list[list[Any]]]:
+        """The problem, and where on it each group of stops is. Also say the reader's notes."""
         from aqspp.formats.reading import read_problem
-        from aqspp.geo.endpoints import parse_pair
         from aqspp.problem.face import core_of
 
-        if self.file is None and self.friction is None:
+        if not (self.files or self.friction):
             raise InputError("name a FILE to route on; `aqspp demo` needs none")
-        options = {name: value for name, value in asdict(self).items() if name not in ("file", "lonlat")}
-        if size := self.cell_size:
-            options["cell_size"] = parse_pair(
-                size if "," in size else f"{size},{size}", float, "--cell-size must be SIZE or HEIGHT,WIDTH"
-            )
-        problem: Problem[Core] = read_problem(
-            self.file, lambda name: "--" + name.replace("_", "-"), **options
-        )
-        for note in core_of(problem).notes:
-            say(note)
-        return problem, core_of(problem)
 
-    def places(
-        self, core: "Core", role: str, flag: str, texts: list[str] | None, cells: list[str] | None
-    ) -> list[Any]:
-        """The nodes that `flag` or its -cell twin names."""
-        from aqspp.geo.endpoints import locate, parse_pair
-        from aqspp.problem.terrain_core import TerrainCore
+        def flag(name: str) -> str:
+            return "--margin" if name == "bounds" and not self.bounds else "--" + name.replace("_", "-")
 
-        if texts and cells:
-            raise InputError(f"{flag} cannot be combined with {flag}-cell")
-        if cells and not isinstance(core, TerrainCore):
-            raise InputError(f"{flag}-cell applies only to a raster; use {flag}")
-        if cells:
-            return [parse_pair(cell, int, f"{flag}-cell must be ROW,COL") for cell in cells]
-        return [locate(core, text, role, self.lonlat) for text in texts or ()]
+        problem: Problem[Core] = read_problem(self.files or [], flag, **self._options(stops))
+        core = core_of(problem)
+        try:
+            return problem, core, [group.on(core, self.lonlat) for group in stops]
+        finally:
+            for note in core.notes:
+                say(note)
 
-    def check_outputs(self, *outputs: Path | None) -> None:
-        """Before any long work."""
-        read = [path.resolve() for path in (self.file, self.turns, self.nodes, self.friction) if path]
+    def check_outputs(self, *outputs: Path | None, others: tuple[Path | None, ...] = ()) -> None:
+        """Before any long work. `others` are a command's own inputs."""
+        given = [
+            item
+            for value in (*vars(self).values(), *others)
+            for item in (value if isinstance(value, list) else [value])
+        ]
+        read = [path.resolve() for path in given if isinstance(path, Path)]
         for path in filter(None, outputs):
             folder = next(parent for parent in path.resolve().parents if parent.exists())
             if path.resolve() in read:
@@ -131,25 +174,16 @@ def taking_inputs(command: Callable[..., None]) -> Callable[..., None]:
     def run(**options: Any) -> None:
         command(Inputs(**{parameter.name: options.pop(parameter.name) for parameter in shared}), **options)
 
-    parameters = [shared[0], *own, *shared[1:]]
+    parameters = [given.replace(kind=given.KEYWORD_ONLY) for given in (shared[0], *own, *shared[1:])]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
 
 
-def require_given(role: str, flag: str, *values: Any) -> None:
-    if not any(values):
-        raise InputError(f"the {role} is missing: give {flag}, or on a raster {flag}-cell")
+def require_ending(path: Path | None, endings: tuple[str, ...], what: str) -> None:
+    if path and path.suffix.lower() not in endings:
+        raise InputError(f"{path}: {what} written as {', '.join(endings)}")
 
 
-def heading_for(core: "Core", text: str | None) -> Any:
-    """A bearing on terrain and maps, and otherwise an arc's id."""
-    from aqspp.geo.roads import RoadCore
-    from aqspp.problem.terrain_core import TerrainCore
-
-    if text is None or not (isinstance(core, TerrainCore | RoadCore)):
-        return text
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"a heading here is a bearing in degrees from north, not {text!r}") from None
+def require_picture(path: Path | None) -> None:
+    require_ending(path, (".png", ".pdf", ".svg", ".jpg"), "a picture is")

@@ -7,11 +7,13 @@ from typing import Annotated
 import typer
 
 from aqspp import __version__
-from aqspp.cli.costs import costs, matrix
+from aqspp.cli.costs import corridor, costs
+from aqspp.cli.matrix import matrix
+from aqspp.cli.preparing import prepare
 from aqspp.cli.routing import demo, route
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (route, costs, matrix, demo):
+for command in (route, costs, corridor, matrix, prepare, demo):
     app.command()(command)
 
 

@@ -6,25 +6,19 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from aqspp.cli.inputs import Inputs, heading_for, require_given, taking_inputs
-from aqspp.cli.terminal import progress, reporting_failures
+from aqspp.cli import stops
+from aqspp.cli.inputs import Inputs, require_picture, taking_inputs
+from aqspp.cli.stops import describe_moves, given_stops, heading_for
+from aqspp.cli.terminal import progress, reporting_failures, say
 from aqspp.errors import InputError
 from aqspp.solvers.names import solver_name
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.problem.core import Core
-    from aqspp.problem.face import Problem
     from aqspp.problem.route import Route
 
-_PICTURES = (".png", ".pdf", ".svg", ".jpg")
 
-
-def _require_picture(path: Path | None) -> None:
-    if path and path.suffix.lower() not in _PICTURES:
-        raise InputError(f"{path}: a picture is written as {', '.join(_PICTURES)}")
-
-
-def _summary(core: "Core", route: "Route") -> str:
+def _summary(core: "Core", route: "Route", moves: str = "") -> str:
     from aqspp.geo.route_measures import trace_of
 
     trace, unit = trace_of(core, route), core.cost_unit
@@ -38,103 +32,142 @@ def _summary(core: "Core", route: "Route") -> str:
             f"a limit ended the search; no simple path costs less than {route.lower_bound:.8g}"
         )
     shown = nodes if len(nodes) <= 12 else [*nodes[:2], "...", *nodes[-2:]]
-    lines["route"] = f"{' -> '.join(map(str, shown))} ({len(route.arcs)} arcs)"
+    lines["route"], lines["moved"] = f"{' -> '.join(map(str, shown))} ({len(route.arcs)} arcs)", moves
     if figures:
         is_metric = trace.lonlat is not None or trace.heights is not None
         lines["length"] = f"{figures['length']:,.1f} m" if is_metric else f"{figures['length']:,.6g}"
+        lines["classes"] = ", ".join(
+            f"{name}: {length:,.0f} m" for name, length in figures.get("class_lengths", {}).items()
+        )
         if "climb" in figures:
-            lines["climb"] = f"{figures['climb']:,.1f} m up, {figures['descent']:,.1f} m down"
+            lines["climb"] = (
+                f"{figures['climb']:,.1f} m up, {figures['descent']:,.1f} m down, the steepest grade "
+                f"{figures['steepest_grade']:.1%}"
+            )
         lines["turns"] = f"{figures['turns']}, the sharpest {figures['sharpest_turn']:.0f} degrees"
+        if figures["turns"] and "tightest_radius" in figures:
+            lines["turns"] += f", the tightest radius {figures['tightest_radius']:,.1f} m"
     if not route.is_simple:
         lines["note"] = "the route visits a node twice; --simple forbids that"
     lines["solver"] = f"{route.stats.solver}, {route.stats.labels_settled:,} labels settled"
-    return "\n".join(f"{name:<7} {text}" for name, text in lines.items())
+    return "\n".join(f"{name:<7} {text}" for name, text in lines.items() if text)
 
 
-def _save(problem: "Problem[Core]", route: "Route", output: Path | None, plot: Path | None) -> None:
-    from aqspp.problem.face import core_of
-
-    if output:
-        from aqspp.formats.writing import write_route
-
-        write_route(problem, route, output)
+def _draw(core: "Core", routes: list["Route"], plot: Path | None) -> None:
     if plot:
-        from aqspp.plots.routes import draw_route
+        from aqspp.plots.routes import draw_routes
 
-        draw_route(core_of(problem), route, plot)
+        draw_routes(core, routes, plot)
 
 
 @taking_inputs
 def route(
     inputs: Inputs,
-    source: Annotated[str | None, Option("--from", help="A node id, or X,Y with longitude first.")] = None,
-    target: Annotated[str | None, Option("--to", help="Likewise.")] = None,
+    source: stops.Source = None,
+    target: stops.Target = None,
     via: Annotated[list[str] | None, Option(help="A waypoint; repeat it for more, in order.")] = None,
-    from_cell: Annotated[str | None, Option(metavar="ROW,COL", help="The source on a raster.")] = None,
-    to_cell: Annotated[str | None, Option(metavar="ROW,COL", help="The target on a raster.")] = None,
+    from_cell: stops.SourceCell = None,
+    to_cell: stops.TargetCell = None,
     via_cell: Annotated[list[str] | None, Option(metavar="ROW,COL", help="A waypoint on a raster.")] = None,
-    start_heading: Annotated[
-        str | None, Option(help="A bearing in degrees, or the arc into the source.")
+    start_heading: stops.StartHeading = None,
+    end_heading: stops.EndHeading = None,
+    count: Annotated[
+        int | None,
+        Option("--alternatives", metavar="K", help="Up to K routes that really differ, the best first."),
     ] = None,
-    end_heading: Annotated[
-        str | None, Option(help="A bearing in degrees, or the arc out of the target.")
+    stretch: Annotated[
+        float | None, Option(help="What they may cost, over the best; 1.25 by default.")
     ] = None,
     solver: Annotated[str, Option(help="auto, lin, aqd, aqastar, aqdplus, aqastarplus or bqp.")] = "auto",
     simple: Annotated[bool, Option("--simple", help="Visit no node twice.")] = False,
     time_limit: Annotated[float | None, Option(help="Seconds, for --simple.")] = None,
     memory_limit_mb: Annotated[float | None, Option(help="MiB, for --simple.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
-    output: Annotated[Path | None, Option("-o", "--output", help="Write .geojson, .gpx or .csv.")] = None,
+    as_json: stops.AsJson = False,
+    output: Annotated[
+        Path | None, Option("-o", "--output", help="Write .geojson, .gpkg, .gpx or .csv.")
+    ] = None,
+    bends_only: Annotated[bool, Option("--bends-only", help="Write a vertex at each bend only.")] = False,
     plot: Annotated[Path | None, Option(help="Draw the route as .png, .pdf or .svg.")] = None,
 ) -> None:
     """Find the cheapest route. Exit status: 0 a route, 1 no route, 2 bad input, 3 a limit came first."""
     with reporting_failures(as_json):
-        solver_name(solver)
-        require_given("source", "--from", source, from_cell)
-        require_given("target", "--to", target, to_cell)
-        _require_picture(plot)
+        given = (
+            given_stops("source", "--from", source, from_cell),
+            given_stops("waypoint", "--via", via, via_cell, is_needed=False),
+            given_stops("target", "--to", target, to_cell),
+        )
+        is_plain = solver_name(solver) == "auto" and not (
+            given[1].texts or simple or time_limit or memory_limit_mb
+        )
+        if count is not None and not is_plain:
+            raise InputError("--alternatives cannot be combined with --via, --simple or --solver")
+        if stretch is not None and count is None:
+            raise InputError("--stretch limits --alternatives, and none are asked for")
+        require_picture(plot)
         inputs.check_outputs(output, plot)
         with progress() as stage:
             from aqspp.formats import writing
-            from aqspp.geo import route_measures
-            from aqspp.solvers.query import solve
+            from aqspp.geo.route_measures import trace_of
+            from aqspp.solvers.alternatives import STRETCH, alternatives
+            from aqspp.solvers.query import solve, stops_of
 
             stage("reading")
-            problem, core = inputs.read()
+            problem, core, (starts, waypoints, ends) = inputs.read(*given)
             if output:
                 writing.require_writable(core, output)
-            ends = [
-                inputs.places(core, role, flag, [text] if text else None, [cell] if cell else None)[0]
-                for role, flag, text, cell in (
-                    ("source", "--from", source, from_cell),
-                    ("target", "--to", target, to_cell),
+            headings = {
+                "start_heading": heading_for(core, start_heading),
+                "end_heading": heading_for(core, end_heading),
+            }
+            if count is None:
+                limits = {"time_limit": time_limit, "memory_limit_mb": memory_limit_mb}
+                routes = [
+                    solve(
+                        problem,
+                        starts[0],
+                        ends[0],
+                        solver,
+                        simple=simple,
+                        via=waypoints,
+                        **headings,
+                        **limits,
+                    )
+                ]
+            else:
+                routes = alternatives(
+                    problem, starts[0], ends[0], count, STRETCH if stretch is None else stretch, **headings
                 )
-            ]
-            found = solve(
-                problem,
-                ends[0],
-                ends[1],
-                solver,
-                simple=simple,
-                via=inputs.places(core, "waypoint", "--via", via, via_cell),
-                start_heading=heading_for(core, start_heading),
-                end_heading=heading_for(core, end_heading),
-                time_limit=time_limit,
-                memory_limit_mb=memory_limit_mb,
-            )
             stage("writing")
-            _save(problem, found, output, plot)
+            if output:
+                writing.write_route(problem, routes if count else routes[0], output, bends_only=bends_only)
+            _draw(core, routes, plot)
+        notes = list(dict.fromkeys(note for found in routes for note in found.notes))
+        if count and len(routes) < count:
+            notes.append(f"{len(routes)} of {count} routes found: no other within the stretch really differs")
+        for note in notes:
+            say(note)
         if as_json:
-            record = writing.route_record(found, route_measures.trace_of(core, found))
-            print(writing.json_text(record | {"notes": core.notes, "stats": asdict(found.stats)}))
-        else:
-            print(_summary(core, found))
+            records = [writing.route_record(found, trace_of(core, found)) for found in routes]
+            about = {"notes": [*core.notes, *notes], "stats": asdict(routes[0].stats)}
+            print(writing.json_text(records[0] | about | ({"alternatives": records} if count else {})))
+            return
+        roles = [group.role for group in given for _ in group.texts]
+        print(
+            _summary(
+                core, routes[0], describe_moves(core, roles, stops_of(routes[0], starts + waypoints + ends))
+            )
+        )
+        for rank, other in enumerate(routes[1:], 2):
+            print(
+                f"\nroute {rank}, {other.cost / (routes[0].cost or 1) - 1:.1%} "
+                f"dearer\n{_summary(core, other)}"
+            )
 
 
 def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("aqspp-demo.png")) -> None:
     """Route over the built-in terrain, and draw it."""
     with reporting_failures():
-        _require_picture(plot)
+        require_picture(plot)
         Inputs().check_outputs(plot)
         with progress():
             from aqspp import Terrain, solve
@@ -143,5 +176,5 @@ def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("
 
             terrain = Terrain(jacksboro(), **SETTINGS["rugged"])
             found = solve(terrain, (250, 70), (110, 330))
-            _save(terrain, found, None, plot)
+            _draw(core_of(terrain), [found], plot)
         print(f"{_summary(core_of(terrain), found)}\ndrawn   {plot}")

@@ -2,7 +2,9 @@
 
 import json
 import math
+import os
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,7 +15,7 @@ from rich.console import Console
 
 from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError
 
-NO_ROUTE, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
+NO_ROUTE, BAD_INPUT, UNDECIDED, INTERNAL, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 70, 130, 141
 
 
 def say(text: str) -> None:
@@ -38,7 +40,12 @@ def progress() -> Iterator[Callable[[str], None]]:
             yield lambda stage: None
             return
         with console.status("starting") as status:
-            progress_listeners.append(lambda labels: status.update(f"searching: {labels:,} labels settled"))
+
+            def show(labels: int) -> None:
+                if labels:
+                    status.update(f"searching: {labels:,} labels settled")
+
+            progress_listeners.append(show)
             yield status.update
     finally:
         compile_listeners.clear()
@@ -63,7 +70,12 @@ def reporting_failures(as_json: bool = False) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            yield
+            try:
+                yield
+            except NoRouteError as error:
+                str(error)  # finding the reason can fail too
+                raise
+            sys.stdout.flush()
     except NoRouteError as error:
         fail(NO_ROUTE, "no_route", error)
     except NegativeCycleError as error:
@@ -85,8 +97,12 @@ def reporting_failures(as_json: bool = False) -> Iterator[None]:
     except MemoryError as error:
         fail(BAD_INPUT, "error", f"out of memory: {error}")
     except BrokenPipeError:
-        raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it once more
+        raise typer.Exit(PIPE_CLOSED) from None
     except OSError as error:
         fail(BAD_INPUT, "error", f"{error.filename}: {error.strerror}" if error.filename else error)
     except KeyboardInterrupt:
         fail(INTERRUPTED, "interrupted", "interrupted")
+    except Exception as error:
+        traceback.print_exc()
+        fail(INTERNAL, "internal_error", f"internal error, a fault in aqspp or its installation: {error!r}")

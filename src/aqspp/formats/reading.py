@@ -1,47 +1,69 @@
-"""Choosing a reader by a file's name."""
+"""Choosing a reader for a file, and refusing the options that it has no use for."""
 
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from aqspp.errors import InputError
+from aqspp.formats.kinds import DIMACS, GRAPHML, OSM, RASTER, SAVED, TABLE, kind_of
 from aqspp.formats.text import Decoding
-from aqspp.geo.coordinates import WGS84, parse_crs
-from aqspp.geo.placed_network import PlacedNetwork
+from aqspp.geo.placed_network import PlacedNetwork, PlacedNetworkCore
 from aqspp.geo.placed_terrain import PlacedTerrain
-from aqspp.problem.arrays import as_number
 from aqspp.problem.face import face_on
+from aqspp.problem.terrain_model import TerrainModel
 
-_ENDINGS = {
-    "a raster": (".tif", ".tiff", ".asc", ".hgt", ".zip", ".npy", ".vrt", ".img"),
-    "OpenStreetMap": (".pbf", ".osm", ".osm.bz2", ".osm.xml"),
-    "DIMACS": (".gr",),
-}
-_TABLE = "a table of arcs"
-_TERRAIN_MODEL = ("neighbours", "climb_weight", "turn_weight", "grade_weight", "max_turn", "max_grade")
+_ON_ARCS = "turns", "u_turn_cost", "turn_weight", "undirected", "crs", "encoding"
 _OPTIONS = {
-    "a raster": ("friction", "crs", "height_unit", "cell_size", *_TERRAIN_MODEL),
-    "OpenStreetMap": ("u_turn_cost", "turn_weight", "ignore_restrictions"),
-    "DIMACS": ("turns", "u_turn_cost", "undirected", "nodes", "crs", "encoding"),
-    _TABLE: ("turns", "u_turn_cost", "undirected", "nodes", "crs", "encoding"),
+    OSM: ("turns", "u_turn_cost", "turn_weight", "ignore_restrictions", "encoding"),
+    DIMACS: (*_ON_ARCS, "nodes"),
+    TABLE: (*_ON_ARCS, "nodes", "weight"),
+    GRAPHML: (*_ON_ARCS, "weight"),
+    SAVED: (),
 }
 
 
-def _checked_kind(path: Path | None, options: dict[str, Any], spelling: Any = str) -> str:
-    name = ".tif" if path is None else path.name.lower().removesuffix(".gz")
-    kind = next((kind for kind, endings in _ENDINGS.items() if name.endswith(endings)), _TABLE)
-    for option, value in options.items():
-        if value is not None and value is not False and option not in _OPTIONS[kind]:
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {option: value for option, value in options.items() if value is not None and value is not False}
+
+
+def _refuse_others(
+    options: dict[str, Any],
+    known: Sequence[str],
+    kind: str,
+    path: Path | None,
+    spelling: Callable[[str], str],
+) -> None:
+    for option in _given(options):
+        if option not in known:
             raise InputError(
                 f"{spelling(option)} does not apply to {kind}" + (f" such as {path}" if path else "")
             )
-    return kind
+
+
+def _read_core(path: Path, kind: str, options: dict[str, Any]) -> PlacedNetworkCore:
+    """A reader is imported when it is needed, as pandas takes longer to load than a saved network does."""
+    if kind == SAVED:
+        from aqspp.formats.network_file import read_saved
+
+        return read_saved(path)
+    decoding = Decoding(options.pop("encoding", None))
+    if kind == OSM:
+        from aqspp.formats.osm.network import read_osm
+
+        return read_osm(path, decoding, **options)
+    from aqspp.formats.table.files import read_arc_file
+
+    return read_arc_file(path, kind, decoding, **options)
 
 
 def read_network(
     path: str | PathLike[str],
     turns: Any = None,
     *,
+    weight: str | None = None,
     u_turn_cost: float | None = None,
     undirected: bool = False,
     nodes: str | PathLike[str] | None = None,
@@ -50,51 +72,43 @@ def read_network(
     ignore_restrictions: bool = False,
     encoding: str | None = None,
 ) -> PlacedNetwork:
-    """A network from a CSV, TSV, DIMACS or OpenStreetMap file. docs/networks.md describes each.
+    """A network from a table, DIMACS, GraphML, OpenStreetMap or `write_network`. See docs/networks.md.
 
     `turns` is a file, or anything that `to_network` takes. `nodes` is a file of coordinates, in `crs`.
     """
-    from aqspp.formats.osm import network as osm
-    from aqspp.formats.table import delimited, dimacs, edges
-    from aqspp.formats.table import network as assembling
-
-    path, decoding = Path(path), Decoding(encoding)
-    given = {"turns": turns, "undirected": undirected, "nodes": nodes, "crs": crs, "encoding": encoding}
-    kind = _checked_kind(
-        path, given | {"turn_weight": turn_weight, "ignore_restrictions": ignore_restrictions}
-    )
-    if kind == "a raster":
+    options = {
+        "turns": turns,
+        "weight": weight,
+        "u_turn_cost": u_turn_cost,
+        "undirected": undirected,
+        "nodes": nodes,
+    }
+    options |= {
+        "crs": crs,
+        "turn_weight": turn_weight,
+        "ignore_restrictions": ignore_restrictions,
+        "encoding": encoding,
+    }
+    if (kind := kind_of(Path(path))) == RASTER:
         raise InputError(f"{path} is a raster; read it with read_terrain")
-    if kind == "OpenStreetMap":
-        weight = osm.SECONDS_A_RADIAN if turn_weight is None else as_number(turn_weight, "turn_weight")
-        cost = None if u_turn_cost is None else assembling.checked_u_turn_cost(u_turn_cost)
-        return face_on(osm.read_osm(path, weight, cost, not ignore_restrictions), PlacedNetwork)
-    if kind == "DIMACS":
-        arcs, nodes = dimacs.read_arcs(path), nodes or dimacs.coordinates_beside(path)
-        arcs = arcs.both_ways(arcs.costs) if undirected else arcs
-    else:
-        columns = delimited.read_columns(path, [edges.ARC_LAYOUT], decoding)
-        if not len(columns.values["cost"]):
-            raise InputError(f"{path} has a header and no arcs")
-        arcs = edges.arcs_of(columns, undirected)
-    network = assembling.assemble(arcs, turns, u_turn_cost, decoding)
-    if nodes and str(nodes).lower().endswith((".co", ".co.gz")):
-        network.coordinates, is_lonlat = dimacs.read_coordinates(Path(nodes), network.node_count)
-        network.crs = WGS84 if is_lonlat else None
-    elif nodes:
-        assembling.place_nodes(network, arcs.node_names, Path(nodes), decoding)
-    if crs is not None:
-        network.crs = WGS84 if str(crs).upper() == WGS84 else parse_crs(crs)
-    network.notes = tuple(decoding.notes)
-    return face_on(network, PlacedNetwork)
+    _refuse_others(options, _OPTIONS[kind], kind, Path(path), str)
+    return face_on(_read_core(Path(path), kind, _given(options)), PlacedNetwork)
 
 
-def read_problem(path: Path | None, spelling: Any = str, **options: Any) -> PlacedNetwork | PlacedTerrain:
+def read_problem(
+    paths: Sequence[Path], spelling: Callable[[str], str] = str, **options: Any
+) -> PlacedNetwork | PlacedTerrain:
     """`spelling` writes an option's name as the user gave it. With no path, the friction stands alone."""
-    kind = _checked_kind(path, options, spelling)
-    given = {option: value for option, value in options.items() if value is not None and value is not False}
-    if path is not None and kind != "a raster":
-        return read_network(path, **given)
+    if paths and (kind := kind_of(paths[0])) != RASTER:
+        if len(paths) > 1:
+            raise InputError(f"only the tiles of a raster can be given together, and {paths[0]} is {kind}")
+        _refuse_others(options, _OPTIONS[kind], kind, paths[0], spelling)
+        return face_on(_read_core(paths[0], kind, _given(options)), PlacedNetwork)
     from aqspp.formats.raster.terrain import read_terrain
 
-    return read_terrain(path, **given)
+    known = [
+        *inspect.signature(read_terrain).parameters,
+        *(field.name for field in fields(TerrainModel) if field.name != "turns"),
+    ]
+    _refuse_others(options, known, RASTER, paths[0] if paths else None, spelling)
+    return read_terrain(list(paths), **_given(options))

@@ -2,13 +2,20 @@
 
 import codecs
 import gzip
+import io
 import unicodedata
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from aqspp.errors import InputError
-from aqspp.memory import require_memory
+from aqspp.memory import MB, require_memory
 
+LONGEST_LINE = 32 * MB
+_BYTES_A_BYTE = 8  # by the time that text is arrays
+_LARGE, _MOST_PACKING = 128 * MB, 200
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,16 +31,50 @@ def require_file(path: Path) -> None:
         )
 
 
-def read_bytes(path: Path) -> bytes:
+@contextmanager
+def _unpacked(path: Path) -> Iterator[Any]:
     require_file(path)
     try:
-        require_memory(8 * path.stat().st_size, f"reading {path}")
-        data = path.read_bytes()
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+        with path.open("rb") as file:
+            yield gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path} is truncated or damaged: {error}") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def first_bytes(path: Path) -> bytes:
+    with _unpacked(path) as file:
+        return file.read(4096)
+
+
+def read_bytes(path: Path, has_lines: bool = True) -> bytes:
+    """A piece at a time, so that what would fill memory is refused before it does."""
+    whole, line_start = io.BytesIO(), 0
+    with _unpacked(path) as file:
+        require_memory(_BYTES_A_BYTE * path.stat().st_size, f"reading {path}")
+        while piece := file.read(4 * MB):
+            if (end := max(piece.rfind(b"\n"), piece.rfind(b"\r"))) >= 0:
+                line_start = whole.tell() + end
+            whole.write(piece)
+            if has_lines and whole.tell() - line_start > LONGEST_LINE:
+                line = whole.getvalue().count(b"\n") + 1
+                raise InputError(
+                    f"{path}, line {line}: the line is over {LONGEST_LINE // MB} MiB long; is this a table?"
+                )
+            if (
+                has_lines
+                and whole.tell() > max(_LARGE, _MOST_PACKING * path.stat().st_size)
+                and path.is_file()
+            ):
+                raise InputError(
+                    f"{path} unpacks to over {_MOST_PACKING} times its size, as no real table does; "
+                    "unpack it first"
+                )
+            require_memory(
+                (_BYTES_A_BYTE - 1) * whole.tell(), f"reading the first {whole.tell() // MB:,} MiB of {path}"
+            )
+    return whole.getvalue()
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -46,15 +87,15 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 class Decoding:
-    """How to read files that are not Unicode, and `notes` on those for which that was a guess."""
+    """How to read files that are not Unicode, and `notes` on all that a reader had to guess."""
 
-    def __init__(self, code_page: str | None = None) -> None:
+    def __init__(self, code_page: str | None = None, notes: list[str] | None = None) -> None:
         try:
             b"a".decode(code_page or "ascii", errors="ignore")
         except LookupError:
             raise InputError(f"there is no encoding {code_page!r}; give one like cp1251 or gbk") from None
         self._code_page = code_page
-        self.notes: list[str] = []
+        self.notes = [] if notes is None else notes
 
     def text_of(self, data: bytes, path: Path) -> str:
         evident = _evident_encoding(data)
@@ -80,8 +121,8 @@ class Decoding:
         return text
 
 
-def read_utf8(path: Path) -> bytes:
-    return as_utf8(read_bytes(path), path, Decoding())
+def read_utf8(path: Path, has_lines: bool = True) -> bytes:
+    return as_utf8(read_bytes(path, has_lines), path, Decoding())
 
 
 def as_utf8(data: bytes, path: Path, decoding: Decoding) -> bytes:

@@ -1,11 +1,12 @@
-"""A route as JSON, GeoJSON, GPX or CSV."""
+"""Routes as JSON, GeoJSON, GeoPackage, GPX or CSV."""
 
 import csv
 import io
 import json
 import math
 import re
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -15,14 +16,19 @@ from xml.etree import ElementTree
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.files import write_text
-from aqspp.geo.route_measures import Trace, is_on_earth, trace_of
+from aqspp.extras import import_extra
+from aqspp.files import replacing, write_text
+from aqspp.geo.coordinates import parse_crs, wrapped
+from aqspp.geo.route_measures import Trace, corner_vertices, crs_of, has_points, is_on_earth, trace_of
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 from aqspp.problem.face import Problem, core_of
+from aqspp.problem.place import Place
 from aqspp.problem.route import Route, course_of
 from aqspp.problem.terrain_core import TerrainCore
 
-_ENDINGS = (".geojson", ".json", ".gpx", ".csv")
+_ENDINGS = (".geojson", ".json", ".gpkg", ".gpx", ".csv")
+Line = tuple[Route, Trace, Ints]  # and the vertices to write
 
 
 def _finite(value: Any) -> Any:
@@ -38,12 +44,32 @@ def json_text(record: Any) -> str:
     return json.dumps(_finite(record), default=str)
 
 
+def place_record(place: Place) -> dict[str, Any]:
+    return {"point": place.point, "snapped": (place.x, place.y), "moved": place.moved}
+
+
 def route_record(route: Route, trace: Trace) -> dict[str, Any]:
     fields = ("cost", "arc_cost", "turn_cost", "nodes", "arcs", "is_simple", "is_optimal", "lower_bound")
     record = {"status": "ok" if route.is_optimal else "not_proven"} | {
-        name: getattr(route, name) for name in fields
+        name: vars(route)[name] for name in fields
     }
-    return record | trace.figures | {"alpha_cycles": list(map(asdict, route.alpha_cycles))}
+    listed = {
+        "alpha_cycles": list(map(asdict, route.alpha_cycles)),
+        "places": list(map(place_record, route.places)),
+    }
+    return record | trace.figures | listed
+
+
+def _properties(lines: list[Line]) -> list[dict[str, Any]]:
+    return [
+        {"rank": rank}
+        | {
+            key: value
+            for key, value in route_record(route, trace).items()
+            if not isinstance(value, list | dict)
+        }
+        for rank, (route, trace, _) in enumerate(lines, 1)
+    ]
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
@@ -60,75 +86,179 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def _csv(core: Core, route: Route, trace: Trace) -> str:
-    columns: dict[str, Any] = {"node": route.nodes, "arc_in": [None, *route.arcs]}
+def _node_columns(core: Core, route: Route, trace: Trace) -> dict[str, Any]:
+    course, nodes = course_of(route), list(route.nodes)
+    for end, is_passed in ((0, course.shares[0] == 0), (-1, course.shares[1] == 1)):
+        nodes[end] = nodes[end] if is_passed else None  # that row is the place
+    columns: dict[str, Any] = {"node": nodes, "arc_in": [None, *route.arcs]}
     if isinstance(core, TerrainCore):
         columns = dict(zip(("row", "column"), zip(*route.nodes)))
     is_lonlat = (
         trace.lonlat is not None and trace.points is not None and np.allclose(trace.lonlat, trace.points)
     )
     for names, values in ((("x", "y"), None if is_lonlat else trace.points), (("lon", "lat"), trace.lonlat)):
-        columns |= {} if values is None else dict(zip(names, values.T.tolist()))
-    for name, values in (
-        ("elevation", trace.heights),
-        ("distance", trace.distances),
-        ("cost", course_of(route).costs_so_far),
-    ):
-        columns |= {} if values is None else {name: values.tolist()}
-    return csv_text([columns, *zip(*columns.values())])
+        columns |= {} if values is None else dict(zip(names, values[trace.node_places].T.tolist()))
+    for name, values in (("elevation", trace.heights), ("distance", trace.distances)):
+        columns |= {} if values is None else {name: values[trace.node_places].tolist()}
+    return columns | {"cost": course.costs_so_far.tolist()}
 
 
-def _positions(trace: Trace) -> list[list[float]]:
+def _csv(core: Core, lines: list[Line], is_ranked: bool) -> str:
+    rows: list[Any] = []
+    for rank, (route, trace, kept) in enumerate(lines, 1):
+        columns = ({"rank": [rank] * len(route.nodes)} if is_ranked else {}) | _node_columns(
+            core, route, trace
+        )
+        rows += [
+            row for row, is_kept in zip(zip(*columns.values()), np.isin(trace.node_places, kept)) if is_kept
+        ]
+    return csv_text([columns, *rows])
+
+
+def _positions(trace: Trace, kept: Ints) -> Floats:
     assert trace.lonlat is not None
-    lon, lat = trace.lonlat.T
-    return np.column_stack((np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat)).round(8).tolist()
+    lon, lat = trace.lonlat[kept].T
+    return np.column_stack((wrapped(lon), lat)).round(8)
 
 
-def _geojson(route: Route, trace: Trace) -> str:
-    line = _positions(trace)
-    geometry = {"type": "LineString", "coordinates": line * 2 if len(line) == 1 else line}
-    properties = {
-        key: value for key, value in route_record(route, trace).items() if not isinstance(value, list)
-    }
-    feature = {"type": "Feature", "properties": properties, "geometry": geometry}
-    return json_text({"type": "FeatureCollection", "features": [feature]}) + "\n"
+def _geometry(positions: Floats) -> dict[str, Any]:
+    """RFC 7946 wants a line cut where it crosses 180°."""
+    parts = [[positions[0].tolist()]]
+    for lon, lat in positions[1:].tolist() or parts[0][:1]:
+        last_lon, last_lat = parts[-1][-1]
+        if abs(lon - last_lon) > 180:
+            edge = math.copysign(180, last_lon)
+            middle = round(
+                last_lat + (lat - last_lat) * (edge - last_lon) / (lon + 2 * edge - last_lon or 1), 8
+            )
+            parts[-1].append([edge, middle])
+            parts.append([[-edge, middle]])
+        parts[-1].append([lon, lat])
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}
 
 
-def _gpx(route: Route, trace: Trace) -> str:
+def feature_collection(geometries: Iterable[dict[str, Any]], properties: Iterable[dict[str, Any]]) -> str:
+    features = [
+        {"type": "Feature", "properties": own, "geometry": shape}
+        for shape, own in zip(geometries, properties)
+    ]
+    return json_text({"type": "FeatureCollection", "features": features}) + "\n"
+
+
+def _gpx(lines: list[Line]) -> str:
     root = ElementTree.Element(
         "gpx", version="1.1", creator="aqspp", xmlns="http://www.topografix.com/GPX/1/1"
     )
-    track = ElementTree.SubElement(root, "trk")
-    name = f"{route.nodes[0]} to {route.nodes[-1]}" + ("" if route.is_optimal else " (not proven optimal)")
-    ElementTree.SubElement(track, "name").text = "".join(filter(str.isprintable, name))
-    segment = ElementTree.SubElement(track, "trkseg")
-    for index, (lon, lat) in enumerate(_positions(trace)):
-        point = ElementTree.SubElement(segment, "trkpt", lat=f"{lat:.8f}", lon=f"{lon:.8f}")
-        if trace.heights is not None:
-            ElementTree.SubElement(point, "ele").text = f"{trace.heights[index]:.2f}"
+    for rank, (route, trace, kept) in enumerate(lines):
+        track = ElementTree.SubElement(root, "trk")
+        name = f"{route.nodes[0]} to {route.nodes[-1]}" + (
+            "" if route.is_optimal else " (not proven optimal)"
+        )
+        name += f", alternative {rank}" if rank else ""
+        ElementTree.SubElement(track, "name").text = "".join(filter(str.isprintable, name))
+        segment = ElementTree.SubElement(track, "trkseg")
+        for index, (lon, lat) in zip(kept, _positions(trace, kept)):
+            point = ElementTree.SubElement(segment, "trkpt", lat=f"{lat:.8f}", lon=f"{lon:.8f}")
+            if trace.heights is not None:
+                ElementTree.SubElement(point, "ele").text = f"{trace.heights[index]:.2f}"
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
+def _write_geopackage(core: Core, lines: list[Line], path: Path) -> None:
+    pyogrio, shapely = (import_extra(name, "writing a GeoPackage") for name in ("pyogrio", "shapely"))
+    routes, points, rows = [], [], []
+    for rank, (_, trace, kept) in enumerate(lines, 1):
+        assert trace.points is not None and trace.angles is not None and trace.distances is not None
+        routes.append(shapely.LineString(trace.points[np.resize(kept, max(2, len(kept)))]))
+        bends = corner_vertices(trace)[1:-1]
+        heights = np.full(len(bends), np.nan) if trace.heights is None else trace.heights[bends]
+        points += list(shapely.points(trace.points[bends]))
+        rows.append(
+            (
+                np.full(len(bends), rank),
+                np.degrees(trace.angles[bends]).round(6),
+                trace.distances[bends],
+                heights,
+            )
+        )
+    properties = _properties(lines)
+    layers = {
+        ("route", "LineString"): (
+            routes,
+            {key: np.array([row[key] for row in properties]) for key in properties[0]},
+        ),
+        ("bends", "Point"): (
+            points,
+            dict(zip(("rank", "angle", "distance", "elevation"), map(np.concatenate, zip(*rows)))),
+        ),
+    }
+    crs = crs_of(core) and parse_crs(crs_of(core)).to_wkt()
+    with replacing(path) as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        for (layer, kind), (shapes, columns) in layers.items():
+            values = [
+                np.where(np.isinf(column), np.nan, column) if column.dtype.kind == "f" else column
+                for column in columns.values()
+            ]
+            geometry = shapely.to_wkb(np.array(shapes, object))
+            pyogrio.raw.write(
+                str(scratch),
+                geometry,
+                values,
+                list(columns),
+                layer=layer,
+                driver="GPKG",
+                geometry_type=kind,
+                crs=crs,
+            )
+
+
 def require_writable(core: Core, path: Path) -> None:
-    if path.suffix.lower() not in _ENDINGS:
+    if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: a route is written as {', '.join(_ENDINGS)}")
-    if path.suffix.lower() != ".csv" and not is_on_earth(core):
+    if ending == ".gpkg" and not has_points(core):
+        raise InputError(f"{path} needs coordinates, and the input has none; write .csv, or give --nodes")
+    if ending not in (".csv", ".gpkg") and not is_on_earth(core):
         remedy = "--crs" if isinstance(core, TerrainCore) else "--nodes, and --crs unless they are lon,lat"
         raise InputError(
-            f"{path} needs longitudes and latitudes, and the input has no coordinate system; "
+            f"{path} needs longitudes and latitudes, and the input has no coordinate system on Earth; "
             f"write .csv, or give {remedy}"
         )
 
 
-def write_route(problem: Problem[Core], route: Route, path: str | PathLike[str]) -> None:
-    """Write GeoJSON or GPX in WGS 84, or CSV, as the name ends. The file is replaced whole or not at all."""
-    core, path = core_of(problem), Path(path)
+def write_route(
+    problem: Problem[Core],
+    route: Route | Sequence[Route],
+    path: str | PathLike[str],
+    *,
+    bends_only: bool = False,
+) -> None:
+    """Write a route, or a list of them, in the format that the name ends with. The file is replaced whole.
+
+    GeoJSON and GPX are in WGS 84, and a GeoPackage in the problem's own coordinates. With `bends_only` a line
+    has no vertex where it runs straight on.
+    """
+    core, path, routes = core_of(problem), Path(path), route if isinstance(route, Sequence) else [route]
+    if not routes or not all(isinstance(one, Route) for one in routes):
+        raise InputError("write_route takes a route, or a list of one or more")
     require_writable(core, path)
-    trace, ending = trace_of(core, route), path.suffix.lower()
-    write_text(
-        path,
-        _csv(core, route, trace)
-        if ending == ".csv"
-        else (_gpx if ending == ".gpx" else _geojson)(route, trace),
-    )
+    lines: list[Line] = []
+    for one in routes:
+        trace = trace_of(core, one)
+        is_thinned = bends_only and trace.angles is not None
+        lines.append(
+            (one, trace, corner_vertices(trace) if is_thinned else np.arange(trace.node_places[-1] + 1))
+        )
+    match path.suffix.lower():
+        case ".gpkg":
+            _write_geopackage(core, lines, path)
+        case ".csv":
+            write_text(path, _csv(core, lines, isinstance(route, Sequence)))
+        case ".gpx":
+            write_text(path, _gpx(lines))
+        case _:
+            shapes = (_geometry(_positions(trace, kept)) for _, trace, kept in lines)
+            write_text(path, feature_collection(shapes, _properties(lines)))

@@ -12,12 +12,14 @@ WGS84 = "EPSG:4326"
 _RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
 
 
-def metres_a_degree(latitude: Any) -> tuple[Any, Any]:
-    """East and north, on the WGS 84 ellipsoid."""
+def metres_a_degree(
+    latitude: Any, radius: float = _RADIUS, eccentricity_squared: float = _ECCENTRICITY_SQUARED
+) -> tuple[Any, Any]:
+    """East and north, by default on the WGS 84 ellipsoid."""
     angle = np.radians(latitude)
-    squeeze = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
-    across = math.radians(_RADIUS) / np.sqrt(squeeze)
-    return across * np.cos(angle), across * (1 - _ECCENTRICITY_SQUARED) / squeeze
+    squeeze = 1 - eccentricity_squared * np.sin(angle) ** 2
+    across = math.radians(radius) / np.sqrt(squeeze)
+    return across * np.cos(angle), across * (1 - eccentricity_squared) / squeeze
 
 
 def offsets(start: Any, end: Any, is_lonlat: bool) -> tuple[Any, Any]:
@@ -32,6 +34,11 @@ def offsets(start: Any, end: Any, is_lonlat: bool) -> tuple[Any, Any]:
 def is_wgs84(crs: Any) -> bool:
     """Networks in longitude and latitude hold the plain name, so that they need no pyproj."""
     return isinstance(crs, str) and crs == WGS84
+
+
+def is_same_crs(one: Any, other: Any) -> bool:
+    """Two that are unknown count as the same."""
+    return one is other if one is None or other is None else one.equals(other, ignore_axis_order=True)
 
 
 def parse_crs(text: Any, place: str = "crs") -> Any:
@@ -60,3 +67,42 @@ def convert(x: Any, y: Any, source: Any, target: Any) -> tuple[Any, Any] | None:
 def describe_bounds(points: Any) -> str:
     (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
     return f"X runs from {west:.9g} to {east:.9g} and Y from {south:.9g} to {north:.9g}"
+
+
+def as_crs(text: Any, place: str = "crs") -> Any:
+    return WGS84 if isinstance(text, str) and text.upper() == WGS84 else parse_crs(text, place)
+
+
+def is_in_degrees(crs: Any) -> bool:
+    return is_wgs84(crs) or bool(crs and crs.is_geographic)
+
+
+def metres_a_unit(crs: Any) -> float | None:
+    """Of a projected system; None if it does not say."""
+    return crs.axis_info[0].unit_conversion_factor if crs and crs.axis_info else None
+
+
+def wrapped(longitudes: Any) -> Any:
+    return np.where(np.abs(longitudes) <= 180, longitudes, (longitudes + 180) % 360 - 180)
+
+
+def check_points(points: Any, crs: Any, name: str, notes: list[str]) -> None:
+    """Refuse coordinates that cannot be in a system, and note those that are unlikely to be."""
+    if crs is None or not len(points):
+        return
+    system, is_small = WGS84 if is_wgs84(crs) else crs.name, (np.abs(points) <= (360, 90)).all()
+    degrees: Any = points.T if is_in_degrees(crs) else convert(points[:, 0], points[:, 1], crs, WGS84)
+    if degrees is None:
+        return
+    if not (np.abs(np.transpose(degrees)) <= (360, 90)).all():
+        raise InputError(
+            f"{name}: {describe_bounds(points)}, which cannot be in {system}; give the right --crs"
+        )
+    if is_in_degrees(crs):
+        return
+    if is_small and np.ptp(points, axis=0).max() < 5:
+        notes.append(f"the coordinates of {name} look like degrees, and are taken to be in {system}")
+    elif area := crs.area_of_use:
+        (lon, lat), span = np.median(degrees, axis=1), (area.east - area.west) % 360 or 360
+        if not (area.south - 15 < lat < area.north + 15 and (lon - area.west + 15) % 360 < span + 30):
+            notes.append(f"in {system}, {name} lies at {lon:.1f},{lat:.1f}, far outside that system's area")

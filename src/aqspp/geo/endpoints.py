@@ -4,8 +4,10 @@ import math
 from typing import Any
 
 from aqspp.errors import InputError
+from aqspp.geo.coordinates import WGS84, convert
 from aqspp.geo.placed_network import PlacedNetworkCore
 from aqspp.geo.placed_terrain import PlacedTerrainCore
+from aqspp.geo.route_measures import has_points
 from aqspp.problem.core import Core
 
 
@@ -19,17 +21,37 @@ def parse_pair(text: str, kind: Any, meaning: str) -> tuple[Any, Any]:
     raise InputError(f"{meaning}, not {text!r}")
 
 
-def locate(core: Core, text: str, role: str, lonlat: bool = False) -> Any:
-    """The node that a user's words name: its id, or X,Y."""
+def point_on_raster(text: str, role: str) -> tuple[float, float]:
+    return parse_pair(
+        text, float, f"the {role} on a raster must be X,Y (or give a cell, as --from-cell ROW,COL)"
+    )
+
+
+def locate_point(core: Core, x: float, y: float, role: str, lonlat: bool = False) -> Any:
+    """A cell, or a place. With `lonlat` the point is in degrees, whatever the problem is in."""
     if isinstance(core, PlacedTerrainCore):
-        x, y = parse_pair(
-            text, float, f"the {role} on a raster must be X,Y (or give a cell, as --from-cell ROW,COL)"
-        )
-        return core.cell_at(x, y, lonlat=lonlat, role=role)
+        return core.cell_at(x, y, lonlat, role)
+    if not isinstance(core, PlacedNetworkCore) or core.coordinates is None:
+        raise InputError(f"the {role} is a point, and the network has no coordinates; give --nodes")
+    if lonlat and not core.is_lonlat:
+        if (own := convert(x, y, WGS84, core.crs)) is None:
+            raise InputError(
+                "the network has no coordinate system, so it takes no longitude and latitude; give --crs"
+            )
+        x, y = own
+    return core.place_near(x, y, role) if core.snaps_to_arcs else core.place_at_node(x, y, role)
+
+
+def locate(core: Core, text: str, role: str, lonlat: bool = False) -> Any:
+    """The stop that a user's words name: a node's id, or X,Y."""
+    if isinstance(core, PlacedTerrainCore):
+        return locate_point(core, *point_on_raster(text, role), role, lonlat)
     try:
         core.node_number(text, role)
     except InputError:
-        if "," not in text or not isinstance(core, PlacedNetworkCore) or core.coordinates is None:
+        if "," not in text or not has_points(core):
             raise
-        return core.node_near(*parse_pair(text, float, f"the {role} must be a node id or X,Y"), role=role)
+        return locate_point(
+            core, *parse_pair(text, float, f"the {role} must be a node id or X,Y"), role, lonlat
+        )
     return text

@@ -1,47 +1,250 @@
 """Networks that may know where on the ground they lie."""
 
 import math
+import secrets
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.geo.coordinates import describe_bounds, is_wgs84, offsets
+from aqspp.geo.connection import Connection, connection_of
+from aqspp.geo.coordinates import describe_bounds, is_in_degrees, metres_a_unit, offsets
+from aqspp.geo.lines import Segments, Shapes, segments_of
+from aqspp.geo.snapping import SegmentIndex, project
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
 from aqspp.problem.network import Network
 from aqspp.problem.network_core import NetworkCore
+from aqspp.problem.place import Place, Spot, Stop, stop_of
 
-_FARTHEST_SNAP = 1000.0  # metres outside the network's bounds
+# In metres.
+_FARTHEST_OUTSIDE = 1000.0  # the network's bounds
+_FARTHEST_DETOUR = 500.0  # beyond the nearest road, to reach one where a car can stop
+_JOINING_DETOUR = 1000.0  # likewise, to reach one that joins the main network
+_ISLAND_DETOUR = 100.0  # likewise, for a node
+_LONG_MOVE = 100.0
+_AT_A_NODE = 0.02
 
 
 class PlacedNetworkCore(NetworkCore):
     coordinates: Floats | None = None  # (x, y) by node
     crs: Any = None
+    shapes: Shapes | None = None
+    #: By arc of the caller's, whether a route would rather not start or end on it.
+    is_no_stop: NDArray[np.bool_] | None = None
 
-    def node_near(self, x: float, y: float, *, role: str = "point") -> Any:
-        if self.coordinates is None or not self.node_count:
-            raise InputError("the network has no coordinates")
-        point, is_lonlat = (
-            np.array([as_number(value, "a coordinate", -1e15, 1e15) for value in (x, y)]),
-            is_wgs84(self.crs),
-        )
-        low, high = self.coordinates.min(axis=0), self.coordinates.max(axis=0)
-        outside = math.hypot(*offsets(np.clip(point, low, high), point, is_lonlat))
-        if outside > (_FARTHEST_SNAP if is_lonlat else 0.5 * math.dist(low, high)):
-            order = " (longitude comes first)" if is_lonlat else ""
-            raise InputError(
-                f"the {role} {x:.9g},{y:.9g} is outside the network: "
-                f"{describe_bounds(self.coordinates)}{order}"
-            )
-        return self.node_ids(np.array([self.nearest(*offsets(point, self.coordinates, is_lonlat))]))[0]
+    def take_stock(self) -> None:
+        super().take_stock()
+        self._identity = secrets.randbits(62)
 
-    def nearest(self, east: Floats, north: Floats) -> int:
-        """The arguments say where each node lies from the point."""
-        return int(np.hypot(east, north).argmin())
+    @cached_property
+    def is_lonlat(self) -> bool:
+        return is_in_degrees(self.crs)
+
+    @cached_property
+    def metres_a_unit(self) -> float | None:
+        """Of the lengths that `offsets` gives; None if that is unknown."""
+        return 1.0 if self.is_lonlat else metres_a_unit(self.crs)
+
+    @property
+    def snaps_to_arcs(self) -> bool:
+        """Whether the arcs' lines are known. Otherwise only the nodes are really anywhere."""
+        return self.shapes is not None
 
     def points(self, nodes: Ints) -> Floats | None:
         return None if self.coordinates is None else self.coordinates[nodes]
+
+    def segments(self, arcs: Ints) -> Segments:
+        assert self.coordinates is not None
+        tails, heads = self.ends(arcs)
+        return segments_of(
+            self.coordinates[tails], self.coordinates[heads], self.shapes, self.caller_arcs[arcs]
+        )
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        if self.coordinates is None or not self.node_count:
+            raise InputError("the network has no coordinates")
+        points = (
+            self.coordinates
+            if self.shapes is None
+            else np.concatenate((self.coordinates, self.shapes.points))
+        )
+        return np.array([[extreme(values) for values in points.T] for extreme in (np.min, np.max)])
+
+    def _checked_point(self, x: float, y: float, role: str) -> Floats:
+        (low, high), point = (
+            self._bounds,
+            np.array([as_number(value, "a coordinate", -1e15, 1e15) for value in (x, y)]),
+        )
+        if self.is_lonlat:
+            point[0] += 360 * round(((low[0] + high[0]) / 2 - point[0]) / 360)
+        outside = math.hypot(*offsets(np.clip(point, low, high), point, self.is_lonlat))
+        if outside > (_FARTHEST_OUTSIDE if self.is_lonlat else 0.5 * math.dist(low, high)):
+            order = " (longitude comes first)" if self.is_lonlat else ""
+            raise InputError(
+                f"the {role} {x:.9g},{y:.9g} is outside the network: {describe_bounds(self._bounds)}{order}"
+            )
+        return point
+
+    @cached_property
+    def _roads(self) -> tuple[Ints, Ints, SegmentIndex]:
+        """Arcs along one line are one road: by arc its road or -1, by road an arc of it, and their index."""
+        arcs = np.flatnonzero(self.graph.costs < np.inf)
+        if not len(arcs):
+            raise InputError("the network has no open arcs")
+        tails, heads = self.ends(arcs)
+        keys = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
+        if self.shapes is not None:
+            keys = np.where(
+                np.diff(self.shapes.first)[self.caller_arcs[arcs]] > 0, -1 - self.caller_arcs[arcs], keys
+            )
+        roads = np.full(self.arc_slots, -1, np.int32)
+        _, first, roads[arcs] = np.unique(keys, return_index=True, return_inverse=True)
+        return roads, arcs[first], SegmentIndex(self.segments(arcs[first]), self.is_lonlat)
+
+    @cached_property
+    def _connection(self) -> Connection:
+        return connection_of(self)
+
+    def _roads_with(self, is_marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        roads, arcs, _ = self._roads
+        return np.bincount(roads[is_marked & (roads >= 0)], minlength=len(arcs)) > 0
+
+    @cached_property
+    def _allows_stops(self) -> NDArray[np.bool_] | None:
+        return None if self.is_no_stop is None else self._roads_with(~self.is_no_stop[self.caller_arcs])
+
+    @cached_property
+    def _joined_roads(self) -> dict[str, NDArray[np.bool_]]:
+        leads_to, leads_from = self._connection
+        can_start = leads_to if self.is_copy is None else leads_to & ~self.is_copy
+        marks = {"source": can_start, "target": leads_from, "waypoint": leads_to & leads_from}
+        return {role: self._roads_with(is_marked) for role, is_marked in marks.items()}
+
+    def _nearest_road(
+        self, point: Floats, wanted: NDArray[np.bool_] | None = None, within: float = math.inf
+    ) -> int | None:
+        """One that allows stops goes before one that is a little nearer."""
+        index, allows_stops = self._roads[2], self._allows_stops
+        if not (found := index.nearest(point, None if wanted is None else wanted.take, within)):
+            return None
+        if allows_stops is not None and not allows_stops[found[0]]:
+
+            def is_better(roads: Ints) -> NDArray[np.bool_]:
+                return allows_stops[roads] & (True if wanted is None else wanted[roads])
+
+            found = index.nearest(point, is_better, min(within, found[1] + _FARTHEST_DETOUR)) or found
+        return found[0]
+
+    def _place_on(self, road: int, point: Floats, asked: tuple[float, float]) -> Place:
+        own = self._roads[1][road]
+        tail, head = self.graph.tails.item(own), self.graph.heads.item(own)
+        arcs = np.union1d(
+            *(
+                leaving[self.graph.heads[leaving] == end]
+                for leaving, end in ((self.arcs_out(tail), head), (self.arcs_out(head), tail))
+            )
+        )
+        segments = self.segments(arcs)
+        (distances, shares), lengths = (
+            project(segments, point, self.is_lonlat),
+            np.abs(segments.vectors(self.is_lonlat)),
+        )
+        nearest = np.lexsort((distances, segments.owners))[
+            np.searchsorted(segments.owners, np.arange(len(arcs)))
+        ]
+        totals, mine = np.bincount(segments.owners, lengths), int(np.argmax(arcs == own))
+        before = (
+            np.cumsum(lengths)[nearest]
+            - (1 - shares[nearest]) * lengths[nearest]
+            - (np.cumsum(totals) - totals)
+        )
+        feet = segments.points_at(shares, self.is_lonlat)[nearest]
+        close = _AT_A_NODE / self.metres_a_unit if self.metres_a_unit else 1e-9 * totals[mine]
+        is_here = np.hypot(*offsets(feet[mine], feet, self.is_lonlat)) <= close
+        stop: Stop = tail if before[mine] <= close else head
+        if close < before[mine] < totals[mine] - close:
+            stop = Spot(arcs[is_here], np.clip(before[is_here] / totals[is_here], 0, 1))
+        return Place(
+            feet.item(mine, 0), feet.item(mine, 1), asked, distances.item(nearest[mine]), stop, self._identity
+        )
+
+    def place_near(self, x: float, y: float, role: str) -> Place:
+        point = self._checked_point(x, y, role)
+        return self._place_on(self._nearest_road(point) or 0, point, (float(x), float(y)))
+
+    def place_at_node(self, x: float, y: float, role: str) -> Place:
+        point = self._checked_point(x, y, role)
+        assert self.coordinates is not None
+        distances = np.hypot(*offsets(point, self.coordinates, self.is_lonlat))
+        node = int(distances.argmin())
+        return Place(
+            self.coordinates.item(node, 0),
+            self.coordinates.item(node, 1),
+            (x, y),
+            distances.item(node),
+            node,
+            self._identity,
+        )
+
+    def node_near(self, x: float, y: float, role: str) -> Any:
+        place = self.place_near(x, y, role) if self.snaps_to_arcs else self.place_at_node(x, y, role)
+        joined = self.joined_place(place, "waypoint") if place.moved > 1 else None
+        stop = self.stop(joined if joined and joined.moved < place.moved + _ISLAND_DETOUR else place, role)
+        return self.node_ids(
+            np.array(
+                [self.ends(stop.arcs)[bool(stop.shares[0] > 0.5)][0] if isinstance(stop, Spot) else stop]
+            )
+        )[0]
+
+    def stop(self, node: Any, role: str) -> Stop:
+        if not isinstance(node, Place):
+            return self.node_number(node, role)
+        own = stop_of(node, self._identity)
+        return self.stop(self.place_near(*node.point, role), role) if own is None else own
+
+    def _is_joined(self, stop: Stop, role: str) -> bool:
+        leads_to, leads_from = self._connection
+        leaving = entering = stop.arcs if isinstance(stop, Spot) else self.arcs_out(stop)
+        if not isinstance(stop, Spot) and role == "target":
+            entering = self.arcs_in(stop)
+        if role == "source" and self.is_copy is not None:
+            leaving = leaving[~self.is_copy[leaving]]
+        marks = leads_to[leaving] if role == "source" else leads_from[entering]
+        return bool((marks & leads_to[leaving] if role == "waypoint" else marks).any())
+
+    def joined_place(self, place: Place, role: str) -> Place | None:
+        if not (self.snaps_to_arcs and self.metres_a_unit) or self._is_joined(self.stop(place, role), role):
+            return None
+        point = self._checked_point(*place.point, role)
+        road = self._nearest_road(
+            point, self._joined_roads[role], place.moved + _JOINING_DETOUR / self.metres_a_unit
+        )
+        return None if road is None else self._place_on(road, point, place.point)
+
+    def move_note(self, place: Place, role: str) -> str:
+        metres = place.moved * (self.metres_a_unit or 0)
+        return f"the {role} {place} moved {metres:,.0f} m to reach the network" if metres > _LONG_MOVE else ""
+
+    def why_no_route(self, stops: list[Stop]) -> str:
+        if not self.snaps_to_arcs:
+            return ""
+        roles = ["source", *["waypoint"] * (len(stops) - 2), "target"]
+        faults = {
+            "source": "the source is cut off, as no way leads from it to the main network",
+            "waypoint": "a waypoint is cut off from the main network",
+            "target": "the target is cut off, as no way leads to it from the main network",
+        }
+        found = dict.fromkeys(
+            faults[role] for stop, role in zip(stops, roles) if not self._is_joined(stop, role)
+        )
+        return (
+            "; ".join(found)
+            or "both ends join the main network, so a heading or the other conditions close the way"
+        )
 
 
 class PlacedNetwork(Network):
@@ -56,4 +259,8 @@ class PlacedNetwork(Network):
 
     def node_near(self, x: float, y: float, *, role: str = "point") -> Any:
         """The id of the nearest node; on a map, of the nearer end of the nearest stretch of road."""
-        return self._core.node_near(x, y, role=role)
+        return self._core.node_near(x, y, role)
+
+    def place_near(self, x: float, y: float) -> Place:
+        """The nearest point of a road where a car can stop. Queries take it wherever they take a node."""
+        return self._core.place_near(x, y, "point")

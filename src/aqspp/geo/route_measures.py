@@ -1,4 +1,4 @@
-"""A route on the ground: its points, length, climb and bends."""
+"""A route on the ground: its line, length, climb and bends."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,63 +7,168 @@ import numpy as np
 
 from aqspp.geo.coordinates import WGS84, convert, offsets
 from aqspp.geo.placed_network import PlacedNetworkCore
-from aqspp.geo.placed_terrain import PlacedTerrainCore
+from aqspp.geo.placed_terrain import LandCover, PlacedTerrainCore
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import concatenated_ranges
 from aqspp.problem.core import Core
 from aqspp.problem.geometry import deflection
-from aqspp.problem.route import Route, course_of
+from aqspp.problem.route import Course, Route, course_of
+from aqspp.problem.steps import FAR, NEAR, PIECES, SHARES
 from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain_model import LEAST_BEND
 
 #: On a network a lesser bend is the road's shape, and no turn.
 _LEAST_ROAD_TURN = math.radians(30)
 
 
 class Trace(NamedTuple):
-    """Each array has an entry a node of the route, and is None if the problem cannot tell."""
+    """Arrays have an entry for each vertex of the line, and are None if the problem cannot tell."""
 
-    points: Floats | None  # in the problem's own coordinates
-    lonlat: Floats | None
-    heights: Floats | None
-    distances: Floats | None  # horizontal, from the source
+    node_places: Ints  # by node of the route: its vertex
     figures: dict[str, Any]
+    points: Floats | None = None  # in the problem's own coordinates
+    lonlat: Floats | None = None
+    distances: Floats | None = None  # horizontal, from the source
+    angles: Floats | None = None  # in radians; 0 at the ends
+    heights: Floats | None = None
+    profile: tuple[Floats, Floats] | None = None  # the distance and height at the end of each piece
 
 
-def _located(core: Core, nodes: Ints) -> tuple[Floats | None, Any]:
-    """The nodes' points, and their coordinate system."""
-    if isinstance(core, PlacedNetworkCore | PlacedTerrainCore):
-        return core.points(nodes), core.crs
-    return None, None
+def crs_of(core: Core) -> Any:
+    return core.crs if isinstance(core, PlacedNetworkCore | PlacedTerrainCore) else None
+
+
+def has_points(core: Core) -> bool:
+    return isinstance(core, PlacedTerrainCore) or (
+        isinstance(core, PlacedNetworkCore) and core.coordinates is not None
+    )
 
 
 def is_on_earth(core: Core) -> bool:
-    points, crs = _located(core, np.empty(0, np.int64))
-    return points is not None and convert(0.0, 0.0, crs, WGS84) is not None
+    return has_points(core) and convert(0.0, 0.0, crs_of(core), WGS84) is not None
 
 
-def trace_of(core: Core, route: Route) -> Trace:
-    nodes, arcs = course_of(route).nodes, course_of(route).arcs
-    points, crs = _located(core, nodes)
-    degrees = None if points is None else convert(points[:, 0], points[:, 1], crs, WGS84)
-    lonlat, heights = None if degrees is None else np.column_stack(degrees), None
-    if isinstance(core, TerrainCore):
-        bands = core.bands(nodes[:-1])
-        steps, heights = arcs % core.max_degree, core.elevation.ravel()[nodes]
-        lengths, least = core.graph.lengths[bands, steps], 1e-9
-        angles = deflection(core.bearings[bands[1:], steps[:-1]], core.bearings[bands[1:], steps[1:]])
-    elif points is not None:
-        line = points if lonlat is None else lonlat
-        east, north = offsets(line[:-1], line[1:], lonlat is not None)
-        lengths, least = np.hypot(east, north), _LEAST_ROAD_TURN
-        bearings = np.arctan2(east, north)[lengths > 0]
-        angles = deflection(bearings[:-1], bearings[1:])
-    else:
-        return Trace(None, None, None, None, {})
-    figures = {"length": float(lengths.sum())}
-    if heights is not None:
-        rises = np.diff(heights)
-        figures |= {"climb": float(rises[rises > 0].sum()), "descent": abs(float(rises[rises < 0].sum()))}
-    figures |= {
+def _in_degrees(points: Floats, crs: Any) -> Floats | None:
+    degrees = convert(points[:, 0], points[:, 1], crs, WGS84)
+    return None if degrees is None else np.column_stack(degrees)
+
+
+def _bend_figures(angles: Floats, least: float) -> dict[str, Any]:
+    return {
         "turns": int((angles >= least).sum()),
         "sharpest_turn": round(math.degrees(angles.max(initial=0)), 6),
     }
-    return Trace(points, lonlat, heights, np.append(0.0, np.cumsum(lengths)), figures)
+
+
+def _tightest_radius(distances: Floats, angles: Floats) -> float:
+    """The largest radius that every bend has room for: half of each straight, and all of the first and
+    last.
+    """
+    bends = np.flatnonzero(angles >= LEAST_BEND)
+    room = np.diff(np.concatenate(([0.0], distances[bends], distances[-1:])))
+    room[1:-1] /= 2
+    return float((np.minimum(room[:-1], room[1:]) / np.tan(angles[bends] / 2)).min(initial=np.inf))
+
+
+def _class_lengths(
+    cover: LandCover, cells: tuple[Ints, Ints], shares: Floats, runs: Floats
+) -> dict[str, float]:
+    """A piece's length is shared among the cells at its ends, as its friction is."""
+    halves = (np.append(runs, 0) + np.append(0, runs)) / 2
+    rows = np.concatenate([cover.classes[side] for side in cells]).astype(np.int64)
+    totals = np.bincount(
+        rows + 1, np.concatenate((halves * (1 - shares), halves * shares)), len(cover.names) + 1
+    )
+    lengths: dict[str, float] = {}
+    for name, total in zip(["no class", *cover.names], totals.tolist()):
+        lengths[name] = lengths.get(name, 0.0) + total
+    return {name: length for name, length in lengths.items() if length}
+
+
+def _trace_terrain(core: TerrainCore, course: Course) -> Trace:
+    grid, nodes, steps, bands = (
+        core.graph,
+        course.nodes,
+        course.arcs % core.max_degree,
+        core.bands(course.nodes),
+    )
+    lengths, directions = grid.lengths[bands[:-1], steps], grid.directions[steps]
+    angles, distances = np.zeros(len(nodes)), np.append(0.0, np.cumsum(lengths))
+    angles[1:-1] = deflection(core.bearings[bands[1:-1], steps[:-1]], core.bearings[bands[1:-1], steps[1:]])
+    counts = grid.repeats[steps] * PIECES[directions]
+    owners = np.repeat(np.arange(len(steps)), counts)
+    repeats, pieces = np.divmod(concatenated_ranges(0 * counts, counts), PIECES[directions[owners]])
+    tails, ends = nodes[owners] + repeats * grid.offsets[directions[owners]], (directions[owners], pieces + 1)
+    near, far = (np.append(nodes[0], tails + side[ends] @ (grid.columns, 1)) for side in (NEAR, FAR))
+    shares, runs, elevation = np.append(0.0, SHARES[ends]), (lengths / counts)[owners], core.elevation.ravel()
+    heights = elevation[near] + shares * (elevation[far] - elevation[near])
+    rises = np.diff(heights)
+    figures = {
+        "length": float(lengths.sum()),
+        "climb": float(rises[rises > 0].sum()),
+        "descent": abs(float(rises[rises < 0].sum())),
+        **_bend_figures(angles, LEAST_BEND),
+        "steepest_grade": float(np.abs(rises / runs).max(initial=0)),
+        "tightest_radius": _tightest_radius(distances, angles),
+    }
+    points = lonlat = None
+    if isinstance(core, PlacedTerrainCore):
+        lonlat = _in_degrees(points := core.points(nodes), core.crs)
+        if core.land_cover:
+            figures["class_lengths"] = _class_lengths(core.land_cover, (near, far), shares, runs)
+    profile = np.append(0.0, np.cumsum(runs)), heights
+    return Trace(np.arange(len(nodes)), figures, points, lonlat, distances, angles, elevation[nodes], profile)
+
+
+def _line_of(core: PlacedNetworkCore, course: Course) -> tuple[Floats, Ints]:
+    """The vertices from where the route starts to where it ends, and those of its nodes."""
+    if not len(course.arcs):
+        assert core.coordinates is not None
+        return core.coordinates[course.nodes], np.zeros(1, np.int64)
+    segments = core.segments(course.arcs)
+    line, lengths = (
+        np.concatenate((segments.starts, segments.ends[-1:])),
+        np.abs(segments.vectors(core.is_lonlat)),
+    )
+    places = np.searchsorted(segments.owners, np.arange(len(course.nodes)))
+    cuts = []
+    for (first, stop), share in zip((places[:2], places[-2:]), course.shares):
+        along = np.append(0.0, np.cumsum(lengths[first:stop]))
+        position = first + (
+            np.interp(share * along[-1], along, np.arange(len(along)))
+            if 0 < share < 1
+            else share * (stop - first)
+        )
+        segment = min(int(position), stop - 1)
+        point = segments.points_at(position - segment, core.is_lonlat)[segment]
+        cuts.append((segment, point if position < stop else line[stop]))
+    (first, start), (last, end) = cuts
+    line = np.concatenate(([start], line[first + 1 : last + 1], [end]))
+    return line, np.concatenate(([0], places[1:-1] - first, [len(line) - 1]))
+
+
+def _trace_network(core: PlacedNetworkCore, course: Course) -> Trace:
+    points, places = _line_of(core, course)
+    lonlat = _in_degrees(points, core.crs)
+    line = points if lonlat is None else lonlat
+    east, north = offsets(line[:-1], line[1:], lonlat is not None)
+    lengths, angles = np.hypot(east, north), np.zeros(len(line))
+    moving = np.flatnonzero(lengths > 0)
+    bearings = np.arctan2(east, north)[moving]
+    angles[moving[1:]] = deflection(bearings[:-1], bearings[1:])
+    figures = {"length": float(lengths.sum()), **_bend_figures(angles, _LEAST_ROAD_TURN)}
+    return Trace(places, figures, points, lonlat, np.append(0.0, np.cumsum(lengths)), angles)
+
+
+def trace_of(core: Core, route: Route) -> Trace:
+    if isinstance(core, TerrainCore):
+        return _trace_terrain(core, course_of(route))
+    if isinstance(core, PlacedNetworkCore) and core.coordinates is not None:
+        return _trace_network(core, course_of(route))
+    return Trace(np.arange(len(route.nodes)), {})
+
+
+def corner_vertices(trace: Trace) -> Ints:
+    """The line's two ends, and where it bends."""
+    assert trace.angles is not None
+    return np.unique(np.append(np.flatnonzero(trace.angles >= LEAST_BEND), [0, len(trace.angles) - 1]))

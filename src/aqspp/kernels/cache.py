@@ -20,6 +20,7 @@ compile_listeners: list[Callable[[], None]] = []
 
 
 _compile_times: list[float] = []
+_SEAL = 32  # bytes
 
 
 def seconds_compiling() -> float:
@@ -31,6 +32,10 @@ def cache_folder() -> Path:
     chosen = os.environ.get("AQSPP_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(chosen) if chosen else Path(user_cache) / "aqspp"
+
+
+def _seal(file: Path, data: bytes) -> bytes:
+    return hashlib.sha256(file.name.encode() + data).digest()
 
 
 def _homes(kinds: Any) -> Iterator[str]:
@@ -63,17 +68,19 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         # Numba's own cache first loads all of its compiler, which takes a second and serves no kernel.
-        try:
-            stored = pickle.loads(self._file(signature, target_context.codegen()).read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError):
+        file, data = self._file(signature, target_context.codegen()), b""
+        with contextlib.suppress(OSError):
+            data = file.read_bytes()
+        if data[:_SEAL] != _seal(file, data[_SEAL:]):  # damaged machine code would crash the process
             for listener in compile_listeners:
                 listener()
             self._missed_at = time.perf_counter()
             return None
-        return numba.core.compiler.CompileResult._rebuild(target_context, *stored)
+        return numba.core.compiler.CompileResult._rebuild(target_context, *pickle.loads(data[_SEAL:]))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         _compile_times.append(time.perf_counter() - self._missed_at)
         # An unwritable cache costs time, not correctness.
-        with contextlib.suppress(OSError), replacing(self._file(signature, compiled.codegen)) as scratch:
-            scratch.write_bytes(serialize.dumps(compiled._reduce()))
+        file, data = self._file(signature, compiled.codegen), serialize.dumps(compiled._reduce())
+        with contextlib.suppress(OSError), replacing(file) as scratch:
+            scratch.write_bytes(_seal(file, data) + data)

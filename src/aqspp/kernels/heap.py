@@ -72,8 +72,10 @@ def heap_of(keys: Floats, items: Ints) -> Heap:
     return _holding(keys[order], items[order], 2 * len(order) + 2048)
 
 
-def empty_heap() -> Heap:
-    return _holding(np.empty(0), np.empty(0, np.int64), 2048)
+def empty_heap(entries: int = 0) -> Heap:
+    keys = np.empty(entries + 512)
+    keys.fill(np.inf)
+    return Heap(keys, np.empty(len(keys), np.int64), np.zeros(1, np.int64))
 
 
 def with_room(heap: Heap, entries: int) -> Heap:

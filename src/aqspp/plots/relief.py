@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LightSource, LinearSegmentedColormap
 
+BARRIER = 0.45, 0.53, 0.62
 _TINTS = LinearSegmentedColormap.from_list("relief", ["#a9c7a0", "#e6e2b8", "#cbb08c", "#f5f1ec"])
 
 
@@ -22,5 +23,5 @@ def shaded(elevation: Any, height: float, width: float, is_tinted: bool = True) 
         _TINTS((ground - ground.min()) / (span or 1))[..., :3] if is_tinted else np.ones((*ground.shape, 3))
     )
     image = colours * (0.5 + 0.5 * light[..., None])
-    image[barrier] = 0.45, 0.53, 0.62
+    image[barrier] = BARRIER
     return image

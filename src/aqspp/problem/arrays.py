@@ -70,6 +70,10 @@ def as_number(value: Any, name: str, least: float = 0.0, most: float = LARGEST_C
     return float(value)
 
 
+def as_u_turn_cost(cost: Any) -> float:
+    return np.inf if cost == np.inf else as_number(cost, "the U-turn cost, unless inf,", -LARGEST_COST)
+
+
 def is_whole(value: Any) -> bool:
     return isinstance(value, int | np.integer) and not isinstance(value, bool)
 
@@ -90,3 +94,10 @@ def first_repeat(keys: NDArray[Any]) -> tuple[int, int] | None:
     order = np.argsort(keys, kind="stable")
     second = int(order[1:][ranked[1:] == ranked[:-1]].min())
     return int(np.argmax(keys == keys[second])), second
+
+
+def matching_pairs(wanted: NDArray[Any], keys: NDArray[Any]) -> tuple[Ints, Ints]:
+    """The positions of every pair of equal values, one from each array."""
+    order = np.argsort(keys, kind="stable")
+    first, stop = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
+    return np.repeat(np.arange(len(wanted)), stop - first), order[concatenated_ranges(first, stop - first)]

@@ -13,6 +13,7 @@ from aqspp.kernels.compiling import kernel
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import LARGEST_COST
 from aqspp.problem.graphs import Graph
+from aqspp.problem.place import Place, Spot, Stop
 from aqspp.problem.turns import Table, Turns
 
 #: Turns that a kernel scans before it returns to Python, where Ctrl-C and limits can act.
@@ -25,6 +26,10 @@ class Core(ABC):
     node_count: int
     notes: tuple[str, ...] = ()  # what a reader has to say about its file
     cost_unit = ""
+    #: Added to some turns so that a route takes as few of them as it can. It is over twice any route's cost,
+    #: and is taken off again before a cost is reported.
+    penalty = 0.0
+    derived: dict[type, Any]  # what solvers have built from the problem and keep, by its class
     graph: Graph
     turns: Turns
     arc_slots: int  # one more than the highest arc number, closed arcs included
@@ -95,9 +100,45 @@ class Core(ABC):
         )
         return costs
 
-    def copies_among(self, arcs: Ints, arc: int) -> Ints:
-        """Those of `arcs` that stand for the same arc of the caller's as `arc` does."""
-        return arcs[arcs == arc]
+    def stop(self, node: Any, role: str) -> Stop:
+        if isinstance(node, Place):
+            raise InputError(f"the {role} is a place on a map, and this problem has no coordinates")
+        return self.node_number(node, role)
+
+    def spot_costs(self, spot: Spot, heading: Any, is_start: bool) -> Floats:
+        """What a route pays to start or to end on each arc of a place."""
+        return np.zeros(len(spot.arcs))
+
+    def joined_place(self, place: Place, role: str) -> Place | None:
+        """Where a place moves if its road does not join the main network; None if it does, or none is
+        near.
+        """
+        return None
+
+    def move_note(self, place: Place, role: str) -> str:
+        return ""
+
+    def why_no_route(self, stops: list[Stop]) -> str:
+        return ""
+
+    def true_costs(self, costs: Any) -> Any:
+        if not self.penalty:
+            return costs
+        return costs - self.penalty * np.rint(np.where(np.isfinite(costs), costs, 0.0) / self.penalty)
+
+    def route_notes(self, nodes: Ints, arcs: Ints) -> list[str]:
+        """What a user should know of a route."""
+        return []
+
+    def penalty_note(self, arcs: Ints) -> str:
+        """Of a route with no waypoints that paid the penalty."""
+        return ""
+
+    def with_copies(self, arcs: Ints) -> tuple[Ints, Ints]:
+        """Each arc that stands for the same arc of the caller's as one of these: that one's place, and
+        itself.
+        """
+        return np.arange(len(arcs)), arcs
 
     def arc_ranges(self) -> Iterator[tuple[int, int]]:
         """All arcs, in pieces that take a kernel a moment each."""

@@ -66,13 +66,19 @@ def compile_arc_gamma(function: Callable[[int, int], float]) -> Any:
     return numba.cfunc(types.float64(types.int64, types.int64))(guarded)
 
 
-def compile_cell_gamma(function: Callable[..., float], columns: int) -> Any:
+def compile_cell_gamma(function: Callable[..., float], columns: int, origin: tuple[int, int]) -> Any:
     """A C function of three cell numbers, which hands them on as (row, column)."""
     compiled = _compile(function, ("before", "at", "after"), types.UniTuple(types.int64, 2))
 
+    top, left = origin
+
+    @numba.njit
+    def cell(node: int) -> tuple[int, int]:
+        return node // columns + top, node % columns + left
+
     def guarded(before: int, at: int, after: int) -> float:
         try:
-            return compiled(divmod(before, columns), divmod(at, columns), divmod(after, columns))
+            return compiled(cell(before), cell(at), cell(after))
         except Exception:
             return math.nan
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
+from aqspp.kernels.compiling import inlined_methods, kernel, prefetch, widened
 from aqspp.problem.arrays import concatenated_ranges
 
 
@@ -161,6 +161,36 @@ def arrange_arcs(tails: Ints, heads: Ints, costs: Floats, node_count: int) -> tu
     first_out, (tails, order, heads, costs) = group_by(tails, node_count, heads, costs)
     first_in, by_head = group_by(heads, node_count, tails, costs)
     return ArcArrays(first_out, tails, heads, costs, first_in, *by_head[1:]), order
+
+
+@kernel
+def _index_arcs(graph: ArcArrays) -> bool:
+    last_tail = last_key = -1
+    for position in range(graph.tails.size):
+        arc = np.uint64(graph.in_arcs[position])
+        key = widened(graph.heads[arc]) << 32 | widened(arc)
+        if graph.tails[position] < last_tail or key <= last_key:
+            return False
+        last_tail, last_key = graph.tails[position], key
+        graph.first_out[np.uint64(last_tail + 1)] = graph.first_in[np.uint64(graph.heads[arc] + 1)] = (
+            position + 1
+        )
+        graph.in_tails[position], graph.in_costs[position] = graph.tails[arc], graph.costs[arc]
+    for node in range(1, graph.first_out.size):
+        graph.first_out[node] = max(graph.first_out[node], graph.first_out[node - 1])
+        graph.first_in[node] = max(graph.first_in[node], graph.first_in[node - 1])
+    return True
+
+
+def arcs_in_order(
+    tails: Ints, heads: Ints, costs: Floats, by_head: Ints, node_count: int
+) -> ArcArrays | None:
+    """A graph that was arranged before, its numbers all in range. None if it is out of order."""
+    first_out, first_in = np.zeros((2, node_count + 1), np.int64)
+    graph = ArcArrays(
+        first_out, tails, heads, costs, first_in, by_head, np.empty_like(tails), np.empty_like(costs)
+    )
+    return graph if _index_arcs(graph) else None
 
 
 def turn_pairs(tails: Ints, heads: Ints, node_count: int) -> tuple[Ints, Ints]:

@@ -1,5 +1,6 @@
 """The caller's own names for nodes or arcs."""
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -18,13 +19,15 @@ class Ids:
         self.count, self.values = count, values
 
     def names(self, numbers: Ints) -> list[Any]:
-        return (numbers if self.values is None else self.values[numbers]).tolist()
+        return (numbers if self.values is None else self.values.take(numbers)).tolist()
 
     def number(self, name: Any, role: str) -> int:
         found = self._find(name)
         # The command line has only text, and a file's ids are numbers only if all of them are.
         if found is None and isinstance(name, str) and name.removeprefix("-").isdecimal():
             found = self._find(int(name)) if len(name) < 40 and str(int(name)) == name else None
+        elif found is None and isinstance(name, str) and re.fullmatch(r"-?\d{1,20}\.0", name):
+            found = self._find(int(name[:-2]))
         elif found is None and is_whole(name):
             found = self._find(str(name))
         if found is not None:
@@ -45,19 +48,22 @@ class Ids:
                 return self._numbers.get(name)
             except TypeError:  # unhashable
                 return None
-        limits = np.iinfo(self.values.dtype)
-        if not (is_whole(name) and self.count and limits.min <= name <= limits.max):
+        if not (is_whole(name) and self.count):
             return None
         ranked, order = self._ranked
-        place = min(int(np.searchsorted(ranked, ranked.dtype.type(name))), self.count - 1)
-        return int(order[place]) if int(ranked[place]) == int(name) else None
+        if not ranked.item(0) <= (name := int(name)) <= ranked.item(-1):
+            return None
+        place = ranked.searchsorted(ranked.dtype.type(name))
+        return None if ranked.item(place) != name else int(place if order is None else order[place])
 
     @cached_property
     def _numbers(self) -> dict[Any, int]:
         return {name: number for number, name in enumerate(self.names(np.arange(self.count)))}
 
     @cached_property
-    def _ranked(self) -> tuple[NDArray[Any], Ints]:
+    def _ranked(self) -> tuple[NDArray[Any], Ints | None]:
         assert self.values is not None
+        if (self.values[1:] > self.values[:-1]).all():
+            return self.values, None
         order = np.argsort(self.values)
         return self.values[order], order

@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import require_memory
+from aqspp.problem import arrays
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import ArcArrays, arrange_arcs, group_by
 from aqspp.problem.ids import Ids
+from aqspp.problem.place import Spot
 from aqspp.problem.sequences import TurnList, unroll_sequences
 from aqspp.problem.turns import HashedTurns, ListedTurns, TurnTable
 
@@ -51,11 +53,16 @@ class NetworkCore(Core):
         else:
             self.graph, order = arrange_arcs(tails, heads, costs, node_count)
             self.caller_arcs = order
-        self.arc_slots = len(order)
+        self.turns = _index_turns(turns, order) if isinstance(turns, TurnList) else turns
+        self.take_stock()
+
+    def take_stock(self) -> None:
+        """Set all that follows from the graph and its turns."""
+        self.arc_slots, self.derived = len(self.graph.heads), {}
+        self._has_closed_arcs = self.graph.costs.max(initial=0) == np.inf
         out_degrees, in_degrees = np.diff(self.graph.first_out), np.diff(self.graph.first_in)
         self.max_degree = int(max(out_degrees.max(initial=0), in_degrees.max(initial=0)))
         self.turn_slots = int(out_degrees @ in_degrees)
-        self.turns = _index_turns(turns, order) if isinstance(turns, TurnList) else turns
         self.negative_cost = self._find_negative_cost()
 
     @property
@@ -84,7 +91,7 @@ class NetworkCore(Core):
         return self.node_names.names(nodes)
 
     def arc_ids(self, arcs: Ints) -> list[Any]:
-        return self.arc_names.names(self.caller_arcs[arcs])
+        return self.arc_names.names(self.caller_arcs.take(arcs))
 
     def ends(self, arcs: Ints) -> tuple[Ints, Ints]:
         return self.graph.tails[arcs], self.graph.heads[arcs]
@@ -96,15 +103,21 @@ class NetworkCore(Core):
         return self.graph.costs
 
     def arcs_out(self, node: int) -> Ints:
-        first, stop = self.graph.leaving(node)
-        return first + np.flatnonzero(self.graph.costs[first:stop] < np.inf)
+        arcs = np.arange(self.graph.first_out.item(node), self.graph.first_out.item(node + 1))
+        return arcs[self.graph.costs[arcs] < np.inf] if self._has_closed_arcs else arcs
 
     def arcs_in(self, node: int) -> Ints:
-        span = slice(*self.graph.entering(node))
-        return self.graph.in_arcs[span][self.graph.in_costs[span] < np.inf].astype(np.int64)
+        arcs = self.graph.in_arcs[self.graph.first_in.item(node) : self.graph.first_in.item(node + 1)].astype(
+            np.int64
+        )
+        return arcs[self.graph.costs[arcs] < np.inf] if self._has_closed_arcs else arcs
 
-    def copies_among(self, arcs: Ints, arc: int) -> Ints:
-        return arcs[self.caller_arcs[arcs] == self.caller_arcs[arc]]
+    def with_copies(self, arcs: Ints) -> tuple[Ints, Ints]:
+        if self.is_copy is None:
+            return super().with_copies(arcs)
+        beside = np.concatenate([self.arcs_out(node) for node in np.unique(self.graph.tails[arcs]).tolist()])
+        owners, found = arrays.matching_pairs(self.caller_arcs[arcs], self.caller_arcs[beside])
+        return owners, beside[found]
 
     def _named(self, arcs: Ints, heading: Any, role: str, node: int) -> Ints:
         """Those of `arcs` that have the id `heading`: an original first, then its copies."""
@@ -128,6 +141,23 @@ class NetworkCore(Core):
         role = "end heading must be an open arc out of the target"
         onward = self._named(self.arcs_out(node), heading, role, node)
         return self.turn_costs(arcs[:, None], onward).min(axis=1)
+
+    def spot_costs(self, spot: Spot, heading: Any, is_start: bool) -> Floats:
+        """A heading names the arc that the route is on."""
+        costs = np.zeros(len(spot.arcs))
+        if heading is not None:
+            named = self._named(
+                spot.arcs,
+                heading,
+                "heading at a place must be an arc there, near",
+                self.graph.tails[spot.arcs[0]],
+            )
+            costs[~np.isin(spot.arcs, named)] = np.inf
+        return (
+            np.where(self.is_copy[spot.arcs], np.inf, costs)
+            if is_start and self.is_copy is not None
+            else costs
+        )
 
     def empty_table(self) -> TurnTable:
         first_onward = self.graph.first_out[self.graph.heads]

@@ -1,16 +1,22 @@
 """Route: what a solve returns."""
 
-import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import kernel
 from aqspp.problem.core import Core
-from aqspp.problem.graphs import turn_pairs
+from aqspp.problem.graphs import Graph, turn_pairs
+from aqspp.problem.place import Place
+from aqspp.problem.turns import Turns
+
+#: Of a node with more visits, only the loops from each visit to the next are listed.
+_MOST_VISITS = 4
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,7 @@ class Course(NamedTuple):
     nodes: Ints
     arcs: Ints
     costs_so_far: Floats  # on reaching each node
+    shares: tuple[float, float]  # how far along its first arc it starts, and its last it ends
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,8 @@ class Route:
     is_optimal: bool  # false only if a limit ended the search for a simple path
     lower_bound: float
     stats: Stats
+    notes: tuple[str, ...]
+    places: tuple[Place, ...]  # for each stop that was given as a place, where the route really goes
     _course: Course = field(repr=False, compare=False)
 
     def __repr__(self) -> str:
@@ -94,53 +103,103 @@ def cycle_cost(core: Core, arcs: Ints) -> float:
     return float(core.arc_costs(arcs).sum() + core.turn_costs(arcs, np.roll(arcs, -1)).sum())
 
 
+@kernel
+def _price_walk(
+    graph: Graph,
+    turns: Turns,
+    arcs: Ints,
+    ends: tuple[float, float, float, float],
+    penalty: float,
+    nodes: Ints,
+    so_far: Floats,
+) -> tuple[float, float, bool]:
+    """Fill in the nodes after the first and the costs so far. Return the arcs' and turns' costs, and if any
+    node that is passed repeats. `nodes` goes on into a zeroed hash table. `ends` holds the costs of the two
+    headings and the two shares.
+    """
+    arc_total = turn_total = 0.0
+    for index in range(arcs.size + 1):
+        is_inner = 0 < index < arcs.size
+        turn = turns.between(arcs[index - 1], arcs[index]) if is_inner else ends[min(index, 1)]
+        turn_total += turn - penalty * np.rint(turn / penalty) if penalty else turn
+        if index < arcs.size:
+            _, nodes[index + 1], cost = graph.arc_out(arcs[index])
+            arc_total += cost * ((ends[3] if index == arcs.size - 1 else 1.0) - (0.0 if index else ends[2]))
+        so_far[min(index + 1, arcs.size)] = arc_total + turn_total
+    table = nodes[arcs.size + 1 :]
+    for node in nodes[ends[2] > 0 : arcs.size + (ends[3] == 1)]:
+        place = (node * 0x1E3779B97F4A7C15 >> 29) & table.size - 1
+        while table[place]:
+            if table[place] == node + 1:
+                return arc_total, turn_total, True
+            place = (place + 1) & table.size - 1
+        table[place] = node + 1
+    return arc_total, turn_total, False
+
+
 def make_route(
     core: Core,
     source: int,
     arcs: Ints,
     cost: float,
-    heading_costs: tuple[float, float],
     lower_bound: float,
     stats: Stats,
+    heading_costs: tuple[float, float] = (0.0, 0.0),
+    shares: tuple[float, float] = (0.0, 1.0),
+    places: tuple[Place, ...] = (),
+    notes: Sequence[str] = (),
 ) -> Route:
     """`cost` is the search's own figure. Its two parts are added up afresh, so they can check it."""
-    nodes = nodes_along(core, source, arcs)
-    arc_costs = core.arc_costs(arcs)
-    turn_costs = np.concatenate(([heading_costs[0]], core.turn_costs(arcs[:-1], arcs[1:])))
-    so_far = np.concatenate(([0.0], np.cumsum(arc_costs + turn_costs[: len(arcs)])))
-    so_far[-1] += heading_costs[1]
+    count = len(arcs) + 1
+    nodes, so_far = np.zeros(count + (2 << count.bit_length()), np.int64), np.zeros(count)
+    nodes[0] = source
+    arc_cost, turn_cost, repeats = _price_walk(
+        core.graph, core.turns, arcs, (*heading_costs, *shares), core.penalty, nodes, so_far
+    )
+    nodes, is_optimal = nodes[:count].copy(), bool(lower_bound >= cost)
+    if core.penalty and cost > core.penalty / 2:  # that sum has lost its last digits
+        cost, lower_bound = arc_cost + turn_cost, lower_bound - (cost - arc_cost - turn_cost)
     node_ids = core.node_ids(nodes)
-    repeated = repeated_nodes(nodes)
     return Route(
         cost=float(cost),
-        arc_cost=float(arc_costs.sum()),
-        turn_cost=float(turn_costs.sum() + heading_costs[1]),
+        arc_cost=arc_cost,
+        turn_cost=turn_cost,
         nodes=node_ids,
         arcs=core.arc_ids(arcs),
-        is_simple=not len(repeated),
-        alpha_cycles=_improving_cycles(core, nodes, node_ids, arcs, repeated) if len(repeated) else [],
-        is_optimal=bool(lower_bound >= cost),
-        lower_bound=float(min(lower_bound, cost)),
+        is_simple=not repeats,
+        alpha_cycles=_improving_cycles(core, nodes, node_ids, arcs) if repeats else [],
+        is_optimal=is_optimal,
+        lower_bound=float(cost if is_optimal else max(lower_bound, 0.0) if core.penalty else lower_bound),
         stats=stats,
-        _course=Course(nodes, arcs, so_far),
+        notes=(*notes, *core.route_notes(nodes, arcs)),
+        places=places,
+        _course=Course(nodes, arcs, so_far, shares),
     )
 
 
-def _improving_cycles(
-    core: Core, nodes: Ints, node_ids: list[Any], arcs: Ints, repeated: Ints
-) -> list[AlphaCycle]:
+def _improving_cycles(core: Core, nodes: Ints, node_ids: list[Any], arcs: Ints) -> list[AlphaCycle]:
     """The paper's check after the fact: compare each loop with the turn that would cut it out."""
     visits = defaultdict(list)
-    for position in (1 + np.flatnonzero(np.isin(nodes[1:-1], repeated))).tolist():
-        visits[nodes[position]].append(position)
-    arc_costs, turn_costs = core.arc_costs(arcs), core.turn_costs(arcs[:-1], arcs[1:])
-    cycles = []
-    for node, positions in visits.items():
-        leaving = core.arcs_out(node)
-        for start, stop in combinations(positions, 2):
-            around = math.fsum(arc_costs[start:stop]) + math.fsum(turn_costs[start - 1 : stop])
-            onward = core.copies_among(leaving, arcs[stop])
-            direct = float(core.turn_costs(arcs[start - 1], onward).min())
-            if around < direct:
-                cycles.append(AlphaCycle(start, stop, node_ids[start : stop + 1], direct - around))
-    return sorted(cycles, key=lambda cycle: (cycle.start, cycle.stop))
+    for position in (1 + np.flatnonzero(np.isin(nodes[1:-1], repeated_nodes(nodes[1:-1])))).tolist():
+        visits[nodes.item(position)].append(position)
+    loops = sorted(
+        loop
+        for positions in visits.values()
+        for loop in (combinations(positions, 2) if len(positions) <= _MOST_VISITS else pairwise(positions))
+    )
+    if not loops:
+        return []
+    starts, stops = np.transpose(loops)
+    # Turn and arc by turns, so that a loop is one run.
+    costs = np.column_stack(
+        (core.arc_costs(arcs), np.append(core.true_costs(core.turn_costs(arcs[:-1], arcs[1:])), 0.0))
+    ).ravel()
+    around = np.add.reduceat(costs, np.column_stack((2 * starts - 1, 2 * stops)).ravel())[::2]
+    owners, onward = core.with_copies(arcs[stops])
+    direct = np.full(len(loops), np.inf)
+    np.minimum.at(direct, owners, core.true_costs(core.turn_costs(arcs[starts - 1][owners], onward)))
+    return [
+        AlphaCycle(start, stop, node_ids[start : stop + 1], saving)
+        for (start, stop), saving in zip(loops, (direct - around).tolist())
+        if saving > 0
+    ]

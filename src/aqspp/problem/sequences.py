@@ -12,6 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import matching_pairs
+
+Sequences = dict[tuple[int, ...], float]
 
 
 class TurnList(NamedTuple):
@@ -29,36 +32,53 @@ class TurnList(NamedTuple):
         return cls(*map(np.concatenate, zip(*lists)))
 
 
+def _automaton(arc_count: int, sequences: Sequences) -> tuple[list[int], list[tuple[int, int, int, float]]]:
+    """Each copy's original, and each move that a sequence bears on: its state, arc, next state and cost."""
+    originals: list[int] = []
+    own: dict[int, dict[int, tuple[int | None, float]]] = defaultdict(dict)
+    for path, cost in sequences.items():
+        state = path[0]
+        for arc in path[1:-1]:
+            copy, paid = own[state].get(arc, (None, 0.0))
+            if copy is None:
+                copy = arc_count + len(originals)
+                originals.append(arc)
+            own[state][arc], state = (copy, paid), copy
+        own[state][path[-1]] = own[state].get(path[-1], (None, 0.0))[0], cost
+    # A state inherits the moves of its longest proper ending, which is done before it.
+    moves: dict[int, dict[int, tuple[int, float]]] = {}
+    waiting = [(state, -1) for state in own if state < arc_count]
+    for state, ending in waiting:
+        moves[state] = dict(moves.get(ending, {}))
+        for arc, (copy, cost) in own[state].items():
+            shorter, paid = moves[state].get(arc, (arc, 0.0))
+            moves[state][arc] = shorter if copy is None else copy, paid + cost
+            if copy is not None:
+                waiting.append((copy, shorter))
+    return originals, [(state, arc, *move) for state in moves for arc, move in moves[state].items()]
+
+
 def unroll_sequences(
-    tails: Ints, heads: Ints, turns: TurnList, sequences: dict[tuple[int, ...], float]
+    tails: Ints, heads: Ints, turns: TurnList, sequences: Sequences
 ) -> tuple[Ints, TurnList]:
     """The original of every arc, copies last, and the turns among them. Costs of a repeated turn add up."""
     arc_count = len(tails)
-    beginnings = dict.fromkeys(path[:length] for path in sequences for length in range(2, len(path)))
-    copy_of = {path: arc_count + index for index, path in enumerate(beginnings)}
-    originals = np.concatenate([np.arange(arc_count), [path[-1] for path in copy_of]]).astype(np.int32)
-
-    junctions = np.unique([heads[arc] for path in sequences for arc in path[:-1]])
-    leaving: dict[int, list[int]] = defaultdict(list)
-    for arc in np.flatnonzero(np.isin(tails[originals], junctions)).tolist():
-        leaving[tails[originals[arc]]].append(arc)
-    entering = np.isin(heads, junctions)
-    states = {(arc,): arc for arc in np.flatnonzero(entering).tolist()} | copy_of
-
-    # Turns at those junctions are written anew; the others stay as they are.
-    rewritten = entering[turns.from_arcs]
-    listed: dict[tuple[int, ...], float] = defaultdict(float, sequences)
-    for arc, onward, cost in zip(*(column[rewritten].tolist() for column in turns)):
-        listed[arc, onward] += cost
-
-    unrolled = []
-    for history, arc in states.items():
-        for onward in leaving[heads[history[-1]]]:
-            driven = (*history, int(originals[onward]))
-            endings = [driven[start:] for start in range(len(driven) - 1)]
-            state = next((copy_of[ending] for ending in endings if ending in copy_of), driven[-1])
-            cost = sum(listed.get(ending, 0.0) for ending in endings) if onward == state else np.inf
-            if cost:
-                unrolled.append((arc, onward, cost))
-    kept = TurnList._make(column[~rewritten] for column in turns)
-    return originals, TurnList.joined(kept, TurnList.of(unrolled))
+    copied, moves = _automaton(arc_count, sequences)
+    originals = np.append(np.arange(arc_count), copied).astype(np.int32)
+    states, arcs, next_states = np.array([move[:3] for move in moves], np.int64).T
+    # A copy pays the turns that its original does, into it and out of it.
+    for side in (0, 1):
+        rows, copies = matching_pairs(np.asarray(turns[side]), originals[arc_count:])
+        columns = [column[rows] for column in turns]
+        columns[side] = arc_count + copies
+        turns = TurnList.joined(turns, TurnList._make(columns))
+    # A move onto a copy closes its original, and no other move leads onto a copy.
+    before, copies = matching_pairs(heads[originals], tails[originals[arc_count:]])
+    is_barred = ~np.isin(before << 32 | arc_count + copies, states << 32 | next_states)
+    is_diverted = next_states != arcs
+    banned = (
+        np.append(before[is_barred], states[is_diverted]),
+        np.append(arc_count + copies[is_barred], arcs[is_diverted]),
+    )
+    charged = TurnList(states, next_states, np.array([move[3] for move in moves]))
+    return originals, TurnList.joined(turns, charged, TurnList(*banned, np.full(len(banned[0]), np.inf)))

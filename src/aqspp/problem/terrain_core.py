@@ -19,6 +19,7 @@ from aqspp.problem.terrain_model import LARGEST_WEIGHT, TOBLER, Cell, TerrainMod
 
 # With this, no product or sum in the model overflows.
 _LARGEST_ELEVATION = 1e15
+_MUCH_DEARER = 8
 
 
 class TerrainCore(Core):
@@ -26,10 +27,20 @@ class TerrainCore(Core):
     graph: Grid
     turns: GridTurns
 
-    def __init__(self, elevation: Any, cell_size: Any, friction: Any, model: TerrainModel) -> None:
+    def __init__(
+        self,
+        elevation: Any,
+        cell_size: Any,
+        friction: Any,
+        model: TerrainModel,
+        origin: Cell = (0, 0),
+        file_columns: int = 0,
+    ) -> None:
+        """For a window of a larger raster, cells and arcs are named as in that."""
         self.elevation, flat_friction = _merge_barriers(elevation, friction)
         self.shape = rows, columns = self.elevation.shape
         self.node_count = rows * columns
+        self.origin, self._file_columns = origin, file_columns or columns
         self.cell_sizes = geometry.as_cell_sizes(cell_size, rows)
         self.friction = flat_friction.reshape(self.shape) if flat_friction.size else None
         self.least_friction = (
@@ -45,7 +56,7 @@ class TerrainCore(Core):
         return other
 
     def _apply(self, model: TerrainModel) -> None:
-        self.model, self.neighbours = model, model.neighbours
+        self.model, self.neighbours, self.derived = model, model.neighbours, {}
         rows, columns = self.shape
         directions, repeats = self._choose_steps()
         step_bits = (self.step_count - 1).bit_length()
@@ -87,7 +98,7 @@ class TerrainCore(Core):
         )
         for row in range(0, rows, rows_at_once):
             mark_open_steps(self.graph, *rules, row, min(rows, row + rows_at_once))
-        self.gamma = None if model.turns is None else compile_cell_gamma(model.turns, columns)
+        self.gamma = None if model.turns is None else compile_cell_gamma(model.turns, columns, self.origin)
         angles = geometry.deflection(self.bearings[:, :, None], self.bearings[:, None, :])
         bends = np.ascontiguousarray(
             model.bends(angles, np.minimum(lengths[:, :, None], lengths[:, None, :]))
@@ -130,21 +141,21 @@ class TerrainCore(Core):
         is_sequence = isinstance(node, tuple | list) or np.ndim(node) == 1
         if not (is_sequence and len(node) == 2 and all(map(is_whole, node))):
             raise InputError(f"the {role} must be a cell (row, column) of whole numbers, not {node!r}")
-        row, column = cell = int(node[0]), int(node[1])
-        rows, columns = self.shape
+        cell, (top, left), (rows, columns) = (int(node[0]), int(node[1])), self.origin, self.shape
+        row, column = cell[0] - top, cell[1] - left
         if not (0 <= row < rows and 0 <= column < columns):
             raise InputError(
                 f"the {role} {cell} is outside the raster: "
-                f"rows run from 0 to {rows - 1} and columns from 0 to {columns - 1}"
+                f"rows run from {top} to {top + rows - 1} and columns from {left} to {left + columns - 1}"
             )
-        if math.isnan(self.elevation[cell]):
-            nearest = self._nearest_free_cell(cell)
+        if math.isnan(self.elevation[row, column]):
+            nearest = self._nearest_free_cell((row, column))
             hint = (
                 f"the nearest free cell is {self.describe_cell(nearest)}" if nearest else "so is every cell"
             )
             raise InputError(
                 f"the {role} {self.describe_cell(cell)} is on a barrier "
-                f"(nodata, NaN or infinite friction); {hint}"
+                f"(nodata, NaN, infinite friction or an avoided shape); {hint}"
             )
         return row * columns + column
 
@@ -161,18 +172,23 @@ class TerrainCore(Core):
             distances = np.hypot((rows + top - cell[0]) * height, (columns + left - cell[1]) * width)
             is_whole_raster = window.shape == self.shape
             if len(rows) and (is_whole_raster or distances.min() <= reach * min(height, width)):
-                return int(rows[distances.argmin()] + top), int(columns[distances.argmin()] + left)
+                nearest = distances.argmin()
+                return int(rows[nearest] + top) + self.origin[0], int(columns[nearest] + left) + self.origin[
+                    1
+                ]
             if is_whole_raster:
                 return None
             reach *= 2
 
     def node_ids(self, nodes: Ints) -> list[Any]:
         rows, columns = np.divmod(nodes, self.shape[1])
-        return list(zip(rows.tolist(), columns.tolist()))
+        return list(zip((rows + self.origin[0]).tolist(), (columns + self.origin[1]).tolist()))
 
     def arc_ids(self, arcs: Ints) -> list[Any]:
         tails, steps = np.divmod(arcs, self.max_degree)
-        return (tails * self.step_count + steps).tolist()
+        rows, columns = np.divmod(tails, self.shape[1])
+        cells = (rows + self.origin[0]) * self._file_columns + columns + self.origin[1]
+        return (cells * self.step_count + steps).tolist()
 
     def describe_turn(self, arc: int, onward: int) -> str:
         tails, heads = self.ends(np.array([arc, onward]))
@@ -211,6 +227,25 @@ class TerrainCore(Core):
         return self.model.bends(geometry.deflection(bearing, self.bearings[steps]), self.graph.lengths[steps])
 
     end_costs = start_costs  # a deflection is the same either way round
+
+    def route_notes(self, nodes: Ints, arcs: Ints) -> list[str]:
+        if self.friction is None or self.model.corners == "priced":
+            return []
+        directions, friction = self.graph.directions[arcs % self.max_degree], self.graph.ground.friction
+        is_diagonal = (directions >= FIRST_DIAGONAL) & (directions < FIRST_KNIGHT)
+        tails, (down, right) = (
+            nodes[:-1][is_diagonal],
+            STEPS[directions[is_diagonal]].T * [[self.shape[1]], [1]],
+        )
+        own = np.maximum(friction[tails], friction[tails + down + right])
+        if slips := int(
+            (np.minimum(friction[tails + down], friction[tails + right]) > _MUCH_DEARER * own).sum()
+        ):
+            return [
+                f"the route slips between two much dearer cells at {slips:,} of its corners, and pays for "
+                "neither; --corners priced charges that"
+            ]
+        return []
 
     def empty_table(self) -> GridTurnTable:
         return GridTurnTable(np.empty(self.turn_slots), self.graph.step_bits)

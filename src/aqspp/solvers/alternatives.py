@@ -20,7 +20,7 @@ from aqspp.problem.face import Problem, core_of
 from aqspp.problem.route import Course, Route, course_of
 from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.corridor import corridor
-from aqspp.solvers.query import solve
+from aqspp.solvers.query import solve, stops_of
 
 #: Shares of a route's extent: the least that is plateau, and the least that is apart from each better route.
 _PLATEAU, _APART = 0.1, 0.25
@@ -30,6 +30,7 @@ _NEAR = 0.03
 _RIDGE = 0.01
 _TRIES_A_ROUTE, _CANDIDATES_AT_ONCE = 40, 2000
 _SAME = 1e-9
+STRETCH = 1.25
 
 
 def _extents(core: Core, course: Course) -> Floats:
@@ -158,7 +159,7 @@ def alternatives(
     source: Any,
     target: Any,
     count: int = 3,
-    stretch: float = 1.25,
+    stretch: float = STRETCH,
     *,
     start_heading: Any = None,
     end_heading: Any = None,
@@ -173,6 +174,7 @@ def alternatives(
     stretch = as_number(stretch, "stretch", 1, 1e6)
     query = {"source": source, "target": target, "start_heading": start_heading, "end_heading": end_heading}
     routes = [solve(problem, **query)]
+    query["source"], query["target"] = stops_of(routes[0], [source, target])
     if count > 1 and routes[0].arcs:
         for route in _others(problem, query, routes[0], stretch, _TRIES_A_ROUTE * count):
             routes.append(route)

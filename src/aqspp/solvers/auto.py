@@ -1,12 +1,42 @@
 """`auto`: the fastest exact search that the problem allows."""
 
+import math
+
 from aqspp.problem.core import Core
+from aqspp.problem.network_core import NetworkCore
 from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
+from aqspp.solvers.hierarchy.index import prepared_index
+from aqspp.solvers.hierarchy.routes import search_hierarchy
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.network.bellman_ford import search_negative
-from aqspp.solvers.network.bidirectional import search_both_ways
+from aqspp.solvers.network.bidirectional import MOST_EXITS, search_both_ways, search_one_exit
+from aqspp.solvers.network.chain_search import search_chains
 from aqspp.solvers.terrain.search import search_terrain
+
+#: Up to this many turns an arc, the merged line graph takes little more memory than the network.
+_SPARSE = 6
+#: A search that settles this share of the arcs is long, and starts again on that graph.
+_LONG = 1 / 256
+
+
+def _search_network(core: NetworkCore, leg: Leg, effort: Effort) -> list[Walk]:
+    if prepared := prepared_index(core):
+        return search_hierarchy(core, prepared, leg, effort)
+    if (
+        core.turn_slots > _SPARSE * core.arc_slots
+        or leg.end_costs.shape[1] > MOST_EXITS
+        or effort.memory_bytes < math.inf
+    ):
+        return search_both_ways(core, core.turns, leg, effort)
+    walks = []
+    for column in leg.end_costs.T:
+        end_costs = column.copy()
+        walk = search_one_exit(
+            core, core.turns, leg, end_costs, effort, max(1000, int(_LONG * core.arc_slots))
+        )
+        walks.append(walk or search_chains(core, leg, end_costs, effort))
+    return walks
 
 
 def auto(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
@@ -14,4 +44,5 @@ def auto(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
         return search_negative(core, leg, effort)
     if isinstance(core, TerrainCore):
         return search_terrain(core, leg, effort)
-    return search_both_ways(core, core.turns, leg, effort)
+    assert isinstance(core, NetworkCore)
+    return _search_network(core, leg, effort)

@@ -11,9 +11,11 @@ from aqspp.problem.face import Problem, core_of
 from aqspp.problem.graphs import Backward
 from aqspp.problem.terrain_core import TerrainCore
 from aqspp.problem.turns import BackwardTurns
+from aqspp.solvers.costs import arrivals, departures
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.network.bellman_ford import correct_labels, walks_from
 from aqspp.solvers.paper.aqd import ArcSearch
+from aqspp.solvers.query import is_same_stop
 from aqspp.solvers.reach import leading_to
 from aqspp.solvers.terrain.sweeps import Sweeps, sweeps_are_exact
 
@@ -61,10 +63,12 @@ def corridor(
     The least value is the optimum, and `inf` marks a node on no route. The shape is that of `costs_from`.
     """
     core = core_of(problem)
-    start, end = core.node_number(source, "source"), core.node_number(target, "target")
-    first_arcs, last_arcs = core.arcs_out(start), core.arcs_in(end)
-    starts = first_arcs, core.start_costs(first_arcs, start, start_heading)
-    ends = last_arcs, core.end_costs(last_arcs, end, end_heading)
+    start, end = core.stop(source, "source"), core.stop(target, "target")
+    starts, ends = departures(core, [start], start_heading)[1:], arrivals(core, [end], end_heading)[1:]
     costs = _through_nodes(core, starts, ends, Effort())
-    costs[[start, end]] = 0.0 if start == end else costs.min()
-    return costs.reshape(core.shape) if isinstance(core, TerrainCore) else costs
+    costs[[stop for stop in (start, end) if isinstance(stop, int)]] = (
+        0.0 if is_same_stop(start, end) else costs.min()
+    )
+    if core.penalty:  # a route that enters more closed roads than the best one does is no legal route
+        costs[costs > costs.min() + core.penalty / 2] = np.inf
+    return costs.reshape(core.shape) if isinstance(core, TerrainCore) else core.true_costs(costs)

@@ -6,8 +6,7 @@ displays and time limits act, and where arrays grow.
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from aqspp.kernels.cache import seconds_compiling
 from aqspp.problem.route import Stats
@@ -20,6 +19,17 @@ class LimitReached(Exception):
     """Says which limit."""
 
 
+class _Phase:
+    def __init__(self, phases: dict[str, float], name: str) -> None:
+        self._phases, self._name = phases, name
+
+    def __enter__(self) -> None:
+        self._started = time.perf_counter()
+
+    def __exit__(self, *_: object) -> None:
+        self._phases[self._name] = self._phases.get(self._name, 0.0) + time.perf_counter() - self._started
+
+
 class Effort:
     def __init__(self, seconds: float = math.inf, memory_bytes: float = math.inf) -> None:
         self.labels_settled = self.turns_scanned = self.nodes_settled = 0
@@ -29,13 +39,8 @@ class Effort:
         self._started = time.perf_counter()
         self._deadline = self._started + seconds - seconds_compiling()
 
-    @contextmanager
-    def phase(self, name: str) -> Iterator[None]:
-        started = time.perf_counter()
-        try:
-            yield
-        finally:
-            self.phases[name] = self.phases.get(name, 0.0) + time.perf_counter() - started
+    def phase(self, name: str) -> _Phase:
+        return _Phase(self.phases, name)
 
     def seconds_left(self) -> float:
         return self._deadline + seconds_compiling() - time.perf_counter()

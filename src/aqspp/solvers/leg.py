@@ -11,7 +11,7 @@ from aqspp.problem.core import Core
 from aqspp.problem.route import added_up
 from aqspp.solvers.effort import Effort
 
-NO_PARENT = -1
+NO_PARENT = NO_NODE = -1
 NO_ARCS = np.empty(0, np.int64)
 
 
@@ -29,6 +29,22 @@ class Outcome(NamedTuple):
     limit: str | None = None  # the one that ended the search
 
 
+class Trip(NamedTuple):
+    """A whole route."""
+
+    outcome: Outcome
+    heading_costs: tuple[float, float] = (0.0, 0.0)
+    shares: tuple[float, float] = (0.0, 1.0)  # how far along its first arc it starts, and its last it ends
+
+
+class StopArcs(NamedTuple):
+    """For each of some stops, the arcs by which routes leave or reach it, and what each adds."""
+
+    first: Ints
+    arcs: Ints
+    costs: Floats
+
+
 class Leg(NamedTuple):
     """A search finds the cheapest walk to each exit.
 
@@ -36,12 +52,15 @@ class Leg(NamedTuple):
     pays to start on that arc: so the turn at the waypoint is paid, and the whole route is optimal.
     """
 
-    source: int
+    source: int  # NO_NODE if the start arcs have several tails
     start_arcs: Ints
     start_costs: Floats  # paid before the arc
-    target: int
+    target: int  # the head of the end arcs or, with no source, of some of them
     end_arcs: Ints
     end_costs: Floats  # paid after the arc, by [end arc, exit]
+
+    def can_start(self) -> bool:
+        return min(self.start_costs.tolist(), default=np.inf) < np.inf
 
     def start_labels(self, core: Core) -> Floats:
         return self.start_costs + core.arc_costs(self.start_arcs)

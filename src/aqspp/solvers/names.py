@@ -15,6 +15,8 @@ SOLVERS = (*PAPER_SOLVERS, "auto", "BQP")
 TABLE_READERS = ("Lin", "aqD", "aqA*")
 #: `auto`, asked for a simple path.
 SIMPLE = "simple"
+#: What says why terrain has no route.
+DEAD_ENDS = "dead ends"
 _HOMES = {
     "Lin": ("aqspp.solvers.paper.lin", "lin"),
     "aqD": ("aqspp.solvers.paper.aqd", "aqd"),
@@ -23,6 +25,7 @@ _HOMES = {
     "aqA*+": ("aqspp.solvers.paper.aqastar", "aqastar_plus"),
     "auto": ("aqspp.solvers.auto", "auto"),
     "BQP": ("aqspp.solvers.simple.bqp", "solve_program"),
+    DEAD_ENDS: ("aqspp.solvers.terrain.dead_ends", "explain"),
     SIMPLE: ("aqspp.solvers.simple.relaxations", "cheapest_simple_path"),
 }
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,13 @@ from aqspp.memory import MB
 from aqspp.problem.arrays import as_number
 from aqspp.problem.core import Core
 from aqspp.problem.face import Problem, core_of
+from aqspp.problem.place import Place, Spot, Stop
 from aqspp.problem.route import Route, make_route
+from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
-from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Walk
-from aqspp.solvers.names import PAPER_SOLVERS, SIMPLE, TABLE_READERS, load_solver, solver_name
+from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Trip, Walk
+from aqspp.solvers.names import DEAD_ENDS, PAPER_SOLVERS, SIMPLE, TABLE_READERS, load_solver, solver_name
+from aqspp.solvers.places import arrival, departure, simple_between, walk_places
 from aqspp.solvers.stops import plan_legs, walk_legs
 
 
@@ -45,7 +48,7 @@ def solve(
     core = core_of(problem)
     _refuse_combinations(core, name, simple, waypoints, time_limit, memory_limit_mb)
     named = [("source", source), *(("waypoint", node) for node in waypoints), ("target", target)]
-    stops = [node for node, _ in groupby(core.node_number(node, role) for role, node in named)]
+    stops = _stops(core, named)
     seconds = math.inf if time_limit is None else as_number(time_limit, "time_limit", most=math.inf)
     megabytes = (
         math.inf if memory_limit_mb is None else as_number(memory_limit_mb, "memory_limit_mb", most=math.inf)
@@ -54,25 +57,94 @@ def solve(
         core.stored_turns()  # part of the problem, so not of the query's time
 
     effort = Effort(seconds, megabytes * MB)
-    legs = plan_legs(core, stops, start_heading, end_heading, effort)
-    if len(stops) == 1:
-        core.end_costs(core.arcs_in(stops[0]), stops[0], end_heading)  # checks the heading
-        return make_route(core, stops[0], NO_ARCS, 0.0, (0.0, 0.0), 0.0, effort.stats(name))
-    walk, lower_bound, limit = _run(core, legs, name, simple, effort)
+    headings, wants_simple = (start_heading, end_heading), simple or name == "BQP"
+    trip = _travel(core, stops, headings, name, simple, effort)
+    if trip.outcome.walk.cost == math.inf and not trip.outcome.limit:
+        moved = [
+            (role, (isinstance(node, Place) and core.joined_place(node, role)) or node)
+            for role, node in named
+        ]
+        if any(one[1] is not other[1] for one, other in zip(named, moved)):
+            named, stops = moved, _stops(core, moved)
+            trip = _travel(core, stops, headings, name, simple, effort)
+    walk, lower_bound, limit = trip.outcome
     if walk.cost == math.inf:
-        ends = "from {!r} to {!r}".format(*core.node_ids(np.array([stops[0], stops[-1]])))
+        ends = "from {} to {}".format(*(_shown(core, *named[end]) for end in (0, -1)))
         if limit:
-            raise LimitError(f"the {limit} was reached before any simple path {ends} was found", lower_bound)
-        kind = "simple path" if simple or name == "BQP" else "route"
-        raise NoRouteError(f"there is no {kind} {ends}{' through the waypoints' if waypoints else ''}")
+            raise LimitError(
+                f"the {limit} was reached before any simple path {ends} was found",
+                core.true_costs(lower_bound),
+            )
+        kind = "simple path" if wants_simple else "route"
+        message = f"there is no {kind} {ends}{' through the waypoints' if waypoints else ''}"
+        if isinstance(core, TerrainCore) and not wants_simple:
+            raise NoRouteError(message, lambda: load_solver(DEAD_ENDS)(core, stops, headings))
+        raise NoRouteError(message, lambda: core.why_no_route(stops))
     if waypoints:
         effort.upper_bound = None
-    headings = legs[0].cost_before(walk.arcs[0]), legs[-1].cost_after(walk.arcs[-1])
-    return make_route(core, stops[0], walk.arcs, walk.cost, headings, lower_bound, effort.stats(name))
+    places = [(role, node) for role, node in named if isinstance(node, Place)]
+    notes = [note for role, place in places if (note := core.move_note(place, role))]
+    if core.penalty and walk.cost > core.penalty / 2 and not waypoints:
+        notes += filter(None, [core.penalty_note(walk.arcs)])
+    first = int(core.ends(walk.arcs[:1])[0][0]) if isinstance(stops[0], Spot) else stops[0]
+    ends_of_trip = trip.heading_costs, trip.shares, tuple(place for _, place in places)
+    return make_route(
+        core, first, walk.arcs, walk.cost, lower_bound, effort.stats(name), *ends_of_trip, notes
+    )
+
+
+def stops_of(route: Route, given: list[Any]) -> list[Any]:
+    """The stops that a route was asked for, with each place where it had to move to."""
+    places = iter(route.places)
+    return [next(places) if isinstance(stop, Place) else stop for stop in given]
+
+
+def is_same_stop(one: Stop, other: Stop) -> bool:
+    if isinstance(one, Spot) and isinstance(other, Spot):
+        return np.array_equal(one.arcs, other.arcs) and np.array_equal(one.shares, other.shares)
+    return isinstance(one, int) and one == other
+
+
+def _stops(core: Core, named: list[tuple[str, Any]]) -> list[Stop]:
+    stops = [core.stop(node, role) for role, node in named]
+    return stops[:1] + [stop for last, stop in pairwise(stops) if not is_same_stop(last, stop)]
+
+
+def _shown(core: Core, role: str, node: Any) -> str:
+    return (
+        str(node)
+        if isinstance(node, Place)
+        else repr(core.node_ids(np.array([core.node_number(node, role)]))[0])
+    )
+
+
+def _travel(
+    core: Core, stops: list[Stop], headings: tuple[Any, Any], name: str, simple: bool, effort: Effort
+) -> Trip:
+    if len(stops) == 1:
+        leaving, _ = (
+            departure(core, stops[0], headings[0]),
+            arrival(core, stops[0], headings[1]),
+        )  # check the headings
+        if isinstance(stops[0], Spot):
+            return Trip(Outcome(Walk(0.0, leaving.arcs[:1]), 0.0), shares=(leaving.shares.item(0),) * 2)
+        return Trip(Outcome(Walk(0.0, NO_ARCS), 0.0))
+    nodes = [stop for stop in stops if isinstance(stop, int)]
+    if len(nodes) < len(stops):
+        if simple or name == "BQP":
+            return simple_between(core, stops, headings, lambda leg: _run(core, [leg], name, simple, effort))
+        return walk_places(core, stops, headings, load_solver(name), effort)
+    legs = plan_legs(core, nodes, *headings, effort)
+    outcome = _run(core, legs, name, simple, effort)
+    if (headings[0] is None and headings[1] is None) or outcome.walk.cost == math.inf:
+        return Trip(outcome)
+    return Trip(
+        outcome, (legs[0].cost_before(outcome.walk.arcs[0]), legs[-1].cost_after(outcome.walk.arcs[-1]))
+    )
 
 
 def _run(core: Core, legs: list[Leg], name: str, simple: bool, effort: Effort) -> Outcome:
-    if not legs or not (legs[0].start_costs < np.inf).any():
+    if not legs or not legs[0].can_start():
         return Outcome(NO_WALK, math.inf)
     if name == "BQP":
         return load_solver(name)(core, legs[0], effort)

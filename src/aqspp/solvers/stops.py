@@ -21,6 +21,13 @@ def plan_legs(
     """
     first_arcs = core.arcs_out(stops[0])
     first_costs = core.start_costs(first_arcs, stops[0], start_heading)
+    if (
+        len(stops) == 2 and end_heading is None
+    ):  # the usual query, where these few calls are much of a short one
+        end_arcs = core.arcs_in(stops[1])
+        return [Leg(stops[0], first_arcs, first_costs, stops[1], end_arcs, np.zeros((len(end_arcs), 1)))] * (
+            len(end_arcs) > 0
+        )
     legs: list[Leg] = []
     for source, target in reversed(list(pairwise(stops))):
         end_arcs = core.arcs_in(target)
@@ -46,7 +53,7 @@ def walk_legs(core: Core, legs: list[Leg], search: Search, effort: Effort) -> Wa
     for leg in legs:
         if found:
             leg = leg._replace(start_costs=np.array([walk.cost for walk in found[-1]]))
-        if not (leg.start_costs < np.inf).any():
+        if not leg.can_start():
             return NO_WALK
         found.append(search(core, leg, effort))
     cost, arcs = found.pop()[0]

@@ -27,7 +27,10 @@ def _explored(terrain: TerrainCore) -> dict[str, np.ndarray]:
     effort = Effort()
     leg = plan_legs(terrain, stops, None, None, effort)[0]
     starts, explored = (leg.start_arcs, leg.start_labels(terrain)), {}
-    for name, bound in (("aqD", NO_BOUND), ("aqA*", search_backward(terrain, leg.target, effort)[0])):
+    for name, bound in (
+        ("aqD", NO_BOUND),
+        ("aqA*", search_backward(terrain, np.array([leg.target]), effort)[0]),
+    ):
         search = ArcSearch(terrain, terrain.turns, *starts, effort, bound)
         search.finish(leg)
         explored[name] = np.isin(

@@ -36,18 +36,21 @@ def _terrain(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
 def _file(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
     from aqspp.experiments.running.instances import read_file
     from aqspp.geo.endpoints import locate
+    from aqspp.geo.placed_network import PlacedNetworkCore
     from aqspp.problem.face import core_of
+    from aqspp.problem.place import Place
     from aqspp.solvers.costs import costs_from
 
     problem = read_file(params)
     core = core_of(problem)
     if "pair" in params:
-        ends = (
-            locate(core, end, role) if isinstance(end, str) else end
-            for end, role in zip(params["pair"], ("source", "target"))
-        )
-        source, target = (core.node_number(end, role) for end, role in zip(ends, ("source", "target")))
-        return {"source": source, "target": target}
+        ends = {}
+        for end, role in zip(params["pair"], ("source", "target")):
+            end = locate(core, end, role) if isinstance(end, str) else end
+            if isinstance(end, Place) and isinstance(core, PlacedNetworkCore):
+                end = core.node_near(*end.point, role)
+            ends[role] = core.node_number(end, role)
+        return ends
     for _ in range(10_000):
         source = int(rng.random() * core.node_count)
         if len(core.arcs_out(source)):

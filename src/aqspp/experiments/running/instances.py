@@ -59,7 +59,7 @@ def _model(params: dict[str, Any], *others: str) -> dict[str, Any]:
 def read_file(params: dict[str, Any]) -> Problem[Core]:
     from aqspp.formats.reading import read_problem
 
-    return read_problem(Path(params["path"]), **_model(params, "path", "pair", "digest"))
+    return read_problem([Path(params["path"])], **_model(params, "path", "pair", "digest"))
 
 
 def load(family: str, params: dict[str, Any], path: Path) -> Query:

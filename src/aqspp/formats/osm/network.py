@@ -1,146 +1,179 @@
 """OpenStreetMap extracts as road networks: an arc for each segment of a way, its cost in seconds."""
 
 import math
-from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.extras import import_extra
-from aqspp.formats.osm import car_profile
-from aqspp.formats.osm.restrictions import Relation, Roads, banned_sequences
-from aqspp.formats.text import read_utf8, require_file
+from aqspp.formats.osm.car_profile import CLOSED, LOCAL, OPEN
+from aqspp.formats.osm.extract import Extract, read_extract
+from aqspp.formats.osm.restrictions import Roads, apply_restrictions
+from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import offsets
 from aqspp.geo.roads import RoadCore
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import as_number, as_u_turn_cost
 from aqspp.problem.geometry import deflection
 from aqspp.problem.graphs import turn_pairs
-from aqspp.problem.sequences import TurnList
+from aqspp.problem.sequences import Sequences, TurnList
 
 SECONDS_A_RADIAN = 4.0
-_DEAD_END_SECONDS = 30.0
+_U_TURN_SECONDS = 30.0
 
 
-class _Extract(NamedTuple):
-    ways: dict[int, list[int]]  # those open to cars
-    speeds: list[tuple[float, float]]
-    named_ways: dict[int, list[int]]  # those that a restriction names and the file holds
-    relations: list[Relation]
-    points: dict[int, tuple[float, float]]
-    barriers: list[int]
+class _Map(NamedTuple):
+    """Arcs are in order of tail."""
+
+    node_ids: Ints
+    points: Floats
+    is_cut: NDArray[np.bool_]  # by node: the road goes on, and the file does not
+    tails: Ints
+    heads: Ints
+    ways: Ints  # the way's place in the extract
+    access: Ints
+    seconds: Floats
+    bearings: Floats
 
 
-def _source(osmium: Any, path: Path) -> Any:
-    """The format is told from the content. XML in UTF-16 or with a mark is left to the XML parser."""
-    with path.open("rb") as file:
-        start = file.read(32)
-    kind = "pbf" if b"OSMHeader" in start or path.suffix.lower() == ".pbf" else "osm"
-    if start.startswith(b"\x1f\x8b"):
-        read_utf8(path)  # libosmium would take a truncated archive for a whole one
-    packing = ".gz" if start.startswith(b"\x1f\x8b") else ".bz2" if start.startswith(b"BZh") else ""
-    return osmium.io.File(str(path.resolve()), kind + packing)
-
-
-def _scan(path: Path) -> _Extract:
-    osmium = import_extra("osmium", "reading OpenStreetMap")
-    extract = _Extract({}, [], {}, [], {}, [])
-    source = _source(osmium, path)
-    for relation in osmium.FileProcessor(source, osmium.osm.RELATION):
-        if relation.tags.get("type", "").partition(":")[0] == "restriction":
-            members = [(member.role, member.type, member.ref) for member in relation.members]
-            extract.relations.append(Relation(dict(relation.tags), members))
-    named = {member for relation in extract.relations for _, kind, member in relation.members if kind == "w"}
-    for way in osmium.FileProcessor(source, osmium.osm.WAY):
-        if way.id in named:
-            extract.named_ways[way.id] = [node.ref for node in way.nodes]
-        if (
-            "highway" in way.tags
-            and way.id not in extract.ways
-            and len(way.nodes) > 1
-            and any(speeds := car_profile.speeds(dict(way.tags)))
-        ):
-            extract.ways[way.id] = [node.ref for node in way.nodes]
-            extract.speeds.append(speeds)
-    wanted = set(chain.from_iterable(extract.ways.values()))
-    for node in osmium.FileProcessor(source, osmium.osm.NODE):
-        if node.id in wanted and node.location.valid():
-            extract.points[node.id] = node.lon, node.lat
-            if "barrier" in node.tags and car_profile.blocks_cars(dict(node.tags)):
-                extract.barriers.append(node.id)
-    return extract
-
-
-def _turn_costs(
-    tails: Ints, heads: Ints, bearings: Floats, is_barrier: Any, turn_weight: float, u_turn_cost: float | None
-) -> TurnList:
-    """Arcs are in order of tail. Bends cost time at junctions only: elsewhere they are the road's shape."""
-    before, after = turn_pairs(tails, heads, len(is_barrier))
-    links = np.unique(np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads))
-    neighbours = np.bincount(np.concatenate((links >> 32, links & 0xFFFFFFFF)), minlength=len(is_barrier))
-    at = heads[before]
-    is_junction, is_dead_end = neighbours[at] > 2, (np.bincount(before)[before] == 1) | is_barrier[at]
-    costs = np.where(
-        is_barrier[at], np.inf, turn_weight * is_junction * deflection(bearings[before], bearings[after])
+def _map_of(extract: Extract, path: Path) -> _Map:
+    """Every pair of consecutive nodes of every way, there and back."""
+    ids, is_known = extract.references, ~np.isnan(extract.points[:, 0])
+    ways = np.repeat(np.arange(len(extract.sizes)), extract.sizes)
+    is_pair = ways[1:] == ways[:-1]
+    starts = np.flatnonzero(is_pair & is_known[1:] & is_known[:-1] & (ids[1:] != ids[:-1]))
+    if not len(starts):
+        lacks_nodes = len(ids) and not is_known.any()
+        raise InputError(
+            f"{path} holds "
+            + ("roads without their nodes" if lacks_nodes else "no roads that are open to cars")
+        )
+    speeds, access, _, durations = map(np.array, zip(*extract.roads))
+    east, north = offsets(extract.points[starts], extract.points[starts + 1], is_lonlat=True)
+    lengths, owners = np.hypot(east, north), ways[starts]
+    # A ferry's duration is for its whole way, so it says nothing of one that is cut.
+    whole, totals = np.bincount(ways, ~is_known) == 0, np.bincount(owners, lengths, len(durations))
+    timed = (durations > 0) & whole & (totals > 0)
+    speeds = speeds.astype(float) / 3.6
+    speeds[timed] = (totals[timed] / durations[timed])[:, None]
+    is_used = np.zeros(len(ids), np.bool_)
+    is_used[starts] = is_used[starts + 1] = True
+    nodes = np.full(len(ids), -1, np.int32)
+    node_ids, nodes[is_used] = np.unique(ids[is_used], return_inverse=True)
+    points, is_cut = np.empty((len(node_ids), 2)), np.zeros(len(node_ids) + 1, np.bool_)
+    points[nodes[is_used]] = extract.points[is_used]
+    is_cut[nodes[:-1][is_pair & ~is_known[1:]]] = is_cut[nodes[1:][is_pair & ~is_known[:-1]]] = True
+    if extract.box:
+        is_cut[:-1] |= ((points < extract.box[:2]) | (points > extract.box[2:])).any(axis=1)
+    sides, segments = np.nonzero(access[owners].T)
+    order = np.argsort(nodes[starts[segments] + sides], kind="stable")
+    sides, segments = sides[order], segments[order]
+    ends, own, signs = (
+        (nodes[starts[segments] + sides], nodes[starts[segments] + 1 - sides]),
+        owners[segments],
+        1 - 2 * sides,
     )
-    at_dead_end, at_junction = (_DEAD_END_SECONDS, math.inf) if u_turn_cost is None else (u_turn_cost,) * 2
-    turning_back = np.where(is_dead_end, at_dead_end, np.where(is_junction, at_junction, np.inf))
-    costs = np.where(tails[before] == heads[after], turning_back, costs)
-    return TurnList(
-        before[costs != 0].astype(np.int32), after[costs != 0].astype(np.int32), costs[costs != 0]
+    bearings = np.arctan2(signs * east[segments], signs * north[segments])
+    return _Map(
+        node_ids,
+        points,
+        is_cut[:-1],
+        *ends,
+        own,
+        access[own, sides],
+        lengths[segments] / speeds[own, sides],
+        bearings,
     )
 
 
-def read_osm(path: Path, turn_weight: float, u_turn_cost: float | None, restrictions: bool) -> RoadCore:
-    require_file(path)
-    try:
-        extract = _scan(path)
-    except InputError:
-        raise
-    except Exception as error:  # pyosmium's failures share no base class
-        raise InputError(f"{path} is truncated, or is not OpenStreetMap data: {error}") from None
-    # Every pair of consecutive nodes of every way, there and back.
-    sizes = [len(nodes) for nodes in extract.ways.values()]
-    refs = np.fromiter(chain.from_iterable(extract.ways.values()), np.int64)
-    ways = np.repeat(np.array(list(extract.ways), np.int64), sizes)
-    speeds = np.repeat(np.reshape(extract.speeds, (-1, 2)), sizes, axis=0)
-    is_known = np.isin(refs, list(extract.points))
-    starts = np.flatnonzero((ways[1:] == ways[:-1]) & is_known[1:] & is_known[:-1] & (refs[1:] != refs[:-1]))
-    there, back = starts[speeds[starts, 0] > 0], starts[speeds[starts, 1] > 0]
-    if not len(there) + len(back):
-        raise InputError(f"{path} holds no roads that are open to cars")
-    node_ids, ends = np.unique(refs[np.concatenate((there, back + 1, there + 1, back))], return_inverse=True)
-    order = np.argsort(ends[: len(ends) // 2], kind="stable")
-    tails, heads = ends.reshape(2, -1)[:, order]
-    way_ids = ways[np.concatenate((there, back))][order]
-    metres_a_second = np.concatenate((speeds[there, 0], speeds[back, 1]))[order] / 3.6
+def _turns(
+    roads: _Map, gates: Ints, allowed: set[tuple[int, int]], turn_weight: float, u_turn_cost: float | None
+) -> tuple[TurnList, NDArray[np.bool_]]:
+    """Every turn, and whether it enters ground that is closed to through traffic.
 
-    points = np.array([extract.points[node] for node in node_ids.tolist()])
-    east, north = offsets(points[tails], points[heads], is_lonlat=True)
-    turns = _turn_costs(
-        tails, heads, np.arctan2(east, north), np.isin(node_ids, extract.barriers), turn_weight, u_turn_cost
-    )
-    near = [node for way in extract.named_ways for node in extract.ways.get(way, ())]
-    arcs = np.flatnonzero(np.isin(node_ids[tails], near))
-    rows = zip(
-        *(column.tolist() for column in (arcs, way_ids[arcs], node_ids[tails[arcs]], node_ids[heads[arcs]]))
-    )
-    banned, note = banned_sequences(extract.relations, Roads(extract.ways, extract.named_ways, rows))
-    if not restrictions:
-        banned, note = set(), "turn restrictions: ignored"
-    turns = TurnList.joined(
-        turns, TurnList.of([(path[0], path[1], math.inf) for path in banned if len(path) == 2])
-    )
-    sequences = dict.fromkeys(sorted(path for path in banned if len(path) > 2), math.inf)
+    Bends cost time at junctions only: elsewhere they are the road's shape.
+    """
+    tails, heads, count = roads.tails, roads.heads, len(roads.node_ids)
+    before, after = turn_pairs(tails, heads, count)
+    links = np.sort(np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads))
+    links = links[np.diff(links, prepend=-1) > 0]
+    is_junction = np.bincount(np.concatenate((links >> 32, links & 0xFFFFFFFF)), minlength=count) > 2
+    at, costs = heads[before], np.zeros(len(before))
+    bends = np.flatnonzero(is_junction[at])
+    costs[bends] = turn_weight * deflection(roads.bearings[before[bends]], roads.bearings[after[bends]])
+    costs[(gates == CLOSED)[at]] = np.inf
+    is_back, is_local = tails[before] == heads[after], roads.access == LOCAL
+    is_entry = (is_local[after] | ((gates == LOCAL)[at] & ~is_back)) & ~is_local[before]
+    # A public road also ends where all that goes on from it is private.
+    ways_on = np.bincount(before[~is_back & ~is_entry & (costs < np.inf)], minlength=len(tails))
+    back = np.flatnonzero(is_back)
+    may_turn = (ways_on[before[back]] == 0) & ~roads.is_cut[at[back]]
+    if u_turn_cost is not None:
+        may_turn |= is_junction[at[back]]
+    may_turn |= np.isin(before[back] << 32 | after[back], [arc << 32 | onward for arc, onward in allowed])
+    costs[back] = np.where(may_turn, _U_TURN_SECONDS if u_turn_cost is None else u_turn_cost, np.inf)
+    return TurnList(before, after, costs), is_entry
 
-    costs = np.hypot(east, north) / metres_a_second
-    network = RoadCore(tails, heads, costs, len(node_ids), turns, sequences, node_ids, way_ids)
-    network.coordinates, network.turn_weight = points, turn_weight
-    network.u_turn_cost = math.inf if u_turn_cost is None else u_turn_cost
-    cut = len(np.unique(ways[~is_known]))
-    network.notes = (
-        note,
-        *([f"{cut} roads name nodes that the file lacks, and are cut there"] if cut else []),
+
+def _penalty(seconds: Floats, *turn_costs: Any) -> float:
+    """A power of two that is over twice the cost of driving every arc and making 1,024 of the dearest
+    turn.
+    """
+    dearest = max(np.abs(costs[np.isfinite(costs)]).max(initial=0) for costs in map(np.asarray, turn_costs))
+    return 2.0 ** math.ceil(math.log2(2 * (seconds.sum() + 1024 * dearest) + 1))
+
+
+def read_osm(
+    path: Path,
+    decoding: Decoding,
+    turns: Any = None,
+    turn_weight: float = SECONDS_A_RADIAN,
+    u_turn_cost: float | None = None,
+    ignore_restrictions: bool = False,
+) -> RoadCore:
+    turn_weight = as_number(turn_weight, "turn_weight", most=1e250)
+    u_turn_cost = None if u_turn_cost is None else as_u_turn_cost(u_turn_cost)
+    extract = read_extract(path)
+    roads = _map_of(extract, path)
+    way_ids, node_ids = extract.way_ids[roads.ways], roads.node_ids
+    named = Roads(
+        extract.way_ids, extract.sizes, extract.references, node_ids, roads.tails, roads.heads, way_ids
     )
-    return network
+    banned, u_turns, note = apply_restrictions([] if ignore_restrictions else extract.relations, named)
+    paths: Sequences = {}
+    if turns is not None:
+        from aqspp.formats.osm.user_turns import user_turns
+
+        paths = user_turns(turns, named, decoding)
+    paths |= dict.fromkeys(sorted(banned), math.inf)
+    gates, gate_ids = np.full(len(node_ids), OPEN), np.array(list(extract.gates), np.int64)
+    is_on_road = np.isin(gate_ids, node_ids)
+    gates[np.searchsorted(node_ids, gate_ids[is_on_road])] = np.array(list(extract.gates.values()), int)[
+        is_on_road
+    ]
+    every, is_entry = _turns(roads, gates, u_turns, turn_weight, u_turn_cost)
+    is_local = roads.access == LOCAL
+    penalty = (
+        _penalty(roads.seconds, every.costs, list(paths.values()))
+        if is_entry.any() or is_local.any()
+        else 0.0
+    )
+    every.costs[is_entry] += penalty
+    pairs = TurnList.of([(path[0], path[1], cost) for path, cost in paths.items() if len(path) == 2])
+    listed = TurnList.joined(TurnList._make(column[every.costs != 0] for column in every), pairs)
+    sequences = {path: cost for path, cost in paths.items() if len(path) > 2}
+    core = RoadCore(
+        roads.tails, roads.heads, roads.seconds, len(node_ids), listed, sequences, node_ids, way_ids
+    )
+    core.coordinates, core.is_local, core.penalty = roads.points, is_local, penalty
+    core.is_no_stop = np.array([road.is_no_stop for road in extract.roads])[roads.ways]
+    core.turn_weight, core.u_turn_cost = turn_weight, math.inf if u_turn_cost is None else u_turn_cost
+    cut = np.count_nonzero(
+        np.add.reduceat(np.isnan(extract.points[:, 0]), np.cumsum(extract.sizes) - extract.sizes)
+    )
+    notes = ["turn restrictions: ignored" if ignore_restrictions else note] * bool(extract.relations)
+    notes += [f"{cut} roads name nodes that the file lacks, and are cut there"] * bool(cut)
+    core.notes = (*notes, *extract.notes, *decoding.notes)
+    return core

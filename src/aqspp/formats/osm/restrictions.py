@@ -1,13 +1,18 @@
 """OpenStreetMap's turn restrictions, as sequences of arcs that may not be driven."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from aqspp.formats.osm.car_profile import CAR_CLASSES
+from aqspp.kernels.arrays import Ints
 
 _NO_ARC = -1
+_CLOSED = "on roads or directions closed to cars"
+Path = tuple[int, ...]
 
 
 class Relation(NamedTuple):
@@ -19,34 +24,53 @@ class Relation(NamedTuple):
 
 
 class Roads:
-    """The open arcs of the ways that restrictions name, and all arcs out of their nodes, by OSM's ids."""
+    """The ways that are open to cars and their arcs, by OpenStreetMap's ids. Arcs are in order of tail."""
 
     def __init__(
-        self,
-        ways: dict[int, list[int]],
-        all_ways: dict[int, list[int]],
-        arcs: Iterator[tuple[int, int, int, int]],
+        self, ways: Ints, sizes: Ints, references: Ints, nodes: Ints, tails: Ints, heads: Ints, arc_ways: Ints
     ) -> None:
-        self.ways, self.all_ways = ways, all_ways
-        self.leaving: dict[int, list[int]] = defaultdict(list)
-        self.entering: dict[int, list[int]] = defaultdict(list)
-        self.way: dict[int, int] = {}
-        self.tail: dict[int, int] = {}
-        self.head: dict[int, int] = {}
-        for arc, way, tail, head in arcs:
-            self.way[arc], self.tail[arc], self.head[arc] = way, tail, head
-            self.leaving[tail].append(arc)
-            self.entering[head].append(arc)
+        self._rows, self._first = dict(zip(ways.tolist(), range(len(ways)))), np.append(0, np.cumsum(sizes))
+        self._references, self._tails, self._heads, self._ways = (
+            references,
+            nodes[tails],
+            nodes[heads],
+            arc_ways,
+        )
+
+    def nodes(self, way: int) -> list[int]:
+        """Empty if the file lacks the way, or it is closed to cars."""
+        row = self._rows.get(way)
+        return [] if row is None else self._references[self._first[row] : self._first[row + 1]].tolist()
+
+    def leaving(self, node: int) -> range:
+        return range(self._tails.searchsorted(node), self._tails.searchsorted(node, "right"))
+
+    def way(self, arc: int) -> int:
+        return self._ways.item(arc)
+
+    def head(self, arc: int) -> int:
+        return self._heads.item(arc)
+
+    def is_u_turn(self, arc: int, onward: int) -> bool:
+        return self._tails[arc] == self._heads[onward]
+
+    def between(self, tail: int, head: int, way: int | None = None) -> list[int]:
+        return [arc for arc in self.leaving(tail) if self.head(arc) == head and way in (None, self.way(arc))]
+
+    def entering(self, node: int, way: int) -> list[int]:
+        beside = {
+            one if other == node else other
+            for one, other in pairwise(self.nodes(way))
+            if node in (one, other)
+        }
+        return [arc for tail in sorted(beside) for arc in self.between(tail, node, way)]
 
     def along(self, nodes: list[int], way: int) -> list[int] | None:
-        steps = [
-            [arc for arc in self.leaving[tail] if (self.way[arc], self.head[arc]) == (way, head)]
-            for tail, head in pairwise(nodes)
-        ]
+        steps = [self.between(tail, head, way) for tail, head in pairwise(nodes) if tail != head]
         return [arcs[0] for arcs in steps] if all(steps) else None
 
 
-class _Skipped(Exception):
+class Skipped(Exception):
     """Says why."""
 
 
@@ -54,20 +78,15 @@ def _kind(relation: Relation) -> str:
     tags = relation.tags
     keys = [f"restriction:{name}" for name in CAR_CLASSES] + ["restriction"]
     kind = next((tags[key] for key in keys if key in tags), None)
-    if kind is None:
-        is_conditional = any(f"{key}:conditional" in tags for key in keys)
-        is_for_others = any(key.startswith("restriction:") for key in tags)
-        raise _Skipped(
-            "only at certain times"
-            if is_conditional
-            else "not for cars"
-            if is_for_others
-            else "of an unknown kind"
-        )
-    if {name.strip() for name in tags.get("except", "").split(";")} & set(CAR_CLASSES):
-        raise _Skipped("not for cars")
-    if not kind.startswith(("no_", "only_")) or kind.endswith("_on_red"):
-        raise _Skipped("of an unknown kind")
+    excepted = {name.strip() for name in tags.get("except", "").split(";")}
+    if tags["type"] not in keys or excepted & set(CAR_CLASSES):
+        raise Skipped("not for cars")
+    if kind is None and any(f"{key}:conditional" in tags for key in keys):
+        raise Skipped("only at certain times")
+    if kind is None and any(key.startswith("restriction:") for key in tags):
+        raise Skipped("not for cars")
+    if kind is None or not kind.startswith(("no_", "only_")) or kind.endswith("_on_red"):
+        raise Skipped("of an unknown kind")
     return kind
 
 
@@ -76,66 +95,70 @@ def _crossings(roads: Roads, start: int, ways: list[int]) -> Iterator[tuple[list
     if not ways:
         yield [], start
     for way in ways:
-        for nodes in (roads.ways[way], roads.ways[way][::-1]):
+        for nodes in (roads.nodes(way), roads.nodes(way)[::-1]):
             if nodes[0] == start:
                 for rest, end in _crossings(roads, nodes[-1], [other for other in ways if other != way]):
                     arcs = roads.along(nodes, way)
                     yield (None if arcs is None or rest is None else arcs + rest), end
 
 
-def _named_paths(relation: Relation, roads: Roads, kind: str) -> list[tuple[int, ...]]:
+def named_paths(relation: Relation, roads: Roads, kind: str) -> list[Path]:
     """The arcs that the relation names, from the last of `from` to the first of `to`."""
     sources, targets = relation.ids("from", "w"), relation.ids("to", "w")
-    via_nodes, via_ways = relation.ids("via", "n"), relation.ids("via", "w")
-    if not (sources and targets and (via_nodes or via_ways)) or not roads.all_ways.keys() >= {
-        *sources,
-        *targets,
-        *via_ways,
-    }:
-        raise _Skipped("incomplete")
-    sources = [way for way in sources if way in roads.ways]
-    if not (sources and all(way in roads.ways for way in via_ways)):
-        raise _Skipped("on roads or directions closed to cars")
+    via_nodes, via_ways, is_only = (
+        relation.ids("via", "n"),
+        relation.ids("via", "w"),
+        kind.startswith("only_"),
+    )
+    if not (sources and targets and (via_nodes or via_ways)):
+        raise Skipped("incomplete")
+    # An only_* whose one way on is closed or cut off still bans the others.
+    has_exit = any(map(roads.nodes, targets))
+    if not (any(map(roads.nodes, sources)) and all(map(roads.nodes, via_ways)) and (has_exit or is_only)):
+        raise Skipped("incomplete or on roads closed to cars")
     paths, is_joined = [], False
     for source in sources:
-        ends = dict.fromkeys(roads.ways[way][end] for way in via_ways for end in (0, -1))
-        for start in (node for node in ends or via_nodes[:1] if node in roads.ways[source]):
+        ends = dict.fromkeys(roads.nodes(way)[end] for way in via_ways for end in (0, -1))
+        for start in (node for node in ends or via_nodes[:1] if node in roads.nodes(source)):
             for middle, end in _crossings(roads, start, via_ways):
-                joins = any(end in roads.all_ways[target] for target in targets)
+                joins = not has_exit or any(end in roads.nodes(target) for target in targets)
                 is_joined |= joins
-                firsts = [
-                    arc for arc in roads.entering[start] if roads.way[arc] == source and middle is not None
-                ]
-                lasts = [arc for arc in roads.leaving[end] if roads.way[arc] in targets]
-                if joins and not lasts and kind.startswith("only_"):
-                    lasts = [_NO_ARC]  # the one way on is closed to cars, and the others stay banned
-                paths += [(first, *(middle or ()), last) for first in firsts for last in lasts]
+                lasts = [arc for arc in roads.leaving(end) if roads.way(arc) in targets] or [_NO_ARC] * (
+                    joins and is_only
+                )
+                if middle is not None:
+                    paths += [
+                        (first, *middle, last) for first in roads.entering(start, source) for last in lasts
+                    ]
     if kind.endswith("u_turn") and sources == targets and not via_ways:  # not straight on along the same way
-        paths = [(first, last) for first, last in paths if roads.head.get(last) in (None, roads.tail[first])]
+        paths = [(first, last) for first, last in paths if last == _NO_ARC or roads.is_u_turn(first, last)]
     if not paths:
-        raise _Skipped(
-            "on roads or directions closed to cars" if is_joined else "with members that do not join"
-        )
+        raise Skipped(_CLOSED if is_joined else "with members that do not join")
     return paths
 
 
-def banned_sequences(relations: list[Relation], roads: Roads) -> tuple[set[tuple[int, ...]], str]:
-    """The bans, and a sentence that counts the restrictions applied and skipped."""
-    banned: set[tuple[int, ...]] = set()
+def apply_restrictions(
+    relations: list[Relation], roads: Roads
+) -> tuple[set[Path], set[tuple[int, int]], str]:
+    """The bans, the U-turns that are the only way on, and a sentence that counts the restrictions."""
+    banned: set[Path] = set()
+    u_turns: set[tuple[int, int]] = set()
     skipped: Counter[str] = Counter()
     for relation in relations:
         try:
             kind = _kind(relation)
-            paths = _named_paths(relation, roads, kind)
-        except _Skipped as reason:
+            paths = named_paths(relation, roads, kind)
+        except Skipped as reason:
             skipped[str(reason)] += 1
             continue
         if kind.startswith("no_"):
             banned.update(paths)
             continue
+        if kind == "only_u_turn":
+            u_turns.update((path[-2], path[-1]) for path in paths if path[-1] != _NO_ARC)
         allowed = {path[:length] for path in paths for length in range(1, len(path) + 1)}
         for begun in allowed - set(paths):
-            banned.update({(*begun, arc) for arc in roads.leaving[roads.head[begun[-1]]]} - allowed)
+            banned.update({(*begun, arc) for arc in roads.leaving(roads.head(begun[-1]))} - allowed)
     reasons = ", ".join(f"{count} {reason}" for reason, count in skipped.most_common())
     counts = f"turn restrictions: {len(relations) - skipped.total()} applied, {skipped.total()} skipped"
-    return banned, counts + (f" ({reasons})" if reasons else "")
+    return banned, u_turns, counts + (f" ({reasons})" if reasons else "")

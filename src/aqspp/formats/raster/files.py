@@ -1,115 +1,101 @@
-"""One band of a raster file, with its place on the ground."""
+"""One band of a raster file. Its header is read at once, and its cells a window at a time."""
 
 import re
 import warnings
 import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
 import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.formats.text import read_text, require_file
+from aqspp.formats.raster.ascii_grid import is_ascii_grid, parse_ascii_grid
+from aqspp.formats.text import Decoding, as_utf8, first_bytes, read_text, read_utf8, require_file
 from aqspp.geo.coordinates import parse_crs
+from aqspp.geo.placement import Placement, Window
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import as_numbers
 
-_BYTES_A_CELL = 28  # the band, its mask and the terrain's own copy
+#: What to look for in an archive, the likeliest first.
+_MEMBERS = r"\.(hgt|tiff?)", r"\.(asc|img|bil|flt|nc|dem|dt[012]|grd|sdat|bt|xyz|jp2)|(?<=hdr)\.adf", r"\.txt"
+_HEIGHT_NAMES = "elevation", "elev", "dem", "z", "height", "altitude", "topo", "band1"
 
 
-class Raster(NamedTuple):
-    values: Floats  # NaN where there is no data
-    transform: Floats | None = None  # from (column, row, 1) to (x, y)
-    crs: Any = None
+class Band(NamedTuple):
+    name: str
+    placement: Placement
+    read: Callable[[Window], Floats]  # values as stored; NaN where the file says that there are none
+    scale: float = 1.0
+    offset: float = 0.0
     unit: str = ""
+    is_paletted: bool = False
     notes: tuple[str, ...] = ()
 
 
-def _require_room(path: Path, rows: int, columns: int) -> None:
-    require_memory(
-        _BYTES_A_CELL * rows * columns, f"{path}, with {rows:,} x {columns:,} cells,", "crop or coarsen it"
-    )
-
-
-def _read_npy(path: Path) -> Raster:
+def _open_npy(path: Path) -> Band:
     try:
         stored = np.load(path, mmap_mode="r", allow_pickle=False)
     except (ValueError, OSError, EOFError):
         raise InputError(f"{path} is truncated, or is not a NumPy array of numbers") from None
-    _require_room(path, *as_numbers(stored, str(path), dimensions=2).shape)
-    return Raster(np.array(stored, np.float64))
+    shape: Any = as_numbers(stored, str(path), dimensions=2).shape
+    return Band(path.name, Placement(shape), lambda window: np.array(stored[window.slices], np.float64))
 
 
-def _read_ascii(path: Path) -> Raster:
-    """GDAL would read a misspelt value as 0, and takes neither UTF-16 nor a byte-order mark."""
-    lines = read_text(path).replace(",", ".").replace("\u2212", "-").split("\n")
-    header: dict[str, float] = {}
-    rows: list[Floats] = []
-    for number, line in enumerate(lines, 1):
-        fields = line.split()
-        is_heading = not rows and fields and re.match("(?!nan|inf)[a-z]", fields[0].lower())
+def _open_ascii(path: Path, text: bytes, projection: str | None, gdal_name: str) -> Band:
+    values, transform = parse_ascii_grid(text.decode(), str(path))
+    crs, unit, notes = None, "", []
+    if projection is not None:
         try:
-            if is_heading and (header or fields[0].lower() in ("ncols", "nrows")):
-                header[fields[0].lower()] = float(" ".join(fields[1:]))
-            elif fields and header:
-                rows.append(np.array(fields, np.float64))
-        except ValueError as error:
-            raise InputError(f"{path}, line {number}: {error}") from None
-    width, height = (header.get(key, header.get("cellsize", 0)) for key in ("dx", "dy"))
-    shape = header.get("nrows", 0), header.get("ncols", 0)
-    if not all(0 < value < np.inf for value in (*shape, width, height)):
-        raise InputError(f"{path}: an ESRI ASCII grid starts with ncols, nrows and cellsize, all above 0")
-    values = np.concatenate([np.empty(0), *rows])
-    if len(values) != shape[0] * shape[1]:
-        raise InputError(
-            f"{path}, line {len(lines)}: {len(values):,} values fill no grid of "
-            f"{shape[0]:g} x {shape[1]:g}; is the file truncated?"
-        )
-    values[values == header.get("nodata_value", -9999)] = np.nan
-    left = header.get("xllcorner", header.get("xllcenter", width / 2) - width / 2)
-    bottom = header.get("yllcorner", header.get("yllcenter", height / 2) - height / 2)
-    projection = path.with_suffix(".prj")
-    crs = parse_crs(read_text(projection), str(projection)) if projection.exists() else None
-    transform = np.array([[width, 0, left], [0, -height, bottom + height * shape[0]]])
-    return Raster(values.reshape(int(shape[0]), -1), transform, crs)
+            crs = parse_crs(projection)
+        except InputError:  # GDAL also knows Arc/Info's older form
+            try:
+                with _opened(path, gdal_name) as file:
+                    crs = parse_crs(file.crs.to_wkt() if file.crs else None)
+            except InputError:
+                notes.append(f"the .prj beside {path.name} names no coordinate system that is known")
+        unit = "ft" if re.search(r"zunits\s+feet", projection, re.IGNORECASE) else ""
+    placement = Placement((values.shape[0], values.shape[1]), transform, crs)
+    return Band(
+        path.name, placement, lambda window: values[window.slices].copy(), unit=unit, notes=tuple(notes)
+    )
 
 
-def _gdal_name(path: Path) -> str:
-    if path.suffix.lower() != ".zip":
-        return str(path.resolve())
+def _open_archive(path: Path) -> Band:
     try:
         with zipfile.ZipFile(path) as archive:
-            names = [
-                name
-                for name in archive.namelist()
-                if re.search(r"(^|/)[^./][^/]*\.(hgt|tiff?)$", name.lower())
-            ]
-    except zipfile.BadZipFile:
-        raise InputError(f"{path} is truncated, or is not a zip archive") from None
-    if len(names) != 1:
-        raise InputError(f"{path} must hold one .hgt or .tif file; it holds {len(names)}")
-    return f"/vsizip/{path.resolve()}/{names[0]}"
+            names = [name for name in archive.namelist() if not re.search(r"(^|/)\.", name)]
+            found = ([name for name in names if re.search(f"({kind})$", name.lower())] for kind in _MEMBERS)
+            rasters = next(filter(None, found), [])
+            if len(rasters) != 1:
+                held = ", ".join((rasters or names)[:6]) or "nothing"
+                raise InputError(
+                    f"{path} must hold one raster, and it holds {held}; unzip it, and name what to read"
+                )
+            member, gdal_name = rasters[0], f"/vsizip/{{{path.resolve()}}}/{rasters[0]}"
+            with archive.open(member) as file:
+                if not is_ascii_grid(file.read(4096)):
+                    return _open_with_gdal(path, gdal_name)
+            require_memory(12 * archive.getinfo(member).file_size, f"reading {path}")
+            beside = [name for name in names if name.lower() == member.lower().rpartition(".")[0] + ".prj"]
+            projection = archive.read(beside[0]).decode(errors="replace") if beside else None
+            return _open_ascii(path, as_utf8(archive.read(member), path, Decoding()), projection, gdal_name)
+    except (zipfile.BadZipFile, RuntimeError, EOFError) as error:
+        raise InputError(f"{path} is truncated, or is not a zip archive that can be read: {error}") from None
 
 
-def _read_with_gdal(path: Path) -> Raster:
+@contextmanager
+def _opened(path: Path, gdal_name: str) -> Iterator[Any]:
     rasterio = import_extra("rasterio", f"reading {path.name}")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            with rasterio.open(_gdal_name(path)) as file:
-                if not file.count or file.dtypes[0].startswith("complex"):
-                    raise InputError(f"{path} has no band of real numbers")
-                _require_room(path, *file.shape)
-                values = file.read(1, out_dtype=np.float64)
-                values[file.read_masks(1) == 0] = np.nan
-                values *= file.scales[0]
-                values += file.offsets[0]
-                transform = None if file.transform.is_identity else np.reshape(file.transform[:6], (2, 3))
-                notes = (f"{path.name} has {file.count} bands; the first is used",) if file.count > 1 else ()
-                crs = parse_crs(file.crs.to_wkt(), str(path)) if file.crs else None
-                return Raster(values, transform, crs, file.units[0] or "", notes)
+            with rasterio.open(gdal_name) as file:
+                yield file
     except rasterio.errors.RasterioError as error:
         hint = "; an SRTM tile must keep its name, such as N42E001.hgt" if ".hgt" in path.name.lower() else ""
         raise InputError(
@@ -117,22 +103,98 @@ def _read_with_gdal(path: Path) -> Raster:
         ) from None
 
 
-def read_raster(path: Path) -> Raster:
+def gdal_driver(path: Path) -> str | None:
+    """The format, if GDAL is installed and reads the file as a raster."""
+    try:
+        with _opened(path, str(path.resolve())) as file:
+            return file.driver
+    except InputError:
+        return None
+
+
+def _gaps(file: Any, window: Window) -> Any:
+    """Where no tile of a virtual mosaic lies. GDAL fills that with 0."""
+    sources = [
+        ElementTree.fromstring(text).find("DstRect") for text in file.tags(1, ns="vrt_sources").values()
+    ]
+    places = [place for place in sources if place is not None]
+    is_gap = np.full(window.shape, bool(places) and len(places) == len(sources))
+    for place in places:
+        top, left, height, width = (float(place.attrib[key]) for key in ("yOff", "xOff", "ySize", "xSize"))
+        rows = np.maximum(np.rint([top, top + height]).astype(int) - window.top, 0)
+        columns = np.maximum(np.rint([left, left + width]).astype(int) - window.left, 0)
+        is_gap[slice(*rows), slice(*columns)] = False
+    return is_gap
+
+
+def _open_with_gdal(path: Path, gdal_name: str, notes: tuple[str, ...] = ()) -> Band:
+    with _opened(path, gdal_name) as file:
+        if not file.count and (
+            layers := {name.rpartition(":")[2].strip("/"): name for name in file.subdatasets}
+        ):
+            heights = [layer for layer in layers if layer.lower() in _HEIGHT_NAMES]
+            if len(heights) != 1:
+                raise InputError(
+                    f"{path} holds the rasters {', '.join(layers)}; take one out, as with gdal_translate"
+                )
+            return _open_with_gdal(
+                path, layers[heights[0]], (f"{path.name} holds {len(layers)} rasters; {heights[0]} is used",)
+            )
+        if not file.count or file.dtypes[0].startswith("complex"):
+            raise InputError(f"{path} has no band of real numbers")
+        roles = [role.name for role in file.colorinterp]
+        if (count := len(roles) - roles[1:].count("alpha")) > 1:
+            notes += (f"{path.name} has {count} bands; the first is used",)
+        transform = None if file.transform.is_identity else np.reshape(file.transform[:6], (2, 3))
+        placement = Placement(
+            file.shape, transform, parse_crs(file.crs.to_wkt(), str(path)) if file.crs else None
+        )
+        facts = file.scales[0], file.offsets[0], file.units[0] or "", roles[0] == "palette", notes
+
+    def read(window: Window) -> Floats:
+        part = {"window": ((window.top, window.bottom), (window.left, window.right))}
+        with _opened(path, gdal_name) as file:
+            values = file.read(1, out_dtype=np.float64, **part)
+            values[file.read_masks(1, **part) == 0] = np.nan
+            if "alpha" in roles[1:]:  # GDAL's own mask heeds only an alpha band of whole numbers
+                values[file.read(roles.index("alpha", 1) + 1, **part) == 0] = np.nan
+            if file.driver == "VRT":
+                values[_gaps(file, window)] = np.nan
+        return values
+
+    return Band(path.name, placement, read, *facts)
+
+
+def open_band(path: Path) -> Band:
+    if path.is_dir() and gdal_driver(path):  # as an Arc/Info grid is
+        return _open_with_gdal(path, str(path.resolve()))
     require_file(path)
-    if path.name.lower().endswith((".asc", ".asc.gz")):
-        return _read_ascii(path)
-    return _read_npy(path) if path.suffix.lower() == ".npy" else _read_with_gdal(path)
+    start, name = first_bytes(path), path.name.lower()
+    with path.open("rb") as file:
+        is_packed = file.read(2) == b"\x1f\x8b" and not name.endswith(".hgt.gz")
+    gdal_name = "/vsigzip/" * is_packed + str(path.resolve())
+    if start.startswith(b"PK") or name.endswith(".zip"):
+        return _open_archive(path)
+    if start.startswith(b"\x93NUMPY") or name.endswith(".npy"):
+        return _open_npy(path)
+    if is_ascii_grid(start) or (name.endswith((".asc", ".asc.gz")) and not gdal_driver(path)):
+        stem = path.with_suffix("") if is_packed else path
+        beside = [prj for ending in (".prj", ".PRJ") if (prj := stem.with_suffix(ending)).is_file()]
+        return _open_ascii(
+            path, read_utf8(path, has_lines=False), read_text(beside[0]) if beside else None, gdal_name
+        )
+    return _open_with_gdal(path, gdal_name)
 
 
-def write_geotiff(path: Path, values: Floats, transform: Floats | None, crs: Any) -> None:
+def write_geotiff(path: Path, values: Floats, placement: Placement) -> None:
     """Cells with no route are nodata."""
     rasterio = import_extra("rasterio", "writing a GeoTIFF")
+    (rows, columns), transform, crs = placement
     place = (
         {}
         if transform is None
         else {"transform": rasterio.Affine(*transform.ravel()), "crs": crs and crs.to_wkt()}
     )
-    rows, columns = values.shape
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         with rasterio.open(

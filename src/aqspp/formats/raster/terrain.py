@@ -1,187 +1,216 @@
 """Terrain from raster files: cells and heights in metres, and friction on the same grid."""
 
 import math
+from collections.abc import Callable, Sequence
+from dataclasses import fields
 from os import PathLike
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.extras import import_extra
-from aqspp.formats.raster.files import Raster, read_raster
+from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled
+from aqspp.formats.raster.friction import Classes, read_friction
+from aqspp.formats.raster.layers import METRES_IN, Layer, as_paths
 from aqspp.formats.raster.sample import CELL_SIZE
-from aqspp.geo.coordinates import WGS84, convert, metres_a_degree, offsets, parse_crs
-from aqspp.geo.placed_terrain import PlacedTerrain, PlacedTerrainCore
-from aqspp.kernels.arrays import Floats
+from aqspp.formats.raster.shapes import Stencil
+from aqspp.geo.coordinates import parse_crs
+from aqspp.geo.placed_terrain import LandCover, PlacedTerrain, PlacedTerrainCore
+from aqspp.geo.placement import Placement, Window
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import as_number, as_numbers
 from aqspp.problem.face import face_on
-from aqspp.problem.terrain_model import TerrainModel
+from aqspp.problem.geometry import as_cell_sizes
+from aqspp.problem.terrain_model import Cell, TerrainModel
 
-_METRES_IN = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
+Files = str | PathLike[str] | Sequence[str | PathLike[str]] | None
+#: The default turn weight is questioned if a radian costs as much as this many metres of typical ground.
+_DWARFING_METRES = 300
 
 
-def _cell_size(raster: Raster, path: Path, notes: list[str]) -> Any:
-    transform, crs, (rows, columns) = raster.transform, raster.crs, raster.values.shape
-    if transform is None:
-        notes.append(f"{path.name} has no cell size; {CELL_SIZE:g} m is assumed (set --cell-size)")
+class Around(NamedTuple):
+    """In place of `bounds`: so many metres round some cells, which are known once the file's header is."""
+
+    cells: Callable[[Placement], list[Cell]]
+    margin: float
+
+
+def _cell_size(placement: Placement, given: Any, name: str, notes: list[str]) -> Any:
+    if given is not None:
+        return given
+    if placement.transform is None:
+        notes.append(f"{name} has no cell size; {CELL_SIZE:g} m is assumed (set --cell-size)")
         return CELL_SIZE
-    width, height = np.hypot(*transform[:, :2])
-    if not abs(transform[:, 0] @ transform[:, 1]) < 1e-6 * width * height:
-        raise InputError(f"{path}: its cells are sheared; warp it to a regular grid first")
-    middles = (
-        np.column_stack((np.full(rows, columns / 2), np.arange(rows) + 0.5, np.ones(rows))) @ transform.T
-    )
-    if crs is None:
-        if max(width, height) < 0.02 and (np.abs(middles) <= (360, 90)).all():
-            raise InputError(
-                f"{path} has no coordinate system and cells of {width:g}, which look like degrees; "
-                "give --crs EPSG:4326 or --cell-size"
-            )
-        notes.append(f"{path.name} has no coordinate system; its units are taken as metres")
-        return height, width
-    unit = crs.axis_info[0].unit_conversion_factor if crs.axis_info else 1.0
-    if crs.is_geographic:
-        degrees = math.degrees(unit)
-        if transform[0, 1] or np.abs(middles[:, 1] * degrees).max() > 90.001:
-            raise InputError(
-                f"{path}: a longitude/latitude grid must have north up or down, and lie between the poles"
-            )
-        east, north = metres_a_degree(middles[:, 1] * degrees)
-        return north * height * degrees, np.maximum(east * width * degrees, 1e-6)
-    # Some projections, Web Mercator above all, stretch the ground too much to be taken at their word.
-    points = [
-        convert(x, y, crs, WGS84)
-        for x, y in (middles.T, *((middles + transform[:, axis]).T for axis in (1, 0)))
-    ]
-    if points[0] is not None and np.isfinite(np.array(points)).all():
-        start, *ends = (np.transpose(np.array(point)) for point in points)
-        heights, widths = (np.hypot(*offsets(start, end, is_lonlat=True)) for end in ends)
-        if (
-            "Mercator" in crs.name
-            and "Transverse" not in crs.name
-            and abs(np.median(widths) / (width * unit) - 1) > 0.01
-        ):
-            notes.append(f"{crs.name} stretches distances; cells are measured on the ground")
-            return heights, widths
-    return height * unit, width * unit
+    return placement.cell_sizes(name, notes)
 
 
-def _height_scale(raster: Raster, unit: str | None, notes: list[str]) -> float:
-    if unit is not None:
-        if unit not in _METRES_IN:
-            raise InputError(f"the height unit must be one of {', '.join(_METRES_IN)}, not {unit!r}")
-        return _METRES_IN[unit]
-    axes, declared = raster.crs.axis_info if raster.crs else [], raster.unit.lower()
-    if any(word in declared for word in ("ft", "foot", "feet")):
-        return _METRES_IN["us-ft" if "us" in declared else "ft"]
-    if len(axes) > 2:
-        return axes[2].unit_conversion_factor
-    if axes and "foot" in axes[0].unit_name.lower() and not declared:
+def _window(grid: Placement, bounds: Any, cell_size: Any, name: str) -> Window:
+    if bounds is None:
+        return grid.whole
+    if isinstance(bounds, Around):
+        positions = np.clip(bounds.cells(grid), 0, np.subtract(grid.shape, 1)) + 0.5
+        box = grid.window_round(positions) or grid.whole
+        sizes = as_cell_sizes(_cell_size(grid.cut(box), cell_size, name, []), box.shape[0])
+        return (
+            grid.window_round(positions, as_number(bounds.margin, "--margin") / np.min(sizes, axis=1)) or box
+        )
+    box_sides = as_numbers(bounds, "bounds").astype(float)
+    if len(box_sides) != 4 or not (np.isfinite(box_sides).all() and (box_sides[:2] < box_sides[2:]).all()):
+        raise InputError(
+            f"bounds must be (west, south, east, north) in the file's coordinates, not {bounds!r}"
+        )
+    corners = box_sides.take([(0, 1), (0, 3), (2, 1), (2, 3)])
+    corners += (grid.turns_to(box_sides[::2].mean()), 0)
+    if (window := grid.window_round(grid.positions(corners, wraps=False))) is None:
+        raise InputError(f"the bounds {tuple(box_sides.tolist())} hold no cell of {name}")
+    return window
+
+
+def _heights(layer: Layer, grid: Placement, window: Window, unit: str | None, notes: list[str]) -> Floats:
+    if unit is not None and unit not in METRES_IN:
+        raise InputError(f"the height unit must be one of {', '.join(METRES_IN)}, not {unit!r}")
+    if layer.is_paletted:
         notes.append(
-            "the coordinates are in feet and the heights are taken as metres; "
-            "if they are feet, give --height-unit ft"
+            f"{layer.name} has a palette, as land cover does, and is read as heights; land cover takes "
+            "--friction and --classes"
         )
-    return 1.0
-
-
-def _aligned(friction: Raster, grid: Raster, path: Path, notes: list[str]) -> Floats:
-    """The friction on the elevation's grid: the mean of what a cell covers, and a barrier if any of it is."""
-    is_same_shape = friction.values.shape == grid.values.shape
-    if friction.transform is None or grid.transform is None:
-        if is_same_shape:
-            return friction.values
-        raise InputError(
-            f"{path} has {friction.values.shape} cells and the elevation {grid.values.shape}, "
-            "and one has no coordinates to align by"
-        )
-    is_same_crs = (
-        friction.crs is None or grid.crs is None or friction.crs.equals(grid.crs, ignore_axis_order=True)
+    if is_same_grid(layer.placement, grid, layer.name):
+        return layer.read(window, "heights", unit)
+    part = part_under(layer.placement, grid.cut(window), layer.name)[0]
+    notes.append(f"{layer.name} is interpolated onto the friction's grid")
+    return resampled(
+        layer.read(part, "heights", unit), layer.placement.cut(part), grid.cut(window), "bilinear"
     )
-    drift = np.abs(friction.transform - grid.transform) @ (*grid.values.shape[::-1], 1)
-    if is_same_shape and is_same_crs and drift.max() < 1e-3 * np.abs(grid.transform[:, :2]).max():
-        return friction.values
-    if (friction.crs is None) != (grid.crs is None) or not (
-        is_same_crs or convert(0, 0, friction.crs, grid.crs)
+
+
+def _draw_frictions(
+    stencil: Stencil, files: Files, column: str, classes: Classes | None, factors: Floats, cover: Ints | None
+) -> None:
+    for path in as_paths(files, "shapes"):
+        shapes, values = stencil.values(path, column)
+        is_drawn = (shapes >= 0) & ~np.isnan(factors)
+        rows = np.full(len(values), -1)
+        if classes:
+            rows = classes.rows_of(np.array(values, str), f"{path}, in the column {column},")
+            values = classes.frictions[rows].tolist()
+        for number, value in enumerate(values):
+            if value != math.inf and str(value).lower() != "inf":
+                as_number(value, f"{path}, shape {number + 1}: the {column}, unless inf or a --class-column,")
+        factors[is_drawn] = np.array(values, float)[shapes[is_drawn]]
+        if cover is not None:
+            cover[is_drawn] = rows[shapes[is_drawn]]
+
+
+def _model_notes(terrain: PlacedTerrainCore, has_own_turn_weight: bool) -> list[str]:
+    notes, model = [], terrain.model
+    # A limit below the angle between adjacent directions confines every route to a sector of the compass.
+    gap = math.degrees(np.diff(np.sort(terrain.bearings[:, : terrain.neighbours])).max())
+    widest = math.ceil(round(gap, 9))
+    for limit, remedy in (
+        (model.max_turn, f"--max-turn {widest}"),
+        (model.bend_costs and model.bend_costs[-1][0], f"a row for {widest} in --bend-costs"),
     ):
-        raise InputError(
-            f"{path} is on another grid than the elevation, and one has no coordinate system to align by"
-        )
-    rasterio, warp = (import_extra(name, "aligning rasters") for name in ("rasterio", "rasterio.warp"))
-    systems = ("EPSG:3857",) * 2 if is_same_crs else (friction.crs.to_wkt(), grid.crs.to_wkt())
-    placing = {"src_crs": systems[0], "dst_crs": systems[1], "dst_nodata": np.nan}
-    placing |= {
-        "src_transform": rasterio.Affine(*friction.transform.ravel()),
-        "dst_transform": rasterio.Affine(*grid.transform.ravel()),
-    }
-    is_barrier = ~np.isfinite(friction.values)
-    mean, barred = (
-        warp.reproject(values, np.empty(grid.values.shape), resampling=warp.Resampling.average, **placing)[0]
-        for values in (np.where(is_barrier, 0.0, friction.values), is_barrier.astype(np.float64))
-    )
-    if np.isnan(barred).all():
-        raise InputError(f"{path} is on another grid than the elevation, and does not overlap it")
-    notes.append(
-        f"{path.name} is aligned to the elevation's grid; "
-        f"the {np.isnan(barred).sum():,} cells that it leaves uncovered are barriers"
-    )
-    return np.where(barred < 1e-6, mean, np.nan)
-
-
-def _turn_limit_notes(terrain: PlacedTerrainCore) -> list[str]:
-    """A limit below the angle between adjacent directions confines every route to a sector of the compass."""
-    bearings = np.sort(terrain.bearings[:, : terrain.neighbours])
-    if np.isfinite(terrain.model.bends(np.diff(bearings), np.inf)).all():
-        return []
-    widest = math.ceil(round(math.degrees(np.diff(bearings).max()), 9))
-    return [
-        f"adjacent directions on these cells are up to {widest} degrees apart, so a turn limit of "
-        f"{terrain.model.max_turn:g} stops a route from turning past some; --max-turn {widest} reaches "
-        "them all"
-    ]
+        if isinstance(limit, float) and limit < gap - 1e-9:
+            notes.append(
+                f"adjacent directions on these cells are up to {widest} degrees apart, so a turn limit of "
+                f"{limit:g} stops a route from turning past some; {remedy} reaches them all"
+            )
+    if terrain.friction is not None and not has_own_turn_weight:
+        sample = terrain.friction.ravel()[:: terrain.node_count // 10_000 | 1]
+        if (sample > 0).any() and (
+            metres := model.turn_weight / np.median(sample[sample > 0])
+        ) > _DWARFING_METRES:
+            notes.append(
+                f"at this friction the default turn weight makes a radian cost as much as {metres:,.0f} "
+                "m; set --turn-weight in the friction's unit"
+            )
+    return notes
 
 
 def read_terrain(
-    elevation: str | PathLike[str] | None = None,
+    elevation: Files = None,
     *,
-    friction: str | PathLike[str] | None = None,
+    friction: Files = None,
     crs: Any = None,
     height_unit: str | None = None,
+    nodata: float | None = None,
+    classes: Any = None,
+    grid: str | None = None,
+    bounds: Any = None,
+    avoid: Files = None,
+    buffer: float | None = None,
+    shapes: Files = None,
+    friction_column: str | None = None,
+    class_column: str | None = None,
+    cell_size: Any = None,
     **model: Any,
 ) -> PlacedTerrain:
-    """Terrain from an elevation file, a friction file, or both. `model` takes the settings of `Terrain`.
+    """Terrain from elevation, friction or both, each a file or a list of tiles. See docs/terrain.md.
 
-    `crs` replaces the file's coordinate system, and `height_unit` (m, ft or us-ft) its unit of height.
+    `model` takes the settings of `Terrain`.
     """
-    if not (first := elevation or friction):
-        raise InputError("give an elevation file, a friction file, or both")
-    path = Path(first)
-    grid = read_raster(path)
-    notes = list(grid.notes)
-    if crs is not None:
-        grid = grid._replace(crs=parse_crs(crs))
-    if model.get("cell_size") is None:
-        model["cell_size"] = _cell_size(grid, path, notes)
-    if elevation:
-        heights = np.multiply(grid.values, _height_scale(grid, height_unit, notes), out=grid.values)
-        if (lowest := np.fmin.reduce(heights, axis=None, initial=0)) in (-9999, -32768):
-            notes.append(f"{path.name} holds the height {lowest:g}, which it does not declare as nodata")
-        if friction:
-            other = read_raster(Path(friction))
-            factors = other._replace(crs=other.crs or (grid.crs if crs else None))
-            if (factors.values < 0).any():
-                cell = tuple(np.argwhere(factors.values < 0)[0].tolist())
-                raise InputError(f"{friction}: the friction at cell {cell} is negative")
-            model["friction"] = _aligned(factors, grid, Path(friction), notes)
-    else:
-        heights, model["friction"] = np.zeros(grid.values.shape), grid.values
+    if unknown := set(model) - {field.name for field in fields(TerrainModel)}:
+        raise TypeError(f"read_terrain() got an unexpected keyword argument {unknown.pop()!r}")
+    for is_wrong, message in (
+        (not (elevation or friction), "give an elevation file, a friction file, or both"),
+        (grid not in (None, "elevation", "friction"), f"grid must be elevation or friction, not {grid!r}"),
+        (
+            classes is not None and not (friction or class_column),
+            "classes prices the codes of --friction, or of a --class-column",
+        ),
+        (
+            class_column and (classes is None or friction_column),
+            "a class column needs classes, and no friction column",
+        ),
+        ((friction_column or class_column) and not shapes, "a friction or class column needs --shapes"),
+        (buffer is not None and not avoid, "buffer widens the shapes of --avoid, and none are given"),
+    ):
+        if is_wrong:
+            raise InputError(message)
+    settings, notes = TerrainModel(**model), list[str]()
+    if nodata is not None:
+        nodata = None if nodata != nodata else as_number(nodata, "nodata", -math.inf, math.inf)
+    ground, cover = (
+        Layer(as_paths(files, name), nodata, notes) if files else None
+        for files, name in ((elevation, "elevation"), (friction, "friction"))
+    )
+    for layer in filter(None, (ground, cover)):
+        if crs is not None and (layer is (ground or cover) or layer.placement.crs is None):
+            layer.placement = layer.placement._replace(crs=parse_crs(crs))
+    main = (cover or ground) if grid == "friction" else (ground or cover)
+    assert main is not None
+    window = _window(main.placement, bounds, cell_size, main.name)
+    cell_size = _cell_size(main.placement.cut(window), cell_size, main.name, notes)
+    prices = None if classes is None else Classes(classes, notes)
+    factors, rows = read_friction(cover, main.placement, window, prices, notes) if cover else (None, None)
+    heights = (
+        _heights(ground, main.placement, window, height_unit, notes)
+        if ground
+        else np.broadcast_to(0.0, window.shape)
+    )
+    if avoid or shapes:
+        height, width = (float(sizes.mean()) for sizes in as_cell_sizes(cell_size, window.shape[0]))
+        stencil = Stencil(
+            main.placement.cut(window), (height, width), as_number(buffer or 0, "buffer", most=1e9), notes
+        )
+        if shapes:
+            factors = np.ones(window.shape) if factors is None else factors
+            rows = np.full(window.shape, -1, np.int32) if rows is None and class_column else rows
+            column = class_column or friction_column or "friction"
+            _draw_frictions(stencil, shapes, column, prices if class_column else None, factors, rows)
+        for path in as_paths(avoid or [], "avoid"):
+            heights = np.where(stencil.barriers(path), np.nan, heights)
     try:
         terrain = PlacedTerrainCore(
-            heights, model.pop("cell_size"), model.pop("friction", None), TerrainModel(**model)
+            heights, cell_size, factors, settings, window[:2], main.placement.shape[1]
         )
     except InputError as error:
         is_about_a_cell = str(error).startswith(("elevation", "friction"))
-        raise type(error)(f"{path}: {error}" if is_about_a_cell else str(error)) from None
-    if grid.transform is not None:
-        terrain.transform, terrain.crs, terrain.is_placed = grid.transform, grid.crs, True
-    terrain.notes = (*notes, *_turn_limit_notes(terrain))
+        raise type(error)(f"{main.name}: {error}" if is_about_a_cell else str(error)) from None
+    terrain.file = main.placement
+    if prices and rows is not None:
+        terrain.land_cover = LandCover(
+            prices.names, rows.ravel().astype(np.min_scalar_type(-len(prices.frictions)))
+        )
+    terrain.notes = tuple(dict.fromkeys([*notes, *_model_notes(terrain, "turn_weight" in model)]))
     return face_on(terrain, PlacedTerrain)

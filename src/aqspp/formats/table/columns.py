@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -9,25 +10,34 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
+from aqspp.formats.table.numerals import parse_numbers
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import LARGEST_COST
 
 #: For each role the headings that mean it, the usual one first. A role that ends in ? may be missing.
 Layout = dict[str, tuple[str, ...]]
-NUMBER_ROLES = ("cost", "reverse_cost", "x", "y", "lon", "lat")
+NUMBER_ROLES = ("cost", "reverse_cost", "own_cost", "own_reverse_cost", "friction", "x", "y", "lon", "lat")
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,18}|1[0-9]{19}")
-_NUMBER = re.compile(r"[+-]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[+-]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
-_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_FLOATED = re.compile(r"-?\d{1,19}\.0+|\d(\.\d+)?[eE]\+\d\d")
+
+
+def plain_heading(heading: Any) -> str:
+    """Case, spaces and bracketed units do not count."""
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading).lower())
 
 
 def match_headings(headings: Iterable[Any], layouts: Iterable[Layout], place: str) -> dict[str, int] | None:
-    """Each role's position, in the first layout that fits. Case, spaces and bracketed units do not count."""
-    names = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading).lower()) for heading in headings]
+    """Each role's position, in the first layout that fits."""
+    written = [str(heading).strip() for heading in headings]
+    names = list(map(plain_heading, written))
     for layout in layouts:
         found = {}
         for role, spellings in layout.items():
-            usual = [position for position, name in enumerate(names) if name == spellings[0]]
-            found[role] = usual or [position for position, name in enumerate(names) if name in spellings]
+            tiers = (written, spellings[:1]), (names, spellings[:1]), (names, spellings)
+            matches = (
+                [position for position, name in enumerate(given) if name in wanted] for given, wanted in tiers
+            )
+            found[role] = next(filter(None, matches), [])
         if all(positions or role.endswith("?") for role, positions in found.items()):
             for role, positions in found.items():
                 if len(positions) > 1:
@@ -40,7 +50,10 @@ def match_headings(headings: Iterable[Any], layouts: Iterable[Layout], place: st
 
 
 def describe_layouts(layouts: Iterable[Layout]) -> str:
-    return " or ".join(",".join(role for role in layout if not role.endswith("?")) for layout in layouts)
+    return " or ".join(
+        ",".join(layout[role][0] if role == "cost" else role for role in layout if not role.endswith("?"))
+        for layout in layouts
+    )
 
 
 def object_array(values: Iterable[Any]) -> NDArray[Any]:
@@ -51,8 +64,13 @@ def object_array(values: Iterable[Any]) -> NDArray[Any]:
 class Columns(NamedTuple):
     values: dict[str, NDArray[Any]]  # by role
     place_of: Callable[[int], str]  # a row's place, as "arcs.csv, line 7"
-    is_text: bool = False  # whether strings come from a file, and may be padded or stand for numbers
-    comma_is_decimal: bool = False  # even in 1,234
+    notes: list[str]
+    delimiter: str = ""
+
+    @property
+    def is_text(self) -> bool:
+        """Whether strings come from a file, and may be padded or stand for numbers."""
+        return bool(self.delimiter)
 
     def refuse(self, row: Any, cause: str) -> NoReturn:
         raise InputError(f"{self.place_of(int(row))}: {cause}")
@@ -74,19 +92,46 @@ class Columns(NamedTuple):
             if (trimmed != names).any():
                 merged, names = pd.factorize(trimmed)
                 codes = merged[codes]
+            codes, names = self._rejoined(codes, names)
             names = _as_whole_numbers(names)
+        elif names.dtype == object and len(set(map(str, names))) < len(names):
+            self.notes.append("some ids are given both as numbers and as text, and name different nodes")
         if len(codes) and codes.min() < 0:
             role, row = divmod(int(codes.argmin()), len(columns[0]))
             self.refuse(row, f"the {roles[role]} is missing")
         return np.split(codes, len(roles)), names if names.dtype.kind in "iu" else names.astype(object)
 
-    def numbers(self, role: str) -> Floats:
+    def _rejoined(self, codes: Ints, names: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
+        """A tool that took ids for floats writes 2 as 2.0, and 100000 as 1e+05."""
+        whole = object_array(map(unfloated, names))
+        merged, distinct = pd.factorize(whole)
+        if len(distinct) == len(names):
+            if rounded := next((name for name in names[whole != names] if re.search(r"\.\d+E", name)), None):
+                self.notes.append(
+                    f"ids such as {rounded} have lost digits in a spreadsheet, and may join wrong nodes"
+                )
+            return codes, names
+        twin = int(np.argmax((np.bincount(merged)[merged] > 1) & (whole != names)))
+        pair = f"ids are written both as {whole[twin]} and as {names[twin]}"
+        if not all(map(_WHOLE.fullmatch, distinct)):
+            self.notes.append(f"{pair}; they are taken as different")
+            return codes, names
+        self.notes.append(f"{pair}; they are taken as the same")
+        return np.append(merged, -1)[codes], distinct
+
+    def numbers(self, role: str, may_be_null: bool = False) -> Floats:
         column = self.values[role]
         if column.dtype.kind not in "iuf":
-            codes, texts = pd.factorize(column, use_na_sentinel=False)
-            column = self._parse(role, codes, ["" if pd.isna(text) else str(text) for text in texts])[codes]
+            codes, distinct = pd.factorize(column, use_na_sentinel=False)
+            texts = ["" if np.all(pd.isna(text)) else str(text) for text in distinct]
+
+            def refuse(index: int, cause: str) -> NoReturn:
+                self.refuse((codes == index).argmax(), cause)
+
+            column = np.array(parse_numbers(texts, role, self.delimiter, refuse, self.notes))[codes]
         numbers = column.astype(np.float64, copy=False)
-        if (wrong := ~(np.abs(numbers) <= LARGEST_COST) & (numbers != np.inf)).any():
+        wrong = ~(np.abs(numbers) <= LARGEST_COST) & (numbers != np.inf)
+        if wrong.any() and (wrong := wrong & ~(np.isnan(numbers) & may_be_null)).any():
             row = wrong.argmax()
             self.refuse(
                 row,
@@ -95,31 +140,10 @@ class Columns(NamedTuple):
             )
         return numbers
 
-    def _parse(self, role: str, codes: Ints, texts: list[str]) -> Floats:
-        texts = [text.strip().replace("\u2212", "-").replace("∞", "inf") for text in texts]
 
-        def refuse(index: int, cause: str) -> NoReturn:
-            self.refuse((codes == index).argmax(), cause)
-
-        for index, text in enumerate(texts):
-            if not _NUMBER.fullmatch(text):
-                refuse(index, f"the {role} {text!r} is not a number" if text else f"the {role} is missing")
-        commas = [index for index, text in enumerate(texts) if "," in text]
-        if commas and (points := [text for text in texts if "." in text]):
-            refuse(
-                commas[0],
-                f"the {role} {texts[commas[0]]} has a comma and {points[0]} a point; use one decimal mark",
-            )
-        if (
-            commas
-            and not self.comma_is_decimal
-            and all(_THOUSANDS.fullmatch(texts[index]) for index in commas)
-        ):
-            refuse(
-                commas[0],
-                f"the comma in {texts[commas[0]]} may mark decimals or thousands; write a point, or no mark",
-            )
-        return np.array([float(text.replace(",", ".")) for text in texts])
+def unfloated(name: str) -> str:
+    is_whole = _FLOATED.fullmatch(name) and Decimal(name) == int(Decimal(name))
+    return str(int(Decimal(name))) if is_whole else name
 
 
 def _factorize(columns: list[NDArray[Any]]) -> tuple[Ints, NDArray[Any]]:
@@ -160,16 +184,18 @@ def positions_among(known: NDArray[Any], wanted: NDArray[Any], as_text: bool) ->
         known, wanted = (
             ids if is_plain else object_array(map(convert, ids.tolist())) for ids in (known, wanted)
         )
-    return pd.Index(known, dtype=known.dtype, tupleize_cols=False).get_indexer(
-        pd.Index(wanted, dtype=wanted.dtype, tupleize_cols=False)
-    )
+    index = pd.Index(known, dtype=known.dtype, tupleize_cols=False)
+    found = index.get_indexer(pd.Index(wanted, dtype=wanted.dtype, tupleize_cols=False))
+    if as_text and wanted.dtype == object and (found < 0).any():
+        found[found < 0] = index.get_indexer(list(map(unfloated, wanted[found < 0])))
+    return found
 
 
-def frame_columns(frame: pd.DataFrame, layouts: list[Layout], name: str) -> Columns:
+def frame_columns(frame: pd.DataFrame, layouts: list[Layout], name: str, notes: list[str]) -> Columns:
     positions = match_headings(frame.columns, layouts, name)
     if positions is None:
         raise InputError(
             f"{name} must have the columns {describe_layouts(layouts)}; it has {list(frame.columns)}"
         )
     values = {role: frame.iloc[:, position].to_numpy() for role, position in positions.items()}
-    return Columns(values, lambda row: f"{name}, row {frame.index[row]}")
+    return Columns(values, lambda row: f"{name}, row {frame.index[row]}", notes)

@@ -14,10 +14,15 @@ import pandas as pd
 
 from aqspp.errors import InputError
 from aqspp.formats.table.columns import NUMBER_ROLES, Columns, Layout, describe_layouts, match_headings
-from aqspp.formats.text import Decoding, as_utf8, read_bytes
+from aqspp.formats.table.numerals import settles_the_point
+from aqspp.formats.text import LONGEST_LINE, Decoding, as_utf8, read_bytes
 
 _DELIMITERS = ",;\t| "
 _MOST_TITLE_LINES = 200
+_COMMENT = rb"[ \t]*(#+|%+|//)[ \t]*"
+#: What psql, the mysql client and Markdown draw round a table.
+_RULE = re.compile(rb"^[ |+]*[-=:]{3}[-=:|+ ]*$", re.MULTILINE)
+_FOOTER = re.compile(rb"\n(\(\d+ [^\d()\n,;|]+\)|\d+ rows? in set.*)(\s+Time: .*)?\s*\Z")
 
 
 class _Body(NamedTuple):
@@ -36,6 +41,7 @@ class _Body(NamedTuple):
 
     def records(self) -> Iterator[tuple[int, list[str]]]:
         """Each row with the line that it starts on. This is slow, and serves samples and errors."""
+        csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
         text = io.TextIOWrapper(self.stream(), "utf-8", newline="")
         reader, line = csv.reader(text, delimiter=self.delimiter, skipinitialspace=True), self.header_line + 1
         try:
@@ -90,7 +96,13 @@ def _find_header(path: Path, data: bytes, layouts: list[Layout]) -> tuple[_Body,
         for delimiter in _DELIMITERS:
             headings = next(
                 csv.reader(
-                    [line[:100_000].decode(errors="replace").rstrip("\n")],
+                    [
+                        re.sub(
+                            b"^" + _COMMENT + rb"(?=\w)" if delimiter in " \t" else b"^$", b"", line[:100_000]
+                        )
+                        .decode(errors="replace")
+                        .rstrip("\n")
+                    ],
                     delimiter=delimiter,
                     skipinitialspace=True,
                 ),
@@ -103,6 +115,52 @@ def _find_header(path: Path, data: bytes, layouts: list[Layout]) -> tuple[_Body,
     first = data.lstrip()[:80].partition(b"\n")[0].decode(errors="replace")
     found = f"it starts with {first!r}" if first else "it is empty"
     raise InputError(f"{path}, line 1: no header names the columns {describe_layouts(layouts)}; {found}")
+
+
+def _without_frame(data: bytes) -> bytes:
+    """Lines are emptied and not removed, so that they keep their numbers."""
+    if footer := _FOOTER.search(data, max(0, len(data) - 200)):
+        data = data[: footer.start() + 1]
+    if _RULE.search(data, 0, 4096):
+        data = _RULE.sub(b"", data)
+    return data.rstrip(b"\n") + b"\n" if data.endswith(b"\n\n") else data
+
+
+def _without_comments(body: _Body) -> _Body:
+    """Where the header or what stands above it is a comment, so is any line that starts alike."""
+    if (
+        not (mark := re.match(_COMMENT + rb"(?<=\s)\w", body.data))
+        or b"\n" + mark[1] not in body.data[body.start - 1 :]
+    ):
+        return body
+    rest = re.sub(rb"(?m)^" + mark[1] + rb"(\s.*)?$", b"", body.data[body.start :])
+    return body._replace(data=body.data[: body.start] + rest)
+
+
+def _refuse_swallowed_rows(body: _Body, row_count: int, numbers: list[int]) -> None:
+    """A quoted field may hold several lines, but not ones that read as rows."""
+    if b'"' not in body.data or body.data.count(b"\n", body.start, -1) < row_count:
+        return
+    for line, fields in body.records():
+        for rest in body.delimiter.join(fields).split("\n")[1:]:
+            parts = rest.split(body.delimiter)
+            if len(parts) >= body.width and all(
+                re.fullmatch(r"\s*-?[\d.,]+\s*", parts[place]) for place in numbers
+            ):
+                raise InputError(
+                    f"{body.path}, line {line}: a stray quotation mark swallows the rows after it; "
+                    "remove it, or close it"
+                )
+
+
+def _is_safe(column: pd.Series, sample: list[str], body: _Body, decimal: str) -> bool:
+    """Whether pandas's reading of a column of numbers is the only one."""
+    if column.dtype.kind != "f":
+        return column.dtype.kind in "iu"
+    if np.isinf(column).any() and re.search(rb"\d[eE]\+?\d{3}|\d{300}", body.data):
+        return False
+    texts = sample if decimal == "." else [text.translate({ord(","): ".", ord("."): ","}) for text in sample]
+    return any(map(settles_the_point, texts)) or body.data.find(decimal.encode(), body.start) < 0
 
 
 def _may_hide_digits(body: _Body) -> bool:
@@ -134,17 +192,21 @@ def _refuse_cut_last_line(body: _Body) -> None:
 
 
 def read_columns(path: Path, layouts: list[Layout], decoding: Decoding) -> Columns:
-    data = as_utf8(raw := read_bytes(path), path, decoding)
-    if data.endswith(b"\n\n"):
-        data = data.rstrip(b"\n") + b"\n"
+    data = _without_frame(as_utf8(raw := read_bytes(path), path, decoding))
     body, positions = _find_header(path, data, layouts)
+    body = _without_comments(body)
     body = body._replace(
-        is_as_on_disk=data is raw and body.header_line == 1 and path.stat().st_size == len(data)
+        is_as_on_disk=body.data is raw and body.header_line == 1 and path.stat().st_size == len(data)
     )
     del raw
     _refuse_cut_last_line(body)
     if body.start == len(data):
-        return Columns({role: np.empty(0, object) for role in positions}, lambda row: str(path), is_text=True)
+        return Columns(
+            {role: np.empty(0, object) for role in positions},
+            lambda row: str(path),
+            decoding.notes,
+            body.delimiter,
+        )
     sample = [fields for _, fields in islice(body.records(), 100) if len(fields) >= body.width]
     ids = [position for role, position in positions.items() if role not in NUMBER_ROLES]
     numbers = [position for role, position in positions.items() if role in NUMBER_ROLES]
@@ -160,15 +222,20 @@ def read_columns(path: Path, layouts: list[Layout], decoding: Decoding) -> Colum
     if len(as_text) < len(ids) and _may_hide_digits(body):
         as_text = ids
     frame = body.frame(as_text, decimal)
+    _refuse_swallowed_rows(body, len(frame), numbers)
     unsafe = [
         place
         for place in ids
         if place not in as_text and (frame[place].dtype.kind not in "iu" or frame[place].min() < 0)
     ]
-    unsafe += [place for place in numbers if frame[place].dtype.kind not in "iuf"]
+    unsafe += [
+        place
+        for place in numbers
+        if not _is_safe(frame[place], [fields[place] for fields in sample], body, decimal)
+    ]
     if unsafe:
         frame = body.frame([*ids, *numbers], decimal)
-        is_blank = frame[list(positions.values())].map(lambda field: not field.strip()).all(axis=1)
+        is_blank = frame[sorted(set(positions.values()))].map(lambda field: not field.strip()).all(axis=1)
         frame = frame[~is_blank]
     rows = frame.index
 
@@ -176,4 +243,4 @@ def read_columns(path: Path, layouts: list[Layout], decoding: Decoding) -> Colum
         return f"{path}, line {next(islice(body.records(), rows[row], None))[0]}"
 
     values: dict[str, Any] = {role: frame[position].to_numpy() for role, position in positions.items()}
-    return Columns(values, place_of, is_text=True, comma_is_decimal=body.delimiter == ";")
+    return Columns(values, place_of, decoding.notes, body.delimiter)

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.formats.table.columns import Columns, Layout
+from aqspp.formats.table.columns import Columns, Layout, plain_heading
+from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.problem.arrays import concatenated_ranges, first_repeat
+from aqspp.problem.arrays import first_repeat, matching_pairs
 from aqspp.problem.sequences import TurnList
 
-ARC_LAYOUT: Layout = {
+_LAYOUT: Layout = {
     "id?": ("id", "arcid", "edgeid", "linkid", "arc", "edge", "gid"),
     "source": (
         "source",
@@ -38,9 +39,30 @@ ARC_LAYOUT: Layout = {
         "end",
         "destination",
     ),
-    "cost": ("cost", "weight"),
-    "reverse_cost?": ("reversecost",),
 }
+_REVERSE_COST = "reversecost", "rcost", "revcost"
+
+
+def arc_layout(weight: Any) -> Layout:
+    if weight is None or weight == "cost":
+        return _LAYOUT | {
+            "cost": ("cost",) if weight else ("cost", "weight"),
+            "reverse_cost?": (*_REVERSE_COST, "reverseweight"),
+        }
+    name = plain_heading(weight)
+    twins = (
+        f"reverse_{weight}",
+        f"reverse{name}",
+        f"rev{name}",
+        f"{name}reverse",
+        *[f"r{name}"] * ("cost" in name),
+    )
+    return _LAYOUT | {
+        "cost": (str(weight), name),
+        "reverse_cost?": twins,
+        "own_cost?": ("cost",),
+        "own_reverse_cost?": _REVERSE_COST,
+    }
 
 
 class Arcs(NamedTuple):
@@ -52,11 +74,19 @@ class Arcs(NamedTuple):
     is_two_way: bool = False  # then edge i of m is the arcs i and i + m
     names: NDArray[Any] | None = None  # by arc, where the two of an edge are named apart
     u_turn_cost: float | None = None  # the format's own rule, unless the user gives a cost
+    points: Floats | None = None  # by node
+    crs: Any = None
+    shapes: Shapes | None = None  # by arc
 
     def both_ways(self, reverse_costs: Floats) -> "Arcs":
         tails, heads = np.concatenate((self.tails, self.heads)), np.concatenate((self.heads, self.tails))
+        shapes = self.shapes and self.shapes.and_back()
         return self._replace(
-            tails=tails, heads=heads, costs=np.concatenate((self.costs, reverse_costs)), is_two_way=True
+            tails=tails,
+            heads=heads,
+            shapes=shapes,
+            costs=np.concatenate((self.costs, reverse_costs)),
+            is_two_way=True,
         )
 
     def arc_names(self) -> NDArray[Any]:
@@ -69,11 +99,7 @@ class Arcs(NamedTuple):
         keys, wanted = (
             one.astype(np.int64) << 32 | other for one, other in ((self.tails, self.heads), (tails, heads))
         )
-        order = np.argsort(keys, kind="stable")
-        first, stop = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
-        return np.repeat(np.arange(len(wanted)), stop - first), order[
-            concatenated_ranges(first, stop - first)
-        ]
+        return matching_pairs(wanted, keys)
 
     def u_turns(self, cost: float) -> TurnList:
         """Back along the same edge or, where arcs are given one by one, along any arc to the last node."""
@@ -105,12 +131,36 @@ def arcs_of(columns: Columns, undirected: bool) -> Arcs:
         if len(names) < len(codes):
             refuse_repeats(columns, codes, lambda row: f"the id {columns.shown('id', row)}")
         edge_names = names[codes]
-    arcs = Arcs(tails, heads, columns.numbers("cost"), node_names, edge_names)
-    if "reverse_cost" not in columns.values:
+    if not {"reverse_cost", "own_reverse_cost"} & set(columns.values):
+        arcs = Arcs(tails, heads, columns.numbers("cost"), node_names, edge_names)
+        if negative := int((arcs.costs < 0).sum()):
+            columns.notes.append(
+                f"negative costs count as such, in {negative:,} of the rows; they close an arc, as in "
+                "pgRouting, only beside a reverse_cost column"
+            )
         return arcs.both_ways(arcs.costs) if undirected else arcs
-    # In pgRouting a negative cost means that the direction does not exist, and U-turns are banned.
-    there, back = arcs.costs, columns.numbers("reverse_cost")
+    there, back = _both_costs(columns)
     if undirected:
-        there, back = np.where(there < 0, back, there), np.where(back < 0, there, back)
-    there, back = (np.where(costs < 0, np.inf, costs) for costs in (there, back))
-    return arcs._replace(costs=there, u_turn_cost=np.inf).both_ways(back)
+        there = back = np.minimum(there, back)
+    return Arcs(tails, heads, there, node_names, edge_names, u_turn_cost=np.inf).both_ways(back)
+
+
+def _both_costs(columns: Columns) -> list[Floats]:
+    """In pgRouting a cost that is negative or null means that the direction does not exist."""
+    there = columns.numbers("cost", may_be_null=True)
+    if nulls := int(np.isnan(there).sum()):
+        columns.notes.append(
+            f"the cost is missing in {nulls:,} of the rows; those have no arc from source to target"
+        )
+    if "reverse_cost" in columns.values:
+        return [
+            np.where(costs >= 0, costs, np.inf) for costs in (there, columns.numbers("reverse_cost", True))
+        ]
+    columns.notes.append(
+        "the weight has no reverse_ twin, so it holds in each direction that cost and reverse_cost open"
+    )
+    signs = (
+        columns.numbers(role, True) if role in columns.values else there
+        for role in ("own_cost", "own_reverse_cost")
+    )
+    return [np.where((own >= 0) & (own < np.inf) & (there >= 0), there, np.inf) for own in signs]

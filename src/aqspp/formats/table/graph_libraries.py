@@ -1,6 +1,5 @@
 """Networks from other libraries' objects: networkx, igraph, SciPy and pandas."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,12 +7,12 @@ import pandas as pd
 from scipy import sparse
 
 from aqspp.errors import InputError
+from aqspp.formats.table import osmnx
 from aqspp.formats.table.columns import Columns, frame_columns, object_array
-from aqspp.formats.table.edges import ARC_LAYOUT, Arcs, arcs_of
-from aqspp.formats.table.network import assemble
+from aqspp.formats.table.edges import Arcs, arc_layout, arcs_of
+from aqspp.formats.table.network import assemble, with_nodes
 from aqspp.formats.text import Decoding
-from aqspp.geo.coordinates import WGS84, parse_crs
-from aqspp.geo.placed_network import PlacedNetwork, PlacedNetworkCore
+from aqspp.geo.placed_network import PlacedNetwork
 from aqspp.problem.face import face_on
 
 
@@ -21,19 +20,25 @@ def _costs(values: list[Any], edges: Any, weight: str | None) -> Any:
     if weight is None:
         return np.ones(len(values))
     costs = np.array(values) if set(map(type, values)) <= {int, float} else object_array(values)
-    return Columns({weight: costs}, lambda row: f"the edge {edges[row]!r}").numbers(weight)
+    return Columns({weight: costs}, lambda row: f"the edge {edges[row]!r}", []).numbers(weight)
 
 
-def _weight_name(attributes: Any, weight: str | None) -> str | None:
+def _weight_name(attributes: Any, weight: str | None, notes: list[str]) -> str | None:
     """With no name given, the usual ones are tried; a graph that has none of them counts its edges."""
-    return weight or next((name for name in ("weight", "cost", "length") if name in attributes), None)
+    name = weight or next((name for name in ("weight", "cost", "length") if name in attributes), None)
+    if name is None:
+        others = (
+            f"; weight= takes one of {', '.join(sorted(map(str, attributes))[:12])}" if attributes else ""
+        )
+        notes.append(f"no edge has a weight, cost or length, so each costs 1 and routes count hops{others}")
+    return name
 
 
-def _from_networkx(graph: Any, weight: str | None) -> Arcs:
+def from_networkx(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
     number = {node: position for position, node in enumerate(graph)}
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     names = object_array(edge[:-1] for edge in edges)
-    weight = _weight_name({key for edge in edges for key in edge[-1]}, weight)
+    weight = _weight_name({key for edge in edges for key in edge[-1]}, weight, notes)
     tails, heads = (np.array([number[edge[end]] for edge in edges], np.int32) for end in (0, 1))
     arcs = Arcs(
         tails,
@@ -42,6 +47,7 @@ def _from_networkx(graph: Any, weight: str | None) -> Arcs:
         object_array(graph),
         names,
     )
+    arcs = osmnx.placed(arcs, graph, [edge[-1].get("geometry") for edge in edges])
     if graph.is_directed():
         return arcs
     # A loop's second direction adds nothing, so it is closed and has no name of its own.
@@ -51,9 +57,9 @@ def _from_networkx(graph: Any, weight: str | None) -> Arcs:
     )
 
 
-def _from_igraph(graph: Any, weight: str | None) -> Arcs:
+def _from_igraph(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
     tails, heads = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2).T
-    edges, weight = np.arange(graph.ecount()), _weight_name(graph.es.attributes(), weight)
+    edges, weight = np.arange(graph.ecount()), _weight_name(graph.es.attributes(), weight, notes)
     costs = _costs(
         graph.es[weight] if weight in graph.es.attributes() else [None] * len(edges),
         range(len(edges)),
@@ -62,7 +68,10 @@ def _from_igraph(graph: Any, weight: str | None) -> Arcs:
     names = object_array(graph.vs["name"]) if "name" in graph.vs.attributes() else np.arange(graph.vcount())
     if len(set(names.tolist())) < len(names):
         raise InputError("two vertices of the graph have the same name")
-    arcs = Arcs(tails, heads, costs, names, edges)
+    points = (
+        osmnx.points_of(graph.vs["x"], graph.vs["y"]) if {"x", "y"} <= set(graph.vs.attributes()) else None
+    )
+    arcs = Arcs(tails, heads, costs, names, edges, points=points)
     return arcs if graph.is_directed() else arcs.both_ways(costs)
 
 
@@ -73,20 +82,9 @@ def _from_sparse(matrix: Any) -> Arcs:
     entries = matrix.tocoo()
     data = entries.data.astype(float) if entries.data.dtype == bool else entries.data
     costs = Columns(
-        {"cost": data}, lambda row: f"the entry ({entries.row[row]}, {entries.col[row]})"
+        {"cost": data}, lambda row: f"the entry ({entries.row[row]}, {entries.col[row]})", []
     ).numbers("cost")
     return Arcs(entries.row, entries.col, costs, np.arange(matrix.shape[0]), np.arange(len(costs)))
-
-
-def _place_nodes(network: PlacedNetworkCore, graph: Any) -> None:
-    """OSMnx keeps coordinates in the attributes x and y."""
-    points = [(data.get("x"), data.get("y")) for _, data in graph.nodes(data=True)]
-    if points and all(
-        isinstance(value, int | float) and math.isfinite(value) for point in points for value in point
-    ):
-        crs = graph.graph.get("crs")
-        network.coordinates = np.array(points, float)
-        network.crs = WGS84 if str(crs).upper() == WGS84 else crs and parse_crs(crs, "the graph's crs")
 
 
 def to_network(
@@ -96,24 +94,28 @@ def to_network(
     weight: str | None = None,
     u_turn_cost: float | None = None,
     undirected: bool = False,
+    turn_weight: float | None = None,
+    nodes: Any = None,
+    crs: Any = None,
 ) -> PlacedNetwork:
     """A network from a networkx or igraph graph, a SciPy sparse matrix or a pandas frame of arcs.
 
     Routes come back in the graph's own ids. `turns` is a frame, a file, or a dict of costs by
     `(from_arc, to_arc)` or by nodes `(from, via, to)`. `weight` names the attribute or column of costs.
+    `turn_weight` prices a radian of turning, by the graph's own coordinates or a table of `nodes` in `crs`.
     """
+    decoding = Decoding()
     libraries = {kind.__module__.partition(".")[0] for kind in type(graph).__mro__}
     if isinstance(graph, pd.DataFrame):
         if weight is not None and weight not in graph:
             raise InputError(f"the frame of arcs has no column {weight!r}; it has {list(graph.columns)}")
-        columns = frame_columns(
-            graph if weight is None else graph.assign(cost=graph[weight]), [ARC_LAYOUT], "the frame of arcs"
+        arcs = arcs_of(
+            frame_columns(graph, [arc_layout(weight)], "the frame of arcs", decoding.notes), undirected
         )
-        arcs = arcs_of(columns, undirected)
     elif "networkx" in libraries:
-        arcs = _from_networkx(graph, weight)
+        arcs = from_networkx(graph, weight, decoding.notes)
     elif "igraph" in libraries:
-        arcs = _from_igraph(graph, weight)
+        arcs = _from_igraph(graph, weight, decoding.notes)
     elif sparse.issparse(graph):
         arcs = _from_sparse(graph)
     else:
@@ -121,12 +123,6 @@ def to_network(
             f"to_network takes a networkx or igraph graph, a SciPy sparse matrix or a pandas frame, "
             f"not a {type(graph).__name__}"
         )
-    network = assemble(
-        arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs,
-        turns,
-        u_turn_cost,
-        Decoding(),
-    )
-    if "networkx" in libraries:
-        _place_nodes(network, graph)
-    return face_on(network, PlacedNetwork)
+    arcs = arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs
+    arcs = arcs if nodes is None else with_nodes(arcs, nodes, decoding)
+    return face_on(assemble(arcs, "the graph", decoding, turns, u_turn_cost, turn_weight, crs), PlacedNetwork)

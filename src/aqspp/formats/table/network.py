@@ -1,8 +1,5 @@
 """Putting arcs, turns and coordinates together as a network."""
 
-import math
-import os
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,66 +7,88 @@ import numpy as np
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.formats.table.columns import Columns, Layout, frame_columns, object_array, positions_among
+from aqspp.formats.table.columns import Layout, frame_columns, positions_among
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import Arcs, refuse_repeats
-from aqspp.formats.table.turn_tables import TURN_LAYOUTS, turns_of
+from aqspp.formats.table.points import LONLAT, XY
+from aqspp.formats.table.turn_tables import turn_columns, turns_of
 from aqspp.formats.text import Decoding
-from aqspp.geo.coordinates import WGS84
+from aqspp.geo.coordinates import WGS84, as_crs, check_points, is_in_degrees
+from aqspp.geo.lines import end_bearings, segments_of
 from aqspp.geo.placed_network import PlacedNetworkCore
-from aqspp.problem.arrays import LARGEST_COST, as_number
+from aqspp.memory import require_memory
+from aqspp.problem.arrays import as_number, as_u_turn_cost
+from aqspp.problem.geometry import deflection
+from aqspp.problem.graphs import turn_pairs
 from aqspp.problem.sequences import TurnList
 
-_NODE_ID = ("id", "node", "nodeid", "name")
-_NODE_LAYOUTS: list[Layout] = [
-    {"id": _NODE_ID, "lon": ("lon", "longitude", "lng", "long"), "lat": ("lat", "latitude")},
-    {"id": _NODE_ID, "x": ("x", "easting"), "y": ("y", "northing")},
-]
+_NODE_ID = ("id", "node", "nodeid", "name", "osmid")
+_NODE_LAYOUTS: list[Layout] = [{"id": _NODE_ID} | position for position in (LONLAT, XY)]
 
 
-def checked_u_turn_cost(cost: Any) -> float:
-    return math.inf if cost == math.inf else as_number(cost, "the U-turn cost, unless inf,", -LARGEST_COST)
-
-
-def _turn_columns(turns: Any, decoding: Decoding) -> Columns:
-    if isinstance(turns, str | os.PathLike):
-        return read_columns(Path(turns), TURN_LAYOUTS, decoding)
-    if isinstance(turns, pd.DataFrame):
-        return frame_columns(turns, TURN_LAYOUTS, "the frame of turns")
-    lengths = (
-        {len(key) if isinstance(key, tuple) else 0 for key in turns} if isinstance(turns, Mapping) else {0}
+def _bends(arcs: Arcs, turn_weight: float) -> TurnList:
+    if arcs.points is None:
+        raise InputError("a turn weight prices angles, and this network has no coordinates; give --nodes")
+    count, order = len(arcs.node_names), np.argsort(arcs.tails, kind="stable")
+    turn_count = int(np.bincount(arcs.tails, minlength=count) @ np.bincount(arcs.heads, minlength=count))
+    require_memory(100 * turn_count, f"pricing {turn_count:,} turns")
+    segments = segments_of(
+        arcs.points[arcs.tails], arcs.points[arcs.heads], arcs.shapes, np.arange(len(order))
     )
-    if lengths not in ({2}, {3}, set()):
-        raise InputError(
-            "turns must be a file, a frame, or a dict of costs by (from_arc, to_arc) or by (from, via, to)"
+    leaving, arriving = end_bearings(segments, len(order), is_in_degrees(arcs.crs))
+    before, after = (order[side] for side in turn_pairs(arcs.tails[order], arcs.heads[order], count))
+    costs = turn_weight * np.nan_to_num(deflection(arriving[before], leaving[after]))
+    return TurnList(before[costs > 0], after[costs > 0], costs[costs > 0])
+
+
+def with_nodes(arcs: Arcs, nodes: Any, decoding: Decoding) -> Arcs:
+    """`nodes` is a table of coordinates, as a file or a frame."""
+    if isinstance(nodes, pd.DataFrame):
+        name, columns = (
+            "the frame of nodes",
+            frame_columns(nodes, _NODE_LAYOUTS, "the frame of nodes", decoding.notes),
         )
-    keys, roles = list(turns), ("from", "via", "to") if lengths == {3} else ("from_arc", "to_arc")
-    values = {role: object_array(key[part] for key in keys) for part, role in enumerate(roles)}
-    return Columns(values | {"cost": object_array(turns.values())}, lambda row: f"turns[{keys[row]!r}]")
-
-
-def assemble(arcs: Arcs, turns: Any, u_turn_cost: float | None, decoding: Decoding) -> PlacedNetworkCore:
-    listed, sequences = (
-        (TurnList.of([]), {}) if turns is None else turns_of(_turn_columns(turns, decoding), arcs)
-    )
-    u_turn_cost = arcs.u_turn_cost if u_turn_cost is None else u_turn_cost
-    if u_turn_cost is not None and (cost := checked_u_turn_cost(u_turn_cost)):
-        listed = TurnList.joined(listed, arcs.u_turns(cost))
-    names = arcs.node_names, arcs.arc_names()
-    return PlacedNetworkCore(
-        arcs.tails, arcs.heads, arcs.costs, len(arcs.node_names), listed, sequences, *names
-    )
-
-
-def place_nodes(network: PlacedNetworkCore, node_names: Any, path: Path, decoding: Decoding) -> None:
-    columns = read_columns(path, _NODE_LAYOUTS, decoding)
+    else:
+        name, columns = str(nodes), read_columns(Path(nodes), _NODE_LAYOUTS, decoding)
     (codes,), names = columns.ids("id")
     refuse_repeats(columns, codes, lambda row: f"the id {columns.shown('id', row)}")
-    rows = positions_among(names[codes], node_names, as_text=True)
+    rows = positions_among(names[codes], arcs.node_names, as_text=True)
     if (rows < 0).any():
-        raise InputError(f"{path}: the node {node_names[(rows < 0).argmax()]} has no coordinates")
+        raise InputError(f"{name}: the node {arcs.node_names[(rows < 0).argmax()]} has no coordinates")
     limits = {"lon": 360.0, "lat": 90.0} if "lon" in columns.values else {"x": 1e15, "y": 1e15}
     points = np.column_stack([columns.numbers(role) for role in limits])
     if (wrong := np.abs(points) > list(limits.values())).any():
         columns.refuse(wrong.any(axis=1).argmax(), "the coordinates are out of range")
-    network.coordinates, network.crs = points[rows], WGS84 if "lon" in limits else None
+    return arcs._replace(points=points[rows], crs=WGS84 if "lon" in limits else None, shapes=None)
+
+
+def assemble(
+    arcs: Arcs,
+    name: str,
+    decoding: Decoding,
+    turns: Any = None,
+    u_turn_cost: float | None = None,
+    turn_weight: float | None = None,
+    crs: Any = None,
+) -> PlacedNetworkCore:
+    """`name` is that of the coordinates' source."""
+    if crs is not None and arcs.points is None:
+        decoding.notes.append(f"the nodes have no coordinates, so {as_crs(crs)} places nothing; give --nodes")
+    if arcs.points is not None:
+        arcs = arcs if crs is None else arcs._replace(crs=as_crs(crs))
+        check_points(arcs.points, arcs.crs, name, decoding.notes)
+    listed, sequences = (
+        (TurnList.of([]), {}) if turns is None else turns_of(turn_columns(turns, decoding), arcs)
+    )
+    u_turn_cost = arcs.u_turn_cost if u_turn_cost is None else u_turn_cost
+    if u_turn_cost is not None and (cost := as_u_turn_cost(u_turn_cost)):
+        listed = TurnList.joined(listed, arcs.u_turns(cost))
+    if turn_weight is not None:
+        listed = TurnList.joined(listed, _bends(arcs, as_number(turn_weight, "turn_weight", most=1e250)))
+    names = arcs.node_names, arcs.arc_names()
+    core = PlacedNetworkCore(
+        arcs.tails, arcs.heads, arcs.costs, len(arcs.node_names), listed, sequences, *names
+    )
+    core.coordinates, core.crs, core.shapes = arcs.points, arcs.crs, arcs.shapes
+    core.notes = tuple(dict.fromkeys(decoding.notes))
+    return core

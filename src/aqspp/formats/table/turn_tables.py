@@ -1,22 +1,60 @@
 """Turn costs in a user's own ids: as pairs of arcs, triples of nodes, or pgRouting's paths."""
 
+import os
 import re
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from aqspp.formats.table.columns import Columns, Layout, object_array, positions_among
+from aqspp.errors import InputError
+from aqspp.formats.table.columns import Columns, Layout, frame_columns, object_array, positions_among
+from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import Arcs, refuse_repeats
+from aqspp.formats.text import Decoding
 from aqspp.kernels.arrays import Ints
-from aqspp.problem.sequences import TurnList
+from aqspp.problem.sequences import Sequences, TurnList
 
 _COST = ("cost", "turncost", "weight", "penalty")
 TURN_LAYOUTS: list[Layout] = [
-    {"from_arc": ("fromarc", "fromedge"), "to_arc": ("toarc", "toedge"), "cost": _COST},
+    {
+        "from_arc": ("fromarc", "fromedge", "fromway"),
+        "to_arc": ("toarc", "toedge", "toway"),
+        "via?": ("via", "vianode"),
+        "cost": _COST,
+    },
     {"from": ("from", "fromnode"), "via": ("via", "vianode"), "to": ("to", "tonode"), "cost": _COST},
     {"path": ("path",), "cost": _COST},
 ]
-Sequences = dict[tuple[int, ...], float]
+
+
+def turn_columns(turns: Any, decoding: Decoding) -> Columns:
+    if isinstance(turns, str | os.PathLike):
+        return read_columns(Path(turns), TURN_LAYOUTS, decoding)
+    if isinstance(turns, pd.DataFrame):
+        return frame_columns(turns, TURN_LAYOUTS, "the frame of turns", decoding.notes)
+    lengths = (
+        {len(key) if isinstance(key, tuple) else 0 for key in turns} if isinstance(turns, Mapping) else {0}
+    )
+    if lengths not in ({2}, {3}, set()):
+        raise InputError(
+            "turns must be a file, a frame, or a dict of costs by (from_arc, to_arc) or by (from, via, to)"
+        )
+    keys, roles = list(turns), ("from", "via", "to") if lengths == {3} else ("from_arc", "to_arc")
+    values = {role: object_array(key[part] for key in keys) for part, role in enumerate(roles)}
+    return Columns(
+        values | {"cost": object_array(turns.values())}, lambda row: f"turns[{keys[row]!r}]", decoding.notes
+    )
+
+
+def path_steps(path: Any) -> Any:
+    return (
+        path
+        if isinstance(path, list | tuple | np.ndarray)
+        else re.findall(r"""[^\s,;{}\[\]"']+""", str(path))
+    )
 
 
 def _known(columns: Columns, role: str, known: Any, kind: str) -> Ints:
@@ -67,23 +105,20 @@ def _by_nodes(columns: Columns, arcs: Arcs) -> tuple[Ints, Ints, Ints]:
 
 def _by_paths(columns: Columns, arcs: Arcs) -> Sequences:
     known, shifts = _directions(arcs)
-    paths = [
-        path
-        if isinstance(path, list | tuple | np.ndarray)
-        else re.findall(r"""[^\s,;{}\[\]"']+""", str(path))
-        for path in columns.values["path"].tolist()
-    ]
+    paths = list(map(path_steps, columns.values["path"].tolist()))
     steps = object_array(step for path in paths for step in path)
     positions = iter(positions_among(known, steps, all(isinstance(step, str) for step in steps)).tolist())
     sequences: Sequences = {}
+    skipped: list[str] = []
     first_rows: dict[tuple[int, ...], int] = {}
     for row, (path, cost) in enumerate(zip(paths, columns.numbers("cost").tolist())):
         if len(path) < 2:
             columns.refuse(row, f"a path is two or more arc ids, not {columns.shown('path', row)}")
-        driven: list[tuple[int, ...]] = [()]
-        for name in path:
-            if (edge := next(positions)) < 0:
-                columns.refuse(row, f"{name} in the path is not an arc of the network")
+        edges, driven = [next(positions) for _ in path], list[tuple[int, ...]]([()])
+        if min(edges) < 0:  # pgRouting's restrictions may name edges that a query left out
+            skipped.append(f"{path[edges.index(-1)]} at {columns.place_of(row)}" if not skipped else "")
+            continue
+        for name, edge in zip(path, edges):
             onward = [edge + shift for shift in shifts]
             driven = [
                 (*walk, arc)
@@ -99,6 +134,11 @@ def _by_paths(columns: Columns, arcs: Arcs) -> Sequences:
                     row, f"the path is repeated; it is also at {columns.place_of(first_rows[walk])}"
                 )
             sequences[walk] = cost
+    if skipped:
+        columns.notes.append(
+            f"{len(skipped):,} of {len(paths):,} paths are skipped, as they name arcs that the "
+            f"network lacks, such as {skipped[0]}"
+        )
     return sequences
 
 
@@ -107,6 +147,6 @@ def turns_of(columns: Columns, arcs: Arcs) -> tuple[TurnList, Sequences]:
         paths = _by_paths(columns, arcs)
         pairs = TurnList.of([(path[0], path[1], cost) for path, cost in paths.items() if len(path) == 2])
         return pairs, {path: cost for path, cost in paths.items() if len(path) > 2}
-    rows, before, after = (_by_nodes if "via" in columns.values else _by_arcs)(columns, arcs)
+    rows, before, after = (_by_arcs if "from_arc" in columns.values else _by_nodes)(columns, arcs)
     refuse_repeats(columns, before.astype(np.int64) << 32 | after, lambda row: "the turn", rows)
     return TurnList(before.astype(np.int32), after.astype(np.int32), columns.numbers("cost")[rows]), {}

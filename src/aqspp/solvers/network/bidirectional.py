@@ -23,18 +23,20 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, inlined_methods, kernel, widened
 from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.memory import require_memory
-from aqspp.problem.core import SLICE, Core
-from aqspp.problem.graphs import Backward, Graph
+from aqspp.problem.core import SLICE
+from aqspp.problem.graphs import ArcArrays, Backward, Graph
+from aqspp.problem.network_core import NetworkCore
 from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.effort import Effort
-from aqspp.solvers.leg import NO_ARCS, NO_PARENT, NO_WALK, Leg, Walk
+from aqspp.solvers.leg import NO_PARENT, NO_WALK, Leg, Walk
 from aqspp.solvers.paper.aqd import search_arcs
 
 FORWARD, BACKWARD = 0, 1
 _EMPTY = -1
-_FIRST_CAPACITY = 1 << 13
-_MOST_EXITS = 8  # with more, one forward search to all of them beats a search to each
+_FIRST_CAPACITY = 1 << 9
+MOST_EXITS = 8  # with more, one forward search to all of them beats a search to each
 _STATE = np.dtype([("used", "i8"), ("cost", "f8"), ("arc", "i8"), ("forward", "i8"), ("backward", "i8")])
+_START = np.array([(0, np.inf, 0, 0, 0)], _STATE)
 
 
 @inlined_methods
@@ -113,11 +115,11 @@ def _settle_one(graph: Graph, turns: Turns, labels: _Labels, queue: Heap, side: 
 
 @kernel
 def _close_in(
-    graph: Graph, turns: Turns, labels: _Labels, forward: Heap, backward: Heap, max_degree: int
+    graph: Graph, turns: Turns, labels: _Labels, forward: Heap, backward: Heap, max_degree: int, most: int
 ) -> tuple[int, int]:
     state = labels.state[0]
     settled = scanned = 0
-    while forward.top() + backward.top() < state.cost and scanned < SLICE:
+    while forward.top() + backward.top() < state.cost and scanned < SLICE and settled < most:
         if state.used + max_degree > labels.arcs.size:
             break
         if not (forward.has_room(max_degree) and backward.has_room(max_degree)):
@@ -134,13 +136,20 @@ def _close_in(
 
 
 @kernel
-def _seed(labels: _Labels, queue: Heap, side: int, arcs: Ints, before: Floats, arc_costs: Floats) -> None:
-    for index in range(arcs.size):
-        # A key of -inf on the other side: it has settled nothing yet, so every finite offer is stored.
-        if before[index] < np.inf:
-            _offer(
-                labels, queue, side, arcs[index], before[index], arc_costs[arcs[index]], NO_PARENT, -np.inf
-            )
+def _seed(
+    graph: ArcArrays,
+    labels: _Labels,
+    queues: tuple[Heap, Heap],
+    arcs: tuple[Ints, Ints],
+    before: tuple[Floats, Floats],
+) -> None:
+    for side in (FORWARD, BACKWARD):
+        for index, arc in enumerate(arcs[side]):
+            # A key of -inf on the other side: it has settled nothing yet, so every finite offer is stored.
+            if before[side][index] < np.inf:
+                _offer(
+                    labels, queues[side], side, arc, before[side][index], graph.costs[arc], NO_PARENT, -np.inf
+                )
 
 
 @kernel
@@ -149,23 +158,25 @@ def _index_entries(labels: _Labels) -> None:
         labels.table[labels.find(widened(labels.arcs[entry]))] = entry
 
 
-def _copied(old: _Labels, capacity: int, effort: Effort) -> _Labels:
-    capacity, used = 1 << int(capacity - 1).bit_length(), int(old.state["used"][0])
+def _empty_labels(entries: int, state: NDArray[Any], effort: Effort) -> _Labels:
+    capacity = max(_FIRST_CAPACITY, 1 << int(entries - 1).bit_length())
     effort.claim(44 * capacity)
     require_memory(44 * capacity, "the search")
-    table, arcs = np.full(4 * capacity, _EMPTY, np.int32), np.empty(capacity, np.int32)
-    labels = _Labels(table, arcs, np.empty(2 * capacity), np.empty(2 * capacity, np.int32), old.state)
+    table, arcs = np.empty(4 * capacity, np.int32), np.empty(capacity, np.int32)
+    table.fill(_EMPTY)
+    return _Labels(table, arcs, np.empty(2 * capacity), np.empty(2 * capacity, np.int32), state)
+
+
+def _with_entries(old: _Labels, entries: int, effort: Effort) -> _Labels:
+    used = old.state.item(0)[0]
+    if used + entries <= len(old.arcs):
+        return old
+    wanted = max(used + entries, min(16 * used, max(4 * used, 1 << 13), 2 * used + (1 << 16)))
+    labels = _empty_labels(wanted, old.state, effort)
     labels.arcs[:used] = old.arcs[:used]
     labels.costs[: 2 * used], labels.parents[: 2 * used] = old.costs[: 2 * used], old.parents[: 2 * used]
     _index_entries(labels)
     return labels
-
-
-def _with_entries(labels: _Labels, entries: int, effort: Effort) -> _Labels:
-    used = int(labels.state["used"][0])
-    if used + entries <= len(labels.arcs):
-        return labels
-    return _copied(labels, max(_FIRST_CAPACITY, used + entries, min(4 * used, 2 * used + (1 << 16))), effort)
 
 
 def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
@@ -176,19 +187,28 @@ def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
     return arcs
 
 
-def _search_one_exit(core: Any, turns: Turns, leg: Leg, end_costs: Floats, effort: Effort) -> Walk:
-    graph, degree = core.graph, core.max_degree
-    state = np.array([(0, np.inf, 0, 0, 0)], _STATE)
-    labels = _with_entries(_Labels(NO_ARCS, NO_ARCS, np.empty(0), NO_ARCS, state), 4 * degree, effort)
-    forward, backward = with_room(empty_heap(), degree), with_room(empty_heap(), degree)
-    _seed(labels, forward, FORWARD, leg.start_arcs, leg.start_costs, graph.costs)
-    _seed(labels, backward, BACKWARD, leg.end_arcs, end_costs, graph.costs)
-    while forward.top() + backward.top() < state["cost"][0]:
-        effort.check()
-        # The two sides are kept level, so when one runs out of room the other is about to.
-        labels = _with_entries(labels, degree, effort)
-        forward, backward = with_room(forward, 2 * degree), with_room(backward, 2 * degree)
-        effort.count(*_close_in(graph, turns, labels, forward, backward, degree))
+def search_one_exit(
+    core: NetworkCore, turns: Turns, leg: Leg, end_costs: Floats, effort: Effort, most_labels: int = 2**62
+) -> Walk | None:
+    """None if it settles `most_labels` and has not finished."""
+    graph, degree, seeds = core.graph, core.max_degree, len(leg.start_arcs) + len(leg.end_arcs)
+    with effort.phase("search"):
+        state = _START.copy()
+        labels = _empty_labels(seeds + 2 * degree, state, effort)
+        forward, backward = empty_heap(seeds + 2 * degree), empty_heap(seeds + 2 * degree)
+        _seed(
+            graph, labels, (forward, backward), (leg.start_arcs, leg.end_arcs), (leg.start_costs, end_costs)
+        )
+        while forward.top() + backward.top() < state.item(0)[1]:
+            if not most_labels:
+                return None
+            effort.check()
+            # The two sides are kept level, so when one runs out of room the other is about to.
+            labels = _with_entries(labels, degree, effort)
+            forward, backward = with_room(forward, 2 * degree), with_room(backward, 2 * degree)
+            settled, scanned = _close_in(graph, turns, labels, forward, backward, degree, most_labels)
+            effort.count(settled, scanned)
+            most_labels -= settled
     _, cost, arc, before, after = state.item(0)
     if cost == np.inf:
         return NO_WALK
@@ -197,8 +217,7 @@ def _search_one_exit(core: Any, turns: Turns, leg: Leg, end_costs: Floats, effor
     )
 
 
-def search_both_ways(core: Core, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
-    if leg.end_costs.shape[1] > _MOST_EXITS:
+def search_both_ways(core: NetworkCore, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
+    if leg.end_costs.shape[1] > MOST_EXITS:
         return search_arcs(core, turns, leg, effort)
-    with effort.phase("search"):
-        return [_search_one_exit(core, turns, leg, costs.copy(), effort) for costs in leg.end_costs.T]
+    return [search_one_exit(core, turns, leg, costs.copy(), effort) or NO_WALK for costs in leg.end_costs.T]

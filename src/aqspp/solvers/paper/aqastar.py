@@ -11,18 +11,18 @@ from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import Turns
 from aqspp.solvers.effort import Effort
-from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
+from aqspp.solvers.leg import NO_NODE, NO_PARENT, Leg, Walk, chain_to
 from aqspp.solvers.paper.aqd import search_arcs
 from aqspp.solvers.paper.dijkstra import NO_PAUSES, settle_nodes
 
 
-def search_backward(core: Core, target: int, effort: Effort) -> tuple[Floats, Ints]:
-    """Each node's distance to the target and its next node. It runs to the end, as the paper writes it."""
+def search_backward(core: Core, targets: Ints, effort: Effort) -> tuple[Floats, Ints]:
+    """Each node's distance to the targets and its next node. It runs to the end, as the paper writes it."""
     count, degree = core.node_count, core.max_degree
     require_memory(12 * count, f"a bound for each of {count:,} nodes")
     bound, next_nodes = np.full(count, np.inf), np.empty(count, index_type(count))
-    bound[target], next_nodes[target] = 0.0, NO_PARENT
-    queue = heap_of(np.zeros(1), np.array([target]))
+    bound[targets], next_nodes[targets] = 0.0, NO_PARENT
+    queue = heap_of(np.zeros(len(targets)), targets)
     while queue.top() < np.inf:
         effort.check()
         queue = with_room(queue, degree)
@@ -52,8 +52,9 @@ def _upper_bound(core: Core, leg: Leg, next_nodes: Ints) -> float:
 
 def _search(core: Core, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
     with effort.phase("bound"):
-        bound, next_nodes = search_backward(core, leg.target, effort)
-        if bound[leg.source] < np.inf:
+        targets = np.unique(core.ends(leg.end_arcs)[1]) if leg.source == NO_NODE else np.array([leg.target])
+        bound, next_nodes = search_backward(core, targets, effort)
+        if leg.source != NO_NODE and bound[leg.source] < np.inf:
             effort.upper_bound = _upper_bound(core, leg, next_nodes)
         del next_nodes
     return search_arcs(core, turns, leg, effort, bound)

@@ -6,6 +6,7 @@ printed would allow cycles apart from the path; one that appears is cut off, and
 """
 
 import importlib.util
+import threading
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,8 @@ class _Program:
         options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
         for option, value in options.items():
             highs.setOptionValue(option, value)
-        highs.HandleKeyboardInterrupt = True
+        # That mode takes a lock that all solvers share, and only the main thread gets Ctrl-C.
+        highs.HandleKeyboardInterrupt = threading.current_thread() is threading.main_thread()
         size = len(objective)
         highs.addVars(size, np.zeros(size), np.ones(size))
         highs.changeColsCost(size, np.arange(size), objective)

@@ -72,10 +72,11 @@ class Scratch(NamedTuple):
 
 
 def empty_scratch(planes: int) -> Scratch:
-    counts = HEIGHT + 2 * MOST_SHIFT, (HEIGHT, planes), HEIGHT
     return Scratch(
         np.empty(planes * WIDTH),
-        *(np.zeros(count, np.int64) for count in counts),
+        np.zeros(HEIGHT + 2 * MOST_SHIFT, np.int64),
+        np.zeros((HEIGHT, planes), np.int64),
+        np.zeros(HEIGHT, np.int64),
         np.empty(HEIGHT * WIDTH * planes, _CROSSING),
         np.zeros(9, np.int64),
     )

@@ -86,7 +86,7 @@ class Sweeps:
         # By place, the key with which its tile waits. The border's -inf keeps the search off it.
         keys = np.full(self.tiles().directory.size, -np.inf).reshape(-1, self.tiles().across)
         keys[1:-1, 1:-1], self._keys = np.inf, keys.ravel()
-        self._queue = with_room(empty_heap(), len(arcs))
+        self._queue = empty_heap(len(arcs))
         self._store.make_room(min(2 * len(arcs), self._keys.size))
         nodes, directions = terrain.ends(arcs)[is_backward], grid.directions[arcs % terrain.max_degree]
         _seed(grid, self.tiles(), self._keys, self._queue, nodes, directions ^ 2 * is_backward, costs)

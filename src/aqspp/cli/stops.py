@@ -1,0 +1,134 @@
+"""The stops and headings that a command is given."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+from typer import Option
+
+from aqspp.errors import InputError
+
+if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.geo.placement import Placement
+    from aqspp.problem.core import Core
+
+Source = Annotated[str | None, Option("--from", help="A node id, or X,Y with longitude first.")]
+Target = Annotated[str | None, Option("--to", help="Likewise.")]
+SourceCell = Annotated[str | None, Option(metavar="ROW,COL", help="The source on a raster.")]
+TargetCell = Annotated[str | None, Option(metavar="ROW,COL", help="The target on a raster.")]
+Sources = Annotated[list[str] | None, Option("--from", help="A source: a node id or X,Y. Repeat it.")]
+SourceCells = Annotated[list[str] | None, Option(metavar="ROW,COL", help="A source on a raster.")]
+StartHeading = Annotated[str | None, Option(help="A bearing in degrees, or the arc into the source.")]
+EndHeading = Annotated[str | None, Option(help="A bearing in degrees, or the arc out of the target.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+
+
+class Stops(NamedTuple):
+    role: str
+    flag: str
+    texts: list[str]
+    names: list[str]
+    are_cells: bool = False
+    are_degrees: bool = False
+    file: Path | None = None
+
+    def cells(self) -> list[tuple[int, int]]:
+        from aqspp.geo.endpoints import parse_pair
+
+        return [parse_pair(cell, int, f"{self.flag}-cell must be ROW,COL") for cell in self.texts]
+
+    def on(self, core: "Core", lonlat: bool) -> list[Any]:
+        from aqspp.geo.endpoints import locate
+        from aqspp.problem.terrain_core import TerrainCore
+
+        if self.are_cells and not isinstance(core, TerrainCore):
+            raise InputError(f"{self.flag}-cell applies only to a raster; use {self.flag}")
+        if self.are_cells:
+            return self.cells()
+        found = []
+        for name, text in zip(self.names, self.texts):
+            try:
+                found.append(locate(core, text, self.role, lonlat or self.are_degrees))
+                core.stop(found[-1], self.role)
+            except InputError as error:
+                raise InputError(f"{self.file}, at {name}: {error}" if self.file else str(error)) from None
+        return found
+
+
+def given_stops(
+    role: str, flag: str, texts: Any, cells: Any, file: Path | None = None, is_needed: bool = True
+) -> Stops:
+    """From `flag` or its -cell twin, each one text or a list; or from a table."""
+    texts, cells = ([given] if isinstance(given, str) else list(given or ()) for given in (texts, cells))
+    if bool(texts) + bool(cells) + bool(file) > 1:
+        raise InputError(f"{flag} cannot be combined with {f'the table {file}' if file else f'{flag}-cell'}")
+    if file:
+        from aqspp.cli.terminal import say
+        from aqspp.formats.table.points import read_points
+
+        points = read_points(file)
+        for note in points.notes:
+            say(note)
+        return Stops(role, flag, points.texts, points.names, points.are_cells, points.are_degrees, file)
+    if is_needed and not (texts or cells):
+        raise InputError(f"the {role} is missing: give {flag}, or on a raster {flag}-cell")
+    return Stops(role, flag, texts or cells, texts or cells, bool(cells))
+
+
+def cells_of(stops: tuple[Stops, ...], file: "Placement", lonlat: bool) -> list[tuple[int, int]]:
+    """Known from a raster's header alone."""
+    from aqspp.geo.endpoints import point_on_raster
+
+    cells = []
+    for group in stops:
+        points = [] if group.are_cells else [point_on_raster(text, group.role) for text in group.texts]
+        cells += [file.cell_at(*point, lonlat or group.are_degrees, group.role)[0] for point in points]
+        cells += group.cells() if group.are_cells else []
+    return cells
+
+
+def heading_for(core: "Core", text: str | None) -> Any:
+    """A bearing on terrain and maps, and otherwise an arc's id."""
+    from aqspp.geo.roads import RoadCore
+    from aqspp.problem.terrain_core import TerrainCore
+
+    if text is None or not (isinstance(core, TerrainCore | RoadCore)):
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"a heading here is a bearing in degrees from north, not {text!r}") from None
+
+
+def describe_moves(core: "Core", names: list[str], stops: Any) -> str:
+    """How far each point moved to reach the network; empty if no stop is a point."""
+    from aqspp.geo.placed_network import PlacedNetworkCore
+    from aqspp.problem.place import Place
+
+    scale = core.metres_a_unit if isinstance(core, PlacedNetworkCore) else None
+    moves = [(stop.moved, name) for name, stop in zip(names, stops) if isinstance(stop, Place)]
+
+    def shown(moved: float, name: str) -> str:
+        return f"{name} {moved * scale:,.1f} m" if scale else f"{name} {moved:,.6g}"
+
+    if len(moves) > 10:
+        return f"{len(moves):,} points, the furthest {shown(*max(moves))}"
+    return "; ".join(shown(*move) for move in moves)
+
+
+def remarks(**lists: Any) -> dict[str, Any]:
+    """For a JSON record: those that hold something."""
+    return {name: values for name, values in lists.items() if any(values)}
+
+
+def report_moves(core: "Core", group: Stops, stops: list[Any]) -> list[Any]:
+    """Say how far the points moved, and return a record for each stop: None for a node."""
+    from aqspp.cli.terminal import say
+    from aqspp.formats.writing import place_record
+    from aqspp.problem.place import Place
+
+    if moves := describe_moves(core, group.names, stops):
+        say(f"{group.role}s moved: {moves}")
+    for name, stop in zip(group.names, stops):
+        if isinstance(stop, Place) and (note := core.move_note(stop, group.role)):
+            say(f"{name}: {note}" if group.file else note)
+    return [place_record(stop) if isinstance(stop, Place) else None for stop in stops]

@@ -1,0 +1,60 @@
+"""A cost for every node, as a raster, a table or points."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.files import replacing, write_text
+from aqspp.formats.raster.files import write_geotiff
+from aqspp.formats.writing import csv_text, feature_collection, require_writable
+from aqspp.geo.coordinates import WGS84, convert, wrapped
+from aqspp.geo.placed_network import PlacedNetworkCore
+from aqspp.geo.placed_terrain import PlacedTerrainCore
+from aqspp.kernels.arrays import Floats
+from aqspp.problem.core import Core
+
+
+def require_cost_file(core: Core, path: Path) -> None:
+    if isinstance(core, PlacedTerrainCore):
+        if path.suffix.lower() not in (".tif", ".tiff") and path.suffix != ".npy":
+            raise InputError(f"{path}: a cost raster is written as .tif or .npy")
+    elif path.suffix.lower() not in (".csv", ".geojson"):
+        raise InputError(f"{path}: these costs are written as .csv or .geojson")
+    else:
+        require_writable(core, path)
+
+
+def cost_columns(core: Core, costs: Floats) -> dict[str, list[Any]]:
+    columns = {"node": core.node_ids(np.arange(core.node_count)), "cost": costs.tolist()}
+    if isinstance(core, PlacedNetworkCore) and core.coordinates is not None:
+        columns |= dict(zip(("lon", "lat") if core.is_lonlat else "xy", core.coordinates.T.tolist()))
+    return columns
+
+
+def cost_table(core: Core, costs: Floats) -> str:
+    columns = cost_columns(core, costs)
+    return csv_text([columns, *zip(*columns.values())])
+
+
+def write_costs(core: Core, costs: Floats, path: Path) -> None:
+    if isinstance(core, PlacedTerrainCore):
+        with replacing(path) as scratch:
+            if path.suffix == ".npy":
+                np.save(scratch, costs)
+            else:
+                write_geotiff(scratch, costs, core.placement)
+    elif path.suffix.lower() == ".csv":
+        write_text(path, cost_table(core, costs))
+    else:
+        assert isinstance(core, PlacedNetworkCore) and core.coordinates is not None
+        reached = np.flatnonzero(costs < np.inf)
+        degrees: Any = convert(core.coordinates[reached, 0], core.coordinates[reached, 1], core.crs, WGS84)
+        positions = np.column_stack((wrapped(degrees[0]), degrees[1])).round(8).tolist()
+        shapes = ({"type": "Point", "coordinates": position} for position in positions)
+        rows = (
+            {"node": node, "cost": cost}
+            for node, cost in zip(core.node_ids(reached), costs[reached].tolist())
+        )
+        write_text(path, feature_collection(shapes, rows))

@@ -1,0 +1,127 @@
+"""Friction from a raster of factors or of land cover, on the terrain's grid."""
+
+import math
+import numbers
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aqspp.errors import InputError
+from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled
+from aqspp.formats.raster.layers import Layer
+from aqspp.geo.placement import Placement, Window
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import as_number
+
+_LAYOUT: dict[str, tuple[str, ...]] = {
+    "class": ("class", "code", "value", "classcode", "id"),
+    "friction": ("friction", "cost", "factor", "resistance", "weight"),
+    "name?": ("name", "label", "description"),
+}
+
+
+def _key(code: Any) -> Any:
+    """11, 11.0 and "11" are one class."""
+    try:
+        return float(code)
+    except (TypeError, ValueError):
+        return str(code).strip()
+
+
+def _shown(key: Any) -> str:
+    return f"{key:.15g}" if isinstance(key, float) else key
+
+
+class Classes:
+    """The friction of each class of land cover."""
+
+    def __init__(self, classes: Any, notes: list[str]) -> None:
+        if isinstance(classes, str | os.PathLike):
+            from aqspp.formats.table.delimited import read_columns
+            from aqspp.formats.text import Decoding
+
+            columns = read_columns(Path(classes), [_LAYOUT], Decoding(notes=notes))
+            (codes,), distinct = columns.ids("class")
+            rows = list(zip(distinct[codes].tolist(), columns.numbers("friction").tolist()))
+            place, names = (
+                columns.place_of,
+                [str(name).strip() for name in columns.values.get("name", [""] * len(rows))],
+            )
+        elif isinstance(classes, Mapping):
+            rows, place, names = list(classes.items()), lambda row: "classes", [""] * len(classes)
+        else:
+            raise InputError(
+                f"classes must be a dict or a CSV of class,friction, not a {type(classes).__name__}"
+            )
+        self._rows: dict[Any, int] = {}
+        for row, (code, friction) in enumerate(rows):
+            if not (isinstance(friction, numbers.Real) and friction == math.inf):
+                as_number(friction, f"{place(row)}: the friction of class {code}, unless inf,")
+            if self._rows.setdefault(_key(code), row) != row:
+                raise InputError(f"{place(row)}: the class {code} is given twice")
+        self.names = [name or _shown(key) for key, name in zip(self._rows, names)]
+        #: By row, and last a barrier for the row -1.
+        self.frictions = np.array([*(friction for _, friction in rows), np.nan], float)
+
+    def rows_of(self, codes: NDArray[Any], name: str) -> Ints:
+        """-1 for a NaN."""
+        distinct = np.unique(codes)
+        keys = [_key(code) for code in distinct.tolist()]
+        if unknown := [key for key in keys if key not in self._rows and key == key]:
+            listed = ", ".join(map(_shown, unknown[:8])) + (
+                f" and {len(unknown) - 8:,} more" if unknown[8:] else ""
+            )
+            raise InputError(
+                f"{name} holds classes that have no friction: {listed}; list them, with inf for a barrier"
+            )
+        return np.array([self._rows.get(key, -1) for key in keys], np.int32)[np.searchsorted(distinct, codes)]
+
+
+def read_friction(
+    layer: Layer, grid: Placement, window: Window, classes: Classes | None, notes: list[str]
+) -> tuple[Floats, Ints | None]:
+    """The factors in a window of the grid, and with `classes` each cell's row among them.
+
+    From another grid a cell gets the mean of what it covers, and is a barrier if any of that is.
+    """
+    is_aligned = is_same_grid(layer.placement, grid, layer.name)
+    part, fineness = (
+        (window, 1.0) if is_aligned else part_under(layer.placement, grid.cut(window), layer.name)
+    )
+    values, rows = layer.read(part, "classes" if classes else "friction"), None
+    if classes:
+        rows = classes.rows_of(values, layer.name)
+        values = classes.frictions[rows]
+    elif layer.is_paletted:
+        notes.append(
+            f"{layer.name} has a palette, as land cover does, and its codes are taken as frictions; "
+            "--classes prices them"
+        )
+    if (values < 0).any():
+        cell = tuple((np.argwhere(values < 0)[0] + part[:2]).tolist())
+        raise InputError(
+            f"{layer.name}: the friction at cell {cell} is negative; if that marks a void, give --nodata"
+        )
+    if is_aligned:
+        return values, rows
+    grids, is_barrier = (layer.placement.cut(part), grid.cut(window)), ~np.isfinite(values)
+    mean = resampled(np.where(is_barrier, 0.0, values), *grids, "average")
+    barred = resampled(is_barrier.astype(np.float64), *grids, "average")
+    if np.isnan(barred).all():
+        raise InputError(f"{layer.name} is on another grid than the elevation, and does not overlap it")
+    note = f"{layer.name} is aligned to the elevation's grid"
+    if fineness > 1.5:
+        note += (
+            f"; it is finer, so about {fineness:.0f} cells are averaged into one and thin roads or rivers "
+            "fade (--grid friction keeps them)"
+        )
+    if uncovered := int(np.isnan(barred).sum()):
+        note += f"; the {uncovered:,} cells that it leaves uncovered are barriers"
+    notes.append(note)
+    if rows is not None:
+        rows = np.nan_to_num(resampled(rows.astype(np.float64), *grids, "nearest"), nan=-1).astype(np.int32)
+    return np.where(barred < 1e-6, mean, np.nan), rows

@@ -1,0 +1,150 @@
+"""A layer of heights or of friction: one raster file, or several tiles of one grid."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.formats.raster.files import Band, open_band
+from aqspp.formats.raster.voids import clear_markers, equals_marker, note_zero_edge
+from aqspp.geo.coordinates import is_same_crs
+from aqspp.geo.placement import Placement, Window
+from aqspp.kernels.arrays import Floats
+from aqspp.memory import require_memory
+
+METRES_IN = {
+    "m": 1.0,
+    "ft": 0.3048,
+    "us-ft": 1200 / 3937,
+    "dm": 0.1,
+    "cm": 0.01,
+    "mm": 0.001,
+    "km": 1000.0,
+    "in": 0.0254,
+}
+_SPELLINGS = {
+    "us-ft": r"(?=.*(us|survey)).*(ft|foot|feet).*",
+    "ft": r"(.*\W)?(ft|foot|feet)(\W.*)?",
+    "in": r"in|inch(es)?",
+    **{
+        f"{letter}m": rf"({letter}m|{prefix}met(er|re)s?)(\W.*)?"
+        for letter, prefix in (("d", "deci"), ("c", "centi"), ("m", "milli"), ("k", "kilo"), ("", ""))
+    },
+}
+_BYTES_A_CELL = 28  # the band, its mask and the terrain's own copy
+
+
+def as_paths(files: Any, name: str) -> list[Path]:
+    listed = [files] if isinstance(files, str | os.PathLike) else files
+    if not isinstance(listed, list | tuple) or not all(
+        isinstance(file, str | os.PathLike) for file in listed
+    ):
+        raise InputError(f"{name} must be a file or a list of files, not a {type(files).__name__}")
+    return list(map(Path, listed))
+
+
+def _height_scale(band: Band, crs: Any, notes: list[str]) -> float:
+    axes, declared = crs.axis_info if crs else [], band.unit.strip().lower().replace("_", " ")
+    if unit := next(
+        (unit for unit, spelling in _SPELLINGS.items() if re.fullmatch(spelling, declared)), None
+    ):
+        return METRES_IN[unit]
+    if len(axes) > 2:
+        return axes[2].unit_conversion_factor
+    if declared not in ("", "unknown", "unspecified", "1", "masl", "elevation"):
+        notes.append(
+            f"{band.name} gives its unit as {band.unit!r}; heights are taken as metres (set --height-unit)"
+        )
+    elif axes and "foot" in axes[0].unit_name.lower():
+        notes.append(
+            "the coordinates are in feet and the heights are taken as metres; if they are feet, give "
+            "--height-unit ft"
+        )
+    return 1.0
+
+
+class Layer:
+    def __init__(self, paths: list[Path], nodata: float | None, notes: list[str]) -> None:
+        self._bands, self._nodata, self._notes = list(map(open_band, paths)), nodata, notes
+        first = self._bands[0]
+        self.name = first.name if len(paths) == 1 else f"the mosaic of {first.name} and {len(paths) - 1} more"
+        self.is_paletted = first.is_paletted
+        notes += [note for band in self._bands for note in band.notes]
+        corners = np.array([self._corner(band) for band in self._bands])
+        ends = corners + [band.placement.shape for band in self._bands]
+        low = corners.min(axis=0)
+        self.placement: Placement = first.placement.cut(Window(*low.tolist(), *ends.max(axis=0).tolist()))
+        self._windows = [Window(*row) for row in np.hstack((corners - low, ends - low)).tolist()]
+
+    def _corner(self, band: Band) -> Any:
+        """A tile's first row and column, counted from the first tile's."""
+        first, remedy = self._bands[0], "join them first, as with gdalwarp"
+        if band is first:
+            return np.zeros(2, int)
+        if band.placement.transform is None or first.placement.transform is None:
+            raise InputError(f"{first.name} and {band.name} cannot be joined, as one has no coordinates")
+        if not is_same_crs(band.placement.crs, first.placement.crs):
+            raise InputError(f"{first.name} and {band.name} are in different coordinate systems; {remedy}")
+        corners = band.placement.corners()
+        corners[:, 0] += first.placement.turns_to(corners[:, 0].mean())
+        found = first.placement.positions(corners, wraps=False)
+        wanted = found[0].round() + np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * band.placement.shape
+        if np.abs(found - wanted).max() > 0.02:
+            raise InputError(
+                f"the cells of {first.name} and {band.name} do not line up in size or place; {remedy}"
+            )
+        return wanted[0].astype(int)
+
+    def _tile(self, band: Band, window: Window, role: str, height_unit: str | None) -> Floats:
+        values = band.read(window)
+        for nodata in (
+            () if self._nodata is None else {self._nodata, (self._nodata - band.offset) / (band.scale or 1)}
+        ):
+            values[equals_marker(values, nodata)] = np.nan
+        if role != "classes":
+            clear_markers(values, band.name, role == "friction", self._notes)
+            note_zero_edge(values, band.name, role == "friction", self._notes)
+        values *= band.scale
+        values += band.offset
+        if role == "heights":
+            values *= (
+                METRES_IN[height_unit]
+                if height_unit
+                else _height_scale(band, self.placement.crs, self._notes)
+            )
+        return values
+
+    def read(self, window: Window, role: str, height_unit: str | None = None) -> Floats:
+        """`role` is "heights", "friction" or "classes". Voids are NaN. Where tiles overlap the first
+        counts.
+        """
+        rows, columns = window.shape
+        advice = "read only the part near the route with --margin, or coarsen it"
+        require_memory(
+            _BYTES_A_CELL * rows * columns, f"{self.name}, with {rows:,} x {columns:,} cells,", advice
+        )
+        if len(self._bands) == 1:
+            return self._tile(self._bands[0], window, role, height_unit)
+        joined, is_covered = np.full(window.shape, np.nan), np.zeros(window.shape, np.bool_)
+        for band, place in zip(self._bands, self._windows):
+            shared = np.append(np.maximum(window[:2], place[:2]), np.minimum(window[2:], place[2:]))
+            if (shared[:2] < shared[2:]).all():
+                in_tile, in_window = (
+                    Window(*(shared - np.tile(box[:2], 2)).tolist()) for box in (place, window)
+                )
+                values, known = self._tile(band, in_tile, role, height_unit), joined[in_window.slices]
+                if differing := int(
+                    (np.abs(values - known) > 0.01 * np.abs(known) + 0.5 * (role == "heights")).sum()
+                ):
+                    self._notes.append(
+                        f"{band.name} differs from an earlier tile in {differing:,} cells; the earlier is "
+                        "used"
+                    )
+                np.copyto(known, values, where=np.isnan(known))
+                is_covered[in_window.slices] = True
+        if not is_covered.all():
+            self._notes.append(f"no tile covers {(~is_covered).sum():,} cells of the mosaic; they are voids")
+        return joined

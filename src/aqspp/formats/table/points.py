@@ -1,0 +1,43 @@
+"""A table of named points, such as the origins of a matrix."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from aqspp.errors import InputError
+from aqspp.formats.table.columns import Layout
+from aqspp.formats.table.delimited import read_columns
+from aqspp.formats.text import Decoding
+
+LONLAT: Layout = {"lon": ("lon", "longitude", "lng", "long"), "lat": ("lat", "latitude")}
+XY: Layout = {"x": ("x", "easting"), "y": ("y", "northing")}
+_POSITIONS: list[Layout] = [
+    LONLAT,
+    XY,
+    {"row": ("row",), "column": ("column", "col")},
+    {"node": ("node", "nodeid")},
+]
+_NAMES: Layout = {"name?": ("name", "label"), "id?": ("id",)}
+
+
+class Points(NamedTuple):
+    names: list[str]
+    texts: list[str]  # as the command line takes them
+    are_cells: bool
+    are_degrees: bool
+    notes: list[str]
+
+
+def read_points(path: Path) -> Points:
+    columns = read_columns(path, [layout | _NAMES for layout in _POSITIONS], Decoding())
+    parts = []
+    for role in next(layout for layout in _POSITIONS if set(layout) <= set(columns.values)):
+        if role in (*LONLAT, *XY):
+            parts.append(columns.numbers(role).tolist())
+        else:
+            (codes,), distinct = columns.ids(role)
+            parts.append(distinct[codes].tolist())
+    if not (texts := [",".join(map(str, position)) for position in zip(*parts)]):
+        raise InputError(f"{path} has a header and no points")
+    names = columns.values.get("name", columns.values.get("id", texts))
+    names = [str(name).strip() or text for name, text in zip(names, texts)]
+    return Points(names, texts, "row" in columns.values, "lon" in columns.values, columns.notes)

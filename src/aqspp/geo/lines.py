@@ -1,0 +1,64 @@
+"""The lines that a network's arcs follow on the ground."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.geo.coordinates import offsets
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import concatenated_ranges
+
+
+class Shapes(NamedTuple):
+    """The points between the two ends of each of the caller's arcs."""
+
+    first: Ints
+    points: Floats
+
+    def and_back(self) -> "Shapes":
+        """These arcs, and then each of them turned round."""
+        counts = np.diff(self.first)
+        back = np.repeat(self.first[:-1] + self.first[1:] - 1, counts) - np.arange(len(self.points))
+        return Shapes(
+            np.append(self.first, self.first[-1] + self.first[1:]),
+            np.concatenate((self.points, self.points[back])),
+        )
+
+
+class Segments(NamedTuple):
+    """The straight pieces of some arcs, in order."""
+
+    owners: Ints  # the arc's place among those asked for
+    starts: Floats
+    ends: Floats
+
+    def vectors(self, is_lonlat: bool) -> Any:
+        """East + i north."""
+        east, north = offsets(self.starts, self.ends, is_lonlat)
+        return east + 1j * north
+
+    def points_at(self, shares: Any, is_lonlat: bool) -> Floats:
+        steps = self.ends - self.starts
+        if is_lonlat:
+            steps[:, 0] -= 360 * np.round(steps[:, 0] / 360)
+        return self.starts + np.reshape(shares, (-1, 1)) * steps
+
+
+def segments_of(tails: Floats, heads: Floats, shapes: Shapes | None, arcs: Ints) -> Segments:
+    """`tails` and `heads` are the ends of those of the caller's arcs."""
+    if shapes is None:
+        return Segments(np.arange(len(arcs)), tails, heads)
+    counts = shapes.first[arcs + 1] - shapes.first[arcs]
+    inner, stops = shapes.points[concatenated_ranges(shapes.first[arcs], counts)], np.cumsum(counts)
+    starts, ends = np.insert(inner, stops - counts, tails, axis=0), np.insert(inner, stops, heads, axis=0)
+    return Segments(np.repeat(np.arange(len(arcs)), counts + 1), starts, ends)
+
+
+def end_bearings(segments: Segments, count: int, is_lonlat: bool) -> tuple[Floats, Floats]:
+    """On leaving each arc's tail and on reaching its head, in radians from north; NaN if it has no length."""
+    vectors = segments.vectors(is_lonlat)
+    owners, bearings = segments.owners[vectors != 0], np.arctan2(vectors.real, vectors.imag)[vectors != 0]
+    first, last = np.full((2, count), np.nan)
+    is_first, is_last = np.diff(owners, prepend=-1) > 0, np.diff(owners, append=count) > 0
+    first[owners[is_first]], last[owners[is_last]] = bearings[is_first], bearings[is_last]
+    return first, last

@@ -1,0 +1,108 @@
+"""Routes on shaded relief, with the friction, the barriers and a height profile."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgb
+from matplotlib.patches import Patch
+from matplotlib.transforms import Affine2D
+
+from aqspp.geo.placed_terrain import PlacedTerrainCore
+from aqspp.geo.route_measures import trace_of
+from aqspp.kernels.arrays import Floats
+from aqspp.plots.overlays import BANDS, band_handles, bands_of, draw_lines, label_axes, route_style
+from aqspp.plots.relief import BARRIER, shaded
+from aqspp.plots.style import plain
+from aqspp.problem.route import Route, course_of
+from aqspp.problem.terrain_core import TerrainCore
+
+_MOST_PIXELS = 1400
+_MOST_CLASSES = 12  # in the key
+_FRICTION = LinearSegmentedColormap.from_list("friction", ["#fffbe8", "#cfdc9e", "#6fa277", "#1f4a45"])
+Window = tuple[slice, slice]
+
+
+def _least_in_blocks(values: Any, stride: int) -> Any:
+    """A NaN spreads, so a thin barrier shows at any scale."""
+    for axis in (0, 1):
+        values = np.minimum.reduceat(values, np.arange(0, values.shape[axis], stride), axis)
+    return values
+
+
+def _ground(axes: Any, terrain: TerrainCore, window: Window, stride: int) -> tuple[Any, list[Any]]:
+    """The image, and the entries for the key."""
+    height, width = (stride * float(sizes.mean()) for sizes in terrain.cell_sizes)
+    elevation, handles = _least_in_blocks(terrain.elevation[window], stride), []
+    friction = np.ones(1) if terrain.friction is None else terrain.friction[window][::stride, ::stride]
+    levels = np.unique(friction[friction >= 0])
+    image = shaded(elevation, height, width, is_tinted=len(levels) < 2)
+    if len(levels) > 1:
+        scale: Any = ScalarMappable(LogNorm(levels[0] or levels[1] / 4, levels[-1], clip=True), _FRICTION)
+        tints = scale.to_rgba(np.fmax(friction, scale.norm.vmin))[..., :3]
+        image = np.where(np.isnan(elevation)[..., None], image, (0.4 + 0.6 * image) * tints)
+        cover = terrain.land_cover if isinstance(terrain, PlacedTerrainCore) else None
+        if len(levels) > _MOST_CLASSES:
+            axes.figure.colorbar(scale, ax=axes, label="friction", shrink=0.6)
+        for level in levels if len(levels) <= _MOST_CLASSES else ():
+            rows: Any = (
+                np.unique(cover.classes.reshape(terrain.shape)[window][::stride, ::stride][friction == level])
+                if cover
+                else []
+            )
+            names = [
+                cover.names[row] for row in rows if cover and row >= 0 and not cover.names[row].isdecimal()
+            ]
+            label = f"friction {level:.4g}" + (f": {plain(', '.join(names))[:24]}" if names else "")
+            handles.append(
+                Patch(facecolor=scale.to_rgba(max(level, scale.norm.vmin)), edgecolor="grey", label=label)
+            )
+    return image, handles + [Patch(color=BARRIER, label="barrier")] * bool(np.isnan(elevation).any())
+
+
+def draw_terrain(
+    figure: Any, terrain: TerrainCore, routes: list[Route], corridor: Floats | None
+) -> list[Any]:
+    profiles: list[Any] = [trace_of(terrain, route).profile for route in routes]
+    has_profile = corridor is None and any(np.ptp(heights) for _, heights in profiles)
+    axes, profile = figure.subplots(2, 1, height_ratios=(4, 1)) if has_profile else (figure.subplots(), None)
+    lines = [np.column_stack(np.divmod(course_of(route).nodes, terrain.shape[1])) for route in routes]
+    bands = None if corridor is None else bands_of(corridor, routes[0].cost)
+    cells = np.concatenate(lines + ([] if bands is None else [np.argwhere(bands < len(BANDS))]))
+    margin = max(20, int(np.ptp(cells, axis=0).max()) // (4 if bands is None else 10))
+    (top, left), (bottom, right) = (
+        np.maximum(cells.min(axis=0) - margin, 0),
+        np.minimum(cells.max(axis=0) + margin + 1, terrain.shape),
+    )
+    window, stride = (
+        (slice(top, bottom), slice(left, right)),
+        -(-max(bottom - top, right - left) // _MOST_PIXELS),
+    )
+    image, handles = _ground(axes, terrain, window, stride)
+    if bands is not None:
+        shown, handles = _least_in_blocks(bands[window], stride), band_handles() + handles
+        for band, colour in enumerate(BANDS.values()):
+            image[shown == band] = 0.15 * image[shown == band] + 0.85 * np.array(to_rgb(colour))
+    placed = terrain.placement if isinstance(terrain, PlacedTerrainCore) else None
+    if placed and placed.transform is not None:
+        transform = Affine2D(np.vstack((placed.transform, (0, 0, 1))))
+    else:
+        placed, transform = None, Affine2D().translate(terrain.origin[1] - 0.5, terrain.origin[0] - 0.5)
+    right, bottom = left + stride * image.shape[1], top + stride * image.shape[0]
+    axes.imshow(image, extent=(left, right, bottom, top), transform=transform + axes.transData)
+    corners = transform.transform([(left, top), (right, top), (left, bottom), (right, bottom)])
+    (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
+    handles = draw_lines(axes, [transform.transform(line[:, ::-1] + 0.5) for line in lines], routes) + handles
+    axes.set(xlim=(west, east), ylim=(south, north) if placed else (north, south))
+    if placed:
+        label_axes(axes, placed.crs, (south + north) / 2)
+    else:
+        axes.set(
+            xlabel="column", ylabel="row", aspect=terrain.cell_sizes[0].mean() / terrain.cell_sizes[1].mean()
+        )
+    if profile:
+        for rank, (distances, heights) in enumerate(profiles):
+            profile.plot(distances / 1000, heights, **route_style(rank))
+        profile.set(xlabel="distance (km)", ylabel="height (m)")
+        profile.grid()
+    return handles

@@ -1,0 +1,1 @@
+"""Prepared networks: a contraction hierarchy on the merged line graph."""

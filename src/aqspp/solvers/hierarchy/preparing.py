@@ -1,0 +1,32 @@
+"""`prepare`: a network with a hierarchy."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from aqspp.errors import InputError
+from aqspp.problem.face import core_of, face_on
+from aqspp.problem.network import Network
+from aqspp.problem.network_core import NetworkCore
+from aqspp.solvers.effort import Effort
+from aqspp.solvers.hierarchy.contracting import contract
+from aqspp.solvers.hierarchy.index import attach, prepared_index
+
+AnyNetwork = TypeVar("AnyNetwork", bound=Network)
+
+
+def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = None) -> AnyNetwork:
+    """The same network, with an index that makes `auto`, `costs_from` and `cost_matrix` much faster.
+
+    `progress` is called with the name of each stage. A network that no small cuts divide is refused.
+    """
+    core = core_of(network)
+    if not isinstance(core, NetworkCore):
+        raise InputError("only a network can be prepared, not terrain")
+    if core.negative_cost:
+        raise InputError(f"a network with negative costs cannot be prepared, and {core.negative_cost}")
+    if prepared_index(core):
+        return network
+    twin = type(core).__new__(type(core))
+    vars(twin).update(vars(core))
+    attach(twin, contract(core, Effort(), progress or (lambda stage: None)))
+    return face_on(twin, type(network))

@@ -1,0 +1,83 @@
+"""Limits, caches, threads and failures."""
+
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from oracles import INF
+from shell import run, saved
+
+import aqspp
+from aqspp.memory import group_limit
+from aqspp.problem.face import core_of
+
+
+@pytest.mark.parametrize(
+    ("listing", "mount", "name"),
+    [
+        ("0::/slurm/job/step", "", "memory.max"),
+        ("4:cpu:/\n3:memory:/slurm/job/step\n0::/", "memory", "memory.limit_in_bytes"),
+    ],
+)
+def test_a_nested_control_group_limits_memory(tmp_path, listing, mount, name):
+    (groups := tmp_path / "sys/fs/cgroup" / mount / "slurm/job/step").mkdir(parents=True)
+    (tmp_path / "proc/self").mkdir(parents=True)
+    saved(tmp_path / "proc/self/cgroup", listing)
+    assert group_limit(tmp_path) == INF
+    for folder, limit in zip((groups, *groups.parents), ("max", "5000", "9000")):
+        saved(folder / name, limit)
+    assert group_limit(tmp_path) == 5000
+
+
+def test_a_damaged_kernel_is_compiled_again(tmp_path):
+    program = (
+        "import aqspp; from aqspp.kernels.cache import *; aqspp.Network.from_arrays([0], [1], [1]); "
+        "print(seconds_compiling() > 0)"
+    )
+
+    def compiles():
+        return subprocess.check_output(
+            [sys.executable, "-c", program], env=os.environ | {"AQSPP_CACHE_DIR": str(tmp_path)}
+        )
+
+    assert compiles() == b"True\n"
+    for file in tmp_path.iterdir():
+        data = file.read_bytes()
+        code = data.index(b"\x7fELF") + 64 if b"\x7fELF" in data else len(data) // 2
+        saved(file, data[:code] + b"\xcc" * 200 + data[code + 200 :])
+    assert (compiles(), compiles()) == (b"True\n", b"False\n")
+
+
+def test_an_internal_error_is_not_taken_for_no_route(tmp_path, monkeypatch):
+    monkeypatch.setattr("aqspp.solvers.query.make_route", None)
+    result = run("route", saved(tmp_path / "a.csv", "u,v,cost\n1,2,1\n"), "--from", 1, "--to", 2, "--json")
+    assert result.exit_code == 70 and "internal_error" in result.stdout
+
+
+def test_a_replaced_output_keeps_its_permissions(tmp_path):
+    (old := saved(tmp_path / "r.csv", "old")).chmod(0o640)
+    run("route", saved(tmp_path / "a.csv", "u,v,cost\n1,2,1\n"), "--from", 1, "--to", 2, "-o", old)
+    assert old.read_text().startswith("node") and old.stat().st_mode & 0o777 == 0o640
+
+
+def test_bqp_works_from_threads():
+    terrain = aqspp.Terrain(np.random.default_rng(0).random((5, 5)), neighbours=4)
+    with ThreadPoolExecutor(4) as pool:
+        costs = list(pool.map(lambda _: aqspp.solve(terrain, (0, 0), (4, 4), "BQP").cost, range(8)))
+    assert costs == pytest.approx([aqspp.solve(terrain, (0, 0), (4, 4)).cost] * 8)
+
+
+def test_sequences_and_laps_take_room_in_step_with_their_size():
+    row = np.arange(20_000)
+    network = aqspp.Network.from_arrays(row, row + 1, row * 0 + 1, sequences=[(row, 5)])
+    assert aqspp.solve(network, 0, 20_000).cost == 20_005 and len(core_of(network).turns.costs) < 4 * len(row)
+    spokes = np.arange(1, 1501)
+    hub = aqspp.Network.from_arrays(
+        [*spokes, *0 * spokes], [*0 * spokes, *spokes], [1] * 3000, sequences=[((0, 1501, 1), 5)]
+    )
+    assert len(core_of(hub).turns.costs) < 4 * len(spokes)
+    ring = aqspp.Network.from_arrays([0, 1, 2], [1, 2, 0], [1, 1, 1])
+    assert len(aqspp.solve(ring, 0, 1, via=[2, 1] * 300).arcs) == 901
