@@ -39,7 +39,10 @@ class RoadCore(PlacedNetworkCore):
 
     def start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
         costs = super().start_costs(arcs, node, None)
-        if self.penalty and len(set((is_local := self.is_local[self.caller_arcs[arcs]]).tolist())) > 1:
+        if (
+            self.penalty
+            and len(set((is_local := self.is_local.take(self.caller_arcs.take(arcs))).tolist())) > 1
+        ):
             costs = costs + self.penalty * is_local  # the source is on a public road too
         return costs if heading is None else costs + self._heading_costs(arcs, heading)
 

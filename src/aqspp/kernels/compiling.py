@@ -34,6 +34,24 @@ def kernel(function: Function) -> Function:
     return dispatcher
 
 
+class Pinned(dict[Any, Any]):
+    """Calls each kernel as it was compiled for its second call, so later arguments must be of the same types.
+
+    Numba takes a microsecond to tell the type of each array in a named tuple, which is much of a short query.
+    """
+
+    def __call__(self, function: Any, *arguments: Any) -> Any:
+        if function not in self:  # pinning costs more than a single query would gain
+            self[function] = None
+            return function(*arguments)
+        if self[function] is None:
+            self[function] = function.compile(tuple(map(numba.typeof, arguments)))
+        return self[function](*arguments)
+
+    def __reduce__(self) -> Any:
+        return Pinned, ()
+
+
 def inlined(function: Function) -> Function:
     """Let kernels call a function; its body becomes part of theirs."""
     return register_jitable(**_INLINED)(function)

@@ -75,7 +75,7 @@ def as_u_turn_cost(cost: Any) -> float:
 
 
 def is_whole(value: Any) -> bool:
-    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+    return type(value) is int or (isinstance(value, int | np.integer) and not isinstance(value, bool))
 
 
 def concatenated_ranges(starts: Ints, counts: Ints) -> Ints:

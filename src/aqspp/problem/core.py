@@ -9,7 +9,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel
+from aqspp.kernels.compiling import Pinned, kernel
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import LARGEST_COST
 from aqspp.problem.graphs import Graph
@@ -30,6 +30,7 @@ class Core(ABC):
     #: and is taken off again before a cost is reported.
     penalty = 0.0
     derived: dict[type, Any]  # what solvers have built from the problem and keep, by its class
+    pinned: Pinned  # kernels for this graph and these turns
     graph: Graph
     turns: Turns
     arc_slots: int  # one more than the highest arc number, closed arcs included

@@ -6,7 +6,7 @@ numbers that are left are closed.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,10 @@ class Grid(NamedTuple):
 
     def head(self, arc: int) -> int:
         return self.tail(arc) + self.offsets[self.step(arc)]
+
+    def opposite(self, arc: Any) -> Any:
+        """The step back. It is not for long steps, and may be closed."""
+        return (self.head(arc) << self.step_bits) + (self.step(arc) ^ 2)
 
     def has_ends(self, arc: int) -> bool:
         tail, step = self.tail(arc), self.step(arc)

@@ -22,13 +22,14 @@ class Ids:
         return (numbers if self.values is None else self.values.take(numbers)).tolist()
 
     def number(self, name: Any, role: str) -> int:
-        found = self._find(name)
+        if (found := self._find(name)) is not None:
+            return found
         # The command line has only text, and a file's ids are numbers only if all of them are.
-        if found is None and isinstance(name, str) and name.removeprefix("-").isdecimal():
+        if isinstance(name, str) and name.removeprefix("-").isdecimal():
             found = self._find(int(name)) if len(name) < 40 and str(int(name)) == name else None
-        elif found is None and isinstance(name, str) and re.fullmatch(r"-?\d{1,20}\.0", name):
+        elif isinstance(name, str) and re.fullmatch(r"-?\d{1,20}\.0", name):
             found = self._find(int(name[:-2]))
-        elif found is None and is_whole(name):
+        elif is_whole(name):
             found = self._find(str(name))
         if found is not None:
             return found

@@ -1,5 +1,6 @@
 """A network as solvers see it: arcs in order of tail, and turns that are listed or computed."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import Pinned
 from aqspp.memory import require_memory
 from aqspp.problem import arrays
 from aqspp.problem.core import Core
@@ -17,6 +19,7 @@ from aqspp.problem.sequences import TurnList, unroll_sequences
 from aqspp.problem.turns import HashedTurns, ListedTurns, TurnTable
 
 MOST_ITEMS = 2**31 - 1
+_TO_START = np.array([0.0, np.inf])  # on an original arc, and on a copy
 
 
 class NetworkCore(Core):
@@ -58,7 +61,7 @@ class NetworkCore(Core):
 
     def take_stock(self) -> None:
         """Set all that follows from the graph and its turns."""
-        self.arc_slots, self.derived = len(self.graph.heads), {}
+        self.arc_slots, self.derived, self.pinned = len(self.graph.heads), {}, Pinned()
         self._has_closed_arcs = self.graph.costs.max(initial=0) == np.inf
         out_degrees, in_degrees = np.diff(self.graph.first_out), np.diff(self.graph.first_in)
         self.max_degree = int(max(out_degrees.max(initial=0), in_degrees.max(initial=0)))
@@ -91,13 +94,17 @@ class NetworkCore(Core):
         return self.node_names.names(nodes)
 
     def arc_ids(self, arcs: Ints) -> list[Any]:
-        return self.arc_names.names(self.caller_arcs.take(arcs))
+        return self._ids_by_slot.take(arcs).tolist()
+
+    @cached_property
+    def _ids_by_slot(self) -> NDArray[Any]:
+        return self.caller_arcs if self.arc_names.values is None else self.arc_names.values[self.caller_arcs]
 
     def ends(self, arcs: Ints) -> tuple[Ints, Ints]:
         return self.graph.tails[arcs], self.graph.heads[arcs]
 
     def arc_costs(self, arcs: Ints) -> Floats:
-        return self.graph.costs[arcs]
+        return self.graph.costs.take(arcs)
 
     def all_arc_costs(self) -> Floats:
         return self.graph.costs
@@ -131,7 +138,7 @@ class NetworkCore(Core):
 
     def start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
         if heading is None:
-            return np.zeros(len(arcs)) if self.is_copy is None else np.where(self.is_copy[arcs], np.inf, 0.0)
+            return np.zeros(len(arcs)) if self.is_copy is None else _TO_START.take(self.is_copy.take(arcs))
         role = "start heading must be an open arc into the source"
         return self.turn_costs(self._named(self.arcs_in(node), heading, role, node)[0], arcs)
 

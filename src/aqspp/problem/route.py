@@ -118,13 +118,17 @@ def _price_walk(
     headings and the two shares.
     """
     arc_total = turn_total = 0.0
+    for index in range(arcs.size):  # with nothing else in the loop, the waits for memory overlap
+        _, nodes[index + 1], so_far[index + 1] = graph.arc_out(arcs[index])
+        turns.expect_turns(arcs[index], arcs[index])
     for index in range(arcs.size + 1):
         is_inner = 0 < index < arcs.size
         turn = turns.between(arcs[index - 1], arcs[index]) if is_inner else ends[min(index, 1)]
-        turn_total += turn - penalty * np.rint(turn / penalty) if penalty else turn
+        turn_total += turn - penalty * np.rint(turn / penalty) if penalty and turn else turn
         if index < arcs.size:
-            _, nodes[index + 1], cost = graph.arc_out(arcs[index])
-            arc_total += cost * ((ends[3] if index == arcs.size - 1 else 1.0) - (0.0 if index else ends[2]))
+            arc_total += so_far[index + 1] * (
+                (ends[3] if index == arcs.size - 1 else 1.0) - (0.0 if index else ends[2])
+            )
         so_far[min(index + 1, arcs.size)] = arc_total + turn_total
     table = nodes[arcs.size + 1 :]
     for node in nodes[ends[2] > 0 : arcs.size + (ends[3] == 1)]:
@@ -150,11 +154,11 @@ def make_route(
     notes: Sequence[str] = (),
 ) -> Route:
     """`cost` is the search's own figure. Its two parts are added up afresh, so they can check it."""
-    count = len(arcs) + 1
+    count, arcs = len(arcs) + 1, np.ascontiguousarray(arcs, np.int64)
     nodes, so_far = np.zeros(count + (2 << count.bit_length()), np.int64), np.zeros(count)
     nodes[0] = source
-    arc_cost, turn_cost, repeats = _price_walk(
-        core.graph, core.turns, arcs, (*heading_costs, *shares), core.penalty, nodes, so_far
+    arc_cost, turn_cost, repeats = core.pinned(
+        _price_walk, core.graph, core.turns, arcs, (*heading_costs, *shares), core.penalty, nodes, so_far
     )
     nodes, is_optimal = nodes[:count].copy(), bool(lower_bound >= cost)
     if core.penalty and cost > core.penalty / 2:  # that sum has lost its last digits

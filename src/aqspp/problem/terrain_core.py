@@ -7,7 +7,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel
+from aqspp.kernels.compiling import Pinned, kernel
 from aqspp.memory import require_memory
 from aqspp.problem import geometry
 from aqspp.problem.arrays import as_number, as_numbers, is_whole, refuse_where
@@ -56,7 +56,7 @@ class TerrainCore(Core):
         return other
 
     def _apply(self, model: TerrainModel) -> None:
-        self.model, self.neighbours, self.derived = model, model.neighbours, {}
+        self.model, self.neighbours, self.derived, self.pinned = model, model.neighbours, {}, Pinned()
         rows, columns = self.shape
         directions, repeats = self._choose_steps()
         step_bits = (self.step_count - 1).bit_length()

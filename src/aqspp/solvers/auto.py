@@ -30,8 +30,8 @@ def _search_network(core: NetworkCore, leg: Leg, effort: Effort) -> list[Walk]:
     ):
         return search_both_ways(core, core.turns, leg, effort)
     walks = []
-    for column in leg.end_costs.T:
-        end_costs = column.copy()
+    for column in range(leg.end_costs.shape[1]):
+        end_costs = leg.end_costs[:, column].copy()
         walk = search_one_exit(
             core, core.turns, leg, end_costs, effort, max(1000, int(_LONG * core.arc_slots))
         )

@@ -51,6 +51,8 @@ _BY_SPELLING = {plain_spelling(name): name for name in SOLVERS}
 
 
 def solver_name(spelling: Any) -> str:
+    if isinstance(spelling, str) and spelling in SOLVERS:
+        return spelling
     if isinstance(spelling, str) and plain_spelling(spelling) in _BY_SPELLING:
         return _BY_SPELLING[plain_spelling(spelling)]
     raise InputError(

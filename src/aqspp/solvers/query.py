@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,8 @@ from aqspp.solvers.names import DEAD_ENDS, PAPER_SOLVERS, SIMPLE, TABLE_READERS,
 from aqspp.solvers.places import arrival, departure, simple_between, walk_places
 from aqspp.solvers.stops import plan_legs, walk_legs
 
+_NO_STOPS = ()
+
 
 def solve(
     problem: Problem[Core],
@@ -29,7 +31,7 @@ def solve(
     solver: str = "auto",
     *,
     simple: bool = False,
-    via: Iterable[Any] = (),
+    via: Iterable[Any] = _NO_STOPS,
     start_heading: Any = None,
     end_heading: Any = None,
     time_limit: float | None = None,
@@ -44,10 +46,10 @@ def solve(
 
     Raises `NoRouteError` if there is no route, and `InputError` for bad input.
     """
-    name, waypoints = solver_name(solver), as_list(via, "via")
+    name, waypoints = solver_name(solver), [] if via is _NO_STOPS else as_list(via, "via")
     core = core_of(problem)
     _refuse_combinations(core, name, simple, waypoints, time_limit, memory_limit_mb)
-    named = [("source", source), *(("waypoint", node) for node in waypoints), ("target", target)]
+    named = [("source", source), *zip(repeat("waypoint"), waypoints), ("target", target)]
     stops = _stops(core, named)
     seconds = math.inf if time_limit is None else as_number(time_limit, "time_limit", most=math.inf)
     megabytes = (
@@ -82,12 +84,16 @@ def solve(
         raise NoRouteError(message, lambda: core.why_no_route(stops))
     if waypoints:
         effort.upper_bound = None
-    places = [(role, node) for role, node in named if isinstance(node, Place)]
-    notes = [note for role, place in places if (note := core.move_note(place, role))]
+    places: list[Place] = []
+    notes: list[str] = []
+    for role, node in named:
+        if isinstance(node, Place):
+            places.append(node)
+            notes += filter(None, [core.move_note(node, role)])
     if core.penalty and walk.cost > core.penalty / 2 and not waypoints:
         notes += filter(None, [core.penalty_note(walk.arcs)])
     first = int(core.ends(walk.arcs[:1])[0][0]) if isinstance(stops[0], Spot) else stops[0]
-    ends_of_trip = trip.heading_costs, trip.shares, tuple(place for _, place in places)
+    ends_of_trip = trip.heading_costs, trip.shares, tuple(places)
     return make_route(
         core, first, walk.arcs, walk.cost, lower_bound, effort.stats(name), *ends_of_trip, notes
     )
@@ -144,7 +150,7 @@ def _travel(
 
 
 def _run(core: Core, legs: list[Leg], name: str, simple: bool, effort: Effort) -> Outcome:
-    if not legs or not legs[0].can_start():
+    if not legs or ((simple or name == "BQP") and not legs[0].can_start()):
         return Outcome(NO_WALK, math.inf)
     if name == "BQP":
         return load_solver(name)(core, legs[0], effort)

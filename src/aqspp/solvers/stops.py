@@ -49,6 +49,8 @@ def plan_legs(
 
 
 def walk_legs(core: Core, legs: list[Leg], search: Search, effort: Effort) -> Walk:
+    if len(legs) == 1:
+        return search(core, legs[0], effort)[0] if legs[0].can_start() else NO_WALK
     found: list[list[Walk]] = []
     for leg in legs:
         if found:

@@ -15,14 +15,13 @@ from aqspp.solvers.paper.aqastar import search_backward
 from aqspp.solvers.paper.aqd import NO_BOUND, ArcSearch
 from aqspp.solvers.query import solve
 from aqspp.solvers.stops import plan_legs
-from aqspp.solvers.terrain.bound import bound_to
-from aqspp.solvers.terrain.search import sweep_leg
+from aqspp.solvers.terrain.search import sweeps_at_both_ends
 
 SOURCE, TARGET = (250, 70), (110, 330)
 
 
 def _explored(terrain: TerrainCore) -> dict[str, np.ndarray]:
-    """The cells in which each forward search put a label."""
+    """The cells in which each search put a label."""
     stops = [terrain.node_number(cell, "endpoint") for cell in (SOURCE, TARGET)]
     effort = Effort()
     leg = plan_legs(terrain, stops, None, None, effort)[0]
@@ -36,9 +35,9 @@ def _explored(terrain: TerrainCore) -> dict[str, np.ndarray]:
         explored[name] = np.isin(
             np.arange(terrain.node_count), terrain.ends(np.flatnonzero(search.labels < np.inf))[1]
         )
-    return explored | {
-        "auto": sweep_leg(terrain, leg, bound_to(terrain, leg.target), effort).raster() < np.inf
-    }
+    forward, backward = sweeps_at_both_ends(terrain, leg, effort)
+    forward.meet(backward)
+    return explored | {"auto": np.minimum(forward.raster(), backward.raster()) < np.inf}
 
 
 def survey(path: Path) -> None:

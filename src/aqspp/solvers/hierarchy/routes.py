@@ -121,11 +121,19 @@ def _query(
 
 
 def search_hierarchy(core: NetworkCore, prepared: Prepared, leg: Leg, effort: Effort) -> list[Walk]:
-    walks, labels = [], leg.start_labels(core)
-    with effort.phase("search"), prepared.workspaces.lent() as space:
-        for costs in leg.end_costs.T:
-            ends = leg.start_arcs, labels, leg.end_arcs, costs.copy()
-            cost, length, *counts = _query(core.graph, core.turns, prepared.hierarchy, space, *ends)
-            effort.count(*counts)
+    walks, space = [], prepared.workspaces.borrow()
+    starts, ends = (
+        np.ascontiguousarray(leg.start_arcs, np.int64),
+        np.ascontiguousarray(leg.end_arcs, np.int64),
+    )
+    with effort.phase("search"):
+        labels = leg.start_labels(core)
+        for column in range(leg.end_costs.shape[1]):
+            seeds = starts, labels, ends, leg.end_costs[:, column].astype(np.float64)
+            cost, length, settled, scanned = core.pinned(
+                _query, core.graph, core.turns, prepared.hierarchy, space, *seeds
+            )
+            effort.count(settled, scanned)
             walks.append(Walk(cost, space.walk[:length].copy()) if length else NO_WALK)
+    prepared.workspaces.give_back(space)
     return walks

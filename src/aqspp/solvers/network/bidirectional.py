@@ -196,9 +196,9 @@ def search_one_exit(
         state = _START.copy()
         labels = _empty_labels(seeds + 2 * degree, state, effort)
         forward, backward = empty_heap(seeds + 2 * degree), empty_heap(seeds + 2 * degree)
-        _seed(
-            graph, labels, (forward, backward), (leg.start_arcs, leg.end_arcs), (leg.start_costs, end_costs)
-        )
+        arcs = np.ascontiguousarray(leg.start_arcs, np.int64), np.ascontiguousarray(leg.end_arcs, np.int64)
+        costs = leg.start_costs.astype(np.float64), end_costs.astype(np.float64)
+        core.pinned(_seed, graph, labels, (forward, backward), arcs, costs)
         while forward.top() + backward.top() < state.item(0)[1]:
             if not most_labels:
                 return None
@@ -206,7 +206,11 @@ def search_one_exit(
             # The two sides are kept level, so when one runs out of room the other is about to.
             labels = _with_entries(labels, degree, effort)
             forward, backward = with_room(forward, 2 * degree), with_room(backward, 2 * degree)
-            settled, scanned = _close_in(graph, turns, labels, forward, backward, degree, most_labels)
+            state_of_search = labels, forward, backward, degree, most_labels
+            if turns is core.turns:
+                settled, scanned = core.pinned(_close_in, graph, turns, *state_of_search)
+            else:
+                settled, scanned = _close_in(graph, turns, *state_of_search)
             effort.count(settled, scanned)
             most_labels -= settled
     _, cost, arc, before, after = state.item(0)
@@ -220,4 +224,4 @@ def search_one_exit(
 def search_both_ways(core: NetworkCore, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
     if leg.end_costs.shape[1] > MOST_EXITS:
         return search_arcs(core, turns, leg, effort)
-    return [search_one_exit(core, turns, leg, costs.copy(), effort) or NO_WALK for costs in leg.end_costs.T]
+    return [search_one_exit(core, turns, leg, costs, effort) or NO_WALK for costs in leg.end_costs.T]

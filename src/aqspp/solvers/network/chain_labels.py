@@ -1,7 +1,7 @@
 """What the two searches on chains share: their labels, and how a leg's arcs join them."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -59,31 +59,37 @@ class Workspaces:
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_idle": []}
 
+    def borrow(self) -> Workspace:
+        with suppress(IndexError):
+            return self._idle.pop()
+        count, arcs, degree = self._sizes
+        forward, backward = (
+            Side(
+                np.full(count, np.inf),
+                np.empty(count, np.int32),
+                np.empty(count, np.int32),
+                np.zeros(1, np.int64),
+            )
+            for _ in range(2)
+        )
+        lists = np.zeros(count, np.int32), np.empty(2 * count, np.int32), np.empty(2 * count, np.int32)
+        return Workspace(
+            forward,
+            backward,
+            *lists,
+            np.empty(4 * arcs, np.int64),
+            np.empty(degree, np.int32),
+            np.empty(degree),
+        )
+
+    def give_back(self, space: Workspace) -> None:
+        """Not after a search that was cut short, as its labels are not all infinite."""
+        self._idle.append(space)
+
     @contextmanager
     def lent(self) -> Iterator[Workspace]:
-        """One whose search was cut short is not taken back, as its labels are not all infinite."""
-        try:
-            space = self._idle.pop()
-        except IndexError:
-            count, arcs, degree = self._sizes
-            sides = [
-                Side(
-                    np.full(count, np.inf),
-                    np.empty(count, np.int32),
-                    np.empty(count, np.int32),
-                    np.zeros(1, np.int64),
-                )
-                for _ in range(2)
-            ]
-            lists = (
-                np.zeros(count, np.int32),
-                np.empty(2 * count, np.int32),
-                np.empty(2 * count, np.int32),
-                np.empty(4 * arcs, np.int64),
-            )
-            space = Workspace(sides[0], sides[1], *lists, np.empty(degree, np.int32), np.empty(degree))
-        yield space
-        self._idle.append(space)
+        yield (space := self.borrow())
+        self.give_back(space)
 
 
 @inlined

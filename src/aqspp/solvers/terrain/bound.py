@@ -17,24 +17,28 @@ from aqspp.problem.terrain_core import TerrainCore
 class Bound(NamedTuple):
     """The cost over flat ground of the least friction, plus the climb that cannot be avoided.
 
-    No step lowers it by more than the step costs, so it is consistent.
+    No step changes it by more than the step costs, so it is consistent. Searches from both ends take half
+    of that to their goal less half of that to their start, so that their two bounds add up to 0.
     """
 
-    row: int
-    column: int
-    height: float
+    anchors: Floats  # rows of a cell's row, column and height, and the weight of the cost to it
     climb_weight: float
     facets: Floats  # rows (a, b): the flat cost is the largest a * rows + b * columns
 
     def from_cell(self, row: int, column: Any, height: Any) -> Any:
-        rows, columns = float(abs(row - self.row)), lanes.magnitude(column - float(self.column))
-        flat = lanes.filled(0.0, height)
-        for facet in range(self.facets.shape[0]):
-            flat = lanes.greater(self.facets[facet, 0] * rows + self.facets[facet, 1] * columns, flat)
-        return flat + self.climb_weight * lanes.magnitude(height - self.height)
+        anchors, total = self.anchors, lanes.filled(0.0, height)
+        for end in range(anchors.shape[0]):
+            rows, columns = abs(row - anchors[end, 0]), lanes.magnitude(column - anchors[end, 1])
+            flat = lanes.filled(0.0, height)
+            for facet in range(self.facets.shape[0]):
+                flat = lanes.greater(self.facets[facet, 0] * rows + self.facets[facet, 1] * columns, flat)
+            total = total + anchors[end, 3] * (
+                flat + self.climb_weight * lanes.magnitude(height - anchors[end, 2])
+            )
+        return total
 
 
-NO_BOUND = Bound(0, 0, 0.0, 0.0, np.empty((0, 2)))
+NO_BOUND = Bound(np.empty((0, 4)), 0.0, np.empty((0, 2)))
 
 
 @lru_cache(maxsize=16)
@@ -56,10 +60,12 @@ def _facets(lengths: tuple[float, ...]) -> Floats:
     return np.array(facets)
 
 
-def bound_to(terrain: TerrainCore, target: int) -> Bound:
+def bound_to(terrain: TerrainCore, target: int, source: int | None = None) -> Bound:
+    """With a source, it is for one of two searches that meet."""
     facets = _facets(tuple(terrain.graph.lengths[:, : terrain.neighbours].min(axis=0).tolist()))
-    row, column = divmod(target, terrain.shape[1])
+    weights = [(target, 1.0)] if source is None else [(target, 0.5), (source, -0.5)]
+    anchors = [
+        (*divmod(node, terrain.shape[1]), terrain.elevation.item(node), weight) for node, weight in weights
+    ]
     least = terrain.least_friction * terrain.model.least_slope_factor()
-    return Bound(
-        row, column, float(terrain.elevation[row, column]), terrain.model.climb_weight, least * facets
-    )
+    return Bound(np.array(anchors), terrain.model.climb_weight, least * facets)

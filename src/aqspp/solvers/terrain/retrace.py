@@ -3,6 +3,8 @@
 A step's reduced cost is what taking it adds to the label that it leads to, and a walk's slack is their sum.
 Where the sweeps are exact, a walk with no slack leads straight back to the source. Where they are only a
 lower bound, this is A* with that bound, and finds the optimum of the whole model.
+
+A backward sweep is retraced in its own terms: its source is the target, and each arc is turned round.
 """
 
 from typing import Any, NamedTuple
@@ -19,7 +21,7 @@ from aqspp.problem.core import SLICE
 from aqspp.problem.grid import GridTurns
 from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
-from aqspp.solvers.leg import NO_PARENT, NO_WALK, Leg, Walk, chain_to
+from aqspp.solvers.leg import NO_PARENT, NO_WALK, Walk, chain_to
 from aqspp.solvers.terrain.bound import Bound
 from aqspp.solvers.terrain.tiles import Tiles
 
@@ -36,6 +38,16 @@ class Guide(NamedTuple):
     proven: float  # how far labels can be trusted as lower bounds; infinite to take them as they are
     source: int
     start_costs: Floats  # by step out of the source
+    is_backward: bool
+
+    def step_into(self, turns: GridTurns, node: int, step: int, onward: int) -> tuple[int, float]:
+        """The arc, and its cost with the turn onto `onward`."""
+        grid = turns.grid
+        if not self.is_backward:
+            arc, _, cost = grid.arc_in((node << grid.step_bits) + step)
+            return arc, cost + turns.between(arc, onward) if cost < np.inf else cost
+        arc, _, cost = grid.arc_out((node << grid.step_bits) + (step ^ 2))
+        return grid.opposite(arc), cost + turns.between(grid.opposite(onward), arc) if cost < np.inf else cost
 
     def cost_before(self, turns: GridTurns, arc: int) -> float:
         grid = turns.grid
@@ -124,9 +136,9 @@ def _settle(turns: GridTurns, guide: Guide, known: _Entries, queue: Heap) -> tup
         bends = turns.bends[grid.band(node), onward]
         for step in range(degree):
             if bends[step] < np.inf:
-                arc, _, cost = grid.arc_in((node << grid.step_bits) + step)
+                arc, cost = guide.step_into(turns, node, step, entry.arc)
                 if cost < np.inf:
-                    before, cost = guide.cost_before(turns, arc), cost + turns.between(arc, entry.arc)
+                    before = guide.cost_before(turns, arc)
                     if before + cost < np.inf:
                         values = before, entry.cost + cost, entry.slack + _reduced(before + cost, label)
                         _offer(turns, guide, known, queue, arc, index, values)
@@ -153,14 +165,14 @@ def _with_room(known: _Entries, count: int, effort: Effort) -> _Entries:
     return grown
 
 
-def retrace(terrain: TerrainCore, guide: Guide, leg: Leg, end_costs: Floats, effort: Effort) -> Walk:
-    """The cheapest walk that ends with one of the leg's end arcs, and then pays its cost in `end_costs`."""
+def retrace(terrain: TerrainCore, guide: Guide, arcs: Ints, costs: Floats, effort: Effort) -> Walk:
+    """The cheapest walk that ends with one of `arcs`, whose `costs` count from their tails on."""
     state, degree = np.array([(0, NO_PARENT, np.inf, np.inf)], _STATE), terrain.max_degree
     known, queue = (
-        _with_room(_Entries(leg.end_arcs[:0], np.empty(0, _ENTRY), state), degree, effort),
+        _with_room(_Entries(arcs[:0], np.empty(0, _ENTRY), state), degree, effort),
         empty_heap(),
     )
-    _seed(terrain.turns, guide, known, queue, leg.end_arcs, terrain.arc_costs(leg.end_arcs) + end_costs)
+    _seed(terrain.turns, guide, known, queue, arcs, costs)
     while max(queue.top(), 0.0) < state["slack"][0]:
         effort.check()
         known, queue = _with_room(known, degree, effort), with_room(queue, degree)

@@ -1,11 +1,14 @@
-"""`auto` on terrain: sweep until the target's labels are final, and retrace the route."""
+"""`auto` on terrain: sweep from both ends until they meet, or from one until the target is final, and
+retrace the route.
+"""
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
-from aqspp.solvers.leg import Leg, Walk
-from aqspp.solvers.terrain.bound import Bound, bound_to
+from aqspp.solvers.leg import NO_WALK, Leg, Walk
+from aqspp.solvers.terrain.bound import NO_BOUND, Bound, bound_to
 from aqspp.solvers.terrain.retrace import Guide, retrace
 from aqspp.solvers.terrain.sweeps import Sweeps, sweeps_are_exact
 
@@ -13,7 +16,7 @@ from aqspp.solvers.terrain.sweeps import Sweeps, sweeps_are_exact
 _OVERSHOOT = 1.25
 
 
-def sweep_leg(terrain: TerrainCore, leg: Leg, bound: Bound, effort: Effort) -> Sweeps:
+def _sweep_forward(terrain: TerrainCore, leg: Leg, bound: Bound, effort: Effort) -> Sweeps:
     is_exact, last_steps = sweeps_are_exact(terrain), terrain.arc_costs(leg.end_arcs)
     with effort.phase("setup"):
         if is_exact:
@@ -30,11 +33,47 @@ def sweep_leg(terrain: TerrainCore, leg: Leg, bound: Bound, effort: Effort) -> S
     return sweeps
 
 
+def _by_step(terrain: TerrainCore, arcs: Ints, costs: Floats) -> Floats:
+    listed = np.full(terrain.max_degree, np.inf)
+    listed[arcs % terrain.max_degree] = costs
+    return listed
+
+
+def sweeps_at_both_ends(terrain: TerrainCore, leg: Leg, effort: Effort) -> tuple[Sweeps, Sweeps]:
+    ahead, behind = bound_to(terrain, leg.target, leg.source), bound_to(terrain, leg.source, leg.target)
+    forward = Sweeps(terrain, leg.start_arcs, leg.start_costs, effort, ahead)
+    return forward, Sweeps(
+        terrain, leg.end_arcs, leg.end_costs[:, 0].copy(), effort, behind, is_backward=True
+    )
+
+
+def _search_both_ways(terrain: TerrainCore, leg: Leg, effort: Effort) -> Walk:
+    with effort.phase("setup"):
+        forward, backward = sweeps_at_both_ends(terrain, leg, effort)
+    with effort.phase("search"):
+        cost, arc = forward.meet(backward)
+        if cost == np.inf:
+            return NO_WALK
+        middle, opposite = np.array([arc]), terrain.graph.opposite
+        starts, ends = (
+            _by_step(terrain, leg.start_arcs, leg.start_costs),
+            _by_step(terrain, leg.end_arcs ^ 2, leg.end_costs[:, 0]),
+        )
+        ahead = Guide(forward.tiles(), NO_BOUND, np.inf, leg.source, starts, False)
+        first = retrace(terrain, ahead, middle, terrain.arc_costs(middle), effort)
+        behind = Guide(backward.tiles(), NO_BOUND, np.inf, leg.target, ends, True)
+        last = retrace(terrain, behind, opposite(middle), np.zeros(1), effort)
+        return Walk(first.cost + last.cost, np.append(first.arcs, opposite(last.arcs[-2::-1])))
+
+
 def search_terrain(terrain: TerrainCore, leg: Leg, effort: Effort) -> list[Walk]:
-    bound, start_costs = bound_to(terrain, leg.target), np.full(terrain.max_degree, np.inf)
-    start_costs[leg.start_arcs % terrain.max_degree] = leg.start_costs
-    sweeps = sweep_leg(terrain, leg, bound, effort)
+    if sweeps_are_exact(terrain) and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
+        return [_search_both_ways(terrain, leg, effort)]
+    bound, start_costs = bound_to(terrain, leg.target), _by_step(terrain, leg.start_arcs, leg.start_costs)
+    sweeps, last_steps = _sweep_forward(terrain, leg, bound, effort), terrain.arc_costs(leg.end_arcs)
     with effort.phase("search"):
         proven = np.inf if sweeps_are_exact(terrain) else sweeps.proven
-        guide = Guide(sweeps.tiles(), bound, proven, leg.source, start_costs)
-        return [retrace(terrain, guide, leg, end_costs, effort) for end_costs in leg.end_costs.T]
+        guide = Guide(sweeps.tiles(), bound, proven, leg.source, start_costs, False)
+        return [
+            retrace(terrain, guide, leg.end_arcs, last_steps + costs, effort) for costs in leg.end_costs.T
+        ]

@@ -6,6 +6,10 @@ of at most the label plus its cell's bound. Take a walk that the labels do not y
 label has a pending step, and the bound is consistent, so the walk reaches the target for no less than the
 least key. The order of the visits therefore affects speed, and never the result.
 
+Two sweeps from opposite ends stop when their least keys add up to the best walk that joins them. On a cheaper
+walk, take the first cell whose forward key would not be below the least. The step into it has been taken
+forward, and the step out of it backward. The later of those two visits to its tile joined them.
+
 Equal walks add up differently in their last bits, and each such difference would set off another sweep. So
 only a fall of `_FALL`, 32 rounding errors, marks anything. The result is exact to about that much a step, as
 any sum in float64 is to one.
@@ -53,6 +57,18 @@ _LEAVING = np.array(
 _CROSSING = np.dtype(
     [("arrival", "f8"), ("key", "f8"), ("rival", "i8"), ("side", "i2"), ("row", "i2"), ("direction", "i4")]
 )
+
+
+#: The cost of the best walk that joins two sweeps; and where: by which sweep, into which cell, from where.
+MEETING = np.dtype([("cost", "f8"), ("is_backward", "i8"), ("node", "i8"), ("direction", "i8")])
+
+
+class Rival(NamedTuple):
+    """The sweep from the other end. With none it has no planes, and the meeting's cost is only a limit."""
+
+    tiles: Tiles
+    least_key: float
+    meeting: NDArray[Any]
 
 
 class Bends(NamedTuple):
@@ -362,6 +378,21 @@ def _hand_on(
             queue.push(least[index], other)
 
 
+@inlined
+def _meet(grid: Grid, tiles: Tiles, costs: TileCosts, scratch: Scratch, rival: Rival, place: int) -> None:
+    meeting, (top, left), tile = rival.meeting[0], tiles.corner(place), rival.tiles.tile_at(place)
+    for row in range(HEIGHT):
+        scratch.handed[row] = -1
+        for direction in range(tiles.planes):
+            totals = _arriving(tiles, costs, scratch, row, costs.row_start(scratch.near[4], row), direction)
+            totals = totals + lanes.load(rival.tiles.labels, rival.tiles.start(tile, row, direction ^ 2))
+            while lanes.bits_less(totals, lanes.filled(meeting.cost, totals)):
+                lanes.store(scratch.arrivals, 0, totals)
+                lane = lanes.lowest_bit(lanes.bits_less(totals, lanes.filled(meeting.cost, totals)))
+                meeting.cost, meeting.is_backward = scratch.arrivals[lane], costs.is_backward
+                meeting.node, meeting.direction = (top + row) * grid.columns + left + lane, direction
+
+
 @kernel
 def sweep_tiles(
     grid: Grid,
@@ -372,13 +403,20 @@ def sweep_tiles(
     scratch: Scratch,
     keys: Floats,
     queue: Heap,
-    limit: float,
+    rival: Rival,
     pause: int,
     budget: int,
 ) -> int:
-    """Visit tiles with keys below `limit`, until the one at the place `pause`. Return the labels offered."""
+    """Visit tiles that may beat the meeting, until the one at the place `pause`. Return the labels
+    offered.
+    """
     work, last_band = 0, bends.costs.shape[0] - 1
-    while queue.top() < limit and work < budget and tiles.has_room(9) and queue.has_room(9):
+    while (
+        queue.top() + rival.least_key < rival.meeting[0].cost
+        and work < budget
+        and tiles.has_room(9)
+        and queue.has_room(9)
+    ):
         key = queue.top()
         place = queue.pop()
         if key != keys[place]:
@@ -401,6 +439,8 @@ def sweep_tiles(
                 waiting |= scratch.pending[row + MOST_SHIFT]
             is_down = not is_down
         _hand_on(tiles, costs, bends, scratch, keys, place, queue)
+        if rival.tiles.planes and rival.tiles.tile_at(place) != NO_TILE:
+            _meet(grid, tiles, costs, scratch, rival, place)
         if place == pause:
             break
     return work * WIDTH

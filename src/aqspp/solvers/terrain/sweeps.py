@@ -1,6 +1,9 @@
 """A search of terrain by sweeps over tiles, taken in order of their least new label plus its bound."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
@@ -12,11 +15,13 @@ from aqspp.problem.steps import STEPS
 from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
-from aqspp.solvers.terrain.sweep_kernel import Bends, empty_scratch, read_cells, sweep_tiles
+from aqspp.solvers.terrain.sweep_kernel import MEETING, Bends, Rival, empty_scratch, read_cells, sweep_tiles
 from aqspp.solvers.terrain.tile_costs import empty_tile_costs
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles, TileStore
 
 _NOWHERE = -1
+#: Labels offered in one call.
+_LEAST_WORK, _MOST_WORK = SLICE // 32, 4 * SLICE
 
 
 def sweeps_are_exact(terrain: TerrainCore) -> bool:
@@ -77,7 +82,7 @@ class Sweeps:
         bound: Bound = NO_BOUND,
         is_backward: bool = False,
     ) -> None:
-        self._terrain, self._effort, self._bound = terrain, effort, bound
+        self._terrain, self._effort, self._bound, self._work = terrain, effort, bound, 0
         planes, grid = max(4, terrain.neighbours), terrain.graph
         grade_weight = terrain.model.grade_weight if terrain.step_count == terrain.neighbours else 0.0
         self._bends, self._scratch = _bends(terrain, planes), empty_scratch(planes)
@@ -100,13 +105,34 @@ class Sweeps:
         return float(self._queue.top())
 
     def advance(self, limit: float = np.inf, pause_at: int = _NOWHERE) -> None:
+        self._sweep(None, np.array([(limit, 0, 0, 0)], MEETING), pause_at, _MOST_WORK)
+
+    def meet(self, backward: "Sweeps") -> tuple[float, int]:
+        """The cost of the cheapest walk between the two sweeps' seeds, and an arc of it."""
+        meeting = np.array([(np.inf, 0, 0, 0)], MEETING)
+        while self.proven + backward.proven < meeting.item(0)[0]:
+            behind, ahead = (self, backward) if self._work <= backward._work else (backward, self)
+            behind._sweep(ahead, meeting, _NOWHERE, min(_LEAST_WORK + behind._work // 8, _MOST_WORK))
+        (cost, is_backward, node, direction), grid = meeting.item(0), self._terrain.graph
+        tail, step = (
+            (node, direction ^ 2) if is_backward else (node - grid.offsets.item(direction), direction)
+        )
+        return cost, (tail << grid.step_bits) + step
+
+    def _sweep(self, other: "Sweeps | None", meeting: NDArray[Any], pause_at: int, work: int) -> None:
         self._effort.check()
         self._store.make_room(9)
         self._queue = with_room(self._queue, 9)
         grid, tiles = self._terrain.graph, self.tiles()
+        rival = (
+            Rival(other.tiles(), other.proven, meeting)
+            if other
+            else Rival(tiles._replace(planes=0), 0.0, meeting)
+        )
         pause = _NOWHERE if pause_at == _NOWHERE else tiles.place_of(*divmod(pause_at, grid.columns))
         state = tiles, self._costs, self._scratch, self._keys, self._queue
-        offered = sweep_tiles(grid, self._bends, self._bound, *state, limit, pause, 4 * SLICE // WIDTH)
+        offered = sweep_tiles(grid, self._bends, self._bound, *state, rival, pause, work // WIDTH)
+        self._work += offered
         self._effort.count(offered, offered * self._terrain.neighbours)
 
     def finish(self) -> None:
