@@ -24,6 +24,7 @@ def test_waypoints_and_headings_on_networks(rng):
         )
 
 
+@pytest.mark.usefixtures("either_search")
 @given(seeded)
 def test_waypoints_on_terrain(rng):
     model = random_terrain(rng, most_side=5)
@@ -42,6 +43,7 @@ def test_a_bearing_is_clockwise_from_north_and_its_turn_is_paid(solver):
     assert (east.cost, turned.cost) == (close_to(3), close_to(3 + 2 * (math.pi / 2 + math.pi / 4)))
 
 
+@pytest.mark.usefixtures("either_search")
 @given(seeded)
 def test_auto_matches_aqd_with_bearings(rng):
     model = random_terrain(rng, most_side=40)

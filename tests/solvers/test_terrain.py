@@ -26,6 +26,7 @@ def test_matches_the_model_spelled_out(rng):
         assert [cost_or_inf(terrain, *cells, solver) for solver in SIX] == [close_to(expected)] * 6
 
 
+@pytest.mark.usefixtures("either_search")
 @given(seeded)
 def test_auto_matches_aqd_across_tiles(rng):
     model = random_terrain(rng, most_side=70)
@@ -111,6 +112,7 @@ def spiral(side):
     return ground, (row, column)
 
 
+@pytest.mark.usefixtures("either_search")
 def test_a_spiral():
     ground, end = spiral(71)
     route = aqspp.solve(aqspp.Terrain(ground, 1, turn_weight=0, max_turn=90), (0, 0), end)
@@ -119,6 +121,7 @@ def test_a_spiral():
 
 @pytest.mark.parametrize("gap", [0, 15, 16, 31, 32, 39])
 @pytest.mark.parametrize("neighbours", [4, 8, 48])
+@pytest.mark.usefixtures("either_search")
 def test_gaps_of_one_cell_at_the_edges_of_tiles(gap, neighbours):
     ground = np.zeros((40, 40))
     ground[:, [15, 32]] = math.nan
@@ -130,6 +133,7 @@ def test_gaps_of_one_cell_at_the_edges_of_tiles(gap, neighbours):
 
 @pytest.mark.parametrize("turn_weight", [0, 1e-9, 30])
 @pytest.mark.parametrize("frictions", [[1], [0], [0, 0, 0, 1], 10.0 ** np.arange(-8, 8), [0.1, 0.2, 0.3]])
+@pytest.mark.usefixtures("either_search")
 def test_where_rounding_bites(frictions, turn_weight):
     friction = np.random.default_rng(0).choice(frictions, (150, 150))
     terrain = aqspp.Terrain(np.zeros((150, 150)), 0.7, friction=friction, turn_weight=turn_weight)

@@ -20,12 +20,18 @@ compile_listeners: list[Callable[[], None]] = []
 
 
 _compile_times: list[float] = []
+_asked_for: list[str] = []
 _SEAL = 32  # bytes
 
 
 def seconds_compiling() -> float:
     """So far in this process. Time limits leave it out."""
     return sum(_compile_times)
+
+
+def kernels_loaded() -> int:
+    """So far in this process, from disk or by compiling."""
+    return len(_asked_for)
 
 
 def cache_folder() -> Path:
@@ -68,6 +74,7 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         # Numba's own cache first loads all of its compiler, which takes a second and serves no kernel.
+        _asked_for.append(self._name)
         file, data = self._file(signature, target_context.codegen()), b""
         with contextlib.suppress(OSError):
             data = file.read_bytes()

@@ -10,8 +10,9 @@ from aqspp.solvers.hierarchy.index import prepared_index
 from aqspp.solvers.hierarchy.routes import search_hierarchy
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.network.bellman_ford import search_negative
-from aqspp.solvers.network.bidirectional import MOST_EXITS, search_both_ways, search_one_exit
+from aqspp.solvers.network.bidirectional import MOST_EXITS, load_growth, search_both_ways, search_one_exit
 from aqspp.solvers.network.chain_search import search_chains
+from aqspp.solvers.stops import plan_legs
 from aqspp.solvers.terrain.search import search_terrain
 
 #: Up to this many turns an arc, the merged line graph takes little more memory than the network.
@@ -46,3 +47,11 @@ def auto(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
         return search_terrain(core, leg, effort)
     assert isinstance(core, NetworkCore)
     return _search_network(core, leg, effort)
+
+
+def load_every_search(core: Core, source: int, target: int) -> None:
+    """Given a tiny problem, load the kernels that only a long route reaches, so that no timing holds that."""
+    if isinstance(core, NetworkCore) and not core.negative_cost:
+        leg = plan_legs(core, [source, target], None, None, effort := Effort())[0]
+        search_chains(core, leg, leg.end_costs[:, 0].copy(), effort)
+        load_growth(effort)

@@ -12,7 +12,9 @@ from aqspp.sources import source_digest
 
 PAPER_SOLVERS = ("Lin", "aqD", "aqA*", "aqD+", "aqA*+")
 SOLVERS = (*PAPER_SOLVERS, "auto", "BQP")
-TABLE_READERS = ("Lin", "aqD", "aqA*")
+#: Lin and aqD run until their queues are empty, as Algorithm 1 is written.
+VARIANTS = ("Lin-end", "aqD-end")
+TABLE_READERS = ("Lin", "aqD", "aqA*", *VARIANTS)
 #: `auto`, asked for a simple path.
 SIMPLE = "simple"
 #: What says why terrain has no route.
@@ -23,6 +25,8 @@ _HOMES = {
     "aqA*": ("aqspp.solvers.paper.aqastar", "aqastar"),
     "aqD+": ("aqspp.solvers.paper.aqd", "aqd_plus"),
     "aqA*+": ("aqspp.solvers.paper.aqastar", "aqastar_plus"),
+    "Lin-end": ("aqspp.solvers.paper.lin", "lin_to_the_end"),
+    "aqD-end": ("aqspp.solvers.paper.aqd", "aqd_to_the_end"),
     "auto": ("aqspp.solvers.auto", "auto"),
     "BQP": ("aqspp.solvers.simple.bqp", "solve_program"),
     DEAD_ENDS: ("aqspp.solvers.terrain.dead_ends", "explain"),
@@ -47,7 +51,7 @@ def plain_spelling(name: str) -> str:
     return name.lower().replace("*", "star").replace("+", "plus").replace("-", "").replace("_", "")
 
 
-_BY_SPELLING = {plain_spelling(name): name for name in SOLVERS}
+_BY_SPELLING = {plain_spelling(name): name for name in (*SOLVERS, *VARIANTS)}
 
 
 def solver_name(spelling: Any) -> str:

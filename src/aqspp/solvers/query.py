@@ -17,7 +17,15 @@ from aqspp.problem.route import Route, make_route
 from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Trip, Walk
-from aqspp.solvers.names import DEAD_ENDS, PAPER_SOLVERS, SIMPLE, TABLE_READERS, load_solver, solver_name
+from aqspp.solvers.names import (
+    DEAD_ENDS,
+    PAPER_SOLVERS,
+    SIMPLE,
+    TABLE_READERS,
+    VARIANTS,
+    load_solver,
+    solver_name,
+)
 from aqspp.solvers.places import arrival, departure, simple_between, walk_places
 from aqspp.solvers.stops import plan_legs, walk_legs
 
@@ -169,7 +177,7 @@ def as_list(nodes: Any, name: str) -> list[Any]:
 def _refuse_combinations(
     core: Core, name: str, simple: bool, via: list[Any], time_limit: Any, memory_limit_mb: Any
 ) -> None:
-    if core.negative_cost and name in PAPER_SOLVERS:
+    if core.negative_cost and name in (*PAPER_SOLVERS, *VARIANTS):
         raise InputError(f"{name} cannot take negative costs, and {core.negative_cost}; use the solver auto")
     if via and (simple or name == "BQP"):
         raise InputError(f"via cannot be combined with {'simple' if simple else 'the solver BQP'}")

@@ -179,6 +179,10 @@ def _with_entries(old: _Labels, entries: int, effort: Effort) -> _Labels:
     return labels
 
 
+def load_growth(effort: Effort) -> None:
+    _index_entries(_empty_labels(1, _START.copy(), effort))
+
+
 def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
     arcs = []
     while entry != NO_PARENT:

@@ -109,16 +109,24 @@ class ArcSearch:
             self.advance(leg.target, limit)
 
 
-def search_arcs(core: Core, turns: Turns, leg: Leg, effort: Effort, bound: Floats = NO_BOUND) -> list[Walk]:
+def search_arcs(
+    core: Core, turns: Turns, leg: Leg, effort: Effort, bound: Floats = NO_BOUND, stops_early: bool = True
+) -> list[Walk]:
     with effort.phase("setup"):
         search = ArcSearch(core, turns, leg.start_arcs, leg.start_labels(core), effort, bound)
     with effort.phase("search"):
+        while not stops_early and search.queue.top() < np.inf:
+            search.advance()
         search.finish(leg)
         return leg.walks(search.labels[leg.end_arcs], lambda arc: chain_to(search.parents, arc))
 
 
 def aqd(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
     return search_arcs(core, core.stored_turns(), leg, effort)
+
+
+def aqd_to_the_end(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
+    return search_arcs(core, core.stored_turns(), leg, effort, stops_early=False)
 
 
 def aqd_plus(core: Core, leg: Leg, effort: Effort) -> list[Walk]:

@@ -74,7 +74,7 @@ def _build(core: Core, effort: Effort) -> LineGraph:
     return line
 
 
-def lin(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
+def lin(core: Core, leg: Leg, effort: Effort, stops_early: bool = True) -> list[Walk]:
     count, degree = core.arc_slots, core.max_degree
     with effort.phase("line_graph"):
         line = _build(core, effort)
@@ -82,11 +82,15 @@ def lin(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
         labels, parents = np.full(count, np.inf), np.empty(count, index_type(count))
         labels[leg.start_arcs], parents[leg.start_arcs] = leg.start_labels(core), NO_PARENT
         is_end = np.zeros(count, np.bool_)
-        is_end[leg.end_arcs] = True
+        is_end[leg.end_arcs] = stops_early
         queue = heap_of(labels[leg.start_arcs], leg.start_arcs)
     with effort.phase("search"):
-        while queue.top() < (limit := leg.dearest_exit(labels[leg.end_arcs])):
+        while queue.top() < (limit := leg.dearest_exit(labels[leg.end_arcs]) if stops_early else np.inf):
             effort.check()
             queue = with_room(queue, degree)
             effort.count(*settle_nodes(line, labels, parents, queue, degree, is_end, limit))
         return leg.walks(labels[leg.end_arcs], lambda arc: chain_to(parents, arc))
+
+
+def lin_to_the_end(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
+    return lin(core, leg, effort, stops_early=False)

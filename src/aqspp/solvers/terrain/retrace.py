@@ -146,6 +146,42 @@ def _settle(turns: GridTurns, guide: Guide, known: _Entries, queue: Heap) -> tup
 
 
 @kernel
+def _descend(turns: GridTurns, guide: Guide, arcs: Ints, cost: float) -> tuple[int, float, bool]:
+    """Go back from the first arc by steps with no slack that lower the label, trying straight on first.
+
+    Return how many arcs are filled, the cost so far, and whether that is the whole walk's.
+    """
+    grid, degree, label = turns.grid, 1 << turns.grid.step_bits, guide.cost_before(turns, arcs[0])
+    for count in range(1, arcs.size):
+        node, onward = grid.tail(arcs[count - 1]), grid.step(arcs[count - 1])
+        if node == guide.source and not _reduced(guide.start_costs[onward], label):
+            return count, cost + guide.start_costs[onward], True
+        for change in range(degree):
+            arc, step_cost = guide.step_into(turns, node, onward ^ change, arcs[count - 1])
+            before = guide.cost_before(turns, arc) if step_cost < np.inf else np.inf
+            if before < label and not _reduced(before + step_cost, label):
+                arcs[count], cost, label = arc, cost + step_cost, before
+                break
+        else:
+            return count, cost, False
+    return arcs.size, cost, False
+
+
+def retrace_exact(terrain: TerrainCore, guide: Guide, last: int, cost: float, effort: Effort) -> Walk:
+    """From one arc, on exact labels. Only free ground, where labels do not fall, needs the search."""
+    parts, so_far, arcs = [np.array([last])], cost, np.full(1 << 12, last)
+    while True:
+        effort.check()
+        count, so_far, is_whole = _descend(terrain.turns, guide, arcs, so_far)
+        parts.append(arcs[1:count].copy())
+        if is_whole:
+            return Walk(so_far, np.concatenate(parts)[::-1])
+        if count < len(arcs):
+            return retrace(terrain, guide, parts[0], np.array([cost]), effort)
+        arcs[0] = arcs[-1]
+
+
+@kernel
 def _index_entries(known: _Entries) -> None:
     for index in range(known.state[0].used):
         known.table[known.find(known.entries[index].arc)] = index + 1
@@ -160,8 +196,7 @@ def _with_room(known: _Entries, count: int, effort: Effort) -> _Entries:
     require_memory(56 * capacity, "the search")
     grown = _Entries(np.zeros(2 * capacity, np.int64), np.empty(capacity, _ENTRY), known.state)
     grown.entries[:used] = known.entries[:used]
-    if used:
-        _index_entries(grown)
+    _index_entries(grown)
     return grown
 
 

@@ -2,6 +2,8 @@
 retrace the route.
 """
 
+import math
+
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
@@ -9,11 +11,13 @@ from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound, bound_to
-from aqspp.solvers.terrain.retrace import Guide, retrace
+from aqspp.solvers.terrain.retrace import Guide, retrace, retrace_exact
 from aqspp.solvers.terrain.sweeps import Sweeps, sweeps_are_exact
 
 #: Where sweeps give only a bound the optimum is higher, and the bound is good only as far as they went.
 _OVERSHOOT = 1.25
+#: In cells. A shorter route crosses too few tiles to pay for a second search.
+_SHORT = 80
 
 
 def _sweep_forward(terrain: TerrainCore, leg: Leg, bound: Bound, effort: Effort) -> Sweeps:
@@ -47,28 +51,32 @@ def sweeps_at_both_ends(terrain: TerrainCore, leg: Leg, effort: Effort) -> tuple
     )
 
 
-def _search_both_ways(terrain: TerrainCore, leg: Leg, effort: Effort) -> Walk:
-    with effort.phase("setup"):
-        forward, backward = sweeps_at_both_ends(terrain, leg, effort)
+def _join(terrain: TerrainCore, leg: Leg, forward: Sweeps, backward: Sweeps, effort: Effort) -> Walk:
     with effort.phase("search"):
         cost, arc = forward.meet(backward)
         if cost == np.inf:
             return NO_WALK
-        middle, opposite = np.array([arc]), terrain.graph.opposite
+        opposite = terrain.graph.opposite
         starts, ends = (
             _by_step(terrain, leg.start_arcs, leg.start_costs),
             _by_step(terrain, leg.end_arcs ^ 2, leg.end_costs[:, 0]),
         )
         ahead = Guide(forward.tiles(), NO_BOUND, np.inf, leg.source, starts, False)
-        first = retrace(terrain, ahead, middle, terrain.arc_costs(middle), effort)
+        first = retrace_exact(terrain, ahead, arc, terrain.arc_costs(np.array([arc])).item(), effort)
         behind = Guide(backward.tiles(), NO_BOUND, np.inf, leg.target, ends, True)
-        last = retrace(terrain, behind, opposite(middle), np.zeros(1), effort)
+        last = retrace_exact(terrain, behind, opposite(arc), 0.0, effort)
         return Walk(first.cost + last.cost, np.append(first.arcs, opposite(last.arcs[-2::-1])))
 
 
 def search_terrain(terrain: TerrainCore, leg: Leg, effort: Effort) -> list[Walk]:
-    if sweeps_are_exact(terrain) and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
-        return [_search_both_ways(terrain, leg, effort)]
+    is_long = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target))) > _SHORT
+    if is_long and sweeps_are_exact(terrain) and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
+        with effort.phase("setup"):
+            forward, backward = sweeps_at_both_ends(terrain, leg, effort)
+        walk = _join(terrain, leg, forward, backward, effort)
+        forward.release()
+        backward.release()
+        return [walk]
     bound, start_costs = bound_to(terrain, leg.target), _by_step(terrain, leg.start_arcs, leg.start_costs)
     sweeps, last_steps = _sweep_forward(terrain, leg, bound, effort), terrain.arc_costs(leg.end_arcs)
     with effort.phase("search"):

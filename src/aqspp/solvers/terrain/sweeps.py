@@ -99,6 +99,9 @@ class Sweeps:
     def tiles(self) -> Tiles:
         return self._store.view()
 
+    def release(self) -> None:
+        self._store.release()
+
     @property
     def proven(self) -> float:
         """A label is final if it and its cell's bound add up to no more than this."""

@@ -5,6 +5,7 @@ leave in that direction, with the turn paid. Time and memory follow the area sea
 """
 
 import contextlib
+import gc
 import mmap
 import sys
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods
 from aqspp.kernels.lanes import WIDTH
-from aqspp.memory import require_memory
+from aqspp.memory import MB, require_memory
 from aqspp.solvers.effort import Effort
 
 WIDTH_BITS, HEIGHT_BITS = WIDTH.bit_length() - 1, 4
@@ -62,6 +63,8 @@ class Tiles(NamedTuple):
             self.used[0], self.directory[place] = tile + 1, tile - NO_TILE
             for index in range(self.start(tile, 0, 0), self.start(tile + 1, 0, 0), WIDTH):
                 lanes.store(self.labels, index, np.inf)
+            for row in range(HEIGHT):
+                self.pending[tile, row] = 0
         return self.tile_at(place)
 
 
@@ -75,12 +78,21 @@ def _grown(block: mmap.mmap | None, size: int) -> mmap.mmap:
         if block is None:
             block = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE)
         else:
-            block.resize(size)
+            try:
+                block.resize(size)
+            except BufferError:  # compiling a kernel leaves views of it in garbage
+                gc.collect()
+                block.resize(size)
     except OSError as error:
         raise MemoryError(f"no memory is left for {size:,} bytes of labels") from error
     with contextlib.suppress(OSError):
         block.madvise(mmap.MADV_HUGEPAGE)
     return block
+
+
+#: Memory that finished searches left, as the system takes a seventh of a search's time to hand out new pages.
+_idle_blocks: list[list[mmap.mmap]] = []
+_MOST_IDLE_STORES, _LARGEST_IDLE_STORE = 2, 160 * MB
 
 
 class TileStore:
@@ -93,6 +105,10 @@ class TileStore:
         self._planes, self._effort, self._capacity = planes, effort, 0
         self._sizes = 8 * HEIGHT * WIDTH * planes, 8 * HEIGHT
         self._blocks: list[mmap.mmap] = []
+        if effort.memory_bytes == np.inf:
+            with contextlib.suppress(IndexError):
+                self._blocks = _idle_blocks.pop()
+                self._capacity = min(len(block) // size for block, size in zip(self._blocks, self._sizes))
         self.make_room(9)
         self.view().labels[: (NO_TILE + 1) * self._sizes[0] // 8] = np.inf
 
@@ -104,11 +120,23 @@ class TileStore:
         self._effort.claim(capacity * sum(self._sizes))
         require_memory((capacity - self._capacity) * sum(self._sizes), "the next part of the search")
         blocks = self._blocks or (None, None)
-        self._blocks = [_grown(block, capacity * size) for block, size in zip(blocks, self._sizes)]
+        self._blocks = [
+            block if block and len(block) >= capacity * size else _grown(block, capacity * size)
+            for block, size in zip(blocks, self._sizes)
+        ]
         self._capacity = capacity
 
+    def release(self) -> None:
+        """No view of it may be alive."""
+        blocks, self._blocks = self._blocks, []
+        if len(blocks[0]) <= _LARGEST_IDLE_STORE and len(_idle_blocks) < _MOST_IDLE_STORES:
+            _idle_blocks.append(blocks)
+
     def view(self) -> Tiles:
-        labels, pending = np.frombuffer(self._blocks[0]), np.frombuffer(self._blocks[1], np.int64)
+        labels, pending = (
+            np.frombuffer(self._blocks[0]),
+            np.frombuffer(self._blocks[1], np.int64, self._capacity * HEIGHT),
+        )
         return Tiles(
             self._directory, self._across, self._planes, labels, pending.reshape(-1, HEIGHT), self._used
         )
