@@ -2,11 +2,14 @@ import sys
 
 from aqspp.experiments.analysis.tables import markdown_table
 from aqspp.experiments.running.machine import describe_machine
-from benchmarks import peers, simple_paths, speed
+from benchmarks import peers, roads, simple_paths, speed, terrain
 
 _ALL = (
+    terrain.terrain,
+    terrain.fields,
+    roads.roads,
+    roads.routers,
     speed.networks,
-    speed.terrain,
     peers.peers,
     peers.growth,
     simple_paths.simple_paths,

@@ -1,9 +1,11 @@
 """Timing, and the inputs that several benchmarks share."""
 
 import math
+import os
 import time
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -42,11 +44,22 @@ def require_same(costs: Any, others: Any) -> None:
 
 
 def terrain_of(side: int, setting: str, **model: Any) -> aqspp.Terrain:
-    return aqspp.Terrain(mirrored_window(jacksboro(), side), **SETTINGS[setting], **model)
+    return aqspp.Terrain(mirrored_window(jacksboro(), side), **SETTINGS[setting] | model)
 
 
 def corners(side: int) -> list[Pair]:
     return [((0, 0), (side - 1, side - 1))]
+
+
+def public_file(name: str) -> Path | None:
+    path = Path(os.environ.get("AQSPP_PUBLIC_DATA", ""), name)
+    return path if path.is_file() else None
+
+
+def side_by_side(calls: list[Callable[..., Any]], pairs: list[Pair], passes: int = 3) -> list[float]:
+    """Each call's mean time a pair. They take turns, as the machine drifts, and a pair's best pass counts."""
+    times = [[[timed(call, *pair)[0] for pair in pairs] for call in calls] for _ in range(passes)]
+    return np.min(times, axis=0).mean(axis=1).tolist()
 
 
 def far_pairs(side: int, count: int) -> list[Pair]:
@@ -79,6 +92,8 @@ def in_own_process(build: Callable[[], Any], pairs: list[Pair], solver: str = "a
 
 
 def seconds_text(seconds: float) -> str:
+    if seconds < 1e-3:
+        return f"{figures3(1e6 * seconds)} µs"
     return f"{figures3(seconds)} s" if seconds >= 1 else f"{figures3(1e3 * seconds)} ms"
 
 

@@ -7,12 +7,14 @@ from typing import Any
 import numba
 import numpy as np
 
+import aqspp
 from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.running.instances import random_network
+from aqspp.formats.raster.sample import jacksboro, mirrored_window
 from aqspp.problem.core import Core
 from aqspp.problem.face import Problem, core_of
 from aqspp.problem.terrain_core import TerrainCore
-from benchmarks import measuring, raster_peers
+from benchmarks import measuring, raster_peers, terrain
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import Rows, require_same, seconds_text, solve_all, terrain_of, timed
 
@@ -20,6 +22,7 @@ _RASTER_PEERS = {
     "lion-sp, its own model": raster_peers.lion_seconds,
     "pyorps, its own model": raster_peers.pyorps_seconds,
     "dijkstra3d, no turns": raster_peers.dijkstra3d_seconds,
+    "pyastar2d, no turns": raster_peers.pyastar2d_seconds,
     "scikit-image MCP, no turns": raster_peers.scikit_image_seconds,
 }
 
@@ -58,10 +61,13 @@ def peers() -> Rows:
     """networkx would need tens of gigabytes for the larger line graphs."""
     libraries = "SciPy", "igraph", "networkx"
     network = random_network(measuring.sparse_topology(20_000), 0, 1)
+    name, layers = next(iter(terrain.covers().items()))
+    elevation, friction = (layer[400:900, 300:800] for layer in layers)
+    cover = aqspp.Terrain(elevation, 31.5, friction=friction, turn_weight=100)
     columns = {
         "gentle, side 150": _times(terrain_of(150, "gentle"), measuring.far_pairs(150, 2), libraries),
-        "gentle, side 500": _times(terrain_of(500, "gentle"), measuring.far_pairs(500, 2), libraries[:2]),
-        "rugged, side 500": _times(terrain_of(500, "rugged"), measuring.far_pairs(500, 2), libraries[:2]),
+        "rugged, side 500": _times(terrain_of(500, "rugged"), measuring.far_pairs(500, 2), libraries[:1]),
+        f"{name}, side 500": _times(cover, measuring.far_pairs(500, 2), libraries[:1]),
         "configuration model, 20,000 nodes": _times(network, measuring.node_pairs(20_000, 2), libraries),
     }
     rows = [["tool", *columns]]
@@ -74,6 +80,17 @@ def peers() -> Rows:
     return rows
 
 
+def _zigzag(side: int) -> aqspp.Terrain:
+    """The route runs nearly everywhere, and one free cell leaves the bound worth nothing."""
+    elevation, friction = (
+        mirrored_window(jacksboro(), side).astype(np.float32),
+        np.ones((side, side), np.float32),
+    )
+    elevation[side // 3, :-9] = elevation[2 * side // 3, 9:] = np.nan
+    friction[0, -1] = 0
+    return aqspp.Terrain(elevation, friction=friction)
+
+
 def growth() -> Rows:
     short = [((500, 500), (530, 560))] * 20
     work: dict[str, tuple[Any, Any]] = {}
@@ -81,6 +98,10 @@ def growth() -> Rows:
         work[f"gentle, side {side:,}, corners"] = partial(terrain_of, side, "gentle"), measuring.corners(side)
     for side in (1265, 4000):
         work[f"gentle, side {side:,}, a route of 60 cells"] = partial(terrain_of, side, "gentle"), short
+    work["side 10,000 with friction, searched to its corners"] = (
+        partial(_zigzag, 10_000),
+        [((0, 0), (9_999, 9_999))],
+    )
     for nodes in (30_000, 300_000):
         build = partial(random_network, measuring.sparse_topology(nodes), 0, 1)
         work[f"configuration model, {nodes:,} nodes"] = build, measuring.node_pairs(nodes, 20)

@@ -1,13 +1,15 @@
 """Other raster routers. Their models differ from ours, so they are yardsticks and costs are not compared."""
 
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from aqspp.problem.terrain_core import TerrainCore
-from benchmarks.measuring import Pair, timed
+from benchmarks.measuring import Pair, side_by_side, timed
 
 
 def cell_costs(terrain: TerrainCore) -> Any:
@@ -17,17 +19,29 @@ def cell_costs(terrain: TerrainCore) -> Any:
     return np.where(np.isnan(terrain.elevation), np.inf, costs).astype(np.float32)
 
 
-def dijkstra3d_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
-    """In the fastest of its three modes on these pairs."""
+def dijkstra3d_fastest(terrain: TerrainCore, pairs: list[Pair]) -> tuple[str, Callable[..., Any]]:
+    """The fastest of its three modes on these pairs."""
     import dijkstra3d
 
     costs = np.asfortranarray(cell_costs(terrain))  # its own order, so that it copies nothing
-    return min(
-        float(
-            np.mean([timed(dijkstra3d.dijkstra, costs, *pair, connectivity=8, **mode)[0] for pair in pairs])
-        )
-        for mode in ({}, {"compass": True}, {"bidirectional": True})
-    )
+    options = {"plain": {}, "compass": {"compass": True}, "bidirectional": {"bidirectional": True}}
+    modes = [partial(dijkstra3d.dijkstra, costs, connectivity=8, **chosen) for chosen in options.values()]
+    fastest = int(np.argmin(side_by_side([*modes], pairs, passes=1)))
+    return list(options)[fastest], modes[fastest]
+
+
+def dijkstra3d_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
+    return side_by_side([dijkstra3d_fastest(terrain, pairs)[1]], pairs)[0]
+
+
+def pyastar2d_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
+    """Its bound counts 1 a step, so the cheapest cell is made to cost that."""
+    import pyastar2d
+
+    costs = cell_costs(terrain)
+    return side_by_side([partial(pyastar2d.astar_path, costs / costs.min(), allow_diagonal=True)], pairs, 1)[
+        0
+    ]
 
 
 def scikit_image_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:

@@ -1,7 +1,6 @@
 """The solvers against their speed targets."""
 
 import tempfile
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,6 @@ from aqspp.solvers.names import PAPER_SOLVERS
 from benchmarks import measuring
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import SPEED_HEADINGS, Rows, require_same, solve_all, speed_row, terrain_of, timed
-from benchmarks.raster_peers import dijkstra3d_seconds
 
 
 def networks() -> Rows:
@@ -51,34 +49,6 @@ def networks() -> Rows:
             "1x",
         ),
     ]
-
-
-def terrain() -> Rows:
-    rows, build = [SPEED_HEADINGS], partial(terrain_of, 4000, "gentle")
-    yardstick = dijkstra3d_seconds(core_of(build()), measuring.corners(4000))
-    runs = {
-        solver: measuring.in_own_process(build, measuring.corners(4000), solver)
-        for solver in ("auto", "aqA*+")
-    }
-    require_same(runs["auto"]["costs"], runs["aqA*+"]["costs"])
-    for solver, target in (("auto", "8x, under 1 GB"), ("aqA*+", "0.5x, within 2.5 GB")):
-        name = f"{solver}, {runs[solver]['peak_mb']:,.0f} MiB,"
-        rows.append(
-            speed_row(
-                "gentle, side 4000, corners", name, runs[solver]["seconds"], "dijkstra3d", yardstick, target
-            )
-        )
-    pairs = measuring.far_pairs(2000, 10)
-    for setting, target in (("gentle", "2x"), ("rugged", "0.75x")):
-        ground, work = terrain_of(2000, setting), f"{setting}, side 2000, ten pairs"
-        seconds, costs = solve_all(ground, pairs)
-        rows.append(
-            speed_row(work, "auto", seconds, "dijkstra3d", dijkstra3d_seconds(core_of(ground), pairs), target)
-        )
-        other, other_costs = solve_all(ground, pairs, "aqA*+")
-        require_same(costs, other_costs)
-        rows.append(speed_row(work, "auto", seconds, "aqA*+", other, "8x"))
-    return rows
 
 
 def matrix() -> Rows:

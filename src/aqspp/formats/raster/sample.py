@@ -35,3 +35,29 @@ def mirrored_window(raster: NDArray[Any], side: int, offset: tuple[int, int] = (
     return raster.take(folded(offset[0], raster.shape[0]), axis=0).take(
         folded(offset[1], raster.shape[1]), axis=1
     )
+
+
+def land_cover(elevation: NDArray[Any], seed: int) -> NDArray[np.float64]:
+    """Seeded friction with the shares and the patchiness of the land cover of Zion National Park.
+
+    Forest lies higher than shrubland and barren ground. Roads and streams are thin, dear lines.
+    """
+    from scipy.ndimage import uniform_filter
+
+    rng = np.random.default_rng(seed)
+
+    def noise(*widths: int) -> NDArray[np.float64]:
+        layers = (
+            uniform_filter(uniform_filter(rng.random(elevation.shape), width), width) for width in widths
+        )
+        return np.sum([(layer - layer.mean()) / (layer.std() or 1) for layer in layers], axis=0)
+
+    def classed(field: NDArray[np.float64], shares: dict[float, float], rest: Any) -> NDArray[np.float64]:
+        """From the field's lowest values up, each friction takes its share of the cells."""
+        rows = np.searchsorted(np.quantile(field, np.cumsum(list(shares.values()))), field)
+        return np.where(rows < len(shares), np.array([*shares, 0.0])[rows], rest)
+
+    heights = np.nan_to_num((elevation - np.nanmean(elevation)) / (np.nanstd(elevation) or 1))
+    ground = classed(heights + noise(2, 4, 8, 20, 60, 150), {2.0: 0.073, 1.5: 0.384}, 6.0)
+    fields = classed(noise(3, 12), {1.0: 0.003, 3.0: 0.006, 50.0: 0.004, 100.0: 0.001}, ground)
+    return classed(np.abs(noise(120) + 0.1 * noise(8)), {30.0: 0.012}, fields)
