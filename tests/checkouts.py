@@ -1,5 +1,6 @@
 """Copies of the repository, and running Snakemake in them."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -22,3 +23,37 @@ def snakemake(checkout, *arguments, succeeds=True):
     done = subprocess.run([*SNAKEMAKE, *arguments], cwd=checkout, capture_output=True, text=True, timeout=400)
     assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
     return done.stdout + done.stderr
+
+
+TINY = "family: erdos_renyi\nsolvers: [aqD, 'mine:gated']\nsweep: {nodes: [12]}\nreplicates: 3\n"
+MINE = """
+import os, pathlib, time
+import aqspp
+from examples.scipy_solver import solve
+
+def gated(tails, *rest):
+    if len(tails) > 20:  # not the warm-up
+        with open("calls", "a") as calls:
+            calls.write("x")
+        while pathlib.Path("calls").read_text() == "xx" and os.path.exists("gate"):
+            time.sleep(0.05)
+    return solve(tails, *rest)
+
+def crashes(tails, *rest):
+    return os._exit(9) if len(tails) > 20 else solve(tails, *rest)
+
+def ring(seed, nodes):
+    return aqspp.Network.from_arrays(range(nodes), [*range(1, nodes), 0], [2] * nodes), 0, nodes - 1
+"""
+
+
+def pending(checkout, *arguments):
+    """The rules that would run, and how many jobs of each."""
+    return {
+        rule: int(count)
+        for rule, count in re.findall(r"^(\w+) +(\d+)$", snakemake(checkout, "-n", *arguments), re.MULTILINE)
+    }
+
+
+def append(path, text):
+    path.write_text(path.read_text() + text)

@@ -21,3 +21,17 @@ def public_data():
     if not os.environ.get("AQSPP_PUBLIC_DATA"):
         pytest.skip("AQSPP_PUBLIC_DATA is not set")
     return Path(os.environ["AQSPP_PUBLIC_DATA"]).resolve()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_machine_lock(tmp_path_factory):
+    """A test's campaign does not wait for a real one."""
+    os.environ["AQSPP_LOCK_DIR"] = str(tmp_path_factory.mktemp("locks"))
+
+
+@pytest.fixture(params=["from one end", "from both"])
+def either_search(request):
+    """Tests' routes are short, and `auto` sweeps from both ends only on long ones."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("aqspp.solvers.terrain.search._SHORT", 0 if request.param == "from both" else 10**9)
+        yield

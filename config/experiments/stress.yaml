@@ -4,7 +4,8 @@ solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto]
 params: {setting: gentle, neighbours: 8}
 sweep: {side: [1500, 1750, 2000, 2250, 2500, 2750, 3000, 3250, 3500, 3750, 4000]}
 replicates: 1
-quick: {sweep: {side: [200, 350, 500]}, limits: {memory_mb: 128}}
+repeats: 3
+quick: {sweep: {side: [200, 350, 500]}, repeats: 1, limits: {memory_mb: 128}}
 claims:
   - id: C12
     says: Lin runs out of memory first, aqD and aqA* later, the + solvers never

@@ -31,6 +31,11 @@ def imported_by(module: str) -> frozenset[str]:
 
 
 @cache
+def own_digest(*modules: str) -> str:
+    return hashlib.sha256(b"".join(_source(module) or b"" for module in modules)).hexdigest()[:12]
+
+
+@cache
 def source_digest(*modules: str) -> str:
     """Hash the named modules, and all of the package that they import."""
     reached, waiting = set(), list(modules)
@@ -38,4 +43,4 @@ def source_digest(*modules: str) -> str:
         if (module := waiting.pop()) not in reached:
             reached.add(module)
             waiting += imported_by(module)
-    return hashlib.sha256(b"".join(_source(module) or b"" for module in sorted(reached))).hexdigest()[:12]
+    return own_digest(*sorted(reached))

@@ -1,7 +1,6 @@
 """Whole campaigns, run by Snakemake in a copy of the repository."""
 
 import os
-import re
 import shutil
 import signal
 import subprocess
@@ -9,48 +8,8 @@ import time
 
 import numpy as np
 import pandas as pd
-import pytest
-from checkouts import SNAKEMAKE, copy_workflow, snakemake
+from checkouts import SNAKEMAKE, TINY, append, pending, snakemake
 from shell import saved
-
-TINY = "family: erdos_renyi\nsolvers: [aqD, 'mine:gated']\nsweep: {nodes: [12]}\nreplicates: 3\n"
-MINE = """
-import os, pathlib, time
-import aqspp
-from examples.scipy_solver import solve
-
-def gated(tails, *rest):
-    if len(tails) > 20:  # not the warm-up
-        with open("calls", "a") as calls:
-            calls.write("x")
-        while pathlib.Path("calls").read_text() == "xx" and os.path.exists("gate"):
-            time.sleep(0.05)
-    return solve(tails, *rest)
-
-def crashes(tails, *rest):
-    return os._exit(9) if len(tails) > 20 else solve(tails, *rest)
-
-def ring(seed, nodes):
-    return aqspp.Network.from_arrays(range(nodes), [*range(1, nodes), 0], [2] * nodes), 0, nodes - 1
-"""
-
-
-@pytest.fixture
-def checkout(tmp_path):
-    saved(tmp_path / "mine.py", MINE)
-    return copy_workflow(tmp_path)
-
-
-def pending(checkout):
-    """The rules that would run, and how many jobs of each."""
-    return {
-        rule: int(count)
-        for rule, count in re.findall(r"^(\w+) +(\d+)$", snakemake(checkout, "-n"), re.MULTILINE)
-    }
-
-
-def append(path, text):
-    path.write_text(path.read_text() + text)
 
 
 def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
@@ -65,7 +24,8 @@ def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
         os.killpg(process.pid, signal.SIGKILL)
     (checkout / "gate").unlink()
     snakemake(checkout, "--unlock")
-    snakemake(checkout)
+    said = snakemake(checkout).splitlines()
+    assert len(said) < 12 and "tiny: done" in "".join(said) and "are in results/quick" in said[-1]
     assert calls.read_text() == "xxxx"  # only the solve that was under way ran again
     runs = pd.read_csv(checkout / "results/quick/tiny/runs.csv")
     assert list(runs["status"]) == ["ok"] * 6 and (runs.groupby("replicate")["cost"].std() < 1e-12).all()
@@ -88,7 +48,7 @@ def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
     shutil.rmtree(checkout / "figures")
     for page in (pages := list(checkout.glob("results/quick/**/*.html"))):
         page.unlink()
-    assert "rule solve" not in snakemake(checkout, "figures")
+    assert "rule solve" not in snakemake(checkout, "figures", "--verbose")
     assert len(pages) == 3 and all(page.exists() for page in pages)  # the report needs them
     assert (checkout / "figures/quick/tiny.pdf").exists() and (
         checkout / "figures/quick/route-map.png"
@@ -126,5 +86,5 @@ def test_a_crash_fails_its_job_and_a_wrong_config_starts_none(checkout):
     refused = snakemake(checkout, "--config", "scale=huge", succeeds=False)
     assert "'quick' or 'paper'" in refused and "Traceback" not in refused
     output = snakemake(checkout, "results/quick/tiny/runs.csv", succeeds=False)
-    assert "crashed with exit code 9" in output and "logs/quick/tiny/" in output
+    assert "crashed with exit code 9" in output.splitlines()[-2] and "logs/quick/tiny/" in output
     assert not (checkout / "results/quick/tiny/runs.csv").exists()

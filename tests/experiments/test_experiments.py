@@ -18,6 +18,7 @@ from shell import saved
 
 import aqspp
 from aqspp.experiments.analysis import claims
+from aqspp.experiments.analysis.ratios import Measured, paired_ratio
 from aqspp.experiments.analysis.results import read_results
 from aqspp.experiments.analysis.tables import write_tables
 from aqspp.experiments.running.capped import Crash, run_capped, run_in_turn
@@ -27,6 +28,8 @@ from aqspp.experiments.running.instances import load
 from aqspp.experiments.running.solving import loaded_at_once
 from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.tasks import Instance
+from aqspp.experiments.spec.yaml_text import read_yaml
+from aqspp.plots.style import Palette, add_legend, drawing
 
 ROOT = Path(__file__).parents[2]
 GOOD = (
@@ -54,6 +57,14 @@ GOOD = (
             GOOD + "claims: [{id: X, says: s, checks: [{of: Lin, over: aqD, paper: 2}]}]",
             "claim X: `of` is Lin",
         ),
+        (GOOD.replace("20", "1,000"), "line 5: 1,000 would be two values"),
+        (GOOD.replace("p: 0.5", "p: 0,5"), "line 4: 0,5 would be two values"),
+        (GOOD.replace("aqD", "'os:getcwd'"), "must take .tails"),
+        (
+            GOOD + "claims: [{id: X, says: s, checks: [{of: aqD, over: aqD, at: {nodes: 15}, paper: 2}]}]",
+            "not swept",
+        ),
+        (GOOD + "commands: {mine: ./absent}", "./absent is no program"),
         ("family: [", "line 1"),
         ("", "expected keys and values"),
     ],
@@ -69,6 +80,30 @@ def test_yaml_as_people_save_it(tmp_path):
     saved(tmp_path / "b.yml", GOOD.replace("\n", "\r\n").replace("family", "Family").encode("utf-16"))
     one, other = Campaign({}, tmp_path).experiments.values()
     assert one._replace(id="b") == other and one.solvers == ["aqD", "aqA*"]
+
+
+def test_numbers_and_dates_are_read_as_written(tmp_path):
+    text = "a: [050, 1e3, 2.5E-1, 1_000, .inf]\nb: [100,200]\nc: [2024-01-02, 1:30, '007']"
+    assert repr(read_yaml(saved(tmp_path / "a.yaml", text))) == repr(
+        {"a": [50, 1000, 0.25, 1000, math.inf], "b": [100, 200], "c": ["2024-01-02", "1:30", "007"]}
+    )
+
+
+def test_public_data_is_checked_or_its_experiment_left_out(tmp_path, monkeypatch):
+    arcs = "u,v,cost\n1,2,1\n"
+    named = (
+        "public_data: "
+        f"{{arcs.csv: {{source: the library, sha256: '{hashlib.sha256(arcs.encode()).hexdigest()}'}}}}"
+    )
+    saved(tmp_path / "mine.yaml", "family: file\nsolvers: [auto]\nparams: {path: arcs.csv}\n" + named)
+    monkeypatch.setenv("AQSPP_PUBLIC_DATA", str(tmp_path))
+    absent = Campaign({}, tmp_path)
+    assert not absent.experiments and "arcs.csv from the library" in absent.notes[0]
+    saved(tmp_path / "arcs.csv", arcs)
+    assert Campaign({}, tmp_path).timed == ["mine"]
+    saved(tmp_path / "mine.yaml", (tmp_path / "mine.yaml").read_text().replace(named[-9:-3], "000000"))
+    with pytest.raises(aqspp.InputError, match="SHA-256 differs"):
+        Campaign({}, tmp_path)
 
 
 def test_the_paper_scale_states_all_sixteen_claims():
@@ -90,6 +125,8 @@ def test_reference_timings_are_kept_unless_replaced(tmp_path, monkeypatch):
         [],
         ["mine"],
     )
+    saved(tmp_path / "results/reference/mine/experiment.json", '{"solvers": ["aqD"], "seed": 0}')
+    assert "differs from the reference runs in solvers;" in Campaign(settings, tmp_path).notes[0]
 
 
 @pytest.mark.parametrize(
@@ -204,6 +241,7 @@ def test_wrong_costs_fail_the_gathering(rows):
     [
         (17, (32, 32), "reproduced"),
         (15, (32, 32), "direction only"),
+        (1.08, (75, math.inf), "inconclusive"),
         (0.8, (1.1, 1.5), "not reproduced"),
         (0.6, (1, 1), "reproduced"),
         (2.1, (1, 1), "not reproduced"),
@@ -213,7 +251,7 @@ def test_wrong_costs_fail_the_gathering(rows):
     ],
 )
 def test_the_verdict_rule(ours, paper, expected):
-    assert claims.verdict(ours, *paper, "ratio") == expected
+    assert claims.verdict(Measured(ours, (0.9 * ours, 1.1 * ours)), *paper, "ratio") == expected
 
 
 @pytest.fixture
@@ -246,16 +284,50 @@ def test_ratios_are_paired_by_instance(stored):
     assert claims.measure(stored, {"measure": "change", "of": "fast", "over": None, "at": "all"}).value == 2
 
 
+def test_repeats_give_one_instance_an_interval():
+    runs = pd.DataFrame({"replicate": 0, "repeat": range(3), "seconds": [1.0, 1.0, 1.0], "all_settled": 1})
+    assert paired_ratio(runs[:1], runs[:1], ["replicate"]).interval is None
+    found = paired_ratio(runs.assign(seconds=[0.9, 1.2, 1.5]), runs, ["replicate"])
+    assert (found.value, *found.interval) == pytest.approx((1.2, 0.9, 1.5))
+
+
+def test_every_series_has_its_own_look_and_the_legend_fits():
+    palette = Palette(
+        ["aqD", "auto", "prepared", *(f"a.long.module.name.of.a.researcher{n}:solve" for n in range(14))]
+    )
+    assert all(len({look[key] for look in palette.values()}) == 17 for key in ("color", "marker"))
+    with drawing((7, 3)) as figure:
+        add_legend(figure, palette.handles())
+    assert (
+        figure.bbox.contains(*figure.legends[0].get_window_extent().max)
+        and figure.legends[0].get_window_extent().x0 > 0
+    )
+
+
 def test_a_table_shows_failures_and_mixed_cpus(stored, tmp_path):
     write_tables(stored, tmp_path)
     assert "1 timeout" in (table := (tmp_path / "table.md").read_text()) and "mix CPU models" in table
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_latex_table_compiles(stored, tmp_path):
-    write_tables(stored, tmp_path)
+def test_a_large_latex_table_compiles_and_fits(stored, tmp_path):
+    copies = [
+        stored.runs.assign(n=stored.runs["n"] + 2 * n, solver=stored.runs["solver"] + "name" * (n % 5))
+        for n in range(25)
+    ]
+    write_tables(
+        stored._replace(
+            runs=(runs := pd.concat(copies, ignore_index=True)), solvers=list(runs["solver"].unique())
+        ),
+        tmp_path,
+    )
     saved(tmp_path / "paper.tex", r"\documentclass{article}\begin{document}\input{table}\end{document}")
     subprocess.run(
         ["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True, stdin=subprocess.DEVNULL
     )
-    assert (tmp_path / "paper.pdf").exists()
+    log, table = (tmp_path / "paper.log").read_text(errors="replace"), (tmp_path / "table.tex").read_text()
+    assert (
+        "Overfull" not in log
+        and "too large" not in log
+        and table.count(r"\label") == table.count(r"\caption") > 1
+    )

@@ -32,7 +32,7 @@ rule plot:
         f"{RESULTS}/{{experiment}}/runs.csv",
     output:
         pdf=f"{FIGURES}/{{experiment}}.pdf",
-        png=shown(f"{FIGURES}/{{experiment}}.png", "Experiments", experiment="{experiment}", shows="figure"),
+        png=shown(f"{FIGURES}/{{experiment}}.png", "Figure"),
     log:
         f"logs/{campaign.name}/{{experiment}}/plot.log",
     conda:
@@ -57,16 +57,17 @@ rule judge:
     params:
         code=PRESENTATION,
         results=subpath(output.claims, parent=True),
+        defined=list(campaign.defined),
     shell:
-        "python -m aqspp.cli.jobs judge {params.results:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs judge {params.results:q} {params.defined:q} >{log:q} 2>&1"
 
 
 rule compare:
     input:
         all_runs(),
     output:
-        [shown(f"{FIGURES}/{name}.png", "Overviews", figure=name) for name in ("memory", "phases", "profile")],
-        expand(f"{FIGURES}/{{name}}.{{kind}}", name=("memory", "phases", "profile"), kind=("pdf", "csv")),
+        [shown(f"{FIGURES}/{name}.png", "Figure", name) for name in OVERVIEWS],
+        expand(f"{FIGURES}/{{name}}.{{kind}}", name=OVERVIEWS, kind=("pdf", "csv")),
     log:
         f"logs/{campaign.name}/compare.log",
     conda:
@@ -74,15 +75,16 @@ rule compare:
     params:
         code=PRESENTATION,
         folders=lambda wildcards: [RESULTS, FIGURES],
+        defined=list(campaign.defined),
     shell:
-        "python -m aqspp.cli.jobs compare {params.folders:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs compare {params.folders:q} {params.defined:q} >{log:q} 2>&1"
 
 
 rule illustrate:
     input:
         f"{RESULTS}/maps.npz",
     output:
-        [shown(f"{FIGURES}/{name}.png", "Illustrations", figure=name) for name in ILLUSTRATIONS],
+        [shown(f"{FIGURES}/{name}.png", "Figure", name) for name in ILLUSTRATIONS],
         expand(f"{FIGURES}/{{name}}.pdf", name=ILLUSTRATIONS),
     log:
         f"logs/{campaign.name}/illustrate.log",
@@ -99,7 +101,7 @@ rule table_page:
     input:
         f"{RESULTS}/{{experiment}}/table.md",
     output:
-        shown(f"{RESULTS}/{{experiment}}/table.html", "Experiments", experiment="{experiment}", shows="table"),
+        shown(f"{RESULTS}/{{experiment}}/table.html", "Table"),
     log:
         f"logs/{campaign.name}/{{experiment}}/page.log",
     conda:
@@ -113,8 +115,8 @@ rule campaign_pages:
         claims=f"{RESULTS}/claims.md",
         provenance=f"{RESULTS}/campaign.json",
     output:
-        claims=shown(f"{RESULTS}/claims.html", "Claims", page="claims and verdicts"),
-        provenance=shown(f"{RESULTS}/campaign.html", "Provenance", page="machines, versions and settings"),
+        claims=shown(f"{RESULTS}/claims.html", "Page", "claims"),
+        provenance=shown(f"{RESULTS}/campaign.html", "Page", "campaign"),
     log:
         f"logs/{campaign.name}/pages.log",
     conda:

@@ -6,10 +6,11 @@ rule generate:
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=2000,
+        mem_mb=lambda wildcards: memory_for(2000),
         runtime=30,
     params:
         task=lambda wildcards, output: to_json(campaign.instances[output[0]]),
+        code=lambda wildcards, output: generator_digest(campaign.instances[output[0]].family),
     shell:
         "python -m aqspp.cli.jobs generate {params.task:q} {output:q} >{log:q} 2>&1"
 
@@ -29,10 +30,10 @@ rule solve:
     priority: shuffled
     conda:
         "../../environment.yml"
-    threads: ALL_CORES if campaign.alone and IS_LOCAL else 1
+    threads: lambda wildcards: ALL_CORES if campaign.alone and is_local() else 1
     resources:
-        **({"exclusive": True} if campaign.alone and not IS_LOCAL else {}),
-        mem_mb=lambda wildcards: batch_of(wildcards)[0].memory_mb + PROCESS_MB,
+        **({"slurm_extra": exclusive_node()} if campaign.alone else {}),
+        mem_mb=lambda wildcards: memory_for(batch_of(wildcards)[0].memory_mb + PROCESS_MB),
         runtime=batch_minutes,
     params:
         task=lambda wildcards: to_json(batch_of(wildcards)[0]),
@@ -44,13 +45,14 @@ rule gather:
     input:
         batches=lambda wildcards: list(campaign.batches[wildcards.experiment]),
     output:
-        runs=f"{RESULTS}/{{experiment}}/runs.csv",
-        about=f"{RESULTS}/{{experiment}}/experiment.json",
+        # So flagged, the last good files are put back if the job fails.
+        runs=update(f"{RESULTS}/{{experiment}}/runs.csv"),
+        about=update(f"{RESULTS}/{{experiment}}/experiment.json"),
     log:
         f"logs/{campaign.name}/{{experiment}}/gather.log",
     wildcard_constraints:
         experiment=one_of(campaign.timed),
-    priority: 10**9
+    priority: 10**12
     localrule: True
     conda:
         "../../environment.yml"
@@ -61,15 +63,36 @@ rule gather:
         " >{log:q} 2>&1"
 
 
-rule survey:
+rule export_instance:
+    input:
+        lambda wildcards: exports()[f"exports/{wildcards.name}.txt"][1],
     output:
-        f"{RESULTS}/maps.npz",
+        "exports/{name}.txt",
     log:
-        f"logs/{campaign.name}/survey.log",
+        "logs/exports/{name}.log",
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=1000,
-        runtime=15,
+        mem_mb=lambda wildcards: memory_for(4000),
+        runtime=120,
+    params:
+        task=lambda wildcards, output: to_json(exports()[output[0]][0]),
     shell:
-        "python -m aqspp.cli.jobs survey {output:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs export {params.task:q} {input:q} {output:q} >{log:q} 2>&1"
+
+
+# The reference's maps are no rule's output, so nothing deletes them.
+if not campaign.is_kept("maps.npz"):
+
+    rule survey:
+        output:
+            f"{RESULTS}/maps.npz",
+        log:
+            f"logs/{campaign.name}/survey.log",
+        conda:
+            "../../environment.yml"
+        resources:
+            mem_mb=1000,
+            runtime=15,
+        shell:
+            "python -m aqspp.cli.jobs survey {output:q} >{log:q} 2>&1"

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 from aqspp.errors import InputError
+from aqspp.experiments.running import locks
 from aqspp.experiments.spec.tasks import Batch, Instance
 
 _CORES = int(os.getenv("OMP_NUM_THREADS", "1"))  # Snakemake sets it to the job's threads
@@ -26,6 +27,16 @@ def solve(task: str, output: str, *instances: str) -> None:
     from aqspp.experiments.running.solving import run_batch
 
     run_batch(Batch(**json.loads(task)), list(map(Path, instances)), Path(output), _CORES)
+
+
+def export(task: str, instance: str, output: str) -> None:
+    from aqspp.experiments.running.commands import write_plain
+    from aqspp.experiments.running.instances import load
+    from aqspp.problem.face import core_of
+
+    batch = Batch(**json.loads(task))
+    query = load(batch.family, batch.params, Path(instance))
+    write_plain(core_of(query.problem), query.ends(), Path(output))
 
 
 def gather(description: str, runs: str, about: str, *batches: str) -> None:
@@ -54,22 +65,28 @@ def plot(runs: str, figures: str) -> None:
     draw_experiment(read_results(Path(runs).parent), Path(figures))
 
 
-def judge(results: str) -> None:
+def judge(results: str, *defined: str) -> None:
     from aqspp.experiments.analysis.claims import claims_page
     from aqspp.experiments.analysis.results import provenance, read_campaign
     from aqspp.files import write_text
 
     folder = Path(results)
-    experiments = read_campaign(folder)
-    write_text(folder / "claims.md", claims_page(folder.name, experiments))
+    experiments, deleted = read_campaign(folder, defined)
+    write_text(folder / "claims.md", claims_page(folder.name, experiments, deleted))
     write_text(folder / "campaign.json", provenance(folder.name, experiments))
 
 
-def compare(results: str, figures: str) -> None:
+def compare(results: str, figures: str, *defined: str) -> None:
     from aqspp.experiments.analysis.overview_figures import draw_overviews
     from aqspp.experiments.analysis.results import read_campaign
 
-    draw_overviews(read_campaign(Path(results)), Path(figures))
+    draw_overviews(read_campaign(Path(results), defined)[0], Path(figures))
+
+
+def versus(results: str, other: str, figures: str) -> None:
+    from aqspp.experiments.analysis.versus import compare_campaigns
+
+    print(compare_campaigns(Path(results), Path(other), Path(figures)))
 
 
 def illustrate(maps: str, figures: str) -> None:
@@ -87,7 +104,7 @@ def page(markdown: str, output: str) -> None:
     write_page(Path(markdown), Path(output))
 
 
-def redraw(results: str, figures: str) -> None:
+def redraw(results: str, figures: str, *defined: str) -> None:
     from concurrent.futures import ProcessPoolExecutor
 
     for campaign in sorted({file.parents[1] for file in Path(results).glob("*/*/runs.csv")}):
@@ -95,10 +112,10 @@ def redraw(results: str, figures: str) -> None:
         with ProcessPoolExecutor(min(_CORES, len(all_runs) + 2)) as pool:
             jobs = [  # the longest first
                 pool.submit(illustrate, str(campaign / "maps.npz"), drawn),
-                pool.submit(compare, str(campaign), drawn),
+                pool.submit(compare, str(campaign), drawn, *defined),
                 *(pool.submit(plot, str(runs), drawn) for runs in all_runs),
                 *(pool.submit(tabulate, str(runs)) for runs in all_runs),
-                pool.submit(judge, str(campaign)),
+                pool.submit(judge, str(campaign), *defined),
             ]
             for job in jobs:
                 job.result()
@@ -111,9 +128,11 @@ def redraw(results: str, figures: str) -> None:
 def main() -> None:
     # Idle threads of these libraries would count against a solve's memory cap.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    commands = (generate, solve, gather, survey, tabulate, plot, judge, compare, illustrate, page, redraw)
+    running = generate, solve, export, gather, survey
+    commands = *running, tabulate, plot, judge, compare, versus, illustrate, page, redraw
     try:
-        {command.__name__: command for command in commands}[sys.argv[1]](*sys.argv[2:])
+        with locks.machine(is_alone=sys.argv[1] == "solve" and json.loads(sys.argv[2])["is_alone"]):
+            {command.__name__: command for command in commands}[sys.argv[1]](*sys.argv[2:])
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

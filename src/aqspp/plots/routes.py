@@ -5,7 +5,7 @@ from pathlib import Path
 from aqspp.geo.placed_network import PlacedNetworkCore
 from aqspp.kernels.arrays import Floats
 from aqspp.plots.network_map import draw_network
-from aqspp.plots.style import drawing
+from aqspp.plots.style import add_legend, drawing
 from aqspp.plots.terrain_map import draw_terrain
 from aqspp.problem.core import Core
 from aqspp.problem.route import Route
@@ -19,7 +19,7 @@ def draw_routes(core: Core, routes: list[Route], path: Path, corridor: Floats | 
         else:
             assert isinstance(core, PlacedNetworkCore)
             handles = draw_network(figure, core, routes, corridor)
-        figure.legend(handles=handles, loc="outside lower center", ncols=3)
+        add_legend(figure, handles)
         title = "Route" if corridor is None else "Corridor round the best route,"
         proof = "" if routes[0].is_optimal else " (not proven optimal)"
         figure.suptitle(f"{title} of cost {routes[0].cost:,.6g} {core.cost_unit}{proof}")

@@ -1,13 +1,16 @@
 """One look for every figure: a colour and a marker for each solver, and how figures are saved."""
 
+import colorsys
+import textwrap
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
@@ -16,7 +19,7 @@ from aqspp.files import replacing
 
 # Okabe and Ito's colour-blind-safe palette.
 ORANGE, SKY, GREEN, BLUE, RED, PINK = "#E69F00", "#56B4E9", "#009E73", "#0072B2", "#D55E00", "#CC79A7"
-_SOLVERS = {
+_SOLVERS: dict[str, tuple[str, Any, str]] = {
     "Lin": (RED, "s", "-"),
     "aqD": (BLUE, "o", "-"),
     "aqA*": (GREEN, "^", "-"),
@@ -25,8 +28,12 @@ _SOLVERS = {
     "auto": ("black", "*", "-"),
     "simple": (PINK, "P", "--"),
     "BQP": ("#777777", "h", "-"),
+    "Lin-end": ("#7a3500", "x", ":"),
+    "aqD-end": ("#003a5c", "+", ":"),
+    "prepared": ("#b8a900", (6, 1, 0), "-."),
 }
-_OTHERS = [("#332288", "<", ":"), ("#999933", ">", ":"), ("#882255", "p", ":"), ("#44AA99", "d", ":")]
+_OTHER_COLOURS = "#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#661100", "#6699CC", "#117733"
+_OTHER_MARKERS = "<>pdX8H1234"
 _SETTINGS: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -46,25 +53,53 @@ AXIS_NAMES = {
     "lambda": "turn cost scale λ",
     "side": "side of the grid (cells)",
     "turn_weight": "turn weight (m per radian)",
+    "case": "",
     "p": "arc probability p",
 }
 
 
-def solver_style(solver: str) -> dict[str, Any]:
-    colour, marker, line = _SOLVERS.get(solver) or _OTHERS[zlib.crc32(solver.encode()) % len(_OTHERS)]
-    return {"color": colour, "marker": marker, "linestyle": line}
+class Palette(dict[str, dict[str, Any]]):
+    """The look of each solver in a figure. Another's follows from its name, unless that look is taken."""
+
+    def __init__(self, solvers: Iterable[str]) -> None:
+        names = list(dict.fromkeys(solvers))
+        looks, taken = {name: _SOLVERS[name] for name in _SOLVERS if name in names}, set[int]()
+        for name in sorted(set(names) - set(looks)):
+            first, count = zlib.crc32(name.encode()), len(_OTHER_COLOURS)
+            slot = next(
+                slot
+                for slot in (*((first + step) % count for step in range(count)), len(taken))
+                if slot not in taken
+            )
+            taken.add(slot)
+            colour = (
+                _OTHER_COLOURS[slot]
+                if slot < count
+                else to_hex(colorsys.hsv_to_rgb(0.382 * slot % 1, 0.9, 0.7))
+            )
+            looks[name] = colour, _OTHER_MARKERS[slot] if slot < len(_OTHER_MARKERS) else f"${slot}$", ":"
+        super().__init__(
+            {name: dict(zip(("color", "marker", "linestyle"), look)) for name, look in looks.items()}
+        )
+
+    def handles(self) -> list[Line2D]:
+        return [Line2D([], [], label=plain(name, 50), **look) for name, look in self.items()]
 
 
-def solver_handles(solvers: list[str]) -> list[Line2D]:
-    ranked = [name for name in _SOLVERS if name in solvers] + [
-        name for name in dict.fromkeys(solvers) if name not in _SOLVERS
-    ]
-    return [Line2D([], [], label=plain(name), **solver_style(name)) for name in ranked]
+def add_legend(figure: Figure, handles: list[Any]) -> None:
+    """Below the figure, in as many columns as fit. The figure grows to make room."""
+    for columns in range(len(handles), 0, -1):
+        legend = figure.legend(handles=handles, loc="outside lower center", ncols=columns)
+        box = legend.get_window_extent()
+        if box.width < 0.97 * figure.bbox.width or columns == 1:
+            figure.set_figheight(figure.get_figheight() + max(0, box.height / figure.dpi - 0.3))
+            return
+        legend.remove()
 
 
-def plain(text: Any) -> str:
-    """A user's text, which must not be read as mathematics."""
-    return str(text).replace("$", r"\$")
+def plain(text: Any, width: int = 0) -> str:
+    """A user's text, which must not be read as mathematics, in lines of at most `width`."""
+    return (textwrap.fill(str(text), width) if width else str(text)).replace("$", r"\$")
 
 
 @contextmanager

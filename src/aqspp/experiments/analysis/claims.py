@@ -3,40 +3,61 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from aqspp.experiments.analysis.ratios import Measured, paired_ratio
 from aqspp.experiments.analysis.results import FINISHED, Results
-from aqspp.experiments.analysis.tables import figures3, markdown_table
+from aqspp.experiments.analysis.tables import figures3, markdown_table, markdown_text
+from aqspp.experiments.spec.tasks import column_of
 
 #: From best to worst. A claim of several checks gets the worst of their verdicts.
-VERDICTS = REPRODUCED, DIRECTION_ONLY, NOT_MEASURED, NOT_REPRODUCED = (
+VERDICTS = REPRODUCED, DIRECTION_ONLY, INCONCLUSIVE, NOT_MEASURED, NOT_REPRODUCED = (
     "reproduced",
     "direction only",
+    "inconclusive",
     "not measured at this scale",
     "not reproduced",
 )
-_RESAMPLES = 2000
 _RULE = """\
 A figure is **reproduced** if ours is within a factor of 2 of the paper's and, for a ratio, on the same side
-of 1. It is **direction only** if it is on the same side of 1 but further off. For a share, one half takes the
-place of 1. A claim gets the worst verdict of its figures. Times are compared as ratios of means over the
-instances that both solvers finished. Intervals are 95% bootstrap intervals that resample whole instances, so
-a single instance has none. Labels include those of aqA\\*'s backward search."""
+of 1. If it is on the same side of 1 but further off, it is **direction only** where its interval excludes 1,
+and otherwise **inconclusive**. For a share, one half takes the place of 1. A claim gets the worst verdict of
+its figures. Times are compared as ratios of means over the instances that both solvers finished. Intervals
+are 95% bootstrap intervals that resample instances, and then the repeats of each; a single instance needs
+three repeats to have one. Labels include those of aqA\\*'s backward search."""
+_READINGS = """\
+The verdict is on our main reading. A claim holds **in size** under a reading where it is reproduced, and **in
+direction** where it is that or direction only."""
 
 
-class Measured(NamedTuple):
-    value: float = math.nan
-    interval: tuple[float, float] | None = None
-    in_labels: float = math.nan
+class Figure(NamedTuple):
+    """One check of a claim, judged."""
+
+    name: str
+    kind: str  # "ratio", "share" or "size"
+    paper: tuple[float, float]
+    found: Measured
+    verdict: str
 
 
-def verdict(value: float, low: float, high: float, kind: str) -> str:
-    """`kind` is "ratio", "share" or "size". The paper's figure is the range from `low` to `high`."""
-    if math.isnan(value):
+class Reading(NamedTuple):
+    claim: str
+    name: str  # empty for the main one
+    says: str
+    results: Results
+    figures: list[Figure]
+
+    @property
+    def verdict(self) -> str:
+        return max((figure.verdict for figure in self.figures), key=VERDICTS.index)
+
+
+def verdict(found: Measured, low: float, high: float, kind: str) -> str:
+    """The paper's figure is the range from `low` to `high`."""
+    if math.isnan(value := found.value):
         return NOT_MEASURED
     middle = {"ratio": 1.0, "share": 0.5}.get(kind, math.nan)
     is_above, is_below = low >= middle < high, high <= middle > low
@@ -44,33 +65,27 @@ def verdict(value: float, low: float, high: float, kind: str) -> str:
         return NOT_REPRODUCED
     if low / 2 <= value <= 2 * high:
         return REPRODUCED
-    return DIRECTION_ONLY if is_above or is_below else NOT_REPRODUCED
-
-
-def _ratio(
-    top: pd.DataFrame, bottom: pd.DataFrame, statistic: Callable[..., Any], column: str = "seconds"
-) -> Measured:
-    """Rows with the same index are one instance, and are resampled together."""
-    top, bottom = top.align(bottom, join="inner", axis=0)
-    if not len(top):
-        return Measured()
-    above, below = top[column].to_numpy(float), bottom["seconds"].to_numpy(float)
-    draws = np.random.default_rng(0).integers(len(top), size=(_RESAMPLES, len(top)))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        resampled = statistic(above[draws], axis=1) / statistic(below[draws], axis=1)
-        labels = statistic(top["all_settled"].to_numpy(float)) / statistic(
-            bottom["all_settled"].to_numpy(float)
-        )
-        value = statistic(above) / statistic(below)
-    resampled = resampled[np.isfinite(resampled)]
-    interval = tuple(np.percentile(resampled, [2.5, 97.5])) if len(top) > 1 and len(resampled) else None
-    return Measured(value, interval, labels if column == "seconds" else math.nan)
+    if not (is_above or is_below):
+        return NOT_REPRODUCED
+    return (
+        DIRECTION_ONLY
+        if found.interval and not found.interval[0] <= middle <= found.interval[1]
+        else INCONCLUSIVE
+    )
 
 
 def measure(results: Results, check: dict[str, Any]) -> Measured:
     runs, kind, axis = results.runs, check["measure"], results.swept[0]
     for key, value in check["at"].items() if isinstance(check["at"], dict) else ():
-        runs = runs[runs[key] == value] if key in runs else runs[:0]
+        column, values = (
+            key if key in results.swept else column_of(key),
+            value if key == "case" and isinstance(value, list) else [value],
+        )
+        runs = (
+            runs[runs[column].isin(values) | runs[column].astype(str).isin(list(map(str, values)))]
+            if column in runs
+            else runs[:0]
+        )
     if kind == "solved":
         return Measured(runs.loc[runs["solver"] == check["of"], "status"].isin(FINISHED).mean())
     done = runs[runs["status"].isin(FINISHED)]
@@ -78,21 +93,21 @@ def measure(results: Results, check: dict[str, Any]) -> Measured:
     if kind == "reach":
         return Measured(ours["turn_count"].max() / (theirs["turn_count"].max() if check["over"] else 1))
     if kind == "change":
-        values, others = runs[axis].unique(), [*results.swept[1:], "replicate"]
-        ends = [ours[ours[axis] == value].set_index(others) for value in (*values[-1:], *values[:1])]
-        return _ratio(ends[0], ends[1], np.mean) if len(values) > 1 else Measured()
+        swept = runs[axis].unique()
+        ends = [ours[ours[axis] == value] for value in (*swept[-1:], *swept[:1])]
+        return paired_ratio(ends[0], ends[1], results.instance[1:]) if len(swept) > 1 else Measured()
     if check["at"] == "largest":
         shared = ours[ours[axis].isin(theirs[axis])] if check["over"] else ours
         ours = ours[ours[axis] == shared[axis].max()]
-    ours, theirs = (rows.set_index([*results.swept, "replicate"]) for rows in (ours, theirs))
     if kind == "phase":
-        return _ratio(ours, ours, np.mean, f"{check['phase']}_seconds")
+        return paired_ratio(ours, ours, results.instance, column=f"{check['phase']}_seconds")
     if kind == "spread":  # about each point's own mean, or growing sizes would count as variation
         columns = ["seconds", "all_settled"]
         ours, theirs = (
-            rows[columns] - rows[columns].groupby(results.swept).transform("mean") for rows in (ours, theirs)
+            rows.assign(**rows[columns] - rows.groupby(results.swept)[columns].transform("mean"))
+            for rows in (ours, theirs)
         )
-    return _ratio(ours, theirs, np.std if kind == "spread" else np.mean)
+    return paired_ratio(ours, theirs, results.instance, np.std if kind == "spread" else np.mean)
 
 
 def _name(check: dict[str, Any], axis: str) -> str:
@@ -100,7 +115,7 @@ def _name(check: dict[str, Any], axis: str) -> str:
     where = (
         {"all": "", "largest": ", largest size"}.get(at)
         if isinstance(at, str)
-        else "".join(f", {key} {value}" for key, value in at.items())
+        else "".join(f", {key} {value}" for key, value in at.items() if key != "case")
     )
     return {
         "time": f"time, {of} / {over}",
@@ -116,49 +131,102 @@ def _number(value: float) -> str:
     return "" if not math.isfinite(value) else f"{value:.2e}" if value >= 1e6 else figures3(value)
 
 
-def _judge(results: Results, check: dict[str, Any]) -> tuple[list[str], str]:
+def _judge(results: Results, check: dict[str, Any]) -> Figure:
     low, high = check["paper"] if isinstance(check["paper"], list) else (check["paper"],) * 2
-    found = measure(results, check)
-    kind = (
-        "share"
-        if check["measure"] in ("phase", "solved")
-        else "size"
-        if check["measure"] == "reach" and not check["over"]
-        else "ratio"
-    )
-    paper = f"{low:g}" if low == high else f"over {low:g}" if high == math.inf else f"{low:g} to {high:g}"
-    interval = " to ".join(map(_number, found.interval)) if found.interval else ""
-    judged = verdict(found.value, low, high, kind) if results.about["is_full_scale"] else NOT_MEASURED
-    return [
-        _name(check, results.swept[0]),
-        paper,
-        _number(found.value),
-        interval,
-        _number(found.in_labels),
-    ], judged
+    found, is_size = measure(results, check), check["measure"] == "reach" and not check["over"]
+    kind = "share" if check["measure"] in ("phase", "solved") else "size" if is_size else "ratio"
+    judged = verdict(found, low, high, kind) if results.about["is_full_scale"] else NOT_MEASURED
+    return Figure(_name(check, results.swept[0]), kind, (low, high), found, judged)
 
 
-def claims_page(campaign: str, experiments: list[Results]) -> str:
-    stated = [(claim, results) for results in experiments for claim in results.about.get("claims", [])]
-    stated.sort(key=lambda pair: re.sub(r"\d+", lambda digits: digits[0].zfill(9), pair[0]["id"]))
-    verdicts = [["id", "experiment", "claim", "verdict"]]
-    figures = [["id", "figure", "paper", "ours", "95% interval", "in labels", "verdict"]]
-    for claim, results in stated:
-        judged = [_judge(results, check) for check in claim["checks"]]
-        figures += [[claim["id"], *cells, outcome] for cells, outcome in judged]
-        verdicts.append(
-            [
-                claim["id"],
-                results.id,
-                claim["says"],
-                max((outcome for _, outcome in judged), key=VERDICTS.index),
-            ]
+def readings_of(experiments: list[Results]) -> list[Reading]:
+    """In order of claim, the main reading of each first."""
+    readings = [
+        Reading(
+            claim["id"],
+            claim.get("reading") or "",
+            claim["says"],
+            results,
+            [_judge(results, check) for check in claim["checks"]],
         )
-    counts = Counter(row[-1] for row in verdicts[1:])
+        for results in experiments
+        for claim in results.about.get("claims", [])
+    ]
+    return sorted(
+        readings,
+        key=lambda one: (re.sub(r"\d+", lambda digits: digits[0].zfill(9), one.claim), bool(one.name)),
+    )
+
+
+def _figure_cells(figure: Figure) -> list[str]:
+    (low, high), found = figure.paper, figure.found
+    paper = f"{low:g}" if low == high else f"over {low:g}" if high == math.inf else f"{low:g} to {high:g}"
+    interval = " to ".join(map(_number, found.interval or ()))
+    return [figure.name, paper, _number(found.value), interval, _number(found.in_labels), figure.verdict]
+
+
+def _holds_under(readings: list[Reading], *verdicts: str) -> str:
+    measured = [reading.verdict for reading in readings if reading.verdict != NOT_MEASURED]
+    count = sum(outcome in verdicts for outcome in measured)
+    return (
+        f"{'none' if not count else 'all' if count == len(measured) else 'some'} ({count} of {len(measured)})"
+        if measured
+        else ""
+    )
+
+
+def claims_page(campaign: str, experiments: list[Results], deleted: Sequence[str] = ()) -> str:
+    readings = readings_of(experiments)
+    main, others = (
+        [reading for reading in readings if bool(reading.name) == is_other] for is_other in (False, True)
+    )
+    verdicts = [
+        [
+            "id",
+            "experiment",
+            "claim",
+            "verdict",
+            *["readings under which it holds in size", "in direction"] * bool(others),
+        ]
+    ]
+    for reading in main:
+        own = [reading, *(other for other in others if other.claim == reading.claim)]
+        holds = [_holds_under(own, REPRODUCED), _holds_under(own, REPRODUCED, DIRECTION_ONLY)]
+        verdicts.append(
+            [reading.claim, reading.results.id, reading.says, reading.verdict, *holds * bool(others)]
+        )
+    counts = Counter(reading.verdict for reading in main)
     tally = (
         ", ".join(f"{counts[outcome]} {outcome}" for outcome in VERDICTS if counts[outcome])
         or "No claims are stated"
     )
-    notes = "\n\n".join(dict.fromkeys(results.cpu_note() for _, results in stated))
-    tables = f"{markdown_table(verdicts)}\n## Figures\n\n{_RULE}\n\n{markdown_table(figures)}"
-    return f"# Claims: campaign {campaign}\n\n{tally}.\n\n{tables}\n{notes}\n"
+    headings = ["figure", "paper", "ours", "95% interval", "in labels", "verdict"]
+    figures = [[reading.claim, *_figure_cells(figure)] for reading in main for figure in reading.figures]
+    parts = [
+        f"# Claims: campaign {campaign}\n",
+        f"{tally}.\n",
+        *[f"{_READINGS}\n"] * bool(others),
+        markdown_table(verdicts),
+    ]
+    parts += ["## Figures\n", f"{_RULE}\n", markdown_table([["id", *headings], *figures])]
+    if others:
+        rows = [
+            [one.claim, one.name, one.results.id, *_figure_cells(figure)]
+            for one in others
+            for figure in one.figures
+        ]
+        parts += ["## Other readings\n", markdown_table([["id", "reading", "experiment", *headings], *rows])]
+    if deleted:
+        parts.append(
+            markdown_text(f"Left out, as no file in config/experiments defines them: {', '.join(deleted)}.")
+            + "\n"
+        )
+    by_cpu: dict[str, list[str]] = {}
+    for name, note in {reading.results.id: reading.results.cpu_note() for reading in readings}.items():
+        by_cpu.setdefault(note, []).append(name)
+    parts += [
+        markdown_text(note + f" ({', '.join(names)})" * (len(by_cpu) > 1)) + "\n"
+        for note, names in by_cpu.items()
+        if note
+    ]
+    return "\n".join(parts)

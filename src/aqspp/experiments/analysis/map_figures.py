@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 
 from aqspp.formats.raster.sample import CELL_SIZE, SETTINGS, jacksboro
 from aqspp.plots.relief import shaded
-from aqspp.plots.style import BLUE, RED, SKY, drawing, pdf_and_png, solver_style
+from aqspp.plots.style import BLUE, RED, SKY, Palette, drawing, pdf_and_png
 
 _KM = CELL_SIZE / 1000
 _SEARCHES = {"aqD": "Lin, aqD and aqD+", "aqA*": "aqA* and aqA*+, forward", "auto": "auto"}
@@ -53,7 +53,7 @@ def draw_survey(file: Path, folder: Path) -> None:
         for row, setting in zip(figure.subplots(2, 3, sharex=True, sharey=True), SETTINGS):
             for axes, (solver, name) in zip(row, _SEARCHES.items()):
                 cells = survey[f"{setting} {solver}"]
-                colour = SKY if solver == "auto" else solver_style(solver)["color"]
+                colour = SKY if solver == "auto" else Palette([solver])[solver]["color"]
                 _show(
                     axes, np.where(cells[..., None], 0.45 * relief + 0.55 * np.array(to_rgb(colour)), relief)
                 )

@@ -11,12 +11,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter
 
+from aqspp.experiments.analysis.readings_figure import draw_readings
 from aqspp.experiments.analysis.results import FINISHED, Results
 from aqspp.experiments.analysis.timing_figures import log_scale
-from aqspp.experiments.running.gathering import PHASES
+from aqspp.experiments.spec.tasks import PHASES
 from aqspp.files import write_text
 from aqspp.plots import style
-from aqspp.plots.style import drawing, pdf_and_png, plain, solver_handles, solver_style
+from aqspp.plots.style import Palette, add_legend, drawing, pdf_and_png, plain
 
 _PHASE_LOOKS = {
     "line_graph": ("building the line graph", style.RED),
@@ -35,7 +36,7 @@ def _panels(figure: Figure, table: pd.DataFrame) -> Iterator[tuple[Any, pd.DataF
     groups = list(table.groupby("experiment", sort=False))
     for index, (name, rows) in enumerate(groups):
         axes = figure.add_subplot(-(-len(groups) // 3), min(3, len(groups)), index + 1)
-        axes.set_title(plain(name), loc="left")
+        axes.set_title("\n".join(plain(line, 30) for line in name.split("\n")), loc="left")
         yield axes, rows
 
 
@@ -49,6 +50,7 @@ def _draw_memory(experiments: list[Results], folder: Path) -> None:
         results
         for results in experiments
         if results.runs["turn_count"].max() > 1.5 * results.runs["turn_count"].min()
+        and results.swept != ["case"]
     ]
     table = pd.concat(
         results.finished.groupby([*results.swept, "solver"], sort=False)
@@ -58,21 +60,18 @@ def _draw_memory(experiments: list[Results], folder: Path) -> None:
         for results in sized or experiments
     )
     write_text(folder / "memory.csv", table.to_csv(index=False, float_format="%.6g"))
+    palette = Palette(table["solver"])
     with drawing(_size(table["experiment"].nunique()), *pdf_and_png(folder, "memory")) as figure:
         for axes, rows in _panels(figure, table):
             for solver, series in rows.sort_values("turns").groupby("solver"):
-                axes.plot(
-                    series["turns"], series["peak_mb"].where(series["peak_mb"] > 0), **solver_style(solver)
-                )
+                axes.plot(series["turns"], series["peak_mb"].where(series["peak_mb"] > 0), **palette[solver])
             axes.axhline(rows["cap_mb"].max(), color="grey", linestyle=":")
             log_scale(axes, rows["cap_mb"])
             is_wide = rows["turns"].max() > 10 * rows["turns"].min()
             axes.set(xlabel="turns", ylabel="peak memory (MiB)", xscale="log" if is_wide else "linear")
             axes.xaxis.set_minor_formatter(NullFormatter())
         cap = Line2D([], [], color="grey", linestyle=":", label="memory cap")
-        figure.legend(
-            handles=[*solver_handles(list(table["solver"])), cap], loc="outside lower center", ncols=8
-        )
+        add_legend(figure, [*palette.handles(), cap])
         figure.suptitle("Peak memory of the solves that finished, the instance included", fontsize=10)
 
 
@@ -96,7 +95,7 @@ def _draw_phases(experiments: list[Results], folder: Path) -> None:
     write_text(folder / "phases.csv", flat.to_csv(index=False, float_format="%.6g"))
     with drawing(_size(len(experiments)), *pdf_and_png(folder, "phases")) as figure:
         for axes, rows in _panels(figure, table):
-            left, names = np.zeros(len(rows)), [plain(solver.rpartition(":")[2]) for solver in rows["solver"]]
+            left, names = np.zeros(len(rows)), [plain(solver[-16:]) for solver in rows["solver"]]
             for phase, (_, colour) in _PHASE_LOOKS.items():
                 share = 100 * (rows[f"{phase}_seconds"] / rows["seconds"]).to_numpy()
                 axes.barh(range(len(rows)), share, left=left, color=colour)
@@ -108,37 +107,54 @@ def _draw_phases(experiments: list[Results], folder: Path) -> None:
                 xlabel="share of time (%)", xlim=(0, 140), xticks=[0, 50, 100], ylim=(len(rows) - 0.4, -0.6)
             )
         handles = [Patch(color=colour, label=label) for label, colour in _PHASE_LOOKS.values()]
-        figure.legend(handles=handles, loc="outside lower center", ncols=5)
+        add_legend(figure, handles)
         figure.suptitle("Time by phase, and the mean time of a solve", fontsize=10)
 
 
+def _profile(results: Results) -> pd.DataFrame:
+    """Over the instances that every solver of the experiment was given. One that failed is infinitely
+    slow.
+    """
+    runs = results.runs.assign(
+        seconds=results.runs["seconds"].where(results.runs["status"].isin(FINISHED), np.inf)
+    )
+    times = (
+        runs.groupby([*results.instance, "solver"], sort=False)["seconds"].mean().unstack("solver").dropna()
+    )
+    with np.errstate(invalid="ignore"):
+        ratios = pd.DataFrame(
+            times.to_numpy() / times.min(axis=1).to_numpy()[:, None], columns=times.columns
+        ).fillna(np.inf)
+    factors = np.geomspace(
+        1, 1.1 * np.max(ratios.to_numpy(), where=ratios.to_numpy() < np.inf, initial=2), 120
+    )
+    shares = {
+        solver: 100 * np.searchsorted(np.sort(ratios[solver]), factors, side="right") / max(len(ratios), 1)
+        for solver in ratios
+    }
+    return pd.DataFrame({"experiment": results.id, "factor": factors} | shares)
+
+
 def _draw_profile(experiments: list[Results], folder: Path) -> None:
-    ratios = []
-    for results in experiments:
-        runs = results.runs
-        seconds = runs["seconds"].where(runs["status"].isin(FINISHED))
-        best = seconds.groupby([runs[key] for key in (*results.swept, "replicate")]).transform("min")
-        ratios.append(runs[["solver"]].assign(ratio=(seconds / best).fillna(np.inf)))
-    joined = pd.concat(ratios)
-    factors = np.geomspace(1, max([2.0, *joined["ratio"][joined["ratio"] < np.inf]]) * 1.1, 120)
-    table = pd.DataFrame({"factor": factors})
-    with drawing((5.6, 3.9), *pdf_and_png(folder, "profile")) as figure:
-        axes = figure.subplots()
-        for solver, rows in joined.groupby("solver", sort=False):
-            table[solver] = 100 * np.searchsorted(np.sort(rows["ratio"]), factors, side="right") / len(rows)
-            axes.plot(factors, table[solver], markevery=12, **solver_style(solver))
-        axes.set(xscale="log", xlabel="time over the fastest solver's on the same instance", ylim=(-2, 102))
-        axes.set(
-            ylabel="share of the solver's instances (%)", title="Performance profile over all experiments"
-        )
-        axes.grid()
-        figure.legend(
-            handles=solver_handles(list(joined["solver"].unique())), loc="outside lower center", ncols=5
-        )
+    table = pd.concat(map(_profile, experiments))
+    palette = Palette(table.columns[2:])
     write_text(folder / "profile.csv", table.to_csv(index=False, float_format="%.5g"))
+    with drawing(_size(len(experiments)), *pdf_and_png(folder, "profile")) as figure:
+        for axes, rows in _panels(figure, table):
+            for index, solver in enumerate(rows.dropna(axis=1).columns[2:]):
+                axes.plot(rows["factor"], rows[solver], markevery=(3 * index, 24), **palette[solver])
+            axes.set(xscale="log", xlabel="time over the fastest", ylabel="instances (%)", ylim=(-3, 103))
+            axes.xaxis.set_minor_formatter(NullFormatter())
+            axes.grid()
+        add_legend(figure, palette.handles())
+        figure.suptitle(
+            "Performance profiles: the instances solved within a factor of the fastest solver's time",
+            fontsize=10,
+        )
 
 
 def draw_overviews(experiments: list[Results], folder: Path) -> None:
     _draw_memory(experiments, folder)
     _draw_phases(experiments, folder)
     _draw_profile(experiments, folder)
+    draw_readings(experiments, folder)

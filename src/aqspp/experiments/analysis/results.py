@@ -1,14 +1,15 @@
 """Reading stored results: an experiment's runs, and their summary."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.experiments.running.gathering import FINISHED, PHASES
-from aqspp.experiments.spec.tasks import RESULT_FORMAT
+from aqspp.experiments.running.gathering import FINISHED
+from aqspp.experiments.spec.tasks import PHASES, RESULT_FORMAT
 
 _NEEDED = ("replicate", "solver", "status", "cost", "seconds", "peak_mb", "labels_settled")
 _OPTIONAL = (
@@ -18,6 +19,8 @@ _OPTIONAL = (
     "is_simple",
     "memory_cap_mb",
     "cpu",
+    "bends",
+    "turn_share",
     *(f"{phase}_seconds" for phase in PHASES),
 )
 
@@ -36,6 +39,11 @@ class Results(NamedTuple):
     @property
     def finished(self) -> pd.DataFrame:
         return self.runs[self.runs["status"].isin(FINISHED)]
+
+    @property
+    def instance(self) -> list[str]:
+        """The columns that name one."""
+        return [*self.swept, "replicate"]
 
     def cpu_note(self) -> str:
         cpus = list(self.runs["cpu"].dropna().unique())
@@ -59,19 +67,26 @@ def read_results(folder: Path) -> Results:
     if not swept:
         runs["instances"], swept = "all", ["instances"]
     runs = runs.reindex(columns=list(dict.fromkeys([*runs.columns, *_OPTIONAL])))
+    runs["repeat"] = runs.get("repeat", 0)
     # aqA*'s backward search settles a label a node, and that is work too.
     runs["all_settled"] = runs["labels_settled"] + runs["nodes_settled"].fillna(0)
     return Results(folder.name, about, runs, swept, list(runs["solver"].unique()))
 
 
-def read_campaign(folder: Path) -> list[Results]:
-    return [read_results(file.parent) for file in sorted(folder.glob("*/runs.csv"))]
+def read_campaign(folder: Path, defined: Sequence[str] = ()) -> tuple[list[Results], list[str]]:
+    """Its experiments, and the names of those left out because no file defines them any more.
+
+    A campaign with none that is defined came from elsewhere, and is read whole.
+    """
+    names = [file.parent.name for file in sorted(folder.glob("*/runs.csv"))]
+    kept = [name for name in names if name in defined] or names
+    return [read_results(folder / name) for name in kept], [name for name in names if name not in kept]
 
 
 def summarise(results: Results) -> pd.DataFrame:
     """A row for each point and solver. Times and counters are over the solves that finished."""
     runs, statuses = results.runs, (*FINISHED, "out_of_memory", "timeout")
-    averaged = ("labels_settled", "all_settled", "cost", "route_arcs")
+    averaged = ("labels_settled", "all_settled", "cost", "route_arcs", "bends", "turn_share")
     of_finished = {
         **{f"{name}_seconds": ("seconds", name) for name in ("min", "mean", "median", "max", "std")},
         **{f"mean_{phase}_seconds": (f"{phase}_seconds", "mean") for phase in PHASES},
@@ -96,7 +111,19 @@ def summarise(results: Results) -> pd.DataFrame:
 def provenance(campaign: str, experiments: list[Results]) -> str:
     """Each experiment's settings, and every machine that timed any of them."""
     machines = [machine for results in experiments for machine in results.about.get("machines", [])]
-    keys = ("scale", "alone", "family", "solvers", "replicates", "seed", "memory_mb", "seconds")
+    keys = (
+        "scale",
+        "alone",
+        "family",
+        "solvers",
+        "replicates",
+        "repeats",
+        "first_timed",
+        "last_timed",
+        "seed",
+        "memory_mb",
+        "seconds",
+    )
     record = {
         "format": RESULT_FORMAT,
         "campaign": campaign,

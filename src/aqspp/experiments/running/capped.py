@@ -1,13 +1,15 @@
 """Running a function in a forked process, under a memory cap and a time limit. Linux only.
 
 The cap is on the growth of the address space (RLIMIT_AS), which needs no privileges. The parent keeps the
-time, because no signal handler can interrupt compiled code.
+time, because no signal handler can interrupt compiled code. Where the function may start processes, the
+parent also adds up their resident memory, 20 times a second and more often at first.
 """
 
 import ctypes
 import multiprocessing
+import os
 import resource
-import signal
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from multiprocessing.connection import Connection
@@ -15,13 +17,21 @@ from pathlib import Path
 from typing import Any
 
 from aqspp.errors import InputError
+from aqspp.experiments.running import process_tree
 from aqspp.memory import MB, free_bytes, kernel_figure
 
-_SET_PARENT_DEATH_SIGNAL = 1
 _PREPARING_SECONDS = 1800  # loading and compiling are not timed, but may not hang for ever
+#: The workflow puts its own process id in this variable.
+SCHEDULER = "AQSPP_SCHEDULER"
 
 
-class Crash(Exception):
+def require_scheduler() -> None:
+    """A job that outlived its Snakemake would run on beside the one that resumes it."""
+    if (pid := os.environ.get(SCHEDULER)) and not process_tree.is_alive(int(pid)):
+        raise Crash("Snakemake is gone, so this job stops")
+
+
+class Crash(InputError):
     """The process ended in a way that is no result."""
 
 
@@ -44,6 +54,14 @@ class Cap:
         Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
         resource.setrlimit(resource.RLIMIT_AS, (size + cap, resource.getrlimit(resource.RLIMIT_AS)[1]))
 
+    def watch_children(self) -> None:
+        process_tree.adopt_orphans()
+        self.send(has_children=True)
+
+    def allow(self, seconds: float | None, stage: str = "") -> None:
+        """From now on, fail if untimed work takes longer than this. None restores the usual limit."""
+        self.send(allowance=seconds, stage=stage)
+
     def start_clock(self) -> None:
         if self._waits_its_turn:
             self.send(is_waiting=True)
@@ -62,7 +80,7 @@ def _peak(process: int | str) -> int | None:
 
 
 def _child(work: Work, cap: Cap) -> None:
-    ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+    process_tree.die_with_parent()
     try:
         fields = work(cap)
     except MemoryError:
@@ -70,6 +88,7 @@ def _child(work: Work, cap: Cap) -> None:
     except InputError as error:
         fields = {"status": "refused", "error": str(error)}
     cap.send(**fields, peak=_peak("self"))
+    time.sleep(_PREPARING_SECONDS)  # the parent ends it, and first the processes below it
 
 
 class _Run:
@@ -82,20 +101,44 @@ class _Run:
             target=_child, args=(work, Cap(childs_end, memory_mb, waits_its_turn))
         )
         self._process.start()
+        self.pid, self._tree_peak = self._process.pid or 0, 0
         childs_end.close()
         self._seconds = min(seconds, 2e6)
         self._row: dict[str, Any] = {}
 
+    def _is_over_its_cap(self) -> bool:
+        row = self._row
+        if not (row.get("has_children") and row.get("resident")):
+            return False
+        total, peak = process_tree.bytes_below(self.pid)
+        own = max((kernel_figure(f"/proc/{self.pid}/status", "VmRSS") or 0) - row["resident"], 0)
+        self._tree_peak = max(self._tree_peak, own + total, peak)
+        return self._tree_peak > row["memory_cap_mb"] * MB
+
+    def _next_message(self) -> dict[str, Any]:
+        row, started = self._row, time.monotonic()
+        limit = self._seconds if row.get("clock") else row.get("allowance") or _PREPARING_SECONDS
+        while True:
+            waited = time.monotonic() - started
+            pause = min(0.002 + waited / 4, 0.05) if row.get("has_children") else 0.5
+            if self._pipe.poll(max(min(pause, limit - waited), 0)):
+                return self._pipe.recv()
+            require_scheduler()
+            if not self._process.is_alive():  # its own children may keep the pipe open
+                raise EOFError
+            if self._is_over_its_cap():
+                return {"status": "out_of_memory", "peak": _peak(self.pid)}
+            if waited >= limit and row.get("allowance") and not row.get("clock"):
+                raise Crash(f"{row['stage']} did not end within {limit:g} s")
+            if waited >= limit:
+                return {"status": "timeout", "peak": _peak(self.pid)}
+
     def listen(self) -> None:
         """Return once the process uses no CPU: it waits for its turn, or is gone."""
-        row = self._row
         try:
-            while "status" not in row:
-                if self._pipe.poll(self._seconds if row.get("clock") else _PREPARING_SECONDS):
-                    row |= self._pipe.recv()
-                else:
-                    row |= {"status": "timeout", "peak": _peak(self._process.pid or 0)}
-                if row.pop("is_waiting", False):
+            while "status" not in self._row:
+                self._row |= self._next_message()
+                if self._row.pop("is_waiting", False):
                     return
         except EOFError:
             raise self._crash() from None
@@ -111,17 +154,25 @@ class _Run:
             self.listen()
         if row["status"] == "refused":
             raise InputError(row["error"])
-        row.pop("clock", None)
         peak, resident = row.pop("peak"), row.pop("resident", None)
-        return row | {"peak_mb": round(max(peak - resident, 0) / MB, 1) if peak and resident else None}
+        growth = (
+            max(peak - resident, self._tree_peak, row.pop("child_peak", 0)) if peak and resident else None
+        )
+        for key in ("clock", "has_children", "allowance", "stage"):
+            row.pop(key, None)
+        return row | {"peak_mb": None if growth is None else round(growth / MB, 1)}
 
     def _crash(self) -> Crash:
-        self._process.join()
+        while self._process.is_alive():  # join would wait for whatever it left running
+            time.sleep(0.01)
         return Crash(f"the solver's process crashed with exit code {self._process.exitcode}")
 
     def close(self) -> None:
+        if self._row.get("has_children") and self._process.is_alive():
+            process_tree.end_descendants(self.pid)
         self._process.kill()
-        self._process.join()
+        while self._process.is_alive():
+            self._process.join(0.01)
         self._pipe.close()
 
 

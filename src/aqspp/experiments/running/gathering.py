@@ -9,38 +9,10 @@ from typing import Any
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.experiments.spec.tasks import RESULT_FORMAT, SIMPLE_PATH_SOLVERS
+from aqspp.experiments.spec.tasks import COLUMNS, COUNTS, RESULT_FORMAT, SIMPLE_PATH_SOLVERS, TIMES
 from aqspp.files import write_text
 
 FINISHED = ("ok", "no_route")
-PHASES = ("line_graph", "bound", "setup", "search")
-_TIMES = ("seconds", "cpu_seconds", *(f"{phase}_seconds" for phase in PHASES), "prepare_seconds")
-_COUNTS = (
-    "labels_settled",
-    "nodes_settled",
-    "turns_scanned",
-    "route_arcs",
-    "alpha_cycles",
-    "node_count",
-    "arc_count",
-    "turn_count",
-    "seed",
-    "memory_cap_mb",
-)
-_COLUMNS = (
-    "replicate",
-    "solver",
-    "status",
-    "cost",
-    *_TIMES,
-    "peak_mb",
-    *_COUNTS,
-    "is_simple",
-    "upper_bound",
-    "solver_digest",
-    "cpu",
-    "format",
-)
 
 
 def _same(one: float, other: float, tolerance: float = 1e-9) -> bool:
@@ -74,31 +46,32 @@ def check_costs(rows: list[dict[str, Any]], place: str) -> None:
 def _plain(value: Any) -> Any:
     if isinstance(value, float) and value.is_integer():
         return int(value)
-    return str(value) if isinstance(value, list) or value is None else value
+    return str(value) if isinstance(value, list | dict) or value is None else value
 
 
 def gather(description: dict[str, Any], batches: list[Path], runs_file: Path, about_file: Path) -> None:
     instances, machines = defaultdict(list), []
     for path, point in zip(batches, description.pop("batch_points")):
-        batch = json.loads(path.read_text())
-        if batch["machine"] not in machines:
-            machines.append(batch["machine"])
-        for row in batch["rows"]:
+        for row in json.loads(path.read_text())["rows"]:
+            if (machine := row.pop("machine")) not in machines:
+                machines.append(machine)
             if row["replicate"] < description["replicates"]:
                 instances[point, row["replicate"]].append(row)
-    table = []
+    table, labels = [], description.pop("labels")
     for (point, replicate), rows in sorted(instances.items()):
-        swept = {key: _plain(description["points"][point][key]) for key in description["swept"]}
+        swept = {key: _plain(value) for key, value in labels[point].items()}
         where = ", ".join(f"{key} {value}" for key, value in (swept | {"replicate": replicate}).items())
         check_costs(rows, f"{description['id']}, {where}")
         table += [row | swept | {"format": RESULT_FORMAT} for row in rows]
-    runs = pd.DataFrame(table).reindex(columns=list(dict.fromkeys([*description["swept"], *_COLUMNS])))
-    runs = runs.astype(dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_TIMES, float)).round(
-        dict.fromkeys(_TIMES, 7)
+    runs = pd.DataFrame(table).reindex(columns=list(dict.fromkeys([*description["swept"], *COLUMNS])))
+    runs = runs.astype(dict.fromkeys((*COUNTS, "bends"), "Int64") | dict.fromkeys(TIMES, float)).round(
+        dict.fromkeys(TIMES, 7)
     )
     runs["cost"] = runs["cost"].where(runs["status"] == "ok")
-    write_text(
-        about_file,
-        json.dumps({"format": RESULT_FORMAT, **description, "machines": machines}, indent=1) + "\n",
-    )
+    dates = {"first_timed": runs["timed_at"].min(), "last_timed": runs["timed_at"].max()}
+    about = {"format": RESULT_FORMAT, **description, **dates, "machines": machines}
+    write_text(about_file, json.dumps(about, indent=1) + "\n")
     write_text(runs_file, runs.to_csv(index=False))
+    for path in batches:
+        for ending in (".journal", ".lock"):
+            path.with_suffix(ending).unlink(missing_ok=True)

@@ -7,7 +7,8 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.experiments.running.random_graphs import Topology, seed_of
-from aqspp.experiments.spec.plugins import load_function
+from aqspp.experiments.spec.data_files import files_of, located
+from aqspp.experiments.spec.plugins import call_plugin
 from aqspp.experiments.spec.tasks import INSTANCE_FORMAT, RANDOM_FAMILIES
 from aqspp.formats.raster import sample
 from aqspp.formats.raster.sample import SETTINGS, mirrored_window
@@ -25,6 +26,18 @@ class Query(NamedTuple):
     source: Any
     target: Any
     seed: int = 0
+
+    def ends(self) -> list[int]:
+        core = core_of(self.problem)
+        return [core.node_number(self.source, "source"), core.node_number(self.target, "target")]
+
+
+class Kind(NamedTuple):
+    """What decides which compiled code a problem runs."""
+
+    neighbours: int = 0  # on terrain
+    turns: str = "listed"
+    is_negative: bool = False
 
 
 def random_network(topology: Topology, seed: int, turn_scale: float) -> Network:
@@ -45,7 +58,7 @@ def base_raster(params: dict[str, Any]) -> tuple[Any, Any]:
         return sample.jacksboro(), sample.CELL_SIZE
     from aqspp.formats.raster.terrain import read_terrain
 
-    terrain = core_of(read_terrain(params["raster"]))
+    terrain = core_of(read_terrain(located(params["raster"])))
     return terrain.elevation, tuple(float(sizes.mean()) for sizes in terrain.cell_sizes)
 
 
@@ -59,25 +72,35 @@ def _model(params: dict[str, Any], *others: str) -> dict[str, Any]:
 def read_file(params: dict[str, Any]) -> Problem[Core]:
     from aqspp.formats.reading import read_problem
 
-    return read_problem([Path(params["path"])], **_model(params, "path", "pair", "digest"))
+    params = params | {key: located(name) for key, name in files_of("file", params).items()}
+    return read_problem([params["path"]], **_model(params, "path", "pair", "digest"))
 
 
-def load(family: str, params: dict[str, Any], path: Path) -> Query:
+def load(family: str, params: dict[str, Any], path: Path, saved: Path | None = None) -> Query:
+    """`saved` holds the network of a file that has been read before."""
     with np.load(path) as archive:
         stored = {key: value if value.ndim else value.item() for key, value in archive.items()}
     if stored.pop("format") > INSTANCE_FORMAT:
         raise InputError(f"{path} was written by a later version of aqspp")
-    seed, problem = stored.pop("seed"), None
+    seed = stored.pop("seed")
+    problem: Problem[Core] | None = None
     if family in RANDOM_FAMILIES:
         problem = random_network(Topology(**stored), seed, params["lambda"])
     elif family == "terrain":
         raster, cell_size = base_raster(params)
-        model = {"cell_size": cell_size} | _model(params, "side", "endpoints", "raster")
-        return _between(
-            Terrain(mirrored_window(raster, params["side"], stored["offset"]), **model), stored, seed
+        model = {"cell_size": cell_size} | _model(params, "side", "endpoints", "raster", "land_cover")
+        elevation = mirrored_window(raster, params["side"], stored["offset"])
+        problem = Terrain(
+            elevation,
+            friction=sample.land_cover(elevation, seed) if params.get("land_cover") else None,
+            **model,
         )
+    elif saved:
+        from aqspp.formats.reading import read_network
+
+        problem = read_network(saved)
     elif family != "file":
-        made = load_function(family)(seed=seed, **params)
+        made = call_plugin(family, seed=seed, **params)
         if not (isinstance(made, tuple) and len(made) == 3 and isinstance(made[0], Problem)):
             raise InputError(
                 f"{family} must return (problem, source, target), the first a Network or a Terrain"
@@ -91,14 +114,32 @@ def _between(problem: Problem[Core], stored: dict[str, Any], seed: int) -> Query
     return Query(problem, source, target, seed)
 
 
-def miniature(problem: Problem[Core]) -> Query:
+def kind_of(core: Core) -> Kind:
+    turns = "hashed" if isinstance(core.turns, HashedTurns) else "function" if core.gamma else "listed"
+    return Kind(core.neighbours if isinstance(core, TerrainCore) else 0, turns, bool(core.negative_cost))
+
+
+def usual_kind(family: str, params: dict[str, Any]) -> Kind:
+    return (
+        Kind(params["neighbours"])
+        if family == "terrain"
+        else Kind(turns="hashed" if family in RANDOM_FAMILIES else "listed")
+    )
+
+
+def miniature_of(kind: Kind) -> Query:
     """A tiny problem that runs the same compiled code. Its best walk loops, so every stage runs."""
-    core = core_of(problem)
-    if isinstance(core, TerrainCore):
-        return Query(Terrain(np.zeros((4, 4)), neighbours=core.neighbours), (0, 0), (3, 3))
+    if kind.neighbours:
+        return Query(Terrain(np.zeros((4, 4)), neighbours=kind.neighbours), (0, 0), (3, 3))
     tails, heads = np.array([(0, 0, 1, 1, 2, 3), (1, 4, 2, 4, 3, 1)], np.int32)
-    costs = np.array([1, 50, 1, 1, 1, -1 if core.negative_cost else 1], np.float64)
-    if isinstance(core.turns, HashedTurns):
-        return Query(face_on(NetworkCore(tails, heads, costs, 5, core.turns), Network), 0, 4)
-    turns = (lambda arc, onward: 100.0 * (onward - arc == 3)) if core.gamma else ([0], [3], [100])
+    costs = np.array([1, 50, 1, 1, 1, -1 if kind.is_negative else 1], np.float64)
+    if kind.turns == "hashed":
+        return Query(face_on(NetworkCore(tails, heads, costs, 5, HashedTurns(0, 1.0)), Network), 0, 4)
+    turns = (
+        (lambda arc, onward: 100.0 * (onward - arc == 3)) if kind.turns == "function" else ([0], [3], [100])
+    )
     return Query(Network.from_arrays(tails, heads, costs, turns), 0, 4)
+
+
+def miniature(problem: Problem[Core]) -> Query:
+    return miniature_of(kind_of(core_of(problem)))

@@ -24,14 +24,21 @@ def cpu_model() -> str:
     return f"{fields['model name']} (family {fields.get('cpu family')}, model {fields.get('model')})"
 
 
-def _commit() -> str | None:
+def _git(*words: str) -> str | None:
     try:
         found = subprocess.run(
-            ["git", "rev-parse", "--short=12", "HEAD"], cwd=PACKAGE, capture_output=True, text=True
+            ["git", "--no-optional-locks", *words], cwd=PACKAGE, capture_output=True, text=True
         )
     except OSError:
         return None
     return found.stdout.strip() if found.returncode == 0 else None
+
+
+def _commit() -> str | None:
+    """It ends with -dirty if anything but results and figures is not as committed."""
+    commit = _git("rev-parse", "--short=12", "HEAD")
+    edits = commit and _git("status", "--porcelain", "--", ":/", ":/!results", ":/!figures")
+    return f"{commit}-dirty" if edits else commit
 
 
 def _version(library: str) -> str | None:

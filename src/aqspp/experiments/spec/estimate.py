@@ -17,6 +17,8 @@ _SECONDS_A_TURN = {
         "aqD+": 35e-9,
         "aqA*+": 40e-9,
         "auto": 20e-9,
+        "Lin-end": 150e-9,
+        "aqD-end": 110e-9,
         "simple": 20e-9,
     },
     "terrain": {"Lin": 80e-9, "aqD": 70e-9, "aqA*": 20e-9, "aqD+": 70e-9, "aqA*+": 12e-9, "auto": 2e-9},
@@ -51,8 +53,7 @@ def forecast(campaign: Campaign) -> str:
         batches = []
         for file in campaign.batches.get(name, ()):
             if not Path(file).exists():
-                stem, span, _ = file.rsplit(".", 2)
-                batch, instances = campaign.batch(stem, *map(int, span.split("-")))
+                batch, instances = campaign.batch(file)
                 batches.append(batch)
                 needed.update(path for path in instances if not Path(path).exists())
         minutes = sum(map(batch_seconds, batches)) / 60

@@ -1,20 +1,23 @@
 """What an experiment's YAML file and the campaign's config may hold."""
 
+import re
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 
 def _not_yes_or_no(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("must be a number")
-    return value
+    return float(value) if isinstance(value, str) and re.fullmatch(r"[\d.]+[eE]\+?\d\d?", value) else value
 
 
 Whole = Annotated[int, BeforeValidator(_not_yes_or_no)]
 Number = Annotated[float, BeforeValidator(_not_yes_or_no), Field(allow_inf_nan=False)]
 Weight = Annotated[Number, Field(ge=0, le=1e250)]
 Length = Annotated[Number, Field(gt=0)]
+Neighbours = Literal[2, 4, 8, 16, 32, 48]
 
 
 class Strict(BaseModel):
@@ -47,24 +50,53 @@ class _TerrainModel(Strict):
     grade_weight: Weight | None = None
     max_turn: Weight | None = None
     max_grade: Weight | None = None
+    corners: Literal["blocked", "open", "priced"] | None = None
+    bend_costs: list[tuple[Weight, Weight]] | None = Field(None, min_length=1)
+    slope_costs: list[tuple[Number, Weight]] | Literal["tobler"] | None = None
+    min_radius: Weight | None = None
+
+    @field_validator("bend_costs", "slope_costs")
+    @classmethod
+    def _rises(cls, rows: Any) -> Any:
+        if isinstance(rows, list) and (not rows or any(one[0] >= other[0] for one, other in pairwise(rows))):
+            raise ValueError("must be rows in rising order")
+        return rows
 
 
 class TerrainWindow(_TerrainModel):
     side: Whole = Field(ge=2)
-    neighbours: Literal[2, 4, 8, 16] = 8
+    neighbours: Neighbours = 8
     endpoints: Literal["corners", "random"] = "corners"
     raster: str | None = None
+    land_cover: bool | None = None
 
 
-class UserFile(_TerrainModel):
+class _ReaderOptions(Strict):
+    weight: str | None = None
+    undirected: bool | None = None
+    nodes: str | None = None
+    crs: str | None = None
+    classes: str | None = None
+    grid: Literal["elevation", "friction"] | None = None
+    nodata: Number | None = None
+    avoid: str | None = None
+    buffer: Weight | None = None
+    shapes: str | None = None
+    friction_column: str | None = None
+    class_column: str | None = None
+
+
+class UserFile(_TerrainModel, _ReaderOptions):
     path: str
-    neighbours: Literal[2, 4, 8, 16] | None = None
+    neighbours: Neighbours | None = None
     friction: str | None = None
     turns: str | None = None
     u_turn_cost: float | None = None
     pairs: list[tuple[Any, Any]] | None = Field(None, min_length=1)
 
 
+#: A point holds these only if they are set, so that the names of stored instances stay as they are.
+OPTIONAL = {"corners", "bend_costs", "slope_costs", "min_radius", "land_cover", *_ReaderOptions.model_fields}
 FAMILIES: dict[str, type[Strict]] = {
     "erdos_renyi": ErdosRenyi,
     "configuration_model": ConfigurationModel,
@@ -99,11 +131,14 @@ class Check(Strict):
 
 class Claim(Strict):
     id: str
-    says: str
+    says: str = ""
+    reading: str | None = None  # set where this is not the main test of the claim
+    each: str | None = None  # a swept parameter: each of its values is a reading
     checks: list[Check] = Field(min_length=1)
 
 
 Sweep = dict[str, Annotated[list[Any], Field(min_length=1)]]
+Cases = dict[str, dict[str, Any]]
 
 
 class Quick(Strict):
@@ -111,7 +146,14 @@ class Quick(Strict):
     params: dict[str, Any] = {}
     sweep: Sweep = {}
     replicates: Whole | None = Field(None, ge=1)
+    repeats: Whole | None = Field(None, ge=1)
+    cases: Cases = {}
     limits: Limits = Limits()
+
+
+class PublicFile(Strict):
+    source: str
+    sha256: str = Field(pattern="^[0-9a-f]{64}$")
 
 
 class ExperimentFile(Strict):
@@ -122,6 +164,11 @@ class ExperimentFile(Strict):
     params: dict[str, Any] = {}
     sweep: Sweep = {}
     replicates: Whole | None = Field(None, ge=1)
+    repeats: Whole = Field(1, ge=1)
+    cases: Cases = {}
+    commands: dict[str, str] = {}
+    depends: list[str] = []
+    public_data: dict[str, PublicFile] = {}
     seed: Whole = Field(0, ge=0)
     limits: Limits = Limits()
     quick: Quick = Quick()
@@ -132,6 +179,7 @@ class Config(Strict):
     format: Literal[1] = 1
     scale: Literal["quick", "paper"] = "quick"
     campaign: str | None = Field(None, pattern=r"^\w[\w.-]*$")
+    against: str | None = Field(None, pattern=r"^\w[\w.-]*$")
     experiments: str | list[str] = "all"
     alone: bool | None = None
     replace: bool = False

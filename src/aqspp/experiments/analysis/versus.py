@@ -1,0 +1,153 @@
+"""Two campaigns side by side, such as those of two commits or two machines."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from aqspp.errors import InputError
+from aqspp.experiments.analysis.ratios import paired_ratio
+from aqspp.experiments.analysis.results import FINISHED, Results, read_campaign
+from aqspp.experiments.analysis.tables import figures3, markdown_table, markdown_text
+from aqspp.files import write_text
+from aqspp.plots.style import Palette, drawing, pdf_and_png, plain
+
+_COUNTERS = "labels_settled", "nodes_settled", "turns_scanned", "route_arcs"
+_MOST_LISTED = 50
+
+
+def _keyed(results: Results) -> pd.DataFrame:
+    """A row's `instance` holds all that makes it, so that two of one name are never paired by mistake."""
+    runs, about = results.runs, results.about
+    fixed = [
+        {
+            key: value
+            for key, value in point.items()
+            if value is not None
+            and all(other.get(key) == value for other in about["points"])
+            and key not in results.swept
+        }
+        for point in about.get("points", [])[:1]
+    ]
+    names = (
+        runs[results.instance].astype(str).apply(lambda row: ", ".join(map(" ".join, row.items())), axis=1)
+    )
+    sizes = runs.reindex(columns=["seed"]).astype(str).sum(axis=1)
+    return runs.assign(
+        name=names, instance=names + sizes + json.dumps([about.get("family"), fixed], sort_keys=True)
+    )
+
+
+def _changes(new: pd.DataFrame, old: pd.DataFrame) -> list[list[Any]]:
+    one, other = (
+        rows.drop_duplicates("instance")
+        .set_index("instance")
+        .reindex(columns=["name", "status", "cost", *_COUNTERS])
+        for rows in (new, old)
+    )
+    one, other = one.align(other, join="inner", axis=0)
+    found = []
+    for column in ("status", "cost", *_COUNTERS):
+        if column == "status":
+            differs = one[column] != other[column]
+        else:
+            differs = (
+                one[column].notna()
+                & other[column].notna()
+                & ~np.isclose(one[column], other[column], rtol=1e-9 * (column == "cost"), atol=0)
+            )
+        found += [
+            [one["name"][key], column, other[column][key], one[column][key]] for key in one.index[differs]
+        ]
+    return found
+
+
+def _draw(ratios: pd.DataFrame, title: str, paths: tuple[Path, Path]) -> None:
+    palette = Palette(ratios["solver"])
+    with drawing((7, 1.3 + 0.2 * len(ratios)), *paths) as figure:
+        axes = figure.subplots()
+        for place, row in enumerate(ratios.itertuples()):
+            axes.plot([row.low, row.high], [place] * 2, color=palette[row.solver]["color"])
+            axes.plot(row.ratio, place, **palette[row.solver])
+        axes.set_yticks(
+            range(len(ratios)), [plain(f"{row.experiment}: {row.solver}")[:60] for row in ratios.itertuples()]
+        )
+        axes.axvline(1, color="black", linewidth=0.6)
+        axes.set_xscale("log", base=2)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.set(
+            xlabel=plain(title),
+            ylim=(len(ratios) - 0.4, -0.6),
+            xlim=(min(0.45, axes.get_xlim()[0]), max(2.2, axes.get_xlim()[1])),
+        )
+        axes.grid(axis="x")
+
+
+def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
+    """Return a few lines on what was found and written."""
+    ours, theirs = ({results.id: results for results in read_campaign(place)[0]} for place in (folder, other))
+    for place, found in ((folder, ours), (other, theirs)):
+        if not found:
+            raise InputError(
+                f"{place} holds no runs; name two campaigns, as in --config campaign=new against=old"
+            )
+    rows, changes = [], []
+    for name in (name for name in ours if name in theirs):
+        both = _keyed(ours[name]), _keyed(theirs[name])
+        for solver in ours[name].solvers:
+            new, old = (runs[runs["solver"] == solver] for runs in both)
+            changes += [[name, solver, *change] for change in _changes(new, old)]
+            new, old = (runs[runs["status"].isin(FINISHED)] for runs in (new, old))
+            if count := len(set(new["instance"]) & set(old["instance"])):
+                measured = paired_ratio(new, old, ["instance"])
+                rows.append((name, solver, count, measured.value, *(measured.interval or (np.nan, np.nan))))
+    if not (rows or changes):
+        raise InputError(
+            f"{folder} and {other} share no instance and solver; were they run at the same scale?"
+        )
+    ratios = pd.DataFrame(rows, columns=["experiment", "solver", "instances", "ratio", "low", "high"])
+    changed = pd.DataFrame(
+        changes, columns=["experiment", "solver", "instance", "column", other.name, folder.name + " (this)"]
+    )
+    stem, title = (
+        f"versus-{other.name}",
+        f"time in {folder.name} over time in {other.name}, with its 95% interval",
+    )
+    cells = [
+        [
+            row.experiment,
+            row.solver,
+            str(row.instances),
+            figures3(row.ratio),
+            "" if np.isnan(row.low) else f"{figures3(row.low)} to {figures3(row.high)}",
+        ]
+        for row in ratios.itertuples()
+    ]
+    tally = ", ".join(
+        f"{column} in {count:,}" for column, count in changed["column"].value_counts(sort=False).items()
+    )
+    verdict = f"Solves that differ: {tally}." if tally else "No status, cost or counter differs."
+    cpus = [
+        f"{place.name}: {note}"
+        for place, found in ((folder, ours), (other, theirs))
+        for note in dict.fromkeys(results.cpu_note() for results in found.values())
+    ]
+    parts = [
+        f"# {markdown_text(folder.name)} against {markdown_text(other.name)}",
+        markdown_text(f"The mean {title}, paired by instance."),
+        markdown_table([["experiment", "solver", "instances", "ratio", "interval"], *cells]),
+        verdict,
+    ]
+    listed = changed.sort_values("column", key=lambda column: column != "cost", kind="stable")[:_MOST_LISTED]
+    parts += [markdown_table([list(listed), *listed.astype(str).to_numpy().tolist()])] * bool(changes)
+    write_text(
+        folder / f"{stem}.md",
+        "\n\n".join(part.strip() for part in [*parts, *map(markdown_text, cpus)]) + "\n",
+    )
+    write_text(folder / f"{stem}.csv", ratios.to_csv(index=False, float_format="%.5g"))
+    write_text(folder / f"{stem}-changes.csv", changed.to_csv(index=False))
+    if rows:
+        _draw(ratios, title, pdf_and_png(figures, stem))
+    return f"{verdict}\nSee {folder / stem}.md and {figures / stem}.png"

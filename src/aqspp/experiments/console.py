@@ -1,0 +1,119 @@
+"""What a campaign says on the console. Snakemake's own log keeps the rest."""
+
+import logging
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+_SECONDS_BETWEEN_LINES = 30
+
+
+class Work(NamedTuple):
+    """A job that is to run."""
+
+    group: str  # its experiment, or what else it is for
+    seconds: float  # a rough forecast
+
+
+def _duration(seconds: float) -> str:
+    return (
+        f"{seconds:.0f} s"
+        if seconds < 100
+        else f"{seconds / 60:.0f} min"
+        if seconds < 6000
+        else f"{seconds / 3600:.1f} h"
+    )
+
+
+def _cause(logs: list[str]) -> str:
+    lines = [
+        line.strip()
+        for log in logs
+        if Path(log).is_file()
+        for line in Path(log).read_text(errors="replace").splitlines()
+    ]
+    errors = (
+        [line for line in lines if line.startswith("error: ")]
+        or list(filter(None, lines))
+        or ["it left no message"]
+    )
+    return errors[-1].removeprefix("error: ")
+
+
+class Console(logging.Filter):
+    """A filter on Snakemake's console. It holds back the lines on single jobs, and counts them instead."""
+
+    def __init__(self, is_running: Callable[[bool], bool], closing: str) -> None:
+        """`is_running` is told whether the run is only now being announced."""
+        super().__init__()
+        self._is_running, self._closing = is_running, closing
+        self._work: dict[int, Work] = {}
+        self._done: set[int] = set()
+        self._failures: list[str] = []
+        self._started = self._said = time.monotonic()
+
+    def _say(self, text: str) -> None:
+        if self._is_running(False):
+            print(text, file=sys.stderr, flush=True)
+
+    def start(self, work: dict[int, Work]) -> None:
+        self._work, self._started = work, time.monotonic()
+        self._totals, self._counts = Counter(job.group for job in work.values()), Counter[str]()
+        if len(work) > 1:
+            self._say(
+                f"{len(work):,} jobs: "
+                + ", ".join(f"{group} {count:,}" for group, count in self._totals.items())
+            )
+
+    def _finish(self, job: int) -> None:
+        self._done.add(job)
+        self._counts[group := self._work[job].group] += 1
+        now, is_complete = time.monotonic(), self._counts[group] == self._totals[group]
+        if len(self._done) < len(self._work) and (is_complete or now > self._said + _SECONDS_BETWEEN_LINES):
+            done = sum(self._work[job].seconds for job in self._done)
+            left = (now - self._started) * (sum(work.seconds for work in self._work.values()) / done - 1)
+            state = "done" if is_complete else f"{self._counts[group]:,} of {self._totals[group]:,} jobs"
+            self._say(
+                f"[{len(self._done) / len(self._work):4.0%}] {group}: {state}; about {_duration(left)} left"
+            )
+            self._said = now
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        fields = vars(record)
+        event = str(getattr(fields.get("event"), "value", ""))
+        if not self._is_running(event == "workflow_started"):
+            return True
+        if event == "job_finished" and fields["job_id"] in self._work:
+            self._finish(fields["job_id"])
+        elif event == "job_error":
+            logs = [str(log).partition(" (")[0] for log in fields["log"]]
+            failure = (
+                f"error: {_cause(logs)}\n  in the rule {fields['rule_name']}; its log is "
+                f"{', '.join(logs[:1])}"
+            )
+            self._failures += [failure] * (failure not in self._failures)
+        elif str(record.msg).startswith("Nothing to be done"):
+            self._say(f"Nothing to be done. {self._closing}")
+        elif str(record.msg).startswith(("Terminating processes", "Will exit after")):
+            return True
+        # Once jobs run, `fail` has the last word. Other errors come with no job to blame.
+        is_about_a_job = (
+            event == "job_error"
+            or "CalledProcessError" in str(record.msg)
+            or "At least one job" in str(record.msg)
+        )
+        return record.levelno >= logging.WARNING and not (is_about_a_job or self._failures)
+
+    def succeed(self, closing: str = "") -> None:
+        if len(self._work) > 1:
+            self._say(f"Done in {_duration(time.monotonic() - self._started)}. {closing or self._closing}")
+
+    def fail(self, logs: list[str]) -> None:
+        self._say(
+            f"Stopped after {len(self._done):,} of {len(self._work):,} jobs. The same command "
+            f"resumes. Snakemake's log: {', '.join(logs)}"
+        )
+        self._say("\n".join(self._failures[:3]) or "No job failed.")

@@ -1,0 +1,43 @@
+"""Where each figure and table stands in the report, and its caption."""
+
+from typing import NamedTuple
+
+_RANDOM = "erdos", "conf-model", "lambda-erdos", "lambda-conf-model"
+_FIGURES, _TABLES = (
+    ("alpha-cycle", *_RANDOM, "neighbourhoods", "grid", "stress"),
+    (*_RANDOM, "grid", "stress"),
+)
+_IN_THE_PAPER = {"Figure": _FIGURES, "Table": _TABLES}
+_CAPTIONS = {
+    "alpha-cycle": "An α-cycle: a loop that costs less than the turn that it avoids",
+    "neighbourhoods": "A cell's 8 and 16 neighbours",
+    "route-map": "A route beside the one that ignores turns",
+    "explored": "The cells that each search labels",
+    "memory": "Peak memory against turns",
+    "phases": "Time by phase",
+    "profile": "A performance profile of each experiment",
+    "claim-readings": "The paper's ratios, and ours under each reading",
+    "claims": "The claims and their verdicts",
+    "campaign": "Machines, versions and settings",
+}
+
+
+class ReportItem(NamedTuple):
+    category: str
+    labels: dict[str, str]  # the report sorts its rows by these
+
+
+def report_item(name: str, kind: str, title: str) -> ReportItem:
+    caption = _CAPTIONS.get(name) or f"{title}: " + (
+        "search time and labels settled" if kind == "Figure" else "search time in milliseconds"
+    )
+    if name in _IN_THE_PAPER.get(kind, ()):
+        order = f"{_FIGURES.index(name) + 1}{'a' if kind == 'Figure' else 'b'}"
+        return ReportItem(
+            "The paper",
+            {"order": order, "item": f"{kind} {_IN_THE_PAPER[kind].index(name) + 1}", "caption": caption},
+        )
+    category = {"claims": "Claims", "claim-readings": "Claims", "campaign": "Provenance"}.get(
+        name, "Beyond the paper"
+    )
+    return ReportItem(category, {"name": name, "item": kind, "caption": caption})

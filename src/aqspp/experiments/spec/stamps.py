@@ -1,0 +1,92 @@
+"""What a timing depends on. A batch's name carries a stamp of it, so an edit asks for new files.
+
+What a plug-in reads is known only once it has run. So its rows list that, and a series whose list is out of
+date moves on to a new stamp. Undoing the edit leads back to the old one.
+"""
+
+import glob
+import json
+from pathlib import Path
+from typing import Any
+
+from aqspp.experiments.spec.data_files import file_digest, files_beside, files_of
+from aqspp.experiments.spec.plugins import command_files, plugin_file
+from aqspp.experiments.spec.tasks import PREPARED, RANDOM_FAMILIES, Batch, is_plugin, short_digest
+from aqspp.solvers.names import solver_digest
+from aqspp.sources import own_digest, source_digest
+
+_RUNNING = "aqspp.experiments.running."
+#: Among the things that a plug-in read, this starts the name of a module of the package.
+MODULE = "module "
+
+
+def code_digest(batch: Batch) -> str:
+    """Of the solver alone."""
+    if batch.command:
+        return short_digest(batch.command, list(map(file_digest, command_files(batch.command))))
+    if is_plugin(batch.solver):
+        return short_digest(batch.solver, file_digest(plugin_file(batch.solver)))
+    if batch.solver == PREPARED:
+        return short_digest(solver_digest("auto"), source_digest("aqspp.solvers.hierarchy.preparing"))
+    return solver_digest(batch.solver)
+
+
+def data_digests(family: str, params: dict[str, Any]) -> list[str]:
+    if is_plugin(family):
+        named = [
+            value
+            for value in params.values()
+            if isinstance(value, str) and len(value) < 200 and Path(value).is_file()
+        ]
+        return [file_digest(plugin_file(family))[:12], *map(file_digest, named)]
+    return list(map(file_digest, files_of(family, params).values()))
+
+
+def generator_digest(family: str) -> str:
+    shaping = _RUNNING + "random_graphs" if family in RANDOM_FAMILIES else "aqspp.formats.raster.sample"
+    return own_digest(_RUNNING + "generating", shaping)
+
+
+def stamp_of(batch: Batch) -> str:
+    names = [] if is_plugin(batch.family) else files_of(batch.family, batch.params).values()
+    files = [file for name in names for file in files_beside(name)]
+    files += sorted(file for pattern in batch.depends for file in glob.glob(pattern, recursive=True))
+    data = data_digests(batch.family, batch.params)
+    models = (
+        "aqspp.problem.network",
+        "aqspp.problem.terrain",
+        "aqspp.problem.route",
+        *["aqspp.formats.reading"] * bool(data),
+    )
+    harness = own_digest(*(_RUNNING + name for name in ("instances", "timed_calls", "solving")))
+    digests = code_digest(batch), source_digest(*models), generator_digest(batch.family), harness
+    settings = batch.family, batch.params, batch.memory_mb, batch.seconds, batch.is_alone
+    return short_digest(digests, data, list(map(file_digest, files)), settings)
+
+
+def digest_now(read: str) -> str:
+    return source_digest(read.removeprefix(MODULE)) if read.startswith(MODULE) else file_digest(read)[:12]
+
+
+def _changed_reads(stem: Path) -> dict[str, str]:
+    for file in sorted(stem.parent.glob(glob.escape(stem.name) + ".*")):
+        if file.suffix in (".json", ".journal"):
+            stored = json.loads(file.read_text())
+            for row in stored["rows"] if file.suffix == ".json" else stored:
+                if changed := {
+                    name: now
+                    for name, then in row.get("reads", {}).items()
+                    if (now := digest_now(name)) != then
+                }:
+                    return changed
+    return {}
+
+
+def fresh_stem(prefix: str, batch: Batch, more: Any) -> str:
+    """The start of the names of a series's batches. `more` is whatever else tells it from others."""
+    stamp = short_digest(batch.stamp, more, batch.repeat)
+    while (is_plugin(batch.solver) or is_plugin(batch.family)) and (
+        changed := _changed_reads(Path(f"{prefix}.{stamp}"))
+    ):
+        stamp = short_digest(stamp, changed)
+    return f"{prefix}.{stamp}"
