@@ -23,6 +23,8 @@ Record = TypeVar("Record", bound=type)
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
 
+#: Pinning takes a millisecond, which a few queries would not win back.
+CALLS_BEFORE_PINNING = 16
 #: A narrow integer as a 64-bit one, so that a method is compiled for one type only.
 widened: Any = numba.int64
 
@@ -35,16 +37,16 @@ def kernel(function: Function) -> Function:
 
 
 class Pinned(dict[Any, Any]):
-    """Calls each kernel as it was compiled for its second call, so later arguments must be of the same types.
+    """Soon calls each kernel with no look at its arguments, which must always be of the same types.
 
     Numba takes a microsecond to tell the type of each array in a named tuple, which is much of a short query.
     """
 
     def __call__(self, function: Any, *arguments: Any) -> Any:
-        if function not in self:  # pinning costs more than a single query would gain
-            self[function] = None
-            return function(*arguments)
-        if self[function] is None:
+        if type(calls := self.get(function, 0)) is int:
+            if calls < CALLS_BEFORE_PINNING:
+                self[function] = calls + 1
+                return function(*arguments)
             self[function] = function.compile(tuple(map(numba.typeof, arguments)))
         return self[function](*arguments)
 

@@ -11,7 +11,7 @@ from aqspp.solvers.hierarchy.routes import search_hierarchy
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.network.bellman_ford import search_negative
 from aqspp.solvers.network.bidirectional import MOST_EXITS, load_growth, search_both_ways, search_one_exit
-from aqspp.solvers.network.chain_search import search_chains
+from aqspp.solvers.network.chain_search import Merged, search_chains
 from aqspp.solvers.stops import plan_legs
 from aqspp.solvers.terrain.search import search_terrain
 
@@ -19,6 +19,12 @@ from aqspp.solvers.terrain.search import search_terrain
 _SPARSE = 6
 #: A search that settles this share of the arcs is long, and starts again on that graph.
 _LONG = 1 / 256
+#: Building it takes as long as settling this share. So it waits until searches have spent that much.
+_WORTH_MERGING = 1 / 2
+
+
+class _Spent:
+    """The key for the labels that searches have settled so far."""
 
 
 def _search_network(core: NetworkCore, leg: Leg, effort: Effort) -> list[Walk]:
@@ -33,9 +39,15 @@ def _search_network(core: NetworkCore, leg: Leg, effort: Effort) -> list[Walk]:
     walks = []
     for column in range(leg.end_costs.shape[1]):
         end_costs = leg.end_costs[:, column].copy()
-        walk = search_one_exit(
-            core, core.turns, leg, end_costs, effort, max(1000, int(_LONG * core.arc_slots))
+        spent, before = core.derived.get(_Spent, 0), effort.labels_settled
+        most = max(
+            1000,
+            _LONG * core.arc_slots,
+            0 if Merged in core.derived else _WORTH_MERGING * core.arc_slots - spent,
         )
+        walk = search_one_exit(core, core.turns, leg, end_costs, effort, int(most))
+        if (settled := effort.labels_settled - before) > _LONG * core.arc_slots:
+            core.derived[_Spent] = spent + settled
         walks.append(walk or search_chains(core, leg, end_costs, effort))
     return walks
 

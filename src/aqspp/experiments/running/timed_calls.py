@@ -14,6 +14,7 @@ from aqspp.experiments.running.instances import Query
 from aqspp.experiments.spec.plugins import call_plugin
 from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Batch, is_plugin
 from aqspp.kernels.arrays import Ints
+from aqspp.kernels.compiling import CALLS_BEFORE_PINNING
 from aqspp.problem import arrays
 from aqspp.problem.core import Core
 from aqspp.problem.face import core_of
@@ -102,9 +103,9 @@ def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
 
         network: Any = query.problem
         query = query._replace(problem=prepare(network))
-        _solve(
-            query._replace(source=query.target, target=query.source)
-        )  # the index keeps its labels for the next
+        near = core.node_ids(np.append(core.ends(core.arcs_out(ends[0]))[1], ends[0]))[0]
+        for _ in range(CALLS_BEFORE_PINNING + 1):  # an index is for many queries, and this is not its first
+            _solve(query._replace(target=near))
     core_of(query.problem).arc_ids(np.empty(0, np.int64))  # the table of ids is part of the problem
     options: Row = {"simple": True} if solver == SIMPLE else {} if solver == PREPARED else {"solver": solver}
     return TimedCall(partial(_solve, query, **options), partial(_route_fields, core))
