@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: quick setup test lint format bench lock
+.PHONY: quick setup test lint format bench lock lowest
 
 quick: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -37,6 +37,15 @@ $(READY): requirements.lock pyproject.toml
 	$(BIN)/pip install --quiet --no-deps --editable .
 	-$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib src
 	touch $@
+
+# Each dependency at the lowest version that pyproject.toml allows; the tools for testing at their latest.
+# Slurm's plugin is left out, as it would raise NumPy's.
+lowest:
+	rm -rf build/lowest
+	$(PYTHON) -m venv build/lowest
+	sed -n 's/>=/==/g; /^dependencies/,/^dev/p' pyproject.toml | grep -o '"[^"]*==[^"]*"' | tr -d '"' | grep -v slurm >build/lowest/pins.txt
+	build/lowest/bin/pip install --quiet --requirement build/lowest/pins.txt hypothesis pytest pytest-xdist --editable .
+	build/lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lock:
 	rm -rf build/lock

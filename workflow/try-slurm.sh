@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs the quick campaign on a throwaway one-node Slurm that listens on loopback only.
-# It needs root, and Debian's slurm-wlm and munge. Arguments replace the default `--config campaign=slurm`.
+# Runs a small campaign on a throwaway Slurm of two nodes, on loopback only, and checks what it granted.
+# It needs root, and Debian's slurm-wlm and munge. Arguments replace the default `--config ...`.
 set -euo pipefail
 
 # Slurm's clients open ports of their own, so all of it runs in a network that has only loopback.
@@ -20,13 +20,12 @@ cat >"$SLURM_CONF" <<CONF
 ClusterName=aqspp
 SlurmctldHost=$(hostname -s)(127.0.0.1)
 SlurmctldPort=16817
-SlurmdPort=16818
 SlurmUser=root
 AuthInfo=socket=$state/munge.socket
 StateSaveLocation=$state/controller
-SlurmdSpoolDir=$state/node
+SlurmdSpoolDir=$state/%n
 SlurmctldPidFile=$state/controller.pid
-SlurmdPidFile=$state/node.pid
+SlurmdPidFile=$state/%n.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
@@ -34,7 +33,9 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_Core_Memory
 SchedulerParameters=batch_sched_delay=0
 MinJobAge=43200
-NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 1200)}' /proc/meminfo)
+NodeName=DEFAULT NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 2400)}' /proc/meminfo)
+NodeName=one Port=16818
+NodeName=two Port=16819
 PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 CONF
 
@@ -48,7 +49,9 @@ munged --foreground --force --key-file "$state/munge.key" --socket "$state/munge
     --pid-file "$state/munge.pid" --seed-file "$state/munge.seed" 2>"$state/munge.log" &
 sleep 1
 slurmctld -D >"$state/controller.log" 2>&1 &
-slurmd -D >"$state/node.log" 2>&1 &
+for node in one two; do
+    slurmd -D -N $node >"$state/$node.log" 2>&1 &
+done
 for _ in $(seq 30); do
     [ "$(sinfo --noheader --format %t 2>/dev/null)" = idle ] && ready=1 && break
     sleep 1
@@ -59,7 +62,20 @@ if [ -z "${ready:-}" ]; then
     exit 1
 fi
 
-[ $# -gt 0 ] || set -- --config campaign=slurm
+[ $# -gt 0 ] || { rm -rf results/slurm; set -- --config campaign=slurm alone=true experiments=simple-paths; }
 # This Slurm keeps no accounts, so jobs are watched through squeue.
 "${SNAKEMAKE:-.venv/bin/snakemake}" --profile workflow/profiles/slurm --slurm-status-command squeue \
     --slurm-no-account --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 2 "$@"
+
+# Of the timed jobs: each had memory of its own and, under `alone`, a whole node; and both nodes took some.
+granted=$(scontrol show job --oneliner | grep 'Comment=rule_solve' |
+    sed -E 's/.* NodeList=(\w+) .*NumCPUs=([0-9]+) .*MinMemoryNode=(\w+) .*OverSubscribe=(\w+) .*/\1 \2 \3 \4/')
+printf 'jobs, node, CPUs, memory, shared:\n%s\n' "$(sort <<<"$granted" | uniq -c)"
+case "$*" in
+*alone=true*) expected="^\w+ $(nproc) [1-9]\w+ NO$" ;;
+*) expected="^\w+ [0-9]+ [1-9]\w+ " ;;
+esac
+if grep -Evq "$expected" <<<"$granted" || [ "$(cut -d' ' -f1 <<<"$granted" | sort -u | wc -l)" -lt 2 ]; then
+    echo "Slurm did not grant what the timed jobs need, or used only one node" >&2
+    exit 1
+fi

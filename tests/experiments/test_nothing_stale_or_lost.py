@@ -167,6 +167,7 @@ def test_repeats_exports_and_two_campaigns_in_another_directory(checkout):
 
 
 def test_what_is_submitted_to_slurm(checkout, monkeypatch):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
     saved(
         checkout / "config/experiments/tiny.yaml",
         "family: erdos_renyi\nparams: {nodes: 12}\nsolvers: [aqD]\nlimits: {memory_mb: 64000}",

@@ -100,3 +100,21 @@ def test_the_example_program_agrees_with_aqd(job):
         assert (
             theirs["search_seconds"] < theirs["seconds"] and ours["labels_settled"] >= 0.9 * ours["arc_count"]
         )
+
+
+@pytest.mark.parametrize(
+    ("solver", "instance"),
+    [
+        ("auto", ("terrain", {"side": 200, "endpoints": "corners", "neighbours": 8, "land_cover": True})),
+        ("auto", ("configuration_model", {"nodes": 20_000, "degree": 3, "lambda": 1})),
+        ("simple", ("configuration_model", {"nodes": 20_000, "degree": 8, "lambda": 1000})),
+        ("aqA*", GRAPH),
+    ],
+)
+def test_the_warm_up_loads_every_kernel(job, solver, instance):
+    counting = (
+        "start = solving.Cap.start_clock; solving.Cap.start_clock = lambda cap: [open('clock', "
+        "'a').write('x'), start(cap)]"
+    )
+    assert job(solver, instance=instance, before=counting)["status"] == "ok"
+    assert Path("clock").read_text() == "x"

@@ -147,5 +147,5 @@ def test_lengths_are_graphhoppers(public_data):
         )
         ends = "--from", "{lon1},{lat1}".format(**row), "--to", "{lon2},{lat2}".format(**row)
         found = route_json(public_data / "osm" / "moscow.osm.gz", *ends, *options)
-        print(found["length"], row)
+        print(f"{found['length']:.0f} m against {row['distance_m']}")
         assert found["length"] == pytest.approx(float(row["distance_m"]), rel=0.02, abs=3)

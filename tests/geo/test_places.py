@@ -181,6 +181,6 @@ def test_points_beside_streets_have_routes(public_data, name):
     roads = aqspp.prepare(aqspp.read_network(public_data / "osm" / name))
     places = [roads.place_near(*point) for point in beside_streets(public_data / "osm" / name, 400)]
     costs = [cost_or_inf(roads, *pair) for pair in pairwise(places)]
-    print(name, np.isinf(costs).mean())
+    print(f"{name}: no route for {np.isinf(costs).sum()} of {len(costs)} pairs")
     assert np.isinf(costs).mean() <= 0.02 and max(cost for cost in costs if cost < INF) < 3 * 3600
     assert np.isinf(aqspp.cost_matrix(roads, places[:100], places[100:200])).mean() <= 0.02

@@ -68,6 +68,11 @@ def _join(terrain: TerrainCore, leg: Leg, forward: Sweeps, backward: Sweeps, eff
         return Walk(first.cost + last.cost, np.append(first.arcs, opposite(last.arcs[-2::-1])))
 
 
+def load_both_ways(terrain: TerrainCore, leg: Leg, effort: Effort) -> None:
+    if terrain.neighbours > 2:
+        _join(terrain, leg, *sweeps_at_both_ends(terrain, leg, effort), effort)
+
+
 def search_terrain(terrain: TerrainCore, leg: Leg, effort: Effort) -> list[Walk]:
     is_long = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target))) > _SHORT
     if is_long and sweeps_are_exact(terrain) and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
