@@ -185,3 +185,20 @@ def test_a_measured_line_has_room_for_its_radius(neighbours, radius):
 def test_bad_settings_are_refused(model, message):
     with pytest.raises(aqspp.InputError, match=message):
         aqspp.Terrain([[0, 0]], **model)
+
+
+@pytest.mark.parametrize(
+    "model", [{}, {"max_turn": 45}, {"neighbours": 16, "grade_weight": 50}, {"slope_costs": "tobler"}]
+)
+def test_a_search_that_sheds_its_tiles(model, monkeypatch):
+    rng = np.random.default_rng(0)
+    heights, friction = 30 * rng.random((300, 400)), rng.choice([1.0, 2, 9], (300, 400))
+    heights[100, :-3] = heights[200, 3:] = heights[30:34, 50] = np.nan
+    terrain, ends = aqspp.Terrain(heights, friction=friction, **model), ((0, 0), (299, 399))
+    whole, costs = aqspp.solve(terrain, *ends), aqspp.costs_from(terrain, ends[0])
+    for name, value in {"_MOST_BYTES": 0, "_MOST_WORK": 20_000, "_LEAST_WORK": 20_000}.items():
+        monkeypatch.setattr(f"aqspp.solvers.terrain.sweeps.{name}", value)
+    shed = aqspp.solve(terrain, *ends)
+    assert [shed.cost, shed.arc_cost + shed.turn_cost] == close_to([whole.cost] * 2)
+    assert shed.stats.labels_settled > 1.3 * whole.stats.labels_settled  # its halves were searched again
+    np.testing.assert_allclose(aqspp.costs_from(terrain, ends[0]), costs, rtol=1e-12)

@@ -118,12 +118,8 @@ def costs_from(problem: Problem[Core], source: Any, *, start_heading: Any = None
     kept = order[np.unique(arcs[order], return_index=True)[1]]
     arcs, before = arcs[kept], before[kept]
     if isinstance(core, TerrainCore) and sweeps_are_exact(core):
-        require_memory(
-            core.node_count * 8 * (1 + max(4, core.neighbours)), f"a search of all {core.node_count:,} cells"
-        )
-        sweeps = Sweeps(core, arcs, before, effort)
-        sweeps.finish()
-        costs = sweeps.raster().ravel()
+        require_memory(8 * core.node_count, f"a cost for each of {core.node_count:,} cells")
+        costs = Sweeps(core, arcs, before, effort).finished_raster().ravel()
     elif isinstance(core, NetworkCore) and (prepared := prepared_index(core)):
         costs = costs_to_nodes(core, prepared, arcs, before + core.arc_costs(arcs))
     else:

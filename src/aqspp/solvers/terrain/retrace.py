@@ -167,9 +167,11 @@ def _descend(turns: GridTurns, guide: Guide, arcs: Ints, cost: float) -> tuple[i
     return arcs.size, cost, False
 
 
-def retrace_exact(terrain: TerrainCore, guide: Guide, last: int, cost: float, effort: Effort) -> Walk:
-    """From one arc, on exact labels. Only free ground, where labels do not fall, needs the search."""
-    parts, so_far, arcs = [np.array([last])], cost, np.full(1 << 12, last)
+def retrace_exact(terrain: TerrainCore, guide: Guide, last: int, effort: Effort) -> Walk:
+    """Up to one arc and its turn, on exact labels. Only free ground, where labels do not fall, needs the
+    search.
+    """
+    parts, so_far, arcs = [np.array([last])], 0.0, np.full(1 << 12, last)
     while True:
         effort.check()
         count, so_far, is_whole = _descend(terrain.turns, guide, arcs, so_far)
@@ -177,7 +179,7 @@ def retrace_exact(terrain: TerrainCore, guide: Guide, last: int, cost: float, ef
         if is_whole:
             return Walk(so_far, np.concatenate(parts)[::-1])
         if count < len(arcs):
-            return retrace(terrain, guide, parts[0], np.array([cost]), effort)
+            return retrace(terrain, guide, parts[0], np.zeros(1), effort)
         arcs[0] = arcs[-1]
 
 

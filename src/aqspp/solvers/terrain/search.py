@@ -51,37 +51,69 @@ def sweeps_at_both_ends(terrain: TerrainCore, leg: Leg, effort: Effort) -> tuple
     )
 
 
-def _join(terrain: TerrainCore, leg: Leg, forward: Sweeps, backward: Sweeps, effort: Effort) -> Walk:
+def _traced(
+    terrain: TerrainCore,
+    sweeps: Sweeps,
+    seeds: tuple[int, Floats],
+    arc: int,
+    is_backward: bool,
+    effort: Effort,
+) -> Walk | None:
+    """The walk from a sweep's seeds up to an arc, in the sweep's own terms. None if its labels were shed."""
+    (node, costs), label = seeds, sweeps.costs_before(np.array([arc])).item()
+    if sweeps.has_shed and not (terrain.graph.tail(arc) == node and costs[terrain.graph.step(arc)] <= label):
+        return None
+    cost, arcs = retrace_exact(
+        terrain, Guide(sweeps.tiles(), NO_BOUND, np.inf, node, costs, is_backward), arc, effort
+    )
+    return Walk(cost, arcs[:-1])
+
+
+def _halves(terrain: TerrainCore, leg: Leg, effort: Effort) -> tuple[int, Walk | None, Walk | None] | None:
+    """An arc of the cheapest walk, and what comes before and after it. None if there is no walk."""
+    with effort.phase("setup"):
+        forward, backward = sweeps_at_both_ends(terrain, leg, effort)
     with effort.phase("search"):
         cost, arc = forward.meet(backward)
         if cost == np.inf:
-            return NO_WALK
-        opposite = terrain.graph.opposite
-        starts, ends = (
-            _by_step(terrain, leg.start_arcs, leg.start_costs),
-            _by_step(terrain, leg.end_arcs ^ 2, leg.end_costs[:, 0]),
+            return None
+        starts = leg.source, _by_step(terrain, leg.start_arcs, leg.start_costs)
+        ends, opposite = (
+            (leg.target, _by_step(terrain, leg.end_arcs ^ 2, leg.end_costs[:, 0])),
+            terrain.graph.opposite,
         )
-        ahead = Guide(forward.tiles(), NO_BOUND, np.inf, leg.source, starts, False)
-        first = retrace_exact(terrain, ahead, arc, terrain.arc_costs(np.array([arc])).item(), effort)
-        behind = Guide(backward.tiles(), NO_BOUND, np.inf, leg.target, ends, True)
-        last = retrace_exact(terrain, behind, opposite(arc), 0.0, effort)
-        return Walk(first.cost + last.cost, np.append(first.arcs, opposite(last.arcs[-2::-1])))
+        first = _traced(terrain, forward, starts, arc, False, effort)
+        last = _traced(terrain, backward, ends, opposite(arc), True, effort)
+    forward.release()
+    backward.release()
+    return arc, first, last and Walk(last.cost, opposite(last.arcs[::-1]))
 
 
-def load_both_ways(terrain: TerrainCore, leg: Leg, effort: Effort) -> None:
-    if terrain.neighbours > 2:
-        _join(terrain, leg, *sweeps_at_both_ends(terrain, leg, effort), effort)
+def search_both_ends(terrain: TerrainCore, leg: Leg, effort: Effort) -> Walk:
+    """A half whose labels were shed is searched again, as a shorter leg."""
+    if not (halves := _halves(terrain, leg, effort)):
+        return NO_WALK
+    (arc, first, last), grid = halves, terrain.graph
+    if not first:
+        arcs = terrain.arcs_in(grid.tail(arc))
+        before = leg._replace(
+            target=grid.tail(arc), end_arcs=arcs, end_costs=terrain.turn_costs(arcs, arc)[:, None]
+        )
+        first = search_terrain(terrain, before, effort)[0]
+    if not last:
+        arcs = terrain.arcs_out(grid.head(arc))
+        after = leg._replace(
+            source=int(grid.head(arc)), start_arcs=arcs, start_costs=terrain.turn_costs(arc, arcs)
+        )
+        last = search_terrain(terrain, after, effort)[0]
+    cost = first.cost + terrain.arc_costs(np.array([arc])).item() + last.cost
+    return Walk(cost, np.concatenate((first.arcs, [arc], last.arcs)))
 
 
 def search_terrain(terrain: TerrainCore, leg: Leg, effort: Effort) -> list[Walk]:
     is_long = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target))) > _SHORT
     if is_long and sweeps_are_exact(terrain) and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
-        with effort.phase("setup"):
-            forward, backward = sweeps_at_both_ends(terrain, leg, effort)
-        walk = _join(terrain, leg, forward, backward, effort)
-        forward.release()
-        backward.release()
-        return [walk]
+        return [search_both_ends(terrain, leg, effort)]
     bound, start_costs = bound_to(terrain, leg.target), _by_step(terrain, leg.start_arcs, leg.start_costs)
     sweeps, last_steps = _sweep_forward(terrain, leg, bound, effort), terrain.arc_costs(leg.end_arcs)
     with effort.phase("search"):

@@ -9,17 +9,22 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.kernels.lanes import WIDTH
+from aqspp.memory import MB
 from aqspp.problem.core import SLICE
 from aqspp.problem.grid import Grid
 from aqspp.problem.steps import STEPS
 from aqspp.problem.terrain_core import TerrainCore
 from aqspp.solvers.effort import Effort
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
+from aqspp.solvers.terrain.shedding import give_up, mark_final
 from aqspp.solvers.terrain.sweep_kernel import MEETING, Bends, Rival, empty_scratch, read_cells, sweep_tiles
 from aqspp.solvers.terrain.tile_costs import empty_tile_costs
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles, TileStore
 
 _NOWHERE = -1
+#: Beyond this a sweep that may do so sheds the tiles behind its front.
+_MOST_BYTES = 768 * MB
+_TILES_AT_ONCE = 4096
 #: Labels offered in one call.
 _LEAST_WORK, _MOST_WORK = SLICE // 32, 4 * SLICE
 
@@ -91,7 +96,8 @@ class Sweeps:
         # By place, the key with which its tile waits. The border's -inf keeps the search off it.
         keys = np.full(self.tiles().directory.size, -np.inf).reshape(-1, self.tiles().across)
         keys[1:-1, 1:-1], self._keys = np.inf, keys.ravel()
-        self._queue = empty_heap(len(arcs))
+        self._queue, self._most_bytes, self.has_shed = empty_heap(len(arcs)), float(_MOST_BYTES), False
+        self._is_final = np.zeros(self._keys.size, np.bool_)
         self._store.make_room(min(2 * len(arcs), self._keys.size))
         nodes, directions = terrain.ends(arcs)[is_backward], grid.directions[arcs % terrain.max_degree]
         _seed(grid, self.tiles(), self._keys, self._queue, nodes, directions ^ 2 * is_backward, costs)
@@ -110,12 +116,41 @@ class Sweeps:
     def advance(self, limit: float = np.inf, pause_at: int = _NOWHERE) -> None:
         self._sweep(None, np.array([(limit, 0, 0, 0)], MEETING), pause_at, _MOST_WORK)
 
+    def _shed(self, out: Floats | None = None) -> None:
+        """A final tile's costs go to `out` at once, while the tiles around it are still there."""
+        if self._store.bytes_used <= self._most_bytes:
+            return
+        tiles, is_final = self.tiles(), self._is_final
+        places = np.flatnonzero((tiles.directory != 0) & ~is_final & (self._keys == np.inf))
+        marks = np.zeros(len(places), np.int64)
+        for first in range(0, len(places), _TILES_AT_ONCE):
+            self._effort.check()
+            some = slice(first, first + _TILES_AT_ONCE)
+            mark_final(
+                self._terrain.graph, self._bound, tiles, self._costs, places[some], self.proven, marks[some]
+            )
+        is_final[places[marks > 0]] = True
+        if out is not None:
+            self._read(places[marks > 0], out, None)
+        is_busy, places = (
+            (tiles.directory != 0) & ~is_final,
+            np.flatnonzero((tiles.directory != 0) & is_final),
+        )
+        around = (tiles.across * np.arange(-1, 2)[:, None] + np.arange(-1, 2)).ravel()
+        places = places[~is_busy[places[:, None] + around].any(axis=1)]
+        give_up(tiles, self._costs, self._keys, places)
+        self.has_shed |= bool(len(places))
+        # New tiles take the freed ones first. If those are few, asking again soon would be no use.
+        is_little = 4 * len(places) < np.count_nonzero(tiles.directory)
+        self._most_bytes = self._store.bytes_used * (1.25 if is_little else 1)
+
     def meet(self, backward: "Sweeps") -> tuple[float, int]:
-        """The cost of the cheapest walk between the two sweeps' seeds, and an arc of it."""
+        """The cost of the cheapest walk between the sweeps' seeds, and an arc of it. Both may shed."""
         meeting = np.array([(np.inf, 0, 0, 0)], MEETING)
         while self.proven + backward.proven < meeting.item(0)[0]:
             behind, ahead = (self, backward) if self._work <= backward._work else (backward, self)
             behind._sweep(ahead, meeting, _NOWHERE, min(_LEAST_WORK + behind._work // 8, _MOST_WORK))
+            behind._shed()
         (cost, is_backward, node, direction), grid = meeting.item(0), self._terrain.graph
         tail, step = (
             (node, direction ^ 2) if is_backward else (node - grid.offsets.item(direction), direction)
@@ -147,21 +182,25 @@ class Sweeps:
         _read_labels(self._terrain.graph, self.tiles(), arcs, labels)
         return labels
 
+    def _read(self, places: Ints, out: Floats, onward: "Sweeps | None") -> None:
+        tiles = self.tiles()
+        rest = onward.tiles() if onward else tiles._replace(planes=0)
+        for first in range(0, len(places), _TILES_AT_ONCE):
+            self._effort.check()
+            state = tiles, self._costs, self._scratch, rest
+            read_cells(self._terrain.graph, self._bound, *state, places[first : first + _TILES_AT_ONCE], out)
+
     def raster(self, onward: "Sweeps | None" = None) -> Floats:
         """The cost of reaching each cell, and then of going on to where a backward sweep began."""
-        out, tiles = np.full(self._terrain.shape, np.inf), self.tiles()
-        rest = onward.tiles() if onward else tiles._replace(planes=0)
-        places = np.flatnonzero(tiles.directory)
-        for first in range(0, len(places), 4096):
-            self._effort.check()
-            read_cells(
-                self._terrain.graph,
-                self._bound,
-                tiles,
-                self._costs,
-                self._scratch,
-                rest,
-                places[first : first + 4096],
-                out,
-            )
+        out = np.full(self._terrain.shape, np.inf)
+        self._read(np.flatnonzero(self.tiles().directory), out, onward)
+        return out
+
+    def finished_raster(self) -> Floats:
+        """Sweep to the end, shedding tiles on the way."""
+        out = np.full(self._terrain.shape, np.inf)
+        while self.proven < np.inf:
+            self.advance()
+            self._shed(out)
+        self._read(np.flatnonzero((self.tiles().directory != 0) & ~self._is_final), out, None)
         return out

@@ -35,7 +35,8 @@ class Tiles(NamedTuple):
     planes: int  # directions
     labels: Floats
     pending: Ints  # by [tile, row]: a bit for each direction from which a lower label may arrive
-    used: Ints  # one number: the next tile
+    # The next new tile; and the last one given up, whose first `pending` names the one before it.
+    used: Ints
 
     def has_room(self, entries: int) -> bool:
         return self.used[0] + entries < self.pending.shape[0]
@@ -59,13 +60,21 @@ class Tiles(NamedTuple):
 
     def touch(self, place: int) -> int:
         if self.tile_at(place) == NO_TILE:
-            tile = self.used[0]
-            self.used[0], self.directory[place] = tile + 1, tile - NO_TILE
+            tile = self.used[1] or self.used[0]
+            if self.used[1]:
+                self.used[1] = self.pending[tile, 0]
+            else:
+                self.used[0] += 1
+            self.directory[place] = tile - NO_TILE
             for index in range(self.start(tile, 0, 0), self.start(tile + 1, 0, 0), WIDTH):
                 lanes.store(self.labels, index, np.inf)
             for row in range(HEIGHT):
                 self.pending[tile, row] = 0
         return self.tile_at(place)
+
+    def give_up(self, place: int) -> None:
+        tile, self.directory[place] = self.tile_at(place), 0
+        self.pending[tile, 0], self.used[1] = self.used[1], tile
 
 
 def _grown(block: mmap.mmap | None, size: int) -> mmap.mmap:
@@ -101,7 +110,7 @@ class TileStore:
     def __init__(self, shape: tuple[int, int], planes: int, effort: Effort) -> None:
         self._across = -(-shape[1] // WIDTH) + 2
         self._directory = np.zeros((-(-shape[0] // HEIGHT) + 2) * self._across, np.int32)
-        self._used = np.array([NO_TILE + 1])
+        self._used = np.array([NO_TILE + 1, 0])
         self._planes, self._effort, self._capacity = planes, effort, 0
         self._sizes = 8 * HEIGHT * WIDTH * planes, 8 * HEIGHT
         self._blocks: list[mmap.mmap] = []
@@ -115,7 +124,7 @@ class TileStore:
     def make_room(self, entries: int) -> None:
         if (needed := int(self._used[0]) + entries + 1) <= self._capacity:
             return
-        wanted = self._capacity + min(max(64, 7 * self._capacity), max(4096, self._capacity // 4))
+        wanted = self._capacity + min(max(64, 7 * self._capacity), max(4096, self._capacity // 16))
         capacity = max(needed, min(wanted, self._directory.size + _SPARE_TILES))
         self._effort.claim(capacity * sum(self._sizes))
         require_memory((capacity - self._capacity) * sum(self._sizes), "the next part of the search")
@@ -125,6 +134,11 @@ class TileStore:
             for block, size in zip(blocks, self._sizes)
         ]
         self._capacity = capacity
+
+    @property
+    def bytes_used(self) -> int:
+        """By all the tiles that were ever in use at once."""
+        return self._used.item(0) * sum(self._sizes)
 
     def release(self) -> None:
         """No view of it may be alive."""
