@@ -30,7 +30,7 @@ def _sketch(network: NetworkCore, on_route: Ints) -> tuple[Ints, Floats]:
             (rank % 50 * (-1) ** (rank // 50) + 49 * (rank // 50 % 2), -(rank // 50))
         ).astype(float)
     inside = np.isin(tails, nodes) & np.isin(heads, nodes)
-    ends = np.searchsorted(nodes, tails[inside]), np.searchsorted(nodes, heads[inside])
+    ends = tuple(np.searchsorted(nodes, side[inside]).astype(np.int32) for side in (tails, heads))
     squares = (
         csgraph.shortest_path(
             coo_array((np.ones(inside.sum()), ends), (len(nodes),) * 2).tocsr(),

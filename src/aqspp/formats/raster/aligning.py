@@ -54,9 +54,9 @@ def resampled(values: Floats, source: Placement, target: Placement, method: str)
         transform[0, 2] += target.turns_to(source.corners()[:, 0].mean())
     else:
         systems = [source.crs.to_wkt(), target.crs.to_wkt()]
-    return warp.reproject(
+    warp.reproject(
         values,
-        np.empty(target.shape),
+        out := np.empty(target.shape),
         src_transform=rasterio.Affine(*transform.ravel()),
         src_crs=systems[0],
         src_nodata=np.nan,
@@ -64,4 +64,5 @@ def resampled(values: Floats, source: Placement, target: Placement, method: str)
         dst_crs=systems[1],
         dst_nodata=np.nan,
         resampling=warp.Resampling[method],
-    )[0]
+    )
+    return out
