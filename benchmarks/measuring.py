@@ -18,6 +18,7 @@ from aqspp.experiments.running.random_graphs import Topology, configuration_mode
 from aqspp.formats.raster.sample import SETTINGS, jacksboro, mirrored_window
 from aqspp.problem.core import Core
 from aqspp.problem.face import Problem, core_of
+from aqspp.solvers.auto import load_every_search
 
 Rows = list[list[str]]
 Pair = tuple[Any, Any]
@@ -31,7 +32,8 @@ def timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[fl
 
 def solve_all(problem: Problem[Core], pairs: list[Pair], solver: str = "auto") -> tuple[float, list[float]]:
     """The mean time of a query, and the costs. Compiling and filling the turn table come first."""
-    aqspp.solve(*miniature(problem)[:3], solver)
+    aqspp.solve(*(small := miniature(problem))[:3], solver)
+    load_every_search(core_of(small.problem), *small.ends())
     if solver in ("Lin", "aqD", "aqA*"):
         core_of(problem).stored_turns()
     runs = [timed(aqspp.solve, problem, *pair, solver) for pair in pairs]

@@ -7,11 +7,13 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
+from aqspp.kernels.compiling import inlined
 
 WGS84 = "EPSG:4326"
 _RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
 
 
+@inlined
 def metres_a_degree(
     latitude: Any, radius: float = _RADIUS, eccentricity_squared: float = _ECCENTRICITY_SQUARED
 ) -> tuple[Any, Any]:

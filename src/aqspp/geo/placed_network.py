@@ -12,7 +12,7 @@ from aqspp.errors import InputError
 from aqspp.geo.connection import Connection, connection_of
 from aqspp.geo.coordinates import describe_bounds, is_in_degrees, metres_a_unit, offsets
 from aqspp.geo.lines import Segments, Shapes, segments_of
-from aqspp.geo.snapping import SegmentIndex, project
+from aqspp.geo.snapping import Foot, SegmentIndex, project
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
 from aqspp.problem.network import Network
@@ -79,6 +79,8 @@ class PlacedNetworkCore(NetworkCore):
             self._bounds,
             np.array([as_number(value, "a coordinate", -1e15, 1e15) for value in (x, y)]),
         )
+        if low[0] <= x <= high[0] and low[1] <= y <= high[1]:
+            return point
         if self.is_lonlat:
             point[0] += 360 * round(((low[0] + high[0]) / 2 - point[0]) / 360)
         outside = math.hypot(*offsets(np.clip(point, low, high), point, self.is_lonlat))
@@ -126,31 +128,55 @@ class PlacedNetworkCore(NetworkCore):
 
     def _nearest_road(
         self, point: Floats, wanted: NDArray[np.bool_] | None = None, within: float = math.inf
-    ) -> int | None:
+    ) -> Foot | None:
         """One that allows stops goes before one that is a little nearer."""
         index, allows_stops = self._roads[2], self._allows_stops
         if not (found := index.nearest(point, None if wanted is None else wanted.take, within)):
             return None
-        if allows_stops is not None and not allows_stops[found[0]]:
+        if allows_stops is not None and not allows_stops[found.owner]:
 
             def is_better(roads: Ints) -> NDArray[np.bool_]:
                 return allows_stops[roads] & (True if wanted is None else wanted[roads])
 
-            found = index.nearest(point, is_better, min(within, found[1] + _FARTHEST_DETOUR)) or found
-        return found[0]
+            found = index.nearest(point, is_better, min(within, found.distance + _FARTHEST_DETOUR)) or found
+        return found
 
-    def _place_on(self, road: int, point: Floats, asked: tuple[float, float]) -> Place:
-        own = self._roads[1][road]
-        tail, head = self.graph.tails.item(own), self.graph.heads.item(own)
-        arcs = np.union1d(
-            *(
-                leaving[self.graph.heads[leaving] == end]
-                for leaving, end in ((self.arcs_out(tail), head), (self.arcs_out(head), tail))
-            )
+    def _place_on(self, foot: Foot, point: Floats, asked: tuple[float, float]) -> Place:
+        own, graph = self._roads[1].item(foot.owner), self.graph
+        tail, head = graph.tails.item(own), graph.heads.item(own)
+        there, back = (
+            [arc for arc in self.arcs_out(start).tolist() if graph.heads.item(arc) == end]
+            for start, end in ((tail, head), (head, tail))
         )
+        arcs = np.array(sorted({*there, *back}))
+        if self.shapes is not None:
+            return self._place_along(own, arcs, point, asked)
+        assert self.coordinates is not None
+        (x, y), (east, north) = (
+            self.coordinates[tail].tolist(),
+            (self.coordinates[head] - self.coordinates[tail]).tolist(),
+        )
+        east -= 360 * round(east / 360) * self.is_lonlat
+        length = self._roads[2].lengths.item(foot.owner)
+        stop: Stop = tail if foot.share < 0.5 else head
+        if min(foot.share, 1 - foot.share) * length > self._node_size(length):
+            stop = Spot(
+                arcs, np.array([foot.share if arc in there else 1 - foot.share for arc in arcs.tolist()])
+            )
+        return Place(
+            x + foot.share * east, y + foot.share * north, asked, foot.distance, stop, self._identity
+        )
+
+    def _node_size(self, length: float) -> float:
+        """How near its end a place on an arc is that node."""
+        return _AT_A_NODE / self.metres_a_unit if self.metres_a_unit else 1e-9 * length
+
+    def _place_along(self, own: int, arcs: Ints, point: Floats, asked: tuple[float, float]) -> Place:
+        """Arcs between the same nodes may follow other lines than `own` does."""
+        tail, head = self.graph.tails.item(own), self.graph.heads.item(own)
         segments = self.segments(arcs)
         (distances, shares), lengths = (
-            project(segments, point, self.is_lonlat),
+            project(segments, np.arange(len(segments.owners)), point, self.is_lonlat),
             np.abs(segments.vectors(self.is_lonlat)),
         )
         nearest = np.lexsort((distances, segments.owners))[
@@ -163,7 +189,7 @@ class PlacedNetworkCore(NetworkCore):
             - (np.cumsum(totals) - totals)
         )
         feet = segments.points_at(shares, self.is_lonlat)[nearest]
-        close = _AT_A_NODE / self.metres_a_unit if self.metres_a_unit else 1e-9 * totals[mine]
+        close = self._node_size(totals[mine])
         is_here = np.hypot(*offsets(feet[mine], feet, self.is_lonlat)) <= close
         stop: Stop = tail if before[mine] <= close else head
         if close < before[mine] < totals[mine] - close:
@@ -174,7 +200,9 @@ class PlacedNetworkCore(NetworkCore):
 
     def place_near(self, x: float, y: float, role: str) -> Place:
         point = self._checked_point(x, y, role)
-        return self._place_on(self._nearest_road(point) or 0, point, (float(x), float(y)))
+        foot = self._nearest_road(point)
+        assert foot is not None
+        return self._place_on(foot, point, (float(x), float(y)))
 
     def place_at_node(self, x: float, y: float, role: str) -> Place:
         point = self._checked_point(x, y, role)

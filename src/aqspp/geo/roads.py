@@ -50,7 +50,8 @@ class RoadCore(PlacedNetworkCore):
         return self._heading_costs(arcs, heading)
 
     def spot_costs(self, spot: Spot, heading: Any, is_start: bool) -> Floats:
-        return super().spot_costs(spot, None, is_start) + self._heading_costs(spot.arcs, heading)
+        costs = super().spot_costs(spot, None, is_start)
+        return costs if heading is None else costs + self._heading_costs(spot.arcs, heading)
 
     def penalty_note(self, arcs: Ints) -> str:
         is_entry = self.turn_costs(arcs[:-1], arcs[1:]) > self.penalty / 2

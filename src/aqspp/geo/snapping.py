@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.geo.coordinates import offsets
+from aqspp.geo.coordinates import metres_a_degree
 from aqspp.geo.lines import Segments
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import inlined, kernel
 from aqspp.problem.arrays import concatenated_ranges
 
 _EARTH_RADIUS = 6_371_000.0
@@ -17,14 +18,43 @@ _EARTH_RADIUS = 6_371_000.0
 _SLACK = 1.01
 
 
-def project(segments: Segments, point: Floats, is_lonlat: bool) -> tuple[Floats, Floats]:
-    """Each segment's distance from the point, and the share of it that lies before its nearest point."""
-    starts, ends = (
-        east + 1j * north for east, north in (offsets(point, side, is_lonlat) for side in segments[1:])
-    )
-    along = ends - starts
-    shares = np.clip(-(starts * along.conj()).real / np.maximum(np.abs(along) ** 2, 1e-300), 0, 1)
-    return np.abs(starts + shares * along), shares
+@inlined
+def _offset(point: Floats, other: Floats, is_lonlat: bool) -> tuple[float, float]:
+    """`offsets`, for one pair."""
+    east, north = other[0] - point[0], other[1] - point[1]
+    if not is_lonlat:
+        return east, north
+    east_scale, north_scale = metres_a_degree(point[1] + north / 2)
+    return ((east + 180) % 360 - 180) * east_scale, north * north_scale
+
+
+@kernel
+def _project(starts: Floats, ends: Floats, chosen: Ints, point: Floats, is_lonlat: bool, out: Floats) -> None:
+    for index, segment in enumerate(chosen):
+        (x, y), (east, north) = (
+            _offset(point, starts[segment], is_lonlat),
+            _offset(point, ends[segment], is_lonlat),
+        )
+        east, north = east - x, north - y
+        share = min(max(-(x * east + y * north) / max(east**2 + north**2, 1e-300), 0.0), 1.0)
+        out[0, index], out[1, index] = math.hypot(x + share * east, y + share * north), share
+
+
+def project(segments: Segments, chosen: Ints, point: Floats, is_lonlat: bool) -> Floats:
+    """Each chosen segment's distance from the point; and the share of it that lies before its nearest
+    point.
+    """
+    out = np.empty((2, len(chosen)))
+    _project(segments.starts, segments.ends, chosen, point, is_lonlat, out)
+    return out
+
+
+class Foot(NamedTuple):
+    """The nearest point of a segment."""
+
+    owner: int
+    distance: float
+    share: float
 
 
 class SegmentIndex:
@@ -32,43 +62,45 @@ class SegmentIndex:
         from scipy.spatial import KDTree
 
         self._segments, self._is_lonlat = segments, is_lonlat
-        lengths = np.abs(segments.vectors(is_lonlat))
+        self.lengths = lengths = np.abs(segments.vectors(is_lonlat))
         self._spacing = 2 * float(lengths.mean()) or 1.0  # so there are at most 1.5 samples a segment
         counts = np.maximum(np.ceil(lengths / self._spacing), 1).astype(np.int64)
         self._sampled = np.repeat(np.arange(len(counts)), counts)
         shares = (concatenated_ranges(np.zeros(len(counts), np.int64), counts) + 0.5) / counts[self._sampled]
-        samples = self._some(self._sampled).points_at(shares, is_lonlat)
-        self._tree = KDTree(self._in_space(samples), balanced_tree=False, compact_nodes=False)
-
-    def _some(self, chosen: Ints) -> Segments:
-        return Segments._make(column[chosen] for column in self._segments)
-
-    def _in_space(self, points: Floats) -> Any:
-        if not self._is_lonlat:
-            return points
-        lon, lat = np.radians(points).T
-        return _EARTH_RADIUS * np.stack(
-            (np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)), axis=-1
+        samples = Segments._make(column[self._sampled] for column in segments).points_at(shares, is_lonlat)
+        self._tree = KDTree(
+            np.column_stack(self._in_space(*samples.T)), balanced_tree=False, compact_nodes=False
         )
+
+    def _in_space(self, x: Any, y: Any) -> Any:
+        if not self._is_lonlat:
+            return x, y
+        lon, lat = x * (math.pi / 180), y * (math.pi / 180)
+        across = _EARTH_RADIUS * np.cos(lat)
+        return across * np.cos(lon), across * np.sin(lon), _EARTH_RADIUS * np.sin(lat)
 
     def nearest(
         self,
         point: Floats,
         is_wanted: Callable[[Ints], NDArray[np.bool_]] | None = None,
         within: float = math.inf,
-    ) -> tuple[int, float] | None:
-        """The owner of the nearest wanted segment, and its distance."""
-        centre = self._in_space(point)
-        reach = min(self._tree.query(centre)[0] * _SLACK + 1e-9 * self._spacing, within)
+    ) -> Foot | None:
+        centre, reach = self._in_space(*point.tolist()), min(self._spacing / 2, within)
         while True:
-            found = self._tree.query_ball_point(centre, (reach + self._spacing / 2) * _SLACK)
-            chosen = np.sort(self._sampled[found])
+            found = self._tree.query_ball_point(
+                centre, (reach + self._spacing / 2) * _SLACK, return_sorted=True
+            )
+            chosen = self._sampled.take(found)
             if is_wanted:
                 chosen = chosen[is_wanted(self._segments.owners[chosen])]
-            distances = project(self._some(chosen), point, self._is_lonlat)[0]
-            is_last = reach >= within or len(found) == len(self._sampled)
-            if len(chosen) and distances.min() <= (within if is_last else reach):
-                return int(self._segments.owners[chosen[distances.argmin()]]), float(distances.min())
+            distances, shares = project(self._segments, chosen, point, self._is_lonlat)
+            is_last, best = (
+                reach >= within or len(found) == len(self._sampled),
+                distances.argmin() if len(chosen) else None,
+            )
+            if best is not None and distances[best] <= (within if is_last else reach):
+                return Foot(self._segments.owners.item(chosen[best]), distances.item(best), shares.item(best))
             if is_last:
                 return None
-            reach = min(distances.min(initial=2 * reach + self._spacing), within)
+            wider = 2 * reach + self._spacing if found else self._tree.query(centre)[0] * _SLACK
+            reach = min(distances.min(initial=wider), within)

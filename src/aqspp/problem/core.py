@@ -37,6 +37,8 @@ class Core(ABC):
     turn_slots: int
     max_degree: int
     negative_cost: str | None = None  # the place of one, if there are any
+    #: Whether `auto` takes a leg whose first and last arcs are given back in part, as negative costs.
+    takes_part_arcs = False
     _table: Table | None = None
     gamma: Any = None  # keeps a user's compiled turn function alive
 

@@ -13,7 +13,7 @@ from aqspp.solvers.network.bellman_ford import search_negative
 from aqspp.solvers.network.bidirectional import MOST_EXITS, load_growth, search_both_ways, search_one_exit
 from aqspp.solvers.network.chain_search import Merged, search_chains
 from aqspp.solvers.stops import plan_legs
-from aqspp.solvers.terrain.search import load_both_ways, search_terrain
+from aqspp.solvers.terrain.search import search_both_ends, search_terrain
 
 #: Up to this many turns an arc, the merged line graph takes little more memory than the network.
 _SPARSE = 6
@@ -64,8 +64,8 @@ def auto(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
 def load_every_search(core: Core, source: int, target: int) -> None:
     """Given a tiny problem, load the kernels that only a long route reaches, so that no timing holds that."""
     leg = plan_legs(core, [source, target], None, None, effort := Effort())[0]
-    if isinstance(core, TerrainCore):
-        load_both_ways(core, leg, effort)
+    if isinstance(core, TerrainCore) and core.neighbours > 2:
+        search_both_ends(core, leg, effort)
     elif isinstance(core, NetworkCore) and not core.negative_cost:
         search_chains(core, leg, leg.end_costs[:, 0].copy(), effort)
         load_growth(effort)

@@ -111,6 +111,28 @@ def _trip(first: Passage, last: Passage, start: int, end: int, cost: float, adde
     )
 
 
+def walk_apart(
+    core: Core, stops: list[Stop], headings: tuple[Any, Any], search: Search, effort: Effort
+) -> Trip | None:
+    """One leg from the first arcs to the last, for a search that takes part arcs. None if they share an
+    arc.
+    """
+    first, last = departure(core, stops[0], headings[0]), arrival(core, stops[1], headings[1])
+    starts, ends = first.arcs.tolist(), last.arcs.tolist()
+    if not (starts and ends and set(starts).isdisjoint(ends)):
+        return None
+    before, after = (
+        first.costs - first.shares * core.arc_costs(first.arcs),
+        last.costs - (1 - last.shares) * core.arc_costs(last.arcs),
+    )
+    cost, arcs = search(core, Leg(NO_NODE, first.arcs, before, NO_NODE, last.arcs, after[:, None]), effort)[0]
+    if cost == np.inf:
+        return Trip(Outcome(NO_WALK, np.inf))
+    return _trip(
+        first, last, starts.index(arcs.item(0)), ends.index(arcs.item(-1)), max(cost, 0.0), [arcs[1:]]
+    )
+
+
 def walk_places(
     core: Core, stops: list[Stop], headings: tuple[Any, Any], search: Search, effort: Effort
 ) -> Trip:

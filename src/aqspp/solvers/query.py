@@ -26,7 +26,7 @@ from aqspp.solvers.names import (
     load_solver,
     solver_name,
 )
-from aqspp.solvers.places import arrival, departure, simple_between, walk_places
+from aqspp.solvers.places import arrival, departure, simple_between, walk_apart, walk_places
 from aqspp.solvers.stops import plan_legs, walk_legs
 
 _NO_STOPS = ()
@@ -147,7 +147,9 @@ def _travel(
     if len(nodes) < len(stops):
         if simple or name == "BQP":
             return simple_between(core, stops, headings, lambda leg: _run(core, [leg], name, simple, effort))
-        return walk_places(core, stops, headings, load_solver(name), effort)
+        is_one_leg = name == "auto" and core.takes_part_arcs and len(stops) == 2
+        trip = walk_apart(core, stops, headings, load_solver(name), effort) if is_one_leg else None
+        return trip or walk_places(core, stops, headings, load_solver(name), effort)
     legs = plan_legs(core, nodes, *headings, effort)
     outcome = _run(core, legs, name, simple, effort)
     if (headings[0] is None and headings[1] is None) or outcome.walk.cost == math.inf:

@@ -40,6 +40,7 @@ def prepared_index(core: Core) -> Prepared | None:
 
 
 def attach(core: NetworkCore, hierarchy: Hierarchy) -> None:
+    core.takes_part_arcs = True
     core.derived = {Prepared: Prepared(hierarchy, Workspaces(core, hierarchy.chains))}
 
 
