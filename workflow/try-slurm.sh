@@ -33,9 +33,9 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_Core_Memory
 SchedulerParameters=batch_sched_delay=0
 MinJobAge=43200
-NodeName=DEFAULT NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 2400)}' /proc/meminfo)
-NodeName=one Port=16818
-NodeName=two Port=16819
+NodeName=DEFAULT CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 2400)}' /proc/meminfo)
+NodeName=one NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=16818
+NodeName=two NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=16819
 PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 CONF
 
