@@ -13,6 +13,7 @@ from oracles import INF, close_to, cost_or_inf
 from shell import refusal, route_json, run, saved
 
 import aqspp
+from aqspp.formats.table.points import read_points
 
 ROUTING = "id,source,target,cost,reverse_cost\n"
 WHOLE_ROWS = "".join(f"{node};{node + 1};950\n" for node in range(10, 200))
@@ -43,6 +44,8 @@ WHOLE_ROWS = "".join(f"{node};{node + 1};950\n" for node in range(10, 200))
         ("u;v;cost\n" + WHOLE_ROWS + "1;3;1.900\n", 1.9, "thousands"),
         ("u\tv\tcost\n1\t2\t950\n1\t3\t1.900\n", 1.9, "thousands"),
         ("u,v,cost\n1,2.0,1\n2,3.0,1\n", 2, "both as 2 and as 2.0; they are taken as the same"),
+        ("u,v,cost\n1.0,2.0,1\n2.0,3.0,1\n", 2, None),
+        ('name,u,v,cost\n"Mill Lane\nNorth",1,3,4\n', 4, None),
         ("u,v,cost\n1,1e+05,1\n100000,3,1\n", 2, "taken as the same"),
         ("u,v,cost\n1,2.0,1\n2,3,1\n2.1,3,1\n", INF, "taken as different"),
         ('u,v,cost,name\n1,2,1,5" pipe\n2,3,1,"a,\nb, c, d, e"\n', 2, None),
@@ -59,6 +62,7 @@ def test_what_is_read_and_what_is_noted(tmp_path, content, cost, note):
     ("content", "message"),
     [
         ('u,v,cost,name\n1,2,1,"Old\n2,3,1,x\n2,4,1,"Mill\n1,3,9,y\n', "line 2: a stray quotation mark"),
+        ('name,u,v,cost\n"Old,1,2,1\n"Mill,2,3,1\n', "line 2: a stray quotation mark"),
         ("u,v,cost\n1,2,0.5\n2,3,1e999\n", "line 3: the cost 1e999 overflows"),
         (b"PAR1\0\0", "is Parquet"),
         (b"\0\0\x27\x0a\0\0", "is a Shapefile"),
@@ -66,7 +70,7 @@ def test_what_is_read_and_what_is_noted(tmp_path, content, cost, note):
         (gzip.compress(bytes(40 << 20), 1), "the line is over 32 MiB"),
         (gzip.compress(b"1,1,1\n" * (24 << 20)), "unpacks to over 200 times"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_refusals(tmp_path, content, message):
     assert message in refusal("route", saved(tmp_path / "arcs.dat", content), "--from", 1, "--to", 3)
@@ -160,3 +164,9 @@ def test_any_placed_network_prices_angles(tmp_path):
         "node,cost,x,y",
         "3,2.0,1.0,1.0",
     ]
+
+
+def test_degrees_have_no_thousands(tmp_path):
+    degrees = read_points(saved(tmp_path / "places.csv", "name;lon;lat\nstation;24.941;60.170\n"))
+    assert (degrees.texts, degrees.notes) == (["24.941,60.17"], [])
+    assert "thousands" in read_points(saved(tmp_path / "places.csv", "x;y\n24.941;60.170\n")).notes[0]

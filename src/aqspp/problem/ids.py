@@ -31,6 +31,8 @@ class Ids:
             found = self._find(int(name[:-2]))
         elif is_whole(name):
             found = self._find(str(name))
+        if found is None and re.fullmatch(r"-?\d{1,20}", str(name)[:22]):  # a writer of floats
+            found = self._find(f"{name}.0")
         if found is not None:
             return found
         if not self.count:

@@ -138,19 +138,23 @@ def _without_comments(body: _Body) -> _Body:
 
 
 def _refuse_swallowed_rows(body: _Body, row_count: int, numbers: list[int]) -> None:
-    """A quoted field may hold several lines, but not ones that read as rows."""
+    """A quoted field may hold several lines, but no two of its record's lines may read as rows."""
     if b'"' not in body.data or body.data.count(b"\n", body.start, -1) < row_count:
         return
+
+    def is_row(text: str) -> bool:
+        parts = text.split(body.delimiter)
+        return len(parts) >= body.width and all(
+            re.fullmatch(r"\s*-?[\d.,]+\s*", parts[place]) for place in numbers
+        )
+
     for line, fields in body.records():
-        for rest in body.delimiter.join(fields).split("\n")[1:]:
-            parts = rest.split(body.delimiter)
-            if len(parts) >= body.width and all(
-                re.fullmatch(r"\s*-?[\d.,]+\s*", parts[place]) for place in numbers
-            ):
-                raise InputError(
-                    f"{body.path}, line {line}: a stray quotation mark swallows the rows after it; "
-                    "remove it, or close it"
-                )
+        lines = body.delimiter.join(fields).split("\n")
+        if len(lines) > 1 and sum(map(is_row, lines)) > 1:
+            raise InputError(
+                f"{body.path}, line {line}: a stray quotation mark swallows the rows after it; "
+                "remove it, or close it"
+            )
 
 
 def _is_safe(column: pd.Series, sample: list[str], body: _Body, decimal: str) -> bool:

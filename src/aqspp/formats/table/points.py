@@ -32,7 +32,10 @@ def read_points(path: Path) -> Points:
     parts = []
     for role in next(layout for layout in _POSITIONS if set(layout) <= set(columns.values)):
         if role in (*LONLAT, *XY):
+            said = len(columns.notes)
             parts.append(columns.numbers(role).tolist())
+            if role in LONLAT:  # degrees have no thousands, so a mark has one reading
+                del columns.notes[said:]
         else:
             (codes,), distinct = columns.ids(role)
             parts.append(distinct[codes].tolist())
