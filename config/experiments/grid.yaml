@@ -4,7 +4,8 @@ solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto]
 params: {setting: gentle, neighbours: 8}
 sweep: {side: [100, 200, 300, 400, 500, 600, 700, 800, 900, 1000]}
 replicates: 5
-quick: {sweep: {side: [50, 100, 200]}, replicates: 2}
+repeats: 3
+quick: {sweep: {side: [50, 100, 200]}, replicates: 2, repeats: 1}
 claims:
   - id: C8
     says: aqA* is about 39x faster than aqD

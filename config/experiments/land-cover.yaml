@@ -8,7 +8,9 @@ cases:
   land cover: {land_cover: true, turn_weight: 100}
   land cover, max_turn 45: {land_cover: true, turn_weight: 100, max_turn: 45}
 replicates: 20
+repeats: 3
 quick:
+  repeats: 1
   params: {side: 100}
   replicates: 2
   cases:

@@ -4,7 +4,8 @@ solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto]
 params: {setting: gentle, side: 300}
 sweep: {neighbours: [4, 8, 16, 32]}
 replicates: 10
-quick: {params: {side: 50}, sweep: {neighbours: [4, 16]}, replicates: 2, solvers: [aqD, aqA*]}
+repeats: 3
+quick: {params: {side: 50}, sweep: {neighbours: [4, 16]}, replicates: 2, repeats: 1, solvers: [aqD, aqA*]}
 claims:
   - {id: C8, reading: "{} neighbours", each: neighbours, checks: [{of: aqD, over: aqA*, paper: 39}]}
   - {id: C9, reading: "{} neighbours", each: neighbours, checks: [{of: Lin, over: aqA*, paper: 53}]}

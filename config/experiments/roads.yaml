@@ -6,7 +6,9 @@ cases:
   Porto: {path: osm/porto_portugal.osm.pbf}
   world highways: {path: dimacs/world_highways.gr.gz, u_turn_cost: 2000}
 replicates: 25
+repeats: 3
 quick:
+  repeats: 1
   solvers: [aqD, aqA*, auto, prepared]
   replicates: 2
   cases:

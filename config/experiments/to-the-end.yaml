@@ -7,7 +7,9 @@ cases:
   dense, λ = 1: {family: erdos_renyi, nodes: 400, p: 0.8, lambda: 1}
   dense, λ = 1000: {family: erdos_renyi, nodes: 400, p: 0.8, lambda: 1000}
 replicates: 20
+repeats: 3
 quick:
+  repeats: 1
   replicates: 3
   cases:
     sparse, λ = 1: {nodes: 20000, degree: 8, lambda: 1}
