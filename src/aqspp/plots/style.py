@@ -86,10 +86,12 @@ class Palette(dict[str, dict[str, Any]]):
         return [Line2D([], [], label=plain(name, 50), **look) for name, look in self.items()]
 
 
-def add_legend(figure: Figure, handles: list[Any]) -> None:
+def add_legend(figure: Figure, handles: list[Any], note: str = "") -> None:
     """Below the figure, in as many columns as fit. The figure grows to make room."""
     for columns in range(len(handles), 0, -1):
-        legend = figure.legend(handles=handles, loc="outside lower center", ncols=columns)
+        legend = figure.legend(
+            handles=handles, loc="outside lower center", ncols=columns, title=note, title_fontsize=7.5
+        )
         box = legend.get_window_extent()
         if box.width < 0.97 * figure.bbox.width or columns == 1:
             figure.set_figheight(figure.get_figheight() + max(0, box.height / figure.dpi - 0.3))

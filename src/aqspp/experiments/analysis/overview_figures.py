@@ -13,7 +13,7 @@ from matplotlib.ticker import NullFormatter
 
 from aqspp.experiments.analysis.readings_figure import draw_readings
 from aqspp.experiments.analysis.results import FINISHED, Results
-from aqspp.experiments.analysis.timing_figures import log_scale
+from aqspp.experiments.analysis.timing_figures import ASIDE_NOTE, draw_series, log_scale, set_aside
 from aqspp.experiments.spec.tasks import PHASES
 from aqspp.files import write_text
 from aqspp.plots import style
@@ -64,14 +64,17 @@ def _draw_memory(experiments: list[Results], folder: Path) -> None:
     with drawing(_size(table["experiment"].nunique()), *pdf_and_png(folder, "memory")) as figure:
         for axes, rows in _panels(figure, table):
             for solver, series in rows.sort_values("turns").groupby("solver"):
-                axes.plot(series["turns"], series["peak_mb"].where(series["peak_mb"] > 0), **palette[solver])
+                peaks = series["peak_mb"].where(series["peak_mb"] > 0)
+                aside = set_aside(axes, Palette(rows["solver"]), solver)
+                draw_series(axes, series["turns"], peaks, palette[solver], aside)
             axes.axhline(rows["cap_mb"].max(), color="grey", linestyle=":")
             log_scale(axes, rows["cap_mb"])
             is_wide = rows["turns"].max() > 10 * rows["turns"].min()
             axes.set(xlabel="turns", ylabel="peak memory (MiB)", xscale="log" if is_wide else "linear")
+            axes.margins(x=0.09)
             axes.xaxis.set_minor_formatter(NullFormatter())
         cap = Line2D([], [], color="grey", linestyle=":", label="memory cap")
-        add_legend(figure, [*palette.handles(), cap])
+        add_legend(figure, [*palette.handles(), cap], ASIDE_NOTE)
         figure.suptitle("Peak memory of the solves that finished, the instance included", fontsize=10)
 
 
@@ -85,7 +88,9 @@ def _phase_means(results: Results) -> pd.DataFrame:
         .fillna(0)
     )
     means["other_seconds"] = (2 * means["seconds"] - means.sum(axis=1)).clip(lower=0)
-    point = ", ".join(f"{key} {value}" for key in results.swept for value in rows[key][:1])
+    point = ", ".join(
+        f"{key} {value}".removeprefix("case ") for key in results.swept for value in rows[key][:1]
+    )
     return means.reset_index().assign(experiment=f"{results.id}\n{point}")
 
 
@@ -126,7 +131,7 @@ def _profile(results: Results) -> pd.DataFrame:
             times.to_numpy() / times.min(axis=1).to_numpy()[:, None], columns=times.columns
         ).fillna(np.inf)
     factors = np.geomspace(
-        1, 1.1 * np.max(ratios.to_numpy(), where=ratios.to_numpy() < np.inf, initial=2), 120
+        1, 1.1 * np.max(ratios.to_numpy(), where=ratios.to_numpy() < np.inf, initial=10), 120
     )
     shares = {
         solver: 100 * np.searchsorted(np.sort(ratios[solver]), factors, side="right") / max(len(ratios), 1)

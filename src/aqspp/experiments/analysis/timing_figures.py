@@ -14,8 +14,13 @@ from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.spec.tasks import SIMPLE
 from aqspp.plots.style import AXIS_NAMES, Palette, add_legend, drawing, pdf_and_png, plain
 
+ASIDE_NOTE = "Each series is drawn a little to one side, so that none hides another."
 _FAILURES = {"out_of_memory": ("x", "out of memory"), "timeout": ("|", "timeout")}
 _RING: dict[str, Any] = {"marker": "o", "markersize": 11, "markerfacecolor": "none", "linestyle": "none"}
+
+
+def _case_label(case: Any) -> str:
+    return ",\n".join(plain(part, 12) for part in str(case).split(", "))
 
 
 def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
@@ -32,7 +37,7 @@ def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
         axes.xaxis.set_minor_locator(NullLocator())
         axes.tick_params(axis="x", labelrotation=45)  # 500 and 1,000 lie close together
     shown = distinct[:: -(-len(distinct) // 7)]
-    labels = [f"{value:,.10g}" if is_number else plain(value, 12) for value in shown]
+    labels = [f"{value:,.10g}" if is_number else _case_label(value) for value in shown]
     axes.set_xticks([places[value] for value in shown], labels)
     axes.set_xlabel(AXIS_NAMES.get(name, plain(name)))
     axes.grid(axis="y")
@@ -50,14 +55,15 @@ def _show_turns(axes: Any, summary: pd.DataFrame, name: str, places: dict[Any, f
     top.set_xlabel("turns (millions)")
 
 
-def _aside(axes: Any, palette: Palette, solver: str) -> Any:
-    """Each series stands a little aside, so that none hides another."""
-    points = (list(palette).index(solver) - (len(palette) - 1) / 2) * min(3.0, 16 / len(palette))
+def set_aside(axes: Any, palette: Palette, solver: str, is_joined: bool = True) -> Any:
+    """Each series stands a little aside, so that none hides another. Named cases have room for more."""
+    step = min(3.0, 16 / len(palette)) * (1 if is_joined else 2)
+    points = (list(palette).index(solver) - (len(palette) - 1) / 2) * step
     return offset_copy(axes.transData, axes.figure, x=points, units="points")
 
 
-def _draw_series(
-    axes: Any, x: pd.Series, y: pd.Series, look: dict[str, Any], aside: Any, is_joined: bool
+def draw_series(
+    axes: Any, x: pd.Series, y: pd.Series, look: dict[str, Any], aside: Any, is_joined: bool = True
 ) -> None:
     axes.update_datalim([point for point in zip(x, y) if np.isfinite(point).all()] or np.empty((0, 2)))
     axes.plot(x, y, transform=aside, **look | ({} if is_joined else {"linestyle": "none"}))
@@ -77,11 +83,11 @@ def _draw_times(axes: Any, summary: pd.DataFrame, name: str, palette: Palette) -
     axes.update_datalim([(place, 0) for place in places.values()], updatey=False)
     for solver, rows in summary.groupby("solver", sort=False):
         x, style = rows[name].map(places), palette[solver]
-        aside = _aside(axes, palette, solver)
-        _draw_series(axes, x, rows["mean_seconds"], style, aside, is_joined)
+        aside = set_aside(axes, palette, solver, is_joined)
+        draw_series(axes, x, rows["mean_seconds"], style, aside, is_joined)
         for place, low, high in zip(x, rows["min_seconds"], rows["max_seconds"]):
             whisker = {"color": style["color"], "linewidth": 0.8, "alpha": 0.6}
-            _draw_series(axes, pd.Series([place] * 2), pd.Series([low, high]), whisker, aside, True)
+            draw_series(axes, pd.Series([place] * 2), pd.Series([low, high]), whisker, aside)
         if not rows[list(_FAILURES)].to_numpy().any():
             continue
         # Each solver that fails somewhere has a lane above the data.
@@ -120,9 +126,8 @@ def _draw_labels(axes: Any, summary: pd.DataFrame, name: str, palette: Palette) 
     places, is_joined = _positions(axes, summary[name], name), pd.api.types.is_numeric_dtype(summary[name])
     for solver, rows in summary.groupby("solver", sort=False):
         settled = rows["mean_all_settled"].where(rows["mean_all_settled"] > 0)
-        _draw_series(
-            axes, rows[name].map(places), settled, palette[solver], _aside(axes, palette, solver), is_joined
-        )
+        aside = set_aside(axes, palette, solver, is_joined)
+        draw_series(axes, rows[name].map(places), settled, palette[solver], aside, is_joined)
     if name == "side":
         _show_turns(axes, summary, name, places)
     log_scale(axes, summary["mean_all_settled"])
@@ -171,6 +176,6 @@ def draw_experiment(results: Results, folder: Path) -> None:
         ]
         if notes:
             notes.append(Line2D([], [], color="grey", label="last point solved", **_RING))
-        add_legend(figure, palette.handles() + notes)
+        add_legend(figure, palette.handles() + notes, ASIDE_NOTE)
         mixed = " (timed on several CPU models)" if results.runs["cpu"].nunique() > 1 else ""
         figure.suptitle(plain(results.title + mixed, 80), fontsize=10)
