@@ -174,7 +174,9 @@ def test_notes_on_the_model(tmp_path):
         "0,3",
     )
     assert "--corners priced" in route_json(*river)["notes"][0]
-    assert route_json(*river, "--corners", "priced")["cost"] > 10_000
+    # Two straight steps through a river cell cost less than the priced diagonal past it, at 14,142.
+    priced = route_json(*river, "--corners", "priced", "--turn-weight", "0")
+    assert priced["cost"] == pytest.approx(2 * 10 * (1 + 1000) / 2 + 2 * 200**0.5)
 
 
 @pytest.mark.parametrize(
