@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -144,6 +145,16 @@ def test_no_job_runs_beside_one_that_is_alone():
     assert order == ["beside", "alone", "later"]
 
 
+def test_a_repeat_ends_before_the_next_begins_though_no_instance_is_made_yet(checkout):
+    saved(
+        checkout / "config/experiments/tiny.yaml",
+        "family: erdos_renyi\nsweep: {nodes: [12, 13]}\nsolvers: [aqD, aqD+]\nrepeats: 3",
+    )
+    said = snakemake(checkout, RUNS, "--printshellcmds", "--cores", "1", "--config", "alone=true")
+    # Not by `timed_at`, which counts whole seconds: a job may take less.
+    assert "".join(re.findall(r'jobs solve .*"repeat": ?(\d)', said)) == "000011112222"
+
+
 def test_repeats_exports_and_two_campaigns_in_another_directory(checkout):
     (work := checkout / "work/config/experiments").mkdir(parents=True)
     solvers = "solvers: [aqD, 'examples.scipy_solver:solve']"
@@ -152,9 +163,9 @@ def test_repeats_exports_and_two_campaigns_in_another_directory(checkout):
         f"family: terrain\nparams: {{side: 6, land_cover: true}}\n{solvers}\nrepeats: 3\ntitle: $\\x$ _a_",
     )
     there = "--directory", checkout / "work"
-    snakemake(checkout, RUNS, "figures/quick/tiny.png", "export", *there, "--cores", "1")
-    runs = pd.read_csv(checkout / "work" / RUNS).sort_values("timed_at", kind="stable")
-    assert runs["repeat"].tolist() == [0, 0, 1, 1, 2, 2] and runs["bends"].notna().all()
+    snakemake(checkout, RUNS, "figures/quick/tiny.png", "export", *there)
+    runs = pd.read_csv(checkout / "work" / RUNS)
+    assert sorted(runs["repeat"]) == [0, 0, 1, 1, 2, 2] and runs["bends"].notna().all()
     assert next(checkout.glob("work/exports/quick/tiny/*/0.txt")).read_text().startswith("p aqsp 1 36 220 ")
     shutil.copytree(checkout / "work/results/quick", old := checkout / "work/results/old")
     runs.assign(seconds=2 * runs["seconds"], labels_settled=runs["labels_settled"] + 1).to_csv(

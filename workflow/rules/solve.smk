@@ -3,6 +3,7 @@ rule generate:
         "instances/{instance}.npz",
     log:
         "logs/instances/{instance}.log",
+    priority: 10**11  # before any solve, as `shuffled` orders only jobs whose instances exist
     conda:
         "../../environment.yml"
     resources:
