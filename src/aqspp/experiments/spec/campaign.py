@@ -122,7 +122,7 @@ class Campaign:
             advice = f"put these in the folder that AQSPP_PUBLIC_DATA names: {where}"
             if self.config.experiments not in ("all", ["all"]):
                 raise InputError(f"{experiment.id} lacks its data; {advice}")
-            self.notes.append(f"{experiment.id} is left out; to run it, {advice}")
+            self.notes.append(f"{experiment.id} is not timed; to time it, {advice}")
             return False
         for name, file in experiment.public_data.items():
             if located(name).is_file() and file_digest(name) != file["sha256"]:
