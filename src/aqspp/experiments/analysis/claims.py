@@ -110,12 +110,16 @@ def measure(results: Results, check: dict[str, Any]) -> Measured:
     return paired_ratio(ours, theirs, results.instance, np.std if kind == "spread" else np.mean)
 
 
-def _name(check: dict[str, Any], axis: str) -> str:
+def _name(check: dict[str, Any], axis: str, reading: str) -> str:
     of, over, at = check["of"], check["over"], check["at"]
     where = (
         {"all": "", "largest": ", largest size"}.get(at)
         if isinstance(at, str)
-        else "".join(f", {key} {value}" for key, value in at.items() if key != "case")
+        else "".join(
+            f", {key} {value}"
+            for key, value in at.items()
+            if key != "case" and not {key, str(value)} <= set(reading.split())
+        )
     )
     return {
         "time": f"time, {of} / {over}",
@@ -131,12 +135,12 @@ def _number(value: float) -> str:
     return "" if not math.isfinite(value) else f"{value:.2e}" if value >= 1e6 else figures3(value)
 
 
-def _judge(results: Results, check: dict[str, Any]) -> Figure:
+def _judge(results: Results, check: dict[str, Any], reading: str) -> Figure:
     low, high = check["paper"] if isinstance(check["paper"], list) else (check["paper"],) * 2
     found, is_size = measure(results, check), check["measure"] == "reach" and not check["over"]
     kind = "share" if check["measure"] in ("phase", "solved") else "size" if is_size else "ratio"
     judged = verdict(found, low, high, kind) if results.about["is_full_scale"] else NOT_MEASURED
-    return Figure(_name(check, results.swept[0]), kind, (low, high), found, judged)
+    return Figure(_name(check, results.swept[0], reading), kind, (low, high), found, judged)
 
 
 def readings_of(experiments: list[Results]) -> list[Reading]:
@@ -147,7 +151,7 @@ def readings_of(experiments: list[Results]) -> list[Reading]:
             claim.get("reading") or "",
             claim["says"],
             results,
-            [_judge(results, check) for check in claim["checks"]],
+            [_judge(results, check, claim.get("reading") or "") for check in claim["checks"]],
         )
         for results in experiments
         for claim in results.about.get("claims", [])
