@@ -137,7 +137,7 @@ def batch_minutes(wildcards):
 def shuffled(wildcards, input, attempt):
     """An order that mixes the solvers, so that a drift in the machine's speed favours none.
 
-    Each repeat of an experiment ends before the next begins.
+    An experiment's earlier repeats start first.
     """
     rank = len(campaign.timed) - campaign.timed.index(wildcards.experiment)
     later_repeats = campaign.experiments[wildcards.experiment].repeats - batch_of(wildcards)[0].repeat
