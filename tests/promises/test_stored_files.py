@@ -1,5 +1,9 @@
-"""format1/ holds configs, instances and results just as release 005eba7 wrote them. Never write them anew."""
+"""Configs, instances and results just as a release wrote them. Never write them anew.
 
+format1/ is from release 005eba7, and format1-repeats/ from 28c165c.
+"""
+
+import re
 import shutil
 from pathlib import Path
 
@@ -7,44 +11,56 @@ import pandas as pd
 import pytest
 from checkouts import copy_workflow, snakemake
 
-STORED = Path(__file__).parent / "format1"
-EXPERIMENTS = ["dense", "hills", "listed", "sparse"]
+
+@pytest.fixture(params=["format1", "format1-repeats"])
+def stored(request):
+    return Path(__file__).parent / request.param
 
 
 @pytest.fixture
-def checkout(tmp_path):
-    return shutil.copytree(STORED, copy_workflow(tmp_path), dirs_exist_ok=True)
+def experiments(stored):
+    return sorted(path.stem for path in stored.glob("config/experiments/*.yaml"))
 
 
-def test_stored_results_redraw_whole(checkout):
+@pytest.fixture
+def checkout(stored, tmp_path):
+    return shutil.copytree(stored, copy_workflow(tmp_path), dirs_exist_ok=True)
+
+
+def judged_rows(root):
+    return re.findall(r"^\| [PR]1 \|.*", (root / "results/old/claims.md").read_text(), re.MULTILINE)
+
+
+def test_stored_results_redraw_whole(stored, experiments, checkout):
     for summary in checkout.glob("results/old/*/summary.csv"):
         summary.unlink()
     (checkout / "results/old/claims.md").unlink()
     snakemake(checkout, "figures")
-    for name in EXPERIMENTS:
-        old, new = (pd.read_csv(root / f"results/old/{name}/summary.csv") for root in (STORED, checkout))
+    for name in experiments:
+        old, new = (pd.read_csv(root / f"results/old/{name}/summary.csv") for root in (stored, checkout))
         pd.testing.assert_frame_equal(new[list(old)], old)
         assert (checkout / f"figures/old/{name}.png").exists()
-    assert (checkout / "results/old/claims.md").read_text().count("| P1 |") == 7
-    assert (checkout / "figures/old/route-map.png").exists()
+    assert len(judged_rows(checkout)) == len(judged_rows(stored)) > 3
+    assert (checkout / "figures/old/route-map.png").exists() == (stored / "results/old/maps.npz").exists()
 
 
-def test_stored_configs_and_instances_give_the_stored_costs(checkout):
+def test_stored_configs_and_instances_give_the_stored_costs(stored, experiments, checkout):
     settings = "--config", "scale=paper", "campaign=new", "alone=false", "replace=false"
-    assert "minutes" in snakemake(checkout, "plan", *settings, "experiments=dense,hills")
-    snakemake(checkout, *(f"results/new/{name}/runs.csv" for name in EXPERIMENTS), *settings)
+    assert "minutes" in snakemake(checkout, "plan", *settings, f"experiments={','.join(experiments[:2])}")
+    snakemake(checkout, *(f"results/new/{name}/runs.csv" for name in experiments), *settings)
     instances = [
         sorted(path.relative_to(root) for path in root.glob("instances/**/*.npz"))
-        for root in (STORED, checkout)
+        for root in (stored, checkout)
     ]
     assert instances[0] == instances[1]
-    assert all((STORED / path).read_bytes() == (checkout / path).read_bytes() for path in instances[0])
-    for name in EXPERIMENTS:
-        old = pd.read_csv(STORED / f"results/old/{name}/runs.csv")
+    assert all((stored / path).read_bytes() == (checkout / path).read_bytes() for path in instances[0])
+    for name in experiments:
+        old = pd.read_csv(stored / f"results/old/{name}/runs.csv")
         new = pd.read_csv(checkout / f"results/new/{name}/runs.csv")
         assert set(old) <= set(new)
         same = ["solver", "replicate", "status", "cost", "seed", "node_count", "arc_count", "turn_count"]
+        same += [column for column in ("repeat", "case", "bends") if column in old]
         pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-9)
-        counted = old["solver"].isin(["Lin", "aqD", "aqA*", "aqD+", "aqA*+"])
+        counted = old["solver"].isin(["Lin", "aqD", "aqA*", "aqD+", "aqA*+", "Lin-end", "aqD-end"])
         counters = ["labels_settled", "nodes_settled", "turns_scanned"]
         pd.testing.assert_frame_equal(new.loc[counted, counters], old.loc[counted, counters])
