@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.faces.route import list_turns
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import turn_pairs
-from aqspp.problem.route import list_turns
 from examples import scipy_solver
 
 

@@ -10,10 +10,10 @@ import numpy as np
 import aqspp
 from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.running.instances import random_network
+from aqspp.faces.face import Problem, core_of
 from aqspp.formats.raster.sample import jacksboro, mirrored_window
 from aqspp.problem.core import Core
-from aqspp.problem.face import Problem, core_of
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain.core import TerrainCore
 from benchmarks import measuring, raster_peers, terrain
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import Rows, require_same, seconds_text, solve_all, terrain_of, timed

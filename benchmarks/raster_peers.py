@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain.core import TerrainCore
 from benchmarks.measuring import Pair, side_by_side, timed
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.geo.placed_network import PlacedNetworkCore
-from aqspp.problem.route import list_turns
+from aqspp.faces.route import list_turns
+from aqspp.geo.network_map import PlacedNetworkCore
 from benchmarks.measuring import side_by_side, timed
 
 

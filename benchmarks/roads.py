@@ -13,9 +13,9 @@ import numpy as np
 import aqspp
 from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.running.capped import Cap, run_capped
-from aqspp.geo.placed_network import PlacedNetworkCore
+from aqspp.faces.face import core_of
+from aqspp.geo.network_map import PlacedNetworkCore
 from aqspp.memory import MB
-from aqspp.problem.face import core_of
 from benchmarks import road_peers
 from benchmarks.measuring import Rows, public_file, require_same, seconds_text, side_by_side, timed
 

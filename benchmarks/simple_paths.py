@@ -6,8 +6,8 @@ import numpy as np
 
 import aqspp
 from aqspp.experiments.running.instances import miniature, random_network
+from aqspp.faces.face import Problem, core_of
 from aqspp.problem.core import Core
-from aqspp.problem.face import Problem, core_of
 from aqspp.solvers.simple.relaxations import load_every_stage
 from benchmarks import measuring
 from benchmarks.measuring import Rows, timed

@@ -9,7 +9,7 @@ import pandas as pd
 import aqspp
 from aqspp.experiments.running.instances import random_network
 from aqspp.experiments.running.random_graphs import erdos_renyi
-from aqspp.problem.face import core_of
+from aqspp.faces.face import core_of
 from aqspp.solvers.names import PAPER_SOLVERS
 from benchmarks import measuring
 from benchmarks.line_graphs import LineGraphs

@@ -9,8 +9,8 @@ import numpy as np
 
 import aqspp
 from aqspp.experiments.analysis.tables import figures3
+from aqspp.faces.face import core_of
 from aqspp.formats.raster.sample import jacksboro, land_cover, mirrored_window
-from aqspp.problem.face import core_of
 from benchmarks import measuring
 from benchmarks.measuring import (
     Pair,

@@ -11,8 +11,8 @@ from oracles import INF
 from shell import run, saved
 
 import aqspp
+from aqspp.faces.face import core_of
 from aqspp.memory import group_limit
-from aqspp.problem.face import core_of
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_a_damaged_kernel_is_compiled_again(tmp_path):
 
 
 def test_an_internal_error_is_not_taken_for_no_route(tmp_path, monkeypatch):
-    monkeypatch.setattr("aqspp.solvers.query.make_route", None)
+    monkeypatch.setattr("aqspp.queries.solve.make_route", None)
     result = run("route", saved(tmp_path / "a.csv", "u,v,cost\n1,2,1\n"), "--from", 1, "--to", 2, "--json")
     assert result.exit_code == 70 and "internal_error" in result.stdout
 

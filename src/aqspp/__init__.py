@@ -6,21 +6,21 @@ from typing import TYPE_CHECKING, Any
 from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError
 
 if TYPE_CHECKING:
+    from aqspp.faces.network import Network
+    from aqspp.faces.place import Place
+    from aqspp.faces.route import Route
+    from aqspp.faces.terrain import Terrain
     from aqspp.formats.network_file import write_network
     from aqspp.formats.raster.terrain import read_terrain
     from aqspp.formats.reading import read_network
     from aqspp.formats.table.graph_libraries import to_network
     from aqspp.formats.writing import write_route
-    from aqspp.problem.network import Network
-    from aqspp.problem.place import Place
-    from aqspp.problem.route import Route
-    from aqspp.problem.terrain import Terrain
-    from aqspp.solvers.alternatives import alternatives
-    from aqspp.solvers.corridor import corridor
-    from aqspp.solvers.costs import costs_from
-    from aqspp.solvers.hierarchy.preparing import prepare
-    from aqspp.solvers.matrix import cost_matrix
-    from aqspp.solvers.query import solve
+    from aqspp.queries.alternatives import alternatives
+    from aqspp.queries.corridor import corridor
+    from aqspp.queries.costs import costs_from
+    from aqspp.queries.matrix import cost_matrix
+    from aqspp.queries.preparing import prepare
+    from aqspp.queries.solve import solve
 
 __version__ = "0.1.0"
 __all__ = [
@@ -47,19 +47,19 @@ __all__ = [
 
 # Loaded on first use, so that `aqspp --help` and the Snakefile do not wait for Numba.
 _HOMES = {
-    "Network": "problem.network",
-    "Route": "problem.route",
-    "Terrain": "problem.terrain",
-    "alternatives": "solvers.alternatives",
-    "corridor": "solvers.corridor",
-    "cost_matrix": "solvers.matrix",
-    "Place": "problem.place",
-    "prepare": "solvers.hierarchy.preparing",
+    "Network": "faces.network",
+    "Route": "faces.route",
+    "Terrain": "faces.terrain",
+    "alternatives": "queries.alternatives",
+    "corridor": "queries.corridor",
+    "cost_matrix": "queries.matrix",
+    "Place": "faces.place",
+    "prepare": "queries.preparing",
     "write_network": "formats.network_file",
-    "costs_from": "solvers.costs",
+    "costs_from": "queries.costs",
     "read_network": "formats.reading",
     "read_terrain": "formats.raster.terrain",
-    "solve": "solvers.query",
+    "solve": "queries.solve",
     "to_network": "formats.table.graph_libraries",
     "write_route": "formats.writing",
 }

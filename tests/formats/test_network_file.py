@@ -16,7 +16,7 @@ from shell import refusal, route_json, run, saved
 from strategies import random_case, seeded
 
 import aqspp
-from aqspp.problem.face import core_of
+from aqspp.faces.face import core_of
 from aqspp.solvers.hierarchy.index import prepared_index
 
 

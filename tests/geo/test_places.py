@@ -15,8 +15,8 @@ from shell import route_json, run, saved
 from strategies import seeded
 
 import aqspp
-from aqspp.geo.placed_network import PlacedNetwork, PlacedNetworkCore
-from aqspp.problem.face import core_of, face_on
+from aqspp.faces.face import core_of, face_on
+from aqspp.geo.network_map import PlacedNetwork, PlacedNetworkCore
 
 SECONDS = 111.3195 / (30 / 3.6)
 

@@ -21,7 +21,7 @@ _Output = Annotated[
 
 def _check_output(core: "Core", output: Path | None, is_shown: bool) -> None:
     from aqspp.formats.cost_files import require_cost_file
-    from aqspp.problem.terrain_core import TerrainCore
+    from aqspp.problem.terrain.core import TerrainCore
 
     if output:
         require_cost_file(core, output)
@@ -34,7 +34,7 @@ def _put(
 ) -> None:
     from aqspp.formats.cost_files import cost_columns, cost_table, write_costs
     from aqspp.formats.writing import json_text
-    from aqspp.problem.terrain_core import TerrainCore
+    from aqspp.problem.terrain.core import TerrainCore
 
     if output:
         write_costs(core, costs, output)
@@ -65,7 +65,7 @@ def costs(
         given = given_stops("source", "--from", sources, from_cell, origins)
         inputs.check_outputs(output, others=(origins,))
         with progress():
-            from aqspp.solvers.costs import costs_from, joined_sources
+            from aqspp.queries.costs import costs_from, joined_sources
 
             problem, core, (starts,) = inputs.read(given)
             _check_output(core, output, as_json)
@@ -96,8 +96,8 @@ def corridor(
         require_picture(plot)
         inputs.check_outputs(output, plot)
         with progress():
-            from aqspp.solvers import corridor as corridors
-            from aqspp.solvers.query import solve, stops_of
+            from aqspp.queries import corridor as corridors
+            from aqspp.queries.solve import solve, stops_of
 
             problem, core, (starts, ends) = inputs.read(*given)
             _check_output(core, output, as_json or bool(plot))

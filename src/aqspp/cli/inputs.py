@@ -16,8 +16,8 @@ from aqspp.cli.terminal import say
 from aqspp.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.faces.face import Problem
     from aqspp.problem.core import Core
-    from aqspp.problem.face import Problem
 
 _NETWORKS, _FILES, _MODEL = "Networks", "Terrain: files", "Terrain: the model"
 Text = str | None
@@ -129,8 +129,8 @@ class Inputs:
 
     def read(self, *stops: Stops) -> tuple["Problem[Core]", "Core", list[list[Any]]]:
         """The problem, and where on it each group of stops is. Also say the reader's notes."""
+        from aqspp.faces.face import core_of
         from aqspp.formats.reading import read_problem
-        from aqspp.problem.face import core_of
 
         if not (self.files or self.friction):
             raise InputError("name a FILE to route on; `aqspp demo` needs none")

@@ -32,7 +32,7 @@ def solve(task: str, output: str, *instances: str) -> None:
 def export(task: str, instance: str, output: str) -> None:
     from aqspp.experiments.running.commands import write_plain
     from aqspp.experiments.running.instances import load
-    from aqspp.problem.face import core_of
+    from aqspp.faces.face import core_of
 
     batch = Batch(**json.loads(task))
     query = load(batch.family, batch.params, Path(instance))

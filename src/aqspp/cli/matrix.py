@@ -39,7 +39,7 @@ def matrix(
         inputs.check_outputs(output, others=(origins, destinations))
         with progress() as stage:
             from aqspp.formats.writing import csv_text, json_text
-            from aqspp.solvers.matrix import matrix_and_moves
+            from aqspp.queries.matrix import matrix_and_moves
 
             _, core, (starts, ends) = inputs.read(rows, columns)
             stage(f"searching from {len(starts):,} sources")

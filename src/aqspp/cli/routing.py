@@ -14,8 +14,8 @@ from aqspp.errors import InputError
 from aqspp.solvers.names import solver_name
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.faces.route import Route
     from aqspp.problem.core import Core
-    from aqspp.problem.route import Route
 
 
 def _summary(core: "Core", route: "Route", moves: str = "") -> str:
@@ -108,8 +108,8 @@ def route(
         with progress() as stage:
             from aqspp.formats import writing
             from aqspp.geo.route_measures import trace_of
-            from aqspp.solvers.alternatives import STRETCH, alternatives
-            from aqspp.solvers.query import solve, stops_of
+            from aqspp.queries.alternatives import STRETCH, alternatives
+            from aqspp.queries.solve import solve, stops_of
 
             stage("reading")
             problem, core, (starts, waypoints, ends) = inputs.read(*given)
@@ -171,8 +171,8 @@ def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("
         Inputs().check_outputs(plot)
         with progress():
             from aqspp import Terrain, solve
+            from aqspp.faces.face import core_of
             from aqspp.formats.raster.sample import SETTINGS, jacksboro
-            from aqspp.problem.face import core_of
 
             terrain = Terrain(jacksboro(), **SETTINGS["rugged"])
             found = solve(terrain, (250, 70), (110, 330))

@@ -38,7 +38,7 @@ class Stops(NamedTuple):
 
     def on(self, core: "Core", lonlat: bool) -> list[Any]:
         from aqspp.geo.endpoints import locate
-        from aqspp.problem.terrain_core import TerrainCore
+        from aqspp.problem.terrain.core import TerrainCore
 
         if self.are_cells and not isinstance(core, TerrainCore):
             raise InputError(f"{self.flag}-cell applies only to a raster; use {self.flag}")
@@ -88,8 +88,8 @@ def cells_of(stops: tuple[Stops, ...], file: "Placement", lonlat: bool) -> list[
 
 def heading_for(core: "Core", text: str | None) -> Any:
     """A bearing on terrain and maps, and otherwise an arc's id."""
-    from aqspp.geo.roads import RoadCore
-    from aqspp.problem.terrain_core import TerrainCore
+    from aqspp.geo.road_map import RoadCore
+    from aqspp.problem.terrain.core import TerrainCore
 
     if text is None or not (isinstance(core, TerrainCore | RoadCore)):
         return text
@@ -101,8 +101,8 @@ def heading_for(core: "Core", text: str | None) -> Any:
 
 def describe_moves(core: "Core", names: list[str], stops: Any) -> str:
     """How far each point moved to reach the network; empty if no stop is a point."""
-    from aqspp.geo.placed_network import PlacedNetworkCore
-    from aqspp.problem.place import Place
+    from aqspp.faces.place import Place
+    from aqspp.geo.network_map import PlacedNetworkCore
 
     scale = core.metres_a_unit if isinstance(core, PlacedNetworkCore) else None
     moves = [(stop.moved, name) for name, stop in zip(names, stops) if isinstance(stop, Place)]
@@ -123,8 +123,8 @@ def remarks(**lists: Any) -> dict[str, Any]:
 def report_moves(core: "Core", group: Stops, stops: list[Any]) -> list[Any]:
     """Say how far the points moved, and return a record for each stop: None for a node."""
     from aqspp.cli.terminal import say
+    from aqspp.faces.place import Place
     from aqspp.formats.writing import place_record
-    from aqspp.problem.place import Place
 
     if moves := describe_moves(core, group.names, stops):
         say(f"{group.role}s moved: {moves}")

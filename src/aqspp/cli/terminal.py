@@ -27,7 +27,7 @@ def say(text: str) -> None:
 def progress() -> Iterator[Callable[[str], None]]:
     """Yield a function that names the stage. Only a terminal shows it."""
     from aqspp.kernels.cache import compile_listeners
-    from aqspp.solvers.effort import progress_listeners
+    from aqspp.solvers.meter import progress_listeners
 
     def announce_compiling() -> None:
         compile_listeners.clear()

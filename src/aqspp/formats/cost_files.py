@@ -10,8 +10,8 @@ from aqspp.files import replacing, write_text
 from aqspp.formats.raster.files import write_geotiff
 from aqspp.formats.writing import csv_text, feature_collection, require_writable
 from aqspp.geo.coordinates import WGS84, convert, wrapped
-from aqspp.geo.placed_network import PlacedNetworkCore
-from aqspp.geo.placed_terrain import PlacedTerrainCore
+from aqspp.geo.network_map import PlacedNetworkCore
+from aqspp.geo.terrain_map import PlacedTerrainCore
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.core import Core
 

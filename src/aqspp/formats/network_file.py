@@ -15,22 +15,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
+from aqspp.faces.face import core_of
+from aqspp.faces.network import Network
+from aqspp.faces.route import list_turns
 from aqspp.files import replacing
 from aqspp.formats.kinds import SAVED_MARK
 from aqspp.formats.text import require_file
 from aqspp.geo.coordinates import as_crs, is_wgs84
 from aqspp.geo.lines import Shapes
-from aqspp.geo.placed_network import PlacedNetworkCore
-from aqspp.geo.roads import RoadCore
+from aqspp.geo.network_map import PlacedNetworkCore
+from aqspp.geo.road_map import RoadCore
 from aqspp.kernels.arrays import Ints
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import LARGEST_COST
-from aqspp.problem.face import core_of
 from aqspp.problem.graphs import arcs_in_order
-from aqspp.problem.ids import Ids
-from aqspp.problem.network import Network
-from aqspp.problem.network_core import NetworkCore
-from aqspp.problem.route import list_turns
+from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.network.ids import Ids
 from aqspp.problem.turns import ListedTurns
 from aqspp.solvers.hierarchy.index import Hierarchy, attach, is_sound, prepared_index
 from aqspp.solvers.network.chains import chains_of

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from aqspp.errors import InputError
+from aqspp.faces.face import face_on
 from aqspp.formats.kinds import DIMACS, GRAPHML, OSM, RASTER, SAVED, TABLE, kind_of
 from aqspp.formats.text import Decoding
-from aqspp.geo.placed_network import PlacedNetwork, PlacedNetworkCore
-from aqspp.geo.placed_terrain import PlacedTerrain
-from aqspp.problem.face import face_on
-from aqspp.problem.terrain_model import TerrainModel
+from aqspp.geo.network_map import PlacedNetwork, PlacedNetworkCore
+from aqspp.geo.terrain_map import PlacedTerrain
+from aqspp.problem.terrain.model import TerrainModel
 
 _ON_ARCS = "turns", "u_turn_cost", "turn_weight", "undirected", "crs", "encoding"
 _OPTIONS = {

@@ -17,15 +17,15 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
+from aqspp.faces.face import Problem, core_of
+from aqspp.faces.place import Place
+from aqspp.faces.route import Route, course_of
 from aqspp.files import replacing, write_text
 from aqspp.geo.coordinates import parse_crs, wrapped
 from aqspp.geo.route_measures import Trace, corner_vertices, crs_of, has_points, is_on_earth, trace_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
-from aqspp.problem.face import Problem, core_of
-from aqspp.problem.place import Place
-from aqspp.problem.route import Route, course_of
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain.core import TerrainCore
 
 _ENDINGS = (".geojson", ".json", ".gpkg", ".gpx", ".csv")
 Line = tuple[Route, Trace, Ints]  # and the vertices to write

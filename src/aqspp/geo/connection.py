@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.problem.network_core import NetworkCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.network.core import NetworkCore
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.network.chains import merged_line_graph
 
 

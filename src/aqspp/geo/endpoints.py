@@ -5,9 +5,9 @@ from typing import Any
 
 from aqspp.errors import InputError
 from aqspp.geo.coordinates import WGS84, convert
-from aqspp.geo.placed_network import PlacedNetworkCore
-from aqspp.geo.placed_terrain import PlacedTerrainCore
+from aqspp.geo.network_map import PlacedNetworkCore
 from aqspp.geo.route_measures import has_points
+from aqspp.geo.terrain_map import PlacedTerrainCore
 from aqspp.problem.core import Core
 
 

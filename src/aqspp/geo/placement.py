@@ -9,7 +9,7 @@ from aqspp.errors import InputError
 from aqspp.geo.coordinates import WGS84, convert, describe_bounds, metres_a_degree
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.arrays import as_number
-from aqspp.problem.terrain_model import Cell
+from aqspp.problem.terrain.model import Cell
 
 #: A projection's lengths are taken at their word within this share.
 _TOLERANCE = 0.005

@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aqspp.faces.route import Course, Route, course_of
 from aqspp.geo.coordinates import WGS84, convert, offsets
-from aqspp.geo.placed_network import PlacedNetworkCore
-from aqspp.geo.placed_terrain import LandCover, PlacedTerrainCore
+from aqspp.geo.network_map import PlacedNetworkCore
+from aqspp.geo.terrain_map import LandCover, PlacedTerrainCore
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import concatenated_ranges
 from aqspp.problem.core import Core
-from aqspp.problem.geometry import deflection
-from aqspp.problem.route import Course, Route, course_of
-from aqspp.problem.steps import FAR, NEAR, PIECES, SHARES
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.problem.terrain_model import LEAST_BEND
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.geometry import deflection
+from aqspp.problem.terrain.model import LEAST_BEND
+from aqspp.problem.terrain.steps import FAR, NEAR, PIECES, SHARES
 
 #: On a network a lesser bend is the road's shape, and no turn.
 _LEAST_ROAD_TURN = math.radians(30)

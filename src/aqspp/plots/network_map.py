@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from aqspp.geo.placed_network import PlacedNetworkCore
+from aqspp.faces.route import Route, course_of
+from aqspp.geo.network_map import PlacedNetworkCore
 from aqspp.geo.route_measures import trace_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.plots.overlays import BANDS, band_handles, bands_of, draw_lines, label_axes
 from aqspp.plots.style import plain
-from aqspp.problem.network_core import NetworkCore
-from aqspp.problem.route import Route, course_of
+from aqspp.problem.network.core import NetworkCore
 
 _MOST_SKETCHED = 60  # nodes beside the route
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Patch
 
+from aqspp.faces.route import Route
 from aqspp.geo.coordinates import is_in_degrees
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.plots.style import BLUE, ORANGE, PINK, RED, SKY
-from aqspp.problem.route import Route
 
 _COLOURS = RED, BLUE, ORANGE, PINK, SKY, "black"
 BANDS = {0.01: "#3f007d", 0.05: "#807dba", 0.10: "#c6c0e4"}

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from aqspp.geo.placed_network import PlacedNetworkCore
+from aqspp.faces.route import Route
+from aqspp.geo.network_map import PlacedNetworkCore
 from aqspp.kernels.arrays import Floats
 from aqspp.plots.network_map import draw_network
 from aqspp.plots.style import add_legend, drawing
 from aqspp.plots.terrain_map import draw_terrain
 from aqspp.problem.core import Core
-from aqspp.problem.route import Route
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain.core import TerrainCore
 
 
 def draw_routes(core: Core, routes: list[Route], path: Path, corridor: Floats | None = None) -> None:

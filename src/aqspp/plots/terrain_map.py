@@ -8,14 +8,14 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgb
 from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
-from aqspp.geo.placed_terrain import PlacedTerrainCore
+from aqspp.faces.route import Route, course_of
 from aqspp.geo.route_measures import trace_of
+from aqspp.geo.terrain_map import PlacedTerrainCore
 from aqspp.kernels.arrays import Floats
 from aqspp.plots.overlays import BANDS, band_handles, bands_of, draw_lines, label_axes, route_style
 from aqspp.plots.relief import BARRIER, shaded
 from aqspp.plots.style import plain
-from aqspp.problem.route import Route, course_of
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain.core import TerrainCore
 
 _MOST_PIXELS = 1400
 _MOST_CLASSES = 12  # in the key

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError
+from aqspp.faces.place import Place, Spot, Stop
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import Pinned, kernel
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import LARGEST_COST
 from aqspp.problem.graphs import Graph
-from aqspp.problem.place import Place, Spot, Stop
 from aqspp.problem.turns import Table, Turns
 
 #: Turns that a kernel scans before it returns to Python, where Ctrl-C and limits can act.

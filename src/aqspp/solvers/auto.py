@@ -3,17 +3,17 @@
 import math
 
 from aqspp.problem.core import Core
-from aqspp.problem.network_core import NetworkCore
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.solvers.hierarchy.index import prepared_index
 from aqspp.solvers.hierarchy.routes import search_hierarchy
 from aqspp.solvers.leg import Leg, Walk
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.network.bellman_ford import search_negative
 from aqspp.solvers.network.bidirectional import MOST_EXITS, load_growth, search_both_ways, search_one_exit
 from aqspp.solvers.network.chain_search import Merged, search_chains
-from aqspp.solvers.stops import plan_legs
 from aqspp.solvers.terrain.search import search_both_ends, search_terrain
+from aqspp.solvers.waypoints import plan_legs
 
 #: Up to this many turns an arc, the merged line graph takes little more memory than the network.
 _SPARSE = 6

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aqspp.faces.route import added_up
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.problem.core import Core
-from aqspp.problem.route import added_up
-from aqspp.solvers.effort import Effort
+from aqspp.solvers.meter import Effort
 
 NO_PARENT = NO_NODE = -1
 NO_ARCS = np.empty(0, np.int64)

@@ -43,7 +43,7 @@ def load_solver(name: str) -> Any:
 def solver_digest(name: str) -> str:
     """Of all the code that a timed query runs."""
     homes = [_HOMES[name][0], *([_HOMES["auto"][0]] if name == SIMPLE else [])]
-    return source_digest("aqspp.solvers.query", "aqspp.problem.network", "aqspp.problem.terrain", *homes)
+    return source_digest("aqspp.queries.solve", "aqspp.faces.network", "aqspp.faces.terrain", *homes)
 
 
 def plain_spelling(name: str) -> str:

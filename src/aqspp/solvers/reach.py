@@ -11,7 +11,7 @@ from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import BackwardTurns, Turns
-from aqspp.solvers.effort import Effort
+from aqspp.solvers.meter import Effort
 
 Mask = NDArray[np.bool_]
 

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.patches import Rectangle
 
 from aqspp.plots.style import BLUE, ORANGE, RED, drawing, pdf_and_png
-from aqspp.problem.steps import FIRST_KNIGHT, STEPS
+from aqspp.problem.terrain.steps import FIRST_KNIGHT, STEPS
 
 
 def _arrow(axes: Any, start: Any, end: Any, colour: str, gap: float, **look: Any) -> None:

@@ -5,17 +5,17 @@ from pathlib import Path
 import numpy as np
 
 from aqspp.experiments.spec.tasks import RESULT_FORMAT
+from aqspp.faces.face import core_of
+from aqspp.faces.terrain import Terrain
 from aqspp.files import replacing
 from aqspp.formats.raster.sample import SETTINGS, jacksboro
-from aqspp.problem.face import core_of
-from aqspp.problem.terrain import Terrain
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.queries.solve import solve
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.paper.aqastar import search_backward
 from aqspp.solvers.paper.aqd import NO_BOUND, ArcSearch
-from aqspp.solvers.query import solve
-from aqspp.solvers.stops import plan_legs
 from aqspp.solvers.terrain.search import sweeps_at_both_ends
+from aqspp.solvers.waypoints import plan_legs
 
 SOURCE, TARGET = (250, 70), (110, 330)
 

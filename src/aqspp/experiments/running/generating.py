@@ -35,11 +35,11 @@ def _terrain(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
 
 def _file(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
     from aqspp.experiments.running.instances import read_file
+    from aqspp.faces.face import core_of
+    from aqspp.faces.place import Place
     from aqspp.geo.endpoints import locate
-    from aqspp.geo.placed_network import PlacedNetworkCore
-    from aqspp.problem.face import core_of
-    from aqspp.problem.place import Place
-    from aqspp.solvers.costs import costs_from
+    from aqspp.geo.network_map import PlacedNetworkCore
+    from aqspp.queries.costs import costs_from
 
     problem = read_file(params)
     core = core_of(problem)

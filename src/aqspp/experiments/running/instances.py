@@ -10,14 +10,14 @@ from aqspp.experiments.running.random_graphs import Topology, seed_of
 from aqspp.experiments.spec.data_files import files_of, located
 from aqspp.experiments.spec.plugins import call_plugin
 from aqspp.experiments.spec.tasks import INSTANCE_FORMAT, RANDOM_FAMILIES
+from aqspp.faces.face import Problem, core_of, face_on
+from aqspp.faces.network import Network
+from aqspp.faces.terrain import Terrain
 from aqspp.formats.raster import sample
 from aqspp.formats.raster.sample import SETTINGS, mirrored_window
 from aqspp.problem.core import Core
-from aqspp.problem.face import Problem, core_of, face_on
-from aqspp.problem.network import Network
-from aqspp.problem.network_core import NetworkCore
-from aqspp.problem.terrain import Terrain
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.turns import HashedTurns, hashed_uniform
 
 

@@ -20,12 +20,12 @@ from aqspp.experiments.running.reads import Reads
 from aqspp.experiments.running.timed_calls import Row, prepare_call
 from aqspp.experiments.spec.stamps import code_digest, stamp_of
 from aqspp.experiments.spec.tasks import PREPARED, RANDOM_FAMILIES, RESULT_FORMAT, SIMPLE, Batch, is_plugin
+from aqspp.faces.face import core_of
+from aqspp.faces.network import Network
+from aqspp.faces.route import list_turns
 from aqspp.files import write_text
 from aqspp.kernels.cache import kernels_loaded
 from aqspp.memory import MB, kernel_figure
-from aqspp.problem.face import core_of
-from aqspp.problem.network import Network
-from aqspp.problem.route import list_turns
 
 _BEYOND_CACHES_MB = 100
 #: A plug-in may take so many seconds to warm up, and so many time limits more.

@@ -13,15 +13,15 @@ from aqspp.experiments.running import commands
 from aqspp.experiments.running.instances import Query
 from aqspp.experiments.spec.plugins import call_plugin
 from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Batch, is_plugin
+from aqspp.faces.face import core_of
+from aqspp.faces.route import Route, course_of, list_turns
 from aqspp.kernels.arrays import Ints
 from aqspp.kernels.compiling import CALLS_BEFORE_PINNING
 from aqspp.problem import arrays
 from aqspp.problem.core import Core
-from aqspp.problem.face import core_of
-from aqspp.problem.route import Route, course_of, list_turns
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.queries.solve import solve
 from aqspp.solvers.names import TABLE_READERS
-from aqspp.solvers.query import solve
 
 Row = dict[str, Any]
 _NO_ROUTE = {"status": "no_route", "cost": math.inf}
@@ -99,7 +99,7 @@ def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
     if solver in TABLE_READERS:
         core.stored_turns()
     if solver == PREPARED:
-        from aqspp.solvers.hierarchy.preparing import prepare
+        from aqspp.queries.preparing import prepare
 
         network: Any = query.problem
         query = query._replace(problem=prepare(network))

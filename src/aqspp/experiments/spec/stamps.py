@@ -27,7 +27,7 @@ def code_digest(batch: Batch) -> str:
     if is_plugin(batch.solver):
         return short_digest(batch.solver, file_digest(plugin_file(batch.solver)))
     if batch.solver == PREPARED:
-        return short_digest(solver_digest("auto"), source_digest("aqspp.solvers.hierarchy.preparing"))
+        return short_digest(solver_digest("auto"), source_digest("aqspp.queries.preparing"))
     return solver_digest(batch.solver)
 
 
@@ -53,9 +53,9 @@ def stamp_of(batch: Batch) -> str:
     files += sorted(file for pattern in batch.depends for file in glob.glob(pattern, recursive=True))
     data = data_digests(batch.family, batch.params)
     models = (
-        "aqspp.problem.network",
-        "aqspp.problem.terrain",
-        "aqspp.problem.route",
+        "aqspp.faces.network",
+        "aqspp.faces.terrain",
+        "aqspp.faces.route",
         *["aqspp.formats.reading"] * bool(data),
     )
     harness = own_digest(*(_RUNNING + name for name in ("instances", "timed_calls", "solving")))

@@ -13,12 +13,12 @@ from aqspp.formats.osm.extract import Extract, read_extract
 from aqspp.formats.osm.restrictions import Roads, apply_restrictions
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import offsets
-from aqspp.geo.roads import RoadCore
+from aqspp.geo.road_map import RoadCore
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number, as_u_turn_cost
-from aqspp.problem.geometry import deflection
 from aqspp.problem.graphs import turn_pairs
-from aqspp.problem.sequences import Sequences, TurnList
+from aqspp.problem.network.sequences import Sequences, TurnList
+from aqspp.problem.terrain.geometry import deflection
 
 SECONDS_A_RADIAN = 4.0
 _U_TURN_SECONDS = 30.0

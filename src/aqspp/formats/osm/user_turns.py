@@ -7,7 +7,7 @@ from aqspp.formats.osm.restrictions import Path, Relation, Roads, Skipped, named
 from aqspp.formats.table.columns import Columns
 from aqspp.formats.table.turn_tables import path_steps, turn_columns
 from aqspp.formats.text import Decoding
-from aqspp.problem.sequences import Sequences
+from aqspp.problem.network.sequences import Sequences
 
 
 def _id(columns: Columns, row: int, value: Any) -> int:

@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.errors import InputError
+from aqspp.faces.face import face_on
 from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled
 from aqspp.formats.raster.friction import Classes, read_friction
 from aqspp.formats.raster.layers import METRES_IN, Layer, as_paths
 from aqspp.formats.raster.sample import CELL_SIZE
 from aqspp.formats.raster.shapes import Stencil
 from aqspp.geo.coordinates import parse_crs
-from aqspp.geo.placed_terrain import LandCover, PlacedTerrain, PlacedTerrainCore
 from aqspp.geo.placement import Placement, Window
+from aqspp.geo.terrain_map import LandCover, PlacedTerrain, PlacedTerrainCore
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number, as_numbers
-from aqspp.problem.face import face_on
-from aqspp.problem.geometry import as_cell_sizes
-from aqspp.problem.terrain_model import Cell, TerrainModel
+from aqspp.problem.terrain.geometry import as_cell_sizes
+from aqspp.problem.terrain.model import Cell, TerrainModel
 
 Files = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 #: The default turn weight is questioned if a radian costs as much as this many metres of typical ground.

@@ -9,7 +9,7 @@ from aqspp.formats.table.columns import Columns, Layout, plain_heading
 from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import first_repeat, matching_pairs
-from aqspp.problem.sequences import TurnList
+from aqspp.problem.network.sequences import TurnList
 
 _LAYOUT: Layout = {
     "id?": ("id", "arcid", "edgeid", "linkid", "arc", "edge", "gid"),

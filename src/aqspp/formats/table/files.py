@@ -13,7 +13,7 @@ from aqspp.formats.table.network import assemble, with_nodes
 from aqspp.formats.table.osmnx import read_graphml
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
-from aqspp.geo.placed_network import PlacedNetworkCore
+from aqspp.geo.network_map import PlacedNetworkCore
 
 
 def read_arc_file(

@@ -7,13 +7,13 @@ import pandas as pd
 from scipy import sparse
 
 from aqspp.errors import InputError
+from aqspp.faces.face import face_on
 from aqspp.formats.table import osmnx
 from aqspp.formats.table.columns import Columns, frame_columns, object_array
 from aqspp.formats.table.edges import Arcs, arc_layout, arcs_of
 from aqspp.formats.table.network import assemble, with_nodes
 from aqspp.formats.text import Decoding
-from aqspp.geo.placed_network import PlacedNetwork
-from aqspp.problem.face import face_on
+from aqspp.geo.network_map import PlacedNetwork
 
 
 def _costs(values: list[Any], edges: Any, weight: str | None) -> Any:

@@ -15,12 +15,12 @@ from aqspp.formats.table.turn_tables import turn_columns, turns_of
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84, as_crs, check_points, is_in_degrees
 from aqspp.geo.lines import end_bearings, segments_of
-from aqspp.geo.placed_network import PlacedNetworkCore
+from aqspp.geo.network_map import PlacedNetworkCore
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import as_number, as_u_turn_cost
-from aqspp.problem.geometry import deflection
 from aqspp.problem.graphs import turn_pairs
-from aqspp.problem.sequences import TurnList
+from aqspp.problem.network.sequences import TurnList
+from aqspp.problem.terrain.geometry import deflection
 
 _NODE_ID = ("id", "node", "nodeid", "name", "osmid")
 _NODE_LAYOUTS: list[Layout] = [{"id": _NODE_ID} | position for position in (LONLAT, XY)]

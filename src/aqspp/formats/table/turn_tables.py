@@ -15,7 +15,7 @@ from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import Arcs, refuse_repeats
 from aqspp.formats.text import Decoding
 from aqspp.kernels.arrays import Ints
-from aqspp.problem.sequences import Sequences, TurnList
+from aqspp.problem.network.sequences import Sequences, TurnList
 
 _COST = ("cost", "turncost", "weight", "penalty")
 TURN_LAYOUTS: list[Layout] = [

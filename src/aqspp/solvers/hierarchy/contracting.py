@@ -18,10 +18,10 @@ from aqspp.kernels.compiling import inlined, kernel
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import group_by
-from aqspp.problem.network_core import NetworkCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.index import NO_EDGE, ROOT, Hierarchy
 from aqspp.solvers.hierarchy.ordering import contraction_order, refuse
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.network.chains import Edges, edge_tails, merged_line_graph, reordered
 
 #: Limits, as so many for any network and so many more for each chain.

@@ -7,7 +7,7 @@ from numpy import uint64 as unsigned
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, inlined_methods, kernel, widened
 from aqspp.problem.core import Core
-from aqspp.problem.network_core import NetworkCore
+from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.network.chain_labels import Side, Workspace, Workspaces
 from aqspp.solvers.network.chains import Chains
 

@@ -10,8 +10,8 @@ from scipy import sparse
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
-from aqspp.problem.network_core import NetworkCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.network.core import NetworkCore
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.network.chains import Chains, Edges, edge_tails
 
 #: METIS cannot be interrupted, so beyond this many links it runs in a process of its own.

@@ -6,11 +6,11 @@ from numpy import uint64 as unsigned
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, kernel, prefetch, widened
 from aqspp.problem.graphs import ArcArrays
-from aqspp.problem.network_core import NetworkCore
+from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
-from aqspp.solvers.effort import Effort
 from aqspp.solvers.hierarchy.index import NO_EDGE, ROOT, Hierarchy, Prepared, list_ancestors
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.network.chain_labels import (
     Side,
     Workspace,

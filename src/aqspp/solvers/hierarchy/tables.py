@@ -15,7 +15,7 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, kernel, widened
 from aqspp.memory import require_memory
 from aqspp.problem.graphs import ArcArrays, group_by
-from aqspp.problem.network_core import NetworkCore
+from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
 from aqspp.solvers.hierarchy.index import Hierarchy, Prepared, list_ancestors, relax
 from aqspp.solvers.leg import StopArcs

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from aqspp.errors import NegativeCycleError
+from aqspp.faces.route import cycle_cost
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel, widened
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Graph
-from aqspp.problem.route import cycle_cost
 from aqspp.problem.turns import Turns
-from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.reach import Fifo, Mask, fifo_of, leading_to
 
 #: A label must fall by this share of its walk's absolute costs, or rounding would make 0.1 + 0.2 - 0.3 a

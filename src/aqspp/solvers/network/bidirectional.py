@@ -25,10 +25,10 @@ from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import ArcArrays, Backward, Graph
-from aqspp.problem.network_core import NetworkCore
+from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import BackwardTurns, Turns
-from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_PARENT, NO_WALK, Leg, Walk
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.paper.aqd import search_arcs
 
 FORWARD, BACKWARD = 0, 1

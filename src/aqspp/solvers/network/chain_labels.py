@@ -10,7 +10,7 @@ from numpy import uint64 as unsigned
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, inlined_methods, widened
 from aqspp.problem.graphs import ArcArrays
-from aqspp.problem.network_core import NetworkCore
+from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
 from aqspp.solvers.network.chains import Chains, list_onward
 

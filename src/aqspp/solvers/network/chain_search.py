@@ -16,10 +16,10 @@ from aqspp.kernels.compiling import inlined, kernel, prefetch, widened
 from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import ArcArrays
-from aqspp.problem.network_core import NetworkCore
+from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
-from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.network.chain_labels import (
     Side,
     Workspace,

@@ -15,9 +15,9 @@ from aqspp.kernels.compiling import inlined, inlined_methods, kernel, widened
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import concatenated_ranges
 from aqspp.problem.graphs import ArcArrays, group_by
-from aqspp.problem.network_core import NetworkCore
+from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
-from aqspp.solvers.effort import Effort
+from aqspp.solvers.meter import Effort
 
 NO_CHAIN = -1
 

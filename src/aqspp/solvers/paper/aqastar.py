@@ -10,8 +10,8 @@ from aqspp.problem.arrays import index_type
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import Turns
-from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_NODE, NO_PARENT, Leg, Walk, chain_to
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.paper.aqd import search_arcs
 from aqspp.solvers.paper.dijkstra import NO_PAUSES, settle_nodes
 

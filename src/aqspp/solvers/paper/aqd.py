@@ -14,8 +14,8 @@ from aqspp.problem.arrays import index_type
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import Turns
-from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
+from aqspp.solvers.meter import Effort
 
 NO_BOUND = np.empty(0)
 NO_TARGET = -1

@@ -13,8 +13,8 @@ from aqspp.problem.arrays import index_type
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Table
-from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.paper.dijkstra import settle_nodes
 
 _LOOK_AHEAD = 16

@@ -13,12 +13,12 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
+from aqspp.faces.route import list_turns
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import free_bytes, require_memory
 from aqspp.problem.core import Core
-from aqspp.problem.route import list_turns
-from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.leg import NO_WALK, Leg, Outcome
+from aqspp.solvers.meter import Effort, LimitReached
 
 _WHOLE = 10**6  # SciPy's maximum flow takes whole numbers
 _BYTES_A_TURN = 2000  # the least that HiGHS was seen to take; dense graphs take 3,000 and more

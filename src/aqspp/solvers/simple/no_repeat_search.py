@@ -17,8 +17,8 @@ from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns
-from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.leg import NO_PARENT, NO_WALK, Leg, Walk, chain_to
+from aqspp.solvers.meter import Effort, LimitReached
 from aqspp.solvers.simple.tolls import Outlook, simple_turns
 
 #: `refund` is the tolls not yet paid. `rival` is the label settled before it on the same arc.

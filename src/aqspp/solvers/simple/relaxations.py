@@ -15,17 +15,17 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import NegativeCycleError
+from aqspp.faces.route import nodes_along, repeated_nodes
 from aqspp.kernels.arrays import Ints
 from aqspp.problem.core import Core
-from aqspp.problem.network_core import NetworkCore
-from aqspp.problem.route import nodes_along, repeated_nodes
-from aqspp.solvers.effort import Effort, LimitReached
+from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Search, Walk
+from aqspp.solvers.meter import Effort, LimitReached
 from aqspp.solvers.network.bidirectional import search_both_ways
 from aqspp.solvers.simple.bqp import can_solve_program, solve_program
 from aqspp.solvers.simple.no_repeat_search import WatchedSearch
 from aqspp.solvers.simple.tolls import Outlook, look_back, simple_turns
-from aqspp.solvers.stops import plan_legs
+from aqspp.solvers.waypoints import plan_legs
 
 _PATIENCE = 30_000  # labels
 

@@ -9,8 +9,8 @@ import numpy as np
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats
 from aqspp.kernels.compiling import inlined_methods
-from aqspp.problem.steps import STEPS
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.steps import STEPS
 
 
 @inlined_methods

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.problem.terrain_model import NEIGHBOURS
-from aqspp.solvers.effort import Effort, LimitReached
-from aqspp.solvers.stops import plan_legs, walk_legs
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.model import NEIGHBOURS
+from aqspp.solvers.meter import Effort, LimitReached
 from aqspp.solvers.terrain.search import search_terrain
+from aqspp.solvers.waypoints import plan_legs, walk_legs
 
 _LIMITS = "max_grade", "max_turn", "min_radius", "bend_costs", "slope_costs", "turns"
 #: What all of the trials together may take.

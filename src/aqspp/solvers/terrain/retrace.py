@@ -18,10 +18,10 @@ from aqspp.kernels.compiling import inlined, inlined_methods, kernel
 from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
-from aqspp.problem.grid import GridTurns
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.grid import GridTurns
 from aqspp.solvers.leg import NO_PARENT, NO_WALK, Walk, chain_to
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.terrain.bound import Bound
 from aqspp.solvers.terrain.tiles import Tiles
 

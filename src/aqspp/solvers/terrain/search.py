@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound, bound_to
 from aqspp.solvers.terrain.retrace import Guide, retrace, retrace_exact
 from aqspp.solvers.terrain.sweeps import Sweeps, sweeps_are_exact

@@ -11,7 +11,7 @@ from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, kernel
 from aqspp.kernels.lanes import WIDTH
-from aqspp.problem.grid import Grid
+from aqspp.problem.terrain.grid import Grid
 from aqspp.solvers.terrain.bound import Bound
 from aqspp.solvers.terrain.tile_costs import TileCosts, work_out
 from aqspp.solvers.terrain.tiles import HEIGHT, NO_TILE, Tiles

@@ -26,8 +26,8 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, kernel, prefetch
 from aqspp.kernels.heap import Heap
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
-from aqspp.problem.grid import Grid
-from aqspp.problem.steps import EAST, STEPS, WEST
+from aqspp.problem.terrain.grid import Grid
+from aqspp.problem.terrain.steps import EAST, STEPS, WEST
 from aqspp.solvers.terrain.bound import Bound
 from aqspp.solvers.terrain.tile_costs import TileCosts, expect_ground, work_out
 from aqspp.solvers.terrain.tiles import HEIGHT, HEIGHT_BITS, NO_TILE, WIDTH_BITS, Tiles

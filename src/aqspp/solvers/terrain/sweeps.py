@@ -11,10 +11,10 @@ from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.kernels.lanes import WIDTH
 from aqspp.memory import MB
 from aqspp.problem.core import SLICE
-from aqspp.problem.grid import Grid
-from aqspp.problem.steps import STEPS
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.grid import Grid
+from aqspp.problem.terrain.steps import STEPS
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
 from aqspp.solvers.terrain.shedding import give_up, mark_final
 from aqspp.solvers.terrain.sweep_kernel import MEETING, Bends, Rival, empty_scratch, read_cells, sweep_tiles

@@ -9,9 +9,9 @@ from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined, inlined_methods, prefetch
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
-from aqspp.problem.grid import Grid
-from aqspp.problem.steps import PIECES, STEPS, Ground
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.grid import Grid
+from aqspp.problem.terrain.steps import PIECES, STEPS, Ground
 from aqspp.solvers.terrain.bound import Bound
 from aqspp.solvers.terrain.tiles import HEIGHT
 

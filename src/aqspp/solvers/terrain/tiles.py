@@ -18,7 +18,7 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods
 from aqspp.kernels.lanes import WIDTH
 from aqspp.memory import MB, require_memory
-from aqspp.solvers.effort import Effort
+from aqspp.solvers.meter import Effort
 
 WIDTH_BITS, HEIGHT_BITS = WIDTH.bit_length() - 1, 4
 HEIGHT = 1 << HEIGHT_BITS

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aqspp.faces.place import Spot, Stop
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
-from aqspp.problem.place import Spot, Stop
-from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_ARCS, NO_NODE, NO_WALK, Leg, Outcome, Search, Trip, Walk
+from aqspp.solvers.meter import Effort
 
 
 class Passage(NamedTuple):

@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
+from aqspp.faces.face import Problem, core_of
+from aqspp.faces.route import Course, Route, course_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number, is_whole
 from aqspp.problem.core import Core
-from aqspp.problem.face import Problem, core_of
-from aqspp.problem.route import Course, Route, course_of
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.solvers.corridor import corridor
-from aqspp.solvers.query import solve, stops_of
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.queries.corridor import corridor
+from aqspp.queries.solve import solve, stops_of
 
 #: Shares of a route's extent: the least that is plateau, and the least that is apart from each better route.
 _PLATEAU, _APART = 0.1, 0.25

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from aqspp.errors import InputError
-from aqspp.problem.face import core_of, face_on
-from aqspp.problem.network import Network
-from aqspp.problem.network_core import NetworkCore
-from aqspp.solvers.effort import Effort
+from aqspp.faces.face import core_of, face_on
+from aqspp.faces.network import Network
+from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.contracting import contract
 from aqspp.solvers.hierarchy.index import attach, prepared_index
+from aqspp.solvers.meter import Effort
 
 AnyNetwork = TypeVar("AnyNetwork", bound=Network)
 

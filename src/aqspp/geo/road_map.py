@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from aqspp.faces.place import Spot
 from aqspp.geo.coordinates import WGS84
 from aqspp.geo.lines import end_bearings
-from aqspp.geo.placed_network import PlacedNetworkCore
+from aqspp.geo.network_map import PlacedNetworkCore
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
-from aqspp.problem.geometry import deflection
-from aqspp.problem.place import Spot
+from aqspp.problem.terrain.geometry import deflection
 
 
 class RoadCore(PlacedNetworkCore):

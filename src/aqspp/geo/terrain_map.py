@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aqspp.faces.terrain import Terrain
 from aqspp.geo.placement import Placement, Window
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
-from aqspp.problem.terrain import Terrain
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.problem.terrain_model import Cell
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.model import Cell
 
 
 class LandCover(NamedTuple):

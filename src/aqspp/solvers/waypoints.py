@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from aqspp.problem.core import Core
-from aqspp.solvers.effort import Effort
 from aqspp.solvers.leg import NO_WALK, Leg, Search, Walk
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.reach import leading_to
 
 

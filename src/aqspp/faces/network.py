@@ -6,12 +6,12 @@ from typing import Any, Self
 import numpy as np
 
 from aqspp.errors import InputError
+from aqspp.faces.face import Problem, face_on
 from aqspp.kernels.arrays import Ints
 from aqspp.problem import arrays
-from aqspp.problem.face import Problem, face_on
 from aqspp.problem.gamma import UserTurns, compile_arc_gamma
-from aqspp.problem.network_core import MOST_ITEMS, NetworkCore
-from aqspp.problem.sequences import TurnList
+from aqspp.problem.network.core import MOST_ITEMS, NetworkCore
+from aqspp.problem.network.sequences import TurnList
 
 
 class Network(Problem[NetworkCore]):

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError, LimitError, NoRouteError
+from aqspp.faces.face import Problem, core_of
+from aqspp.faces.place import Place, Spot, Stop
+from aqspp.faces.route import Route, make_route
 from aqspp.memory import MB
 from aqspp.problem.arrays import as_number
 from aqspp.problem.core import Core
-from aqspp.problem.face import Problem, core_of
-from aqspp.problem.place import Place, Spot, Stop
-from aqspp.problem.route import Route, make_route
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Trip, Walk
+from aqspp.solvers.meter import Effort
+from aqspp.solvers.mid_arc import arrival, departure, simple_between, walk_apart, walk_places
 from aqspp.solvers.names import (
     DEAD_ENDS,
     PAPER_SOLVERS,
@@ -26,8 +27,7 @@ from aqspp.solvers.names import (
     load_solver,
     solver_name,
 )
-from aqspp.solvers.places import arrival, departure, simple_between, walk_apart, walk_places
-from aqspp.solvers.stops import plan_legs, walk_legs
+from aqspp.solvers.waypoints import plan_legs, walk_legs
 
 _NO_STOPS = ()
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from aqspp.problem.face import Problem
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.problem.terrain_model import Cell, Rows, TerrainModel
+from aqspp.faces.face import Problem
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.model import Cell, Rows, TerrainModel
 
 
 class Terrain(Problem[TerrainCore]):

@@ -8,8 +8,8 @@ import math
 import time
 from collections.abc import Callable
 
+from aqspp.faces.route import Stats
 from aqspp.kernels.cache import seconds_compiling
-from aqspp.problem.route import Stats
 
 #: Called during a search with the number of labels settled so far.
 progress_listeners: list[Callable[[int], None]] = []

@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.faces.face import Problem, core_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import require_memory
 from aqspp.problem.core import Core
-from aqspp.problem.face import Problem, core_of
 from aqspp.problem.graphs import Backward
-from aqspp.problem.terrain_core import TerrainCore
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.turns import BackwardTurns
-from aqspp.solvers.costs import arrivals, departures
-from aqspp.solvers.effort import Effort
+from aqspp.queries.costs import arrivals, departures
+from aqspp.queries.solve import is_same_stop
+from aqspp.solvers.meter import Effort
 from aqspp.solvers.network.bellman_ford import correct_labels, walks_from
 from aqspp.solvers.paper.aqd import ArcSearch
-from aqspp.solvers.query import is_same_stop
 from aqspp.solvers.reach import leading_to
 from aqspp.solvers.terrain.sweeps import Sweeps, sweeps_are_exact
 

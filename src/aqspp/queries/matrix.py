@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError
+from aqspp.faces.face import Problem, core_of
+from aqspp.faces.place import Place, Spot, Stop
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import is_whole, matching_pairs
 from aqspp.problem.core import Core
-from aqspp.problem.face import Problem, core_of
-from aqspp.problem.network_core import NetworkCore
-from aqspp.problem.place import Place, Spot, Stop
+from aqspp.problem.network.core import NetworkCore
+from aqspp.queries.costs import arrivals, departures, least_costs
+from aqspp.queries.solve import as_list, is_same_stop
 from aqspp.solvers.auto import auto
-from aqspp.solvers.costs import arrivals, departures, least_costs
-from aqspp.solvers.effort import Effort, LimitReached
 from aqspp.solvers.hierarchy.index import prepared_index
 from aqspp.solvers.hierarchy.tables import fill_matrix
 from aqspp.solvers.leg import StopArcs
-from aqspp.solvers.places import walk_places
-from aqspp.solvers.query import as_list, is_same_stop
+from aqspp.solvers.meter import Effort, LimitReached
+from aqspp.solvers.mid_arc import walk_places
 
 
 class _SharedEffort(Effort):

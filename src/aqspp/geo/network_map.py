@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
+from aqspp.faces.network import Network
+from aqspp.faces.place import Place, Spot, Stop, stop_of
 from aqspp.geo.connection import Connection, connection_of
 from aqspp.geo.coordinates import describe_bounds, is_in_degrees, metres_a_unit, offsets
 from aqspp.geo.lines import Segments, Shapes, segments_of
 from aqspp.geo.snapping import Foot, SegmentIndex, project
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
-from aqspp.problem.network import Network
-from aqspp.problem.network_core import NetworkCore
-from aqspp.problem.place import Place, Spot, Stop, stop_of
+from aqspp.problem.network.core import NetworkCore
 
 # In metres.
 _FARTHEST_OUTSIDE = 1000.0  # the network's bounds

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aqspp.faces.place import Place
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Graph, turn_pairs
-from aqspp.problem.place import Place
 from aqspp.problem.turns import Turns
 
 #: Of a node with more visits, only the loops from each visit to the next are listed.

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
+from aqspp.faces.place import Spot
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import Pinned
 from aqspp.memory import require_memory
 from aqspp.problem import arrays
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import ArcArrays, arrange_arcs, group_by
-from aqspp.problem.ids import Ids
-from aqspp.problem.place import Spot
-from aqspp.problem.sequences import TurnList, unroll_sequences
+from aqspp.problem.network.ids import Ids
+from aqspp.problem.network.sequences import TurnList, unroll_sequences
 from aqspp.problem.turns import HashedTurns, ListedTurns, TurnTable
 
 MOST_ITEMS = 2**31 - 1

@@ -10,7 +10,7 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.arrays import as_number, as_numbers, is_whole
-from aqspp.problem.steps import TOBLER_PACE
+from aqspp.problem.terrain.steps import TOBLER_PACE
 
 Cell = tuple[int, int]
 Rows = Sequence[tuple[float, float]]

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.faces.face import Problem, core_of
+from aqspp.faces.place import Place, Spot, Stop
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import require_memory
 from aqspp.problem.core import Core
-from aqspp.problem.face import Problem, core_of
-from aqspp.problem.network_core import NetworkCore
-from aqspp.problem.place import Place, Spot, Stop
-from aqspp.problem.terrain_core import TerrainCore
-from aqspp.solvers.effort import Effort
+from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.solvers.hierarchy.index import prepared_index
 from aqspp.solvers.hierarchy.tables import costs_to_nodes
 from aqspp.solvers.leg import NO_ARCS, StopArcs
+from aqspp.solvers.meter import Effort
+from aqspp.solvers.mid_arc import Passage, arrival, departure
 from aqspp.solvers.network.bellman_ford import walks_from
 from aqspp.solvers.paper.aqd import ArcSearch
-from aqspp.solvers.places import Passage, arrival, departure
 from aqspp.solvers.reach import leading_to
 from aqspp.solvers.terrain.sweeps import Sweeps, sweeps_are_exact
 

@@ -13,7 +13,7 @@ import numpy as np
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
 from aqspp.problem.gamma import call_gamma
-from aqspp.problem.steps import FIRST_DIAGONAL, FIRST_KNIGHT, PIECES, STEPS, Ground, at_point
+from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, PIECES, STEPS, Ground, at_point
 
 
 @inlined_methods

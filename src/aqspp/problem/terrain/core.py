@@ -9,13 +9,13 @@ from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import Pinned, kernel
 from aqspp.memory import require_memory
-from aqspp.problem import geometry
 from aqspp.problem.arrays import as_number, as_numbers, is_whole, refuse_where
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.gamma import compile_cell_gamma
-from aqspp.problem.grid import Grid, GridTurns, GridTurnTable, mark_open_steps
-from aqspp.problem.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS, Ground
-from aqspp.problem.terrain_model import LARGEST_WEIGHT, TOBLER, Cell, TerrainModel
+from aqspp.problem.terrain import geometry
+from aqspp.problem.terrain.grid import Grid, GridTurns, GridTurnTable, mark_open_steps
+from aqspp.problem.terrain.model import LARGEST_WEIGHT, TOBLER, Cell, TerrainModel
+from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS, Ground
 
 # With this, no product or sum in the model overflows.
 _LARGEST_ELEVATION = 1e15

@@ -1,0 +1,1 @@
+"""A network as searches see it."""
