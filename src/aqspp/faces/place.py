@@ -6,7 +6,7 @@ from typing import NamedTuple
 from aqspp.kernels.arrays import Floats, Ints
 
 
-class Spot(NamedTuple):
+class MidArc(NamedTuple):
     """The arcs through a point: each direction of its road, and their copies."""
 
     arcs: Ints
@@ -14,7 +14,7 @@ class Spot(NamedTuple):
 
 
 #: A node's number, or a point between nodes.
-Stop = int | Spot
+Stop = int | MidArc
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.chains import merged_line_graph
 
 
@@ -20,7 +20,7 @@ class Connection(NamedTuple):
 def connection_of(core: NetworkCore) -> Connection:
     from scipy.sparse import csgraph, csr_array
 
-    chains, edges = merged_line_graph(core, Effort())
+    chains, edges = merged_line_graph(core, Meter())
     count, reached = (
         len(chains.first) - 1,
         np.zeros((2, len(chains.first)), np.bool_),

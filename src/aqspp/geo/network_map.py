@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.faces.network import Network
-from aqspp.faces.place import Place, Spot, Stop, stop_of
+from aqspp.faces.place import MidArc, Place, Stop, stop_of
 from aqspp.geo.connection import Connection, connection_of
 from aqspp.geo.coordinates import describe_bounds, is_in_degrees, metres_a_unit, offsets
 from aqspp.geo.lines import Segments, Shapes, segments_of
@@ -160,7 +160,7 @@ class PlacedNetworkCore(NetworkCore):
         length = self._roads[2].lengths.item(foot.owner)
         stop: Stop = tail if foot.share < 0.5 else head
         if min(foot.share, 1 - foot.share) * length > self._node_size(length):
-            stop = Spot(
+            stop = MidArc(
                 arcs, np.array([foot.share if arc in there else 1 - foot.share for arc in arcs.tolist()])
             )
         return Place(
@@ -193,7 +193,7 @@ class PlacedNetworkCore(NetworkCore):
         is_here = np.hypot(*offsets(feet[mine], feet, self.is_lonlat)) <= close
         stop: Stop = tail if before[mine] <= close else head
         if close < before[mine] < totals[mine] - close:
-            stop = Spot(arcs[is_here], np.clip(before[is_here] / totals[is_here], 0, 1))
+            stop = MidArc(arcs[is_here], np.clip(before[is_here] / totals[is_here], 0, 1))
         return Place(
             feet.item(mine, 0), feet.item(mine, 1), asked, distances.item(nearest[mine]), stop, self._identity
         )
@@ -224,7 +224,7 @@ class PlacedNetworkCore(NetworkCore):
         stop = self.stop(joined if joined and joined.moved < place.moved + _ISLAND_DETOUR else place, role)
         return self.node_ids(
             np.array(
-                [self.ends(stop.arcs)[bool(stop.shares[0] > 0.5)][0] if isinstance(stop, Spot) else stop]
+                [self.ends(stop.arcs)[bool(stop.shares[0] > 0.5)][0] if isinstance(stop, MidArc) else stop]
             )
         )[0]
 
@@ -236,8 +236,8 @@ class PlacedNetworkCore(NetworkCore):
 
     def _is_joined(self, stop: Stop, role: str) -> bool:
         leads_to, leads_from = self._connection
-        leaving = entering = stop.arcs if isinstance(stop, Spot) else self.arcs_out(stop)
-        if not isinstance(stop, Spot) and role == "target":
+        leaving = entering = stop.arcs if isinstance(stop, MidArc) else self.arcs_out(stop)
+        if not isinstance(stop, MidArc) and role == "target":
             entering = self.arcs_in(stop)
         if role == "source" and self.is_copy is not None:
             leaving = leaving[~self.is_copy[leaving]]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.faces.place import Spot
+from aqspp.faces.place import MidArc
 from aqspp.geo.coordinates import WGS84
 from aqspp.geo.lines import end_bearings
 from aqspp.geo.network_map import PlacedNetworkCore
@@ -49,7 +49,7 @@ class RoadCore(PlacedNetworkCore):
     def end_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
         return self._heading_costs(arcs, heading)
 
-    def spot_costs(self, spot: Spot, heading: Any, is_start: bool) -> Floats:
+    def spot_costs(self, spot: MidArc, heading: Any, is_start: bool) -> Floats:
         costs = super().spot_costs(spot, None, is_start)
         return costs if heading is None else costs + self._heading_costs(spot.arcs, heading)
 

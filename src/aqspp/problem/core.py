@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.faces.place import Place, Spot, Stop
+from aqspp.faces.place import MidArc, Place, Stop
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import Pinned, kernel
 from aqspp.memory import require_memory
@@ -108,7 +108,7 @@ class Core(ABC):
             raise InputError(f"the {role} is a place on a map, and this problem has no coordinates")
         return self.node_number(node, role)
 
-    def spot_costs(self, spot: Spot, heading: Any, is_start: bool) -> Floats:
+    def spot_costs(self, spot: MidArc, heading: Any, is_start: bool) -> Floats:
         """What a route pays to start or to end on each arc of a place."""
         return np.zeros(len(spot.arcs))
 

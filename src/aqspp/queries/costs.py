@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from aqspp.faces.face import Problem, core_of
-from aqspp.faces.place import Place, Spot, Stop
+from aqspp.faces.place import MidArc, Place, Stop
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import require_memory
 from aqspp.problem.core import Core
@@ -15,7 +15,7 @@ from aqspp.problem.terrain.core import TerrainCore
 from aqspp.solvers.hierarchy.index import prepared_index
 from aqspp.solvers.hierarchy.tables import costs_to_nodes
 from aqspp.solvers.leg import NO_ARCS, StopArcs
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.mid_arc import Passage, arrival, departure
 from aqspp.solvers.network.bellman_ford import walks_from
 from aqspp.solvers.paper.aqd import ArcSearch
@@ -51,7 +51,7 @@ def _into_every_node(core: Core) -> StopArcs:
 
 
 def least_costs(
-    core: Core, arcs: Ints, before: Floats, targets: StopArcs, sources: list[Stop], effort: Effort
+    core: Core, arcs: Ints, before: Floats, targets: StopArcs, sources: list[Stop], meter: Meter
 ) -> Floats:
     """The cost to each target. It means nothing for one that is among the sources, which no search waits
     for.
@@ -59,7 +59,7 @@ def least_costs(
     labels, sizes = before + core.arc_costs(arcs), np.diff(targets.first)
     filled = np.flatnonzero(sizes)
     is_elsewhere = ~np.isin(
-        core.ends(targets.arcs)[1], [stop for stop in sources if not isinstance(stop, Spot)]
+        core.ends(targets.arcs)[1], [stop for stop in sources if not isinstance(stop, MidArc)]
     )
     is_elsewhere |= targets.costs != 0
     is_awaited = is_elsewhere[targets.first[filled]]
@@ -74,15 +74,15 @@ def least_costs(
         return least(target_labels())[is_awaited].max(initial=0) - targets.costs.min(initial=0)
 
     if core.negative_cost:
-        usable = leading_to(core, np.unique(targets.arcs[is_elsewhere]), effort)
-        found = walks_from(core, arcs, labels, usable, effort).labels[targets.arcs]
+        usable = leading_to(core, np.unique(targets.arcs[is_elsewhere]), meter)
+        found = walks_from(core, arcs, labels, usable, meter).labels[targets.arcs]
     elif isinstance(core, TerrainCore) and sweeps_are_exact(core):
-        sweeps, last_steps = Sweeps(core, arcs, before, effort), core.arc_costs(targets.arcs)
+        sweeps, last_steps = Sweeps(core, arcs, before, meter), core.arc_costs(targets.arcs)
         while sweeps.proven < (limit := dearest(lambda: sweeps.costs_before(targets.arcs) + last_steps)):
             sweeps.advance(limit)
         found = sweeps.costs_before(targets.arcs) + last_steps
     else:
-        search = ArcSearch(core, core.turns, arcs, labels, effort)
+        search = ArcSearch(core, core.turns, arcs, labels, meter)
         while search.queue.top() < dearest(lambda: search.labels[targets.arcs]):
             search.advance()
         found = search.labels[targets.arcs]
@@ -111,7 +111,7 @@ def costs_from(problem: Problem[Core], source: Any, *, start_heading: Any = None
     On terrain this is a raster. On a network it is in the order of `network.nodes`. With a list of sources,
     each node gets its cost from the cheapest.
     """
-    core, effort = core_of(problem), Effort()
+    core, meter = core_of(problem), Meter()
     sources = _sources(core, source)
     _, arcs, before = departures(core, sources, start_heading)
     order = np.argsort(before, kind="stable")  # of two sources on one arc, the cheaper counts
@@ -119,10 +119,10 @@ def costs_from(problem: Problem[Core], source: Any, *, start_heading: Any = None
     arcs, before = arcs[kept], before[kept]
     if isinstance(core, TerrainCore) and sweeps_are_exact(core):
         require_memory(8 * core.node_count, f"a cost for each of {core.node_count:,} cells")
-        costs = Sweeps(core, arcs, before, effort).finished_raster().ravel()
+        costs = Sweeps(core, arcs, before, meter).finished_raster().ravel()
     elif isinstance(core, NetworkCore) and (prepared := prepared_index(core)):
         costs = costs_to_nodes(core, prepared, arcs, before + core.arc_costs(arcs))
     else:
-        costs = least_costs(core, arcs, before, _into_every_node(core), sources, effort)
-    costs[[stop for stop in sources if not isinstance(stop, Spot)]] = 0.0
+        costs = least_costs(core, arcs, before, _into_every_node(core), sources, meter)
+    costs[[stop for stop in sources if not isinstance(stop, MidArc)]] = 0.0
     return costs.reshape(core.shape) if isinstance(core, TerrainCore) else core.true_costs(costs)

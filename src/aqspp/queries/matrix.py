@@ -10,7 +10,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.faces.face import Problem, core_of
-from aqspp.faces.place import Place, Spot, Stop
+from aqspp.faces.place import MidArc, Place, Stop
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import is_whole, matching_pairs
@@ -22,11 +22,11 @@ from aqspp.solvers.auto import auto
 from aqspp.solvers.hierarchy.index import prepared_index
 from aqspp.solvers.hierarchy.tables import fill_matrix
 from aqspp.solvers.leg import StopArcs
-from aqspp.solvers.meter import Effort, LimitReached
+from aqspp.solvers.meter import LimitReached, Meter
 from aqspp.solvers.mid_arc import walk_places
 
 
-class _SharedEffort(Effort):
+class _SharedMeter(Meter):
     """Ends a worker's search when the caller has given up, as on Ctrl-C."""
 
     def __init__(self, cancelled: threading.Event) -> None:
@@ -44,7 +44,7 @@ def _close_pairs(
     """Pairs of one node, and of places on one arc: there the labels of whole arcs say nothing."""
     keys = []
     for stops, arcs in ((starts, sources), (ends, targets)):
-        nodes = np.array([-1 if isinstance(stop, Spot) else stop for stop in stops], np.int64)
+        nodes = np.array([-1 if isinstance(stop, MidArc) else stop for stop in stops], np.int64)
         owners = np.repeat(np.arange(len(stops)), np.diff(arcs.first))
         on_arcs, at_nodes = nodes[owners] < 0, np.flatnonzero(nodes >= 0)
         keys.append(
@@ -61,7 +61,7 @@ def _between(core: Core, starts: list[Stop], ends: list[Stop], threads: int) -> 
     def fill_row(row: int) -> None:
         span = slice(*sources.first[row : row + 2])
         matrix[row] = least_costs(
-            core, sources.arcs[span], sources.costs[span], targets, [starts[row]], _SharedEffort(cancelled)
+            core, sources.arcs[span], sources.costs[span], targets, [starts[row]], _SharedMeter(cancelled)
         )
 
     pool = ThreadPoolExecutor(threads)
@@ -79,7 +79,7 @@ def _between(core: Core, starts: list[Stop], ends: list[Stop], threads: int) -> 
         matrix[row, column] = (
             0.0
             if is_same_stop(*stops)
-            else walk_places(core, stops, (None, None), auto, Effort()).outcome.walk.cost
+            else walk_places(core, stops, (None, None), auto, Meter()).outcome.walk.cost
         )
     return core.true_costs(matrix)
 

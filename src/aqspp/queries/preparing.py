@@ -9,7 +9,7 @@ from aqspp.faces.network import Network
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.contracting import contract
 from aqspp.solvers.hierarchy.index import attach, prepared_index
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 
 AnyNetwork = TypeVar("AnyNetwork", bound=Network)
 
@@ -28,5 +28,5 @@ def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = N
         return network
     twin = type(core).__new__(type(core))
     vars(twin).update(vars(core))
-    attach(twin, contract(core, Effort(), progress or (lambda stage: None)))
+    attach(twin, contract(core, Meter(), progress or (lambda stage: None)))
     return face_on(twin, type(network))

@@ -9,14 +9,14 @@ import numpy as np
 
 from aqspp.errors import InputError, LimitError, NoRouteError
 from aqspp.faces.face import Problem, core_of
-from aqspp.faces.place import Place, Spot, Stop
+from aqspp.faces.place import MidArc, Place, Stop
 from aqspp.faces.route import Route, make_route
 from aqspp.memory import MB
 from aqspp.problem.arrays import as_number
 from aqspp.problem.core import Core
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Trip, Walk
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.mid_arc import arrival, departure, simple_between, walk_apart, walk_places
 from aqspp.solvers.names import (
     DEAD_ENDS,
@@ -66,9 +66,9 @@ def solve(
     if name in TABLE_READERS and len(stops) > 1:
         core.stored_turns()  # part of the problem, so not of the query's time
 
-    effort = Effort(seconds, megabytes * MB)
+    meter = Meter(seconds, megabytes * MB)
     headings, wants_simple = (start_heading, end_heading), simple or name == "BQP"
-    trip = _travel(core, stops, headings, name, simple, effort)
+    trip = _travel(core, stops, headings, name, simple, meter)
     if trip.outcome.walk.cost == math.inf and not trip.outcome.limit:
         moved = [
             (role, (isinstance(node, Place) and core.joined_place(node, role)) or node)
@@ -76,7 +76,7 @@ def solve(
         ]
         if any(one[1] is not other[1] for one, other in zip(named, moved)):
             named, stops = moved, _stops(core, moved)
-            trip = _travel(core, stops, headings, name, simple, effort)
+            trip = _travel(core, stops, headings, name, simple, meter)
     walk, lower_bound, limit = trip.outcome
     if walk.cost == math.inf:
         ends = "from {} to {}".format(*(_shown(core, *named[end]) for end in (0, -1)))
@@ -91,7 +91,7 @@ def solve(
             raise NoRouteError(message, lambda: load_solver(DEAD_ENDS)(core, stops, headings))
         raise NoRouteError(message, lambda: core.why_no_route(stops))
     if waypoints:
-        effort.upper_bound = None
+        meter.upper_bound = None
     places: list[Place] = []
     notes: list[str] = []
     for role, node in named:
@@ -100,11 +100,9 @@ def solve(
             notes += filter(None, [core.move_note(node, role)])
     if core.penalty and walk.cost > core.penalty / 2 and not waypoints:
         notes += filter(None, [core.penalty_note(walk.arcs)])
-    first = int(core.ends(walk.arcs[:1])[0][0]) if isinstance(stops[0], Spot) else stops[0]
+    first = int(core.ends(walk.arcs[:1])[0][0]) if isinstance(stops[0], MidArc) else stops[0]
     ends_of_trip = trip.heading_costs, trip.shares, tuple(places)
-    return make_route(
-        core, first, walk.arcs, walk.cost, lower_bound, effort.stats(name), *ends_of_trip, notes
-    )
+    return make_route(core, first, walk.arcs, walk.cost, lower_bound, meter.stats(name), *ends_of_trip, notes)
 
 
 def stops_of(route: Route, given: list[Any]) -> list[Any]:
@@ -114,7 +112,7 @@ def stops_of(route: Route, given: list[Any]) -> list[Any]:
 
 
 def is_same_stop(one: Stop, other: Stop) -> bool:
-    if isinstance(one, Spot) and isinstance(other, Spot):
+    if isinstance(one, MidArc) and isinstance(other, MidArc):
         return np.array_equal(one.arcs, other.arcs) and np.array_equal(one.shares, other.shares)
     return isinstance(one, int) and one == other
 
@@ -133,25 +131,25 @@ def _shown(core: Core, role: str, node: Any) -> str:
 
 
 def _travel(
-    core: Core, stops: list[Stop], headings: tuple[Any, Any], name: str, simple: bool, effort: Effort
+    core: Core, stops: list[Stop], headings: tuple[Any, Any], name: str, simple: bool, meter: Meter
 ) -> Trip:
     if len(stops) == 1:
         leaving, _ = (
             departure(core, stops[0], headings[0]),
             arrival(core, stops[0], headings[1]),
         )  # check the headings
-        if isinstance(stops[0], Spot):
+        if isinstance(stops[0], MidArc):
             return Trip(Outcome(Walk(0.0, leaving.arcs[:1]), 0.0), shares=(leaving.shares.item(0),) * 2)
         return Trip(Outcome(Walk(0.0, NO_ARCS), 0.0))
     nodes = [stop for stop in stops if isinstance(stop, int)]
     if len(nodes) < len(stops):
         if simple or name == "BQP":
-            return simple_between(core, stops, headings, lambda leg: _run(core, [leg], name, simple, effort))
+            return simple_between(core, stops, headings, lambda leg: _run(core, [leg], name, simple, meter))
         is_one_leg = name == "auto" and core.takes_part_arcs and len(stops) == 2
-        trip = walk_apart(core, stops, headings, load_solver(name), effort) if is_one_leg else None
-        return trip or walk_places(core, stops, headings, load_solver(name), effort)
-    legs = plan_legs(core, nodes, *headings, effort)
-    outcome = _run(core, legs, name, simple, effort)
+        trip = walk_apart(core, stops, headings, load_solver(name), meter) if is_one_leg else None
+        return trip or walk_places(core, stops, headings, load_solver(name), meter)
+    legs = plan_legs(core, nodes, *headings, meter)
+    outcome = _run(core, legs, name, simple, meter)
     if (headings[0] is None and headings[1] is None) or outcome.walk.cost == math.inf:
         return Trip(outcome)
     return Trip(
@@ -159,14 +157,14 @@ def _travel(
     )
 
 
-def _run(core: Core, legs: list[Leg], name: str, simple: bool, effort: Effort) -> Outcome:
+def _run(core: Core, legs: list[Leg], name: str, simple: bool, meter: Meter) -> Outcome:
     if not legs or ((simple or name == "BQP") and not legs[0].can_start()):
         return Outcome(NO_WALK, math.inf)
     if name == "BQP":
-        return load_solver(name)(core, legs[0], effort)
+        return load_solver(name)(core, legs[0], meter)
     if simple:
-        return load_solver(SIMPLE)(core, legs[0], load_solver(name), effort)
-    walk: Walk = walk_legs(core, legs, load_solver(name), effort)
+        return load_solver(SIMPLE)(core, legs[0], load_solver(name), meter)
+    walk: Walk = walk_legs(core, legs, load_solver(name), meter)
     return Outcome(walk, walk.cost)
 
 

@@ -9,7 +9,7 @@ from aqspp.faces.route import added_up
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.problem.core import Core
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 
 NO_PARENT = NO_NODE = -1
 NO_ARCS = np.empty(0, np.int64)
@@ -86,7 +86,7 @@ class Leg(NamedTuple):
         ]
 
 
-Search = Callable[[Core, Leg, Effort], list[Walk]]
+Search = Callable[[Core, Leg, Meter], list[Walk]]
 
 
 @kernel

@@ -1,6 +1,6 @@
-"""What a query has spent so far, and the limits on it.
+"""The meter of a query: the labels, turns and seconds that it has spent so far, and the limits on them.
 
-A kernel works for a moment and returns; `Effort.check` runs in between. That is where Ctrl-C, progress
+A kernel works for a moment and returns; `Meter.check` runs in between. That is where Ctrl-C, progress
 displays and time limits act, and where arrays grow.
 """
 
@@ -30,7 +30,7 @@ class _Phase:
         self._phases[self._name] = self._phases.get(self._name, 0.0) + time.perf_counter() - self._started
 
 
-class Effort:
+class Meter:
     def __init__(self, seconds: float = math.inf, memory_bytes: float = math.inf) -> None:
         self.labels_settled = self.turns_scanned = self.nodes_settled = 0
         self.phases: dict[str, float] = {}

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.faces.place import Spot, Stop
+from aqspp.faces.place import MidArc, Stop
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 from aqspp.solvers.leg import NO_ARCS, NO_NODE, NO_WALK, Leg, Outcome, Search, Trip, Walk
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 
 
 class Passage(NamedTuple):
@@ -24,21 +24,21 @@ class Passage(NamedTuple):
 
 
 def departure(core: Core, stop: Stop, heading: Any) -> Passage:
-    if isinstance(stop, Spot):
+    if isinstance(stop, MidArc):
         return Passage(*stop, core.spot_costs(stop, heading, is_start=True))
     arcs = core.arcs_out(stop)
     return Passage(arcs, np.zeros(len(arcs)), core.start_costs(arcs, stop, heading))
 
 
 def arrival(core: Core, stop: Stop, heading: Any) -> Passage:
-    if isinstance(stop, Spot):
+    if isinstance(stop, MidArc):
         return Passage(*stop, core.spot_costs(stop, heading, is_start=False))
     arcs = core.arcs_in(stop)
     return Passage(arcs, np.ones(len(arcs)), core.end_costs(arcs, stop, heading))
 
 
 def _waypoint(core: Core, stop: Stop) -> Passage:
-    arcs, shares = stop if isinstance(stop, Spot) else (core.arcs_out(stop), 0.0)
+    arcs, shares = stop if isinstance(stop, MidArc) else (core.arcs_out(stop), 0.0)
     return Passage(arcs, np.broadcast_to(shares, len(arcs)), np.zeros(len(arcs)))
 
 
@@ -112,7 +112,7 @@ def _trip(first: Passage, last: Passage, start: int, end: int, cost: float, adde
 
 
 def walk_apart(
-    core: Core, stops: list[Stop], headings: tuple[Any, Any], search: Search, effort: Effort
+    core: Core, stops: list[Stop], headings: tuple[Any, Any], search: Search, meter: Meter
 ) -> Trip | None:
     """One leg from the first arcs to the last, for a search that takes part arcs. None if they share an
     arc.
@@ -125,7 +125,7 @@ def walk_apart(
         first.costs - first.shares * core.arc_costs(first.arcs),
         last.costs - (1 - last.shares) * core.arc_costs(last.arcs),
     )
-    cost, arcs = search(core, Leg(NO_NODE, first.arcs, before, NO_NODE, last.arcs, after[:, None]), effort)[0]
+    cost, arcs = search(core, Leg(NO_NODE, first.arcs, before, NO_NODE, last.arcs, after[:, None]), meter)[0]
     if cost == np.inf:
         return Trip(Outcome(NO_WALK, np.inf))
     return _trip(
@@ -134,7 +134,7 @@ def walk_apart(
 
 
 def walk_places(
-    core: Core, stops: list[Stop], headings: tuple[Any, Any], search: Search, effort: Effort
+    core: Core, stops: list[Stop], headings: tuple[Any, Any], search: Search, meter: Meter
 ) -> Trip:
     first, last = departure(core, stops[0], headings[0]), arrival(core, stops[-1], headings[1])
     passages = [first, *(_waypoint(core, stop) for stop in stops[1:-1]), last]
@@ -147,7 +147,7 @@ def walk_places(
         walks = [NO_WALK] * len(exits)
         if leg := hop.leg(exits):
             is_open = (leg.end_costs < np.inf).any(axis=0)
-            found = search(core, leg._replace(source=NO_NODE, end_costs=leg.end_costs[:, is_open]), effort)
+            found = search(core, leg._replace(source=NO_NODE, end_costs=leg.end_costs[:, is_open]), meter)
             for index, walk in zip(np.flatnonzero(is_open).tolist(), found):
                 walks[index] = walk
         hops.append(list(map(hop.best, exits, walks)))
@@ -168,8 +168,8 @@ def simple_between(
     first, last = departure(core, stops[0], headings[0]), arrival(core, stops[1], headings[1])
     best, lower_bound, limit = Trip(Outcome(NO_WALK, np.inf)), np.inf, None
     # A node that is an end of the route must not be passed again, so there the leg itself starts or ends.
-    starts = range(len(first.arcs)) if isinstance(stops[0], Spot) else [None]
-    ends = range(len(last.arcs)) if isinstance(stops[1], Spot) else [None]
+    starts = range(len(first.arcs)) if isinstance(stops[0], MidArc) else [None]
+    ends = range(len(last.arcs)) if isinstance(stops[1], MidArc) else [None]
     for start, end in product(starts, ends):
         here, there = (
             passage if index is None else Passage._make(column[index : index + 1] for column in passage)

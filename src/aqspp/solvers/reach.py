@@ -11,7 +11,7 @@ from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import BackwardTurns, Turns
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 
 Mask = NDArray[np.bool_]
 
@@ -55,16 +55,16 @@ def _spread(graph: Graph, turns: Turns, queue: Fifo) -> None:
         scanned += stop - first
 
 
-def reachable(core: Core, graph: Graph, turns: Turns, arcs: Ints, effort: Effort) -> Mask:
+def reachable(core: Core, graph: Graph, turns: Turns, arcs: Ints, meter: Meter) -> Mask:
     """The arcs on walks that start with one of `arcs`."""
-    effort.claim(42 * core.arc_slots)
+    meter.claim(42 * core.arc_slots)
     require_memory(42 * core.arc_slots, f"a search over all {core.arc_slots:,} arcs")
     queue = fifo_of(arcs, core.arc_slots)
     while queue.is_waiting():
-        effort.check()
+        meter.check()
         _spread(graph, turns, queue)
     return queue.is_marked
 
 
-def leading_to(core: Core, arcs: Ints, effort: Effort) -> Mask:
-    return reachable(core, Backward(core.graph), BackwardTurns(core.turns), arcs, effort)
+def leading_to(core: Core, arcs: Ints, meter: Meter) -> Mask:
+    return reachable(core, Backward(core.graph), BackwardTurns(core.turns), arcs, meter)

@@ -7,13 +7,11 @@ import numpy as np
 
 from aqspp.problem.core import Core
 from aqspp.solvers.leg import NO_WALK, Leg, Search, Walk
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.reach import leading_to
 
 
-def plan_legs(
-    core: Core, stops: list[int], start_heading: Any, end_heading: Any, effort: Effort
-) -> list[Leg]:
+def plan_legs(core: Core, stops: list[int], start_heading: Any, end_heading: Any, meter: Meter) -> list[Leg]:
     """The legs, less the arcs that plainly lead nowhere; none if no route can exist.
 
     They are planned from the last, because a leg's exits are the next one's start arcs. Only the first
@@ -34,7 +32,7 @@ def plan_legs(
         if legs:
             exits = legs[0].start_arcs
             if core.negative_cost:  # a negative cycle counts only if the rest of the route exists
-                exits = exits[leading_to(core, legs[0].end_arcs, effort)[exits]]
+                exits = exits[leading_to(core, legs[0].end_arcs, meter)[exits]]
             end_costs = core.turn_costs(end_arcs[:, None], exits)
             is_open = (end_costs < np.inf).any(axis=0)
             legs[0], end_costs = legs[0]._replace(start_arcs=exits[is_open]), end_costs[:, is_open]
@@ -48,16 +46,16 @@ def plan_legs(
     return legs
 
 
-def walk_legs(core: Core, legs: list[Leg], search: Search, effort: Effort) -> Walk:
+def walk_legs(core: Core, legs: list[Leg], search: Search, meter: Meter) -> Walk:
     if len(legs) == 1:
-        return search(core, legs[0], effort)[0] if legs[0].can_start() else NO_WALK
+        return search(core, legs[0], meter)[0] if legs[0].can_start() else NO_WALK
     found: list[list[Walk]] = []
     for leg in legs:
         if found:
             leg = leg._replace(start_costs=np.array([walk.cost for walk in found[-1]]))
         if not leg.can_start():
             return NO_WALK
-        found.append(search(core, leg, effort))
+        found.append(search(core, leg, meter))
     cost, arcs = found.pop()[0]
     if cost == np.inf:
         return NO_WALK

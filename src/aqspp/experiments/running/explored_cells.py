@@ -11,7 +11,7 @@ from aqspp.files import replacing
 from aqspp.formats.raster.sample import SETTINGS, jacksboro
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.queries.solve import solve
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqastar import search_backward
 from aqspp.solvers.paper.aqd import NO_BOUND, ArcSearch
 from aqspp.solvers.terrain.search import sweeps_at_both_ends
@@ -23,19 +23,19 @@ SOURCE, TARGET = (250, 70), (110, 330)
 def _explored(terrain: TerrainCore) -> dict[str, np.ndarray]:
     """The cells in which each search put a label."""
     stops = [terrain.node_number(cell, "endpoint") for cell in (SOURCE, TARGET)]
-    effort = Effort()
-    leg = plan_legs(terrain, stops, None, None, effort)[0]
+    meter = Meter()
+    leg = plan_legs(terrain, stops, None, None, meter)[0]
     starts, explored = (leg.start_arcs, leg.start_labels(terrain)), {}
     for name, bound in (
         ("aqD", NO_BOUND),
-        ("aqA*", search_backward(terrain, np.array([leg.target]), effort)[0]),
+        ("aqA*", search_backward(terrain, np.array([leg.target]), meter)[0]),
     ):
-        search = ArcSearch(terrain, terrain.turns, *starts, effort, bound)
+        search = ArcSearch(terrain, terrain.turns, *starts, meter, bound)
         search.finish(leg)
         explored[name] = np.isin(
             np.arange(terrain.node_count), terrain.ends(np.flatnonzero(search.labels < np.inf))[1]
         )
-    forward, backward = sweeps_at_both_ends(terrain, leg, effort)
+    forward, backward = sweeps_at_both_ends(terrain, leg, meter)
     forward.meet(backward)
     return explored | {"auto": np.minimum(forward.raster(), backward.raster()) < np.inf}
 

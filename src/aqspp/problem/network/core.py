@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.faces.place import Spot
+from aqspp.faces.place import MidArc
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import Pinned
 from aqspp.memory import require_memory
@@ -149,7 +149,7 @@ class NetworkCore(Core):
         onward = self._named(self.arcs_out(node), heading, role, node)
         return self.turn_costs(arcs[:, None], onward).min(axis=1)
 
-    def spot_costs(self, spot: Spot, heading: Any, is_start: bool) -> Floats:
+    def spot_costs(self, spot: MidArc, heading: Any, is_start: bool) -> Floats:
         """A heading names the arc that the route is on."""
         costs = np.zeros(len(spot.arcs))
         if heading is not None:

@@ -21,7 +21,7 @@ from aqspp.problem.graphs import group_by
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.index import NO_EDGE, ROOT, Hierarchy
 from aqspp.solvers.hierarchy.ordering import contraction_order, refuse
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.chains import Edges, edge_tails, merged_line_graph, reordered
 
 #: Limits, as so many for any network and so many more for each chain.
@@ -175,11 +175,11 @@ def _limit(limit: tuple[float, float], chains: int, found: float, what: str) -> 
         )
 
 
-def _links_of(lower: Edges, parents: Ints, effort: Effort) -> _Links:
+def _links_of(lower: Edges, parents: Ints, meter: Meter) -> _Links:
     count, done = len(parents), 0
     degrees, marks = np.zeros(count, np.int64), np.full(count, ROOT, np.int32)
     while done < count:
-        effort.check()
+        meter.check()
         done = _list_links(lower, parents, marks, degrees, marks[:0], done)
         _limit(_LINKS, count, degrees.sum(), "shortcuts")
     _limit(_TRIANGLES, count, np.square(degrees, dtype=float).sum() / 2, "steps to price its shortcuts")
@@ -190,14 +190,14 @@ def _links_of(lower: Edges, parents: Ints, effort: Effort) -> _Links:
         first, np.empty(first[-1], np.int32), np.full(edges, np.inf), np.full((edges, 2), NO_EDGE, np.int32)
     )
     marks[:], ends = ROOT, first[:-1].copy()
-    _in_slices(lambda done: _list_links(lower, parents, marks, ends, links.highers, done), count, effort)
+    _in_slices(lambda done: _list_links(lower, parents, marks, ends, links.highers, done), count, meter)
     return links
 
 
-def _in_slices(advance: Callable[[int], int], count: int, effort: Effort) -> None:
+def _in_slices(advance: Callable[[int], int], count: int, meter: Meter) -> None:
     done = 0
     while done < count:
-        effort.check()
+        meter.check()
         done = advance(done)
 
 
@@ -219,12 +219,12 @@ def _kept_edges(links: _Links, best: Floats) -> tuple[Ints, Ints, Floats, Ints]:
     return first.astype(np.int32), highers, links.costs[edges], parts
 
 
-def contract(core: NetworkCore, effort: Effort, on_stage: Callable[[str], object]) -> Hierarchy:
+def contract(core: NetworkCore, meter: Meter, on_stage: Callable[[str], object]) -> Hierarchy:
     _limit(_TURNS, core.arc_slots, core.turn_slots, "turns")
     on_stage("merging chains")
-    chains, edges = merged_line_graph(core, effort)
+    chains, edges = merged_line_graph(core, meter)
     on_stage("finding small cuts")
-    order, count = contraction_order(core, chains, edges, effort), len(chains.first) - 1
+    order, count = contraction_order(core, chains, edges, meter), len(chains.first) - 1
     on_stage("adding shortcuts")
     ranks = np.argsort(order).astype(np.int32)
     is_loop = (tails := edge_tails(edges)) == edges.heads
@@ -234,11 +234,11 @@ def contract(core: NetworkCore, effort: Effort, on_stage: Callable[[str], object
     _number_subtrees(parents, np.ones(count, np.int32), numbers)
     tails, heads, moved = numbers[tails], numbers[heads], np.argsort(numbers)
     parents = np.append(numbers, np.int32(ROOT))[parents[moved]]
-    links = _links_of(_lower_neighbours(tails, heads, count), parents, effort)
+    links = _links_of(_lower_neighbours(tails, heads, count), parents, meter)
     on_stage(f"pricing {len(links.highers):,} shortcuts")
     _enter_edges(links, tails, heads, costs)
-    _in_slices(lambda done: _price_upward(links, done), count, effort)
+    _in_slices(lambda done: _price_upward(links, done), count, meter)
     on_stage("dropping the shortcuts that no route needs")
     best = links.costs.copy()
-    _in_slices(lambda done: _price_downward(links, best, done), count, effort)
+    _in_slices(lambda done: _price_downward(links, best, done), count, meter)
     return Hierarchy(reordered(chains, order[moved]), parents, *_kept_edges(links, best))

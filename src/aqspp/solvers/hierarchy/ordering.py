@@ -11,7 +11,7 @@ from scipy import sparse
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
 from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.chains import Chains, Edges, edge_tails
 
 #: METIS cannot be interrupted, so beyond this many links it runs in a process of its own.
@@ -33,20 +33,20 @@ def refuse(reason: str) -> InputError:
     )
 
 
-def _refuse_expanders(links: sparse.csr_array, effort: Effort) -> None:
+def _refuse_expanders(links: sparse.csr_array, meter: Meter) -> None:
     """Noise that is averaged over neighbours again and again dies out fast only where no cut is small."""
     degrees = np.diff(links.indptr)
     values = np.random.default_rng(0).standard_normal(len(degrees)).astype(np.float32)
     shares, spreads = (0.5 / np.maximum(degrees, 1)).astype(np.float32), []
     for _ in range(24):
-        effort.check()
+        meter.check()
         values = 0.5 * values + shares * (links @ values)
         spreads.append(values[degrees > 0].std())
     if spreads[-1] < 0.955 * spreads[-2] or spreads[-1] < 1e-6:
         raise refuse("every part of it is closely linked to every other, as in a random graph")
 
 
-def _dissected(links: sparse.csr_array, seconds: float, effort: Effort) -> Ints:
+def _dissected(links: sparse.csr_array, seconds: float, meter: Meter) -> Ints:
     first, others = links.indptr.astype(np.int64), links.indices.astype(np.int64)
     if not len(others):
         return np.arange(len(first) - 1)
@@ -54,7 +54,7 @@ def _dissected(links: sparse.csr_array, seconds: float, effort: Effort) -> Ints:
         import pymetis
 
         return np.asarray(pymetis.nested_dissection(pymetis.CSRAdjacency(first, others))[0])
-    _refuse_expanders(links, effort)
+    _refuse_expanders(links, meter)
     given, deadline = io.BytesIO(), time.monotonic() + seconds
     np.savez(given, first=first, links=others)
     command = [sys.executable, "-P", "-c", _PROGRAM]
@@ -65,7 +65,7 @@ def _dissected(links: sparse.csr_array, seconds: float, effort: Effort) -> Ints:
             assert process.stdin
             process.stdin.write(given.getbuffer())
             while time.monotonic() < deadline:
-                effort.check()
+                meter.check()
                 try:
                     answer, errors = process.communicate(timeout=0.1)
                 except subprocess.TimeoutExpired:
@@ -78,7 +78,7 @@ def _dissected(links: sparse.csr_array, seconds: float, effort: Effort) -> Ints:
     raise refuse(f"no order was found within {seconds:,.0f} s")
 
 
-def contraction_order(core: NetworkCore, chains: Chains, edges: Edges, effort: Effort) -> Ints:
+def contraction_order(core: NetworkCore, chains: Chains, edges: Edges, meter: Meter) -> Ints:
     """A cut through a road takes both of its directions, so chains between two nodes are ordered as one."""
     tails, heads = (
         core.graph.tails[chains.arcs[chains.first[:-1]]],
@@ -90,9 +90,9 @@ def contraction_order(core: NetworkCore, chains: Chains, edges: Edges, effort: E
     one, other = roads[edge_tails(edges)].astype(np.int32), roads[edges.heads].astype(np.int32)
     one, other = one[one != other], other[one != other]
     links = sparse.csr_array((np.ones(len(one), np.float32), (one, other)), (len(distinct),) * 2)
-    effort.check()
+    meter.check()
     links = links + links.T
     links.data[:] = 1
     ranks = np.empty(len(distinct), np.int64)
-    ranks[_dissected(links, _SECONDS + _SECONDS_A_CHAIN * len(roads), effort)] = np.arange(len(distinct))
+    ranks[_dissected(links, _SECONDS + _SECONDS_A_CHAIN * len(roads), meter)] = np.arange(len(distinct))
     return np.argsort(ranks[roads], kind="stable")

@@ -10,7 +10,7 @@ from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
 from aqspp.solvers.hierarchy.index import NO_EDGE, ROOT, Hierarchy, Prepared, list_ancestors
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.chain_labels import (
     Side,
     Workspace,
@@ -120,20 +120,20 @@ def _query(
     )
 
 
-def search_hierarchy(core: NetworkCore, prepared: Prepared, leg: Leg, effort: Effort) -> list[Walk]:
+def search_hierarchy(core: NetworkCore, prepared: Prepared, leg: Leg, meter: Meter) -> list[Walk]:
     walks, space = [], prepared.workspaces.borrow()
     starts, ends = (
         np.ascontiguousarray(leg.start_arcs, np.int64),
         np.ascontiguousarray(leg.end_arcs, np.int64),
     )
-    with effort.phase("search"):
+    with meter.phase("search"):
         labels = leg.start_labels(core)
         for column in range(leg.end_costs.shape[1]):
             seeds = starts, labels, ends, leg.end_costs[:, column].astype(np.float64)
             cost, length, settled, scanned = core.pinned(
                 _query, core.graph, core.turns, prepared.hierarchy, space, *seeds
             )
-            effort.count(settled, scanned)
+            meter.count(settled, scanned)
             walks.append(Walk(cost, space.walk[:length].copy()) if length else NO_WALK)
     prepared.workspaces.give_back(space)
     return walks

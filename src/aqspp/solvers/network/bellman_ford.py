@@ -16,7 +16,7 @@ from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.reach import Fifo, Mask, fifo_of, leading_to
 
 #: A label must fall by this share of its walk's absolute costs, or rounding would make 0.1 + 0.2 - 0.3 a
@@ -73,7 +73,7 @@ class Corrected(NamedTuple):
 
 
 def correct_labels(
-    graph: Graph, turns: Turns, usable: Mask, arcs: Ints, starts: Floats, effort: Effort
+    graph: Graph, turns: Turns, usable: Mask, arcs: Ints, starts: Floats, meter: Meter
 ) -> Corrected:
     count = len(usable)
     kept = usable[arcs] & (starts < np.inf)
@@ -83,11 +83,11 @@ def correct_labels(
     queue = fifo_of(arcs, count)
     unchecked = 0
     while queue.is_waiting():
-        effort.check()
+        meter.check()
         expanded, scanned = _correct(
             graph, turns, usable, labels, scales, parents, queue, min(SLICE, 32 * count)
         )
-        effort.count(expanded, scanned)
+        meter.count(expanded, scanned)
         unchecked += scanned
         if unchecked >= 8 * count or not queue.is_waiting():
             unchecked = 0
@@ -99,9 +99,9 @@ def correct_labels(
     return Corrected(labels, parents, None)
 
 
-def walks_from(core: Core, arcs: Ints, starts: Floats, usable: Mask, effort: Effort) -> Corrected:
+def walks_from(core: Core, arcs: Ints, starts: Floats, usable: Mask, meter: Meter) -> Corrected:
     """Labels for the usable arcs, or an error that carries a negative cycle."""
-    found = correct_labels(core.graph, core.turns, usable, arcs, starts, effort)
+    found = correct_labels(core.graph, core.turns, usable, arcs, starts, meter)
     if found.cycle is None:
         return found
     cycle = found.cycle[::-1]
@@ -112,9 +112,9 @@ def walks_from(core: Core, arcs: Ints, starts: Floats, usable: Mask, effort: Eff
     raise NegativeCycleError(message, nodes, core.arc_ids(cycle), cost)
 
 
-def search_negative(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
-    with effort.phase("setup"):
-        usable = leading_to(core, leg.end_arcs, effort)
-    with effort.phase("search"):
-        found = walks_from(core, leg.start_arcs, leg.start_labels(core), usable, effort)
+def search_negative(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
+    with meter.phase("setup"):
+        usable = leading_to(core, leg.end_arcs, meter)
+    with meter.phase("search"):
+        found = walks_from(core, leg.start_arcs, leg.start_labels(core), usable, meter)
         return leg.walks(found.labels[leg.end_arcs], lambda arc: chain_to(found.parents, arc))

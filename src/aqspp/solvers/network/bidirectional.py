@@ -28,7 +28,7 @@ from aqspp.problem.graphs import ArcArrays, Backward, Graph
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.leg import NO_PARENT, NO_WALK, Leg, Walk
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqd import search_arcs
 
 FORWARD, BACKWARD = 0, 1
@@ -158,29 +158,29 @@ def _index_entries(labels: _Labels) -> None:
         labels.table[labels.find(widened(labels.arcs[entry]))] = entry
 
 
-def _empty_labels(entries: int, state: NDArray[Any], effort: Effort) -> _Labels:
+def _empty_labels(entries: int, state: NDArray[Any], meter: Meter) -> _Labels:
     capacity = max(_FIRST_CAPACITY, 1 << int(entries - 1).bit_length())
-    effort.claim(44 * capacity)
+    meter.claim(44 * capacity)
     require_memory(44 * capacity, "the search")
     table, arcs = np.empty(4 * capacity, np.int32), np.empty(capacity, np.int32)
     table.fill(_EMPTY)
     return _Labels(table, arcs, np.empty(2 * capacity), np.empty(2 * capacity, np.int32), state)
 
 
-def _with_entries(old: _Labels, entries: int, effort: Effort) -> _Labels:
+def _with_entries(old: _Labels, entries: int, meter: Meter) -> _Labels:
     used = old.state.item(0)[0]
     if used + entries <= len(old.arcs):
         return old
     wanted = max(used + entries, min(16 * used, max(4 * used, 1 << 13), 2 * used + (1 << 16)))
-    labels = _empty_labels(wanted, old.state, effort)
+    labels = _empty_labels(wanted, old.state, meter)
     labels.arcs[:used] = old.arcs[:used]
     labels.costs[: 2 * used], labels.parents[: 2 * used] = old.costs[: 2 * used], old.parents[: 2 * used]
     _index_entries(labels)
     return labels
 
 
-def load_growth(effort: Effort) -> None:
-    _index_entries(_empty_labels(1, _START.copy(), effort))
+def load_growth(meter: Meter) -> None:
+    _index_entries(_empty_labels(1, _START.copy(), meter))
 
 
 def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
@@ -192,13 +192,13 @@ def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
 
 
 def search_one_exit(
-    core: NetworkCore, turns: Turns, leg: Leg, end_costs: Floats, effort: Effort, most_labels: int = 2**62
+    core: NetworkCore, turns: Turns, leg: Leg, end_costs: Floats, meter: Meter, most_labels: int = 2**62
 ) -> Walk | None:
     """None if it settles `most_labels` and has not finished."""
     graph, degree, seeds = core.graph, core.max_degree, len(leg.start_arcs) + len(leg.end_arcs)
-    with effort.phase("search"):
+    with meter.phase("search"):
         state = _START.copy()
-        labels = _empty_labels(seeds + 2 * degree, state, effort)
+        labels = _empty_labels(seeds + 2 * degree, state, meter)
         forward, backward = empty_heap(seeds + 2 * degree), empty_heap(seeds + 2 * degree)
         arcs = np.ascontiguousarray(leg.start_arcs, np.int64), np.ascontiguousarray(leg.end_arcs, np.int64)
         costs = leg.start_costs.astype(np.float64), end_costs.astype(np.float64)
@@ -206,16 +206,16 @@ def search_one_exit(
         while forward.top() + backward.top() < state.item(0)[1]:
             if not most_labels:
                 return None
-            effort.check()
+            meter.check()
             # The two sides are kept level, so when one runs out of room the other is about to.
-            labels = _with_entries(labels, degree, effort)
+            labels = _with_entries(labels, degree, meter)
             forward, backward = with_room(forward, 2 * degree), with_room(backward, 2 * degree)
             state_of_search = labels, forward, backward, degree, most_labels
             if turns is core.turns:
                 settled, scanned = core.pinned(_close_in, graph, turns, *state_of_search)
             else:
                 settled, scanned = _close_in(graph, turns, *state_of_search)
-            effort.count(settled, scanned)
+            meter.count(settled, scanned)
             most_labels -= settled
     _, cost, arc, before, after = state.item(0)
     if cost == np.inf:
@@ -225,7 +225,7 @@ def search_one_exit(
     )
 
 
-def search_both_ways(core: NetworkCore, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
+def search_both_ways(core: NetworkCore, turns: Turns, leg: Leg, meter: Meter) -> list[Walk]:
     if leg.end_costs.shape[1] > MOST_EXITS:
-        return search_arcs(core, turns, leg, effort)
-    return [search_one_exit(core, turns, leg, costs, effort) or NO_WALK for costs in leg.end_costs.T]
+        return search_arcs(core, turns, leg, meter)
+    return [search_one_exit(core, turns, leg, costs, meter) or NO_WALK for costs in leg.end_costs.T]

@@ -19,7 +19,7 @@ from aqspp.problem.graphs import ArcArrays
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.chain_labels import (
     Side,
     Workspace,
@@ -125,21 +125,21 @@ def _finish(chains: Chains, space: Workspace, ends: Ends, state: NDArray[Any]) -
     )
 
 
-def search_chains(core: NetworkCore, leg: Leg, end_costs: Floats, effort: Effort) -> Walk:
+def search_chains(core: NetworkCore, leg: Leg, end_costs: Floats, meter: Meter) -> Walk:
     if Merged not in core.derived:
-        with effort.phase("line_graph"):
-            chains, edges = merged_line_graph(core, effort)
+        with meter.phase("line_graph"):
+            chains, edges = merged_line_graph(core, meter)
             core.derived[Merged] = Merged(chains, edges, turned_round(edges), Workspaces(core, chains))
     merged: Merged = core.derived[Merged]
     ends, degree = (leg.start_arcs, leg.start_labels(core), leg.end_arcs, end_costs), core.max_degree
     state = np.array([(np.inf, NO_CHAIN, 0, 0)], _BEST)
-    with effort.phase("search"), merged.workspaces.lent() as space:
+    with meter.phase("search"), merged.workspaces.lent() as space:
         most_seeds = min(len(leg.start_arcs) * degree, len(merged.chains.first))
         queues = empty_heap(most_seeds), empty_heap(len(leg.end_arcs))
         _seed(core.graph, core.turns, merged.chains, space, queues, ends, state)
         while queues[0].top() + queues[1].top() < state["cost"][0]:
-            effort.check()
+            meter.check()
             queues = with_room(queues[0], 2 * degree), with_room(queues[1], 2 * degree)
-            effort.count(*_close_in(merged.forward, merged.backward, space, queues, degree, state))
+            meter.count(*_close_in(merged.forward, merged.backward, space, queues, degree, state))
         length = _finish(merged.chains, space, ends, state)
         return Walk(float(state["cost"][0]), space.walk[:length].copy()) if length else NO_WALK

@@ -17,7 +17,7 @@ from aqspp.problem.arrays import concatenated_ranges
 from aqspp.problem.graphs import ArcArrays, group_by
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 
 NO_CHAIN = -1
 
@@ -137,12 +137,12 @@ def _add_edges(graph: ArcArrays, turns: Turns, chains: Chains, edges: Edges, fir
         )
 
 
-def merged_line_graph(core: NetworkCore, effort: Effort) -> tuple[Chains, Edges]:
+def merged_line_graph(core: NetworkCore, meter: Meter) -> tuple[Chains, Edges]:
     count, model = core.arc_slots, (core.graph, core.turns)
     require_memory(40 * count + 12 * core.turn_slots, f"the line graph of {core.turn_slots:,} turns")
     onward, entries, turn_count = np.empty(count, np.int32), np.zeros(count, np.int32), 0
     for first, stop in core.arc_ranges():
-        effort.check()
+        meter.check()
         turn_count += _count_choices(*model, onward, entries, first, stop)
     open_count, by_arc = np.count_nonzero(core.graph.costs < np.inf), np.full((2, count), NO_CHAIN, np.int32)
     chains = Chains(
@@ -153,7 +153,7 @@ def merged_line_graph(core: NetworkCore, effort: Effort) -> tuple[Chains, Edges]
     edge_count = turn_count - (open_count - chain_count)
     edges = Edges(np.zeros(chain_count + 1, np.int64), np.empty(edge_count, np.int32), np.empty(edge_count))
     for first, stop in core.arc_ranges():
-        effort.check()
+        meter.check()
         _add_edges(*model, chains, edges, first, min(stop, chain_count))
     return chains, edges
 

@@ -11,12 +11,12 @@ from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import Turns
 from aqspp.solvers.leg import NO_NODE, NO_PARENT, Leg, Walk, chain_to
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqd import search_arcs
 from aqspp.solvers.paper.dijkstra import NO_PAUSES, settle_nodes
 
 
-def search_backward(core: Core, targets: Ints, effort: Effort) -> tuple[Floats, Ints]:
+def search_backward(core: Core, targets: Ints, meter: Meter) -> tuple[Floats, Ints]:
     """Each node's distance to the targets and its next node. It runs to the end, as the paper writes it."""
     count, degree = core.node_count, core.max_degree
     require_memory(12 * count, f"a bound for each of {count:,} nodes")
@@ -24,10 +24,10 @@ def search_backward(core: Core, targets: Ints, effort: Effort) -> tuple[Floats, 
     bound[targets], next_nodes[targets] = 0.0, NO_PARENT
     queue = heap_of(np.zeros(len(targets)), targets)
     while queue.top() < np.inf:
-        effort.check()
+        meter.check()
         queue = with_room(queue, degree)
         settled, _ = settle_nodes(Backward(core.graph), bound, next_nodes, queue, degree, NO_PAUSES, np.inf)
-        effort.nodes_settled += settled
+        meter.nodes_settled += settled
     return bound, next_nodes
 
 
@@ -50,19 +50,19 @@ def _upper_bound(core: Core, leg: Leg, next_nodes: Ints) -> float:
     return leg.priced(core, arcs).cost
 
 
-def _search(core: Core, turns: Turns, leg: Leg, effort: Effort) -> list[Walk]:
-    with effort.phase("bound"):
+def _search(core: Core, turns: Turns, leg: Leg, meter: Meter) -> list[Walk]:
+    with meter.phase("bound"):
         targets = np.unique(core.ends(leg.end_arcs)[1]) if leg.source == NO_NODE else np.array([leg.target])
-        bound, next_nodes = search_backward(core, targets, effort)
+        bound, next_nodes = search_backward(core, targets, meter)
         if leg.source != NO_NODE and bound[leg.source] < np.inf:
-            effort.upper_bound = _upper_bound(core, leg, next_nodes)
+            meter.upper_bound = _upper_bound(core, leg, next_nodes)
         del next_nodes
-    return search_arcs(core, turns, leg, effort, bound)
+    return search_arcs(core, turns, leg, meter, bound)
 
 
-def aqastar(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
-    return _search(core, core.stored_turns(), leg, effort)
+def aqastar(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
+    return _search(core, core.stored_turns(), leg, meter)
 
 
-def aqastar_plus(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
-    return _search(core, core.turns, leg, effort)
+def aqastar_plus(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
+    return _search(core, core.turns, leg, meter)

@@ -15,7 +15,7 @@ from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import Turns
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 
 NO_BOUND = np.empty(0)
 NO_TARGET = -1
@@ -84,25 +84,25 @@ class ArcSearch:
         turns: Turns,
         arcs: Ints,
         labels: Floats,
-        effort: Effort,
+        meter: Meter,
         bound: Floats = NO_BOUND,
         backward: bool = False,
     ) -> None:
         count = core.arc_slots
-        effort.claim(12 * count)
+        meter.claim(12 * count)
         require_memory(12 * count, f"a label on each of {count:,} arcs")
         self.labels, self.parents = np.full(count, np.inf), np.empty(count, index_type(count))
         self.labels[arcs], self.parents[arcs] = labels, NO_PARENT
         self.queue = heap_of(labels + bound[core.ends(arcs)[1]] if bound.size else labels, arcs)
         self._graph: Graph = Backward(core.graph) if backward else core.graph
-        self._degree, self._turns, self._bound, self._effort = core.max_degree, turns, bound, effort
+        self._degree, self._turns, self._bound, self._meter = core.max_degree, turns, bound, meter
 
     def advance(self, target: int = NO_TARGET, limit: float = np.inf) -> None:
-        self._effort.check()
+        self._meter.check()
         graph, degree = self._graph, self._degree
         self.queue = with_room(self.queue, degree)
         state = self.labels, self.parents, self.queue
-        self._effort.count(*_settle_arcs(graph, self._turns, self._bound, *state, degree, target, limit))
+        self._meter.count(*_settle_arcs(graph, self._turns, self._bound, *state, degree, target, limit))
 
     def finish(self, leg: Leg) -> None:
         while self.queue.top() < (limit := leg.dearest_exit(self.labels[leg.end_arcs])):
@@ -110,24 +110,24 @@ class ArcSearch:
 
 
 def search_arcs(
-    core: Core, turns: Turns, leg: Leg, effort: Effort, bound: Floats = NO_BOUND, stops_early: bool = True
+    core: Core, turns: Turns, leg: Leg, meter: Meter, bound: Floats = NO_BOUND, stops_early: bool = True
 ) -> list[Walk]:
-    with effort.phase("setup"):
-        search = ArcSearch(core, turns, leg.start_arcs, leg.start_labels(core), effort, bound)
-    with effort.phase("search"):
+    with meter.phase("setup"):
+        search = ArcSearch(core, turns, leg.start_arcs, leg.start_labels(core), meter, bound)
+    with meter.phase("search"):
         while not stops_early and search.queue.top() < np.inf:
             search.advance()
         search.finish(leg)
         return leg.walks(search.labels[leg.end_arcs], lambda arc: chain_to(search.parents, arc))
 
 
-def aqd(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
-    return search_arcs(core, core.stored_turns(), leg, effort)
+def aqd(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
+    return search_arcs(core, core.stored_turns(), leg, meter)
 
 
-def aqd_to_the_end(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
-    return search_arcs(core, core.stored_turns(), leg, effort, stops_early=False)
+def aqd_to_the_end(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
+    return search_arcs(core, core.stored_turns(), leg, meter, stops_early=False)
 
 
-def aqd_plus(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
-    return search_arcs(core, core.turns, leg, effort)
+def aqd_plus(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
+    return search_arcs(core, core.turns, leg, meter)

@@ -14,7 +14,7 @@ from aqspp.problem.core import Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Table
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.dijkstra import settle_nodes
 
 _LOOK_AHEAD = 16
@@ -60,37 +60,37 @@ def _add_turns(
         line.first_out[arc + 1] = place
 
 
-def _build(core: Core, effort: Effort) -> LineGraph:
+def _build(core: Core, meter: Meter) -> LineGraph:
     table, arcs, turns = core.stored_turns(), core.arc_slots, core.turn_slots
-    effort.claim(12 * turns + 21 * arcs)
+    meter.claim(12 * turns + 21 * arcs)
     require_memory(
         12 * turns + 21 * arcs, f"the line graph of {turns:,} turns", "the solver auto builds none"
     )
     line = LineGraph(np.zeros(arcs + 1, np.int64), np.empty(turns, index_type(arcs)), np.empty(turns))
     arc_costs = core.all_arc_costs()
     for first, stop in core.arc_ranges():
-        effort.check()
+        meter.check()
         _add_turns(core.graph, table, arc_costs, line, first, stop)
     return line
 
 
-def lin(core: Core, leg: Leg, effort: Effort, stops_early: bool = True) -> list[Walk]:
+def lin(core: Core, leg: Leg, meter: Meter, stops_early: bool = True) -> list[Walk]:
     count, degree = core.arc_slots, core.max_degree
-    with effort.phase("line_graph"):
-        line = _build(core, effort)
-    with effort.phase("setup"):
+    with meter.phase("line_graph"):
+        line = _build(core, meter)
+    with meter.phase("setup"):
         labels, parents = np.full(count, np.inf), np.empty(count, index_type(count))
         labels[leg.start_arcs], parents[leg.start_arcs] = leg.start_labels(core), NO_PARENT
         is_end = np.zeros(count, np.bool_)
         is_end[leg.end_arcs] = stops_early
         queue = heap_of(labels[leg.start_arcs], leg.start_arcs)
-    with effort.phase("search"):
+    with meter.phase("search"):
         while queue.top() < (limit := leg.dearest_exit(labels[leg.end_arcs]) if stops_early else np.inf):
-            effort.check()
+            meter.check()
             queue = with_room(queue, degree)
-            effort.count(*settle_nodes(line, labels, parents, queue, degree, is_end, limit))
+            meter.count(*settle_nodes(line, labels, parents, queue, degree, is_end, limit))
         return leg.walks(labels[leg.end_arcs], lambda arc: chain_to(parents, arc))
 
 
-def lin_to_the_end(core: Core, leg: Leg, effort: Effort) -> list[Walk]:
-    return lin(core, leg, effort, stops_early=False)
+def lin_to_the_end(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
+    return lin(core, leg, meter, stops_early=False)

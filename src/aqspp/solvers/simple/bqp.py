@@ -18,7 +18,7 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import free_bytes, require_memory
 from aqspp.problem.core import Core
 from aqspp.solvers.leg import NO_WALK, Leg, Outcome
-from aqspp.solvers.meter import Effort, LimitReached
+from aqspp.solvers.meter import LimitReached, Meter
 
 _WHOLE = 10**6  # SciPy's maximum flow takes whole numbers
 _BYTES_A_TURN = 2000  # the least that HiGHS was seen to take; dense graphs take 3,000 and more
@@ -123,15 +123,15 @@ class _Program:
                 is_cut = True
         return is_cut
 
-    def run(self, effort: Effort, is_relaxed: bool) -> Any:
+    def run(self, meter: Meter, is_relaxed: bool) -> Any:
         """Return the status: optimal, infeasible or out of time."""
-        effort.check()
+        meter.check()
         statuses = self._highspy.HighsModelStatus
         # The simplex counts its time from the first run, and the branching from this one.
         spent = self.highs.getRunTime() if is_relaxed else 0.0
-        self.highs.setOptionValue("time_limit", spent + max(effort.seconds_left(), 0.0))
+        self.highs.setOptionValue("time_limit", spent + max(meter.seconds_left(), 0.0))
         self.highs.setOptionValue("solve_relaxation", is_relaxed)
-        with effort.phase("search"):
+        with meter.phase("search"):
             self.highs.solve()
         status = self.highs.getModelStatus()
         if status in (statuses.kInterrupt, statuses.kHighsInterrupt):
@@ -143,29 +143,29 @@ class _Program:
         return status
 
 
-def can_solve_program(core: Core, effort: Effort) -> bool:
-    room = min(effort.memory_bytes, free_bytes())
+def can_solve_program(core: Core, meter: Meter) -> bool:
+    room = min(meter.memory_bytes, free_bytes())
     return importlib.util.find_spec("highspy") is not None and _BYTES_A_TURN * core.turn_slots < room
 
 
-def solve_program(core: Core, leg: Leg, effort: Effort) -> Outcome:
+def solve_program(core: Core, leg: Leg, meter: Meter) -> Outcome:
     highspy = import_extra("highspy", "the solver BQP")
     statuses = highspy.HighsModelStatus
     best, lower_bound = NO_WALK, -np.inf if core.negative_cost else 0.0
     try:
-        with effort.phase("setup"):
-            effort.claim(_BYTES_A_TURN * core.turn_slots)
+        with meter.phase("setup"):
+            meter.claim(_BYTES_A_TURN * core.turn_slots)
             require_memory(_BYTES_A_TURN * core.turn_slots, f"a program with {core.turn_slots:,} turns")
             program = _Program(core, leg, highspy)
         # Only negative costs make cycles pay. Most are cheaper to cut off before any branching.
-        while core.negative_cost and len(program.arcs) and program.run(effort, True) == statuses.kOptimal:
+        while core.negative_cost and len(program.arcs) and program.run(meter, True) == statuses.kOptimal:
             lower_bound = program.highs.getInfo().objective_function_value * program.scale
             if not program.cut_fractions():
                 if program.is_whole():
                     best = leg.priced(core, program.path_and_cycles()[0])
                     return Outcome(best, best.cost)
                 break
-        while len(program.arcs) and (status := program.run(effort, False)) != statuses.kInfeasible:
+        while len(program.arcs) and (status := program.run(meter, False)) != statuses.kInfeasible:
             info = program.highs.getInfo()
             lower_bound = max(lower_bound, info.mip_dual_bound * program.scale)
             if info.primal_solution_status == highspy.kSolutionStatusFeasible:

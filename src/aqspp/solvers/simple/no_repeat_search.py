@@ -18,11 +18,11 @@ from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns
 from aqspp.solvers.leg import NO_PARENT, NO_WALK, Leg, Walk, chain_to
-from aqspp.solvers.meter import Effort, LimitReached
+from aqspp.solvers.meter import LimitReached, Meter
 from aqspp.solvers.simple.tolls import Outlook, simple_turns
 
-#: `refund` is the tolls not yet paid. `rival` is the label settled before it on the same arc.
-_LABEL = np.dtype([("cost", "f8"), ("refund", "f8"), ("arc", "i8"), ("parent", "i8"), ("rival", "i8")])
+#: `refund` is the tolls not yet paid. `earlier` is the label settled before it on the same arc.
+_LABEL = np.dtype([("cost", "f8"), ("refund", "f8"), ("arc", "i8"), ("parent", "i8"), ("earlier", "i8")])
 
 
 class _Labels(NamedTuple):
@@ -37,16 +37,16 @@ class _Labels(NamedTuple):
 def _is_dominated(labels: _Labels, label: int) -> tuple[bool, int]:
     """Also return how many labels it was compared with."""
     entry = labels.entries[label]
-    rival, compared = labels.latest[entry.arc] - 1, 0
-    while rival >= 0:
+    earlier, compared = labels.latest[entry.arc] - 1, 0
+    while earlier >= 0:
         compared += 1
-        if labels.entries[rival].cost <= entry.cost:
+        if labels.entries[earlier].cost <= entry.cost:
             extra = 0
             for word in range(labels.passed.shape[1]):
-                extra |= labels.passed[rival, word] & ~labels.passed[label, word]
+                extra |= labels.passed[earlier, word] & ~labels.passed[label, word]
             if not extra:
                 return True, compared
-        rival = labels.entries[rival].rival
+        earlier = labels.entries[earlier].earlier
     return False, compared
 
 
@@ -99,7 +99,7 @@ def _extend(
         settled += 1
         if node == target:
             return label, settled, scanned
-        entry.rival, labels.latest[entry.arc] = labels.latest[entry.arc] - 1, label + 1
+        entry.earlier, labels.latest[entry.arc] = labels.latest[entry.arc] - 1, label + 1
         refund, bit = entry.refund - outlook.tolls[node], labels.bits[node] - 1
         first, stop = graph.leaving(node)
         for onward in range(first, stop):
@@ -132,10 +132,10 @@ class WatchedSearch:
         leg: Leg,
         outlook: Outlook,
         watched: Ints,
-        effort: Effort,
+        meter: Meter,
         is_greedy: bool = False,
     ) -> None:
-        self._core, self._leg, self._outlook, self._effort = core, leg, outlook, effort
+        self._core, self._leg, self._outlook, self._meter = core, leg, outlook, meter
         self._is_greedy = is_greedy
         count, refund = len(leg.start_arcs), outlook.tolls.sum()
         entries, bits = np.zeros(count, _LABEL), np.zeros(core.node_count, np.int64)
@@ -154,13 +154,13 @@ class WatchedSearch:
     def next_walk(self, limit: float) -> Walk:
         """Search for a moment, and return a walk if one that costs less than `limit` reaches the target."""
         core, leg, degree = self._core, self._leg, self._core.max_degree
-        self._effort.check()
+        self._meter.check()
         self._make_room(degree)
         model = core.graph, simple_turns(core, leg), self._outlook
         label, *counts = _extend(
             *model, self._labels, self._queue, degree, leg.target, limit, self._is_greedy
         )
-        self._effort.count(*counts)
+        self._meter.count(*counts)
         if label == NO_PARENT:
             return NO_WALK
         entries = self._labels.entries
@@ -174,7 +174,7 @@ class WatchedSearch:
             capacity = 2 * (used + count) + 1024
             # The old arrays live until they are copied, and the queue may hold every label.
             needed = (capacity + used) * (_LABEL.itemsize + 8 * words + 16)
-            self._effort.claim(needed + 16 * self._core.arc_slots)
+            self._meter.claim(needed + 16 * self._core.arc_slots)
             try:
                 require_memory(needed, "the search")
             except TooLargeError:

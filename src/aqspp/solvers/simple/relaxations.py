@@ -20,7 +20,7 @@ from aqspp.kernels.arrays import Ints
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Search, Walk
-from aqspp.solvers.meter import Effort, LimitReached
+from aqspp.solvers.meter import LimitReached, Meter
 from aqspp.solvers.network.bidirectional import search_both_ways
 from aqspp.solvers.simple.bqp import can_solve_program, solve_program
 from aqspp.solvers.simple.no_repeat_search import WatchedSearch
@@ -66,25 +66,25 @@ class _Progress:
         return self._leg.priced(self._core, arcs[kept])
 
 
-def cheapest_simple_path(core: Core, leg: Leg, search: Search, effort: Effort) -> Outcome:
+def cheapest_simple_path(core: Core, leg: Leg, search: Search, meter: Meter) -> Outcome:
     progress = _Progress(core, leg)
     try:
         try:
-            progress.note_optimum(search(core, leg, effort)[0])
+            progress.note_optimum(search(core, leg, meter)[0])
         except NegativeCycleError:
             # The bound may take long to find, and a limit should still leave a path to give.
             blind = Outlook(core.all_arc_costs(), np.zeros(core.node_count))
-            _guess(core, leg, blind, progress, effort)
+            _guess(core, leg, blind, progress, meter)
         if not progress.is_proven() and isinstance(core, NetworkCore) and not core.negative_cost:
-            progress.note_optimum(search_both_ways(core, simple_turns(core, leg), leg, effort)[0])
+            progress.note_optimum(search_both_ways(core, simple_turns(core, leg), leg, meter)[0])
         if not progress.is_proven():
-            with effort.phase("bound"):
-                outlook = look_back(core, leg, effort, progress.raise_bound)
-            may_hand_over = outlook.tolls.any() and can_solve_program(core, effort)
-            with effort.phase("search"):
-                _watch_repeats(core, leg, outlook, progress, effort, _PATIENCE if may_hand_over else np.inf)
+            with meter.phase("bound"):
+                outlook = look_back(core, leg, meter, progress.raise_bound)
+            may_hand_over = outlook.tolls.any() and can_solve_program(core, meter)
+            with meter.phase("search"):
+                _watch_repeats(core, leg, outlook, progress, meter, _PATIENCE if may_hand_over else np.inf)
         if not progress.is_proven():
-            walk, bound, reason = solve_program(core, leg, effort)
+            walk, bound, reason = solve_program(core, leg, meter)
             progress.note(walk)
             progress.raise_bound(bound)
             if reason:
@@ -94,8 +94,8 @@ def cheapest_simple_path(core: Core, leg: Leg, search: Search, effort: Effort) -
     return Outcome(progress.best, progress.best.cost)
 
 
-def _guess(core: Core, leg: Leg, outlook: Outlook, progress: _Progress, effort: Effort) -> None:
-    greedy = WatchedSearch(core, leg, outlook, NO_ARCS, effort, is_greedy=True)
+def _guess(core: Core, leg: Leg, outlook: Outlook, progress: _Progress, meter: Meter) -> None:
+    greedy = WatchedSearch(core, leg, outlook, NO_ARCS, meter, is_greedy=True)
     while greedy.least_key() < progress.best.cost:
         progress.note(greedy.next_walk(progress.best.cost))
 
@@ -105,17 +105,17 @@ def _watch_repeats(
     leg: Leg,
     outlook: Outlook,
     progress: _Progress,
-    effort: Effort,
+    meter: Meter,
     most_labels: float = np.inf,
 ) -> None:
-    give_up_at = effort.labels_settled + most_labels
-    _guess(core, leg, outlook, progress, effort)
+    give_up_at = meter.labels_settled + most_labels
+    _guess(core, leg, outlook, progress, meter)
     watched = np.flatnonzero(outlook.tolls)  # a toll is refunded once, so it must be paid at most once
     while not progress.is_proven():
-        search, cheapest = WatchedSearch(core, leg, outlook, watched, effort), progress.best
+        search, cheapest = WatchedSearch(core, leg, outlook, watched, meter), progress.best
         while search.least_key() < cheapest.cost:
             progress.raise_bound(search.least_key())
-            if effort.labels_settled > give_up_at:
+            if meter.labels_settled > give_up_at:
                 return
             walk = search.next_walk(cheapest.cost)
             if walk.cost < cheapest.cost:
@@ -128,10 +128,10 @@ def _watch_repeats(
 
 def load_every_stage(core: Core, source: Any, target: Any) -> None:
     """Compile or load the later stages on a tiny problem, so that a timed query never waits for that."""
-    effort = Effort()
+    meter = Meter()
     stops = [core.node_number(source, "source"), core.node_number(target, "target")]
-    leg = plan_legs(core, stops, None, None, effort)[0]
+    leg = plan_legs(core, stops, None, None, meter)[0]
     progress = _Progress(core, leg)
     if isinstance(core, NetworkCore) and not core.negative_cost:
-        search_both_ways(core, simple_turns(core, leg), leg, effort)
-    _watch_repeats(core, leg, look_back(core, leg, effort, progress.raise_bound), progress, effort)
+        search_both_ways(core, simple_turns(core, leg), leg, meter)
+    _watch_repeats(core, leg, look_back(core, leg, meter, progress.raise_bound), progress, meter)

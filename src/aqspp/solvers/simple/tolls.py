@@ -17,7 +17,7 @@ from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.leg import Leg, chain_to
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.bellman_ford import correct_labels
 from aqspp.solvers.paper.aqd import ArcSearch
 from aqspp.solvers.reach import reachable
@@ -56,11 +56,11 @@ class Outlook(NamedTuple):
     tolls: Floats  # by node
 
 
-def look_back(core: Core, leg: Leg, effort: Effort, on_bound: Callable[[float], None]) -> Outlook:
+def look_back(core: Core, leg: Leg, meter: Meter, on_bound: Callable[[float], None]) -> Outlook:
     ends = leg.end_costs[:, 0] + core.arc_costs(leg.end_arcs)
     if not core.negative_cost:
         search = ArcSearch(
-            core, BackwardTurns(simple_turns(core, leg)), leg.end_arcs, ends, effort, backward=True
+            core, BackwardTurns(simple_turns(core, leg)), leg.end_arcs, ends, meter, backward=True
         )
         # Past half as far again as the source, "at least this far" is all that the bound needs to say.
         while search.queue.top() < 1.5 * (leg.start_costs + search.labels[leg.start_arcs]).min():
@@ -68,20 +68,20 @@ def look_back(core: Core, leg: Leg, effort: Effort, on_bound: Callable[[float], 
         return Outlook(
             np.minimum(search.labels, search.queue.top(), out=search.labels), np.zeros(core.node_count)
         )
-    return _best_tolls(core, leg, ends, effort, on_bound)
+    return _best_tolls(core, leg, ends, meter, on_bound)
 
 
 def _best_tolls(
-    core: Core, leg: Leg, ends: Floats, effort: Effort, on_bound: Callable[[float], None]
+    core: Core, leg: Leg, ends: Floats, meter: Meter, on_bound: Callable[[float], None]
 ) -> Outlook:
     """Raise tolls until no cycle is negative, then move them towards those that give the highest bound."""
     starts = leg.start_arcs[leg.start_costs < np.inf]
-    usable = reachable(core, core.graph, simple_turns(core, leg), starts, effort)
+    usable = reachable(core, core.graph, simple_turns(core, leg), starts, meter)
     cuts, tolls = _Cuts(), np.zeros(core.node_count)
     best, best_bound, rounds = None, -np.inf, 0
     while True:
         turns = BackwardTurns(simple_turns(core, leg, tolls))
-        found = correct_labels(Backward(core.graph), turns, usable, leg.end_arcs, ends, effort)
+        found = correct_labels(Backward(core.graph), turns, usable, leg.end_arcs, ends, meter)
         if found.cycle is not None:
             nodes, cost = core.ends(found.cycle)[1], cycle_cost(core, found.cycle[::-1])
             cuts.add(nodes, cost, is_walk=False)

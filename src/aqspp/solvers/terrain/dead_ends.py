@@ -10,7 +10,7 @@ import numpy as np
 
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import NEIGHBOURS
-from aqspp.solvers.meter import Effort, LimitReached
+from aqspp.solvers.meter import LimitReached, Meter
 from aqspp.solvers.terrain.search import search_terrain
 from aqspp.solvers.waypoints import plan_legs, walk_legs
 
@@ -56,13 +56,13 @@ def explain(terrain: TerrainCore, stops: list[int], headings: tuple[Any, Any]) -
     if walls := _walls(terrain, stops):
         return walls
     search: Any = search_terrain
-    model, effort, remedies = terrain.model, Effort(_SECONDS, _BYTES), []
+    model, meter, remedies = terrain.model, Meter(_SECONDS, _BYTES), []
 
     def opens(headings: tuple[Any, Any] = headings, **changes: Any) -> bool:
-        effort.check()
+        meter.check()
         other = terrain.with_model(replace(model, **changes))
-        legs = plan_legs(other, stops, *headings, effort)
-        return bool(legs) and walk_legs(other, legs, search, effort).cost < math.inf
+        legs = plan_legs(other, stops, *headings, meter)
+        return bool(legs) and walk_legs(other, legs, search, meter).cost < math.inf
 
     def opens_at(name: str, value: float | None) -> bool:
         return opens(headings, **{name: value})

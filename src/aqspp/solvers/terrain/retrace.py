@@ -21,7 +21,7 @@ from aqspp.problem.core import SLICE
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.grid import GridTurns
 from aqspp.solvers.leg import NO_PARENT, NO_WALK, Walk, chain_to
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.terrain.bound import Bound
 from aqspp.solvers.terrain.tiles import Tiles
 
@@ -167,19 +167,19 @@ def _descend(turns: GridTurns, guide: Guide, arcs: Ints, cost: float) -> tuple[i
     return arcs.size, cost, False
 
 
-def retrace_exact(terrain: TerrainCore, guide: Guide, last: int, effort: Effort) -> Walk:
+def retrace_exact(terrain: TerrainCore, guide: Guide, last: int, meter: Meter) -> Walk:
     """Up to one arc and its turn, on exact labels. Only free ground, where labels do not fall, needs the
     search.
     """
     parts, so_far, arcs = [np.array([last])], 0.0, np.full(1 << 12, last)
     while True:
-        effort.check()
+        meter.check()
         count, so_far, is_whole = _descend(terrain.turns, guide, arcs, so_far)
         parts.append(arcs[1:count].copy())
         if is_whole:
             return Walk(so_far, np.concatenate(parts)[::-1])
         if count < len(arcs):
-            return retrace(terrain, guide, parts[0], np.zeros(1), effort)
+            return retrace(terrain, guide, parts[0], np.zeros(1), meter)
         arcs[0] = arcs[-1]
 
 
@@ -189,12 +189,12 @@ def _index_entries(known: _Entries) -> None:
         known.table[known.find(known.entries[index].arc)] = index + 1
 
 
-def _with_room(known: _Entries, count: int, effort: Effort) -> _Entries:
+def _with_room(known: _Entries, count: int, meter: Meter) -> _Entries:
     used = int(known.state["used"][0])
     if used + count <= len(known.entries):
         return known
     capacity = max(4096, (4 if used < 1 << 20 else 2) * len(known.entries))
-    effort.claim(56 * capacity)
+    meter.claim(56 * capacity)
     require_memory(56 * capacity, "the search")
     grown = _Entries(np.zeros(2 * capacity, np.int64), np.empty(capacity, _ENTRY), known.state)
     grown.entries[:used] = known.entries[:used]
@@ -202,18 +202,18 @@ def _with_room(known: _Entries, count: int, effort: Effort) -> _Entries:
     return grown
 
 
-def retrace(terrain: TerrainCore, guide: Guide, arcs: Ints, costs: Floats, effort: Effort) -> Walk:
+def retrace(terrain: TerrainCore, guide: Guide, arcs: Ints, costs: Floats, meter: Meter) -> Walk:
     """The cheapest walk that ends with one of `arcs`, whose `costs` count from their tails on."""
     state, degree = np.array([(0, NO_PARENT, np.inf, np.inf)], _STATE), terrain.max_degree
     known, queue = (
-        _with_room(_Entries(arcs[:0], np.empty(0, _ENTRY), state), degree, effort),
+        _with_room(_Entries(arcs[:0], np.empty(0, _ENTRY), state), degree, meter),
         empty_heap(),
     )
     _seed(terrain.turns, guide, known, queue, arcs, costs)
     while max(queue.top(), 0.0) < state["slack"][0]:
-        effort.check()
-        known, queue = _with_room(known, degree, effort), with_room(queue, degree)
-        effort.count(*_settle(terrain.turns, guide, known, queue))
+        meter.check()
+        known, queue = _with_room(known, degree, meter), with_room(queue, degree)
+        meter.count(*_settle(terrain.turns, guide, known, queue))
     _, best, _, cost = state.item(0)
     if best == NO_PARENT:
         return NO_WALK

@@ -55,7 +55,7 @@ _LEAVING = np.array(
 
 #: A fallen label whose step leaves the tile: what it offers, to which label, and where that is.
 _CROSSING = np.dtype(
-    [("arrival", "f8"), ("key", "f8"), ("rival", "i8"), ("side", "i2"), ("row", "i2"), ("direction", "i4")]
+    [("arrival", "f8"), ("key", "f8"), ("slot", "i8"), ("side", "i2"), ("row", "i2"), ("direction", "i4")]
 )
 
 
@@ -63,7 +63,7 @@ _CROSSING = np.dtype(
 MEETING = np.dtype([("cost", "f8"), ("is_backward", "i8"), ("node", "i8"), ("direction", "i8")])
 
 
-class Rival(NamedTuple):
+class OtherEnd(NamedTuple):
     """The sweep from the other end. With none it has no planes, and the meeting's cost is only a limit."""
 
     tiles: Tiles
@@ -314,7 +314,7 @@ def _sweep_row(
 
 @inlined
 def _list_crossings(tiles: Tiles, costs: TileCosts, bends: Bends, scratch: Scratch) -> int:
-    """Return how many. Each one's rival is asked for here, and read only once all are listed."""
+    """Return how many. The label that each competes with is asked for here, and read only once all are listed."""
     tile, count = scratch.near[4], 0
     for direction in range(tiles.planes):
         for row in range(HEIGHT):
@@ -340,11 +340,11 @@ def _list_crossings(tiles: Tiles, costs: TileCosts, bends: Bends, scratch: Scrat
                     label + costs.values[unsigned(costs.bound_start(at) + lane)],
                 )
                 crossing.side, crossing.row, crossing.direction = side, to_row & HEIGHT - 1, direction
-                rival = tiles.start(scratch.near[unsigned(side)], to_row & HEIGHT - 1, direction) + (
+                slot = tiles.start(scratch.near[unsigned(side)], to_row & HEIGHT - 1, direction) + (
                     to_lane & WIDTH - 1
                 )
-                crossing.rival = rival * (bends.is_metric and not costs.grade_weight)  # else an infinite one
-                prefetch(tiles.labels, crossing.rival)
+                crossing.slot = slot * (bends.is_metric and not costs.grade_weight)  # else an infinite one
+                prefetch(tiles.labels, crossing.slot)
                 count += 1
     return count
 
@@ -358,7 +358,7 @@ def _hand_on(
     lanes.store(least, 0, np.inf)
     for index in range(_list_crossings(tiles, costs, bends, scratch)):
         crossing = scratch.crossings[unsigned(index)]
-        helps = crossing.arrival < tiles.labels[unsigned(crossing.rival)] * _FALL
+        helps = crossing.arrival < tiles.labels[unsigned(crossing.slot)] * _FALL
         scratch.crossings[unsigned(count)] = crossing
         count += helps
     for index in range(count):
@@ -379,13 +379,17 @@ def _hand_on(
 
 
 @inlined
-def _meet(grid: Grid, tiles: Tiles, costs: TileCosts, scratch: Scratch, rival: Rival, place: int) -> None:
-    meeting, (top, left), tile = rival.meeting[0], tiles.corner(place), rival.tiles.tile_at(place)
+def _meet(
+    grid: Grid, tiles: Tiles, costs: TileCosts, scratch: Scratch, other_end: OtherEnd, place: int
+) -> None:
+    meeting, (top, left), tile = other_end.meeting[0], tiles.corner(place), other_end.tiles.tile_at(place)
     for row in range(HEIGHT):
         scratch.handed[row] = -1
         for direction in range(tiles.planes):
             totals = _arriving(tiles, costs, scratch, row, costs.row_start(scratch.near[4], row), direction)
-            totals = totals + lanes.load(rival.tiles.labels, rival.tiles.start(tile, row, direction ^ 2))
+            totals = totals + lanes.load(
+                other_end.tiles.labels, other_end.tiles.start(tile, row, direction ^ 2)
+            )
             while lanes.bits_less(totals, lanes.filled(meeting.cost, totals)):
                 lanes.store(scratch.arrivals, 0, totals)
                 lane = lanes.lowest_bit(lanes.bits_less(totals, lanes.filled(meeting.cost, totals)))
@@ -403,7 +407,7 @@ def sweep_tiles(
     scratch: Scratch,
     keys: Floats,
     queue: Heap,
-    rival: Rival,
+    other_end: OtherEnd,
     pause: int,
     budget: int,
 ) -> int:
@@ -412,7 +416,7 @@ def sweep_tiles(
     """
     work, last_band = 0, bends.costs.shape[0] - 1
     while (
-        queue.top() + rival.least_key < rival.meeting[0].cost
+        queue.top() + other_end.least_key < other_end.meeting[0].cost
         and work < budget
         and tiles.has_room(9)
         and queue.has_room(9)
@@ -439,8 +443,8 @@ def sweep_tiles(
                 waiting |= scratch.pending[row + MOST_SHIFT]
             is_down = not is_down
         _hand_on(tiles, costs, bends, scratch, keys, place, queue)
-        if rival.tiles.planes and rival.tiles.tile_at(place) != NO_TILE:
-            _meet(grid, tiles, costs, scratch, rival, place)
+        if other_end.tiles.planes and other_end.tiles.tile_at(place) != NO_TILE:
+            _meet(grid, tiles, costs, scratch, other_end, place)
         if place == pause:
             break
     return work * WIDTH

@@ -14,10 +14,17 @@ from aqspp.problem.core import SLICE
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.grid import Grid
 from aqspp.problem.terrain.steps import STEPS
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
 from aqspp.solvers.terrain.shedding import give_up, mark_final
-from aqspp.solvers.terrain.sweep_kernel import MEETING, Bends, Rival, empty_scratch, read_cells, sweep_tiles
+from aqspp.solvers.terrain.sweep_kernel import (
+    MEETING,
+    Bends,
+    OtherEnd,
+    empty_scratch,
+    read_cells,
+    sweep_tiles,
+)
 from aqspp.solvers.terrain.tile_costs import empty_tile_costs
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles, TileStore
 
@@ -83,16 +90,16 @@ class Sweeps:
         terrain: TerrainCore,
         arcs: Ints,
         costs: Floats,
-        effort: Effort,
+        meter: Meter,
         bound: Bound = NO_BOUND,
         is_backward: bool = False,
     ) -> None:
-        self._terrain, self._effort, self._bound, self._work = terrain, effort, bound, 0
+        self._terrain, self._meter, self._bound, self._work = terrain, meter, bound, 0
         planes, grid = max(4, terrain.neighbours), terrain.graph
         grade_weight = terrain.model.grade_weight if terrain.step_count == terrain.neighbours else 0.0
         self._bends, self._scratch = _bends(terrain, planes), empty_scratch(planes)
         self._costs = empty_tile_costs(terrain, planes, grade_weight, is_backward)
-        self._store = TileStore(terrain.shape, planes, effort)
+        self._store = TileStore(terrain.shape, planes, meter)
         # By place, the key with which its tile waits. The border's -inf keeps the search off it.
         keys = np.full(self.tiles().directory.size, -np.inf).reshape(-1, self.tiles().across)
         keys[1:-1, 1:-1], self._keys = np.inf, keys.ravel()
@@ -124,7 +131,7 @@ class Sweeps:
         places = np.flatnonzero((tiles.directory != 0) & ~is_final & (self._keys == np.inf))
         marks = np.zeros(len(places), np.int64)
         for first in range(0, len(places), _TILES_AT_ONCE):
-            self._effort.check()
+            self._meter.check()
             some = slice(first, first + _TILES_AT_ONCE)
             mark_final(
                 self._terrain.graph, self._bound, tiles, self._costs, places[some], self.proven, marks[some]
@@ -158,20 +165,20 @@ class Sweeps:
         return cost, (tail << grid.step_bits) + step
 
     def _sweep(self, other: "Sweeps | None", meeting: NDArray[Any], pause_at: int, work: int) -> None:
-        self._effort.check()
+        self._meter.check()
         self._store.make_room(9)
         self._queue = with_room(self._queue, 9)
         grid, tiles = self._terrain.graph, self.tiles()
-        rival = (
-            Rival(other.tiles(), other.proven, meeting)
+        other_end = (
+            OtherEnd(other.tiles(), other.proven, meeting)
             if other
-            else Rival(tiles._replace(planes=0), 0.0, meeting)
+            else OtherEnd(tiles._replace(planes=0), 0.0, meeting)
         )
         pause = _NOWHERE if pause_at == _NOWHERE else tiles.place_of(*divmod(pause_at, grid.columns))
         state = tiles, self._costs, self._scratch, self._keys, self._queue
-        offered = sweep_tiles(grid, self._bends, self._bound, *state, rival, pause, work // WIDTH)
+        offered = sweep_tiles(grid, self._bends, self._bound, *state, other_end, pause, work // WIDTH)
         self._work += offered
-        self._effort.count(offered, offered * self._terrain.neighbours)
+        self._meter.count(offered, offered * self._terrain.neighbours)
 
     def finish(self) -> None:
         while self.proven < np.inf:
@@ -186,7 +193,7 @@ class Sweeps:
         tiles = self.tiles()
         rest = onward.tiles() if onward else tiles._replace(planes=0)
         for first in range(0, len(places), _TILES_AT_ONCE):
-            self._effort.check()
+            self._meter.check()
             state = tiles, self._costs, self._scratch, rest
             read_cells(self._terrain.graph, self._bound, *state, places[first : first + _TILES_AT_ONCE], out)
 

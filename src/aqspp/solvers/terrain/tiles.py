@@ -18,7 +18,7 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods
 from aqspp.kernels.lanes import WIDTH
 from aqspp.memory import MB, require_memory
-from aqspp.solvers.meter import Effort
+from aqspp.solvers.meter import Meter
 
 WIDTH_BITS, HEIGHT_BITS = WIDTH.bit_length() - 1, 4
 HEIGHT = 1 << HEIGHT_BITS
@@ -107,14 +107,14 @@ _MOST_IDLE_STORES, _LARGEST_IDLE_STORE = 2, 160 * MB
 class TileStore:
     """Owns the memory. It cannot grow while a view of it is alive."""
 
-    def __init__(self, shape: tuple[int, int], planes: int, effort: Effort) -> None:
+    def __init__(self, shape: tuple[int, int], planes: int, meter: Meter) -> None:
         self._across = -(-shape[1] // WIDTH) + 2
         self._directory = np.zeros((-(-shape[0] // HEIGHT) + 2) * self._across, np.int32)
         self._used = np.array([NO_TILE + 1, 0])
-        self._planes, self._effort, self._capacity = planes, effort, 0
+        self._planes, self._meter, self._capacity = planes, meter, 0
         self._sizes = 8 * HEIGHT * WIDTH * planes, 8 * HEIGHT
         self._blocks: list[mmap.mmap] = []
-        if effort.memory_bytes == np.inf:
+        if meter.memory_bytes == np.inf:
             with contextlib.suppress(IndexError):
                 self._blocks = _idle_blocks.pop()
                 self._capacity = min(len(block) // size for block, size in zip(self._blocks, self._sizes))
@@ -126,7 +126,7 @@ class TileStore:
             return
         wanted = self._capacity + min(max(64, 7 * self._capacity), max(4096, self._capacity // 16))
         capacity = max(needed, min(wanted, self._directory.size + _SPARE_TILES))
-        self._effort.claim(capacity * sum(self._sizes))
+        self._meter.claim(capacity * sum(self._sizes))
         require_memory((capacity - self._capacity) * sum(self._sizes), "the next part of the search")
         blocks = self._blocks or (None, None)
         self._blocks = [
