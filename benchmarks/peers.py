@@ -44,7 +44,7 @@ def _times(
     for solver in ("aqA*+", "Lin"):
         times[solver], others = solve_all(problem, pairs, solver)
         require_same(costs, others)
-    line_graphs = LineGraphs(core)
+    line_graphs = LineGraphs(problem)
     for library in libraries:
         runs = [timed(getattr(line_graphs, library.lower()), *pair) for pair in pairs]
         require_same(costs, [cost for _, cost in runs])

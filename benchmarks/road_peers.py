@@ -10,30 +10,29 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.faces.route import list_turns
-from aqspp.geo.network_map import PlacedNetworkCore
+from aqspp.geo.network_map import NetworkMap
+from aqspp.problem.walks import list_turns
 from benchmarks.measuring import side_by_side, timed
 
 
-def routingkit(
-    core: PlacedNetworkCore, sources: list[int], targets: list[int], costs: Any
-) -> dict[str, float]:
+def routingkit(network: NetworkMap, sources: list[int], targets: list[int], costs: Any) -> dict[str, float]:
     """On our line graph, in whole costs. Its 32 bits have no room for the penalty on private roads."""
     import routingkit_cch as cch
 
-    assert core.coordinates is not None
+    assert network.coordinates is not None
+    core = network.core
     arcs, (before, after, turns) = list_turns(core)
-    scale, lengths = 100 if core.cost_unit else 1, core.arc_costs(arcs)
+    scale, lengths = 100 if network.cost_unit else 1, core.arc_costs(arcs)
     before, after, turns = (
         before[turns < np.inf],
         after[turns < np.inf],
-        core.true_costs(turns[turns < np.inf]),
+        network.true_costs(turns[turns < np.inf]),
     )
     edges, weights = (
         (before.tolist(), after.tolist()),
         np.rint(scale * (turns + lengths[after])).astype(int).tolist(),
     )
-    lon, lat = core.coordinates[core.ends(arcs)[0]].T.tolist()
+    lon, lat = network.coordinates[core.ends(arcs)[0]].T.tolist()
 
     def prepare() -> Any:
         order = cch.compute_order_inertial(len(arcs), *edges, lat, lon)

@@ -17,7 +17,7 @@ _SECONDS = 5
 
 def _row(work: str, problem: Problem[Core], queries: list[dict[str, Any]]) -> list[str]:
     small = miniature(problem)
-    load_every_stage(core_of(small.problem), small.source, small.target)
+    load_every_stage(core_of(small.problem), *small.ends())
     aqspp.solve(*miniature(problem)[:3])
     loops, ratios = 0, []
     for query in queries:

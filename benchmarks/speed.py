@@ -9,7 +9,6 @@ import pandas as pd
 import aqspp
 from aqspp.experiments.running.instances import random_network
 from aqspp.experiments.running.random_graphs import erdos_renyi
-from aqspp.faces.face import core_of
 from aqspp.solvers.names import PAPER_SOLVERS
 from benchmarks import measuring
 from benchmarks.line_graphs import LineGraphs
@@ -26,7 +25,7 @@ def networks() -> Rows:
         require_same(costs, other_costs)
         rows.append(speed_row(work, "auto", seconds, "aqA*", other, "40x"))
         if scale == 1:
-            scipy = LineGraphs(core_of(network)).scipy
+            scipy = LineGraphs(network).scipy
             runs = [timed(scipy, *pair) for pair in pairs[:5]]
             for solver, target in (("aqD", "3x"), ("Lin", "1.5x")):
                 seconds, costs = solve_all(network, pairs[:5], solver)

@@ -9,7 +9,18 @@ import sys
 
 from aqspp.sources import PACKAGE, imported_by
 
-FLOORS = ["kernels", "problem", "solvers", "geo", "formats", "plots", "experiments", "cli"]
+FLOORS = [
+    "kernels",
+    "problem",
+    "solvers",
+    "faces",
+    "queries",
+    "geo",
+    "formats",
+    "plots",
+    "experiments",
+    "cli",
+]
 FILES = {
     ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): file
     for file in PACKAGE.rglob("*.py")

@@ -15,8 +15,8 @@ from shell import route_json, run, saved
 from strategies import seeded
 
 import aqspp
-from aqspp.faces.face import core_of, face_on
-from aqspp.geo.network_map import PlacedNetwork, PlacedNetworkCore
+from aqspp.faces.face import core_of
+from aqspp.geo.network_map import NetworkMap, PlacedNetwork
 
 SECONDS = 111.3195 / (30 / 3.6)
 
@@ -67,13 +67,8 @@ def test_places_match_the_oracle_on_split_arcs(rng):
         for other in range(len(ends))
         if ends[one][1] == ends[other][0]
     }
-    core, points = (
-        PlacedNetworkCore.__new__(PlacedNetworkCore),
-        np.array([(rng.random(), rng.random()) for _ in range(count)]),
-    )
-    vars(core).update(vars(core_of(case.network())), coordinates=points)
-    core.take_stock()
-    network = face_on(core, PlacedNetwork)
+    points = np.array([(rng.random(), rng.random()) for _ in range(count)])
+    network = PlacedNetwork(NetworkMap(core_of(case.network()), points))
     roads = [tuple(sorted(rng.choice(ends[:3]))) for _ in range(rng.choice([2, 2, 3]))]
     shares = [rng.choice([0.25, 0.625]) for _ in roads]
     places = [

@@ -59,7 +59,7 @@ def test_the_search_on_chains_matches_the_oracle(rng):
     case = with_chains(rng, random_case(rng, 12, 24, sequences=rng.choice([0, 2])))
     network = case.network()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("aqspp.solvers.auto.search_one_exit", lambda *_: None)
+        patch.setattr("aqspp.solvers.network.engines.search_one_exit", lambda *_: None)
         patch.setattr("aqspp.solvers.auto._SPARSE", INF)
         for _ in range(6):
             stops = rng.choices(range(case.node_count), k=rng.choice([2, 3]))

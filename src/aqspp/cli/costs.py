@@ -12,6 +12,7 @@ from aqspp.cli.terminal import progress, reporting_failures, say
 from aqspp.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.faces.geography import Geography
     from aqspp.problem.core import Core
 
 _Output = Annotated[
@@ -19,33 +20,41 @@ _Output = Annotated[
 ]
 
 
-def _check_output(core: "Core", output: Path | None, is_shown: bool) -> None:
+def _check_output(geography: "Geography[Core]", output: Path | None, is_shown: bool) -> None:
+    from aqspp.faces.terrain_geography import TerrainGeography
     from aqspp.formats.cost_files import require_cost_file
-    from aqspp.problem.terrain.core import TerrainCore
 
     if output:
-        require_cost_file(core, output)
-    elif isinstance(core, TerrainCore) and not is_shown:
+        require_cost_file(geography, output)
+    elif isinstance(geography, TerrainGeography) and not is_shown:
         raise InputError("a cost raster needs -o with a .tif or .npy file, or --json")
 
 
 def _put(
-    core: "Core", costs: Any, output: Path | None, record: dict[str, Any] | None, is_drawn: bool = False
+    geography: "Geography[Core]",
+    costs: Any,
+    output: Path | None,
+    record: dict[str, Any] | None,
+    is_drawn: bool = False,
 ) -> None:
+    from aqspp.faces.terrain_geography import TerrainGeography
     from aqspp.formats.cost_files import cost_columns, cost_table, write_costs
     from aqspp.formats.writing import json_text
-    from aqspp.problem.terrain.core import TerrainCore
 
     if output:
-        write_costs(core, costs, output)
+        write_costs(geography, costs, output)
     if record is None:
-        print("" if output or is_drawn else cost_table(core, costs), end="")
-    elif isinstance(core, TerrainCore):
-        print(json_text({"status": "ok", "costs": costs.tolist()} | remarks(origin=core.origin) | record))
+        print("" if output or is_drawn else cost_table(geography, costs), end="")
+    elif isinstance(geography, TerrainGeography):
+        print(
+            json_text(
+                {"status": "ok", "costs": costs.tolist()} | remarks(origin=geography.core.origin) | record
+            )
+        )
     else:
         columns = {
             {"node": "nodes", "cost": "costs"}.get(name, name): values
-            for name, values in cost_columns(core, costs).items()
+            for name, values in cost_columns(geography, costs).items()
         }
         print(json_text({"status": "ok"} | columns | record))
 
@@ -65,13 +74,14 @@ def costs(
         given = given_stops("source", "--from", sources, from_cell, origins)
         inputs.check_outputs(output, others=(origins,))
         with progress():
-            from aqspp.queries.costs import costs_from, joined_sources
+            from aqspp.queries.costs import costs_from
 
-            problem, core, (starts,) = inputs.read(given)
-            _check_output(core, output, as_json)
-            places = report_moves(core, given, starts := joined_sources(core, starts))
-            found = costs_from(problem, starts, start_heading=heading_for(core, start_heading))
-        _put(core, found, output, remarks(places=places, notes=core.notes) if as_json else None)
+            problem, geography, (starts,) = inputs.read(given)
+            _check_output(geography, output, as_json)
+            starts = [geography.joined(start, "source") for start in starts]
+            places = report_moves(geography, given, starts)
+            found = costs_from(problem, starts, start_heading=heading_for(geography, start_heading))
+        _put(geography, found, output, remarks(places=places, notes=geography.notes) if as_json else None)
 
 
 @taking_inputs
@@ -96,28 +106,29 @@ def corridor(
         require_picture(plot)
         inputs.check_outputs(output, plot)
         with progress():
+            from aqspp.faces.route import stops_of
             from aqspp.queries import corridor as corridors
-            from aqspp.queries.solve import solve, stops_of
+            from aqspp.queries.solve import solve
 
-            problem, core, (starts, ends) = inputs.read(*given)
-            _check_output(core, output, as_json or bool(plot))
+            problem, geography, (starts, ends) = inputs.read(*given)
+            _check_output(geography, output, as_json or bool(plot))
             headings = {
-                "start_heading": heading_for(core, start_heading),
-                "end_heading": heading_for(core, end_heading),
+                "start_heading": heading_for(geography, start_heading),
+                "end_heading": heading_for(geography, end_heading),
             }
             best = solve(problem, starts[0], ends[0], **headings)
             start, end = stops_of(best, starts + ends)
-            places = [report_moves(core, group, [stop])[0] for group, stop in zip(given, (start, end))]
+            places = [report_moves(geography, group, [stop])[0] for group, stop in zip(given, (start, end))]
             found = corridors.corridor(problem, start, end, **headings)
             if plot:
                 from aqspp.plots.routes import draw_routes
 
-                draw_routes(core, [best], plot, found)
-        say(f"the best route costs {best.cost:.8g} {core.cost_unit}".strip())
+                draw_routes(geography, [best], plot, found)
+        say(f"the best route costs {best.cost:.8g} {geography.cost_unit}".strip())
         _put(
-            core,
+            geography,
             found,
             output,
-            {"cost": best.cost} | remarks(places=places, notes=core.notes) if as_json else None,
+            {"cost": best.cost} | remarks(places=places, notes=geography.notes) if as_json else None,
             bool(plot),
         )

@@ -127,9 +127,9 @@ class Inputs:
             options["bounds"] = Around(lambda file: cells_of(stops, file, self.lonlat), self.margin)
         return options
 
-    def read(self, *stops: Stops) -> tuple["Problem[Core]", "Core", list[list[Any]]]:
+    def read(self, *stops: Stops) -> tuple["Problem[Core]", "Geography[Core]", list[list[Any]]]:
         """The problem, and where on it each group of stops is. Also say the reader's notes."""
-        from aqspp.faces.face import core_of
+        from aqspp.faces.face import geography_of
         from aqspp.formats.reading import read_problem
 
         if not (self.files or self.friction):
@@ -139,11 +139,11 @@ class Inputs:
             return "--margin" if name == "bounds" and not self.bounds else "--" + name.replace("_", "-")
 
         problem: Problem[Core] = read_problem(self.files or [], flag, **self._options(stops))
-        core = core_of(problem)
+        geography = geography_of(problem)
         try:
-            return problem, core, [group.on(core, self.lonlat) for group in stops]
+            return problem, geography, [group.on(geography, self.lonlat) for group in stops]
         finally:
-            for note in core.notes:
+            for note in geography.notes:
                 say(note)
 
     def check_outputs(self, *outputs: Path | None, others: tuple[Path | None, ...] = ()) -> None:

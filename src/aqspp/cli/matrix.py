@@ -23,7 +23,7 @@ def matrix(
         Path | None, Option(help="A CSV of sources: name, with lon,lat or x,y or node.")
     ] = None,
     destinations: Annotated[Path | None, Option(help="A CSV of targets, likewise.")] = None,
-    threads: Annotated[int | None, Option(help="By default one a core.")] = None,
+    threads: Annotated[int | None, Option(help="By default one a geography.")] = None,
     is_long: Annotated[
         bool, Option("--long", help="A row for each pair, with how far its points moved.")
     ] = False,
@@ -41,10 +41,13 @@ def matrix(
             from aqspp.formats.writing import csv_text, json_text
             from aqspp.queries.matrix import matrix_and_moves
 
-            _, core, (starts, ends) = inputs.read(rows, columns)
+            _, geography, (starts, ends) = inputs.read(rows, columns)
             stage(f"searching from {len(starts):,} sources")
-            found, starts, ends = matrix_and_moves(core, starts, ends, threads)
-        places, costs = (report_moves(core, rows, starts), report_moves(core, columns, ends)), found.tolist()
+            found, starts, ends = matrix_and_moves(geography, starts, ends, threads)
+        places, costs = (
+            (report_moves(geography, rows, starts), report_moves(geography, columns, ends)),
+            found.tolist(),
+        )
         table: list[Any] = [
             ("source", *columns.names),
             *((name, *row) for name, row in zip(rows.names, costs)),
@@ -62,7 +65,7 @@ def matrix(
             record = {"status": "ok", "sources": rows.names, "targets": columns.names, "costs": costs}
             print(
                 json_text(
-                    record | remarks(source_places=places[0], target_places=places[1], notes=core.notes)
+                    record | remarks(source_places=places[0], target_places=places[1], notes=geography.notes)
                 )
             )
         elif not output:

@@ -14,14 +14,15 @@ from aqspp.errors import InputError
 from aqspp.solvers.names import solver_name
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.faces.geography import Geography
     from aqspp.faces.route import Route
     from aqspp.problem.core import Core
 
 
-def _summary(core: "Core", route: "Route", moves: str = "") -> str:
+def _summary(geography: "Geography[Core]", route: "Route", moves: str = "") -> str:
     from aqspp.geo.route_measures import trace_of
 
-    trace, unit = trace_of(core, route), core.cost_unit
+    trace, unit = trace_of(geography, route), geography.cost_unit
     figures, nodes = trace.figures, route.nodes
     lines = {
         "cost": f"{route.cost:.8g} {unit}".strip()
@@ -53,11 +54,11 @@ def _summary(core: "Core", route: "Route", moves: str = "") -> str:
     return "\n".join(f"{name:<7} {text}" for name, text in lines.items() if text)
 
 
-def _draw(core: "Core", routes: list["Route"], plot: Path | None) -> None:
+def _draw(geography: "Geography[Core]", routes: list["Route"], plot: Path | None) -> None:
     if plot:
         from aqspp.plots.routes import draw_routes
 
-        draw_routes(core, routes, plot)
+        draw_routes(geography, routes, plot)
 
 
 @taking_inputs
@@ -106,18 +107,19 @@ def route(
         require_picture(plot)
         inputs.check_outputs(output, plot)
         with progress() as stage:
+            from aqspp.faces.route import stops_of
             from aqspp.formats import writing
             from aqspp.geo.route_measures import trace_of
             from aqspp.queries.alternatives import STRETCH, alternatives
-            from aqspp.queries.solve import solve, stops_of
+            from aqspp.queries.solve import solve
 
             stage("reading")
-            problem, core, (starts, waypoints, ends) = inputs.read(*given)
+            problem, geography, (starts, waypoints, ends) = inputs.read(*given)
             if output:
-                writing.require_writable(core, output)
+                writing.require_writable(geography, output)
             headings = {
-                "start_heading": heading_for(core, start_heading),
-                "end_heading": heading_for(core, end_heading),
+                "start_heading": heading_for(geography, start_heading),
+                "end_heading": heading_for(geography, end_heading),
             }
             if count is None:
                 limits = {"time_limit": time_limit, "memory_limit_mb": memory_limit_mb}
@@ -140,27 +142,29 @@ def route(
             stage("writing")
             if output:
                 writing.write_route(problem, routes if count else routes[0], output, bends_only=bends_only)
-            _draw(core, routes, plot)
+            _draw(geography, routes, plot)
         notes = list(dict.fromkeys(note for found in routes for note in found.notes))
         if count and len(routes) < count:
             notes.append(f"{len(routes)} of {count} routes found: no other within the stretch really differs")
         for note in notes:
             say(note)
         if as_json:
-            records = [writing.route_record(found, trace_of(core, found)) for found in routes]
-            about = {"notes": [*core.notes, *notes], "stats": asdict(routes[0].stats)}
+            records = [writing.route_record(found, trace_of(geography, found)) for found in routes]
+            about = {"notes": [*geography.notes, *notes], "stats": asdict(routes[0].stats)}
             print(writing.json_text(records[0] | about | ({"alternatives": records} if count else {})))
             return
         roles = [group.role for group in given for _ in group.texts]
         print(
             _summary(
-                core, routes[0], describe_moves(core, roles, stops_of(routes[0], starts + waypoints + ends))
+                geography,
+                routes[0],
+                describe_moves(geography, roles, stops_of(routes[0], starts + waypoints + ends)),
             )
         )
         for rank, other in enumerate(routes[1:], 2):
             print(
                 f"\nroute {rank}, {other.cost / (routes[0].cost or 1) - 1:.1%} "
-                f"dearer\n{_summary(core, other)}"
+                f"dearer\n{_summary(geography, other)}"
             )
 
 
@@ -171,10 +175,10 @@ def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("
         Inputs().check_outputs(plot)
         with progress():
             from aqspp import Terrain, solve
-            from aqspp.faces.face import core_of
+            from aqspp.faces.face import geography_of
             from aqspp.formats.raster.sample import SETTINGS, jacksboro
 
             terrain = Terrain(jacksboro(), **SETTINGS["rugged"])
             found = solve(terrain, (250, 70), (110, 330))
-            _draw(core_of(terrain), [found], plot)
-        print(f"{_summary(core_of(terrain), found)}\ndrawn   {plot}")
+            _draw(geography_of(terrain), [found], plot)
+        print(f"{_summary(geography_of(terrain), found)}\ndrawn   {plot}")

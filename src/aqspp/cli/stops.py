@@ -8,6 +8,7 @@ from typer import Option
 from aqspp.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.faces.geography import Geography
     from aqspp.geo.placement import Placement
     from aqspp.problem.core import Core
 
@@ -36,19 +37,19 @@ class Stops(NamedTuple):
 
         return [parse_pair(cell, int, f"{self.flag}-cell must be ROW,COL") for cell in self.texts]
 
-    def on(self, core: "Core", lonlat: bool) -> list[Any]:
+    def on(self, geography: "Geography[Core]", lonlat: bool) -> list[Any]:
+        from aqspp.faces.terrain_geography import TerrainGeography
         from aqspp.geo.endpoints import locate
-        from aqspp.problem.terrain.core import TerrainCore
 
-        if self.are_cells and not isinstance(core, TerrainCore):
+        if self.are_cells and not isinstance(geography, TerrainGeography):
             raise InputError(f"{self.flag}-cell applies only to a raster; use {self.flag}")
         if self.are_cells:
             return self.cells()
         found = []
         for name, text in zip(self.names, self.texts):
             try:
-                found.append(locate(core, text, self.role, lonlat or self.are_degrees))
-                core.stop(found[-1], self.role)
+                found.append(locate(geography, text, self.role, lonlat or self.are_degrees))
+                geography.stop(found[-1], self.role)
             except InputError as error:
                 raise InputError(f"{self.file}, at {name}: {error}" if self.file else str(error)) from None
         return found
@@ -86,12 +87,10 @@ def cells_of(stops: tuple[Stops, ...], file: "Placement", lonlat: bool) -> list[
     return cells
 
 
-def heading_for(core: "Core", text: str | None) -> Any:
+def heading_for(geography: "Geography[Core]", text: str | None) -> Any:
     """A bearing on terrain and maps, and otherwise an arc's id."""
-    from aqspp.geo.road_map import RoadCore
-    from aqspp.problem.terrain.core import TerrainCore
 
-    if text is None or not (isinstance(core, TerrainCore | RoadCore)):
+    if text is None or not geography.takes_bearings:
         return text
     try:
         return float(text)
@@ -99,12 +98,12 @@ def heading_for(core: "Core", text: str | None) -> Any:
         raise InputError(f"a heading here is a bearing in degrees from north, not {text!r}") from None
 
 
-def describe_moves(core: "Core", names: list[str], stops: Any) -> str:
+def describe_moves(geography: "Geography[Core]", names: list[str], stops: Any) -> str:
     """How far each point moved to reach the network; empty if no stop is a point."""
     from aqspp.faces.place import Place
-    from aqspp.geo.network_map import PlacedNetworkCore
+    from aqspp.geo.network_map import NetworkMap
 
-    scale = core.metres_a_unit if isinstance(core, PlacedNetworkCore) else None
+    scale = geography.metres_a_unit if isinstance(geography, NetworkMap) else None
     moves = [(stop.moved, name) for name, stop in zip(names, stops) if isinstance(stop, Place)]
 
     def shown(moved: float, name: str) -> str:
@@ -120,15 +119,15 @@ def remarks(**lists: Any) -> dict[str, Any]:
     return {name: values for name, values in lists.items() if any(values)}
 
 
-def report_moves(core: "Core", group: Stops, stops: list[Any]) -> list[Any]:
+def report_moves(geography: "Geography[Core]", group: Stops, stops: list[Any]) -> list[Any]:
     """Say how far the points moved, and return a record for each stop: None for a node."""
     from aqspp.cli.terminal import say
     from aqspp.faces.place import Place
     from aqspp.formats.writing import place_record
 
-    if moves := describe_moves(core, group.names, stops):
+    if moves := describe_moves(geography, group.names, stops):
         say(f"{group.role}s moved: {moves}")
     for name, stop in zip(group.names, stops):
-        if isinstance(stop, Place) and (note := core.move_note(stop, group.role)):
+        if isinstance(stop, Place) and (note := geography.move_note(stop, group.role)):
             say(f"{name}: {note}" if group.file else note)
     return [place_record(stop) if isinstance(stop, Place) else None for stop in stops]

@@ -1,42 +1,40 @@
-"""What a user holds: a small public face on a `Core`."""
+"""What a user holds: a small public face on a geography and its core."""
 
-from typing import Generic, TypeVar
+from typing import Generic
 
 from aqspp.errors import InputError
-from aqspp.problem.core import Core
-
-AnyCore = TypeVar("AnyCore", bound=Core, covariant=True)
+from aqspp.faces.geography import Geography, OwnCore
 
 
-class Problem(Generic[AnyCore]):
-    _core: AnyCore
+class Problem(Generic[OwnCore]):
+    _geography: Geography[OwnCore]
 
     @property
     def node_count(self) -> int:
-        return self._core.node_count
+        return self._geography.core.node_count
 
     @property
     def arc_count(self) -> int:
-        return self._core.arc_count
+        return self._geography.core.arc_count
 
     @property
     def turn_count(self) -> int:
-        return self._core.turn_count
+        return self._geography.core.turn_count
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader had to guess, and anything else to know of the problem."""
+        return tuple(self._geography.notes)
 
 
-Face = TypeVar("Face", bound=Problem[Core])
-
-
-def core_of(problem: Problem[AnyCore]) -> AnyCore:
+def geography_of(problem: Problem[OwnCore]) -> Geography[OwnCore]:
     if not isinstance(problem, Problem):
         raise InputError(
             f"the problem must be a Network or a Terrain, not a {type(problem).__name__}; "
             "aqspp.to_network converts graphs and tables"
         )
-    return problem._core
+    return problem._geography
 
 
-def face_on(core: Core, kind: type[Face]) -> Face:
-    face = kind.__new__(kind)
-    face._core = core
-    return face
+def core_of(problem: Problem[OwnCore]) -> OwnCore:
+    return geography_of(problem).core

@@ -6,19 +6,24 @@ from typing import Any, Self
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.faces.face import Problem, face_on
+from aqspp.faces.face import Problem
+from aqspp.faces.geography import Geography
+from aqspp.faces.network_geography import NetworkGeography
 from aqspp.kernels.arrays import Ints
 from aqspp.problem import arrays
-from aqspp.problem.gamma import UserTurns, compile_arc_gamma
-from aqspp.problem.network.core import MOST_ITEMS, NetworkCore
+from aqspp.problem.network.core import MOST_ITEMS, NetworkCore, build_network
 from aqspp.problem.network.sequences import TurnList
 
 
 class Network(Problem[NetworkCore]):
     """A directed multigraph with costs on arcs and on turns. Build one with `Network.from_arrays`."""
 
-    def __init__(self) -> None:
-        raise InputError("build a network with Network.from_arrays, aqspp.to_network or aqspp.read_network")
+    def __init__(self, geography: Geography[NetworkCore] | None = None, /) -> None:
+        if not isinstance(geography, NetworkGeography):
+            raise InputError(
+                "build a network with Network.from_arrays, aqspp.to_network or aqspp.read_network"
+            )
+        self._geography = geography
 
     @classmethod
     def from_arrays(
@@ -46,17 +51,10 @@ class Network(Problem[NetworkCore]):
         if node_count is None:
             node_count = int(max(tails.max(initial=-1), heads.max(initial=-1))) + 1
         paths = _checked_sequences(sequences, tails, heads)
-        if not callable(turns):
-            return face_on(
-                NetworkCore(tails, heads, costs, node_count, _checked_turns(turns, tails, heads), paths), cls
-            )
-        if paths:
+        if callable(turns) and paths:
             raise InputError("sequences cannot be combined with a turn function; list the turns instead")
-        core = NetworkCore(tails, heads, costs, node_count, TurnList.of([]))
-        core.gamma = compile_arc_gamma(turns)
-        core.turns = UserTurns(core.gamma.address, core.caller_arcs)
-        core.check_turn_function()
-        return face_on(core, cls)
+        given = turns if callable(turns) else _checked_turns(turns, tails, heads)
+        return cls(NetworkGeography(build_network(tails, heads, costs, node_count, given, paths)))
 
     def __repr__(self) -> str:
         return f"<Network of {self.node_count:,} nodes and {self.arc_count:,} arcs>"
@@ -64,7 +62,7 @@ class Network(Problem[NetworkCore]):
     @property
     def nodes(self) -> list[Any]:
         """The nodes' ids, in the order in which `costs_from` gives their costs."""
-        return self._core.node_ids(np.arange(self.node_count))
+        return self._geography.core.node_ids(np.arange(self.node_count))
 
 
 def _checked_turns(turns: Any, tails: Ints, heads: Ints) -> TurnList:

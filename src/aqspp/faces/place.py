@@ -1,20 +1,8 @@
 """Place: a point part way along a network's arcs, where a route may start, pass or end."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from aqspp.kernels.arrays import Floats, Ints
-
-
-class MidArc(NamedTuple):
-    """The arcs through a point: each direction of its road, and their copies."""
-
-    arcs: Ints
-    shares: Floats  # of each arc that lies before the point
-
-
-#: A node's number, or a point between nodes.
-Stop = int | MidArc
+from aqspp.solvers.stops import Stop
 
 
 @dataclass(frozen=True)

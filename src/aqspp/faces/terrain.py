@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from aqspp.faces.face import Problem
+from aqspp.faces.terrain_geography import TerrainGeography
+from aqspp.problem.terrain.cells import checked_cells
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import Cell, Rows, TerrainModel
 
@@ -46,15 +48,15 @@ class Terrain(Problem[TerrainCore]):
             slope_costs,
             min_radius,
         )
-        self._core = TerrainCore(elevation, cell_size, friction, model)
+        self._geography = TerrainGeography(TerrainCore(checked_cells(elevation, cell_size, friction), model))
 
     def __repr__(self) -> str:
         return f"<Terrain of {self.shape[0]} x {self.shape[1]} cells, {self.neighbours} neighbours>"
 
     @property
     def shape(self) -> tuple[int, int]:
-        return self._core.shape
+        return self._geography.core.shape
 
     @property
     def neighbours(self) -> int:
-        return self._core.neighbours
+        return self._geography.core.neighbours

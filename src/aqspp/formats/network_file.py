@@ -15,16 +15,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.faces.face import core_of
+from aqspp.faces.face import core_of, geography_of
+from aqspp.faces.geography import Geography
 from aqspp.faces.network import Network
-from aqspp.faces.route import list_turns
 from aqspp.files import replacing
 from aqspp.formats.kinds import SAVED_MARK
 from aqspp.formats.text import require_file
 from aqspp.geo.coordinates import as_crs, is_wgs84
 from aqspp.geo.lines import Shapes
-from aqspp.geo.network_map import PlacedNetworkCore
-from aqspp.geo.road_map import RoadCore
+from aqspp.geo.network_map import NetworkMap
+from aqspp.geo.road_map import RoadMap
 from aqspp.kernels.arrays import Ints
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import LARGEST_COST
@@ -32,6 +32,7 @@ from aqspp.problem.graphs import arcs_in_order
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.network.ids import Ids
 from aqspp.problem.turns import ListedTurns
+from aqspp.problem.walks import list_turns
 from aqspp.solvers.hierarchy.index import Hierarchy, attach, is_sound, prepared_index
 from aqspp.solvers.network.chains import chains_of
 
@@ -67,9 +68,9 @@ def _listed_turns(core: NetworkCore) -> ListedTurns:
     return ListedTurns(first, arcs[after[costs != 0]].astype(np.int32), costs[costs != 0])
 
 
-def _contents(core: NetworkCore) -> tuple[dict[str, Any], Arrays]:
-    graph, turns = core.graph, _listed_turns(core)
-    header: dict[str, Any] = {"nodes": core.node_count, "arcs": core.arc_count, "notes": core.notes}
+def _contents(geography: Geography[NetworkCore]) -> tuple[dict[str, Any], Arrays]:
+    core, graph, turns = geography.core, geography.core.graph, _listed_turns(geography.core)
+    header: dict[str, Any] = {"nodes": core.node_count, "arcs": core.arc_count, "notes": geography.notes}
     arrays: dict[str, Any] = {
         "tails": graph.tails,
         "heads": graph.heads,
@@ -87,17 +88,19 @@ def _contents(core: NetworkCore) -> tuple[dict[str, Any], Arrays]:
             header[key] = list(map(_plain_id, names.tolist()))
         elif names is not None:
             arrays[key] = names.astype(np.int64 if names.dtype.kind == "i" else np.uint64)
-    if isinstance(core, PlacedNetworkCore):
-        header["crs"] = core.crs if core.crs is None or is_wgs84(core.crs) else core.crs.to_wkt()
-        arrays |= {"coordinates": core.coordinates, "is_no_stop": core.is_no_stop}
-        arrays |= dict(zip(("shape_first", "shape_points"), core.shapes or ()))
-    if isinstance(core, RoadCore):
+    if isinstance(geography, NetworkMap):
+        header["crs"] = (
+            geography.crs if geography.crs is None or is_wgs84(geography.crs) else geography.crs.to_wkt()
+        )
+        arrays |= {"coordinates": geography.coordinates, "is_no_stop": geography.is_no_stop}
+        arrays |= dict(zip(("shape_first", "shape_points"), geography.shapes or ()))
+    if isinstance(geography, RoadMap):
         header["roads"] = {
-            "turn_weight": core.turn_weight,
-            "u_turn_cost": str(core.u_turn_cost),
-            "penalty": core.penalty,
+            "turn_weight": geography.turn_weight,
+            "u_turn_cost": str(geography.u_turn_cost),
+            "penalty": geography.penalty,
         }
-        arrays["is_local"] = core.is_local
+        arrays["is_local"] = geography.is_local
     if prepared := prepared_index(core):
         arrays |= dict(zip(("chain_first", "chain_arcs", "chain_steps"), prepared.hierarchy.chains))
         arrays |= dict(
@@ -110,9 +113,9 @@ def _contents(core: NetworkCore) -> tuple[dict[str, Any], Arrays]:
 
 def write_network(network: Network, path: str | PathLike[str]) -> None:
     """Save a network with its ids, coordinates, notes and any index. `read_network` opens the file."""
-    if not isinstance(core := core_of(network), NetworkCore):
+    if not isinstance(core_of(network), NetworkCore):
         raise InputError("only a network can be saved, not terrain")
-    header, arrays = _contents(core)
+    header, arrays = _contents(geography_of(network))
     text = json.dumps(
         header | {"arrays": {name: (array.dtype.str, len(array)) for name, array in arrays.items()}}
     ).encode()
@@ -195,50 +198,54 @@ def _hierarchy(core: NetworkCore, stored: _Stored) -> Hierarchy:
     return index
 
 
-def _core(header: dict[str, Any], stored: _Stored) -> PlacedNetworkCore:
-    kind = RoadCore if "roads" in header else PlacedNetworkCore
-    core: PlacedNetworkCore = kind.__new__(kind)
+def _core(header: dict[str, Any], stored: _Stored) -> NetworkCore:
     nodes, arcs = int(header["nodes"]), int(header["arcs"])
-    core.node_count = nodes
     _require(0 <= nodes < 2**31 and arcs >= 0, "counts")
     require_memory(40 * nodes, f"a network of {nodes:,} nodes")
-    tails = stored.numbers("tails", None, nodes)
-    slots, core.notes = len(tails), tuple(map(str, header["notes"]))
+    slots = len(tails := stored.numbers("tails", None, nodes))
     costs = stored.take("costs", np.float64, slots, -LARGEST_COST)
     graph = arcs_in_order(
         tails, stored.numbers("heads", slots, nodes), costs, stored.numbers("by_head", slots, slots), nodes
     )
     if graph is None:
         raise ValueError("its arcs are out of order")
-    core.graph, core.caller_arcs = graph, stored.numbers("caller_arcs", slots, arcs)
-    core.is_copy = stored.take("is_copy", np.bool_, slots) if "is_copy" in stored else None
     onward = stored.numbers("turn_arcs", None, slots)
     first = stored.starts("turn_first", slots + 1, len(onward)).astype(np.int64)
-    core.turns = ListedTurns(first, onward, stored.take("turn_costs", np.float64, len(onward), -LARGEST_COST))
-    core.node_names, core.arc_names = (
-        _ids(header, stored, "node_ids", nodes),
-        _ids(header, stored, "arc_ids", arcs),
+    core = NetworkCore(
+        graph,
+        ListedTurns(first, onward, stored.take("turn_costs", np.float64, len(onward), -LARGEST_COST)),
+        stored.numbers("caller_arcs", slots, arcs),
+        (_ids(header, stored, "node_ids", nodes), _ids(header, stored, "arc_ids", arcs)),
+        stored.take("is_copy", np.bool_, slots) if "is_copy" in stored else None,
     )
-    core.take_stock()
-    core.crs = header.get("crs") and as_crs(header["crs"])
-    if "coordinates" in stored or isinstance(core, RoadCore):
-        core.coordinates = stored.take("coordinates", np.float64, 2 * nodes, -1e15, 1e15).reshape(-1, 2)
-    if "shape_first" in stored:
-        points = stored.take("shape_points", np.float64, None, -1e15, 1e15).reshape(-1, 2)
-        core.shapes = Shapes(stored.starts("shape_first", arcs + 1, len(points), np.int64), points)
-    if "is_no_stop" in stored:
-        core.is_no_stop = stored.take("is_no_stop", np.bool_, arcs)
-    if isinstance(core, RoadCore):
-        core.turn_weight, core.u_turn_cost, core.penalty = (
-            float(header["roads"][key]) for key in ("turn_weight", "u_turn_cost", "penalty")
-        )
-        core.is_local = stored.take("is_local", np.bool_, arcs)
     if "parents" in stored:
         attach(core, _hierarchy(core, stored))
     return core
 
 
-def read_saved(path: Path) -> PlacedNetworkCore:
+def _map(header: dict[str, Any], stored: _Stored) -> NetworkMap:
+    core, coordinates, shapes = _core(header, stored), None, None
+    nodes, arcs, notes = core.node_count, core.arc_count, list(map(str, header["notes"]))
+    if "coordinates" in stored or "roads" in header:
+        coordinates = stored.take("coordinates", np.float64, 2 * nodes, -1e15, 1e15).reshape(-1, 2)
+    if "shape_first" in stored:
+        points = stored.take("shape_points", np.float64, None, -1e15, 1e15).reshape(-1, 2)
+        shapes = Shapes(stored.starts("shape_first", arcs + 1, len(points), np.int64), points)
+    is_no_stop = stored.take("is_no_stop", np.bool_, arcs) if "is_no_stop" in stored else None
+    placed = core, coordinates, header.get("crs") and as_crs(header["crs"]), shapes, is_no_stop
+    if "roads" not in header:
+        return NetworkMap(*placed, notes=notes)
+    return RoadMap(
+        *placed,
+        turn_weight=float(header["roads"]["turn_weight"]),
+        u_turn_cost=float(header["roads"]["u_turn_cost"]),
+        penalty=float(header["roads"]["penalty"]),
+        is_local=stored.take("is_local", np.bool_, arcs),
+        notes=notes,
+    )
+
+
+def read_saved(path: Path) -> NetworkMap:
     require_file(path)
     require_memory(2 * path.stat().st_size, f"opening {path}")
     data = np.fromfile(path, np.uint8)
@@ -254,7 +261,7 @@ def read_saved(path: Path) -> PlacedNetworkCore:
     try:
         _require((_START.size + length) % _ALIGNMENT == 0, "offsets")
         header = json.loads(data[_START.size : _START.size + length].tobytes())
-        return _core(header, _Stored(header["arrays"], data[_START.size + length :]))
+        return _map(header, _Stored(header["arrays"], data[_START.size + length :]))
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:

@@ -2,18 +2,15 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from aqspp.errors import InputError
-from aqspp.faces.face import face_on
 from aqspp.formats.kinds import DIMACS, GRAPHML, OSM, RASTER, SAVED, TABLE, kind_of
 from aqspp.formats.text import Decoding
-from aqspp.geo.network_map import PlacedNetwork, PlacedNetworkCore
+from aqspp.geo.network_map import NetworkMap, PlacedNetwork
 from aqspp.geo.terrain_map import PlacedTerrain
-from aqspp.problem.terrain.model import TerrainModel
 
 _ON_ARCS = "turns", "u_turn_cost", "turn_weight", "undirected", "crs", "encoding"
 _OPTIONS = {
@@ -43,7 +40,7 @@ def _refuse_others(
             )
 
 
-def _read_core(path: Path, kind: str, options: dict[str, Any]) -> PlacedNetworkCore:
+def _read_map(path: Path, kind: str, options: dict[str, Any]) -> NetworkMap:
     """A reader is imported when it is needed, as pandas takes longer to load than a saved network does."""
     if kind == SAVED:
         from aqspp.formats.network_file import read_saved
@@ -92,7 +89,7 @@ def read_network(
     if (kind := kind_of(Path(path))) == RASTER:
         raise InputError(f"{path} is a raster; read it with read_terrain")
     _refuse_others(options, _OPTIONS[kind], kind, Path(path), str)
-    return face_on(_read_core(Path(path), kind, _given(options)), PlacedNetwork)
+    return PlacedNetwork(_read_map(Path(path), kind, _given(options)))
 
 
 def read_problem(
@@ -103,12 +100,10 @@ def read_problem(
         if len(paths) > 1:
             raise InputError(f"only the tiles of a raster can be given together, and {paths[0]} is {kind}")
         _refuse_others(options, _OPTIONS[kind], kind, paths[0], spelling)
-        return face_on(_read_core(paths[0], kind, _given(options)), PlacedNetwork)
+        return PlacedNetwork(_read_map(paths[0], kind, _given(options)))
     from aqspp.formats.raster.terrain import read_terrain
 
-    known = [
-        *inspect.signature(read_terrain).parameters,
-        *(field.name for field in fields(TerrainModel) if field.name != "turns"),
-    ]
+    # Here `turns` is a file, and on terrain it would be a function.
+    known = [name for name in inspect.signature(read_terrain).parameters if name != "turns"]
     _refuse_others(options, known, RASTER, paths[0] if paths else None, spelling)
     return read_terrain(list(paths), **_given(options))

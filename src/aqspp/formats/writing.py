@@ -17,15 +17,16 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.faces.face import Problem, core_of
+from aqspp.faces.face import Problem, geography_of
+from aqspp.faces.geography import Geography
 from aqspp.faces.place import Place
 from aqspp.faces.route import Route, course_of
+from aqspp.faces.terrain_geography import TerrainGeography
 from aqspp.files import replacing, write_text
 from aqspp.geo.coordinates import parse_crs, wrapped
 from aqspp.geo.route_measures import Trace, corner_vertices, crs_of, has_points, is_on_earth, trace_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
-from aqspp.problem.terrain.core import TerrainCore
 
 _ENDINGS = (".geojson", ".json", ".gpkg", ".gpx", ".csv")
 Line = tuple[Route, Trace, Ints]  # and the vertices to write
@@ -86,12 +87,12 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def _node_columns(core: Core, route: Route, trace: Trace) -> dict[str, Any]:
+def _node_columns(geography: Geography[Core], route: Route, trace: Trace) -> dict[str, Any]:
     course, nodes = course_of(route), list(route.nodes)
     for end, is_passed in ((0, course.shares[0] == 0), (-1, course.shares[1] == 1)):
         nodes[end] = nodes[end] if is_passed else None  # that row is the place
     columns: dict[str, Any] = {"node": nodes, "arc_in": [None, *route.arcs]}
-    if isinstance(core, TerrainCore):
+    if isinstance(geography, TerrainGeography):
         columns = dict(zip(("row", "column"), zip(*route.nodes)))
     is_lonlat = (
         trace.lonlat is not None and trace.points is not None and np.allclose(trace.lonlat, trace.points)
@@ -103,11 +104,11 @@ def _node_columns(core: Core, route: Route, trace: Trace) -> dict[str, Any]:
     return columns | {"cost": course.costs_so_far.tolist()}
 
 
-def _csv(core: Core, lines: list[Line], is_ranked: bool) -> str:
+def _csv(geography: Geography[Core], lines: list[Line], is_ranked: bool) -> str:
     rows: list[Any] = []
     for rank, (route, trace, kept) in enumerate(lines, 1):
         columns = ({"rank": [rank] * len(route.nodes)} if is_ranked else {}) | _node_columns(
-            core, route, trace
+            geography, route, trace
         )
         rows += [
             row for row, is_kept in zip(zip(*columns.values()), np.isin(trace.node_places, kept)) if is_kept
@@ -167,7 +168,7 @@ def _gpx(lines: list[Line]) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def _write_geopackage(core: Core, lines: list[Line], path: Path) -> None:
+def _write_geopackage(geography: Geography[Core], lines: list[Line], path: Path) -> None:
     pyogrio, shapely = (import_extra(name, "writing a GeoPackage") for name in ("pyogrio", "shapely"))
     routes, points, rows = [], [], []
     for rank, (_, trace, kept) in enumerate(lines, 1):
@@ -195,7 +196,7 @@ def _write_geopackage(core: Core, lines: list[Line], path: Path) -> None:
             dict(zip(("rank", "angle", "distance", "elevation"), map(np.concatenate, zip(*rows)))),
         ),
     }
-    crs = crs_of(core) and parse_crs(crs_of(core)).to_wkt()
+    crs = crs_of(geography) and parse_crs(crs_of(geography)).to_wkt()
     with replacing(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         for (layer, kind), (shapes, columns) in layers.items():
@@ -216,13 +217,17 @@ def _write_geopackage(core: Core, lines: list[Line], path: Path) -> None:
             )
 
 
-def require_writable(core: Core, path: Path) -> None:
+def require_writable(geography: Geography[Core], path: Path) -> None:
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: a route is written as {', '.join(_ENDINGS)}")
-    if ending == ".gpkg" and not has_points(core):
+    if ending == ".gpkg" and not has_points(geography):
         raise InputError(f"{path} needs coordinates, and the input has none; write .csv, or give --nodes")
-    if ending not in (".csv", ".gpkg") and not is_on_earth(core):
-        remedy = "--crs" if isinstance(core, TerrainCore) else "--nodes, and --crs unless they are lon,lat"
+    if ending not in (".csv", ".gpkg") and not is_on_earth(geography):
+        remedy = (
+            "--crs"
+            if isinstance(geography, TerrainGeography)
+            else "--nodes, and --crs unless they are lon,lat"
+        )
         raise InputError(
             f"{path} needs longitudes and latitudes, and the input has no coordinate system on Earth; "
             f"write .csv, or give {remedy}"
@@ -241,22 +246,26 @@ def write_route(
     GeoJSON and GPX are in WGS 84, and a GeoPackage in the problem's own coordinates. With `bends_only` a line
     has no vertex where it runs straight on.
     """
-    core, path, routes = core_of(problem), Path(path), route if isinstance(route, Sequence) else [route]
+    geography, path, routes = (
+        geography_of(problem),
+        Path(path),
+        route if isinstance(route, Sequence) else [route],
+    )
     if not routes or not all(isinstance(one, Route) for one in routes):
         raise InputError("write_route takes a route, or a list of one or more")
-    require_writable(core, path)
+    require_writable(geography, path)
     lines: list[Line] = []
     for one in routes:
-        trace = trace_of(core, one)
+        trace = trace_of(geography, one)
         is_thinned = bends_only and trace.angles is not None
         lines.append(
             (one, trace, corner_vertices(trace) if is_thinned else np.arange(trace.node_places[-1] + 1))
         )
     match path.suffix.lower():
         case ".gpkg":
-            _write_geopackage(core, lines, path)
+            _write_geopackage(geography, lines, path)
         case ".csv":
-            write_text(path, _csv(core, lines, isinstance(route, Sequence)))
+            write_text(path, _csv(geography, lines, isinstance(route, Sequence)))
         case ".gpx":
             write_text(path, _gpx(lines))
         case _:

@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 from aqspp.errors import InputError
+from aqspp.faces.geography import Geography
 from aqspp.geo.coordinates import WGS84, convert
-from aqspp.geo.network_map import PlacedNetworkCore
+from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.route_measures import has_points
-from aqspp.geo.terrain_map import PlacedTerrainCore
+from aqspp.geo.terrain_map import TerrainMap
 from aqspp.problem.core import Core
 
 
@@ -27,31 +28,33 @@ def point_on_raster(text: str, role: str) -> tuple[float, float]:
     )
 
 
-def locate_point(core: Core, x: float, y: float, role: str, lonlat: bool = False) -> Any:
+def locate_point(geography: Geography[Core], x: float, y: float, role: str, lonlat: bool = False) -> Any:
     """A cell, or a place. With `lonlat` the point is in degrees, whatever the problem is in."""
-    if isinstance(core, PlacedTerrainCore):
-        return core.cell_at(x, y, lonlat, role)
-    if not isinstance(core, PlacedNetworkCore) or core.coordinates is None:
+    if isinstance(geography, TerrainMap):
+        return geography.cell_at(x, y, lonlat, role)
+    if not isinstance(geography, NetworkMap) or geography.coordinates is None:
         raise InputError(f"the {role} is a point, and the network has no coordinates; give --nodes")
-    if lonlat and not core.is_lonlat:
-        if (own := convert(x, y, WGS84, core.crs)) is None:
+    if lonlat and not geography.is_lonlat:
+        if (own := convert(x, y, WGS84, geography.crs)) is None:
             raise InputError(
                 "the network has no coordinate system, so it takes no longitude and latitude; give --crs"
             )
         x, y = own
-    return core.place_near(x, y, role) if core.snaps_to_arcs else core.place_at_node(x, y, role)
+    return (
+        geography.place_near(x, y, role) if geography.snaps_to_arcs else geography.place_at_node(x, y, role)
+    )
 
 
-def locate(core: Core, text: str, role: str, lonlat: bool = False) -> Any:
+def locate(geography: Geography[Core], text: str, role: str, lonlat: bool = False) -> Any:
     """The stop that a user's words name: a node's id, or X,Y."""
-    if isinstance(core, PlacedTerrainCore):
-        return locate_point(core, *point_on_raster(text, role), role, lonlat)
+    if isinstance(geography, TerrainMap):
+        return locate_point(geography, *point_on_raster(text, role), role, lonlat)
     try:
-        core.node_number(text, role)
+        geography.node_number(text, role)
     except InputError:
-        if "," not in text or not has_points(core):
+        if "," not in text or not has_points(geography):
             raise
         return locate_point(
-            core, *parse_pair(text, float, f"the {role} must be a node id or X,Y"), role, lonlat
+            geography, *parse_pair(text, float, f"the {role} must be a node id or X,Y"), role, lonlat
         )
     return text

@@ -1,7 +1,8 @@
-"""Networks that may know where on the ground they lie."""
+"""A network that may know where on the ground it lies, and so takes points as stops."""
 
 import math
 import secrets
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,15 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
+from aqspp.faces.geography import Headings
 from aqspp.faces.network import Network
-from aqspp.faces.place import MidArc, Place, Stop, stop_of
+from aqspp.faces.network_geography import NetworkGeography
+from aqspp.faces.place import Place, stop_of
 from aqspp.geo.connection import Connection, connection_of
 from aqspp.geo.coordinates import describe_bounds, is_in_degrees, metres_a_unit, offsets
 from aqspp.geo.lines import Segments, Shapes, segments_of
 from aqspp.geo.snapping import Foot, SegmentIndex, project
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
-from aqspp.problem.network.core import NetworkCore
+from aqspp.solvers.stops import MidArc, Stop
 
 # In metres.
 _FARTHEST_OUTSIDE = 1000.0  # the network's bounds
@@ -28,16 +31,15 @@ _LONG_MOVE = 100.0
 _AT_A_NODE = 0.02
 
 
-class PlacedNetworkCore(NetworkCore):
+@dataclass(frozen=True, eq=False)
+class NetworkMap(NetworkGeography):
     coordinates: Floats | None = None  # (x, y) by node
     crs: Any = None
     shapes: Shapes | None = None
     #: By arc of the caller's, whether a route would rather not start or end on it.
     is_no_stop: NDArray[np.bool_] | None = None
-
-    def take_stock(self) -> None:
-        super().take_stock()
-        self._identity = secrets.randbits(62)
+    #: Tells this map's places from another's, whose arcs have other numbers.
+    _identity: int = field(default_factory=lambda: secrets.randbits(62), kw_only=True)
 
     @cached_property
     def is_lonlat(self) -> bool:
@@ -53,19 +55,16 @@ class PlacedNetworkCore(NetworkCore):
         """Whether the arcs' lines are known. Otherwise only the nodes are really anywhere."""
         return self.shapes is not None
 
-    def points(self, nodes: Ints) -> Floats | None:
-        return None if self.coordinates is None else self.coordinates[nodes]
-
     def segments(self, arcs: Ints) -> Segments:
         assert self.coordinates is not None
-        tails, heads = self.ends(arcs)
+        tails, heads = self.core.ends(arcs)
         return segments_of(
-            self.coordinates[tails], self.coordinates[heads], self.shapes, self.caller_arcs[arcs]
+            self.coordinates[tails], self.coordinates[heads], self.shapes, self.core.caller_arcs[arcs]
         )
 
     @cached_property
     def _bounds(self) -> Floats:
-        if self.coordinates is None or not self.node_count:
+        if self.coordinates is None or not self.core.node_count:
             raise InputError("the network has no coordinates")
         points = (
             self.coordinates
@@ -94,22 +93,24 @@ class PlacedNetworkCore(NetworkCore):
     @cached_property
     def _roads(self) -> tuple[Ints, Ints, SegmentIndex]:
         """Arcs along one line are one road: by arc its road or -1, by road an arc of it, and their index."""
-        arcs = np.flatnonzero(self.graph.costs < np.inf)
+        arcs = np.flatnonzero(self.core.graph.costs < np.inf)
         if not len(arcs):
             raise InputError("the network has no open arcs")
-        tails, heads = self.ends(arcs)
+        tails, heads = self.core.ends(arcs)
         keys = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
         if self.shapes is not None:
             keys = np.where(
-                np.diff(self.shapes.first)[self.caller_arcs[arcs]] > 0, -1 - self.caller_arcs[arcs], keys
+                np.diff(self.shapes.first)[self.core.caller_arcs[arcs]] > 0,
+                -1 - self.core.caller_arcs[arcs],
+                keys,
             )
-        roads = np.full(self.arc_slots, -1, np.int32)
+        roads = np.full(self.core.arc_slots, -1, np.int32)
         _, first, roads[arcs] = np.unique(keys, return_index=True, return_inverse=True)
         return roads, arcs[first], SegmentIndex(self.segments(arcs[first]), self.is_lonlat)
 
     @cached_property
     def _connection(self) -> Connection:
-        return connection_of(self)
+        return connection_of(self.core)
 
     def _roads_with(self, is_marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
         roads, arcs, _ = self._roads
@@ -117,12 +118,12 @@ class PlacedNetworkCore(NetworkCore):
 
     @cached_property
     def _allows_stops(self) -> NDArray[np.bool_] | None:
-        return None if self.is_no_stop is None else self._roads_with(~self.is_no_stop[self.caller_arcs])
+        return None if self.is_no_stop is None else self._roads_with(~self.is_no_stop[self.core.caller_arcs])
 
     @cached_property
     def _joined_roads(self) -> dict[str, NDArray[np.bool_]]:
         leads_to, leads_from = self._connection
-        can_start = leads_to if self.is_copy is None else leads_to & ~self.is_copy
+        can_start = leads_to if self.core.is_copy is None else leads_to & ~self.core.is_copy
         marks = {"source": can_start, "target": leads_from, "waypoint": leads_to & leads_from}
         return {role: self._roads_with(is_marked) for role, is_marked in marks.items()}
 
@@ -142,10 +143,10 @@ class PlacedNetworkCore(NetworkCore):
         return found
 
     def _place_on(self, foot: Foot, point: Floats, asked: tuple[float, float]) -> Place:
-        own, graph = self._roads[1].item(foot.owner), self.graph
+        own, graph = self._roads[1].item(foot.owner), self.core.graph
         tail, head = graph.tails.item(own), graph.heads.item(own)
         there, back = (
-            [arc for arc in self.arcs_out(start).tolist() if graph.heads.item(arc) == end]
+            [arc for arc in self.core.arcs_out(start).tolist() if graph.heads.item(arc) == end]
             for start, end in ((tail, head), (head, tail))
         )
         arcs = np.array(sorted({*there, *back}))
@@ -173,7 +174,7 @@ class PlacedNetworkCore(NetworkCore):
 
     def _place_along(self, own: int, arcs: Ints, point: Floats, asked: tuple[float, float]) -> Place:
         """Arcs between the same nodes may follow other lines than `own` does."""
-        tail, head = self.graph.tails.item(own), self.graph.heads.item(own)
+        tail, head = self.core.graph.tails.item(own), self.core.graph.heads.item(own)
         segments = self.segments(arcs)
         (distances, shares), lengths = (
             project(segments, np.arange(len(segments.owners)), point, self.is_lonlat),
@@ -220,11 +221,15 @@ class PlacedNetworkCore(NetworkCore):
 
     def node_near(self, x: float, y: float, role: str) -> Any:
         place = self.place_near(x, y, role) if self.snaps_to_arcs else self.place_at_node(x, y, role)
-        joined = self.joined_place(place, "waypoint") if place.moved > 1 else None
-        stop = self.stop(joined if joined and joined.moved < place.moved + _ISLAND_DETOUR else place, role)
-        return self.node_ids(
+        joined = self.joined(place, "waypoint") if place.moved > 1 else place
+        stop = self.stop(joined if joined.moved < place.moved + _ISLAND_DETOUR else place, role)
+        return self.core.node_ids(
             np.array(
-                [self.ends(stop.arcs)[bool(stop.shares[0] > 0.5)][0] if isinstance(stop, MidArc) else stop]
+                [
+                    self.core.ends(stop.arcs)[bool(stop.shares[0] > 0.5)][0]
+                    if isinstance(stop, MidArc)
+                    else stop
+                ]
             )
         )[0]
 
@@ -236,28 +241,31 @@ class PlacedNetworkCore(NetworkCore):
 
     def _is_joined(self, stop: Stop, role: str) -> bool:
         leads_to, leads_from = self._connection
-        leaving = entering = stop.arcs if isinstance(stop, MidArc) else self.arcs_out(stop)
+        leaving = entering = stop.arcs if isinstance(stop, MidArc) else self.core.arcs_out(stop)
         if not isinstance(stop, MidArc) and role == "target":
-            entering = self.arcs_in(stop)
-        if role == "source" and self.is_copy is not None:
-            leaving = leaving[~self.is_copy[leaving]]
+            entering = self.core.arcs_in(stop)
+        if role == "source" and self.core.is_copy is not None:
+            leaving = leaving[~self.core.is_copy[leaving]]
         marks = leads_to[leaving] if role == "source" else leads_from[entering]
         return bool((marks & leads_to[leaving] if role == "waypoint" else marks).any())
 
-    def joined_place(self, place: Place, role: str) -> Place | None:
-        if not (self.snaps_to_arcs and self.metres_a_unit) or self._is_joined(self.stop(place, role), role):
-            return None
-        point = self._checked_point(*place.point, role)
-        road = self._nearest_road(
-            point, self._joined_roads[role], place.moved + _JOINING_DETOUR / self.metres_a_unit
+    def joined(self, node: Any, role: str) -> Any:
+        if not (isinstance(node, Place) and self.snaps_to_arcs and self.metres_a_unit):
+            return node
+        if self._is_joined(self.stop(node, role), role):
+            return node
+        point, within = (
+            self._checked_point(*node.point, role),
+            node.moved + _JOINING_DETOUR / self.metres_a_unit,
         )
-        return None if road is None else self._place_on(road, point, place.point)
+        road = self._nearest_road(point, self._joined_roads[role], within)
+        return node if road is None else self._place_on(road, point, node.point)
 
     def move_note(self, place: Place, role: str) -> str:
         metres = place.moved * (self.metres_a_unit or 0)
         return f"the {role} {place} moved {metres:,.0f} m to reach the network" if metres > _LONG_MOVE else ""
 
-    def why_no_route(self, stops: list[Stop]) -> str:
+    def why_no_route(self, stops: list[Stop], headings: Headings, is_simple: bool) -> str:
         if not self.snaps_to_arcs:
             return ""
         roles = ["source", *["waypoint"] * (len(stops) - 2), "target"]
@@ -278,17 +286,12 @@ class PlacedNetworkCore(NetworkCore):
 class PlacedNetwork(Network):
     """What `read_network` and `to_network` return."""
 
-    _core: PlacedNetworkCore
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What the reader assumed."""
-        return self._core.notes
+    _geography: NetworkMap
 
     def node_near(self, x: float, y: float, *, role: str = "point") -> Any:
         """The id of the nearest node; on a map, of the nearer end of the nearest stretch of road."""
-        return self._core.node_near(x, y, role)
+        return self._geography.node_near(x, y, role)
 
     def place_near(self, x: float, y: float) -> Place:
         """The nearest point of a road where a car can stop. Queries take it wherever they take a node."""
-        return self._core.place_near(x, y, "point")
+        return self._geography.place_near(x, y, "point")

@@ -1,32 +1,51 @@
-"""A road map: costs in seconds, and headings as bearings."""
+"""A road map: costs in seconds, headings as bearings, and roads that are closed to through traffic."""
 
 import math
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.faces.place import MidArc
-from aqspp.geo.coordinates import WGS84
 from aqspp.geo.lines import end_bearings
-from aqspp.geo.network_map import PlacedNetworkCore
+from aqspp.geo.network_map import NetworkMap
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import inlined_methods
+from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_number
-from aqspp.problem.terrain.geometry import deflection
+from aqspp.problem.turns import Turns
+from aqspp.solvers.leg import Walk
+from aqspp.solvers.stops import MidArc, Stop
 
 
-class RoadCore(PlacedNetworkCore):
-    """Entering a road that is closed to through traffic pays the core's penalty.
+@inlined_methods
+class _WithoutPenalty(NamedTuple):
+    turns: Turns
+    penalty: float
 
-    So a route enters as few of them as it can: none, unless an end or a waypoint lies on or behind one.
+    def between(self, arc: int, onward: int) -> float:
+        cost = self.turns.between(arc, onward)
+        return cost - self.penalty * np.rint(cost / self.penalty) if cost else cost
+
+    def expect_turns(self, arc: int, onward: int) -> None:
+        self.turns.expect_turns(arc, onward)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RoadMap(NetworkMap):
+    """A route enters as few local roads as it can: none, unless a stop lies on or behind one.
+
+    For that, each turn onto one holds a penalty of over twice any route's cost. A search takes it for a cost
+    like any other, and it is taken off again before anything is reported.
     """
 
-    crs = WGS84
-    cost_unit = "s"
-    snaps_to_arcs = True
     turn_weight: float
     u_turn_cost: float
     is_local: NDArray[np.bool_]  # by arc of the caller's: closed to through traffic
+    penalty: float  # 0 if no road is local
+    cost_unit = "s"
+    takes_bearings = snaps_to_arcs = True
 
     def _heading_costs(self, arcs: Ints, heading: Any) -> Floats:
         """More than a right angle off the heading is a U-turn, unless no road is nearer to it."""
@@ -37,26 +56,40 @@ class RoadCore(PlacedNetworkCore):
         is_u_turn = angles > max(math.pi / 2, angles.min(initial=math.pi)) + 1e-9
         return self.turn_weight * angles + np.where(is_u_turn, self.u_turn_cost, 0.0)
 
-    def start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
-        costs = super().start_costs(arcs, node, None)
-        if (
-            self.penalty
-            and len(set((is_local := self.is_local.take(self.caller_arcs.take(arcs))).tolist())) > 1
-        ):
-            costs = costs + self.penalty * is_local  # the source is on a public road too
+    def start_costs(self, arcs: Ints, stop: Stop, heading: Any) -> Floats:
+        costs = super().start_costs(arcs, stop, None)
+        if self.penalty and not isinstance(stop, MidArc):
+            is_local = self.is_local.take(self.core.caller_arcs.take(arcs))
+            if len(set(is_local.tolist())) > 1:  # the source is on a public road too
+                costs = costs + self.penalty * is_local
         return costs if heading is None else costs + self._heading_costs(arcs, heading)
 
-    def end_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
+    def end_costs(self, arcs: Ints, stop: Stop, heading: Any) -> Floats:
         return self._heading_costs(arcs, heading)
 
-    def spot_costs(self, spot: MidArc, heading: Any, is_start: bool) -> Floats:
-        costs = super().spot_costs(spot, None, is_start)
-        return costs if heading is None else costs + self._heading_costs(spot.arcs, heading)
+    @cached_property
+    def true_turns(self) -> Turns:
+        return _WithoutPenalty(self.core.turns, self.penalty) if self.penalty else self.core.turns
 
-    def penalty_note(self, arcs: Ints) -> str:
-        is_entry = self.turn_costs(arcs[:-1], arcs[1:]) > self.penalty / 2
-        if is_entry.any() and not self.is_local[self.caller_arcs[arcs[is_entry.argmax() + 1 :]]].all():
-            return (
-                "the route passes a road or gate that is closed to through traffic, as no public way leads on"
-            )
-        return ""
+    def true_costs(self, costs: Any) -> Any:
+        if not self.penalty or (isinstance(costs, float) and costs <= self.penalty / 2):
+            return costs
+        return costs - self.penalty * np.rint(np.where(np.isfinite(costs), costs, 0.0) / self.penalty)
+
+    def corridor_by_node(self, costs: Floats) -> Floats:
+        if self.penalty:  # a route that enters more local roads than the best one does is no legal route
+            costs[costs > costs.min() + self.penalty / 2] = np.inf
+        return self.by_node(costs)
+
+    def route_notes(self, nodes: Ints, walk: Walk, has_waypoints: bool) -> list[str]:
+        if has_waypoints or not self.penalty or walk.cost <= self.penalty / 2:
+            return []
+        is_entry = self.core.turn_costs(walk.arcs[:-1], walk.arcs[1:]) > self.penalty / 2
+        if (
+            not is_entry.any()
+            or self.is_local[self.core.caller_arcs[walk.arcs[is_entry.argmax() + 1 :]]].all()
+        ):
+            return []
+        return [
+            "the route passes a road or gate that is closed to through traffic, as no public way leads on"
+        ]

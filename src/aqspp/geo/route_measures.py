@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aqspp.faces.geography import Geography
 from aqspp.faces.route import Course, Route, course_of
+from aqspp.faces.terrain_geography import TerrainGeography
 from aqspp.geo.coordinates import WGS84, convert, offsets
-from aqspp.geo.network_map import PlacedNetworkCore
-from aqspp.geo.terrain_map import LandCover, PlacedTerrainCore
+from aqspp.geo.network_map import NetworkMap
+from aqspp.geo.terrain_map import LandCover, TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import concatenated_ranges
 from aqspp.problem.core import Core
-from aqspp.problem.terrain.core import TerrainCore
-from aqspp.problem.terrain.geometry import deflection
 from aqspp.problem.terrain.model import LEAST_BEND
 from aqspp.problem.terrain.steps import FAR, NEAR, PIECES, SHARES
 
@@ -34,18 +35,18 @@ class Trace(NamedTuple):
     profile: tuple[Floats, Floats] | None = None  # the distance and height at the end of each piece
 
 
-def crs_of(core: Core) -> Any:
-    return core.crs if isinstance(core, PlacedNetworkCore | PlacedTerrainCore) else None
+def crs_of(geography: Geography[Core]) -> Any:
+    return geography.crs if isinstance(geography, NetworkMap | TerrainMap) else None
 
 
-def has_points(core: Core) -> bool:
-    return isinstance(core, PlacedTerrainCore) or (
-        isinstance(core, PlacedNetworkCore) and core.coordinates is not None
+def has_points(geography: Geography[Core]) -> bool:
+    return isinstance(geography, TerrainMap) or (
+        isinstance(geography, NetworkMap) and geography.coordinates is not None
     )
 
 
-def is_on_earth(core: Core) -> bool:
-    return has_points(core) and convert(0.0, 0.0, crs_of(core), WGS84) is not None
+def is_on_earth(geography: Geography[Core]) -> bool:
+    return has_points(geography) and convert(0.0, 0.0, crs_of(geography), WGS84) is not None
 
 
 def _in_degrees(points: Floats, crs: Any) -> Floats | None:
@@ -85,13 +86,9 @@ def _class_lengths(
     return {name: length for name, length in lengths.items() if length}
 
 
-def _trace_terrain(core: TerrainCore, course: Course) -> Trace:
-    grid, nodes, steps, bands = (
-        core.graph,
-        course.nodes,
-        course.arcs % core.max_degree,
-        core.bands(course.nodes),
-    )
+def _trace_terrain(geography: TerrainGeography, course: Course) -> Trace:
+    core, grid, nodes = geography.core, geography.core.graph, course.nodes
+    steps, bands = course.arcs % core.max_degree, core.bands(nodes)
     lengths, directions = grid.lengths[bands[:-1], steps], grid.directions[steps]
     angles, distances = np.zeros(len(nodes)), np.append(0.0, np.cumsum(lengths))
     angles[1:-1] = deflection(core.bearings[bands[1:-1], steps[:-1]], core.bearings[bands[1:-1], steps[1:]])
@@ -112,23 +109,23 @@ def _trace_terrain(core: TerrainCore, course: Course) -> Trace:
         "tightest_radius": _tightest_radius(distances, angles),
     }
     points = lonlat = None
-    if isinstance(core, PlacedTerrainCore):
-        lonlat = _in_degrees(points := core.points(nodes), core.crs)
-        if core.land_cover:
-            figures["class_lengths"] = _class_lengths(core.land_cover, (near, far), shares, runs)
+    if isinstance(geography, TerrainMap):
+        lonlat = _in_degrees(points := geography.points(nodes), geography.crs)
+        if geography.land_cover:
+            figures["class_lengths"] = _class_lengths(geography.land_cover, (near, far), shares, runs)
     profile = np.append(0.0, np.cumsum(runs)), heights
     return Trace(np.arange(len(nodes)), figures, points, lonlat, distances, angles, elevation[nodes], profile)
 
 
-def _line_of(core: PlacedNetworkCore, course: Course) -> tuple[Floats, Ints]:
+def _line_of(geography: NetworkMap, course: Course) -> tuple[Floats, Ints]:
     """The vertices from where the route starts to where it ends, and those of its nodes."""
     if not len(course.arcs):
-        assert core.coordinates is not None
-        return core.coordinates[course.nodes], np.zeros(1, np.int64)
-    segments = core.segments(course.arcs)
+        assert geography.coordinates is not None
+        return geography.coordinates[course.nodes], np.zeros(1, np.int64)
+    segments = geography.segments(course.arcs)
     line, lengths = (
         np.concatenate((segments.starts, segments.ends[-1:])),
-        np.abs(segments.vectors(core.is_lonlat)),
+        np.abs(segments.vectors(geography.is_lonlat)),
     )
     places = np.searchsorted(segments.owners, np.arange(len(course.nodes)))
     cuts = []
@@ -140,16 +137,16 @@ def _line_of(core: PlacedNetworkCore, course: Course) -> tuple[Floats, Ints]:
             else share * (stop - first)
         )
         segment = min(int(position), stop - 1)
-        point = segments.points_at(position - segment, core.is_lonlat)[segment]
+        point = segments.points_at(position - segment, geography.is_lonlat)[segment]
         cuts.append((segment, point if position < stop else line[stop]))
     (first, start), (last, end) = cuts
     line = np.concatenate(([start], line[first + 1 : last + 1], [end]))
     return line, np.concatenate(([0], places[1:-1] - first, [len(line) - 1]))
 
 
-def _trace_network(core: PlacedNetworkCore, course: Course) -> Trace:
-    points, places = _line_of(core, course)
-    lonlat = _in_degrees(points, core.crs)
+def _trace_network(geography: NetworkMap, course: Course) -> Trace:
+    points, places = _line_of(geography, course)
+    lonlat = _in_degrees(points, geography.crs)
     line = points if lonlat is None else lonlat
     east, north = offsets(line[:-1], line[1:], lonlat is not None)
     lengths, angles = np.hypot(east, north), np.zeros(len(line))
@@ -160,11 +157,11 @@ def _trace_network(core: PlacedNetworkCore, course: Course) -> Trace:
     return Trace(places, figures, points, lonlat, np.append(0.0, np.cumsum(lengths)), angles)
 
 
-def trace_of(core: Core, route: Route) -> Trace:
-    if isinstance(core, TerrainCore):
-        return _trace_terrain(core, course_of(route))
-    if isinstance(core, PlacedNetworkCore) and core.coordinates is not None:
-        return _trace_network(core, course_of(route))
+def trace_of(geography: Geography[Core], route: Route) -> Trace:
+    if isinstance(geography, TerrainGeography):
+        return _trace_terrain(geography, course_of(route))
+    if isinstance(geography, NetworkMap) and geography.coordinates is not None:
+        return _trace_network(geography, course_of(route))
     return Trace(np.arange(len(route.nodes)), {})
 
 

@@ -1,16 +1,17 @@
 """Terrain that knows where on the ground it lies."""
 
 import math
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aqspp.faces.terrain import Terrain
+from aqspp.faces.terrain_geography import TerrainGeography
 from aqspp.geo.placement import Placement, Window
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.problem.arrays import as_number
-from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import Cell
+from aqspp.solvers.leg import Walk
 
 
 class LandCover(NamedTuple):
@@ -18,7 +19,8 @@ class LandCover(NamedTuple):
     classes: Ints  # by cell: a position among the names, or -1
 
 
-class PlacedTerrainCore(TerrainCore):
+@dataclass(frozen=True, eq=False)
+class TerrainMap(TerrainGeography):
     file: Placement  # of the whole raster, of which this may be a window
     land_cover: LandCover | None = None
 
@@ -28,42 +30,43 @@ class PlacedTerrainCore(TerrainCore):
 
     @property
     def window(self) -> Window:
-        return Window(*self.origin, self.origin[0] + self.shape[0], self.origin[1] + self.shape[1])
+        return Window(
+            *self.core.origin,
+            self.core.origin[0] + self.core.shape[0],
+            self.core.origin[1] + self.core.shape[1],
+        )
 
     @property
     def placement(self) -> Placement:
         return self.file.cut(self.window)
 
     def points(self, nodes: Ints) -> Floats:
-        rows, columns = np.divmod(nodes, self.shape[1])
-        return self.file.points(rows + self.origin[0] + 0.5, columns + self.origin[1] + 0.5)
+        rows, columns = np.divmod(nodes, self.core.shape[1])
+        return self.file.points(rows + self.core.origin[0] + 0.5, columns + self.core.origin[1] + 0.5)
 
     def cell_at(self, x: float, y: float, lonlat: bool, role: str) -> Cell:
         cell, note = self.file.cell_at(x, y, lonlat, role)
         if note and note not in self.notes:
-            self.notes += (note,)
+            self.notes.append(note)
         return cell
 
     def describe_cell(self, cell: Cell) -> str:
         x, y = self.file.points(cell[0] + 0.5, cell[1] + 0.5)
         return str(cell) if self.file.transform is None else f"{cell}, at {x:.9g},{y:.9g}"
 
-    def start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
-        """A bearing is from the coordinate system's north, which need not be the top of the raster."""
-        if heading is not None and self.file.transform is not None:
-            angle = math.radians(as_number(heading, "a heading on terrain, in degrees,", -360, 360))
-            axes = self.file.transform[:, :2] / np.hypot(*self.file.transform[:, :2])
-            right, down = np.array([math.sin(angle), math.cos(angle)]) @ axes
-            heading = math.degrees(math.atan2(right, -down))
-        return super().start_costs(arcs, node, heading)
+    def bearing_on_raster(self, radians: float) -> float:
+        """The coordinate system's north need not be the top of the raster."""
+        if self.file.transform is None:
+            return radians
+        axes = self.file.transform[:, :2] / np.hypot(*self.file.transform[:, :2])
+        right, down = np.array([math.sin(radians), math.cos(radians)]) @ axes
+        return math.atan2(right, -down)
 
-    end_costs = start_costs
-
-    def route_notes(self, nodes: Ints, arcs: Ints) -> list[str]:
-        rows, columns = np.divmod(nodes, self.shape[1])
+    def route_notes(self, nodes: Ints, walk: Walk, has_waypoints: bool) -> list[str]:
+        rows, columns = np.divmod(nodes, self.core.shape[1])
         reached = rows.min(), columns.min(), rows.max() + 1, columns.max() + 1
-        edges = zip(reached, (0, 0, *self.shape), self.window, self.file.whole)
-        notes = super().route_notes(nodes, arcs)
+        edges = zip(reached, (0, 0, *self.core.shape), self.window, self.file.whole)
+        notes = super().route_notes(nodes, walk, has_waypoints)
         if any(route == own and window != whole for route, own, window, whole in edges):
             notes.append(
                 "the route touches the edge of the part that was read; a wider --margin may give a "
@@ -75,18 +78,16 @@ class PlacedTerrainCore(TerrainCore):
 class PlacedTerrain(Terrain):
     """What `read_terrain` returns."""
 
-    _core: PlacedTerrainCore
+    _geography: TerrainMap
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What the reader assumed."""
-        return self._core.notes
+    def __init__(self, geography: TerrainMap) -> None:
+        self._geography = geography
 
     @property
     def origin(self) -> Cell:
         """The file's row and column of the first cell that was read."""
-        return self._core.origin
+        return self._geography.core.origin
 
     def cell_at(self, x: float, y: float, *, lonlat: bool = False, role: str = "point") -> Cell:
         """The cell under a point in the file's coordinates or, failing that, in longitude and latitude."""
-        return self._core.cell_at(x, y, lonlat, role)
+        return self._geography.cell_at(x, y, lonlat, role)

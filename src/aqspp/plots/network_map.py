@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from aqspp.faces.route import Route, course_of
-from aqspp.geo.network_map import PlacedNetworkCore
+from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.route_measures import trace_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.plots.overlays import BANDS, band_handles, bands_of, draw_lines, label_axes
@@ -46,21 +46,21 @@ def _sketch(network: NetworkCore, on_route: Ints) -> tuple[Ints, Floats]:
     return nodes, points + np.random.default_rng(0).uniform(-0.2, 0.2, points.shape)  # twins would coincide
 
 
-def draw_network(
-    figure: Any, network: PlacedNetworkCore, routes: list[Route], corridor: Floats | None
-) -> list[Any]:
+def draw_network(figure: Any, network: NetworkMap, routes: list[Route], corridor: Floats | None) -> list[Any]:
     axes, points, courses = (
         figure.subplots(),
         network.coordinates,
         [course_of(route).nodes for route in routes],
     )
     bands = (
-        np.full(network.node_count, len(BANDS)) if corridor is None else bands_of(corridor, routes[0].cost)
+        np.full(network.core.node_count, len(BANDS))
+        if corridor is None
+        else bands_of(corridor, routes[0].cost)
     )
     lines: list[Any] = [trace_of(network, route).points for route in routes]
     if points is None:
-        nodes, sketched = _sketch(network, np.concatenate(courses))
-        points = np.full((network.node_count, 2), np.nan)
+        nodes, sketched = _sketch(network.core, np.concatenate(courses))
+        points = np.full((network.core.node_count, 2), np.nan)
         points[nodes] = sketched
         is_shown, lines = np.isfinite(points[:, 0]), [points[course] for course in courses]
         axes.set_title("The route and the nodes near it; the layout is schematic")
@@ -73,9 +73,9 @@ def draw_network(
         is_shown[np.concatenate(courses)] = True
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         label_axes(axes, network.crs, wanted[0, 1])
-    tails, heads = network.graph.tails, network.graph.heads
+    tails, heads = network.core.graph.tails, network.core.graph.heads
     is_near, levels = (
-        (network.graph.costs < np.inf) & (is_shown[tails] | is_shown[heads]),
+        (network.core.graph.costs < np.inf) & (is_shown[tails] | is_shown[heads]),
         np.maximum(bands[tails], bands[heads]),
     )
     for band, colour in reversed(list(enumerate([*BANDS.values(), "#b0b0b0"]))):
@@ -93,6 +93,6 @@ def draw_network(
     named = (
         np.flatnonzero(is_shown) if is_shown.sum() <= 40 else courses[0][[] if routes[0].places else [0, -1]]
     )
-    for node, name in zip(named, network.node_ids(named)):
+    for node, name in zip(named, network.core.node_ids(named)):
         axes.annotate(plain(name), points[node], (5, 5), textcoords="offset points", fontsize=8)
     return draw_lines(axes, lines, routes) + ([] if corridor is None else band_handles())

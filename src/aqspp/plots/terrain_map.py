@@ -9,13 +9,13 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
 from aqspp.faces.route import Route, course_of
+from aqspp.faces.terrain_geography import TerrainGeography
 from aqspp.geo.route_measures import trace_of
-from aqspp.geo.terrain_map import PlacedTerrainCore
+from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats
 from aqspp.plots.overlays import BANDS, band_handles, bands_of, draw_lines, label_axes, route_style
 from aqspp.plots.relief import BARRIER, shaded
 from aqspp.plots.style import plain
-from aqspp.problem.terrain.core import TerrainCore
 
 _MOST_PIXELS = 1400
 _MOST_CLASSES = 12  # in the key
@@ -30,8 +30,9 @@ def _least_in_blocks(values: Any, stride: int) -> Any:
     return values
 
 
-def _ground(axes: Any, terrain: TerrainCore, window: Window, stride: int) -> tuple[Any, list[Any]]:
+def _ground(axes: Any, geography: TerrainGeography, window: Window, stride: int) -> tuple[Any, list[Any]]:
     """The image, and the entries for the key."""
+    terrain = geography.core
     height, width = (stride * float(sizes.mean()) for sizes in terrain.cell_sizes)
     elevation, handles = _least_in_blocks(terrain.elevation[window], stride), []
     friction = np.ones(1) if terrain.friction is None else terrain.friction[window][::stride, ::stride]
@@ -41,7 +42,7 @@ def _ground(axes: Any, terrain: TerrainCore, window: Window, stride: int) -> tup
         scale: Any = ScalarMappable(LogNorm(levels[0] or levels[1] / 4, levels[-1], clip=True), _FRICTION)
         tints = scale.to_rgba(np.fmax(friction, scale.norm.vmin))[..., :3]
         image = np.where(np.isnan(elevation)[..., None], image, (0.4 + 0.6 * image) * tints)
-        cover = terrain.land_cover if isinstance(terrain, PlacedTerrainCore) else None
+        cover = geography.land_cover if isinstance(geography, TerrainMap) else None
         if len(levels) > _MOST_CLASSES:
             axes.figure.colorbar(scale, ax=axes, label="friction", shrink=0.6)
         for level in levels if len(levels) <= _MOST_CLASSES else ():
@@ -61,9 +62,10 @@ def _ground(axes: Any, terrain: TerrainCore, window: Window, stride: int) -> tup
 
 
 def draw_terrain(
-    figure: Any, terrain: TerrainCore, routes: list[Route], corridor: Floats | None
+    figure: Any, geography: TerrainGeography, routes: list[Route], corridor: Floats | None
 ) -> list[Any]:
-    profiles: list[Any] = [trace_of(terrain, route).profile for route in routes]
+    terrain = geography.core
+    profiles: list[Any] = [trace_of(geography, route).profile for route in routes]
     has_profile = corridor is None and any(np.ptp(heights) for _, heights in profiles)
     axes, profile = figure.subplots(2, 1, height_ratios=(4, 1)) if has_profile else (figure.subplots(), None)
     lines = [np.column_stack(np.divmod(course_of(route).nodes, terrain.shape[1])) for route in routes]
@@ -78,12 +80,12 @@ def draw_terrain(
         (slice(top, bottom), slice(left, right)),
         -(-max(bottom - top, right - left) // _MOST_PIXELS),
     )
-    image, handles = _ground(axes, terrain, window, stride)
+    image, handles = _ground(axes, geography, window, stride)
     if bands is not None:
         shown, handles = _least_in_blocks(bands[window], stride), band_handles() + handles
         for band, colour in enumerate(BANDS.values()):
             image[shown == band] = 0.15 * image[shown == band] + 0.85 * np.array(to_rgb(colour))
-    placed = terrain.placement if isinstance(terrain, PlacedTerrainCore) else None
+    placed = geography.placement if isinstance(geography, TerrainMap) else None
     if placed and placed.transform is not None:
         transform = Affine2D(np.vstack((placed.transform, (0, 0, 1))))
     else:

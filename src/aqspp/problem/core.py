@@ -3,16 +3,16 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.faces.place import MidArc, Place, Stop
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import Pinned, kernel
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import LARGEST_COST
+from aqspp.problem.derived import Derived
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Table, Turns
 
@@ -21,26 +21,24 @@ SLICE = 1 << 20
 
 
 class Core(ABC):
-    """A problem as the package sees it: nodes and arcs are dense numbers, and ids are only for the caller."""
+    """A problem as a search sees it: densely numbered nodes and arcs, and their costs.
+
+    It does not change once it is built. Ids are here only so that an error can name an arc.
+    """
 
     node_count: int
-    notes: tuple[str, ...] = ()  # what a reader has to say about its file
-    cost_unit = ""
-    #: Added to some turns so that a route takes as few of them as it can. It is over twice any route's cost,
-    #: and is taken off again before a cost is reported.
-    penalty = 0.0
-    derived: dict[type, Any]  # what solvers have built from the problem and keep, by its class
-    pinned: Pinned  # kernels for this graph and these turns
     graph: Graph
     turns: Turns
     arc_slots: int  # one more than the highest arc number, closed arcs included
     turn_slots: int
     max_degree: int
-    negative_cost: str | None = None  # the place of one, if there are any
-    #: Whether `auto` takes a leg whose first and last arcs are given back in part, as negative costs.
-    takes_part_arcs = False
-    _table: Table | None = None
-    gamma: Any = None  # keeps a user's compiled turn function alive
+    negative_cost: str | None  # where one is, if there are any
+    gamma: Any  # keeps a user's compiled turn function alive
+
+    def __init__(self) -> None:
+        self.derived = Derived()
+        self.pinned = Pinned()  # kernels for this graph and these turns
+        self._table: Table | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         if self.gamma:  # kernels call it by an address that is good in this process alone
@@ -56,9 +54,6 @@ class Core(ABC):
     def turn_count(self) -> int: ...
 
     @abstractmethod
-    def node_number(self, node: Any, role: str) -> int: ...
-
-    @abstractmethod
     def node_ids(self, nodes: Ints) -> list[Any]: ...
 
     @abstractmethod
@@ -67,14 +62,6 @@ class Core(ABC):
     @abstractmethod
     def arcs_in(self, node: int) -> Ints:
         """The open arcs into a node, in rising order."""
-
-    @abstractmethod
-    def start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
-        """What a route pays before each of `arcs`, if it starts with it."""
-
-    @abstractmethod
-    def end_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
-        """What a route pays after each of `arcs`, if it ends with it."""
 
     @abstractmethod
     def empty_table(self) -> Table: ...
@@ -103,40 +90,6 @@ class Core(ABC):
         )
         return costs
 
-    def stop(self, node: Any, role: str) -> Stop:
-        if isinstance(node, Place):
-            raise InputError(f"the {role} is a place on a map, and this problem has no coordinates")
-        return self.node_number(node, role)
-
-    def spot_costs(self, spot: MidArc, heading: Any, is_start: bool) -> Floats:
-        """What a route pays to start or to end on each arc of a place."""
-        return np.zeros(len(spot.arcs))
-
-    def joined_place(self, place: Place, role: str) -> Place | None:
-        """Where a place moves if its road does not join the main network; None if it does, or none is
-        near.
-        """
-        return None
-
-    def move_note(self, place: Place, role: str) -> str:
-        return ""
-
-    def why_no_route(self, stops: list[Stop]) -> str:
-        return ""
-
-    def true_costs(self, costs: Any) -> Any:
-        if not self.penalty:
-            return costs
-        return costs - self.penalty * np.rint(np.where(np.isfinite(costs), costs, 0.0) / self.penalty)
-
-    def route_notes(self, nodes: Ints, arcs: Ints) -> list[str]:
-        """What a user should know of a route."""
-        return []
-
-    def penalty_note(self, arcs: Ints) -> str:
-        """Of a route with no waypoints that paid the penalty."""
-        return ""
-
     def with_copies(self, arcs: Ints) -> tuple[Ints, Ints]:
         """Each arc that stands for the same arc of the caller's as one of these: that one's place, and
         itself.
@@ -159,8 +112,9 @@ class Core(ABC):
             self._table = table
         return self._table
 
-    def check_turn_function(self) -> None:
-        """Try a user's Γ on every turn. A search skips turns, so it could not vouch for their sign."""
+    def check_turn_function(self) -> str | None:
+        """Try a user's Γ on every turn, as a search skips some. Say where it is negative, if anywhere."""
+        negative = None
         for first, stop in self.arc_ranges():
             cost, arc, onward = _worst_turn(self.graph, self.turns, first, stop)
             if cost >= 0 and (cost <= LARGEST_COST or cost == math.inf):
@@ -169,11 +123,15 @@ class Core(ABC):
             if not abs(cost) <= LARGEST_COST:
                 outcome = "raises an error or returns NaN" if math.isnan(cost) else f"returns {cost}"
                 raise InputError(f"the turn function {outcome} for {place}")
-            self.negative_cost = f"{place} costs {cost:g}"
+            negative = f"{place} costs {cost:g}"
+        return negative
 
     def describe_turn(self, arc: int, onward: int) -> str:
         first, second = self.arc_ids(np.array([arc, onward]))
         return f"the turn from arc {first!r} to arc {second!r}"
+
+
+AnyCore = TypeVar("AnyCore", bound=Core)
 
 
 @kernel

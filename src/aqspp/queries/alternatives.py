@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.faces.face import Problem, core_of
-from aqspp.faces.route import Course, Route, course_of
+from aqspp.faces.route import Course, Route, course_of, stops_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number, is_whole
 from aqspp.problem.core import Core
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.queries.corridor import corridor
-from aqspp.queries.solve import solve, stops_of
+from aqspp.queries.solve import solve
 
 #: Shares of a route's extent: the least that is plateau, and the least that is apart from each better route.
 _PLATEAU, _APART = 0.1, 0.25
@@ -33,18 +33,13 @@ _SAME = 1e-9
 STRETCH = 1.25
 
 
-def _extents(core: Core, course: Course) -> Floats:
-    """Each arc's part of its route: by length on terrain, and on a network by cost."""
-    if isinstance(core, TerrainCore):
-        sizes = core.graph.lengths[0, course.arcs % core.max_degree]
-    else:
-        sizes = np.abs(core.arc_costs(course.arcs))
+def _shares(sizes: Floats) -> Floats:
     return sizes / sizes.sum() if sizes.any() else np.full(len(sizes), 1 / len(sizes))
 
 
-def _share(core: Core, course: Course, is_marked: NDArray[np.bool_]) -> float:
+def _marked_share(extents: Floats, is_marked: NDArray[np.bool_]) -> float:
     """An arc counts half for each of its ends that is marked."""
-    return float(_extents(core, course) @ (0.5 * is_marked[:-1] + 0.5 * is_marked[1:]))
+    return float(extents @ (0.5 * is_marked[:-1] + 0.5 * is_marked[1:]))
 
 
 class _Valleys:
@@ -59,6 +54,10 @@ class _Valleys:
         bends = core.turns.bends[0, : core.step_count, : core.step_count]
         least = np.where(bends > 0, bends, np.inf).min(axis=1)
         self._artefact = 2 * float(least[least < np.inf].max(initial=0))
+
+    def extents(self, course: Course) -> Floats:
+        """Each arc's share of the route's length."""
+        return _shares(self._core.graph.lengths[0, course.arcs % self._core.max_degree])
 
     def _cells(self, nodes: Ints) -> Ints:
         return np.column_stack(np.divmod(nodes, self._core.shape[1]))
@@ -93,7 +92,7 @@ class _Valleys:
         )
 
     def share_apart(self, course: Course, other: Course) -> float:
-        return _share(self._core, course, self._nearest(course.nodes, other)[0] > self._near)
+        return _marked_share(self.extents(course), self._nearest(course.nodes, other)[0] > self._near)
 
 
 class _Branches:
@@ -102,6 +101,10 @@ class _Branches:
     def __init__(self, core: Core, values: Floats, best: Course) -> None:
         self._values = values
         self._core, self._least = core, _PLATEAU * core.arc_costs(best.arcs).sum()
+
+    def extents(self, course: Course) -> Floats:
+        """Each arc's share of the route's arc cost."""
+        return _shares(np.abs(self._core.arc_costs(course.arcs)))
 
     def candidates(self, nodes: Ints) -> Ints:
         values = self._values
@@ -117,7 +120,7 @@ class _Branches:
 
     def share_apart(self, course: Course, other: Course) -> float:
         keys = [ends[:-1].astype(np.int64) << 32 | ends[1:] for ends in (course.nodes, other.nodes)]
-        return float(_extents(self._core, course) @ ~np.isin(keys[0], keys[1]))
+        return float(self.extents(course) @ ~np.isin(keys[0], keys[1]))
 
 
 def _others(
@@ -144,7 +147,7 @@ def _others(
             if (
                 route.is_simple
                 and route.cost <= values[nodes[0]] + slack
-                and _share(core, course, is_plateau) >= _PLATEAU
+                and _marked_share(space.extents(course), is_plateau) >= _PLATEAU
                 and all(space.share_apart(course, other) >= _APART for other in kept)
             ):
                 kept.append(course)

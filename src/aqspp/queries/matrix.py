@@ -9,21 +9,19 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.faces.face import Problem, core_of
-from aqspp.faces.place import MidArc, Place, Stop
+from aqspp.faces.face import Problem, geography_of
+from aqspp.faces.geography import Geography
+from aqspp.faces.place import Place
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import is_whole, matching_pairs
 from aqspp.problem.core import Core
-from aqspp.problem.network.core import NetworkCore
-from aqspp.queries.costs import arrivals, departures, least_costs
-from aqspp.queries.solve import as_list, is_same_stop
-from aqspp.solvers.auto import auto
-from aqspp.solvers.hierarchy.index import prepared_index
-from aqspp.solvers.hierarchy.tables import fill_matrix
-from aqspp.solvers.leg import StopArcs
+from aqspp.queries.placing import arrivals, as_list, departures
+from aqspp.solvers.auto import engine_of
+from aqspp.solvers.engine import MatrixTask
 from aqspp.solvers.meter import LimitReached, Meter
-from aqspp.solvers.mid_arc import walk_places
+from aqspp.solvers.mid_arc import walk_in_hops
+from aqspp.solvers.stops import MidArc, Stop, StopArcs, is_same_stop
 
 
 class _SharedMeter(Meter):
@@ -54,23 +52,14 @@ def _close_pairs(
     return set(zip(keys[0][1][rows].tolist(), keys[1][1][columns].tolist()))
 
 
-def _between(core: Core, starts: list[Stop], ends: list[Stop], threads: int) -> Floats:
-    sources, targets = departures(core, starts), arrivals(core, ends)
+def _between(geography: Geography[Core], starts: list[Stop], ends: list[Stop], threads: int) -> Floats:
+    core, engine = geography.core, engine_of(geography.core)
+    sources, targets = departures(geography, starts), arrivals(geography, ends)
     matrix, cancelled = np.full((len(starts), len(ends)), np.inf), threading.Event()
-
-    def fill_row(row: int) -> None:
-        span = slice(*sources.first[row : row + 2])
-        matrix[row] = least_costs(
-            core, sources.arcs[span], sources.costs[span], targets, [starts[row]], _SharedMeter(cancelled)
-        )
-
     pool = ThreadPoolExecutor(threads)
     try:
-        if isinstance(core, NetworkCore) and (prepared := prepared_index(core)):
-            labels = sources._replace(costs=sources.costs + core.arc_costs(sources.arcs))
-            fill_matrix(core, prepared, labels, targets, matrix, pool.map if threads > 1 else map)
-        else:
-            list(pool.map(fill_row, range(len(starts))))
+        task = MatrixTask(starts, sources, targets, pool.map if threads > 1 else map)
+        engine.fill_matrix(core, task, matrix, _SharedMeter(cancelled))
     finally:
         cancelled.set()
         pool.shutdown(cancel_futures=True)
@@ -79,13 +68,13 @@ def _between(core: Core, starts: list[Stop], ends: list[Stop], threads: int) -> 
         matrix[row, column] = (
             0.0
             if is_same_stop(*stops)
-            else walk_places(core, stops, (None, None), auto, Meter()).outcome.walk.cost
+            else walk_in_hops(core, geography.itinerary(stops), engine.route, Meter()).cost
         )
-    return core.true_costs(matrix)
+    return geography.true_costs(matrix)
 
 
 def matrix_and_moves(
-    core: Core, sources: list[Any], targets: list[Any], threads: int | None
+    geography: Geography[Core], sources: list[Any], targets: list[Any], threads: int | None
 ) -> tuple[Floats, list[Any], list[Any]]:
     """Also return the stops, with each place that had to move to a road that joins the others moved."""
     if threads is None:
@@ -94,8 +83,8 @@ def matrix_and_moves(
         raise InputError(f"threads must be a whole number from 1 up, not {threads!r}")
     require_memory(8 * len(sources) * len(targets), f"a matrix of {len(sources):,} x {len(targets):,} costs")
     given, roles = (sources, targets), ("source", "target")
-    starts, ends = ([core.stop(node, role) for node in nodes] for nodes, role in zip(given, roles))
-    matrix, used = _between(core, starts, ends, threads), (list(sources), list(targets))
+    starts, ends = ([geography.stop(node, role) for node in nodes] for nodes, role in zip(given, roles))
+    matrix, used = _between(geography, starts, ends, threads), (list(sources), list(targets))
     if (
         not any(isinstance(node, Place) for nodes in given for node in nodes)
         or not (is_cut := np.isinf(matrix)).any()
@@ -105,17 +94,15 @@ def matrix_and_moves(
     moved = []
     for nodes, role, stops, axis in zip(used, roles, (starts, ends), (1, 0)):
         cut = np.flatnonzero(is_cut.any(axis=axis)).tolist()
-        places = {
-            index: core.joined_place(nodes[index], role) for index in cut if isinstance(nodes[index], Place)
-        }
-        moved.append([index for index, place in places.items() if place])
+        places = {index: geography.joined(nodes[index], role) for index in cut}
+        moved.append([index for index, place in places.items() if place is not nodes[index]])
         for index in moved[-1]:
-            nodes[index], stops[index] = places[index], core.stop(places[index], role)
+            nodes[index], stops[index] = places[index], geography.stop(places[index], role)
     for rows, columns in ((moved[0], range(len(ends))), (range(len(starts)), moved[1])):
         if rows and columns:
             block = np.ix_(rows, columns)
             again = _between(
-                core, [starts[row] for row in rows], [ends[column] for column in columns], threads
+                geography, [starts[row] for row in rows], [ends[column] for column in columns], threads
             )
             matrix[block] = np.where(is_cut[block], again, matrix[block])
     return matrix, *used
@@ -129,5 +116,5 @@ def cost_matrix(
     The searches run on `threads` threads, by default one a core.
     """
     return matrix_and_moves(
-        core_of(problem), as_list(sources, "sources"), as_list(targets, "targets"), threads
+        geography_of(problem), as_list(sources, "sources"), as_list(targets, "targets"), threads
     )[0]

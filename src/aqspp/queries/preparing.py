@@ -1,10 +1,11 @@
 """`prepare`: a network with a hierarchy."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 from aqspp.errors import InputError
-from aqspp.faces.face import core_of, face_on
+from aqspp.faces.face import geography_of
 from aqspp.faces.network import Network
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.contracting import contract
@@ -19,14 +20,13 @@ def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = N
 
     `progress` is called with the name of each stage. A network that no small cuts divide is refused.
     """
-    core = core_of(network)
-    if not isinstance(core, NetworkCore):
+    geography = geography_of(network)
+    if not isinstance(core := geography.core, NetworkCore):
         raise InputError("only a network can be prepared, not terrain")
     if core.negative_cost:
         raise InputError(f"a network with negative costs cannot be prepared, and {core.negative_cost}")
     if prepared_index(core):
         return network
-    twin = type(core).__new__(type(core))
-    vars(twin).update(vars(core))
-    attach(twin, contract(core, Meter(), progress or (lambda stage: None)))
-    return face_on(twin, type(network))
+    hierarchy = contract(core, Meter(), progress or (lambda stage: None))
+    attach(twin := core.afresh(), hierarchy)
+    return type(network)(replace(geography, core=twin))

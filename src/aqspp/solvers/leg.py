@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aqspp.faces.route import added_up
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.problem.core import Core
+from aqspp.problem.walks import added_up
 from aqspp.solvers.meter import Meter
 
 NO_PARENT = NO_NODE = -1
@@ -28,21 +28,11 @@ class Outcome(NamedTuple):
     lower_bound: float
     limit: str | None = None  # the one that ended the search
 
-
-class Trip(NamedTuple):
-    """A whole route."""
-
-    outcome: Outcome
-    heading_costs: tuple[float, float] = (0.0, 0.0)
-    shares: tuple[float, float] = (0.0, 1.0)  # how far along its first arc it starts, and its last it ends
+    def is_proven_none(self) -> bool:
+        return self.walk.cost == np.inf and not self.limit
 
 
-class StopArcs(NamedTuple):
-    """For each of some stops, the arcs by which routes leave or reach it, and what each adds."""
-
-    first: Ints
-    arcs: Ints
-    costs: Floats
+NO_OUTCOME = Outcome(NO_WALK, np.inf)
 
 
 class Leg(NamedTuple):
@@ -84,6 +74,12 @@ class Leg(NamedTuple):
             Walk(float(cost), trace(int(self.end_arcs[end]))) if cost < np.inf else NO_WALK
             for cost, end in zip(totals.min(axis=0), totals.argmin(axis=0))
         ]
+
+
+def plain_leg(core: Core, source: int, target: int) -> Leg:
+    """From a node to another, with nothing to pay at either end."""
+    starts, ends = core.arcs_out(source), core.arcs_in(target)
+    return Leg(source, starts, np.zeros(len(starts)), target, ends, np.zeros((len(ends), 1)))
 
 
 Search = Callable[[Core, Leg, Meter], list[Walk]]

@@ -7,12 +7,25 @@ displays and time limits act, and where arrays grow.
 import math
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
-from aqspp.faces.route import Stats
 from aqspp.kernels.cache import seconds_compiling
 
 #: Called during a search with the number of labels settled so far.
 progress_listeners: list[Callable[[int], None]] = []
+
+
+@dataclass(frozen=True)
+class Stats:
+    """What a search did. `phases` holds seconds by name, and includes any compiling."""
+
+    solver: str
+    labels_settled: int
+    turns_scanned: int
+    nodes_settled: int  # by the backward search of aqA* and aqA*+
+    seconds: float
+    phases: dict[str, float]
+    upper_bound: float | None = None  # aqA* and aqA*+: the turn-free path's cost with its turns paid
 
 
 class LimitReached(Exception):
@@ -60,7 +73,8 @@ class Meter:
         if byte_count > self.memory_bytes:
             raise LimitReached("memory limit")
 
-    def stats(self, solver: str) -> Stats:
+    def stats(self, solver: str, is_one_leg: bool) -> Stats:
+        """A leg's upper bound says nothing of a route of several."""
         seconds = time.perf_counter() - self._started
         counts = self.labels_settled, self.turns_scanned, self.nodes_settled
-        return Stats(solver, *counts, seconds, self.phases, self.upper_bound)
+        return Stats(solver, *counts, seconds, self.phases, self.upper_bound if is_one_leg else None)

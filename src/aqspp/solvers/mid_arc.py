@@ -1,4 +1,4 @@
-"""Routes whose stops lie part way along arcs.
+"""Walks whose stops lie part way along arcs.
 
 At each stop a route is on one of a few arcs, so far along it. From there to the next it stays on that arc,
 turns straight onto the next stop's, or takes a walk between the two, which is an ordinary leg.
@@ -6,35 +6,14 @@ turns straight onto the next stop's, or takes a walk between the two, which is a
 
 from collections.abc import Callable
 from itertools import pairwise, product
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.faces.place import MidArc, Stop
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
-from aqspp.solvers.leg import NO_ARCS, NO_NODE, NO_WALK, Leg, Outcome, Search, Trip, Walk
+from aqspp.solvers.leg import NO_ARCS, NO_NODE, NO_WALK, Leg, Outcome, Search, Walk
 from aqspp.solvers.meter import Meter
-
-
-class Passage(NamedTuple):
-    arcs: Ints
-    shares: Floats
-    costs: Floats  # before the point at the source, and after it at the target
-
-
-def departure(core: Core, stop: Stop, heading: Any) -> Passage:
-    if isinstance(stop, MidArc):
-        return Passage(*stop, core.spot_costs(stop, heading, is_start=True))
-    arcs = core.arcs_out(stop)
-    return Passage(arcs, np.zeros(len(arcs)), core.start_costs(arcs, stop, heading))
-
-
-def arrival(core: Core, stop: Stop, heading: Any) -> Passage:
-    if isinstance(stop, MidArc):
-        return Passage(*stop, core.spot_costs(stop, heading, is_start=False))
-    arcs = core.arcs_in(stop)
-    return Passage(arcs, np.ones(len(arcs)), core.end_costs(arcs, stop, heading))
+from aqspp.solvers.stops import Itinerary, MidArc, Passage, Stop
 
 
 def _waypoint(core: Core, stop: Stop) -> Passage:
@@ -85,61 +64,42 @@ class _Hop:
         source, target = int(self._core.ends(first_arcs)[0][0]), int(self._core.ends(last_arcs)[1][0])
         return Leg(source, first_arcs, starts[can_start], target, last_arcs, ends[can_end])
 
-    def best(self, columns: list[int], walk: Walk) -> tuple[float, int, int, Ints]:
-        """The cheapest way to those arcs, `walk` being the leg's: its cost, both arcs' places, and what it
-        adds.
+    def best(self, columns: list[int], walk: Walk) -> tuple[float, int, Ints]:
+        """The cheapest way to those arcs, `walk` being the leg's: its cost, which of this stop's arcs it
+        leaves by, and the arcs that it adds.
         """
         options = []
         for costs, count in ((self._stays, 0), (self._turns, 1)):
             row, column = np.unravel_index(costs[:, columns].argmin(), (len(costs), len(columns)))
             end = columns[column]
-            options.append((float(costs[row, end]), int(row), end, self._there.arcs[end : end + count]))
+            options.append((float(costs[row, end]), int(row), self._there.arcs[end : end + count]))
         if walk.cost < np.inf:
             start = int(self._before[:, self._first_arcs == walk.arcs[0]].argmin())
             end = columns[self._after[self._last_arcs == walk.arcs[-1]][:, columns].argmin()]
-            options.append((walk.cost, start, end, np.append(walk.arcs, self._there.arcs[end])))
+            options.append((walk.cost, start, np.append(walk.arcs, self._there.arcs[end])))
         return min(options, key=lambda option: option[0])
 
 
-def _trip(first: Passage, last: Passage, start: int, end: int, cost: float, added: list[Ints]) -> Trip:
-    arcs = np.concatenate([first.arcs[start : start + 1], *added])
-    shares, headings = (first.shares[start], last.shares[end]), (first.costs[start], last.costs[end])
-    return Trip(
-        Outcome(Walk(cost, arcs), cost),
-        (float(headings[0]), float(headings[1])),
-        (float(shares[0]), float(shares[1])),
-    )
+def _from(first: Passage, start: int, cost: float, added: list[Ints]) -> Walk:
+    return Walk(cost, np.concatenate([first.arcs[start : start + 1], *added]))
 
 
-def walk_apart(
-    core: Core, stops: list[Stop], headings: tuple[Any, Any], search: Search, meter: Meter
-) -> Trip | None:
-    """One leg from the first arcs to the last, for a search that takes part arcs. None if they share an
-    arc.
-    """
-    first, last = departure(core, stops[0], headings[0]), arrival(core, stops[1], headings[1])
+def walk_in_one_leg(core: Core, itinerary: Itinerary, search: Search, meter: Meter) -> Walk | None:
+    """For a search that takes negative costs at its ends. None if the two stops share an arc."""
+    _, first, last = itinerary
     starts, ends = first.arcs.tolist(), last.arcs.tolist()
     if not (starts and ends and set(starts).isdisjoint(ends)):
         return None
-    before, after = (
-        first.costs - first.shares * core.arc_costs(first.arcs),
-        last.costs - (1 - last.shares) * core.arc_costs(last.arcs),
-    )
+    before, after = first.costs_before_arcs(core), last.costs_after_arcs(core)
     cost, arcs = search(core, Leg(NO_NODE, first.arcs, before, NO_NODE, last.arcs, after[:, None]), meter)[0]
-    if cost == np.inf:
-        return Trip(Outcome(NO_WALK, np.inf))
-    return _trip(
-        first, last, starts.index(arcs.item(0)), ends.index(arcs.item(-1)), max(cost, 0.0), [arcs[1:]]
-    )
+    return Walk(max(cost, 0.0), arcs)
 
 
-def walk_places(
-    core: Core, stops: list[Stop], headings: tuple[Any, Any], search: Search, meter: Meter
-) -> Trip:
-    first, last = departure(core, stops[0], headings[0]), arrival(core, stops[-1], headings[1])
+def walk_in_hops(core: Core, itinerary: Itinerary, search: Search, meter: Meter) -> Walk:
+    stops, first, last = itinerary
     passages = [first, *(_waypoint(core, stop) for stop in stops[1:-1]), last]
     if not all(len(passage.arcs) for passage in passages):
-        return Trip(Outcome(NO_WALK, np.inf))
+        return NO_WALK
     costs, hops = first.costs, []
     for here, there in pairwise(passages):
         hop, columns = _Hop(core, here._replace(costs=costs), there), list(range(len(there.arcs)))
@@ -153,20 +113,18 @@ def walk_places(
         hops.append(list(map(hop.best, exits, walks)))
         costs = np.array([option[0] for option in hops[-1]])
     if costs[0] == np.inf:
-        return Trip(Outcome(NO_WALK, np.inf))
+        return NO_WALK
     index, added = 0, list[Ints]()
     for options in reversed(hops):
-        _, index, _, arcs = options[index]
+        _, index, arcs = options[index]
         added.insert(0, arcs)
-    return _trip(first, last, index, hops[-1][0][2], float(costs[0]), added)
+    return _from(first, index, float(costs[0]), added)
 
 
-def simple_between(
-    core: Core, stops: list[Stop], headings: tuple[Any, Any], solve_leg: Callable[[Leg], Outcome]
-) -> Trip:
+def simple_between(core: Core, itinerary: Itinerary, solve_leg: Callable[[Leg], Outcome]) -> Outcome:
     """The cheapest simple path for each way of leaving and each of arriving."""
-    first, last = departure(core, stops[0], headings[0]), arrival(core, stops[1], headings[1])
-    best, lower_bound, limit = Trip(Outcome(NO_WALK, np.inf)), np.inf, None
+    stops, first, last = itinerary
+    best, lower_bound, limit = NO_WALK, np.inf, None
     # A node that is an end of the route must not be passed again, so there the leg itself starts or ends.
     starts = range(len(first.arcs)) if isinstance(stops[0], MidArc) else [None]
     ends = range(len(last.arcs)) if isinstance(stops[1], MidArc) else [None]
@@ -179,8 +137,8 @@ def simple_between(
             continue
         source, target = core.ends(here.arcs)[start is not None][0], core.ends(there.arcs)[end is None][0]
         hop, columns = _Hop(core, here, there), list(range(len(there.arcs)))
-        cost, row, column, added = hop.best(columns, NO_WALK)
-        trips = [_trip(here, there, row, column, cost, [added])] if cost < np.inf else []
+        cost, row, added = hop.best(columns, NO_WALK)
+        walks = [_from(here, row, cost, [added])] if cost < np.inf else []
         leaving, entering = core.arcs_out(source), core.arcs_in(target)
         before, after = here.costs, there.costs
         if start is not None:
@@ -202,12 +160,11 @@ def simple_between(
             lower_bound, limit = min(lower_bound, bound), limit or reached
             if walk.cost < np.inf:
                 row = 0 if start is not None else int(np.argmax(leaving == walk.arcs[0]))
-                column = 0 if end is not None else int(np.argmax(entering == walk.arcs[-1]))
                 added_arcs = [walk.arcs[start is None :], there.arcs[: end is not None]]
-                trips.append(_trip(here, there, row, column, walk.cost, added_arcs))
-        for trip in trips:
-            passed = np.append(core.ends(trip.outcome.walk.arcs[:1])[0], core.ends(trip.outcome.walk.arcs)[1])
+                walks.append(_from(here, row, walk.cost, added_arcs))
+        for walk in walks:
+            passed = np.append(core.ends(walk.arcs[:1])[0], core.ends(walk.arcs)[1])
             passed = passed[start is not None : len(passed) - (end is not None)]
-            if trip.outcome.walk.cost < best.outcome.walk.cost and len(set(passed.tolist())) == len(passed):
-                best = trip
-    return best._replace(outcome=Outcome(best.outcome.walk, min(lower_bound, best.outcome.walk.cost), limit))
+            if walk.cost < best.cost and len(set(passed.tolist())) == len(passed):
+                best = walk
+    return Outcome(best, min(lower_bound, best.cost), limit)

@@ -27,7 +27,7 @@ _HOMES = {
     "aqA*+": ("aqspp.solvers.paper.aqastar", "aqastar_plus"),
     "Lin-end": ("aqspp.solvers.paper.lin", "lin_to_the_end"),
     "aqD-end": ("aqspp.solvers.paper.aqd", "aqd_to_the_end"),
-    "auto": ("aqspp.solvers.auto", "auto"),
+    "auto": ("aqspp.solvers.auto", "engine_of"),
     "BQP": ("aqspp.solvers.simple.bqp", "solve_program"),
     DEAD_ENDS: ("aqspp.solvers.terrain.dead_ends", "explain"),
     SIMPLE: ("aqspp.solvers.simple.relaxations", "cheapest_simple_path"),
@@ -42,8 +42,7 @@ def load_solver(name: str) -> Any:
 
 def solver_digest(name: str) -> str:
     """Of all the code that a timed query runs."""
-    homes = [_HOMES[name][0], *([_HOMES["auto"][0]] if name == SIMPLE else [])]
-    return source_digest("aqspp.queries.solve", "aqspp.faces.network", "aqspp.faces.terrain", *homes)
+    return source_digest("aqspp.queries.solve", "aqspp.faces.network", "aqspp.faces.terrain", _HOMES[name][0])
 
 
 def plain_spelling(name: str) -> str:

@@ -1,7 +1,7 @@
 """A walk through a list of stops, one leg at a time."""
 
 from itertools import pairwise
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -9,35 +9,32 @@ from aqspp.problem.core import Core
 from aqspp.solvers.leg import NO_WALK, Leg, Search, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.reach import leading_to
+from aqspp.solvers.stops import Itinerary
 
 
-def plan_legs(core: Core, stops: list[int], start_heading: Any, end_heading: Any, meter: Meter) -> list[Leg]:
-    """The legs, less the arcs that plainly lead nowhere; none if no route can exist.
+def plan_legs(core: Core, itinerary: Itinerary, meter: Meter) -> list[Leg]:
+    """The legs between stops that are all nodes, less the arcs that plainly lead nowhere; none if no route
+    can exist.
 
     They are planned from the last, because a leg's exits are the next one's start arcs. Only the first
     leg's start costs are known yet.
     """
-    first_arcs = core.arcs_out(stops[0])
-    first_costs = core.start_costs(first_arcs, stops[0], start_heading)
-    if (
-        len(stops) == 2 and end_heading is None
-    ):  # the usual query, where these few calls are much of a short one
-        end_arcs = core.arcs_in(stops[1])
-        return [Leg(stops[0], first_arcs, first_costs, stops[1], end_arcs, np.zeros((len(end_arcs), 1)))] * (
-            len(end_arcs) > 0
-        )
+    stops = cast("list[int]", itinerary.stops)
+    (first_arcs, _, first_costs), (last_arcs, _, last_costs) = itinerary.departure, itinerary.arrival
+    if len(stops) == 2 and max(last_costs.tolist(), default=np.inf) < np.inf:
+        # The usual query, where the calls below would be much of a short one.
+        return [Leg(stops[0], first_arcs, first_costs, stops[1], last_arcs, last_costs[:, None])]
     legs: list[Leg] = []
     for source, target in reversed(list(pairwise(stops))):
-        end_arcs = core.arcs_in(target)
         if legs:
-            exits = legs[0].start_arcs
+            end_arcs, exits = core.arcs_in(target), legs[0].start_arcs
             if core.negative_cost:  # a negative cycle counts only if the rest of the route exists
                 exits = exits[leading_to(core, legs[0].end_arcs, meter)[exits]]
             end_costs = core.turn_costs(end_arcs[:, None], exits)
             is_open = (end_costs < np.inf).any(axis=0)
             legs[0], end_costs = legs[0]._replace(start_arcs=exits[is_open]), end_costs[:, is_open]
         else:
-            end_costs = core.end_costs(end_arcs, target, end_heading)[:, None]
+            end_arcs, end_costs = last_arcs, last_costs[:, None]
         can_end = (end_costs < np.inf).any(axis=1)
         if not can_end.any():
             return []
@@ -47,8 +44,8 @@ def plan_legs(core: Core, stops: list[int], start_heading: Any, end_heading: Any
 
 
 def walk_legs(core: Core, legs: list[Leg], search: Search, meter: Meter) -> Walk:
-    if len(legs) == 1:
-        return search(core, legs[0], meter)[0] if legs[0].can_start() else NO_WALK
+    if len(legs) < 2:
+        return search(core, legs[0], meter)[0] if legs and legs[0].can_start() else NO_WALK
     found: list[list[Walk]] = []
     for leg in legs:
         if found:

@@ -11,20 +11,19 @@ from aqspp.files import replacing
 from aqspp.formats.raster.sample import SETTINGS, jacksboro
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.queries.solve import solve
+from aqspp.solvers.leg import plain_leg
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqastar import search_backward
 from aqspp.solvers.paper.aqd import NO_BOUND, ArcSearch
 from aqspp.solvers.terrain.search import sweeps_at_both_ends
-from aqspp.solvers.waypoints import plan_legs
 
 SOURCE, TARGET = (250, 70), (110, 330)
 
 
 def _explored(terrain: TerrainCore) -> dict[str, np.ndarray]:
     """The cells in which each search put a label."""
-    stops = [terrain.node_number(cell, "endpoint") for cell in (SOURCE, TARGET)]
-    meter = Meter()
-    leg = plan_legs(terrain, stops, None, None, meter)[0]
+    source, target = (row * terrain.shape[1] + column for row, column in (SOURCE, TARGET))
+    meter, leg = Meter(), plain_leg(terrain, source, target)
     starts, explored = (leg.start_arcs, leg.start_labels(terrain)), {}
     for name, bound in (
         ("aqD", NO_BOUND),

@@ -35,26 +35,28 @@ def _terrain(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
 
 def _file(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
     from aqspp.experiments.running.instances import read_file
-    from aqspp.faces.face import core_of
+    from aqspp.faces.face import geography_of
     from aqspp.faces.place import Place
     from aqspp.geo.endpoints import locate
-    from aqspp.geo.network_map import PlacedNetworkCore
+    from aqspp.geo.network_map import NetworkMap
     from aqspp.queries.costs import costs_from
 
     problem = read_file(params)
-    core = core_of(problem)
+    geography = geography_of(problem)
     if "pair" in params:
         ends = {}
         for end, role in zip(params["pair"], ("source", "target")):
-            end = locate(core, end, role) if isinstance(end, str) else end
-            if isinstance(end, Place) and isinstance(core, PlacedNetworkCore):
-                end = core.node_near(*end.point, role)
-            ends[role] = core.node_number(end, role)
+            end = locate(geography, end, role) if isinstance(end, str) else end
+            if isinstance(end, Place) and isinstance(geography, NetworkMap):
+                end = geography.node_near(*end.point, role)
+            ends[role] = geography.node_number(end, role)
         return ends
     for _ in range(10_000):
-        source = int(rng.random() * core.node_count)
-        if len(core.arcs_out(source)):
-            reached = np.flatnonzero(costs_from(problem, core.node_ids(np.array([source]))[0]) < np.inf)
+        source = int(rng.random() * geography.core.node_count)
+        if len(geography.core.arcs_out(source)):
+            reached = np.flatnonzero(
+                costs_from(problem, geography.core.node_ids(np.array([source]))[0]) < np.inf
+            )
             if len(reached := reached[reached != source]):
                 return {"source": source, "target": reached[int(rng.random() * len(reached))]}
     raise InputError(f"{params['path']}: no two nodes with a route between them were found; list `pairs`")

@@ -10,13 +10,14 @@ from aqspp.experiments.running.random_graphs import Topology, seed_of
 from aqspp.experiments.spec.data_files import files_of, located
 from aqspp.experiments.spec.plugins import call_plugin
 from aqspp.experiments.spec.tasks import INSTANCE_FORMAT, RANDOM_FAMILIES
-from aqspp.faces.face import Problem, core_of, face_on
+from aqspp.faces.face import Problem, core_of, geography_of
 from aqspp.faces.network import Network
+from aqspp.faces.network_geography import NetworkGeography
 from aqspp.faces.terrain import Terrain
 from aqspp.formats.raster import sample
 from aqspp.formats.raster.sample import SETTINGS, mirrored_window
 from aqspp.problem.core import Core
-from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.network.core import build_network
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.turns import HashedTurns, hashed_uniform
 
@@ -28,8 +29,8 @@ class Query(NamedTuple):
     seed: int = 0
 
     def ends(self) -> list[int]:
-        core = core_of(self.problem)
-        return [core.node_number(self.source, "source"), core.node_number(self.target, "target")]
+        geography = geography_of(self.problem)
+        return [geography.node_number(self.source, "source"), geography.node_number(self.target, "target")]
 
 
 class Kind(NamedTuple):
@@ -47,8 +48,10 @@ def random_network(topology: Topology, seed: int, turn_scale: float) -> Network:
     key = seed_of("costs", seed)
     counters: Any = np.arange(len(tails), dtype=np.uint64)
     costs: Any = hashed_uniform(key, counters)
-    return face_on(
-        NetworkCore(tails, topology.heads, costs, count, HashedTurns(key, float(turn_scale))), Network
+    return Network(
+        NetworkGeography(
+            build_network(tails, topology.heads, costs, count, HashedTurns(key, float(turn_scale)))
+        )
     )
 
 
@@ -134,7 +137,9 @@ def miniature_of(kind: Kind) -> Query:
     tails, heads = np.array([(0, 0, 1, 1, 2, 3), (1, 4, 2, 4, 3, 1)], np.int32)
     costs = np.array([1, 50, 1, 1, 1, -1 if kind.is_negative else 1], np.float64)
     if kind.turns == "hashed":
-        return Query(face_on(NetworkCore(tails, heads, costs, 5, HashedTurns(0, 1.0)), Network), 0, 4)
+        return Query(
+            Network(NetworkGeography(build_network(tails, heads, costs, 5, HashedTurns(0, 1.0)))), 0, 4
+        )
     turns = (
         (lambda arc, onward: 100.0 * (onward - arc == 3)) if kind.turns == "function" else ([0], [3], [100])
     )

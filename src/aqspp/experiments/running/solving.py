@@ -22,10 +22,10 @@ from aqspp.experiments.spec.stamps import code_digest, stamp_of
 from aqspp.experiments.spec.tasks import PREPARED, RANDOM_FAMILIES, RESULT_FORMAT, SIMPLE, Batch, is_plugin
 from aqspp.faces.face import core_of
 from aqspp.faces.network import Network
-from aqspp.faces.route import list_turns
 from aqspp.files import write_text
 from aqspp.kernels.cache import kernels_loaded
 from aqspp.memory import MB, kernel_figure
+from aqspp.problem.walks import list_turns
 
 _BEYOND_CACHES_MB = 100
 #: A plug-in may take so many seconds to warm up, and so many time limits more.
@@ -65,7 +65,7 @@ def _load_kernels(job: _Job) -> None:
     if job.batch.solver == SIMPLE:
         from aqspp.solvers.simple.relaxations import load_every_stage
 
-        load_every_stage(core_of(query.problem), query.source, query.target)
+        load_every_stage(core_of(query.problem), *query.ends())
 
 
 def _solve_one(job: _Job, path: Path, cap: Cap) -> Row:

@@ -12,13 +12,14 @@ from aqspp.formats.osm.car_profile import CLOSED, LOCAL, OPEN
 from aqspp.formats.osm.extract import Extract, read_extract
 from aqspp.formats.osm.restrictions import Roads, apply_restrictions
 from aqspp.formats.text import Decoding
-from aqspp.geo.coordinates import offsets
-from aqspp.geo.road_map import RoadCore
+from aqspp.geo.coordinates import WGS84, offsets
+from aqspp.geo.road_map import RoadMap
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_number, as_u_turn_cost
 from aqspp.problem.graphs import turn_pairs
+from aqspp.problem.network.core import build_network
 from aqspp.problem.network.sequences import Sequences, TurnList
-from aqspp.problem.terrain.geometry import deflection
 
 SECONDS_A_RADIAN = 4.0
 _U_TURN_SECONDS = 30.0
@@ -132,7 +133,7 @@ def read_osm(
     turn_weight: float = SECONDS_A_RADIAN,
     u_turn_cost: float | None = None,
     ignore_restrictions: bool = False,
-) -> RoadCore:
+) -> RoadMap:
     turn_weight = as_number(turn_weight, "turn_weight", most=1e250)
     u_turn_cost = None if u_turn_cost is None else as_u_turn_cost(u_turn_cost)
     extract = read_extract(path)
@@ -164,16 +165,22 @@ def read_osm(
     pairs = TurnList.of([(path[0], path[1], cost) for path, cost in paths.items() if len(path) == 2])
     listed = TurnList.joined(TurnList._make(column[every.costs != 0] for column in every), pairs)
     sequences = {path: cost for path, cost in paths.items() if len(path) > 2}
-    core = RoadCore(
+    core = build_network(
         roads.tails, roads.heads, roads.seconds, len(node_ids), listed, sequences, node_ids, way_ids
     )
-    core.coordinates, core.is_local, core.penalty = roads.points, is_local, penalty
-    core.is_no_stop = np.array([road.is_no_stop for road in extract.roads])[roads.ways]
-    core.turn_weight, core.u_turn_cost = turn_weight, math.inf if u_turn_cost is None else u_turn_cost
     cut = np.count_nonzero(
         np.add.reduceat(np.isnan(extract.points[:, 0]), np.cumsum(extract.sizes) - extract.sizes)
     )
     notes = ["turn restrictions: ignored" if ignore_restrictions else note] * bool(extract.relations)
     notes += [f"{cut} roads name nodes that the file lacks, and are cut there"] * bool(cut)
-    core.notes = (*notes, *extract.notes, *decoding.notes)
-    return core
+    return RoadMap(
+        core,
+        coordinates=roads.points,
+        crs=WGS84,
+        is_no_stop=np.array([road.is_no_stop for road in extract.roads])[roads.ways],
+        turn_weight=turn_weight,
+        u_turn_cost=math.inf if u_turn_cost is None else u_turn_cost,
+        is_local=is_local,
+        penalty=penalty,
+        notes=[*notes, *extract.notes, *decoding.notes],
+    )

@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import fields
 from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.faces.face import face_on
 from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled
 from aqspp.formats.raster.friction import Classes, read_friction
 from aqspp.formats.raster.layers import METRES_IN, Layer, as_paths
@@ -17,11 +15,13 @@ from aqspp.formats.raster.sample import CELL_SIZE
 from aqspp.formats.raster.shapes import Stencil
 from aqspp.geo.coordinates import parse_crs
 from aqspp.geo.placement import Placement, Window
-from aqspp.geo.terrain_map import LandCover, PlacedTerrain, PlacedTerrainCore
+from aqspp.geo.terrain_map import LandCover, PlacedTerrain, TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number, as_numbers
+from aqspp.problem.terrain.cells import checked_cells
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.geometry import as_cell_sizes
-from aqspp.problem.terrain.model import Cell, TerrainModel
+from aqspp.problem.terrain.model import Cell, Rows, TerrainModel
 
 Files = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 #: The default turn weight is questioned if a radian costs as much as this many metres of typical ground.
@@ -101,7 +101,7 @@ def _draw_frictions(
             cover[is_drawn] = rows[shapes[is_drawn]]
 
 
-def _model_notes(terrain: PlacedTerrainCore, has_own_turn_weight: bool) -> list[str]:
+def _model_notes(terrain: TerrainCore, has_own_turn_weight: bool) -> list[str]:
     notes, model = [], terrain.model
     # A limit below the angle between adjacent directions confines every route to a sector of the compass.
     gap = math.degrees(np.diff(np.sort(terrain.bearings[:, : terrain.neighbours])).max())
@@ -143,14 +143,22 @@ def read_terrain(
     friction_column: str | None = None,
     class_column: str | None = None,
     cell_size: Any = None,
-    **model: Any,
+    neighbours: int = 8,
+    climb_weight: float = 0.0,
+    turn_weight: float | None = None,
+    grade_weight: float = 0.0,
+    max_turn: float | None = None,
+    max_grade: float | None = None,
+    turns: Callable[[Cell, Cell, Cell], float] | None = None,
+    corners: str = "blocked",
+    bend_costs: Rows | None = None,
+    slope_costs: Rows | str | None = None,
+    min_radius: float | None = None,
 ) -> PlacedTerrain:
     """Terrain from elevation, friction or both, each a file or a list of tiles. See docs/terrain.md.
 
-    `model` takes the settings of `Terrain`.
+    The arguments from `neighbours` on are the settings of `Terrain`, and `turn_weight` is 30 unless given.
     """
-    if unknown := set(model) - {field.name for field in fields(TerrainModel)}:
-        raise TypeError(f"read_terrain() got an unexpected keyword argument {unknown.pop()!r}")
     for is_wrong, message in (
         (not (elevation or friction), "give an elevation file, a friction file, or both"),
         (grid not in (None, "elevation", "friction"), f"grid must be elevation or friction, not {grid!r}"),
@@ -167,7 +175,20 @@ def read_terrain(
     ):
         if is_wrong:
             raise InputError(message)
-    settings, notes = TerrainModel(**model), list[str]()
+    settings = TerrainModel(
+        neighbours=neighbours,
+        climb_weight=climb_weight,
+        turn_weight=TerrainModel.turn_weight if turn_weight is None else turn_weight,
+        grade_weight=grade_weight,
+        max_turn=max_turn,
+        max_grade=max_grade,
+        turns=turns,
+        corners=corners,
+        bend_costs=bend_costs,
+        slope_costs=slope_costs,
+        min_radius=min_radius,
+    )
+    notes: list[str] = []
     if nodata is not None:
         nodata = None if nodata != nodata else as_number(nodata, "nodata", -math.inf, math.inf)
     ground, cover = (
@@ -201,16 +222,12 @@ def read_terrain(
         for path in as_paths(avoid or [], "avoid"):
             heights = np.where(stencil.barriers(path), np.nan, heights)
     try:
-        terrain = PlacedTerrainCore(
-            heights, cell_size, factors, settings, window[:2], main.placement.shape[1]
-        )
+        cells = checked_cells(heights, cell_size, factors, window[:2], main.placement.shape[1])
     except InputError as error:
         is_about_a_cell = str(error).startswith(("elevation", "friction"))
         raise type(error)(f"{main.name}: {error}" if is_about_a_cell else str(error)) from None
-    terrain.file = main.placement
+    core, land_cover = TerrainCore(cells, settings), None
     if prices and rows is not None:
-        terrain.land_cover = LandCover(
-            prices.names, rows.ravel().astype(np.min_scalar_type(-len(prices.frictions)))
-        )
-    terrain.notes = tuple(dict.fromkeys([*notes, *_model_notes(terrain, "turn_weight" in model)]))
-    return face_on(terrain, PlacedTerrain)
+        land_cover = LandCover(prices.names, rows.ravel().astype(np.min_scalar_type(-len(prices.frictions))))
+    notes = list(dict.fromkeys([*notes, *_model_notes(core, turn_weight is not None)]))
+    return PlacedTerrain(TerrainMap(core, main.placement, land_cover, notes=notes))

@@ -13,7 +13,7 @@ from aqspp.formats.table.network import assemble, with_nodes
 from aqspp.formats.table.osmnx import read_graphml
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
-from aqspp.geo.network_map import PlacedNetworkCore
+from aqspp.geo.network_map import NetworkMap
 
 
 def read_arc_file(
@@ -24,7 +24,7 @@ def read_arc_file(
     undirected: bool = False,
     nodes: Any = None,
     **others: Any,
-) -> PlacedNetworkCore:
+) -> NetworkMap:
     """`others` are the options of `assemble`."""
     if kind == DIMACS:
         arcs, nodes = dimacs.read_arcs(path), nodes or dimacs.coordinates_beside(path)

@@ -7,7 +7,6 @@ import pandas as pd
 from scipy import sparse
 
 from aqspp.errors import InputError
-from aqspp.faces.face import face_on
 from aqspp.formats.table import osmnx
 from aqspp.formats.table.columns import Columns, frame_columns, object_array
 from aqspp.formats.table.edges import Arcs, arc_layout, arcs_of
@@ -125,4 +124,4 @@ def to_network(
         )
     arcs = arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs
     arcs = arcs if nodes is None else with_nodes(arcs, nodes, decoding)
-    return face_on(assemble(arcs, "the graph", decoding, turns, u_turn_cost, turn_weight, crs), PlacedNetwork)
+    return PlacedNetwork(assemble(arcs, "the graph", decoding, turns, u_turn_cost, turn_weight, crs))

@@ -15,12 +15,13 @@ from aqspp.formats.table.turn_tables import turn_columns, turns_of
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84, as_crs, check_points, is_in_degrees
 from aqspp.geo.lines import end_bearings, segments_of
-from aqspp.geo.network_map import PlacedNetworkCore
+from aqspp.geo.network_map import NetworkMap
 from aqspp.memory import require_memory
+from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_number, as_u_turn_cost
 from aqspp.problem.graphs import turn_pairs
+from aqspp.problem.network.core import build_network
 from aqspp.problem.network.sequences import TurnList
-from aqspp.problem.terrain.geometry import deflection
 
 _NODE_ID = ("id", "node", "nodeid", "name", "osmid")
 _NODE_LAYOUTS: list[Layout] = [{"id": _NODE_ID} | position for position in (LONLAT, XY)]
@@ -70,7 +71,7 @@ def assemble(
     u_turn_cost: float | None = None,
     turn_weight: float | None = None,
     crs: Any = None,
-) -> PlacedNetworkCore:
+) -> NetworkMap:
     """`name` is that of the coordinates' source."""
     if crs is not None and arcs.points is None:
         decoding.notes.append(f"the nodes have no coordinates, so {as_crs(crs)} places nothing; give --nodes")
@@ -86,9 +87,5 @@ def assemble(
     if turn_weight is not None:
         listed = TurnList.joined(listed, _bends(arcs, as_number(turn_weight, "turn_weight", most=1e250)))
     names = arcs.node_names, arcs.arc_names()
-    core = PlacedNetworkCore(
-        arcs.tails, arcs.heads, arcs.costs, len(arcs.node_names), listed, sequences, *names
-    )
-    core.coordinates, core.crs, core.shapes = arcs.points, arcs.crs, arcs.shapes
-    core.notes = tuple(dict.fromkeys(decoding.notes))
-    return core
+    core = build_network(arcs.tails, arcs.heads, arcs.costs, len(arcs.node_names), listed, sequences, *names)
+    return NetworkMap(core, arcs.points, arcs.crs, arcs.shapes, notes=list(dict.fromkeys(decoding.notes)))

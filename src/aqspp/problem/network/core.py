@@ -1,5 +1,6 @@
 """A network as solvers see it: arcs in order of tail, and turns that are listed or computed."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -7,66 +8,48 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.faces.place import MidArc
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import Pinned
 from aqspp.memory import require_memory
 from aqspp.problem import arrays
 from aqspp.problem.core import Core
+from aqspp.problem.gamma import UserTurns, compile_arc_gamma
 from aqspp.problem.graphs import ArcArrays, arrange_arcs, group_by
 from aqspp.problem.network.ids import Ids
-from aqspp.problem.network.sequences import TurnList, unroll_sequences
-from aqspp.problem.turns import HashedTurns, ListedTurns, TurnTable
+from aqspp.problem.network.sequences import Sequences, TurnList, unroll_sequences
+from aqspp.problem.turns import HashedTurns, ListedTurns, Turns, TurnTable
 
 MOST_ITEMS = 2**31 - 1
-_TO_START = np.array([0.0, np.inf])  # on an original arc, and on a copy
 
 
 class NetworkCore(Core):
     graph: ArcArrays
-    caller_arcs: Ints  # each arc's position in the caller's arrays
-    is_copy: NDArray[np.bool_] | None = None  # arcs that only a listed sequence leads onto
-    node_names: Ids
-    arc_names: Ids
 
     def __init__(
         self,
-        tails: Ints,
-        heads: Ints,
-        costs: Floats,
-        node_count: int,
-        turns: TurnList | HashedTurns,
-        sequences: dict[tuple[int, ...], float] | None = None,
-        node_names: Any = None,
-        arc_names: Any = None,
+        graph: ArcArrays,
+        turns: Turns,
+        caller_arcs: Ints,
+        names: tuple[Ids, Ids],
+        is_copy: NDArray[np.bool_] | None = None,
+        gamma: Any = None,
     ) -> None:
-        """Assemble checked arrays. The costs of a turn that is listed twice add up."""
-        if len(tails) > MOST_ITEMS:
-            raise InputError(f"a network holds at most {MOST_ITEMS:,} arcs, not {len(tails):,}")
-        require_memory(
-            40 * node_count + 84 * len(tails), f"a network of {node_count:,} nodes and {len(tails):,} arcs"
-        )
-        self.node_count = int(node_count)
-        self.node_names, self.arc_names = Ids(self.node_count, node_names), Ids(len(tails), arc_names)
-        tails, heads = tails.astype(np.int32, copy=False), heads.astype(np.int32, copy=False)
-        if sequences and isinstance(turns, TurnList):
-            originals, turns = unroll_sequences(tails, heads, turns, sequences)
-            self.graph, order = arrange_arcs(tails[originals], heads[originals], costs[originals], node_count)
-            self.caller_arcs, self.is_copy = originals[order], order >= self.arc_count
-        else:
-            self.graph, order = arrange_arcs(tails, heads, costs, node_count)
-            self.caller_arcs = order
-        self.turns = _index_turns(turns, order) if isinstance(turns, TurnList) else turns
-        self.take_stock()
-
-    def take_stock(self) -> None:
-        """Set all that follows from the graph and its turns."""
-        self.arc_slots, self.derived, self.pinned = len(self.graph.heads), {}, Pinned()
-        self._has_closed_arcs = self.graph.costs.max(initial=0) == np.inf
-        out_degrees, in_degrees = np.diff(self.graph.first_out), np.diff(self.graph.first_in)
+        """From arrays that are in order already; `build_network` puts them so."""
+        super().__init__()
+        self.graph, self.turns, self.gamma = graph, turns, gamma
+        self.caller_arcs = caller_arcs  # each arc's position in the caller's arrays
+        self.node_names, self.arc_names = names
+        self.is_copy = is_copy  # arcs that only a listed sequence leads onto
+        self.node_count, self.arc_slots = self.node_names.count, len(graph.heads)
+        self._has_closed_arcs = graph.costs.max(initial=0) == np.inf
+        out_degrees, in_degrees = np.diff(graph.first_out), np.diff(graph.first_in)
         self.max_degree = int(max(out_degrees.max(initial=0), in_degrees.max(initial=0)))
         self.turn_slots = int(out_degrees @ in_degrees)
-        self.negative_cost = self._find_negative_cost()
+        self.negative_cost = (gamma and self.check_turn_function()) or self._find_negative_cost()
+
+    def afresh(self) -> "NetworkCore":
+        """The same arrays, not copied, with nothing derived from them yet."""
+        names = self.node_names, self.arc_names
+        return NetworkCore(self.graph, self.turns, self.caller_arcs, names, self.is_copy, self.gamma)
 
     @property
     def arc_count(self) -> int:
@@ -86,9 +69,6 @@ class NetworkCore(Core):
             turn = self.describe_turn(from_arc, self.turns.onward_arcs[place])
             return f"{turn} costs {self.turns.costs[place]:g}"
         return None
-
-    def node_number(self, node: Any, role: str) -> int:
-        return self.node_names.number(node, role)
 
     def node_ids(self, nodes: Ints) -> list[Any]:
         return self.node_names.names(nodes)
@@ -126,50 +106,41 @@ class NetworkCore(Core):
         owners, found = arrays.matching_pairs(self.caller_arcs[arcs], self.caller_arcs[beside])
         return owners, beside[found]
 
-    def _named(self, arcs: Ints, heading: Any, role: str, node: int) -> Ints:
-        """Those of `arcs` that have the id `heading`: an original first, then its copies."""
-        ids = self.arc_ids(arcs)
-        found = arcs[[index for index, name in enumerate(ids) if heading in (name, str(name))]]
-        if not len(found):
-            at = self.node_ids(np.array([node]))[0]
-            choices = ", ".join(map(repr, list(dict.fromkeys(ids))[:12])) or "none"
-            raise InputError(f"the {role} {at!r}, not {heading!r}; those are: {choices}")
-        return found
-
-    def start_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
-        if heading is None:
-            return np.zeros(len(arcs)) if self.is_copy is None else _TO_START.take(self.is_copy.take(arcs))
-        role = "start heading must be an open arc into the source"
-        return self.turn_costs(self._named(self.arcs_in(node), heading, role, node)[0], arcs)
-
-    def end_costs(self, arcs: Ints, node: int, heading: Any) -> Floats:
-        if heading is None:
-            return np.zeros(len(arcs))
-        role = "end heading must be an open arc out of the target"
-        onward = self._named(self.arcs_out(node), heading, role, node)
-        return self.turn_costs(arcs[:, None], onward).min(axis=1)
-
-    def spot_costs(self, spot: MidArc, heading: Any, is_start: bool) -> Floats:
-        """A heading names the arc that the route is on."""
-        costs = np.zeros(len(spot.arcs))
-        if heading is not None:
-            named = self._named(
-                spot.arcs,
-                heading,
-                "heading at a place must be an arc there, near",
-                self.graph.tails[spot.arcs[0]],
-            )
-            costs[~np.isin(spot.arcs, named)] = np.inf
-        return (
-            np.where(self.is_copy[spot.arcs], np.inf, costs)
-            if is_start and self.is_copy is not None
-            else costs
-        )
-
     def empty_table(self) -> TurnTable:
         first_onward = self.graph.first_out[self.graph.heads]
         widths = self.graph.first_out[self.graph.heads + 1] - first_onward
         return TurnTable(np.empty(self.turn_slots), np.cumsum(widths) - widths - first_onward)
+
+
+def build_network(
+    tails: Ints,
+    heads: Ints,
+    costs: Floats,
+    node_count: int,
+    turns: TurnList | HashedTurns | Callable[[int, int], float],
+    sequences: Sequences | None = None,
+    node_names: Any = None,
+    arc_names: Any = None,
+) -> NetworkCore:
+    """From checked arrays. The costs of a turn that is listed twice add up."""
+    if len(tails) > MOST_ITEMS:
+        raise InputError(f"a network holds at most {MOST_ITEMS:,} arcs, not {len(tails):,}")
+    require_memory(
+        40 * node_count + 84 * len(tails), f"a network of {node_count:,} nodes and {len(tails):,} arcs"
+    )
+    names = Ids(int(node_count), node_names), Ids(len(tails), arc_names)
+    tails, heads = tails.astype(np.int32, copy=False), heads.astype(np.int32, copy=False)
+    if sequences and isinstance(turns, TurnList):
+        originals, turns = unroll_sequences(tails, heads, turns, sequences)
+        graph, order = arrange_arcs(tails[originals], heads[originals], costs[originals], node_count)
+        return NetworkCore(graph, _index_turns(turns, order), originals[order], names, order >= len(tails))
+    graph, order = arrange_arcs(tails, heads, costs, node_count)
+    if callable(turns):
+        gamma = compile_arc_gamma(turns)
+        return NetworkCore(graph, UserTurns(gamma.address, order), order, names, gamma=gamma)
+    return NetworkCore(
+        graph, _index_turns(turns, order) if isinstance(turns, TurnList) else turns, order, names
+    )
 
 
 def _index_turns(turns: TurnList, order: Ints) -> ListedTurns:

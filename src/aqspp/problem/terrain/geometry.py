@@ -7,6 +7,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_numbers
 
 
@@ -52,12 +53,6 @@ def step_bearings(sizes: CellSizes, steps: Ints) -> Floats:
             for height, width in zip(*sizes)
         ]
     )
-
-
-def deflection(bearing: Any, onward: Any) -> Floats:
-    """The angle between two bearings in radians, from 0 to π."""
-    difference = np.abs(onward - bearing) % math.tau
-    return np.minimum(difference, math.tau - difference)
 
 
 def repeats_to_turn(lengths: Floats, bearings: Floats, radius: float) -> Ints:

@@ -40,8 +40,8 @@ def prepared_index(core: Core) -> Prepared | None:
 
 
 def attach(core: NetworkCore, hierarchy: Hierarchy) -> None:
-    core.takes_part_arcs = True
-    core.derived = {Prepared: Prepared(hierarchy, Workspaces(core, hierarchy.chains))}
+    """For a core that no one holds yet."""
+    core.derived.keep(Prepared(hierarchy, Workspaces(core, hierarchy.chains)))
 
 
 @inlined

@@ -18,8 +18,8 @@ from aqspp.problem.graphs import ArcArrays, group_by
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
 from aqspp.solvers.hierarchy.index import Hierarchy, Prepared, list_ancestors, relax
-from aqspp.solvers.leg import StopArcs
 from aqspp.solvers.network.chain_labels import Side, Workspace, seed_ends, seed_starts
+from aqspp.solvers.stops import StopArcs
 
 #: Sources or targets to a task; and targets to a set of buckets, so that a row of it stays in the cache.
 _TASK, _BLOCK = 50, 4000

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from aqspp.errors import NegativeCycleError
-from aqspp.faces.route import cycle_cost
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel, widened
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns
+from aqspp.problem.walks import cycle_cost
 from aqspp.solvers.leg import NO_PARENT, Leg, Walk, chain_to
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.reach import Fifo, Mask, fifo_of, leading_to

@@ -126,11 +126,10 @@ def _finish(chains: Chains, space: Workspace, ends: Ends, state: NDArray[Any]) -
 
 
 def search_chains(core: NetworkCore, leg: Leg, end_costs: Floats, meter: Meter) -> Walk:
-    if Merged not in core.derived:
+    if not (merged := core.derived.get(Merged)):
         with meter.phase("line_graph"):
             chains, edges = merged_line_graph(core, meter)
-            core.derived[Merged] = Merged(chains, edges, turned_round(edges), Workspaces(core, chains))
-    merged: Merged = core.derived[Merged]
+            merged = core.derived.keep(Merged(chains, edges, turned_round(edges), Workspaces(core, chains)))
     ends, degree = (leg.start_arcs, leg.start_labels(core), leg.end_arcs, end_costs), core.max_degree
     state = np.array([(np.inf, NO_CHAIN, 0, 0)], _BEST)
     with meter.phase("search"), merged.workspaces.lent() as space:

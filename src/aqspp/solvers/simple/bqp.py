@@ -13,10 +13,10 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.faces.route import list_turns
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import free_bytes, require_memory
 from aqspp.problem.core import Core
+from aqspp.problem.walks import list_turns
 from aqspp.solvers.leg import NO_WALK, Leg, Outcome
 from aqspp.solvers.meter import LimitReached, Meter
 

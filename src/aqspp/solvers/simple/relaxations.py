@@ -10,22 +10,18 @@ Many negative cycles make the bound of stage 3 weak. If labels have then not fin
 installed, the quadratic program takes over: its cuts close that gap.
 """
 
-from typing import Any
-
 import numpy as np
 
 from aqspp.errors import NegativeCycleError
-from aqspp.faces.route import nodes_along, repeated_nodes
 from aqspp.kernels.arrays import Ints
 from aqspp.problem.core import Core
-from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Search, Walk
+from aqspp.problem.walks import nodes_along, repeated_nodes
+from aqspp.solvers.auto import engine_of
+from aqspp.solvers.leg import NO_ARCS, NO_WALK, Leg, Outcome, Search, Walk, plain_leg
 from aqspp.solvers.meter import LimitReached, Meter
-from aqspp.solvers.network.bidirectional import search_both_ways
 from aqspp.solvers.simple.bqp import can_solve_program, solve_program
 from aqspp.solvers.simple.no_repeat_search import WatchedSearch
 from aqspp.solvers.simple.tolls import Outlook, look_back, simple_turns
-from aqspp.solvers.waypoints import plan_legs
 
 _PATIENCE = 30_000  # labels
 
@@ -66,6 +62,10 @@ class _Progress:
         return self._leg.priced(self._core, arcs[kept])
 
 
+def _without_u_turns(core: Core, leg: Leg, meter: Meter) -> Walk | None:
+    return engine_of(core).route_with_turns(core, simple_turns(core, leg), leg, meter)
+
+
 def cheapest_simple_path(core: Core, leg: Leg, search: Search, meter: Meter) -> Outcome:
     progress = _Progress(core, leg)
     try:
@@ -75,8 +75,8 @@ def cheapest_simple_path(core: Core, leg: Leg, search: Search, meter: Meter) -> 
             # The bound may take long to find, and a limit should still leave a path to give.
             blind = Outlook(core.all_arc_costs(), np.zeros(core.node_count))
             _guess(core, leg, blind, progress, meter)
-        if not progress.is_proven() and isinstance(core, NetworkCore) and not core.negative_cost:
-            progress.note_optimum(search_both_ways(core, simple_turns(core, leg), leg, meter)[0])
+        if not progress.is_proven() and (walk := _without_u_turns(core, leg, meter)):
+            progress.note_optimum(walk)
         if not progress.is_proven():
             with meter.phase("bound"):
                 outlook = look_back(core, leg, meter, progress.raise_bound)
@@ -126,12 +126,9 @@ def _watch_repeats(
         watched = np.union1d(watched, progress.note(cheapest))
 
 
-def load_every_stage(core: Core, source: Any, target: Any) -> None:
+def load_every_stage(core: Core, source: int, target: int) -> None:
     """Compile or load the later stages on a tiny problem, so that a timed query never waits for that."""
-    meter = Meter()
-    stops = [core.node_number(source, "source"), core.node_number(target, "target")]
-    leg = plan_legs(core, stops, None, None, meter)[0]
+    meter, leg = Meter(), plain_leg(core, source, target)
     progress = _Progress(core, leg)
-    if isinstance(core, NetworkCore) and not core.negative_cost:
-        search_both_ways(core, simple_turns(core, leg), leg, meter)
+    _without_u_turns(core, leg, meter)
     _watch_repeats(core, leg, look_back(core, leg, meter, progress.raise_bound), progress, meter)

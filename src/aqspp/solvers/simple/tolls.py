@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aqspp.faces.route import cycle_cost
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import BackwardTurns, Turns
+from aqspp.problem.walks import cycle_cost
 from aqspp.solvers.leg import Leg, chain_to
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.bellman_ford import correct_labels

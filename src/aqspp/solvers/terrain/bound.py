@@ -67,5 +67,5 @@ def bound_to(terrain: TerrainCore, target: int, source: int | None = None) -> Bo
     anchors = [
         (*divmod(node, terrain.shape[1]), terrain.elevation.item(node), weight) for node, weight in weights
     ]
-    least = terrain.least_friction * terrain.model.least_slope_factor()
+    least = terrain.cells.least_friction * terrain.model.least_slope_factor()
     return Bound(np.array(anchors), terrain.model.climb_weight, least * facets)

@@ -11,12 +11,15 @@ import numpy as np
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import NEIGHBOURS
 from aqspp.solvers.meter import LimitReached, Meter
+from aqspp.solvers.stops import Itinerary
 from aqspp.solvers.terrain.search import search_terrain
 from aqspp.solvers.waypoints import plan_legs, walk_legs
 
 _LIMITS = "max_grade", "max_turn", "min_radius", "bend_costs", "slope_costs", "turns"
 #: What all of the trials together may take.
 _SECONDS, _BYTES = 10, 2**30
+#: The query's stops on another model's steps, with its headings or without.
+Placing = Callable[[TerrainCore, bool], Itinerary]
 
 
 def _walls(terrain: TerrainCore, stops: list[int]) -> str:
@@ -52,20 +55,20 @@ def _least_opening(opens: Callable[[float], bool], closed: float, most: float) -
     return math.ceil(round(wide / unit, 9)) * unit
 
 
-def explain(terrain: TerrainCore, stops: list[int], headings: tuple[Any, Any]) -> str:
+def explain(terrain: TerrainCore, stops: list[int], place: Placing, has_headings: bool) -> str:
     if walls := _walls(terrain, stops):
         return walls
     search: Any = search_terrain
     model, meter, remedies = terrain.model, Meter(_SECONDS, _BYTES), []
 
-    def opens(headings: tuple[Any, Any] = headings, **changes: Any) -> bool:
+    def opens(keeps_headings: bool = True, **changes: Any) -> bool:
         meter.check()
         other = terrain.with_model(replace(model, **changes))
-        legs = plan_legs(other, stops, *headings, meter)
-        return bool(legs) and walk_legs(other, legs, search, meter).cost < math.inf
+        legs = plan_legs(other, place(other, keeps_headings), meter)
+        return walk_legs(other, legs, search, meter).cost < math.inf
 
     def opens_at(name: str, value: float | None) -> bool:
-        return opens(headings, **{name: value})
+        return opens(True, **{name: value})
 
     limits = [name for name in _LIMITS if vars(model)[name] is not None]
     flags = {
@@ -79,7 +82,7 @@ def explain(terrain: TerrainCore, stops: list[int], headings: tuple[Any, Any]) -
                 if most := {"max_grade": 100.0, "max_turn": 180.0}.get(name):
                     least = _least_opening(partial(opens_at, name), vars(model)[name], most)
                     remedies += [f"{flags[name]} {least:g}"] if opens_at(name, least) else []
-        if headings != (None, None) and opens((None, None)):
+        if has_headings and opens(keeps_headings=False):
             remedies.append("leaving out the headings")
         for count in (count for count in NEIGHBOURS if count > model.neighbours):
             if opens(neighbours=count):

@@ -314,7 +314,7 @@ def _sweep_row(
 
 @inlined
 def _list_crossings(tiles: Tiles, costs: TileCosts, bends: Bends, scratch: Scratch) -> int:
-    """Return how many. The label that each competes with is asked for here, and read only once all are listed."""
+    """Return how many. The label that each must beat is prefetched, and read once all are listed."""
     tile, count = scratch.near[4], 0
     for direction in range(tiles.planes):
         for row in range(HEIGHT):

@@ -1,0 +1,58 @@
+"""The ground of a terrain, checked: each cell's height, friction and size. Several models may share it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.kernels.arrays import Floats
+from aqspp.memory import require_memory
+from aqspp.problem.arrays import as_numbers, refuse_where
+from aqspp.problem.terrain.geometry import CellSizes, as_cell_sizes
+from aqspp.problem.terrain.model import LARGEST_WEIGHT, Cell
+
+# With this, no product or sum in the model overflows.
+_LARGEST_ELEVATION = 1e15
+
+
+class Cells(NamedTuple):
+    """A barrier of any kind is NaN in both rasters. A window's cells and arcs are named as in its file."""
+
+    elevation: Floats
+    friction: Floats | None
+    least_friction: float
+    sizes: CellSizes
+    origin: Cell  # the file's row and column of the first cell
+    file_columns: int
+
+
+def _as_raster(values: Any, name: str) -> Floats:
+    array = as_numbers(values, name, dimensions=2)
+    if array.size == 0:
+        raise InputError(f"{name} has no cells: its shape is {array.shape}")
+    require_memory(12 * array.size, f"{name} of {array.shape[0]:,} x {array.shape[1]:,} cells")
+    raster = np.array(array, np.float64, order="C")
+    if np.ma.is_masked(values):
+        raster[np.ma.getmaskarray(values)] = np.nan
+    return raster
+
+
+def checked_cells(
+    elevation: Any, cell_size: Any, friction: Any, origin: Cell = (0, 0), file_columns: int = 0
+) -> Cells:
+    """The rasters are copied."""
+    heights, factors, least = _as_raster(elevation, "elevation"), None, 1.0
+    wrong = (heights > _LARGEST_ELEVATION) | (heights < -_LARGEST_ELEVATION)
+    refuse_where(wrong, heights, "elevation", "that is no height; mark missing cells with NaN or nodata")
+    if friction is not None:
+        factors = _as_raster(friction, "friction")
+        if factors.shape != heights.shape:
+            raise InputError(f"friction has shape {factors.shape} and elevation has {heights.shape}")
+        wrong = (factors < 0) | ((factors > LARGEST_WEIGHT) & (factors < np.inf))
+        rule = f"friction runs from 0 to {LARGEST_WEIGHT:g}, or is inf or NaN"
+        refuse_where(wrong, factors, "friction", rule)
+        barrier = np.isnan(heights) | ~np.isfinite(factors)
+        heights[barrier] = factors[barrier] = np.nan
+        least = float(np.nan_to_num(np.fmin.reduce(factors, axis=None)))
+    sizes = as_cell_sizes(cell_size, len(heights))
+    return Cells(heights, factors, least, sizes, origin, file_columns or heights.shape[1])

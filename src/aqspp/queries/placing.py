@@ -1,0 +1,57 @@
+"""The step before a search: from a user's stops and headings to arcs with costs."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.faces.geography import Geography, Headings
+from aqspp.problem.core import Core
+from aqspp.solvers.leg import NO_ARCS
+from aqspp.solvers.stops import Itinerary, Passage, Stop, StopArcs, is_same_stop
+
+
+class Request(NamedTuple):
+    """In the user's own terms."""
+
+    stops: list[Any]
+    headings: Headings
+
+    def by_role(self) -> Iterable[tuple[Any, str]]:
+        return zip(self.stops, ("source", *("waypoint",) * (len(self.stops) - 2), "target"))
+
+
+def as_list(nodes: Any, name: str) -> list[Any]:
+    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+        raise InputError(f"{name} must be a list of nodes, not {nodes!r}")
+    return list(nodes)
+
+
+def place_stops(geography: Geography[Core], request: Request) -> Itinerary:
+    stops = [geography.stop(node, role) for node, role in request.by_role()]
+    distinct = stops[:1] + [stop for last, stop in pairwise(stops) if not is_same_stop(last, stop)]
+    return geography.itinerary(distinct, request.headings)
+
+
+def moved_to_join(geography: Geography[Core], request: Request) -> Request | None:
+    """With each place that is cut off moved to a road that is not. None if none moves."""
+    stops = [geography.joined(node, role) for node, role in request.by_role()]
+    has_moved = any(one is not other for one, other in zip(stops, request.stops))
+    return request._replace(stops=stops) if has_moved else None
+
+
+def _end_to_end(passages: list[Passage]) -> tuple[Any, Passage]:
+    first = np.append(0, np.cumsum([len(passage.arcs) for passage in passages], dtype=np.int64))
+    return first, Passage._make(map(np.concatenate, zip((NO_ARCS, np.empty(0), np.empty(0)), *passages)))
+
+
+def departures(geography: Geography[Core], stops: list[Stop], heading: Any = None) -> StopArcs:
+    first, passages = _end_to_end([geography.departure(stop, heading) for stop in stops])
+    return StopArcs(first, passages.arcs, passages.costs_before_arcs(geography.core))
+
+
+def arrivals(geography: Geography[Core], stops: list[Stop], heading: Any = None) -> StopArcs:
+    first, passages = _end_to_end([geography.arrival(stop, heading) for stop in stops])
+    return StopArcs(first, passages.arcs, passages.costs_after_arcs(geography.core))

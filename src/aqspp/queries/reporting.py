@@ -1,0 +1,124 @@
+"""The step after a search: from its outcome to a `Route` in the user's terms, or to an error."""
+
+import numpy as np
+
+from aqspp.errors import LimitError, NoRouteError
+from aqspp.faces.geography import Geography
+from aqspp.faces.place import Place
+from aqspp.faces.route import Course, Route
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import kernel
+from aqspp.problem.core import Core
+from aqspp.problem.graphs import Graph
+from aqspp.problem.turns import Turns
+from aqspp.queries.alpha_cycles import improving_cycles
+from aqspp.queries.placing import Request
+from aqspp.solvers.leg import Outcome
+from aqspp.solvers.meter import Stats
+from aqspp.solvers.stops import Itinerary, MidArc
+
+
+@kernel
+def _price_walk(
+    graph: Graph,
+    turns: Turns,
+    arcs: Ints,
+    ends: tuple[float, float, float, float],
+    nodes: Ints,
+    so_far: Floats,
+) -> tuple[float, float, bool]:
+    """Fill in the nodes after the first and the costs so far. Return the arcs' and turns' costs, and if any
+    node that is passed repeats. `nodes` goes on into a zeroed hash table. `ends` is from `_ends`.
+    """
+    arc_total = turn_total = 0.0
+    for index in range(arcs.size):  # with nothing else in the loop, the waits for memory overlap
+        _, nodes[index + 1], so_far[index + 1] = graph.arc_out(arcs[index])
+        turns.expect_turns(arcs[index], arcs[index])
+    for index in range(arcs.size + 1):
+        is_inner = 0 < index < arcs.size
+        turn_total += turns.between(arcs[index - 1], arcs[index]) if is_inner else ends[min(index, 1)]
+        if index < arcs.size:
+            arc_total += so_far[index + 1] * (
+                (ends[3] if index == arcs.size - 1 else 1.0) - (0.0 if index else ends[2])
+            )
+        so_far[min(index + 1, arcs.size)] = arc_total + turn_total
+    table = nodes[arcs.size + 1 :]
+    for node in nodes[ends[2] > 0 : arcs.size + (ends[3] == 1)]:
+        place = (node * 0x1E3779B97F4A7C15 >> 29) & table.size - 1
+        while table[place]:
+            if table[place] == node + 1:
+                return arc_total, turn_total, True
+            place = (place + 1) & table.size - 1
+        table[place] = node + 1
+    return arc_total, turn_total, False
+
+
+def _ends(geography: Geography[Core], itinerary: Itinerary, arcs: Ints) -> tuple[float, float, float, float]:
+    """What a walk pays for its two headings; and how far along its first arc it starts, and its last ends."""
+    stops, departure, arrival = itinerary
+    if not len(arcs):
+        return 0.0, 0.0, 0.0, 1.0
+    first, last = departure.arcs.tolist().index(arcs.item(0)), arrival.arcs.tolist().index(arcs.item(-1))
+    before, after = (departure.costs.item(first), arrival.costs.item(last)) if len(stops) > 1 else (0.0, 0.0)
+    return (
+        before and geography.true_costs(before),
+        after and geography.true_costs(after),
+        departure.shares.item(first),
+        arrival.shares.item(last),
+    )
+
+
+def make_route(
+    geography: Geography[Core], request: Request, itinerary: Itinerary, outcome: Outcome, stats: Stats
+) -> Route:
+    """The cost is the search's own figure. Its two parts are added up afresh, so they can check it."""
+    core, (walk, lower_bound, _), source = geography.core, outcome, itinerary.stops[0]
+    cost, count, arcs = float(walk.cost), len(walk.arcs) + 1, np.ascontiguousarray(walk.arcs, np.int64)
+    nodes, so_far = np.zeros(count + (2 << count.bit_length()), np.int64), np.zeros(count)
+    nodes[0] = core.ends(arcs[:1])[0][0] if isinstance(source, MidArc) else source
+    ends = _ends(geography, itinerary, arcs)
+    arc_cost, turn_cost, repeats = core.pinned(
+        _price_walk, core.graph, geography.true_turns, arcs, ends, nodes, so_far
+    )
+    nodes, is_optimal = nodes[:count].copy(), bool(lower_bound >= cost)
+    if geography.true_costs(cost) != cost:  # then the search's sum has lost its last digits
+        cost, lower_bound = arc_cost + turn_cost, max(lower_bound - (cost - arc_cost - turn_cost), 0.0)
+    node_ids = core.node_ids(nodes)
+    places = [(stop, role) for stop, role in request.by_role() if isinstance(stop, Place)]
+    notes = [geography.move_note(*place) for place in places]
+    notes += geography.route_notes(nodes, walk, len(request.stops) > 2)
+    return Route(
+        cost=cost,
+        arc_cost=arc_cost,
+        turn_cost=turn_cost,
+        nodes=node_ids,
+        arcs=core.arc_ids(arcs),
+        is_simple=not repeats,
+        alpha_cycles=improving_cycles(geography, nodes, node_ids, arcs) if repeats else [],
+        is_optimal=is_optimal,
+        lower_bound=cost if is_optimal else float(lower_bound),
+        stats=stats,
+        notes=tuple(filter(None, notes)),
+        places=tuple(place for place, _ in places),
+        _course=Course(nodes, arcs, so_far, ends[2:]),
+    )
+
+
+def failure(
+    geography: Geography[Core], request: Request, itinerary: Itinerary, outcome: Outcome, is_simple: bool
+) -> Exception:
+    source, *waypoints, target = (
+        str(stop)
+        if isinstance(stop, Place)
+        else repr(geography.core.node_ids(np.array([geography.node_number(stop, role)]))[0])
+        for stop, role in request.by_role()
+    )
+    ends = f"from {source} to {target}"
+    if outcome.limit:
+        message = f"the {outcome.limit} was reached before any simple path {ends} was found"
+        return LimitError(message, geography.true_costs(outcome.lower_bound))
+    kind, through = "simple path" if is_simple else "route", " through the waypoints" if waypoints else ""
+    return NoRouteError(
+        f"there is no {kind} {ends}{through}",
+        lambda: geography.why_no_route(itinerary.stops, request.headings, is_simple),
+    )

@@ -1,0 +1,88 @@
+"""An engine is one way of answering every query on some kind of problem. auto.py says which gets which.
+
+It must find routes. For the other queries it inherits Dijkstra's algorithm on arcs, which serves any problem
+with no negative cost, and overrides what it can do faster. It holds no state: what it builds goes into the
+core's `derived`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any, Generic, NamedTuple
+
+import numpy as np
+
+from aqspp.kernels.arrays import Floats
+from aqspp.problem.core import AnyCore
+from aqspp.problem.turns import BackwardTurns, Turns
+from aqspp.solvers.leg import Leg, Walk
+from aqspp.solvers.meter import Meter
+from aqspp.solvers.paper.aqd import ArcSearch
+from aqspp.solvers.stops import Ends, Stop, StopArcs, nodes_among
+from aqspp.solvers.targets import Targets, into_every_node
+
+
+class MatrixTask(NamedTuple):
+    starts: list[Stop]
+    sources: StopArcs
+    targets: StopArcs
+    run: Callable[..., Iterator[Any]]  # like `map`, and may use threads
+
+
+class Engine(ABC, Generic[AnyCore]):
+    name: str
+    #: Whether `route` takes a leg whose first and last arcs are given back in part, as negative costs.
+    takes_part_arcs = False
+
+    @abstractmethod
+    def route(self, core: AnyCore, leg: Leg, meter: Meter) -> list[Walk]:
+        """The cheapest walk to each of the leg's exits."""
+
+    def route_with_turns(self, core: AnyCore, turns: Turns, leg: Leg, meter: Meter) -> Walk | None:
+        """The cheapest walk under other turn costs; None if the engine cannot swap them."""
+        return None
+
+    def load_kernels(self, core: AnyCore, leg: Leg, meter: Meter) -> None:
+        """Given a tiny problem, load the kernels that only a long route reaches."""
+
+    def label_targets(self, core: AnyCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
+        """The cost of the cheapest walk that ends with each of the targets' arcs."""
+        search = ArcSearch(core, core.turns, starts.arcs, starts.labels(core), meter)
+        while search.queue.top() < targets.limit(lambda: search.labels[targets.arcs]):
+            search.advance()
+        return search.labels[targets.arcs]
+
+    def costs_from(self, core: AnyCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
+        """By node. It means nothing at the nodes that are `sources`."""
+        targets = Targets(core, into_every_node(core), sources)
+        return targets.costs(self.label_targets(core, starts, targets, meter))
+
+    def fill_matrix(self, core: AnyCore, task: MatrixTask, matrix: Floats, meter: Meter) -> None:
+        """It starts infinite. A pair of stops at one node or on one arc is left to the caller."""
+
+        def fill_row(row: int) -> None:
+            span = slice(*task.sources.first[row : row + 2])
+            starts = Ends(task.sources.arcs[span], task.sources.costs[span])
+            targets = Targets(core, task.targets, nodes_among(task.starts[row : row + 1]))
+            matrix[row] = targets.costs(self.label_targets(core, starts, targets, meter))
+
+        list(task.run(fill_row, range(len(matrix))))
+
+    def label_both_ways(self, core: AnyCore, starts: Ends, ends: Ends, meter: Meter) -> list[Floats]:
+        """By arc, the cost from the source and the cost to the target. Both include the arc."""
+        labels = []
+        for turns, seeds, backward in ((core.turns, starts, False), (BackwardTurns(core.turns), ends, True)):
+            search = ArcSearch(core, turns, seeds.arcs, seeds.labels(core), meter, backward=backward)
+            while search.queue.top() < np.inf:
+                search.advance()
+            labels.append(search.labels)
+        return labels
+
+    def corridor(self, core: AnyCore, starts: Ends, ends: Ends, meter: Meter) -> Floats:
+        """By node, the cost of the cheapest walk that enters it."""
+        from_source, to_target = self.label_both_ways(core, starts, ends, meter)
+        costs = np.full(core.node_count, np.inf)
+        for first, stop in core.arc_ranges():
+            arcs = first + np.flatnonzero(from_source[first:stop] + to_target[first:stop] < np.inf)
+            totals = from_source[arcs] + (to_target[arcs] - core.arc_costs(arcs))
+            np.minimum.at(costs, core.ends(arcs)[1], totals)
+        return costs

@@ -1,0 +1,45 @@
+"""The stops that one search must reach, and how far it has to go for them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from aqspp.kernels.arrays import Floats
+from aqspp.problem.core import Core
+from aqspp.solvers.stops import StopArcs
+
+#: A search stops once every target is final; with this many arcs, asking would cost more than it saves.
+_MOST_WATCHED = 100_000
+
+
+def into_every_node(core: Core) -> StopArcs:
+    arcs = np.flatnonzero(core.all_arc_costs() < np.inf)
+    heads = core.ends(arcs)[1]
+    first = np.append(0, np.cumsum(np.bincount(heads, minlength=core.node_count)))
+    return StopArcs(first, arcs[np.argsort(heads, kind="stable")], np.zeros(len(arcs)))
+
+
+class Targets:
+    """No search waits for a target that is one of its sources, so that one's cost means nothing."""
+
+    def __init__(self, core: Core, stops: StopArcs, sources: list[int]) -> None:
+        self.arcs, self._stops = stops.arcs, stops
+        self.is_awaited = ~np.isin(core.ends(stops.arcs)[1], sources) | (stops.costs != 0)  # by arc
+        self._has_arcs = np.diff(stops.first) > 0
+        self._first = stops.first[:-1][self._has_arcs]
+
+    def _least(self, labels: Floats) -> Floats:
+        return np.minimum.reduceat(labels + self._stops.costs, self._first) if len(self._first) else labels
+
+    def limit(self, labels: Callable[[], Floats]) -> float:
+        """How far to search. A stop part way along an arc is labelled at its head, which is further."""
+        if len(self.arcs) > _MOST_WATCHED:
+            return np.inf
+        dearest = self._least(labels())[self.is_awaited[self._first]].max(initial=0)
+        return dearest - self._stops.costs.min(initial=0)
+
+    def costs(self, labels: Floats) -> Floats:
+        """By target, from the labels of `arcs`."""
+        costs = np.full(len(self._has_arcs), np.inf)
+        costs[self._has_arcs] = self._least(labels)
+        return costs
