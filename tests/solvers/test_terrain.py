@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from oracles import INF, SIX, cheapest_walk, close_to, cost_or_inf, terrain_case
 from strategies import free_cells, random_terrain, seeded
 
 import aqspp
+from aqspp.faces.face import core_of
 
 
 def number(cell, model):
@@ -202,3 +204,11 @@ def test_a_search_that_sheds_its_tiles(model, monkeypatch):
     assert [shed.cost, shed.arc_cost + shed.turn_cost] == close_to([whole.cost] * 2)
     assert shed.stats.labels_settled > 1.3 * whole.stats.labels_settled  # its halves were searched again
     np.testing.assert_allclose(aqspp.costs_from(terrain, ends[0]), costs, rtol=1e-12)
+
+
+def test_the_same_ground_under_another_model_has_its_own_table_of_turns():
+    core = core_of(aqspp.Terrain(np.zeros((3, 3)), turn_weight=1))
+    gentle = core.stored_turns().values.copy()
+    dear = core.with_model(replace(core.model, turn_weight=10)).stored_turns().values
+    east_then_south = (3 * 8 + 0) * 8 + 1  # from the cell (1, 0)
+    assert (gentle[east_then_south], dear[east_then_south]) == close_to((math.pi / 2, 5 * math.pi))

@@ -17,6 +17,7 @@ from aqspp.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.faces.face import Problem
+    from aqspp.faces.geography import Geography
     from aqspp.problem.core import Core
 
 _NETWORKS, _FILES, _MODEL = "Networks", "Terrain: files", "Terrain: the model"
