@@ -81,3 +81,10 @@ def test_sequences_and_laps_take_room_in_step_with_their_size():
     assert len(core_of(hub).turns.costs) < 4 * len(spokes)
     ring = aqspp.Network.from_arrays([0, 1, 2], [1, 2, 0], [1, 1, 1])
     assert len(aqspp.solve(ring, 0, 1, via=[2, 1] * 300).arcs) == 901
+
+
+def test_a_missing_extra_is_of_its_own_kind_and_an_older_handler_catches_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    with pytest.raises(aqspp.InputError, match="pip install highspy") as caught:
+        aqspp.solve(aqspp.Network.from_arrays([0], [1], [1]), 0, 1, "BQP")
+    assert isinstance(caught.value, aqspp.MissingExtraError) and isinstance(caught.value, ImportError)

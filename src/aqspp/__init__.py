@@ -3,7 +3,14 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError
+from aqspp.errors import (
+    InputError,
+    LimitError,
+    MissingExtraError,
+    NegativeCycleError,
+    NoRouteError,
+    WorkerError,
+)
 
 if TYPE_CHECKING:
     from aqspp.faces.network import Network
@@ -26,12 +33,14 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "LimitError",
+    "MissingExtraError",
     "NegativeCycleError",
     "Network",
     "NoRouteError",
     "Place",
     "Route",
     "Terrain",
+    "WorkerError",
     "alternatives",
     "corridor",
     "cost_matrix",

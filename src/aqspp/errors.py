@@ -8,6 +8,18 @@ class InputError(ValueError):
     """A problem, query or file is wrong. The message names the cause and the place."""
 
 
+# The next two are no fault of the input. They are `InputError`s so that a handler written for a release that
+# raised only that still catches them.
+
+
+class MissingExtraError(InputError, ImportError):
+    """An optional library is not installed. The message says how to install it."""
+
+
+class WorkerError(InputError, RuntimeError):
+    """A process or a library that did part of the work crashed, or gave up."""
+
+
 class TooLargeError(InputError, MemoryError):
     """The work needs more memory than is free."""
 

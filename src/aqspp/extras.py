@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from aqspp.errors import InputError
+from aqspp.errors import MissingExtraError
 
 EXTRAS = {
     "rasterio": "raster",
@@ -26,6 +26,6 @@ def import_extra(module: str, purpose: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         extra = EXTRAS[module.partition(".")[0]]
-        raise InputError(
+        raise MissingExtraError(
             f"{purpose} needs the extra aqspp[{extra}]; install it with: {_install_command(extra)}"
         ) from error

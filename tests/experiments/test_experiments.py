@@ -21,7 +21,7 @@ from aqspp.experiments.analysis import claims
 from aqspp.experiments.analysis.ratios import Measured, paired_ratio
 from aqspp.experiments.analysis.results import read_results
 from aqspp.experiments.analysis.tables import write_tables
-from aqspp.experiments.running.capped import Crash, run_capped, run_in_turn
+from aqspp.experiments.running.capped import run_capped, run_in_turn
 from aqspp.experiments.running.gathering import check_costs
 from aqspp.experiments.running.generating import generate
 from aqspp.experiments.running.instances import load
@@ -163,7 +163,7 @@ def test_the_time_limit_stops_a_process_and_a_crash_is_no_result():
         time.sleep(600)
 
     assert run_capped(linger, 100, 0.1)["status"] == "timeout"
-    with pytest.raises(Crash, match="exit code 7"):
+    with pytest.raises(aqspp.WorkerError, match="exit code 7"):
         run_capped(lambda cap: os._exit(7), 100, 60)
 
 
@@ -186,7 +186,7 @@ def test_solves_load_together_and_are_timed_alone():
     assert [first["status"], failed["status"], last["status"]] == ["ok", "out_of_memory", "ok"]
     assert max(failed["loaded"], last["loaded"]) < first["started"] < first["ended"] < last["started"]
 
-    with pytest.raises(Crash):
+    with pytest.raises(aqspp.WorkerError):
         list(run_in_turn([lambda cap: cap.start_clock(), lambda cap: os._exit(7)], 100, 60))
     assert not multiprocessing.active_children()
 

@@ -51,7 +51,7 @@ class Stops(NamedTuple):
                 found.append(locate(geography, text, self.role, lonlat or self.are_degrees))
                 geography.stop(found[-1], self.role)
             except InputError as error:
-                raise InputError(f"{self.file}, at {name}: {error}" if self.file else str(error)) from None
+                raise type(error)(f"{self.file}, at {name}: {error}" if self.file else str(error)) from None
         return found
 
 

@@ -16,7 +16,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from aqspp.errors import InputError
+from aqspp.errors import InputError, WorkerError
 from aqspp.experiments.running import process_tree
 from aqspp.memory import MB, free_bytes, kernel_figure
 
@@ -28,11 +28,7 @@ SCHEDULER = "AQSPP_SCHEDULER"
 def require_scheduler() -> None:
     """A job that outlived its Snakemake would run on beside the one that resumes it."""
     if (pid := os.environ.get(SCHEDULER)) and not process_tree.is_alive(int(pid)):
-        raise Crash("Snakemake is gone, so this job stops")
-
-
-class Crash(InputError):
-    """The process ended in a way that is no result."""
+        raise WorkerError("Snakemake is gone, so this job stops")
 
 
 class Cap:
@@ -86,7 +82,7 @@ def _child(work: Work, cap: Cap) -> None:
     except MemoryError:
         fields = {"status": "out_of_memory"}
     except InputError as error:
-        fields = {"status": "refused", "error": str(error)}
+        fields = {"status": "refused", "error": error}
     cap.send(**fields, peak=_peak("self"))
     time.sleep(_PREPARING_SECONDS)  # the parent ends it, and first the processes below it
 
@@ -129,7 +125,7 @@ class _Run:
             if self._is_over_its_cap():
                 return {"status": "out_of_memory", "peak": _peak(self.pid)}
             if waited >= limit and row.get("allowance") and not row.get("clock"):
-                raise Crash(f"{row['stage']} did not end within {limit:g} s")
+                raise WorkerError(f"{row['stage']} did not end within {limit:g} s")
             if waited >= limit:
                 return {"status": "timeout", "peak": _peak(self.pid)}
 
@@ -153,7 +149,7 @@ class _Run:
                 raise self._crash() from None
             self.listen()
         if row["status"] == "refused":
-            raise InputError(row["error"])
+            raise row["error"]
         peak, resident = row.pop("peak"), row.pop("resident", None)
         growth = (
             max(peak - resident, self._tree_peak, row.pop("child_peak", 0)) if peak and resident else None
@@ -162,10 +158,10 @@ class _Run:
             row.pop(key, None)
         return row | {"peak_mb": None if growth is None else round(growth / MB, 1)}
 
-    def _crash(self) -> Crash:
+    def _crash(self) -> WorkerError:
         while self._process.is_alive():  # join would wait for whatever it left running
             time.sleep(0.01)
-        return Crash(f"the solver's process crashed with exit code {self._process.exitcode}")
+        return WorkerError(f"the solver's process crashed with exit code {self._process.exitcode}")
 
     def close(self) -> None:
         if self._row.get("has_children") and self._process.is_alive():

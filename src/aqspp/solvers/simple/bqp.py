@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
+from aqspp.errors import WorkerError
 from aqspp.extras import import_extra
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import free_bytes, require_memory
@@ -139,7 +139,7 @@ class _Program:
         if status == statuses.kMemoryLimit:
             raise MemoryError("HiGHS ran out of memory")
         if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInfeasible):
-            raise InputError(f"HiGHS could not solve the program: {status.name}")
+            raise WorkerError(f"HiGHS could not solve the program: {status.name}")
         return status
 
 
