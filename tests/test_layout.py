@@ -1,13 +1,15 @@
 """The rules that keep packages apart; docs/development.md gives the reasons."""
 
-import ast
 import graphlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 
-from aqspp.sources import PACKAGE, imported_by
+import pytest
+
+from aqspp.sources import PACKAGE, imported_by, imports_in
 
 FLOORS = [
     "kernels",
@@ -37,16 +39,30 @@ def test_imports_point_down_and_make_no_circle():
     assert not [(one, other) for one in imports for other in imports[one] if floor(other) > floor(one)]
 
 
-def test_digests_see_every_import():
-    for module, file in FILES.items():
-        wanted = set()
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.ImportFrom):
-                assert not node.level
-                wanted |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
-            elif isinstance(node, ast.Import):
-                wanted |= {alias.name for alias in node.names}
-        assert imported_by(module) == wanted & set(FILES), module
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "from aqspp.queries.costs import costs_from",
+        "from aqspp.queries import (\n    costs as renamed,  # corridor)\n)",
+        "import os, aqspp.queries.costs",
+        "import aqspp.queries.costs as costs",
+        "from . import costs",
+        "from ..queries.costs import *",
+        "if True: x = 1; from  aqspp . queries \\\n import costs",
+        "def later():\n\tfrom aqspp import costs_from",
+        "import aqspp as package; package.costs_from",
+        "from aqspp import queries; queries.costs.costs_from",
+        "import importlib; importlib.import_module('aqspp.queries.costs')",
+    ],
+)
+def test_digests_see_any_spelling_of_an_import(spelling):
+    decoys = '\n"""\nfrom aqspp.queries.matrix import cost_matrix\n"""\n# import aqspp.memory\n'
+    assert imports_in("aqspp.queries.new", (spelling + decoys).encode()) == ["aqspp.queries.costs"]
+
+
+def test_no_search_knows_of_maps():
+    searches = [file.read_text() for module, file in FILES.items() if module.split(".")[1] in FLOORS[:3]]
+    assert not [word for text in searches for word in re.findall(r"penalty|\bPlace\b|Geography", text)]
 
 
 def test_an_edit_makes_stale_only_what_runs_it(tmp_path):

@@ -1,38 +1,89 @@
 """Digests of the package's own source, to tell when compiled code or a timing is stale."""
 
+import ast
 import hashlib
-import re
+import json
+from collections.abc import Iterator
 from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
 
+from aqspp import _HOMES, disk_cache
+
 PACKAGE = Path(__file__).parent
-# The package imports itself by absolute names only. Parsing each file would take longer than loading a
-# kernel.
-_IMPORT = re.compile(rb"^ *from (aqspp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache
-def _source(module: str) -> bytes | None:
-    """None for a name that is no module. A package's own file holds no code. Line ends do not count."""
-    file = PACKAGE.parent / (module.replace(".", "/") + ".py")
-    is_module = module == module.lower() and file.is_file()  # some file systems ignore case
-    return file.read_bytes().replace(b"\r\n", b"\n") if is_module else None
+def _sources() -> dict[str, bytes]:
+    """By module, as this process first saw them, whatever their line ends. An `__init__.py` holds no code."""
+    start = len(PACKAGE.parts) - 1
+    return {
+        ".".join(file.parts[start:]).removesuffix(".py"): file.read_bytes().replace(b"\r\n", b"\n")
+        for file in PACKAGE.rglob("*.py")
+        if file.stem.isidentifier() and not file.stem.startswith("__")
+    }
+
+
+def _dotted(node: ast.expr) -> str:
+    if isinstance(node, ast.Attribute):
+        return f"{_dotted(node.value)}.{node.attr}"
+    return node.id if isinstance(node, ast.Name) else ""
+
+
+def _mentioned(source: bytes, package: str) -> Iterator[str]:
+    """Every dotted name that a module imports, or reaches from one that it imports."""
+    nodes, bound = list(ast.walk(ast.parse(source))), {}
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+            for alias in node.names:
+                first = alias.name.partition(".")[0]
+                bound[alias.asname or first] = alias.name if alias.asname else first
+        elif isinstance(node, ast.ImportFrom):
+            yield (home := resolve_name("." * node.level + (node.module or ""), package))
+            for alias in node.names:
+                bound[alias.asname or alias.name] = f"{home}.{alias.name}"
+                yield f"{home}.{alias.name}"
+        elif isinstance(node, ast.Call) and _dotted(node.func).endswith(("import_module", "__import__")):
+            for name in node.args[:1]:
+                if isinstance(name, ast.Constant) and isinstance(name.value, str):
+                    yield resolve_name(name.value, package)
+    for node in nodes:
+        if isinstance(node, ast.Attribute):
+            first, _, rest = _dotted(node).partition(".")
+            yield f"{bound.get(first)}.{rest}"
+
+
+def imports_in(module: str, source: bytes) -> list[str]:
+    """The package's modules that some source imports, however it spells that."""
+    public = {f"aqspp.{name}": f"aqspp.{home}" for name, home in _HOMES.items()}
+    try:
+        names = {public.get(name, name) for name in _mentioned(source, module.rpartition(".")[0])}
+    except (SyntaxError, ImportError):  # importing it will fail, and say why
+        return []
+    return sorted(names & _sources().keys())
 
 
 @cache
-def imported_by(module: str) -> frozenset[str]:
-    found = set()
-    for home, names in _IMPORT.findall(_source(module) or b""):
-        home = home.decode()
-        found |= (
-            {home} if _source(home) else {f"{home}.{name}" for name in re.findall(r"\w+", names.decode())}
-        )
-    return frozenset(name for name in found if _source(name))
+def _imports() -> dict[str, list[str]]:
+    """Parsing takes longer than loading a kernel does, so the result is cached for this very source."""
+    digest = hashlib.sha256(repr((_HOMES, sorted(_sources()))).encode())
+    for _, source in sorted(_sources().items()):
+        digest.update(source)
+    if stored := disk_cache.load(name := f"imports-{digest.hexdigest()[:20]}.json"):
+        return json.loads(stored)
+    found = {module: imports_in(module, source) for module, source in _sources().items()}
+    disk_cache.save(name, json.dumps(found).encode())
+    return found
+
+
+def imported_by(module: str) -> list[str]:
+    return _imports().get(module, [])
 
 
 @cache
 def own_digest(*modules: str) -> str:
-    return hashlib.sha256(b"".join(_source(module) or b"" for module in modules)).hexdigest()[:12]
+    return hashlib.sha256(b"".join(_sources().get(module, b"") for module in modules)).hexdigest()[:12]
 
 
 @cache

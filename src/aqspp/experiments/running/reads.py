@@ -5,8 +5,8 @@ import site
 import sys
 from typing import Any
 
+from aqspp.disk_cache import cache_folder
 from aqspp.experiments.spec.stamps import MODULE, digest_now
-from aqspp.kernels.cache import cache_folder
 from aqspp.sources import PACKAGE
 
 
