@@ -2,16 +2,19 @@
 
 import pickle
 import random
+import sys
 
 import numpy as np
 import pytest
 from hypothesis import given
 from oracles import INF, Case, cheapest_walk, check_walk, close_to, cost_or_inf
+from shell import saved
 from strategies import COSTS, LOOPING_TURNS, random_case, seeded
 
 import aqspp
 from aqspp.experiments.running.instances import random_network
 from aqspp.experiments.running.random_graphs import configuration_model
+from aqspp.solvers.hierarchy import metis
 
 
 def with_chains(rng, case):
@@ -78,7 +81,12 @@ def lattice(side, costs):
 
 
 @pytest.mark.parametrize(("side", "costs"), [(120, [0.1, 0.2, 0.3, 0.7]), (40, [0, 0, 0, 0.1])])
-def test_a_lattice_full_of_ties(side, costs):
+@pytest.mark.parametrize("has_metis", [True, False])
+def test_a_lattice_full_of_ties(side, costs, has_metis, monkeypatch):
+    if has_metis:
+        pytest.importorskip("pymetis")
+    else:
+        monkeypatch.setitem(sys.modules, "pymetis", None)
     network, stages = lattice(side, costs), []
     ready, nodes = (
         aqspp.prepare(network, progress=stages.append),
@@ -90,7 +98,28 @@ def test_a_lattice_full_of_ties(side, costs):
         assert [cost_or_inf(problem, nodes[row], nodes[9]) for problem in (ready, network)] == [
             close_to(matrix[row, 9])
         ] * 2
-    assert len(stages) > 2
+    assert len(stages) > 2 and not network.notes
+    assert ["simpler dissection" in note for note in ready.notes] == [True] * (not has_metis)
+
+
+@pytest.mark.parametrize("executable", ["python", "qgis-bin", ""])
+def test_preparing_where_no_second_python_finds_the_libraries(executable, tmp_path, monkeypatch):
+    """A program that embeds Python names itself as the executable, and must not be started again."""
+    if executable:
+        saved(tmp_path / executable, f"#!/bin/sh\ntouch {tmp_path}/started\nexit 1\n").chmod(0o755)
+    monkeypatch.setattr(sys, "executable", executable and str(tmp_path / executable))
+    monkeypatch.setattr("aqspp.solvers.hierarchy.metis._MOST_LINKS_AT_HOME", 0)
+    network = lattice(9, [1, 2, 3])
+    assert aqspp.costs_from(aqspp.prepare(network), 0) == close_to(aqspp.costs_from(network, 0))
+    assert executable == "python" or not (tmp_path / "started").exists()
+
+
+def test_a_crash_of_metis_is_no_fault_of_the_network(monkeypatch):
+    pytest.importorskip("pymetis")
+    monkeypatch.setattr(metis, "_MOST_LINKS_AT_HOME", 0)
+    monkeypatch.setattr(metis, "_PROGRAM", metis._PROGRAM + "sys.exit(9)")
+    with pytest.raises(aqspp.WorkerError, match="exit code 9"):
+        aqspp.prepare(lattice(9, [1]))
 
 
 def test_what_would_blow_up_is_refused():

@@ -31,7 +31,10 @@ def prepare(
                 raise InputError("only a network can be prepared, and --margin applies to terrain")
             stage("reading")
             network: Any = inputs.read()[0]
-            aqspp.write_network(network if no_index else aqspp.prepare(network, progress=announce), output)
+            saved = network if no_index else aqspp.prepare(network, progress=announce)
+            for note in saved.notes[len(network.notes) :]:
+                say(note)
+            aqspp.write_network(saved, output)
         print(
             f"wrote {output}: {network.node_count:,} nodes, {network.arc_count:,} arcs, "
             f"{output.stat().st_size / 2**20:,.1f} MiB"

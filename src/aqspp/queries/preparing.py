@@ -10,9 +10,14 @@ from aqspp.faces.network import Network
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.contracting import contract
 from aqspp.solvers.hierarchy.index import attach, prepared_index
+from aqspp.solvers.hierarchy.metis import has_metis
 from aqspp.solvers.meter import Meter
 
 AnyNetwork = TypeVar("AnyNetwork", bound=Network)
+_NO_METIS = (
+    "the index was ordered by a simpler dissection, as pymetis is not installed; costs are exact, and with "
+    "pymetis preparing and queries are faster"
+)
 
 
 def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = None) -> AnyNetwork:
@@ -28,5 +33,6 @@ def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = N
     if prepared_index(core):
         return network
     hierarchy = contract(core, Meter(), progress or (lambda stage: None))
+    notes = geography.notes + [_NO_METIS] * (not has_metis())
     attach(twin := core.afresh(), hierarchy)
-    return type(network)(replace(geography, core=twin))
+    return type(network)(replace(geography, core=twin, notes=notes))

@@ -1,35 +1,26 @@
 """The order in which chains are contracted: nested dissection, so that small separators come last."""
 
-import io
-import subprocess
-import sys
-import time
-
 import numpy as np
 from scipy import sparse
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
 from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.meter import Meter
+from aqspp.solvers.hierarchy.flow_cuts import order_by_flow_cuts
+from aqspp.solvers.hierarchy.metis import has_metis, order_by_metis
+from aqspp.solvers.meter import LimitReached, Meter
 from aqspp.solvers.network.chains import Chains, Edges, edge_tails
 
-#: METIS cannot be interrupted, so beyond this many links it runs in a process of its own.
-_MOST_LINKS_AT_HOME = 100_000
-_SECONDS, _SECONDS_A_CHAIN = 20, 1e-4
-_PROGRAM = """
-import io, sys, numpy, pymetis
-given = numpy.load(io.BytesIO(sys.stdin.buffer.read()))
-order = pymetis.nested_dissection(pymetis.CSRAdjacency(given["first"], given["links"]))[0]
-sys.stdout.buffer.write(numpy.asarray(order, numpy.int32).tobytes())
-"""
+#: A smaller network is ordered in a moment, whatever its shape.
+_MANY_LINKS = 100_000
+#: The time allowed to METIS; the simpler dissection gets so many times more.
+_SECONDS, _SECONDS_A_CHAIN, _WITHOUT_METIS = 20, 1e-4, 10
 
 
 def refuse(reason: str) -> InputError:
     return InputError(
         f"this network cannot be prepared: {reason}. Preparing suits networks that small cuts divide, as "
-        "roads "
-        "are; solve this one as it is"
+        "roads are; solve this one as it is"
     )
 
 
@@ -47,35 +38,17 @@ def _refuse_expanders(links: sparse.csr_array, meter: Meter) -> None:
 
 
 def _dissected(links: sparse.csr_array, seconds: float, meter: Meter) -> Ints:
-    first, others = links.indptr.astype(np.int64), links.indices.astype(np.int64)
-    if not len(others):
-        return np.arange(len(first) - 1)
-    if len(others) <= _MOST_LINKS_AT_HOME:
-        import pymetis
-
-        return np.asarray(pymetis.nested_dissection(pymetis.CSRAdjacency(first, others))[0])
-    _refuse_expanders(links, meter)
-    given, deadline = io.BytesIO(), time.monotonic() + seconds
-    np.savez(given, first=first, links=others)
-    command = [sys.executable, "-P", "-c", _PROGRAM]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE
-    ) as process:
-        try:
-            assert process.stdin
-            process.stdin.write(given.getbuffer())
-            while time.monotonic() < deadline:
-                meter.check()
-                try:
-                    answer, errors = process.communicate(timeout=0.1)
-                except subprocess.TimeoutExpired:
-                    continue
-                if process.returncode:
-                    raise refuse(f"METIS failed on it ({errors.decode(errors='replace').strip()[-200:]})")
-                return np.frombuffer(answer, np.int32)
-        finally:
-            process.kill()
-    raise refuse(f"no order was found within {seconds:,.0f} s")
+    if not links.nnz:
+        return np.arange(links.shape[0])
+    if links.nnz > _MANY_LINKS:
+        _refuse_expanders(links, meter)
+    dissect, seconds = (
+        (order_by_metis, seconds) if has_metis() else (order_by_flow_cuts, _WITHOUT_METIS * seconds)
+    )
+    try:
+        return dissect(links, Meter(seconds))
+    except LimitReached:
+        raise refuse(f"no order was found within {seconds:,.0f} s") from None
 
 
 def contraction_order(core: NetworkCore, chains: Chains, edges: Edges, meter: Meter) -> Ints:
