@@ -13,6 +13,8 @@ from shell import run, saved
 import aqspp
 from aqspp.faces.face import core_of
 from aqspp.memory import group_limit
+from aqspp.problem.core import Core
+from aqspp.solvers.terrain import tiles
 
 
 @pytest.mark.parametrize(
@@ -88,3 +90,26 @@ def test_a_missing_extra_is_of_its_own_kind_and_an_older_handler_catches_it(monk
     with pytest.raises(aqspp.InputError, match="pip install highspy") as caught:
         aqspp.solve(aqspp.Network.from_arrays([0], [1], [1]), 0, 1, "BQP")
     assert isinstance(caught.value, aqspp.MissingExtraError) and isinstance(caught.value, ImportError)
+
+
+@pytest.mark.parametrize("solver", ["auto", "aqD+"])
+def test_a_waypoint_at_a_hub_looks_at_few_of_its_turns(solver, monkeypatch):
+    spokes, looked_up, look_up = np.arange(1, 3001), [], Core.turn_costs
+    rim = np.roll(spokes, 1)
+    wheel = aqspp.Network.from_arrays(
+        [*spokes, *0 * spokes, *spokes], [*0 * spokes, *spokes, *rim], [1] * 9000, ([0], [3000], [INF])
+    )
+    monkeypatch.setattr(
+        Core, "turn_costs", lambda *given: looked_up.append(costs := look_up(*given)) or costs
+    )
+    route = aqspp.solve(wheel, 1, 1500, solver, via=[0])
+    assert route.cost == 2 and sum(map(np.size, looked_up)) + route.stats.turns_scanned < 30 * len(spokes)
+
+
+def test_forked_workers_do_not_share_labels_off_linux(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    labels = tiles._grown(None, 4096)
+    if not (child := os.fork()):
+        labels[0] = 1
+        os._exit(0)
+    assert (os.waitpid(child, 0)[1], labels[0]) == (0, 0)

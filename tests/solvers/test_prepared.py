@@ -140,3 +140,17 @@ def test_edge_cases():
         1,
         0,
     )
+
+
+@given(seeded)
+def test_waypoints_taken_for_hubs_match_the_oracle(rng):
+    case = random_case(rng, 6, 25, sequences=rng.choice([0, 2]))
+    network, stops = case.network(), rng.choices(range(case.node_count), k=rng.choice([3, 4]))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("aqspp.solvers.waypoints._HUB", 0)
+        for problem, solver in (
+            (network, rng.choice(["auto", "Lin", "aqA*+"])),
+            (aqspp.prepare(network), "auto"),
+        ):
+            found = cost_or_inf(problem, stops[0], stops[-1], solver, via=stops[1:-1])
+            assert found == close_to(cheapest_walk(case, *stops))

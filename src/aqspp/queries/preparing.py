@@ -16,7 +16,7 @@ from aqspp.solvers.meter import Meter
 AnyNetwork = TypeVar("AnyNetwork", bound=Network)
 _NO_METIS = (
     "the index was ordered by a simpler dissection, as pymetis is not installed; costs are exact, and with "
-    "pymetis preparing and queries are faster"
+    "pymetis preparing is several times faster"
 )
 
 

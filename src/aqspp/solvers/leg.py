@@ -1,6 +1,6 @@
 """The task that every search takes: one leg of a route, from a stop to the next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.problem.core import Core
 from aqspp.problem.walks import added_up
+from aqspp.solvers.hub_turns import HubTurns
 from aqspp.solvers.meter import Meter
 
 NO_PARENT = NO_NODE = -1
@@ -47,7 +48,7 @@ class Leg(NamedTuple):
     start_costs: Floats  # paid before the arc
     target: int  # the head of the end arcs or, with no source, of some of them
     end_arcs: Ints
-    end_costs: Floats  # paid after the arc, by [end arc, exit]
+    end_costs: Floats | HubTurns  # paid after the arc, by [end arc, exit]
 
     def can_start(self) -> bool:
         return min(self.start_costs.tolist(), default=np.inf) < np.inf
@@ -59,21 +60,33 @@ class Leg(NamedTuple):
         return float(self.start_costs[self.start_arcs == arc].min(initial=np.inf))
 
     def cost_after(self, arc: int) -> float:
-        return float(self.end_costs[self.end_arcs == arc].min(initial=np.inf))
+        """To the first exit."""
+        return float(self.end_costs[self.end_arcs == arc, 0].min(initial=np.inf))
 
     def priced(self, core: Core, arcs: Ints) -> Walk:
         return Walk(self.cost_before(arcs[0]) + added_up(core, arcs) + self.cost_after(arcs[-1]), arcs)
 
+    def _exits(self, end_labels: Floats) -> tuple[Floats, Ints]:
+        """Each exit's cost, and the place of its end arc."""
+        if isinstance(self.end_costs, HubTurns):
+            return self.end_costs.cheapest(end_labels)
+        totals = end_labels[:, None] + self.end_costs
+        return totals.min(axis=0), totals.argmin(axis=0)
+
+    def each_exit(self) -> Iterator[Floats]:
+        """What is paid after each end arc."""
+        return (self.end_costs[:, column].copy() for column in range(self.end_costs.shape[1]))
+
     def dearest_exit(self, end_labels: Floats) -> float:
         """Once no key in the queue is below this, no exit can get cheaper."""
-        return float((end_labels[:, None] + self.end_costs).min(axis=0).max())
+        return float(self._exits(end_labels)[0].max())
 
     def walks(self, end_labels: Floats, trace: Callable[[int], Ints]) -> list[Walk]:
-        totals = end_labels[:, None] + self.end_costs
-        return [
-            Walk(float(cost), trace(int(self.end_arcs[end]))) if cost < np.inf else NO_WALK
-            for cost, end in zip(totals.min(axis=0), totals.argmin(axis=0))
-        ]
+        exits = list(zip(*(values.tolist() for values in self._exits(end_labels))))
+        traced = {
+            end: trace(self.end_arcs.item(end)) for end in {end for cost, end in exits if cost < np.inf}
+        }
+        return [Walk(cost, traced[end]) if cost < np.inf else NO_WALK for cost, end in exits]
 
 
 def plain_leg(core: Core, source: int, target: int) -> Leg:

@@ -106,7 +106,7 @@ def walk_in_hops(core: Core, itinerary: Itinerary, search: Search, meter: Meter)
         exits = [columns] if there is last else [[column] for column in columns]
         walks = [NO_WALK] * len(exits)
         if leg := hop.leg(exits):
-            is_open = (leg.end_costs < np.inf).any(axis=0)
+            is_open = np.array([(costs < np.inf).any() for costs in leg.each_exit()])
             found = search(core, leg._replace(source=NO_NODE, end_costs=leg.end_costs[:, is_open]), meter)
             for index, walk in zip(np.flatnonzero(is_open).tolist(), found):
                 walks[index] = walk

@@ -5,11 +5,26 @@ from typing import cast
 
 import numpy as np
 
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
+from aqspp.solvers.hub_turns import HubTurns
 from aqspp.solvers.leg import NO_WALK, Leg, Search, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.reach import leading_to
 from aqspp.solvers.stops import Itinerary
+
+#: With more arcs than this both in and out, a waypoint's turns are not listed.
+_HUB = 128
+
+
+def _open_turns(core: Core, arcs: Ints, exits: Ints) -> tuple[Ints, Ints, Floats | HubTurns]:
+    """At a waypoint: the arcs in and the arcs out that are worth a search, and the turns between them."""
+    if min(len(arcs), len(exits)) > _HUB:
+        exits = HubTurns(core, arcs, exits).open_exits()
+        return arcs, exits, HubTurns(core, arcs, exits)
+    costs = core.turn_costs(arcs[:, None], exits)
+    leads_on, is_open = (costs < np.inf).any(axis=1), (costs < np.inf).any(axis=0)
+    return arcs[leads_on], exits[is_open], costs[np.ix_(leads_on, is_open)]
 
 
 def plan_legs(core: Core, itinerary: Itinerary, meter: Meter) -> list[Leg]:
@@ -27,19 +42,17 @@ def plan_legs(core: Core, itinerary: Itinerary, meter: Meter) -> list[Leg]:
     legs: list[Leg] = []
     for source, target in reversed(list(pairwise(stops))):
         if legs:
-            end_arcs, exits = core.arcs_in(target), legs[0].start_arcs
+            exits = legs[0].start_arcs
             if core.negative_cost:  # a negative cycle counts only if the rest of the route exists
                 exits = exits[leading_to(core, legs[0].end_arcs, meter)[exits]]
-            end_costs = core.turn_costs(end_arcs[:, None], exits)
-            is_open = (end_costs < np.inf).any(axis=0)
-            legs[0], end_costs = legs[0]._replace(start_arcs=exits[is_open]), end_costs[:, is_open]
+            end_arcs, exits, end_costs = _open_turns(core, core.arcs_in(target), exits)
+            legs[0] = legs[0]._replace(start_arcs=exits)
         else:
-            end_arcs, end_costs = last_arcs, last_costs[:, None]
-        can_end = (end_costs < np.inf).any(axis=1)
-        if not can_end.any():
+            end_arcs, end_costs = last_arcs[last_costs < np.inf], last_costs[last_costs < np.inf, None]
+        if not all(end_costs.shape):
             return []
         start_arcs = first_arcs if len(legs) == len(stops) - 2 else core.arcs_out(source)
-        legs.insert(0, Leg(source, start_arcs, first_costs, target, end_arcs[can_end], end_costs[can_end]))
+        legs.insert(0, Leg(source, start_arcs, first_costs, target, end_arcs, end_costs))
     return legs
 
 

@@ -128,8 +128,8 @@ def search_hierarchy(core: NetworkCore, prepared: Prepared, leg: Leg, meter: Met
     )
     with meter.phase("search"):
         labels = leg.start_labels(core)
-        for column in range(leg.end_costs.shape[1]):
-            seeds = starts, labels, ends, leg.end_costs[:, column].astype(np.float64)
+        for end_costs in leg.each_exit():
+            seeds = starts, labels, ends, end_costs
             cost, length, settled, scanned = core.pinned(
                 _query, core.graph, core.turns, prepared.hierarchy, space, *seeds
             )

@@ -228,4 +228,4 @@ def search_one_exit(
 def search_both_ways(core: NetworkCore, turns: Turns, leg: Leg, meter: Meter) -> list[Walk]:
     if leg.end_costs.shape[1] > MOST_EXITS:
         return search_arcs(core, turns, leg, meter)
-    return [search_one_exit(core, turns, leg, costs, meter) or NO_WALK for costs in leg.end_costs.T]
+    return [search_one_exit(core, turns, leg, costs, meter) or NO_WALK for costs in leg.each_exit()]

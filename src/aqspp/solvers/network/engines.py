@@ -51,8 +51,8 @@ class MergedChains(Bidirectional):
         if leg.end_costs.shape[1] > MOST_EXITS or meter.memory_bytes < math.inf:
             return super().route(core, leg, meter)
         walks, spent = [], core.derived.get(_LongSearches) or core.derived.keep(_LongSearches())
-        for column in range(leg.end_costs.shape[1]):
-            end_costs, before = leg.end_costs[:, column].copy(), meter.labels_settled
+        for end_costs in leg.each_exit():
+            before = meter.labels_settled
             unspent = (
                 0 if core.derived.get(Merged) else _WORTH_MERGING * core.arc_slots - spent.labels_settled
             )

@@ -117,4 +117,4 @@ def search_terrain(terrain: TerrainCore, leg: Leg, meter: Meter) -> list[Walk]:
     with meter.phase("search"):
         proven = np.inf if sweeps_are_exact(terrain) else sweeps.proven
         guide = Guide(sweeps.tiles(), bound, proven, leg.source, start_costs, False)
-        return [retrace(terrain, guide, leg.end_arcs, last_steps + costs, meter) for costs in leg.end_costs.T]
+        return [retrace(terrain, guide, leg.end_arcs, last_steps + costs, meter) for costs in leg.each_exit()]

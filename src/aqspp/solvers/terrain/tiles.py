@@ -8,7 +8,7 @@ import contextlib
 import gc
 import mmap
 import sys
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64 as unsigned
@@ -26,6 +26,8 @@ HEIGHT = 1 << HEIGHT_BITS
 NO_TILE = 1
 #: `load_shifted` reads a little beyond a row, so the first tile and the last are never used.
 _SPARE_TILES = 3
+#: Or forked processes would write over each other's labels. Windows has neither the flag nor forks.
+_PRIVATE: dict[str, Any] = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
 
 
 @inlined_methods
@@ -81,11 +83,11 @@ def _grown(block: mmap.mmap | None, size: int) -> mmap.mmap:
     """Zeroed memory that keeps what it held. Linux grows it with no copy, and backs it with huge pages."""
     try:
         if sys.platform != "linux":
-            grown = mmap.mmap(-1, size)
+            grown = mmap.mmap(-1, size, **_PRIVATE)
             grown.write(block or b"")
             return grown
         if block is None:
-            block = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE)
+            block = mmap.mmap(-1, size, **_PRIVATE)
         else:
             try:
                 block.resize(size)
