@@ -3,7 +3,9 @@
 import json
 
 import numpy as np
+import pyogrio
 import rasterio
+import shapely
 from shell import saved
 
 UTM = {"crs": "EPSG:32632", "size": 10.0, "corner": (500_000, 5_000_000)}
@@ -18,6 +20,14 @@ def geotiff(path, values, crs=None, size=1.0, corner=(100, 100), nodata=None, **
         file.write(values, 1)
         for name, value in band.items():
             setattr(file, name, [value])
+    return path
+
+
+def geopackage(path, crs="EPSG:32632", **layers):
+    """Each layer is its shapes and its columns."""
+    for name, (shapes, columns) in layers.items():
+        values, form = list(map(np.array, columns.values())), {"geometry_type": "Unknown", "crs": crs}
+        pyogrio.raw.write(str(path), shapely.to_wkb(shapes), values, list(columns), layer=name, **form)
     return path
 
 

@@ -16,16 +16,17 @@ EXTRAS = {
 }
 
 
-def _install_command(extra: str) -> str:
-    """Name the libraries themselves: that works whether aqspp came from a wheel, git or a checkout."""
-    return "pip install " + " ".join(name for name, owner in EXTRAS.items() if owner == extra)
+def missing_extra(module: str, purpose: str) -> MissingExtraError:
+    """It names the libraries themselves: that works whether aqspp came from a wheel, git or a checkout."""
+    extra = EXTRAS[module.partition(".")[0]]
+    libraries = " ".join(name for name, owner in EXTRAS.items() if owner == extra)
+    return MissingExtraError(
+        f"{purpose} needs the extra aqspp[{extra}]; install it with: pip install {libraries}"
+    )
 
 
 def import_extra(module: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        extra = EXTRAS[module.partition(".")[0]]
-        raise MissingExtraError(
-            f"{purpose} needs the extra aqspp[{extra}]; install it with: {_install_command(extra)}"
-        ) from error
+        raise missing_extra(module, purpose) from error

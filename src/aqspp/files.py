@@ -1,11 +1,14 @@
-"""Writing a file so that readers see the old one or the whole new one."""
+"""Naming files, and writing one so that nothing is lost: readers see the old file or the whole new one."""
 
 import os
+import re
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from aqspp.errors import InputError
 
 
 @contextmanager
@@ -30,3 +33,33 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def drop_sidecars(path: Path) -> None:
+    """Of an image that is being replaced: a GIS would go on showing their overviews, mask and statistics."""
+    for image in {path, path.resolve()}:
+        for ending in (".aux.xml", ".aux", ".ovr", ".ovr.aux.xml", ".msk", ".msk.ovr"):
+            for spelling in (ending, ending.upper()):
+                image.with_name(image.name + spelling).unlink(missing_ok=True)
+
+
+def split_layer(name: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """`FILE:LAYER`, or `FILE|layername=LAYER` as QGIS writes it. A file of that very name comes first."""
+    text = os.fspath(name)
+    for mark in () if os.path.exists(text) else re.finditer(r"\|layername=|:", text):
+        if text[: mark.start()] and os.path.exists(text[: mark.start()]):
+            return Path(text[: mark.start()]), text[mark.end() :]
+    return Path(text), None
+
+
+def files_among(*values: object) -> tuple[Path, ...]:
+    """The files that some arguments name, each perhaps a list."""
+    items = [item for value in values for item in (value if isinstance(value, list | tuple) else [value])]
+    return tuple(split_layer(item)[0].absolute() for item in items if isinstance(item, str | os.PathLike))
+
+
+def refuse_to_overwrite(output: Path, inputs: Iterable[Path]) -> None:
+    """Under any name, and through any link."""
+    for path in inputs if output.exists() else ():
+        if path.exists() and path.samefile(output):
+            raise InputError(f"{output} is an input, and would be overwritten; name another output")

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import sys
 import zipfile
 
 import numpy as np
@@ -190,3 +191,32 @@ def test_notes_on_the_model(tmp_path):
 )
 def test_no_route_says_why(tmp_path, ground, options, reason):
     assert reason in route_json(geotiff(tmp_path / "a.tif", ground, **UTM), *ACROSS, *options)["message"]
+
+
+@pytest.mark.parametrize("shape", [(20, 20), (8, 200), (200, 8)])
+def test_zeros_along_one_edge_get_a_note_unless_they_are_a_sea(tmp_path, shape):
+    rows, columns = np.indices(shape)
+    high, coast = (np.where(columns > 0, ground, 0.0) for ground in (900 + 3 * rows, 2 * columns))
+    assert "--nodata 0" in aqspp.read_terrain(geotiff(tmp_path / "a.tif", high, **UTM)).notes[0]
+    assert not aqspp.read_terrain(geotiff(tmp_path / "b.tif", coast, **UTM)).notes
+
+
+def test_without_the_raster_extra_a_prj_counts_or_is_refused(tmp_path, monkeypatch):
+    grid = saved(tmp_path / "a.asc", "ncols 3\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 10\n0 0 0\n")
+    feet, mercator, degrees = (pyproj.CRS(code).to_wkt("WKT1_ESRI") for code in (2263, 3857, 4326))
+    for name in ("rasterio", "pyproj"):
+        monkeypatch.setitem(sys.modules, name, None)
+    saved(tmp_path / "a.prj", feet)
+    terrain = aqspp.read_terrain(grid)
+    assert (
+        cost_or_inf(terrain, (0, 0), (0, 2)) == close_to(20 * 1200 / 3937)
+        and "unit of its .prj" in terrain.notes[0]
+    )
+    for text in (mercator, degrees):
+        saved(tmp_path / "a.prj", text)
+        with pytest.raises(aqspp.MissingExtraError, match=r"the .prj beside a.asc needs the extra"):
+            aqspp.read_terrain(grid)
+        assert cost_or_inf(aqspp.read_terrain(grid, cell_size=5), (0, 0), (0, 2)) == 10
+    for name in ("b.bil", "b.raw"):
+        said = refusal("route", saved(tmp_path / name, bytes(range(200))), *ACROSS)
+        assert "may be a raster, and reading one needs the extra aqspp[raster]" in said

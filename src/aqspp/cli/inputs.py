@@ -14,6 +14,7 @@ import typer
 from aqspp.cli.stops import Stops, cells_of
 from aqspp.cli.terminal import say
 from aqspp.errors import InputError
+from aqspp.files import files_among, refuse_to_overwrite
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.faces.face import Problem
@@ -69,9 +70,9 @@ class Inputs:
     nodata: Annotated[Number, _option(_FILES, "One more value that marks a void.")] = None
     margin: Annotated[Number, _option(_FILES, "Read only so many metres round the points.")] = None
     bounds: Annotated[Text, _option(_FILES, "Read only this box.", metavar="W,S,E,N")] = None
-    avoid: Annotated[Files, _option(_FILES, "A vector file whose shapes are barriers. Repeat it.")] = None
+    avoid: Annotated[Files, _option(_FILES, "Shapes that are barriers: FILE or FILE:LAYER.")] = None
     buffer: Annotated[Number, _option(_FILES, "Metres to keep clear of them.")] = None
-    shapes: Annotated[Files, _option(_FILES, "A vector file whose shapes set the friction.")] = None
+    shapes: Annotated[Files, _option(_FILES, "Shapes that set the friction, likewise.")] = None
     friction_column: Annotated[Text, _option(_FILES, "Its column of frictions; friction by default.")] = None
     class_column: Annotated[Text, _option(_FILES, "Or its column of classes, for --classes.")] = None
     cell_size: Annotated[
@@ -98,6 +99,9 @@ class Inputs:
     corners: Annotated[
         Text, _option(_MODEL, "What a diagonal owes its side cells.", metavar="blocked|open|priced")
     ] = None
+
+    def __post_init__(self) -> None:
+        self._outputs: tuple[Path, ...] = ()
 
     def _options(self, stops: tuple[Stops, ...]) -> dict[str, Any]:
         from aqspp.formats.raster.terrain import Around
@@ -141,6 +145,8 @@ class Inputs:
 
         problem: Problem[Core] = read_problem(self.files or [], flag, **self._options(stops))
         geography = geography_of(problem)
+        for path in self._outputs:  # a mosaic names more files than the command does
+            refuse_to_overwrite(path, geography.inputs)
         try:
             return problem, geography, [group.on(geography, self.lonlat) for group in stops]
         finally:
@@ -149,16 +155,13 @@ class Inputs:
 
     def check_outputs(self, *outputs: Path | None, others: tuple[Path | None, ...] = ()) -> None:
         """Before any long work. `others` are a command's own inputs."""
-        given = [
-            item
-            for value in (*vars(self).values(), *others)
-            for item in (value if isinstance(value, list) else [value])
-        ]
-        read = [path.resolve() for path in given if isinstance(path, Path)]
-        for path in filter(None, outputs):
+        self._outputs = tuple(filter(None, outputs))
+        named = files_among(
+            *(value for value in (*vars(self).values(), *others) if isinstance(value, Path | list))
+        )
+        for path in self._outputs:
+            refuse_to_overwrite(path, named)
             folder = next(parent for parent in path.resolve().parents if parent.exists())
-            if path.resolve() in read:
-                raise InputError(f"{path} is an input, and would be overwritten; name another output")
             if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
                 raise InputError(
                     f"cannot write {path}: "

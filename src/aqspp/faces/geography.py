@@ -5,6 +5,7 @@ Before a search it places the stops, and afterwards it says what the result mean
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -26,6 +27,7 @@ NO_HEADINGS = None, None
 class Geography(ABC, Generic[OwnCore]):
     core: OwnCore
     notes: list[str] = field(default_factory=list, kw_only=True)  # what a reader had to guess
+    inputs: tuple[Path, ...] = field(default=(), kw_only=True)  # the files read, which no writer replaces
     cost_unit: ClassVar[str] = ""
     takes_bearings: ClassVar[bool] = False  # as headings; otherwise a heading names an arc
 

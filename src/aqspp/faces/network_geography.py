@@ -9,6 +9,7 @@ from aqspp.errors import InputError
 from aqspp.faces.geography import Geography
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.network.ids import unfloated
 from aqspp.solvers.stops import MidArc, Stop
 
 _TO_START = np.array([0.0, np.inf])  # on an original arc, and on a copy
@@ -23,6 +24,10 @@ class NetworkGeography(Geography[NetworkCore]):
         """Those of `arcs` that have the id `heading`: an original first, then its copies."""
         ids = self.core.arc_ids(arcs)
         found = arcs[[index for index, name in enumerate(ids) if heading in (name, str(name))]]
+        if not len(found):
+            found = arcs[
+                [index for index, name in enumerate(ids) if unfloated(str(name)) == unfloated(str(heading))]
+            ]
         if not len(found):
             at = self.core.node_ids(np.array([node]))[0]
             choices = ", ".join(map(repr, list(dict.fromkeys(ids))[:12])) or "none"

@@ -7,7 +7,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.faces.geography import Geography
-from aqspp.files import replacing, write_text
+from aqspp.files import drop_sidecars, replacing, write_text
 from aqspp.formats.raster.files import write_geotiff
 from aqspp.formats.writing import csv_text, feature_collection, require_writable
 from aqspp.geo.coordinates import WGS84, convert, wrapped
@@ -48,6 +48,7 @@ def write_costs(geography: Geography[Core], costs: Floats, path: Path) -> None:
                 np.save(scratch, costs)
             else:
                 write_geotiff(scratch, costs, geography.placement)
+                drop_sidecars(path)
     elif path.suffix.lower() == ".csv":
         write_text(path, cost_table(geography, costs))
     else:

@@ -4,8 +4,9 @@ import re
 from pathlib import Path
 
 from aqspp.errors import InputError
+from aqspp.extras import import_extra
 from aqspp.formats.raster.ascii_grid import is_ascii_grid
-from aqspp.formats.text import first_bytes
+from aqspp.formats.text import first_bytes, is_binary
 
 RASTER, OSM, DIMACS, GRAPHML, SAVED, TABLE = (
     "a raster",
@@ -31,6 +32,22 @@ _ENDINGS = {
     GRAPHML: (".graphml",),
     SAVED: (".aqspp",),
 }
+_TEXT = ".csv", ".tsv", ".txt"
+#: These have no mark at their start, so only GDAL can tell.
+_OTHER_RASTERS = (
+    ".bil",
+    ".bip",
+    ".bsq",
+    ".flt",
+    ".hdr",
+    ".adf",
+    ".sdat",
+    ".rst",
+    ".dem",
+    ".dt0",
+    ".dt1",
+    ".dt2",
+)
 _EXPORT, _SHAPES = (
     "save it as CSV",
     "export its arcs as a CSV of source,target,cost, or give its shapes to --avoid",
@@ -75,10 +92,12 @@ def kind_of(path: Path) -> str:
     by_name = (kind for kind, endings in _ENDINGS.items() if name.endswith(endings))
     if kind := (RASTER if is_ascii_grid(start) else None) or next(by_content, None) or next(by_name, None):
         return kind
-    if path.exists() and not name.endswith((".csv", ".tsv", ".txt")):
+    if path.exists() and not name.endswith(_TEXT):
         from aqspp.formats.raster.files import gdal_driver
 
         if gdal_driver(path) not in (None, "XYZ", "PDF"):  # GDAL takes any three columns for XYZ
             return RASTER
     refuse_foreign(path, start)
+    if name.endswith(_OTHER_RASTERS) or (is_binary(start) and not name.endswith(_TEXT)):
+        import_extra("rasterio", f"{path.name} may be a raster, and reading one")
     return TABLE

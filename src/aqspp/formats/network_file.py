@@ -18,7 +18,7 @@ from aqspp.errors import InputError
 from aqspp.faces.face import core_of, geography_of
 from aqspp.faces.geography import Geography
 from aqspp.faces.network import Network
-from aqspp.files import replacing
+from aqspp.files import refuse_to_overwrite, replacing
 from aqspp.formats.kinds import SAVED_MARK
 from aqspp.formats.text import require_file
 from aqspp.geo.coordinates import as_crs, is_wgs84
@@ -115,6 +115,7 @@ def write_network(network: Network, path: str | PathLike[str]) -> None:
     """Save a network with its ids, coordinates, notes and any index. `read_network` opens the file."""
     if not isinstance(core_of(network), NetworkCore):
         raise InputError("only a network can be saved, not terrain")
+    refuse_to_overwrite(Path(path), geography_of(network).inputs)
     header, arrays = _contents(geography_of(network))
     text = json.dumps(
         header | {"arrays": {name: (array.dtype.str, len(array)) for name, array in arrays.items()}}

@@ -2,11 +2,13 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from aqspp.errors import InputError
+from aqspp.files import files_among
 from aqspp.formats.kinds import DIMACS, GRAPHML, OSM, RASTER, SAVED, TABLE, kind_of
 from aqspp.formats.text import Decoding
 from aqspp.geo.network_map import NetworkMap, PlacedNetwork
@@ -50,10 +52,12 @@ def _read_map(path: Path, kind: str, options: dict[str, Any]) -> NetworkMap:
     if kind == OSM:
         from aqspp.formats.osm.network import read_osm
 
-        return read_osm(path, decoding, **options)
-    from aqspp.formats.table.files import read_arc_file
+        found: NetworkMap = read_osm(path, decoding, **options)
+    else:
+        from aqspp.formats.table.files import read_arc_file
 
-    return read_arc_file(path, kind, decoding, **options)
+        found = read_arc_file(path, kind, decoding, **options)
+    return replace(found, inputs=files_among(path, options.get("turns"), options.get("nodes")))
 
 
 def read_network(

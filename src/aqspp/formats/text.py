@@ -86,6 +86,10 @@ def _evident_encoding(data: bytes) -> str | None:
     return None
 
 
+def is_binary(start: bytes) -> bool:
+    return 0 in start and not _evident_encoding(start)
+
+
 class Decoding:
     """How to read files that are not Unicode, and `notes` on all that a reader had to guess."""
 

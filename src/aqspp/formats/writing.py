@@ -5,7 +5,6 @@ import io
 import json
 import math
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from os import PathLike
@@ -22,13 +21,15 @@ from aqspp.faces.geography import Geography
 from aqspp.faces.place import Place
 from aqspp.faces.route import Route, course_of
 from aqspp.faces.terrain_geography import TerrainGeography
-from aqspp.files import replacing, write_text
+from aqspp.files import refuse_to_overwrite, write_text
+from aqspp.formats.geopackage import Layer, write_layers
 from aqspp.geo.coordinates import parse_crs, wrapped
 from aqspp.geo.route_measures import Trace, corner_vertices, crs_of, has_points, is_on_earth, trace_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 
 _ENDINGS = (".geojson", ".json", ".gpkg", ".gpx", ".csv")
+_BEND_COLUMNS = "rank", "angle", "distance", "elevation"
 Line = tuple[Route, Trace, Ints]  # and the vertices to write
 
 
@@ -169,7 +170,7 @@ def _gpx(lines: list[Line]) -> str:
 
 
 def _write_geopackage(geography: Geography[Core], lines: list[Line], path: Path) -> None:
-    pyogrio, shapely = (import_extra(name, "writing a GeoPackage") for name in ("pyogrio", "shapely"))
+    shapely = import_extra("shapely", "writing a GeoPackage")
     routes, points, rows = [], [], []
     for rank, (_, trace, kept) in enumerate(lines, 1):
         assert trace.points is not None and trace.angles is not None and trace.distances is not None
@@ -186,38 +187,20 @@ def _write_geopackage(geography: Geography[Core], lines: list[Line], path: Path)
             )
         )
     properties = _properties(lines)
-    layers = {
-        ("route", "LineString"): (
+    layers = [
+        Layer(
+            "route",
+            "LineString",
             routes,
             {key: np.array([row[key] for row in properties]) for key in properties[0]},
         ),
-        ("bends", "Point"): (
-            points,
-            dict(zip(("rank", "angle", "distance", "elevation"), map(np.concatenate, zip(*rows)))),
-        ),
-    }
-    crs = crs_of(geography) and parse_crs(crs_of(geography)).to_wkt()
-    with replacing(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
-        for (layer, kind), (shapes, columns) in layers.items():
-            values = [
-                np.where(np.isinf(column), np.nan, column) if column.dtype.kind == "f" else column
-                for column in columns.values()
-            ]
-            geometry = shapely.to_wkb(np.array(shapes, object))
-            pyogrio.raw.write(
-                str(scratch),
-                geometry,
-                values,
-                list(columns),
-                layer=layer,
-                driver="GPKG",
-                geometry_type=kind,
-                crs=crs,
-            )
+        Layer("bends", "Point", points, dict(zip(_BEND_COLUMNS, map(np.concatenate, zip(*rows))))),
+    ]
+    write_layers(path, layers, crs_of(geography) and parse_crs(crs_of(geography)).to_wkt())
 
 
 def require_writable(geography: Geography[Core], path: Path) -> None:
+    refuse_to_overwrite(path, geography.inputs)
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: a route is written as {', '.join(_ENDINGS)}")
     if ending == ".gpkg" and not has_points(geography):
@@ -241,10 +224,10 @@ def write_route(
     *,
     bends_only: bool = False,
 ) -> None:
-    """Write a route, or a list of them, in the format that the name ends with. The file is replaced whole.
+    """Write a route, or a list of them, in the format that the name ends with.
 
-    GeoJSON and GPX are in WGS 84, and a GeoPackage in the problem's own coordinates. With `bends_only` a line
-    has no vertex where it runs straight on.
+    GeoJSON and GPX are in WGS 84. A GeoPackage is in the problem's own coordinates, and keeps its other
+    layers. With `bends_only` a line has no vertex where it runs straight on.
     """
     geography, path, routes = (
         geography_of(problem),

@@ -1,15 +1,17 @@
 """Places on the ground: coordinates as text, and between coordinate systems."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.extras import import_extra
+from aqspp.extras import import_extra, missing_extra
 from aqspp.kernels.compiling import inlined
 
 WGS84 = "EPSG:4326"
+_SURVEYS = "transverse|gauss|lambert_(conformal|azimuthal)|albers|oblique|hotine|double_stereo|krovak|cassini"
 _RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
 
 
@@ -82,6 +84,18 @@ def is_in_degrees(crs: Any) -> bool:
 def metres_a_unit(crs: Any) -> float | None:
     """Of a projected system; None if it does not say."""
     return crs.axis_info[0].unit_conversion_factor if crs and crs.axis_info else None
+
+
+def unit_of_prj(text: str, name: str, notes: list[str]) -> float:
+    """In metres, with no pyproj. That will do for the projections that surveys use, which distort little."""
+    units = re.findall(r'UNIT\[\s*"[^"]*"\s*,\s*(\d+\.?\d*)', text.partition("VERT")[0])
+    if not (units and re.search(rf'PROJECTION\[\s*"[^"]*({_SURVEYS})', text, re.IGNORECASE)):
+        raise missing_extra("pyproj", f"the coordinate system in the .prj beside {name}")
+    notes.append(
+        f"{name} is measured in the unit of its .prj, {float(units[-1]):g} m; the extra aqspp[raster] would "
+        "also correct for its projection"
+    )
+    return float(units[-1])
 
 
 def wrapped(longitudes: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.geo.coordinates import WGS84, convert, describe_bounds, metres_a_degree
+from aqspp.geo.coordinates import WGS84, convert, describe_bounds, metres_a_degree, unit_of_prj
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.arrays import as_number
 from aqspp.problem.terrain.model import Cell
@@ -34,6 +34,7 @@ class Placement(NamedTuple):
     shape: tuple[int, int]
     transform: Floats | None = None  # from (column, row, 1), counted from the raster's corner, to (x, y)
     crs: Any = None
+    unread_prj: str | None = None  # the text of its coordinate system, where pyproj is not installed
 
     @property
     def whole(self) -> Window:
@@ -71,7 +72,7 @@ class Placement(NamedTuple):
         if self.transform is None:
             return self._replace(shape=window.shape)
         moved = np.column_stack((self.transform[:, :2], self.points(window.top, window.left)))
-        return Placement(window.shape, moved, self.crs)
+        return self._replace(shape=window.shape, transform=moved)
 
     def window_round(self, positions: Floats, reach: Any = 0.0) -> Window | None:
         """The cells within `reach` rows and columns of the box round some positions; None if there are
@@ -122,6 +123,9 @@ class Placement(NamedTuple):
             raise InputError(f"{name}: its cells are sheared; warp it to a regular grid first")
         middles = self.points(np.arange(self.shape[0]) + 0.5, self.shape[1] / 2)
         looks_like_degrees = max(width, height) < 0.02 and (np.abs(middles) <= (360, 90)).all()
+        if self.crs is None and self.unread_prj:
+            unit = unit_of_prj(self.unread_prj, name, notes)
+            return height * unit, width * unit
         if self.crs is None:
             if looks_like_degrees:
                 raise InputError(

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
-from aqspp.files import replacing
+from aqspp.files import drop_sidecars, replacing
 
 # Okabe and Ito's colour-blind-safe palette.
 ORANGE, SKY, GREEN, BLUE, RED, PINK = "#E69F00", "#56B4E9", "#009E73", "#0072B2", "#D55E00", "#CC79A7"
@@ -119,6 +119,7 @@ def drawing(size: tuple[float, float], *paths: Path) -> Iterator[Figure]:
             undated: Any = {"pdf": {"metadata": {"CreationDate": None}}, "svg": {"metadata": {"Date": None}}}
             with replacing(path) as scratch:
                 figure.savefig(scratch, format=kind, dpi="figure", **undated.get(kind, {}))
+                drop_sidecars(path)
 
 
 def pdf_and_png(folder: Path, name: str) -> tuple[Path, Path]:

@@ -62,6 +62,8 @@ _SIZES = {
     "maxlength": (metres, 3.6),
     "maxweight": (tonnes, 1.2),
 }
+#: In metres. A road or a gate that is measured as narrower leaves a small car no room to spare.
+_WIDTH_KEYS, _LEAST_WIDTH = ("width", "width:carriageway", "est_width"), 2.0
 #: Where a route does not start or end while a street is near.
 _NO_STOPS = {
     "highway": {"motorway", "motorway_link"},
@@ -72,7 +74,7 @@ _NO_STOPS = {
 
 _AGAINST = {":forward": ("-1", "reverse", "reversible"), ":backward": ("yes", "true", "1", "reversible")}
 _LIMIT_KEYS = "maxspeed:motorcar", "maxspeed", "zone:maxspeed", "maxspeed:type", "source:maxspeed"
-_SIZE_KEYS = [key + suffix for key in _SIZES for suffix in ("", ":physical")]
+_SIZE_KEYS = [key + suffix for key in _SIZES for suffix in ("", ":physical")] + list(_WIDTH_KEYS)
 #: Every key that the functions below read. Roads that agree in these are worked out once.
 NODE_KEYS = (*_ACCESS_KEYS, *_SIZE_KEYS, "barrier", "kerb", "bollard", "locked", "impassable")
 WAY_KEYS = (
@@ -106,12 +108,16 @@ def _state(tags: Tags, direction: str = "") -> int:
     return min(levels.get(tags.get(key, ""), OPEN) for key, levels in _STATES.items())
 
 
+def _is_narrow(tags: Tags) -> bool:
+    return 0 < next(filter(None, (metres(tags.get(key, "")) for key in _WIDTH_KEYS)), 0) < _LEAST_WIDTH
+
+
 def node_access(tags: Tags) -> int:
     barrier, access = tags.get("barrier", "no"), _access(tags, _ACCESS_KEYS)
     if access is None:
         usual = OPEN if set(barrier.split(";")) <= _BARRIERS else CLOSED
         access = _BARRIER_DETAILS.get((barrier, tags.get(barrier, "")), usual)
-    return min(access, _state(tags))
+    return CLOSED if barrier != "no" and _is_narrow(tags) else min(access, _state(tags))
 
 
 def _way_access(tags: Tags, direction: str) -> int:
@@ -133,7 +139,7 @@ def road_of(tags: Tags) -> Road | None:
     """None if no car may use the way."""
     highway = tags.get("highway", "")
     usual = _SPEEDS.get(highway) or _BY_LEAVE.get(highway) or _FERRIES.get(tags.get("route", ""))
-    if not usual or tags.get("area") == "yes":
+    if not usual or tags.get("area") == "yes" or _is_narrow(tags):
         return None
     is_implied = highway == "motorway" or tags.get("junction") in ("roundabout", "circular")
     keys = [f"oneway:{name}" for name in CAR_CLASSES] + ["oneway"]

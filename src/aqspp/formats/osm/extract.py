@@ -8,7 +8,8 @@ import bz2
 import gzip
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -96,18 +97,31 @@ def _deleted_in_editor(path: Path, opener: Any) -> set[bytes]:
     return deleted
 
 
-def _lines(osmium: Any, source: Any, is_plain: bool) -> Iterator[list[bytes]]:
-    """Each object's fields. In a plain file each comes once, nodes first, and ids are positive."""
-    handlers = []
-    if is_plain:
-        handlers.append(osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem")))
-        handlers[0].ignore_errors()
-        kinds = {
-            osmium.osm.NODE: car_profile.NODE_KEYS,
-            osmium.osm.WAY: ("highway", "route"),
-            osmium.osm.RELATION: ("type",),
-        }
-        handlers += [osmium.filter.KeyFilter(*keys).enable_for(kind) for kind, keys in kinds.items()]
+class _Locations:
+    """Puts its nodes' locations on each way, for a file where each object comes once and ids are positive."""
+
+    def __init__(self, osmium: Any) -> None:
+        self._osmium, self._index = osmium, osmium.index.create_map("flex_mem")
+        self._locate = osmium.NodeLocationsForWays(self._index)
+        self._locate.ignore_errors()
+
+    def handlers(self) -> list[Any]:
+        osm, only = self._osmium.osm, self._osmium.filter.KeyFilter
+        kinds = {osm.NODE: car_profile.NODE_KEYS, osm.WAY: ("highway", "route"), osm.RELATION: ("type",)}
+        return [self._locate, *(only(*keys).enable_for(kind) for kind, keys in kinds.items())]
+
+    def fill_in(self, extract: Extract) -> None:
+        """The nodes that came after their ways."""
+        with self._osmium.io.Reader(self._osmium.io.FileBuffer(b"w1 Nn1\n", "opl")) as reader:
+            self._osmium.apply(reader, self._locate)  # it sorts its index when it next sees a way
+        for row in np.flatnonzero(np.isnan(extract.points[:, 0])).tolist():
+            with suppress(KeyError):
+                if (location := self._index.get(extract.references.item(row))).valid():
+                    extract.points[row] = location.lon, location.lat
+
+
+def _lines(osmium: Any, source: Any, handlers: Sequence[Any] = ()) -> Iterator[list[bytes]]:
+    """Each object's fields."""
     with tempfile.TemporaryDirectory() as folder:
         text = Path(folder, "objects")
         with (
@@ -195,14 +209,12 @@ def read_extract(path: Path) -> Extract:
         )
         with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
             box, has_history = reader.header().box(), reader.header().has_multiple_object_versions
-        is_plain = kind == "pbf" and not has_history
-        extract, older = _gather(_lines(osmium, source, is_plain), deleted)
-        if is_plain and (
-            older
-            or (extract.references < 0).any()
-            or 2 * np.isnan(extract.points).sum() > extract.points.size
-        ):
-            extract, older = _gather(_lines(osmium, source, False), deleted)
+        locations = _Locations(osmium) if kind == "pbf" and not has_history else None
+        extract, older = _gather(_lines(osmium, source, locations.handlers() if locations else ()), deleted)
+        if locations and (older or (extract.references < 0).any()):
+            extract, older = _gather(_lines(osmium, source), deleted)
+        elif locations:
+            locations.fill_in(extract)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # pyosmium's failures share no base class

@@ -1,14 +1,22 @@
 """Bringing one raster onto another's grid."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.geo.coordinates import convert, is_same_crs
 from aqspp.geo.placement import Placement, Window
 from aqspp.kernels.arrays import Floats
+
+#: GDAL averages over the box between two opposite corners of a cell. Beyond this slant that misses much.
+_MOST_SLANT = 0.05
+#: In cells of the finer grid: how far inside a region its outline is traced, so that it marks no neighbour.
+_INSET = 1e-3
+_POINTS_AT_ONCE = 1 << 21
 
 
 def is_same_grid(one: Placement, other: Placement, name: str) -> bool:
@@ -25,18 +33,34 @@ def is_same_grid(one: Placement, other: Placement, name: str) -> bool:
     return is_alike and one.shape == other.shape and drift.max() < 1e-3 * np.abs(one.transform[:, :2]).max()
 
 
+def _positions_on(grid: Placement, other: Placement, rows: Any, columns: Any) -> Floats | None:
+    """Where positions on another grid lie; NaN off the globe. None if the systems cannot be converted."""
+    points = other.points(rows, columns)
+    if not is_same_crs(grid.crs, other.crs):
+        if (converted := convert(points[..., 0], points[..., 1], other.crs, grid.crs)) is None:
+            return None
+        points = np.nan_to_num(np.stack(converted, axis=-1), nan=np.nan, posinf=np.nan)
+    return grid.positions(points)
+
+
+def _cell_sides(grid: Placement, other: Placement) -> Floats:
+    """A step down and a step across on another grid, in rows and columns of this, at several places."""
+    rows, columns = np.meshgrid(*(np.linspace(0, length, 5) for length in other.shape))
+    here, down, across = (
+        np.asarray(_positions_on(grid, other, rows + below, columns + beside)).reshape(-1, 2)
+        for below, beside in ((0, 0), (1, 0), (0, 1))
+    )
+    sides = np.stack((down - here, across - here), axis=1)
+    return np.nanmedian(np.abs(sides), axis=0) if np.isfinite(sides).any() else np.eye(2)
+
+
 def part_under(source: Placement, target: Placement, name: str) -> tuple[Window, float]:
     """The source's cells that cover the target, and how many of them a cell of the target holds."""
     rows, columns = np.meshgrid(*(np.linspace(0, length, 21) for length in target.shape), indexing="ij")
-    points: Any = target.points(rows, columns)
-    if not is_same_crs(source.crs, target.crs):
-        if (converted := convert(points[..., 0], points[..., 1], target.crs, source.crs)) is None:
-            raise InputError(
-                f"{name} is on another grid than the other raster, and one has no coordinate system to "
-                "align by"
-            )
-        points = np.nan_to_num(np.stack(converted, axis=-1), posinf=np.nan)
-    positions = source.positions(points)
+    if (positions := _positions_on(source, target, rows, columns)) is None:
+        raise InputError(
+            f"{name} is on another grid than the other raster, and one has no coordinate system to align by"
+        )
     known = positions[~np.isnan(positions).any(axis=-1)]
     if not len(known) or (window := source.window_round(known, 2 + 0.01 * np.ptp(known, axis=0))) is None:
         raise InputError(f"{name} is on another grid than the other raster, and does not overlap it")
@@ -66,3 +90,51 @@ def resampled(values: Floats, source: Placement, target: Placement, method: str)
         resampling=warp.Resampling[method],
     )
     return out
+
+
+def mean_of(values: Floats, source: Placement, target: Placement) -> Floats:
+    """Of the source's values under each cell of the target; NaN where it has none."""
+    (down, down_aside), (across_aside, across) = sides = _cell_sides(source, target)
+    if down_aside <= _MOST_SLANT * across and across_aside <= _MOST_SLANT * down:
+        return resampled(values, source, target, "average")
+    assert target.transform is not None
+    (rows, columns), count = target.shape, int(np.clip(np.ceil(2 * sides.max()), 3, 32))
+    mean, height = np.empty(target.shape), max(1, 8 * _POINTS_AT_ONCE // (columns * count**2))
+    for top in range(0, rows, height):
+        strip: Any = target.cut(Window(top, 0, min(top + height, rows), columns))
+        finer = Placement(
+            (strip.shape[0] * count, columns * count), strip.transform / (count, count, 1), strip.crs
+        )
+        samples = resampled(values, source, finer, "nearest").reshape(-1, count, columns, count)
+        with np.errstate(invalid="ignore"):
+            mean[top : top + height] = np.nansum(samples, axis=(1, 3)) / (samples == samples).sum(axis=(1, 3))
+    return mean
+
+
+def touched_by(is_marked: NDArray[np.bool_], source: Placement, target: Placement) -> NDArray[np.bool_]:
+    """The target's cells that any marked cell of the source overlaps. So a wall stays closed, however thin.
+
+    They are those whose centres are marked, and those that the outline passes through.
+    """
+    if not is_marked.any():
+        return np.zeros(target.shape, np.bool_)
+    touched = resampled(is_marked.astype(np.float64), source, target, "nearest") == 1
+    size, padded = _cell_sides(target, source).sum(axis=1).max(), np.pad(is_marked, 1)
+    inset = _INSET / max(size, 1)
+    along = np.linspace(
+        inset, 1 - inset, int(np.ceil(4 * size)) + 1
+    )  # each piece is a quarter of a cell or less
+    for beyond, side in (
+        (padded[:-2, 1:-1], (inset, along)),
+        (padded[2:, 1:-1], (1 - inset, along)),
+        (padded[1:-1, :-2], (along, inset)),
+        (padded[1:-1, 2:], (along, 1 - inset)),
+    ):
+        cells = np.argwhere(is_marked & ~beyond)
+        for some in np.array_split(cells, 1 + len(cells) * len(along) // _POINTS_AT_ONCE):
+            positions = _positions_on(target, source, some[:, :1] + side[0], some[:, 1:] + side[1])
+            rows, columns = np.moveaxis(np.floor(np.asarray(positions)), -1, 0)
+            for row, column in product((rows[:, :-1], rows[:, 1:]), (columns[:, :-1], columns[:, 1:])):
+                is_inside = (row >= 0) & (row < target.shape[0]) & (column >= 0) & (column < target.shape[1])
+                touched[row[is_inside].astype(np.int64), column[is_inside].astype(np.int64)] = True
+    return touched

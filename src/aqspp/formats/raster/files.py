@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from aqspp.errors import InputError
+from aqspp.errors import InputError, MissingExtraError
 from aqspp.extras import import_extra
 from aqspp.formats.raster.ascii_grid import is_ascii_grid, parse_ascii_grid
 from aqspp.formats.text import Decoding, as_utf8, first_bytes, read_text, read_utf8, require_file
@@ -35,6 +35,7 @@ class Band(NamedTuple):
     unit: str = ""
     is_paletted: bool = False
     notes: tuple[str, ...] = ()
+    other_files: tuple[str, ...] = ()  # that it is read from, such as the tiles of a virtual mosaic
 
 
 def _open_npy(path: Path) -> Band:
@@ -48,10 +49,12 @@ def _open_npy(path: Path) -> Band:
 
 def _open_ascii(path: Path, text: bytes, projection: str | None, gdal_name: str) -> Band:
     values, transform = parse_ascii_grid(text.decode(), str(path))
-    crs, unit, notes = None, "", []
+    crs, unread, unit, notes = None, None, "", []
     if projection is not None:
         try:
             crs = parse_crs(projection)
+        except MissingExtraError:
+            unread = projection
         except InputError:  # GDAL also knows Arc/Info's older form
             try:
                 with _opened(path, gdal_name) as file:
@@ -59,7 +62,7 @@ def _open_ascii(path: Path, text: bytes, projection: str | None, gdal_name: str)
             except InputError:
                 notes.append(f"the .prj beside {path.name} names no coordinate system that is known")
         unit = "ft" if re.search(r"zunits\s+feet", projection, re.IGNORECASE) else ""
-    placement = Placement((values.shape[0], values.shape[1]), transform, crs)
+    placement = Placement((values.shape[0], values.shape[1]), transform, crs, unread)
     return Band(
         path.name, placement, lambda window: values[window.slices].copy(), unit=unit, notes=tuple(notes)
     )
@@ -150,6 +153,7 @@ def _open_with_gdal(path: Path, gdal_name: str, notes: tuple[str, ...] = ()) -> 
             file.shape, transform, parse_crs(file.crs.to_wkt(), str(path)) if file.crs else None
         )
         facts = file.scales[0], file.offsets[0], file.units[0] or "", roles[0] == "palette", notes
+        others = tuple(file.files)
 
     def read(window: Window) -> Floats:
         part = {"window": ((window.top, window.bottom), (window.left, window.right))}
@@ -162,7 +166,7 @@ def _open_with_gdal(path: Path, gdal_name: str, notes: tuple[str, ...] = ()) -> 
                 values[_gaps(file, window)] = np.nan
         return values
 
-    return Band(path.name, placement, read, *facts)
+    return Band(path.name, placement, read, *facts, others)
 
 
 def open_band(path: Path) -> Band:
@@ -189,7 +193,7 @@ def open_band(path: Path) -> Band:
 def write_geotiff(path: Path, values: Floats, placement: Placement) -> None:
     """Cells with no route are nodata."""
     rasterio = import_extra("rasterio", "writing a GeoTIFF")
-    (rows, columns), transform, crs = placement
+    (rows, columns), transform, crs, _ = placement
     place = (
         {}
         if transform is None

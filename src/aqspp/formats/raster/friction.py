@@ -5,13 +5,14 @@ import numbers
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled
+from aqspp.extras import import_extra
+from aqspp.formats.raster.aligning import is_same_grid, mean_of, part_under, resampled, touched_by
 from aqspp.formats.raster.layers import Layer
 from aqspp.geo.placement import Placement, Window
 from aqspp.kernels.arrays import Floats, Ints
@@ -81,13 +82,27 @@ class Classes:
         return np.array([self._rows.get(key, -1) for key in keys], np.int32)[np.searchsorted(distinct, codes)]
 
 
+class Friction(NamedTuple):
+    """By cell of the terrain. A factor of `inf` is a barrier that a bridge may open, and NaN a void."""
+
+    factors: Floats
+    class_rows: Ints | None = None
+    #: The barriers on the grid that they came on, which may be finer.
+    own_barriers: tuple[NDArray[np.bool_], Placement] | None = None
+
+    def barrier_shapes(self) -> tuple[Any, Any]:
+        """As polygons, and their coordinate system."""
+        assert self.own_barriers
+        (is_barrier, placement), shapely = self.own_barriers, import_extra("shapely", "shapes")
+        found = import_extra("rasterio.features", "shapes").shapes(is_barrier.view(np.uint8), is_barrier)
+        shapes = np.array([shapely.geometry.shape(shape) for shape, _ in found], object)
+        return shapely.transform(shapes, lambda points: placement.points(*points.T[::-1])), placement.crs
+
+
 def read_friction(
     layer: Layer, grid: Placement, window: Window, classes: Classes | None, notes: list[str]
-) -> tuple[Floats, Ints | None]:
-    """The factors in a window of the grid, and with `classes` each cell's row among them.
-
-    From another grid a cell gets the mean of what it covers, and is a barrier if any of that is.
-    """
+) -> Friction:
+    """From another grid a cell gets the mean of what it covers, and is a barrier if any of that is."""
     is_aligned = is_same_grid(layer.placement, grid, layer.name)
     part, fineness = (
         (window, 1.0) if is_aligned else part_under(layer.placement, grid.cut(window), layer.name)
@@ -107,11 +122,10 @@ def read_friction(
             f"{layer.name}: the friction at cell {cell} is negative; if that marks a void, give --nodata"
         )
     if is_aligned:
-        return values, rows
-    grids, is_barrier = (layer.placement.cut(part), grid.cut(window)), ~np.isfinite(values)
-    mean = resampled(np.where(is_barrier, 0.0, values), *grids, "average")
-    barred = resampled(is_barrier.astype(np.float64), *grids, "average")
-    if np.isnan(barred).all():
+        return Friction(values, rows, (values == np.inf, grid.cut(window)))
+    grids = layer.placement.cut(part), grid.cut(window)
+    mean = mean_of(np.where(np.isfinite(values), values, 0.0), *grids)
+    if np.isnan(mean).all():
         raise InputError(f"{layer.name} is on another grid than the elevation, and does not overlap it")
     note = f"{layer.name} is aligned to the elevation's grid"
     if fineness > 1.5:
@@ -119,9 +133,11 @@ def read_friction(
             f"; it is finer, so about {fineness:.0f} cells are averaged into one and thin roads or rivers "
             "fade (--grid friction keeps them)"
         )
-    if uncovered := int(np.isnan(barred).sum()):
+    if uncovered := int(np.isnan(mean).sum()):
         note += f"; the {uncovered:,} cells that it leaves uncovered are barriers"
     notes.append(note)
     if rows is not None:
         rows = np.nan_to_num(resampled(rows.astype(np.float64), *grids, "nearest"), nan=-1).astype(np.int32)
-    return np.where(barred < 1e-6, mean, np.nan), rows
+    mean[touched_by(values == np.inf, *grids) & ~np.isnan(mean)] = np.inf
+    mean[touched_by(np.isnan(values), *grids)] = np.nan
+    return Friction(mean, rows, (values == np.inf, grids[0]))

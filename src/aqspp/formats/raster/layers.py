@@ -58,7 +58,7 @@ def _height_scale(band: Band, crs: Any, notes: list[str]) -> float:
         notes.append(
             f"{band.name} gives its unit as {band.unit!r}; heights are taken as metres (set --height-unit)"
         )
-    elif axes and "foot" in axes[0].unit_name.lower():
+    elif "foot" in (axes[0].unit_name if axes else band.placement.unread_prj or "").lower():
         notes.append(
             "the coordinates are in feet and the heights are taken as metres; if they are feet, give "
             "--height-unit ft"
@@ -71,6 +71,7 @@ class Layer:
         self._bands, self._nodata, self._notes = list(map(open_band, paths)), nodata, notes
         first = self._bands[0]
         self.name = first.name if len(paths) == 1 else f"the mosaic of {first.name} and {len(paths) - 1} more"
+        self.files = [*paths, *(file for band in self._bands for file in band.other_files)]
         self.is_paletted = first.is_paletted
         notes += [note for band in self._bands for note in band.notes]
         corners = np.array([self._corner(band) for band in self._bands])

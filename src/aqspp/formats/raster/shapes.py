@@ -1,16 +1,13 @@
-"""Polygons, lines and points from vector files, burnt into the terrain's grid."""
+"""Polygons, lines and points, laid over the terrain's grid and burnt into its cells."""
 
-import warnings
-from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.geo.coordinates import convert, is_same_crs, parse_crs
+from aqspp.formats.vector import VectorLayer
+from aqspp.geo.coordinates import convert, is_same_crs
 from aqspp.geo.placement import Placement
 from aqspp.kernels.arrays import Ints
 
@@ -20,46 +17,17 @@ from aqspp.kernels.arrays import Ints
 _HAIR = 0.012
 
 
-def _layers(path: Path, column: str | None) -> Iterator[tuple[Any, Any, Any]]:
-    """Each layer's shapes, coordinate system, and values in `column`."""
-    pyogrio, shapely = (import_extra(name, f"reading {path.name}") for name in ("pyogrio", "shapely"))
-    if not path.exists():
-        raise InputError(f"{path}: there is no such file")
-    name, headings = str(path.resolve()), []
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            layers = [
-                pyogrio.raw.read(name, layer=layer, force_2d=True)
-                for layer, kind in pyogrio.list_layers(name)
-                if kind
-            ]
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        raise InputError(
-            f"{path} is truncated, or is no vector file such as GeoJSON, GeoPackage or Shapefile: {error}"
-        ) from None
-    for about, _, shapes, values in layers:
-        fields = list(about["fields"])
-        headings += fields
-        if column is None or column in fields:
-            crs = about["crs"] and parse_crs(about["crs"], str(path))
-            yield shapely.from_wkb(shapes, on_invalid="fix"), crs, column and values[fields.index(column)]
-    if not layers:
-        raise InputError(f"{path} holds no shapes")
-    if column is not None and column not in headings:
-        raise InputError(f"{path} has no column {column!r}; it has {', '.join(headings) or 'none'}")
-
-
 class Stencil:
     """Shapes are laid out in metres from the grid's corner, so that a buffer is round on the ground."""
 
     def __init__(
         self, grid: Placement, cell_size: tuple[float, float], buffer: float, notes: list[str]
     ) -> None:
-        self._grid, self._size, self._buffer, self._notes = grid, np.array(cell_size), buffer, notes
+        self._grid, self.size, self._buffer, self._notes = grid, np.array(cell_size), buffer, notes
+        self.hair = _HAIR * self.size.min()
         self._shapely = import_extra("shapely", "shapes")
 
-    def _laid_out(self, shapes: Any, crs: Any, name: str) -> Any:
+    def laid_out(self, shapes: Any, crs: Any, name: str) -> Any:
         shapely, grid = self._shapely, self._grid
         is_misnamed = (
             crs and crs.is_geographic and np.nanmax(np.abs(shapely.bounds(shapes)[:, 1::2]), initial=0) > 90
@@ -81,7 +49,7 @@ class Stencil:
 
         # Shapes are cut to the raster's surroundings: far off they may not project. Then their straight sides
         # are divided, as those are curves in another system.
-        reach = 2 + self._buffer / self._size
+        reach = 2 + self._buffer / self.size
         around = np.meshgrid(
             *(np.linspace(-more, length + more, 21) for length, more in zip(grid.shape, reach))
         )
@@ -95,58 +63,51 @@ class Stencil:
         near = shapely.union_all(
             [shapely.box(low[0] + turn, low[1], high[0] + turn, high[1]) for turn in turns]
         )
-        shapes = shapely.segmentize(shapely.intersection(shapely.make_valid(shapes), near), span.min() / 200)
+        # By this method parts that overlap are joined. By the default one their overlap would be a hole.
+        shapes = shapely.intersection(shapely.make_valid(shapes, method="structure"), near)
+        shapes = shapely.segmentize(shapes, span.min() / 200)
         return shapely.transform(
-            shapes, lambda points: (grid.positions(moved(points, crs, grid.crs)) * self._size)[:, ::-1]
+            shapes, lambda points: (grid.positions(moved(points, crs, grid.crs)) * self.size)[:, ::-1]
         )
 
-    def _burnt(self, shapes: Any, numbers: Ints, is_barrier: bool) -> Ints:
-        """By cell, the highest number of a shape that holds it, or -1."""
-        shapely, hair = self._shapely, _HAIR * self._size.min()
+    def parts_of(self, layers: list[VectorLayer], file: str) -> tuple[Any, Ints]:
+        """The single shapes on the grid, and each one's feature, counted through the layers."""
+        shapely = self._shapely
+        shapes = np.concatenate([self.laid_out(layer.shapes, layer.crs, layer.place) for layer in layers])
+        owners = np.arange(len(shapes))
+        for _ in range(2):  # a collection may hold a multipolygon
+            shapes, rows = shapely.get_parts(shapes, return_index=True)
+            owners = owners[rows]
+        bottom, right = self.size * self._grid.shape + self._buffer
+        if not shapely.intersects(shapes, shapely.box(-self._buffer, -self._buffer, right, bottom)).any():
+            self._notes.append(f"no shape of {file} lies on the raster")
+        return shapes[~shapely.is_empty(shapes)], owners[~shapely.is_empty(shapes)]
+
+    def burnt(self, shapes: Any, numbers: Ints, touches: bool) -> Ints:
+        """By cell, the highest number of a shape that touches it or else holds its centre; or -1."""
         rasterio, features = (import_extra(name, "shapes") for name in ("rasterio", "rasterio.features"))
-        shapes, owners = shapely.get_parts(shapes, return_index=True)
+        order = [row for row in np.argsort(numbers, kind="stable") if not shapes[row].is_empty]
+        if not order:
+            return np.full(self._grid.shape, -1, np.int32)
+        pairs, transform = (
+            zip(shapes[order], numbers[order].tolist()),
+            rasterio.Affine.scale(*self.size[::-1]),
+        )
+        return features.rasterize(
+            pairs, self._grid.shape, -1, transform=transform, all_touched=touches, dtype="int32"
+        )
+
+    def touched(self, shapes: Any, numbers: Ints, buffer: float = 0.0) -> Ints:
+        """As `burnt`, for all the cells that a shape enters or comes within `buffer` of."""
+        shapely, hair = self._shapely, self.hair
         is_area = shapely.get_dimensions(shapes) == 2
-        if is_barrier:
-            grown = shapely.buffer(shapes, np.where(is_area, -hair, hair) + self._buffer, quad_segs=16)
-            # A neck too thin to be narrowed counts as a line.
-            areas = np.flatnonzero(is_area & (self._buffer < 2 * hair))
-            necks = shapely.difference(shapes[areas], shapely.buffer(grown[areas], 3 * hair))
-            shapes, owners = np.append(grown, shapely.buffer(necks, hair)), np.append(owners, owners[areas])
-            is_area = np.zeros(len(shapes), np.bool_)
-        else:
-            shapes = np.where(is_area, shapes, shapely.buffer(shapes, hair))
-        burnt = np.full(self._grid.shape, -1, np.int32)
-        # An area sets the friction of the cells whose centres it holds; all else counts wherever it touches.
-        for touches in (False, True):
-            chosen = (is_area != touches) & ~shapely.is_empty(shapes)
-            if chosen.any():
-                pairs = zip(shapes[chosen], numbers[owners[chosen]].tolist())
-                transform = rasterio.Affine.scale(*self._size[::-1])
-                np.maximum(
-                    burnt,
-                    features.rasterize(
-                        pairs, burnt.shape, -1, transform=transform, all_touched=touches, dtype="int32"
-                    ),
-                    out=burnt,
-                )
-        return burnt
+        grown = shapely.buffer(shapes, np.where(is_area, -hair, hair) + buffer, quad_segs=16)
+        # A neck too thin to be narrowed counts as a line.
+        areas = np.flatnonzero(is_area & (buffer < 2 * hair))
+        necks = shapely.difference(shapes[areas], shapely.buffer(grown[areas], 3 * hair))
+        return self.burnt(
+            np.append(grown, shapely.buffer(necks, hair)), np.append(numbers, numbers[areas]), True
+        )
 
-    def _cover(self, path: Path, column: str | None) -> tuple[Ints, list[Any]]:
-        burnt, values, count = np.full(self._grid.shape, -1, np.int32), list[Any](), 0
-        for shapes, crs, column_values in _layers(path, column):
-            numbers = count + np.arange(len(shapes))
-            np.maximum(
-                burnt, self._burnt(self._laid_out(shapes, crs, path.name), numbers, column is None), out=burnt
-            )
-            count += len(shapes)
-            values += column_values.tolist() if column else []
-        if burnt.max() < 0:
-            self._notes.append(f"no shape of {path.name} lies on the raster")
-        return burnt, values
-
-    def barriers(self, path: Path) -> NDArray[np.bool_]:
-        return self._cover(path, None)[0] >= 0
-
-    def values(self, path: Path, column: str) -> tuple[Ints, list[Any]]:
-        """By cell the last shape on it, or -1; and each shape's value."""
-        return self._cover(path, column)
+    def barriers(self, layers: list[VectorLayer], file: str) -> NDArray[np.bool_]:
+        return self.touched(*self.parts_of(layers, file), self._buffer) >= 0

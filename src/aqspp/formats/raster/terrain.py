@@ -8,15 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled
-from aqspp.formats.raster.friction import Classes, read_friction
+from aqspp.files import files_among
+from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled, touched_by
+from aqspp.formats.raster.drawing import draw_frictions
+from aqspp.formats.raster.friction import Classes, Friction, read_friction
 from aqspp.formats.raster.layers import METRES_IN, Layer, as_paths
 from aqspp.formats.raster.sample import CELL_SIZE
 from aqspp.formats.raster.shapes import Stencil
+from aqspp.formats.vector import read_layers
 from aqspp.geo.coordinates import parse_crs
 from aqspp.geo.placement import Placement, Window
 from aqspp.geo.terrain_map import LandCover, PlacedTerrain, TerrainMap
-from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.arrays import Floats
 from aqspp.problem.arrays import as_number, as_numbers
 from aqspp.problem.terrain.cells import checked_cells
 from aqspp.problem.terrain.core import TerrainCore
@@ -78,27 +81,8 @@ def _heights(layer: Layer, grid: Placement, window: Window, unit: str | None, no
         return layer.read(window, "heights", unit)
     part = part_under(layer.placement, grid.cut(window), layer.name)[0]
     notes.append(f"{layer.name} is interpolated onto the friction's grid")
-    return resampled(
-        layer.read(part, "heights", unit), layer.placement.cut(part), grid.cut(window), "bilinear"
-    )
-
-
-def _draw_frictions(
-    stencil: Stencil, files: Files, column: str, classes: Classes | None, factors: Floats, cover: Ints | None
-) -> None:
-    for path in as_paths(files, "shapes"):
-        shapes, values = stencil.values(path, column)
-        is_drawn = (shapes >= 0) & ~np.isnan(factors)
-        rows = np.full(len(values), -1)
-        if classes:
-            rows = classes.rows_of(np.array(values, str), f"{path}, in the column {column},")
-            values = classes.frictions[rows].tolist()
-        for number, value in enumerate(values):
-            if value != math.inf and str(value).lower() != "inf":
-                as_number(value, f"{path}, shape {number + 1}: the {column}, unless inf or a --class-column,")
-        factors[is_drawn] = np.array(values, float)[shapes[is_drawn]]
-        if cover is not None:
-            cover[is_drawn] = rows[shapes[is_drawn]]
+    heights, grids = layer.read(part, "heights", unit), (layer.placement.cut(part), grid.cut(window))
+    return np.where(touched_by(np.isnan(heights), *grids), np.nan, resampled(heights, *grids, "bilinear"))
 
 
 def _model_notes(terrain: TerrainCore, has_own_turn_weight: bool) -> list[str]:
@@ -203,7 +187,7 @@ def read_terrain(
     window = _window(main.placement, bounds, cell_size, main.name)
     cell_size = _cell_size(main.placement.cut(window), cell_size, main.name, notes)
     prices = None if classes is None else Classes(classes, notes)
-    factors, rows = read_friction(cover, main.placement, window, prices, notes) if cover else (None, None)
+    priced = read_friction(cover, main.placement, window, prices, notes) if cover else None
     heights = (
         _heights(ground, main.placement, window, height_unit, notes)
         if ground
@@ -215,12 +199,17 @@ def read_terrain(
             main.placement.cut(window), (height, width), as_number(buffer or 0, "buffer", most=1e9), notes
         )
         if shapes:
-            factors = np.ones(window.shape) if factors is None else factors
-            rows = np.full(window.shape, -1, np.int32) if rows is None and class_column else rows
-            column = class_column or friction_column or "friction"
-            _draw_frictions(stencil, shapes, column, prices if class_column else None, factors, rows)
+            priced = priced or Friction(np.ones(window.shape))
+            if class_column and priced.class_rows is None:
+                priced = priced._replace(class_rows=np.full(window.shape, -1, np.int32))
+            column, own_prices = (
+                class_column or friction_column or "friction",
+                prices if class_column else None,
+            )
+            draw_frictions(stencil, as_paths(shapes, "shapes"), column, own_prices, priced, notes)
         for path in as_paths(avoid or [], "avoid"):
-            heights = np.where(stencil.barriers(path), np.nan, heights)
+            heights = np.where(stencil.barriers(read_layers(path, None, notes), path.name), np.nan, heights)
+    factors, rows = priced[:2] if priced else (None, None)
     try:
         cells = checked_cells(heights, cell_size, factors, window[:2], main.placement.shape[1])
     except InputError as error:
@@ -230,4 +219,5 @@ def read_terrain(
     if prices and rows is not None:
         land_cover = LandCover(prices.names, rows.ravel().astype(np.min_scalar_type(-len(prices.frictions))))
     notes = list(dict.fromkeys([*notes, *_model_notes(core, turn_weight is not None)]))
-    return PlacedTerrain(TerrainMap(core, main.placement, land_cover, notes=notes))
+    inputs = files_among(classes, avoid, shapes, *(layer.files for layer in (ground, cover) if layer))
+    return PlacedTerrain(TerrainMap(core, main.placement, land_cover, notes=notes, inputs=inputs))

@@ -15,6 +15,8 @@ _LOW = [marker * factor for marker in _USUAL for factor in (1, 0.3048, 1 / 0.304
 _ABSURD = 1e15
 #: A height is taken for a marker only if no other comes this close.
 _GAP = 200
+#: Few coasts are cliffs of this height for half of their length.
+_HIGH_GROUND = 100
 
 
 def equals_marker(values: Floats, marker: float) -> NDArray[np.bool_]:
@@ -62,8 +64,8 @@ def clear_markers(values: Floats, name: str, is_friction: bool, notes: list[str]
 
 def note_zero_edge(values: Floats, name: str, is_friction: bool, notes: list[str]) -> None:
     """A warp fills what it does not cover with 0. But the sea is at 0 and a road may be free, so only ask."""
-    rim = np.concatenate((values[0], values[-1], values[:, 0], values[:, -1]))
-    if min(values.shape) < 3 or (rim == 0).mean() < 0.1:
+    sides = values[0], values[-1], values[:, 0], values[:, -1]
+    if min(values.shape) < 3 or max((side == 0).mean() for side in sides) < 0.1:
         return
     from scipy import ndimage
 
@@ -78,7 +80,8 @@ def note_zero_edge(values: Floats, name: str, is_friction: bool, notes: list[str
     steps = np.abs(
         np.concatenate([np.diff(np.where(is_edge, np.nan, values), axis=axis).ravel() for axis in (0, 1)])
     )
-    if is_friction or np.quantile(shore, 0.1) > max(10, 5 * np.nanmedian(np.append(steps, 0))):
+    cliff = max(10, 5 * np.nanmedian(np.append(steps, 0)))
+    if is_friction or np.quantile(shore, 0.1) > cliff or np.median(shore) > max(cliff, _HIGH_GROUND):
         notes.append(
             f"{name} has an edge of {is_edge.sum():,} zeros, as a warp leaves; if they are voids, give "
             "--nodata 0"

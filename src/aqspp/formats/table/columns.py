@@ -1,8 +1,8 @@
 """A table whose columns have known roles, read as ids or as costs, with errors that name the row."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -13,12 +13,12 @@ from aqspp.errors import InputError
 from aqspp.formats.table.numerals import parse_numbers
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import LARGEST_COST
+from aqspp.problem.network.ids import unfloated
 
 #: For each role the headings that mean it, the usual one first. A role that ends in ? may be missing.
 Layout = dict[str, tuple[str, ...]]
 NUMBER_ROLES = ("cost", "reverse_cost", "own_cost", "own_reverse_cost", "friction", "x", "y", "lon", "lat")
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,18}|1[0-9]{19}")
-_FLOATED = re.compile(r"-?\d{1,19}\.0+|\d(\.\d+)?[eE]\+\d\d")
 
 
 def plain_heading(heading: Any) -> str:
@@ -102,7 +102,7 @@ class Columns(NamedTuple):
         return np.split(codes, len(roles)), names if names.dtype.kind in "iu" else names.astype(object)
 
     def _rejoined(self, codes: Ints, names: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
-        """A tool that took ids for floats writes 2 as 2.0, and 100000 as 1e+05."""
+        """Ids that are written both as whole numbers and as floats."""
         whole = object_array(map(unfloated, names))
         merged, distinct = pd.factorize(whole)
         if len(distinct) == len(names):
@@ -139,11 +139,6 @@ class Columns(NamedTuple):
                 + ("missing" if np.isnan(numbers[row]) else f"out of range: {numbers[row]}"),
             )
         return numbers
-
-
-def unfloated(name: str) -> str:
-    is_whole = _FLOATED.fullmatch(name) and Decimal(name) == int(Decimal(name))
-    return str(int(Decimal(name))) if is_whole else name
 
 
 def _factorize(columns: list[NDArray[Any]]) -> tuple[Ints, NDArray[Any]]:
@@ -186,8 +181,13 @@ def positions_among(known: NDArray[Any], wanted: NDArray[Any], as_text: bool) ->
         )
     index = pd.Index(known, dtype=known.dtype, tupleize_cols=False)
     found = index.get_indexer(pd.Index(wanted, dtype=wanted.dtype, tupleize_cols=False))
-    if as_text and wanted.dtype == object and (found < 0).any():
-        found[found < 0] = index.get_indexer(list(map(unfloated, wanted[found < 0])))
+    if (is_missing := found < 0).any():
+        # One of the two tables may have gone through floats, as a column with a gap does in pandas.
+        names, missing = (
+            [unfloated(str(name)) for name in ids.tolist()] for ids in (known, wanted[is_missing])
+        )
+        counts, rows = Counter(names), {name: row for row, name in enumerate(names)}
+        found[is_missing] = [rows[name] if counts[name] == 1 else -1 for name in missing]
     return found
 
 

@@ -1,5 +1,6 @@
 """Networks from other libraries' objects: networkx, igraph, SciPy and pandas."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from aqspp.errors import InputError
+from aqspp.files import files_among
 from aqspp.formats.table import osmnx
 from aqspp.formats.table.columns import Columns, frame_columns, object_array
 from aqspp.formats.table.edges import Arcs, arc_layout, arcs_of
@@ -124,4 +126,5 @@ def to_network(
         )
     arcs = arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs
     arcs = arcs if nodes is None else with_nodes(arcs, nodes, decoding)
-    return PlacedNetwork(assemble(arcs, "the graph", decoding, turns, u_turn_cost, turn_weight, crs))
+    found = assemble(arcs, "the graph", decoding, turns, u_turn_cost, turn_weight, crs)
+    return PlacedNetwork(replace(found, inputs=files_among(turns, nodes)))

@@ -1,6 +1,7 @@
 """The caller's own names for nodes or arcs."""
 
 import re
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +11,14 @@ from numpy.typing import NDArray
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
 from aqspp.problem.arrays import is_whole
+
+_FLOATED = re.compile(r"-?\d{1,19}\.0+|\d(\.\d+)?[eE]\+\d\d")
+
+
+def unfloated(name: str) -> str:
+    """A tool that took ids for floats writes 2 as 2.0, and 100000 as 1e+05."""
+    is_whole = _FLOATED.fullmatch(name) and Decimal(name) == int(Decimal(name))
+    return str(int(Decimal(name))) if is_whole else name
 
 
 class Ids:
