@@ -29,6 +29,7 @@ TINY = "family: erdos_renyi\nsolvers: [aqD, 'mine:gated']\nsweep: {nodes: [12]}\
 MINE = """
 import os, pathlib, time
 import aqspp
+from examples import few_labels
 from examples.scipy_solver import solve
 
 def gated(tails, *rest):
@@ -39,8 +40,16 @@ def gated(tails, *rest):
             time.sleep(0.05)
     return solve(tails, *rest)
 
-def crashes(tails, *rest):
-    return os._exit(9) if len(tails) > 20 else solve(tails, *rest)
+def flaky(tails, *rest):
+    if len(tails) > 20 and os.path.exists("gate"):
+        with open("calls", "a") as calls:
+            calls.write("x")
+        if pathlib.Path("calls").read_text() == "xx":
+            os._exit(9)
+    return solve(tails, *rest)
+
+def costly(*problem, keep, cost):
+    return *few_labels.solve(*problem, keep)[:2], {"cost": cost}
 
 def ring(seed, nodes):
     return aqspp.Network.from_arrays(range(nodes), [*range(1, nodes), 0], [2] * nodes), 0, nodes - 1

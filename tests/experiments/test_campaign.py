@@ -1,6 +1,7 @@
 """Whole campaigns, run by Snakemake in a copy of the repository."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -8,6 +9,7 @@ import time
 
 import numpy as np
 import pandas as pd
+import pytest
 from checkouts import SNAKEMAKE, TINY, append, pending, snakemake
 from shell import saved
 
@@ -78,13 +80,53 @@ def test_limits_files_and_generators(checkout):
     assert "out of memory | timeout" in (checkout / "results/quick/capped/table.md").read_text()
 
 
-def test_a_crash_fails_its_job_and_a_wrong_config_starts_none(checkout):
-    saved(
-        checkout / "config/experiments/tiny.yaml",
-        "family: erdos_renyi\nsolvers: ['mine:crashes']\nsweep: {nodes: [12]}",
-    )
+def test_a_wrong_config_starts_no_job(checkout):
+    saved(checkout / "config/experiments/tiny.yaml", TINY)
     refused = snakemake(checkout, "--config", "scale=huge", succeeds=False)
     assert "'quick' or 'paper'" in refused and "Traceback" not in refused
-    output = snakemake(checkout, "results/quick/tiny/runs.csv", succeeds=False)
-    assert "crashed with exit code 9" in output.splitlines()[-2] and "logs/quick/tiny/" in output
-    assert not (checkout / "results/quick/tiny/runs.csv").exists()
+
+
+def test_an_error_is_reported_tabulated_and_tried_again(checkout):
+    saved(checkout / "config/experiments/tiny.yaml", TINY.replace("gated", "flaky"))
+    saved(checkout / "gate", "")
+    said, table = snakemake(checkout, "results/quick/tiny/table.md"), checkout / "results/quick/tiny/table.md"
+    assert "mine:flaky on tiny, nodes 12, replicate 1: mine:flaky crashed with exit code 9" in said
+    assert "\\[2 of 3] 1 error" in table.read_text()
+    first = pd.read_csv(checkout / "results/quick/tiny/runs.csv")
+    (checkout / "gate").unlink()
+    command = re.search("to repeat that one solve: (.*)", said)[1]
+    assert "mine:flaky: ok, cost" in subprocess.check_output(command, shell=True, cwd=checkout, text=True)
+    assert "error" not in snakemake(checkout, "results/quick/tiny/table.md") + table.read_text()
+    second = pd.read_csv(checkout / "results/quick/tiny/runs.csv")
+    assert (second["status"] == "ok").all() and (first["seconds"] == second["seconds"]).sum() == 5
+    assert pending(checkout, "results/quick/tiny/table.md") == {}
+
+
+def test_a_heuristic_on_a_folder_of_exported_files(checkout):
+    saved(
+        checkout / "config/experiments/tiny.yaml",
+        TINY.replace(", 'mine:gated'", "") + "params: {lambda: 9, p: 0.3}",
+    )
+    snakemake(checkout, "results/quick/tiny/runs.csv", "export")
+    saved(
+        checkout / "config/experiments/folder.yaml",
+        "family: file\nparams: {path: exports/**/*.txt}\nsolvers:\n- aqD\n"
+        "- {name: few, call: 'mine:costly', exact: false, options: {keep: [1, 99], cost: 7}}\n"
+        "claims: [{id: F, checks: [{measure: cost, of: few, at: {keep: 1}, paper: 7}]}]",
+    )
+    snakemake(
+        checkout, "figures/quick/folder-gap.png", "results/quick/folder/table.md", "results/quick/claims.md"
+    )
+    made, read = (pd.read_csv(checkout / f"results/quick/{name}/runs.csv") for name in ("tiny", "folder"))
+    exact, few = read[read["solver"] == "aqD"], read[read["solver"] == "few"]
+    assert exact["cost"].tolist() == made["cost"].tolist() and exact["file"].str[-5:].tolist() == [
+        "0.txt",
+        "1.txt",
+        "2.txt",
+    ]
+    assert few["keep"].tolist() == [1, 99] * 3 and (few[["option_cost", "measure_cost"]] == 7).all(axis=None)
+    assert few["gap"].tolist() == pytest.approx(
+        few["cost"] / np.repeat(exact["cost"], 2).to_numpy() - 1, abs=1e-12
+    )
+    assert "| few (keep=99) | 0% | 0% | 100% |" in (checkout / "results/quick/folder/table.md").read_text()
+    assert "| mean cost, few (keep=1) | 7 | 7.00 |" in (checkout / "results/quick/claims.md").read_text()

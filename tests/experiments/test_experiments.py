@@ -1,5 +1,6 @@
 """The pipeline's parts: configs, instances, caps, cost checks and claims."""
 
+import gzip
 import hashlib
 import json
 import math
@@ -22,12 +23,12 @@ from aqspp.experiments.analysis.ratios import Measured, paired_ratio
 from aqspp.experiments.analysis.results import read_results
 from aqspp.experiments.analysis.tables import write_tables
 from aqspp.experiments.running.capped import run_capped, run_in_turn
-from aqspp.experiments.running.gathering import check_costs
+from aqspp.experiments.running.gathering import add_gaps, check_costs
 from aqspp.experiments.running.generating import generate
 from aqspp.experiments.running.instances import load
 from aqspp.experiments.running.solving import loaded_at_once
 from aqspp.experiments.spec.campaign import Campaign
-from aqspp.experiments.spec.tasks import Instance
+from aqspp.experiments.spec.tasks import COLUMNS, Instance, free_columns
 from aqspp.experiments.spec.yaml_text import read_yaml
 from aqspp.plots.style import Palette, add_legend, drawing
 
@@ -35,18 +36,19 @@ ROOT = Path(__file__).parents[2]
 GOOD = (
     "title: Erdős\nfamily: erdos_renyi\nsolvers: [aqD, aqastar]\nparams: {p: 0.5}\nsweep: {nodes: [10, 20]}\n"
 )
+OWN = "family: erdos_renyi\nparams: {nodes: 9}\nsolvers:\n- aqD\n- "
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (GOOD + "replicas: 3", "unknown key `replicas`; the keys are .*replicates"),
+        (GOOD + "replicas: 3", "line 6: unknown key `replicas`; the keys are .*replicates"),
         (
             GOOD + "quick: {limits: {ram: 3}}",
             "unknown key `quick.limits.ram`; the keys are memory_mb, seconds",
         ),
         (GOOD.replace("p: 0.5", "q: 0.5"), "unknown key `q`; the keys are nodes, p, lambda"),
-        (GOOD.replace("0.5", "1.5"), "`p` is 1.5"),
+        (GOOD.replace("0.5", "1.5"), "line 4, in params or sweep: `p` is 1.5"),
         (GOOD.replace("aqD", "aqB"), "solvers: there is no solver 'aqB'; choose from Lin"),
         (GOOD.replace("aqD", "nowhere:solve"), "cannot load nowhere:solve"),
         (GOOD.replace("erdos_renyi", "lattice"), "`family` is 'lattice'; choose from erdos_renyi"),
@@ -65,6 +67,27 @@ GOOD = (
             "not swept",
         ),
         (GOOD + "commands: {mine: ./absent}", "./absent is no program"),
+        (GOOD + "quick:\n  params:\n    p: 7", "line 8, .*`p` is 7"),
+        (
+            OWN + "{name: x, run: echo, exat: false}",
+            "line 5: unknown key `solvers.1.exat`; the keys are name, call",
+        ),
+        (OWN + "{name: x, exact: false}", "line 5, in solvers: x needs one of `call`"),
+        (OWN + "{name: auto, run: echo}", "a name of its own"),
+        (OWN + "{name: x, call: 'examples.few_labels:solve', options: {kep: 1}}", "line 5, .*'kep'"),
+        (OWN + "{name: x, run: 'echo {node}'}", "names {node}; choose from instance, seed, nodes, p, lambda"),
+        (OWN + "{name: x, run: 'echo {seed}', options: {seed: 1}}", "rename it"),
+        (OWN + "{name: x, run: echo, options: {Depth: 1}}", "the option Depth is never used"),
+        (OWN + "{name: x, run: 'echo {a}', options: {a: [1, 1]}}", "twice"),
+        (OWN + "{name: x, run: 'echo | cat'}", "no shell reads the command"),
+        (
+            OWN
+            + "{name: x, run: 'echo {a}', options: {a: [1, 2]}}\n"
+            + "claims:\n- {id: X, checks: [{of: x, over: aqD, paper: 1}]}",
+            r"line 7, in claim X: `of` is x; choose from x \(a=1\), x \(a=2\)",
+        ),
+        (GOOD + "claims: [{id: X, checks: [{measure: tiem, of: aqD, paper: 1}]}]", "`measure` is 'tiem'"),
+        ("family: file\nsolvers: [aqD]\nparams: {path: 'none/*.txt'}", "line 3, .*which is no file"),
         ("family: [", "line 1"),
         ("", "expected keys and values"),
     ],
@@ -79,7 +102,7 @@ def test_yaml_as_people_save_it(tmp_path):
     saved(tmp_path / "a.yaml", GOOD)
     saved(tmp_path / "b.yml", GOOD.replace("\n", "\r\n").replace("family", "Family").encode("utf-16"))
     one, other = Campaign({}, tmp_path).experiments.values()
-    assert one._replace(id="b") == other and one.solvers == ["aqD", "aqA*"]
+    assert one._replace(id="b") == other and [solver.name for solver in one.solvers] == ["aqD", "aqA*"]
 
 
 def test_numbers_and_dates_are_read_as_written(tmp_path):
@@ -98,12 +121,35 @@ def test_public_data_is_checked_or_its_experiment_left_out(tmp_path, monkeypatch
     saved(tmp_path / "mine.yaml", "family: file\nsolvers: [auto]\nparams: {path: arcs.csv}\n" + named)
     monkeypatch.setenv("AQSPP_PUBLIC_DATA", str(tmp_path))
     absent = Campaign({}, tmp_path)
-    assert not absent.experiments and "arcs.csv from the library" in absent.notes[0]
+    assert not absent.experiments and "arcs.csv: the library" in absent.notes[0]
     saved(tmp_path / "arcs.csv", arcs)
     assert Campaign({}, tmp_path).timed == ["mine"]
     saved(tmp_path / "mine.yaml", (tmp_path / "mine.yaml").read_text().replace(named[-9:-3], "000000"))
     with pytest.raises(aqspp.InputError, match="SHA-256 differs"):
         Campaign({}, tmp_path)
+
+
+def test_the_points_whose_data_is_at_hand_are_timed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    packed = saved(tmp_path / "here.csv.gz", gzip.compress(arcs := b"u,v,cost\n1,2,1\n"))
+    unpacked = hashlib.sha256(arcs).hexdigest()
+    about = f"{{source: the library, sha256: '{'0' * 64}', unpacked_sha256: '{unpacked}'}}"
+    text = f"family: file\nsolvers: [auto]\ncases: {{A: {{path: gone.csv}}, B: {{path: {packed.name}}}}}\n"
+    saved(tmp_path / "mine.yaml", text + f"public_data: {{gone.csv: {about}, {packed.name}: {about}}}")
+    campaign = Campaign({"experiments": "mine"}, tmp_path)
+    assert (
+        campaign.experiments["mine"].cases == ["B"] and "mine leaves out A; to time all" in campaign.notes[0]
+    )
+
+
+def test_a_new_experiment_stays_out_of_the_reference_campaign(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "results/reference").mkdir(parents=True)
+    for name, text in {"results/reference/campaign.json": "{}", "mine.yaml": GOOD}.items():
+        saved(tmp_path / name, text)
+    settings = {"campaign": "reference", "scale": "paper"}
+    assert not Campaign(settings, tmp_path).experiments
+    assert Campaign(settings | {"experiments": "mine"}, tmp_path).timed == ["mine"]
 
 
 def test_the_paper_scale_states_all_sixteen_claims():
@@ -225,6 +271,7 @@ def row(solver, cost, is_simple=True, **fields):
         [row("aqD", 1), row("Lin", math.inf)],
         [row("aqD", 1, cost_added_up=2)],
         [row("aqD", 1), row("simple", 2)],
+        [row("aqD", 2), row("guess", 1, exact=False)],
         [row("aqD", 2, is_simple=False), row("BQP", 1)],
     ],
 )
@@ -234,6 +281,34 @@ def test_wrong_costs_fail_the_gathering(rows):
     )
     with pytest.raises(aqspp.InputError, match="here"):
         check_costs(rows, "here")
+
+
+@pytest.mark.parametrize(
+    ("exact", "guesses", "gaps", "reference"),
+    [
+        ([4], [4, 5, math.inf], [0, 0.25, math.inf], "optimum"),
+        ([-4], [-3], [0.25], "optimum"),
+        ([0], [0, 1], [0, math.inf], "optimum"),
+        ([math.inf], [math.inf], [0], "optimum"),
+        ([], [8, 10], [0, 0.25], "best known"),
+        ([], [math.inf], [math.inf], "best known"),
+    ],
+)
+def test_gaps(exact, guesses, gaps, reference):
+    rows = [row("guess", cost, exact=False) for cost in guesses] + [
+        row("aqD", cost, exact=True) for cost in exact
+    ]
+    check_costs(rows, "here")
+    add_gaps([*rows, {"solver": "Lin", "status": "timeout", "exact": True}])
+    assert [(one["gap"], one["gap_to"]) for one in rows[: len(gaps)]] == [(gap, reference) for gap in gaps]
+
+
+def test_no_two_names_share_a_column():
+    columns = free_columns(
+        ["cost", "measure_cost", "nodes", "gap", "depth", "run_seconds"], "measure", ["nodes"]
+    )
+    assert len(set(columns.values())) == 6 and not set(columns.values()) & {*COLUMNS, "nodes", "gap"}
+    assert (columns["depth"], columns["nodes"]) == ("depth", "measure_nodes")
 
 
 @pytest.mark.parametrize(
@@ -306,7 +381,7 @@ def test_every_series_has_its_own_look_and_the_legend_fits():
 
 def test_a_table_shows_failures_and_mixed_cpus(stored, tmp_path):
     write_tables(stored, tmp_path)
-    assert "1 timeout" in (table := (tmp_path / "table.md").read_text()) and "mix CPU models" in table
+    assert "8 of 9] 1 timeout" in (table := (tmp_path / "table.md").read_text()) and "mix CPU models" in table
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -322,8 +397,12 @@ def test_a_large_latex_table_compiles_and_fits(stored, tmp_path):
         tmp_path,
     )
     saved(tmp_path / "paper.tex", r"\documentclass{article}\begin{document}\input{table}\end{document}")
-    subprocess.run(
-        ["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True, stdin=subprocess.DEVNULL
+    for name in ("paper", "table"):
+        subprocess.run(
+            ["pdflatex", "-halt-on-error", name], cwd=tmp_path, check=True, stdin=subprocess.DEVNULL
+        )
+    assert (tmp_path / "table.pdf").exists() and "booktabs" in (tmp_path / "table.log").read_text(
+        errors="replace"
     )
     log, table = (tmp_path / "paper.log").read_text(errors="replace"), (tmp_path / "table.tex").read_text()
     assert (
@@ -331,3 +410,9 @@ def test_a_large_latex_table_compiles_and_fits(stored, tmp_path):
         and "too large" not in log
         and table.count(r"\label") == table.count(r"\caption") > 1
     )
+
+
+def test_the_reference_runs_are_of_the_experiments_as_they_stand(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    campaign = Campaign(read_yaml(Path("config/config.yaml")) | {"scale": "paper", "campaign": "reference"})
+    assert not campaign.timed and not [note for note in campaign.notes if "differs" in note]

@@ -115,9 +115,9 @@ def test_good_results_outlive_mistakes(checkout):
     snakemake(checkout, RUNS, *paper)
     good = (checkout / RUNS).read_bytes()
     assert "add scale=paper" in snakemake(checkout, succeeds=False)
-    append(checkout / "mine.py", "\ndef wrong(*given):\n    return 0.0, solve(*given)[1]\n")
+    append(checkout / "mine.py", "\ndef wrong(*given):\n    return None\n")
     saved(spec, spec.read_text().replace("aqD", "aqD, 'mine:wrong'"))
-    assert "its route adds up to" in snakemake(checkout, RUNS, *paper, succeeds=False)
+    assert "disagree" in snakemake(checkout, RUNS, *paper, succeeds=False)
     assert (checkout / RUNS).read_bytes() == good
 
     shutil.copytree(checkout / "results/quick", reference := checkout / "results/reference")

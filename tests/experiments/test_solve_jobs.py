@@ -13,7 +13,7 @@ from shell import saved
 
 from aqspp.experiments.running.generating import generate
 from aqspp.experiments.spec.stamps import stamp_of
-from aqspp.experiments.spec.tasks import Batch, Instance, to_json
+from aqspp.experiments.spec.tasks import Batch, Instance, Solver, to_json
 
 GRAPH = "erdos_renyi", {"nodes": 12, "p": 0.5, "lambda": 1}
 PROGRAM = """
@@ -28,9 +28,12 @@ if sys.argv[1] == "hang" or os.path.getsize(sys.argv[-1]) > 1000:  # not the war
 print("no route")
 """
 PLUGIN = """
-import subprocess, sys
+import os, subprocess, sys
 def starts(tails, *rest):
     subprocess.run([sys.executable, "program.py", "hold", "big" if len(tails) > 20 else "program.py"])
+def fails(tails, *rest, how):
+    if len(tails) > 20:
+        return eval(how)
 """
 
 
@@ -41,12 +44,13 @@ def job(tmp_path, monkeypatch):
     for name, text in {"program.py": PROGRAM, "starting.py": PLUGIN, "big": "x" * 2000}.items():
         saved(tmp_path / name, text)
 
-    def run(solver, command=None, memory_mb=1000, seconds=60, instance=GRAPH, before="pass"):
+    def run(solver, command=None, memory_mb=1000, seconds=60, instance=GRAPH, before="pass", **more):
         generate(Instance(*instance, 0), Path("instance.npz"))
-        batch = Batch(*instance, solver, [0], memory_mb, seconds, 0, False, command, [])
+        entry = Solver(solver, solver, solver if ":" in solver else None, command, **more)
+        batch = Batch(*instance, entry, [0], memory_mb, seconds, 0, False, [])
         Path("rows.journal").unlink(missing_ok=True)
         program = (
-            f"from aqspp.experiments.running import solving; {before}; from aqspp.cli.jobs import "
+            f"from aqspp.experiments.running import one_solve, solving; {before}; from aqspp.cli.jobs import "
             "main; main()"
         )
         words = "solve", to_json(batch._replace(stamp=stamp_of(batch))), "rows.json", "instance.npz"
@@ -58,7 +62,8 @@ def job(tmp_path, monkeypatch):
                 for pid in map(int, Path("pids").read_text().split())
             )
         )
-        return done.stderr if done.returncode else json.loads(Path("rows.json").read_text())["rows"][0]
+        assert not done.returncode, done.stderr
+        return json.loads(Path("rows.json").read_text())["rows"][0] | {"log": done.stdout + done.stderr}
 
     return run
 
@@ -77,15 +82,72 @@ def test_a_solvers_processes_are_measured_and_capped(job, solver):
 def test_no_process_outlives_a_limit(job):
     assert job("mine", mode("daemon"), seconds=0.5)["status"] == "timeout"
     assert len(Path("pids").read_text().split()) == 2
-    assert "the warm-up of mine on a tiny problem did not end" in job(
-        "mine", mode("hang"), seconds=0.1, before="solving._WARM_UP_SECONDS = 0"
+    assert (
+        "the warm-up of mine on a tiny problem did not end"
+        in job("mine", mode("hang"), seconds=0.1, before="one_solve._WARM_UP_SECONDS = 0")["error_message"]
     )
 
 
-def test_a_programs_answer_is_checked(job):
-    assert "must print the lines" in job("mine", "echo")
-    assert "are no walk" in job("mine", r"printf 'cost 1\narcs 2\n%.0s'")
-    assert "ended with exit code 1" in job("mine", "false")
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("echo", "must print the lines"),
+        (r"printf 'cost 1\narcs 2\n%.0s'", "are no walk"),
+        (r"printf 'no route\nmeasure steps many\n%.0s'", "the measure steps from mine is 'many'"),
+        ("false", "ended with exit code 1"),
+        ("sh -c 'kill -SEGV $$'", "was killed by signal 11"),
+    ],
+)
+def test_a_program_that_fails_gives_a_row(job, command, cause):
+    row = job("mine", command)
+    assert row["status"] == "error" and cause in row["error_message"]
+
+
+@pytest.mark.parametrize(
+    ("how", "status", "cause"),
+    [
+        ("1 / 0", "error", "raised ZeroDivisionError"),
+        ("sys.exit(3)", "error", "raised SystemExit(3)"),
+        ("os.abort()", "error", "crashed with exit code -6 (Aborted)"),
+        ("[1, [0]]", "error", "must return (cost, arcs)"),
+        ("(1.0, [10**9])", "error", "arcs run from 0"),
+        ("bytearray(1 << 40)", "out_of_memory", ""),
+        ("(os.write(2, b'what(): std::bad_alloc'), os.abort())", "out_of_memory", ""),
+    ],
+)
+def test_a_function_that_fails_gives_a_row(job, how, status, cause):
+    row = job("starting:fails", options={"how": how})
+    assert row["status"] == status and cause in (row.get("error_message") or "")
+
+
+@pytest.mark.parametrize(
+    "words", ["std::bad_alloc", "MemoryError", "java.lang.OutOfMemoryError: Java heap space"]
+)
+def test_a_program_that_says_it_is_out_of_memory(job, words):
+    assert job("mine", f"sh -c 'echo {words} >&2; exit 1'")["status"] == "out_of_memory"
+
+
+def test_a_brief_peak_counts(job):
+    """With no sampling at all, as if the peak fell between two samples."""
+    blind = (
+        "from aqspp.experiments.running import process_tree; process_tree.bytes_below = lambda pid: (0, 0)"
+    )
+    touch = f"{sys.executable} -S -c 'bytes([1]) * (30 << 20); print(\"no route\")'"
+    assert job("mine", touch, memory_mb=24, before=blind)["status"] == "out_of_memory"
+    assert 30 < job("mine", touch, memory_mb=60, before=blind)["peak_mb"] < 50
+
+
+def test_a_command_gets_its_words_variables_and_input(job):
+    script = "read p aqsp one nodes rest; echo measure read $nodes; echo measure sum $(($1 + $2 + $DEPTH))"
+    saved(Path("x.sh"), f"{script}; echo measure seed $3; echo cost is falling; echo oh >&2; echo no route")
+    row = job(
+        "mine",
+        "sh x.sh {nodes} {lambda} {seed} < {instance}",
+        options={"depth": 100},
+        env={"DEPTH": "{depth}"},
+    )
+    assert row["measures"] == {"read": 12, "sum": 113, "seed": row["seed"]}
+    assert "cost is falling\noh\n" in row["log"] and "measure" not in row["log"]
 
 
 @pytest.mark.skipif(not shutil.which("c++"), reason="no C++ compiler is installed")

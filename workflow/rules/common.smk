@@ -18,7 +18,8 @@ from aqspp.experiments.report_items import report_item
 from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.estimate import batch_seconds, forecast
 from aqspp.experiments.spec.stamps import generator_digest
-from aqspp.experiments.spec.tasks import to_json
+from aqspp.experiments.spec.tasks import short_digest, to_json
+from aqspp.files import write_text
 from aqspp.memory import MB, free_bytes
 from aqspp.sources import source_digest
 
@@ -45,7 +46,8 @@ for note in campaign.notes if workflow.is_main_process else ():
     print(f"note: {note}", file=sys.stderr)
 
 RESULTS, FIGURES = campaign.results, campaign.figures
-ANALYSIS = "tables", "claims", "pages", "timing_figures", "overview_figures", "map_figures", "illustrations"
+INEXACT = [name for name, experiment in campaign.experiments.items() if experiment.has_gaps]
+ANALYSIS = "tables pages timing_figures gap_figure overview_figures map_figures illustrations".split()
 PRESENTATION = source_digest(*(f"aqspp.experiments.analysis.{name}" for name in ANALYSIS))
 ILLUSTRATIONS = "alpha-cycle", "neighbourhoods", "route-map", "explored"
 OVERVIEWS = "claim-readings", "memory", "phases", "profile"
@@ -110,11 +112,13 @@ onstart:
 
 
 onsuccess:
+    console.report(campaign.failures())
     is_export = any(job.rule.name == "export" for job in workflow.dag.targetjobs)
     console.succeed(f"The instances are in exports/{campaign.name}." if is_export else "")
 
 
 onerror:
+    console.report(campaign.failures())
     console.fail(log)
 
 
@@ -148,6 +152,15 @@ def shuffled(wildcards, input, attempt):
     )
 
 
+def plan_file(experiment):
+    """What `gather` is told would not fit on a command line. A new plan has a new name, and so is gathered."""
+    text = campaign.description(experiment)
+    file = Path(".snakemake/plans", f"{short_digest(text)}.json")
+    if not file.exists():
+        write_text(file, text)
+    return str(file)
+
+
 def all_runs():
     return expand(f"{RESULTS}/{{experiment}}/runs.csv", experiment=campaign.experiments)
 
@@ -165,7 +178,8 @@ def campaign_files():
         f"{FIGURES}/profile.png",
         f"{FIGURES}/explored.png",
     ]
-    return batches + expand(each, experiment=campaign.experiments) + whole
+    gaps = expand(f"{FIGURES}/{{experiment}}-gap.png", experiment=INEXACT)
+    return batches + expand(each, experiment=campaign.experiments) + gaps + whole
 
 
 @cache

@@ -1,6 +1,7 @@
 localrules:
     tabulate,
     plot,
+    plot_gaps,
     judge,
     compare,
     illustrate,
@@ -42,6 +43,25 @@ rule plot:
         figures=subpath(output.pdf, parent=True),
     shell:
         "python -m aqspp.cli.jobs plot {input:q} {params.figures:q} >{log:q} 2>&1"
+
+
+rule plot_gaps:
+    input:
+        f"{RESULTS}/{{experiment}}/runs.csv",
+    output:
+        pdf=f"{FIGURES}/{{experiment}}-gap.pdf",
+        png=shown(f"{FIGURES}/{{experiment}}-gap.png", "Gaps"),
+    log:
+        f"logs/{campaign.name}/{{experiment}}/plot-gaps.log",
+    wildcard_constraints:
+        experiment=one_of(INEXACT),
+    conda:
+        "../../environment.yml"
+    params:
+        code=PRESENTATION,
+        figures=subpath(output.pdf, parent=True),
+    shell:
+        "python -m aqspp.cli.jobs plot_gaps {input:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule judge:

@@ -58,10 +58,9 @@ rule gather:
     conda:
         "../../environment.yml"
     params:
-        description=lambda wildcards: campaign.description(wildcards.experiment),
+        plan=lambda wildcards: plan_file(wildcards.experiment),
     shell:
-        "python -m aqspp.cli.jobs gather {params.description:q} {output.runs:q} {output.about:q} {input.batches:q}"
-        " >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs gather {params.plan:q} {output.runs:q} {output.about:q} >{log:q} 2>&1"
 
 
 rule export_instance:

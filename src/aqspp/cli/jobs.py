@@ -10,7 +10,8 @@ from pathlib import Path
 
 from aqspp.errors import InputError
 from aqspp.experiments.running import locks
-from aqspp.experiments.spec.tasks import Batch, Instance
+from aqspp.experiments.spec.command_lines import filled
+from aqspp.experiments.spec.tasks import Batch, Instance, read_batch
 
 _CORES = int(os.getenv("OMP_NUM_THREADS", "1"))  # Snakemake sets it to the job's threads
 
@@ -23,26 +24,41 @@ def generate(task: str, output: str) -> None:
     generating.generate(instance, Path(output))
 
 
+def _set_variables(batch: Batch) -> None:
+    """Before a function's libraries are loaded, as that is when they read them."""
+    if batch.solver.call:
+        values = {**batch.params, **batch.solver.options}
+        os.environ.update({name: filled(value, values) for name, value in batch.solver.env.items()})
+
+
 def solve(task: str, output: str, *instances: str) -> None:
+    _set_variables(batch := read_batch(json.loads(task)))
     from aqspp.experiments.running.solving import run_batch
 
-    run_batch(Batch(**json.loads(task)), list(map(Path, instances)), Path(output), _CORES)
+    run_batch(batch, list(map(Path, instances)), Path(output), _CORES)
+
+
+def again(file: str, replicate: str) -> None:
+    if not Path(file).is_file():
+        raise InputError(f"{file}: there is no such file; run this in the folder where the campaign ran")
+    _set_variables(read_batch(json.loads(Path(file).read_text())["task"]))
+    from aqspp.experiments.running.solving import solve_again
+
+    solve_again(Path(file), int(replicate))
 
 
 def export(task: str, instance: str, output: str) -> None:
-    from aqspp.experiments.running.commands import write_plain
     from aqspp.experiments.running.instances import load
-    from aqspp.faces.face import core_of
+    from aqspp.experiments.running.plain_instance import PlainInstance
 
-    batch = Batch(**json.loads(task))
-    query = load(batch.family, batch.params, Path(instance))
-    write_plain(core_of(query.problem), query.ends(), Path(output))
+    batch = read_batch(json.loads(task))
+    PlainInstance(load(batch.family, batch.params, Path(instance))).write(Path(output))
 
 
-def gather(description: str, runs: str, about: str, *batches: str) -> None:
+def gather(plan: str, runs: str, about: str) -> None:
     from aqspp.experiments.running import gathering
 
-    gathering.gather(json.loads(description), list(map(Path, batches)), Path(runs), Path(about))
+    gathering.gather(json.loads(Path(plan).read_text()), Path(runs), Path(about))
 
 
 def survey(output: str) -> None:
@@ -65,9 +81,18 @@ def plot(runs: str, figures: str) -> None:
     draw_experiment(read_results(Path(runs).parent), Path(figures))
 
 
+def plot_gaps(runs: str, figures: str) -> None:
+    from aqspp.experiments.analysis.gap_figure import draw_gaps
+    from aqspp.experiments.analysis.results import read_results
+
+    if (results := read_results(Path(runs).parent)).has_gaps:
+        draw_gaps(results, Path(figures))
+
+
 def judge(results: str, *defined: str) -> None:
     from aqspp.experiments.analysis.claims import claims_page
-    from aqspp.experiments.analysis.results import provenance, read_campaign
+    from aqspp.experiments.analysis.provenance import provenance
+    from aqspp.experiments.analysis.results import read_campaign
     from aqspp.files import write_text
 
     folder = Path(results)
@@ -113,7 +138,7 @@ def redraw(results: str, figures: str, *defined: str) -> None:
             jobs = [  # the longest first
                 pool.submit(illustrate, str(campaign / "maps.npz"), drawn),
                 pool.submit(compare, str(campaign), drawn, *defined),
-                *(pool.submit(plot, str(runs), drawn) for runs in all_runs),
+                *(pool.submit(draw, str(runs), drawn) for draw in (plot, plot_gaps) for runs in all_runs),
                 *(pool.submit(tabulate, str(runs)) for runs in all_runs),
                 pool.submit(judge, str(campaign), *defined),
             ]
@@ -128,8 +153,8 @@ def redraw(results: str, figures: str, *defined: str) -> None:
 def main() -> None:
     # Idle threads of these libraries would count against a solve's memory cap.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    running = generate, solve, export, gather, survey
-    commands = *running, tabulate, plot, judge, compare, versus, illustrate, page, redraw
+    running = generate, solve, again, export, gather, survey
+    commands = *running, tabulate, plot, plot_gaps, judge, compare, versus, illustrate, page, redraw
     try:
         with locks.machine(is_alone=sys.argv[1] == "solve" and json.loads(sys.argv[2])["is_alone"]):
             {command.__name__: command for command in commands}[sys.argv[1]](*sys.argv[2:])

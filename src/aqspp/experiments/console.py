@@ -8,6 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from aqspp.experiments.spec.batch_files import Failure
+
 _SECONDS_BETWEEN_LINES = 30
 
 
@@ -83,6 +85,10 @@ class Console(logging.Filter):
 
     def filter(self, record: logging.LogRecord) -> bool:
         fields = vars(record)
+        if str(record.msg).startswith(
+            "Missing metadata for file"
+        ):  # the report, on files from a clone or a redraw
+            return False
         event = str(getattr(fields.get("event"), "value", ""))
         if not self._is_running(event == "workflow_started"):
             return True
@@ -106,6 +112,21 @@ class Console(logging.Filter):
             or "At least one job" in str(record.msg)
         )
         return record.levelno >= logging.WARNING and not (is_about_a_job or self._failures)
+
+    def report(self, failures: list[tuple[str, Failure]]) -> None:
+        """The first error of each solver in each experiment, however brief the console is."""
+        groups: dict[tuple[str, str], list[tuple[str, Failure]]] = {}
+        for instance, failure in failures:
+            groups.setdefault((instance.partition(",")[0], failure.solver), []).append((instance, failure))
+        for (instance, first), *others in groups.values():
+            more = f" (and on {len(others):,} more; runs.csv has each cause)" * bool(others)
+            print(f"error: {first.solver} on {instance}{more}: {first.cause}", file=sys.stderr)
+            print(f"  to repeat that one solve: {first.command}", file=sys.stderr)
+        if failures:
+            print(
+                f"{len(failures):,} solves have the status error. The next run tries them again.",
+                file=sys.stderr,
+            )
 
     def succeed(self, closing: str = "") -> None:
         if len(self._work) > 1:

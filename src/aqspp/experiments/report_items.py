@@ -28,9 +28,7 @@ class ReportItem(NamedTuple):
 
 
 def report_item(name: str, kind: str, title: str) -> ReportItem:
-    caption = _CAPTIONS.get(name) or f"{title}: " + (
-        "search time and labels settled" if kind == "Figure" else "search time in milliseconds"
-    )
+    caption = _CAPTIONS.get(name) or title
     if name in _IN_THE_PAPER.get(kind, ()):
         order = f"{_FIGURES.index(name) + 1}{'a' if kind == 'Figure' else 'b'}"
         return ReportItem(
@@ -40,4 +38,4 @@ def report_item(name: str, kind: str, title: str) -> ReportItem:
     category = {"claims": "Claims", "claim-readings": "Claims", "campaign": "Provenance"}.get(
         name, "Beyond the paper"
     )
-    return ReportItem(category, {"name": name, "item": kind, "caption": caption})
+    return ReportItem(category, {"caption": caption, "item": kind})

@@ -8,10 +8,11 @@ from aqspp.extras import import_extra
 from aqspp.formats.raster.ascii_grid import is_ascii_grid
 from aqspp.formats.text import first_bytes, is_binary
 
-RASTER, OSM, DIMACS, GRAPHML, SAVED, TABLE = (
+RASTER, OSM, DIMACS, PLAIN, GRAPHML, SAVED, TABLE = (
     "a raster",
     "OpenStreetMap",
     "DIMACS",
+    "a plain instance",
     "GraphML",
     "a saved network",
     "a table of arcs",
@@ -24,6 +25,7 @@ _STARTS = {
     OSM: rb"(?s).{0,8}OSMHeader|(\xef\xbb\xbf)?\s*<.*<osm[\s>]|\s*<osm[\s>]",
     GRAPHML: rb"(?s)(\xef\xbb\xbf)?\s*(<.*)?<graphml[\s>]",
     DIMACS: rb"(c(\s.*)?\r?\n|\s)*+p sp \d",
+    PLAIN: rb"(\xef\xbb\xbf)?(c(\s.*)?\r?\n|\s)*+p\s+aqsp\s",
 }
 _ENDINGS = {
     RASTER: (".tif", ".tiff", ".asc", ".hgt", ".zip", ".npy", ".vrt", ".img", ".xyz"),

@@ -9,7 +9,7 @@ from typing import Any
 
 from aqspp.errors import InputError
 from aqspp.files import files_among
-from aqspp.formats.kinds import DIMACS, GRAPHML, OSM, RASTER, SAVED, TABLE, kind_of
+from aqspp.formats.kinds import DIMACS, GRAPHML, OSM, PLAIN, RASTER, SAVED, TABLE, kind_of
 from aqspp.formats.text import Decoding
 from aqspp.geo.network_map import NetworkMap, PlacedNetwork
 from aqspp.geo.terrain_map import PlacedTerrain
@@ -20,6 +20,7 @@ _OPTIONS = {
     DIMACS: (*_ON_ARCS, "nodes"),
     TABLE: (*_ON_ARCS, "nodes", "weight"),
     GRAPHML: (*_ON_ARCS, "weight"),
+    PLAIN: ("u_turn_cost",),
     SAVED: (),
 }
 

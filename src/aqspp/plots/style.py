@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -35,8 +36,7 @@ _SOLVERS: dict[str, tuple[str, Any, str]] = {
 _OTHER_COLOURS = "#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#661100", "#6699CC", "#117733"
 _OTHER_MARKERS = "<>pdX8H1234"
 _SETTINGS: Any = {
-    "font.size": 9,
-    "axes.titlesize": 9,
+    "legend.columnspacing": 1.2,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
@@ -48,6 +48,8 @@ _SETTINGS: Any = {
     "figure.constrained_layout.use": False,
     "grid.color": "#e6e6e6",
 }
+#: So that the same figure is the same bytes.
+_UNDATED: dict[str, Any] = {"pdf": {"metadata": {"CreationDate": None}}, "svg": {"metadata": {"Date": None}}}
 AXIS_NAMES = {
     "nodes": "nodes",
     "lambda": "turn cost scale λ",
@@ -82,15 +84,22 @@ class Palette(dict[str, dict[str, Any]]):
             {name: dict(zip(("color", "marker", "linestyle"), look)) for name, look in looks.items()}
         )
 
+    def nested(self) -> "Palette":
+        """With open markers of falling size, so that coinciding series all show, each at its own place."""
+        for rank, look in enumerate(self.values()):
+            size = 8 - 4.5 * rank / max(len(self) - 1, 1) if len(self) > 1 else 5
+            look |= {"markerfacecolor": "none", "markersize": size, "markeredgewidth": 0.9, "linewidth": 1.0}
+        return self
+
     def handles(self) -> list[Line2D]:
-        return [Line2D([], [], label=plain(name, 50), **look) for name, look in self.items()]
+        return [Line2D([], [], label=plain(name, 40), **look) for name, look in self.items()]
 
 
 def add_legend(figure: Figure, handles: list[Any], note: str = "") -> None:
     """Below the figure, in as many columns as fit. The figure grows to make room."""
-    for columns in range(len(handles), 0, -1):
+    for columns in sorted({-(-len(handles) // rows) for rows in range(1, len(handles) + 1)}, reverse=True):
         legend = figure.legend(
-            handles=handles, loc="outside lower center", ncols=columns, title=note, title_fontsize=7.5
+            handles=handles, loc="outside lower center", ncols=columns, title=note, title_fontsize=7
         )
         box = legend.get_window_extent()
         if box.width < 0.97 * figure.bbox.width or columns == 1:
@@ -105,8 +114,11 @@ def plain(text: Any, width: int = 0) -> str:
 
 
 @contextmanager
-def drawing(size: tuple[float, float], *paths: Path) -> Iterator[Figure]:
-    with matplotlib.rc_context(_SETTINGS):
+def drawing(
+    size: tuple[float, float], *paths: Path, pages: Any = None, type_size: float = 9
+) -> Iterator[Figure]:
+    """The figure is saved to each path, and added to the `pages` of a PDF."""
+    with matplotlib.rc_context(_SETTINGS | {"font.size": type_size, "axes.titlesize": type_size}):
         layout = ConstrainedLayoutEngine()
         figure = Figure(figsize=size, dpi=170, layout=layout)
         FigureCanvasAgg(figure)  # keeps one renderer, and so its measurements of text
@@ -116,10 +128,22 @@ def drawing(size: tuple[float, float], *paths: Path) -> Iterator[Figure]:
         figure.set_layout_engine(None)
         for path in paths:
             kind = path.suffix[1:].lower()
-            undated: Any = {"pdf": {"metadata": {"CreationDate": None}}, "svg": {"metadata": {"Date": None}}}
             with replacing(path) as scratch:
-                figure.savefig(scratch, format=kind, dpi="figure", **undated.get(kind, {}))
+                figure.savefig(scratch, format=kind, dpi="figure", **_UNDATED.get(kind, {}))
                 drop_sidecars(path)
+        if pages is not None:
+            pages.savefig(figure)
+
+
+@contextmanager
+def pdf_pages(path: Path) -> Iterator[PdfPages]:
+    # Fonts are embedded when the file closes, so the settings must hold until then.
+    with (
+        matplotlib.rc_context(_SETTINGS),
+        replacing(path) as scratch,
+        PdfPages(scratch, **_UNDATED["pdf"]) as pages,
+    ):
+        yield pages
 
 
 def pdf_and_png(folder: Path, name: str) -> tuple[Path, Path]:

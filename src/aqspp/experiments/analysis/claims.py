@@ -11,7 +11,7 @@ import numpy as np
 from aqspp.experiments.analysis.ratios import Measured, paired_ratio
 from aqspp.experiments.analysis.results import FINISHED, Results
 from aqspp.experiments.analysis.tables import figures3, markdown_table, markdown_text
-from aqspp.experiments.spec.tasks import column_of
+from aqspp.experiments.spec.tasks import MEASURES, column_of
 
 #: From best to worst. A claim of several checks gets the worst of their verdicts.
 VERDICTS = REPRODUCED, DIRECTION_ONLY, INCONCLUSIVE, NOT_MEASURED, NOT_REPRODUCED = (
@@ -31,6 +31,7 @@ three repeats to have one. Labels include those of aqA\\*'s backward search."""
 _READINGS = """\
 The verdict is on our main reading. A claim holds **in size** under a reading where it is reproduced, and **in
 direction** where it is that or direction only."""
+_RELATIVE = "time", "spread", "change"
 
 
 class Figure(NamedTuple):
@@ -78,7 +79,7 @@ def measure(results: Results, check: dict[str, Any]) -> Measured:
     runs, kind, axis = results.runs, check["measure"], results.swept[0]
     for key, value in check["at"].items() if isinstance(check["at"], dict) else ():
         column, values = (
-            key if key in results.swept else column_of(key),
+            key if key in results.swept else column_of(key, results.has_gaps),
             value if key == "case" and isinstance(value, list) else [value],
         )
         runs = (
@@ -101,6 +102,14 @@ def measure(results: Results, check: dict[str, Any]) -> Measured:
         ours = ours[ours[axis] == shared[axis].max()]
     if kind == "phase":
         return paired_ratio(ours, ours, results.instance, column=f"{check['phase']}_seconds")
+    if kind not in MEASURES:
+        column = results.measures.get(kind, kind)
+        if column not in runs or column in results.swept:
+            return Measured()
+        ours, theirs = (rows[np.isfinite(rows[column].astype(float))] for rows in (ours, theirs))
+        # Its mean alone is its ratio to 1.
+        below = theirs.assign(seconds=theirs[column]) if check["over"] else ours.assign(seconds=1.0)
+        return paired_ratio(ours, below, results.instance, column=column)
     if kind == "spread":  # about each point's own mean, or growing sizes would count as variation
         columns = ["seconds", "all_settled"]
         ours, theirs = (
@@ -128,16 +137,16 @@ def _name(check: dict[str, Any], axis: str, reading: str) -> str:
         "phase": f"share of {of}'s time in {check['phase']}",
         "reach": f"most turns solved, {of}" + (f" / {over}" if over else ""),
         "solved": f"share solved by {of}",
-    }[check["measure"]] + (where or "")
+    }.get(check["measure"], f"mean {check['measure']}, {of}" + (f" / {over}" if over else "")) + (where or "")
 
 
 def _number(value: float) -> str:
-    return "" if not math.isfinite(value) else f"{value:.2e}" if value >= 1e6 else figures3(value)
+    return "" if not math.isfinite(value) else figures3(value)
 
 
 def _judge(results: Results, check: dict[str, Any], reading: str) -> Figure:
     low, high = check["paper"] if isinstance(check["paper"], list) else (check["paper"],) * 2
-    found, is_size = measure(results, check), check["measure"] == "reach" and not check["over"]
+    found, is_size = measure(results, check), check["measure"] not in _RELATIVE and not check["over"]
     kind = "share" if check["measure"] in ("phase", "solved") else "size" if is_size else "ratio"
     judged = verdict(found, low, high, kind) if results.about["is_full_scale"] else NOT_MEASURED
     return Figure(_name(check, results.swept[0], reading), kind, (low, high), found, judged)
@@ -164,7 +173,7 @@ def readings_of(experiments: list[Results]) -> list[Reading]:
 
 def _figure_cells(figure: Figure) -> list[str]:
     (low, high), found = figure.paper, figure.found
-    paper = f"{low:g}" if low == high else f"over {low:g}" if high == math.inf else f"{low:g} to {high:g}"
+    paper = f"{low:,.10g}" if low == high else f"over {low:g}" if high == math.inf else f"{low:g} to {high:g}"
     interval = " to ".join(map(_number, found.interval or ()))
     return [figure.name, paper, _number(found.value), interval, _number(found.in_labels), figure.verdict]
 

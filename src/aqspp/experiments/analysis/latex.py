@@ -1,4 +1,4 @@
-"""Tables that pdfLaTeX sets with no package, within an article's page."""
+"""Tables for pdfLaTeX, within an article's page."""
 
 import re
 import textwrap
@@ -6,7 +6,7 @@ import unicodedata
 
 Cell = list[str]  # its lines
 #: At the size that tables are set in: characters across a page, and lines down it.
-_WIDTH, _HEIGHT = 72, 42
+_WIDTH, _HEIGHT = 80, 42
 _WIDEST_CELL = 16
 _LATEX = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
@@ -29,6 +29,15 @@ _LATEX = {
     "ß": r"\ss{}",
     "ø": r"\o{}",
 }
+# LaTeX empties \@nodocument once a document has begun.
+_OPENING = r"""% Compile this file alone, or \input it into a paper. There it uses booktabs if that is loaded.
+\expandafter\ifx\csname @nodocument\endcsname\relax
+  \providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}\providecommand{\bottomrule}{\hline}
+  \let\aqsppend\relax
+\else
+  \documentclass{article}\usepackage{booktabs}\def\aqsppend{\end{document}}\begin{document}
+\fi
+"""
 _ACCENTS = {
     "\u0300": "`",
     "\u0301": "'",
@@ -81,11 +90,11 @@ def _table(rows: list[list[Cell]], caption: str, label: str) -> list[str]:
     )
     body = (
         f"\\begin{{tabular}}{{{'r' * len(rows[0])}}}",
-        r"\hline",
+        r"\toprule",
         lines[0],
-        r"\hline",
+        r"\midrule",
         *lines[1:],
-        r"\hline",
+        r"\bottomrule",
     )
     return [*opening, f"\\label{{{label}}}", *body, r"\end{tabular}", r"\end{table}"]
 
@@ -107,3 +116,7 @@ def latex_tables(rows: list[list[Cell]], keys: int, caption: str, name: str) -> 
             part, count = [row[:keys] + row[keys:][columns] for row in [rows[0], *rows[1:][some]]], count + 1
             lines += _table(part, caption + " (Continued.)" * (count > 1), label + f"-{count}" * (count > 1))
     return "\n".join(lines) + "\n"
+
+
+def latex_file(tables: list[str]) -> str:
+    return _OPENING + "".join(tables) + "\\aqsppend\n"

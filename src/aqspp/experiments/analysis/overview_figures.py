@@ -13,8 +13,8 @@ from matplotlib.ticker import NullFormatter
 
 from aqspp.experiments.analysis.readings_figure import draw_readings
 from aqspp.experiments.analysis.results import FINISHED, Results
-from aqspp.experiments.analysis.timing_figures import ASIDE_NOTE, draw_series, log_scale, set_aside
-from aqspp.experiments.spec.tasks import PHASES
+from aqspp.experiments.analysis.timing_figures import log_scale
+from aqspp.experiments.spec.tasks import PHASES, PREPARED, SIMPLE
 from aqspp.files import write_text
 from aqspp.plots import style
 from aqspp.plots.style import Palette, add_legend, drawing, pdf_and_png, plain
@@ -24,19 +24,21 @@ _PHASE_LOOKS = {
     "bound": ("backward search", style.GREEN),
     "setup": ("setting up labels", style.ORANGE),
     "search": ("search", style.BLUE),
-    "other": ("checks and the route", "#bbbbbb"),
+    "other": ("the rest, or not divided", "#bbbbbb"),
 }
+#: So much faster that all other curves would lie flat beside theirs.
+_APART = ["auto", SIMPLE, PREPARED]
 
 
 def _size(count: int) -> tuple[float, float]:
-    return 8.4, 0.8 + 2.3 * -(-max(count, 1) // 3)
+    return 7.2, 0.8 + 2.3 * -(-max(count, 1) // 3)
 
 
 def _panels(figure: Figure, table: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame]]:
     groups = list(table.groupby("experiment", sort=False))
     for index, (name, rows) in enumerate(groups):
         axes = figure.add_subplot(-(-len(groups) // 3), min(3, len(groups)), index + 1)
-        axes.set_title("\n".join(plain(line, 30) for line in name.split("\n")), loc="left")
+        axes.set_title("\n".join(plain(line, 24) for line in name.split("\n")), loc="left")
         yield axes, rows
 
 
@@ -60,13 +62,12 @@ def _draw_memory(experiments: list[Results], folder: Path) -> None:
         for results in sized or experiments
     )
     write_text(folder / "memory.csv", table.to_csv(index=False, float_format="%.6g"))
-    palette = Palette(table["solver"])
+    palette = Palette(table["solver"]).nested()
     with drawing(_size(table["experiment"].nunique()), *pdf_and_png(folder, "memory")) as figure:
         for axes, rows in _panels(figure, table):
             for solver, series in rows.sort_values("turns").groupby("solver"):
                 peaks = series["peak_mb"].where(series["peak_mb"] > 0)
-                aside = set_aside(axes, Palette(rows["solver"]), solver)
-                draw_series(axes, series["turns"], peaks, palette[solver], aside)
+                axes.plot(series["turns"], peaks, **palette[solver])
             axes.axhline(rows["cap_mb"].max(), color="grey", linestyle=":")
             log_scale(axes, rows["cap_mb"])
             is_wide = rows["turns"].max() > 10 * rows["turns"].min()
@@ -74,7 +75,7 @@ def _draw_memory(experiments: list[Results], folder: Path) -> None:
             axes.margins(x=0.09)
             axes.xaxis.set_minor_formatter(NullFormatter())
         cap = Line2D([], [], color="grey", linestyle=":", label="memory cap")
-        add_legend(figure, [*palette.handles(), cap], ASIDE_NOTE)
+        add_legend(figure, [*palette.handles(), cap])
         figure.suptitle("Peak memory of the solves that finished, the instance included", fontsize=10)
 
 
@@ -100,7 +101,7 @@ def _draw_phases(experiments: list[Results], folder: Path) -> None:
     write_text(folder / "phases.csv", flat.to_csv(index=False, float_format="%.6g"))
     with drawing(_size(len(experiments)), *pdf_and_png(folder, "phases")) as figure:
         for axes, rows in _panels(figure, table):
-            left, names = np.zeros(len(rows)), [plain(solver[-16:]) for solver in rows["solver"]]
+            left, names = np.zeros(len(rows)), [plain(solver[-32:], 16) for solver in rows["solver"]]
             for phase, (_, colour) in _PHASE_LOOKS.items():
                 share = 100 * (rows[f"{phase}_seconds"] / rows["seconds"]).to_numpy()
                 axes.barh(range(len(rows)), share, left=left, color=colour)
@@ -117,15 +118,18 @@ def _draw_phases(experiments: list[Results], folder: Path) -> None:
 
 
 def _profile(results: Results) -> pd.DataFrame:
-    """Over the instances that every solver of the experiment was given. One that failed is infinitely
-    slow.
+    """Over the instances that every solver of the experiment was given. One that failed, or missed the
+    best route, is infinitely slow.
     """
-    runs = results.runs.assign(
-        seconds=results.runs["seconds"].where(results.runs["status"].isin(FINISHED), np.inf)
+    is_solved = results.runs["status"].isin(FINISHED) & (
+        results.runs["gap"] <= 0 if results.has_gaps else True
     )
+    runs = results.runs.assign(seconds=results.runs["seconds"].where(is_solved, np.inf))
     times = (
         runs.groupby([*results.instance, "solver"], sort=False)["seconds"].mean().unstack("solver").dropna()
     )
+    if len(times.columns.difference(_APART)) > 1:
+        times = times.drop(columns=_APART, errors="ignore")
     with np.errstate(invalid="ignore"):
         ratios = pd.DataFrame(
             times.to_numpy() / times.min(axis=1).to_numpy()[:, None], columns=times.columns
@@ -151,9 +155,13 @@ def _draw_profile(experiments: list[Results], folder: Path) -> None:
             axes.set(xscale="log", xlabel="time over the fastest", ylabel="instances (%)", ylim=(-3, 103))
             axes.xaxis.set_minor_formatter(NullFormatter())
             axes.grid()
-        add_legend(figure, palette.handles())
+        add_legend(
+            figure,
+            palette.handles(),
+            "auto, simple and prepared are left out where two other solvers remain.",
+        )
         figure.suptitle(
-            "Performance profiles: the instances solved within a factor of the fastest solver's time",
+            "Performance profiles: instances solved within a factor of the fastest solver's time",
             fontsize=10,
         )
 

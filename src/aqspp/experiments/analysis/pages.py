@@ -1,9 +1,11 @@
 """Markdown as a page of its own, which Snakemake's report can show in place."""
 
+import json
 from pathlib import Path
 
 from markdown_it import MarkdownIt
 
+from aqspp.experiments.analysis.provenance import provenance_page
 from aqspp.files import write_text
 
 _HEAD = """<!doctype html><meta charset="utf-8"><style>
@@ -17,5 +19,5 @@ th, td { border-bottom: 1px solid #ccc; padding: .3em .8em; text-align: left; }
 def write_page(source: Path, output: Path) -> None:
     text = source.read_text(encoding="utf-8")
     if source.suffix != ".md":
-        text = f"```\n{text}\n```"
+        text = provenance_page(json.loads(text))
     write_text(output, _HEAD + MarkdownIt("js-default").render(text))

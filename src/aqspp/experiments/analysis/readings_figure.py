@@ -1,12 +1,15 @@
 """One figure of all the claims: the paper's ratio, and ours under each reading."""
 
 import math
+import textwrap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.transforms import blended_transform_factory
 
 from aqspp.experiments.analysis.claims import VERDICTS, readings_of
 from aqspp.experiments.analysis.results import Results
@@ -19,7 +22,31 @@ _COLUMNS = ["claim", "reading", "figure", "paper_low", "paper_high", "ours", "lo
 _PAPER = "#d0d0d0"
 
 
+def _draw_column(axes: Any, lines: list[Any]) -> None:
+    names, heading = {}, {"fontsize": 7.5, "fontweight": "bold", "va": "center", "in_layout": False}
+    for place, row in enumerate(lines):
+        if isinstance(row, str):
+            # From the left edge of the labels, across the axes.
+            across = blended_transform_factory(axes.figure.transSubfigure, axes.transData)
+            axes.text(0.01, place, plain(row), transform=across, **heading)
+            axes.axhspan(place - 0.5, place + 0.5, color="#f0f0f0", linewidth=0, zorder=2.5)
+            continue
+        (colour, marker), names[place] = (
+            _LOOKS[row.verdict],
+            f"{row.reading}: {row.figure.removeprefix('time, ')}",
+        )
+        low, high = np.clip((row.paper_low / 1.04, row.paper_high * 1.04), *axes.get_xlim())
+        axes.barh(place, high - low, 0.95, low, color=_PAPER if high > 1.2 * low else "#707070")
+        axes.plot([row.low, row.high], [place] * 2, color=colour)
+        axes.plot(row.ours, place, marker, color=colour)
+    axes.set_yticks(list(names), [plain(textwrap.shorten(name, 70)) for name in names.values()], fontsize=7)
+    axes.axvline(1, color="black", linewidth=0.6)
+    axes.spines["left"].set_visible(False)
+    axes.set_xlabel("ratio, with its 95% interval")
+
+
 def draw_readings(experiments: list[Results], folder: Path) -> None:
+    readings = readings_of(experiments)
     rows = [
         (
             reading.claim,
@@ -30,61 +57,40 @@ def draw_readings(experiments: list[Results], folder: Path) -> None:
             *(figure.found.interval or (math.nan,) * 2),
             figure.verdict,
         )
-        for reading in readings_of(experiments)
+        for reading in readings
         for figure in reading.figures
         if figure.kind == "ratio" and 0 < figure.found.value < math.inf
     ]
     table = pd.DataFrame(rows, columns=_COLUMNS)
     write_text(folder / "claim-readings.csv", table.to_csv(index=False, float_format="%.5g"))
-    # A column ends between two claims, as near the middle as can be.
-    starts = np.flatnonzero(table["claim"] != table["claim"].shift())
-    middle = starts[np.abs(starts - len(table) / 2).argmin()] if len(table) > 30 else 0
-    parts = [part for part in (table[:middle], table[middle:]) if len(part)] or [table]
+    # Each claim has a row for its words, above its figures. A column ends between two claims.
+    said = {reading.claim: reading.says for reading in reversed(readings) if reading.says}
+    lines: list[Any] = []
+    starts = np.zeros(1, int)
+    for claim, own in table.groupby("claim", sort=False):
+        starts = np.append(starts, len(lines))
+        heading = f"{claim}: {said[claim]}" if claim in said else str(claim)
+        lines += [*textwrap.wrap(heading, 96), *own.itertuples()]
+    middle = starts[np.abs(starts - len(lines) / 2).argmin()] if len(lines) > 40 else 0
+    parts = [part for part in (lines[:middle], lines[middle:]) if part] or [lines]
     height = max(map(len, parts))
-    with drawing((6.6 * len(parts), 1.6 + 0.155 * height), *pdf_and_png(folder, "claim-readings")) as figure:
-        values = table[["paper_low", "paper_high", "ours", "low", "high"]].to_numpy(float)
-        shown = np.append(values[(values > 0) & (values < np.inf)], [0.5, 2])
-        limits = shown.min() / 1.5, shown.max() * 1.5
-        for axes, part in zip(figure.subplots(1, len(parts), squeeze=False)[0], parts):
-            for place, row in enumerate(part.itertuples()):
-                colour, marker = _LOOKS[row.verdict]
-                band = np.clip((row.paper_low / 1.04, row.paper_high * 1.04), *limits)
-                axes.barh(
-                    place,
-                    band[1] - band[0],
-                    0.95,
-                    band[0],
-                    color=_PAPER if band[1] > 1.2 * band[0] else "#707070",
-                )
-                axes.plot([row.low, row.high], [place] * 2, color=colour)
-                axes.plot(row.ours, place, marker, color=colour)
-                if place and row.claim != part["claim"].iloc[place - 1]:
-                    axes.axhline(place - 0.5, color="grey", linewidth=0.5)
-            names = [
-                plain(f"{row.claim}, {row.reading}: {row.figure.removeprefix('time, ')}")[:75]
-                for row in part.itertuples()
-            ]
-            axes.set_yticks(range(len(part)), names, fontsize=7)
-            for label, reading in zip(axes.get_yticklabels(), part["reading"]):
-                label.set_fontweight("bold" if reading == "main" else "normal")
-            axes.axvline(1, color="black", linewidth=0.6)
+    values = table[["paper_low", "paper_high", "ours", "low", "high"]].to_numpy(float)
+    shown = np.append(values[(values > 0) & (values < np.inf)], [0.5, 2])
+    with drawing((6.2 * len(parts), 1.6 + 0.155 * height), *pdf_and_png(folder, "claim-readings")) as figure:
+        for column, part in zip(figure.subfigures(1, len(parts), squeeze=False)[0], parts):
+            axes = column.subplots()
             axes.set(
-                xscale="log",
-                xlim=limits,
-                ylim=(max(height, 1) - 0.4, -0.6),
-                xlabel="ratio, with its 95% interval",
+                xscale="log", xlim=(shown.min() / 1.5, shown.max() * 1.5), ylim=(max(height, 1) - 0.4, -0.6)
             )
+            _draw_column(axes, part)
         handles = [
+            Patch(color="#707070", label="the paper's figure"),
+            Patch(color=_PAPER, label="the paper's range"),
+        ]
+        verdicts = [
             Line2D([], [], color=colour, marker=marker, label=name)
             for name, (colour, marker) in _LOOKS.items()
             if name in set(table["verdict"])
         ]
-        add_legend(
-            figure,
-            [
-                Patch(color="#707070", label="the paper's figure"),
-                Patch(color=_PAPER, label="the paper's range"),
-                *handles,
-            ],
-        )
+        add_legend(figure, handles + verdicts)
         figure.suptitle("The paper's ratios, and ours under each reading", fontsize=10)

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.experiments.running.gathering import FINISHED
-from aqspp.experiments.spec.tasks import PHASES, RESULT_FORMAT
+from aqspp.experiments.spec.tasks import FINISHED, PHASES, PREPARED, RESULT_FORMAT, Solver, option_text
 
 _NEEDED = ("replicate", "solver", "status", "cost", "seconds", "peak_mb", "labels_settled")
+#: The columns of a summary that count the solves that did not finish, and their names in a table.
+FAILURES = {"out_of_memory": "out of memory", "timeout": "timeout", "solver_error": "error"}
 _OPTIONAL = (
     "nodes_settled",
     "turn_count",
@@ -21,14 +22,19 @@ _OPTIONAL = (
     "cpu",
     "bends",
     "turn_share",
+    "prepare_seconds",
     *(f"{phase}_seconds" for phase in PHASES),
 )
+
+
+def _option(solver: Solver, name: str) -> str:
+    return option_text(solver.options[name]) if name in solver.options else ""
 
 
 class Results(NamedTuple):
     id: str
     about: dict[str, Any]  # experiment.json
-    runs: pd.DataFrame
+    runs: pd.DataFrame  # its `solver` is the label, which tells swept options apart
     swept: list[str]
     solvers: list[str]
 
@@ -45,6 +51,44 @@ class Results(NamedTuple):
         """The columns that name one."""
         return [*self.swept, "replicate"]
 
+    @property
+    def entries(self) -> dict[str, Solver]:
+        """By label. Runs from before solvers had options list only their commands."""
+        known = {entry["label"]: Solver(**entry) for entry in self.about.get("entries", ())}
+        commands = self.about.get("commands", {})
+        return {
+            label: known.get(label) or Solver(label, label, run=commands.get(label)) for label in self.solvers
+        }
+
+    @property
+    def measures(self) -> dict[str, str]:
+        """The column of each measure that a researcher's solver reports."""
+        return self.about.get("measure_columns", {})
+
+    @property
+    def has_gaps(self) -> bool:
+        return not all(entry.exact for entry in self.entries.values())
+
+    def what_is_timed(self) -> list[str]:
+        """A sentence for each kind of solver whose time holds more, or less, than its search."""
+        names = [entry.name for entry in self.entries.values()]
+        commands = ", ".join(dict.fromkeys(entry.name for entry in self.entries.values() if entry.run))
+        notes = {
+            "Lin's time includes building its line graph.": any(name.startswith("Lin") for name in names),
+            "aqA*'s time includes its backward search.": any(name.startswith("aqA*") for name in names),
+            f"The time of {commands} is the whole process, starting and reading included.": commands,
+            "The time of prepared leaves out reading and preparing, which is done once.": PREPARED in names,
+        }
+        return [note for note, applies in notes.items() if applies]
+
+    def with_options(self, table: pd.DataFrame) -> pd.DataFrame:
+        """As a CSV has it: the solver by its name, and a column for each option."""
+        entries = table["solver"].map(self.entries.get)
+        table, place = table.assign(solver=[entry.name for entry in entries]), table.columns.get_loc("solver")
+        for offset, (option, column) in enumerate(self.about.get("option_columns", {}).items(), 1):
+            table.insert(place + offset, column, [_option(entry, option) for entry in entries])
+        return table
+
     def cpu_note(self) -> str:
         cpus = list(self.runs["cpu"].dropna().unique())
         if len(cpus) > 1:
@@ -56,7 +100,9 @@ def read_results(folder: Path) -> Results:
     file, about_file = folder / "runs.csv", folder / "experiment.json"
     try:
         about = json.loads(about_file.read_text()) if about_file.exists() else {}
-        runs = pd.read_csv(file, keep_default_na=False, na_values=[""])
+        options = about.get("option_columns", {})
+        texts = dict.fromkeys(("solver", *options.values()), str)
+        runs = pd.read_csv(file, keep_default_na=False, na_values=[""], dtype=texts)
     except ValueError as error:
         raise InputError(f"cannot read the results in {folder}: {error}") from None
     if about.get("format", RESULT_FORMAT) > RESULT_FORMAT:
@@ -67,6 +113,12 @@ def read_results(folder: Path) -> Results:
     if not swept:
         runs["instances"], swept = "all", ["instances"]
     runs = runs.reindex(columns=list(dict.fromkeys([*runs.columns, *_OPTIONAL])))
+    if options:
+        entries = [Solver(**entry) for entry in about["entries"]]
+        labels = {(entry.name, *(_option(entry, name) for name in options)): entry.label for entry in entries}
+        runs["solver"] = [
+            labels.get(key, key[0]) for key in runs[list(texts)].fillna("").itertuples(False, None)
+        ]
     runs["repeat"] = runs.get("repeat", 0)
     # aqA*'s backward search settles a label a node, and that is work too.
     runs["all_settled"] = runs["labels_settled"] + runs["nodes_settled"].fillna(0)
@@ -85,8 +137,9 @@ def read_campaign(folder: Path, defined: Sequence[str] = ()) -> tuple[list[Resul
 
 def summarise(results: Results) -> pd.DataFrame:
     """A row for each point and solver. Times and counters are over the solves that finished."""
-    runs, statuses = results.runs, (*FINISHED, "out_of_memory", "timeout")
-    averaged = ("labels_settled", "all_settled", "cost", "route_arcs", "bends", "turn_share")
+    runs, statuses = results.runs, (*FINISHED, *FAILURES)
+    averaged: tuple[str, ...] = ("labels_settled", "all_settled", "cost", "route_arcs", "bends", "turn_share")
+    averaged += ("prepare_seconds", *results.measures.values())
     of_finished = {
         **{f"{name}_seconds": ("seconds", name) for name in ("min", "mean", "median", "max", "std")},
         **{f"mean_{phase}_seconds": (f"{phase}_seconds", "mean") for phase in PHASES},
@@ -96,7 +149,8 @@ def summarise(results: Results) -> pd.DataFrame:
     measured = [*dict.fromkeys(column for column, _ in of_finished.values()), "is_simple"]
     values = runs[measured].astype(float).where(runs["status"].isin(FINISHED))
     values = values.assign(
-        turn_count=runs["turn_count"], **{name: runs["status"] == name for name in statuses}
+        turn_count=runs["turn_count"],
+        **{name: runs["status"] == name.removeprefix("solver_") for name in statuses},
     )
     groups = values.groupby([runs[name] for name in (*results.swept, "solver")], sort=False)
     return groups.agg(
@@ -106,28 +160,3 @@ def summarise(results: Results) -> pd.DataFrame:
         mean_turn_count=("turn_count", "mean"),
         simple_share=("is_simple", "mean"),
     ).reset_index()
-
-
-def provenance(campaign: str, experiments: list[Results]) -> str:
-    """Each experiment's settings, and every machine that timed any of them."""
-    machines = [machine for results in experiments for machine in results.about.get("machines", [])]
-    keys = (
-        "scale",
-        "alone",
-        "family",
-        "solvers",
-        "replicates",
-        "repeats",
-        "first_timed",
-        "last_timed",
-        "seed",
-        "memory_mb",
-        "seconds",
-    )
-    record = {
-        "format": RESULT_FORMAT,
-        "campaign": campaign,
-        "machines": [machine for index, machine in enumerate(machines) if machine not in machines[:index]],
-        "experiments": {results.id: {key: results.about.get(key) for key in keys} for results in experiments},
-    }
-    return json.dumps(record, indent=1) + "\n"

@@ -1,5 +1,7 @@
 """An experiment's figure: time and labels against the swept parameter. Its numbers are in summary.csv."""
 
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,16 +9,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
-from matplotlib.transforms import offset_copy
 
-from aqspp.experiments.analysis.results import Results, summarise
+from aqspp.experiments.analysis.panels import Panel, draw_panels, point_name
+from aqspp.experiments.analysis.results import FAILURES, Results, summarise
 from aqspp.experiments.analysis.tables import figures3
-from aqspp.experiments.spec.tasks import SIMPLE
-from aqspp.plots.style import AXIS_NAMES, Palette, add_legend, drawing, pdf_and_png, plain
+from aqspp.experiments.spec.tasks import FINISHED, PREPARED, SIMPLE
+from aqspp.plots.style import AXIS_NAMES, Palette, plain
 
-ASIDE_NOTE = "Each series is drawn a little to one side, so that none hides another."
-_FAILURES = {"out_of_memory": ("x", "out of memory"), "timeout": ("|", "timeout")}
-_RING: dict[str, Any] = {"marker": "o", "markersize": 11, "markerfacecolor": "none", "linestyle": "none"}
+_FAILURE_MARKS = {"out_of_memory": "x", "timeout": "|", "solver_error": "$!$"}
+_PREPARING: dict[str, Any] = {"marker": "_", "markersize": 9, "markeredgewidth": 2, "linestyle": "none"}
+_RING: dict[str, Any] = {"marker": "o", "markersize": 14, "markerfacecolor": "none", "linestyle": "none"}
 
 
 def _case_label(case: Any) -> str:
@@ -36,7 +38,7 @@ def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
         axes.tick_params(axis="x", labelrotation=45)  # 500 and 1,000 lie close together
-    shown = distinct[:: -(-len(distinct) // 7)]
+    shown = distinct[:: -(-len(distinct) // 6) if is_number else 1]
     labels = [f"{value:,.10g}" if is_number else _case_label(value) for value in shown]
     axes.set_xticks([places[value] for value in shown], labels)
     axes.set_xlabel(AXIS_NAMES.get(name, plain(name)))
@@ -55,127 +57,153 @@ def _show_turns(axes: Any, summary: pd.DataFrame, name: str, places: dict[Any, f
     top.set_xlabel("turns (millions)")
 
 
-def set_aside(axes: Any, palette: Palette, solver: str, is_joined: bool = True) -> Any:
-    """Each series stands a little aside, so that none hides another. Named cases have room for more."""
-    step = min(3.0, 16 / len(palette)) * (1 if is_joined else 2)
-    points = (list(palette).index(solver) - (len(palette) - 1) / 2) * step
-    return offset_copy(axes.transData, axes.figure, x=points, units="points")
-
-
-def draw_series(
-    axes: Any, x: pd.Series, y: pd.Series, look: dict[str, Any], aside: Any, is_joined: bool = True
-) -> None:
-    axes.update_datalim([point for point in zip(x, y) if np.isfinite(point).all()] or np.empty((0, 2)))
-    axes.plot(x, y, transform=aside, **look | ({} if is_joined else {"linestyle": "none"}))
-
-
 def log_scale(axes: Any, values: pd.Series) -> None:
     if (values > 0).any():
         axes.set_yscale("log")
 
 
-def _draw_times(axes: Any, summary: pd.DataFrame, name: str, palette: Palette) -> None:
-    places, lanes, is_joined = (
-        _positions(axes, summary[name], name),
-        0,
-        pd.api.types.is_numeric_dtype(summary[name]),
-    )
-    axes.update_datalim([(place, 0) for place in places.values()], updatey=False)
-    for solver, rows in summary.groupby("solver", sort=False):
-        x, style = rows[name].map(places), palette[solver]
-        aside = set_aside(axes, palette, solver, is_joined)
-        draw_series(axes, x, rows["mean_seconds"], style, aside, is_joined)
-        for place, low, high in zip(x, rows["min_seconds"], rows["max_seconds"]):
-            whisker = {"color": style["color"], "linewidth": 0.8, "alpha": 0.6}
-            draw_series(axes, pd.Series([place] * 2), pd.Series([low, high]), whisker, aside)
-        if not rows[list(_FAILURES)].to_numpy().any():
-            continue
-        # Each solver that fails somewhere has a lane above the data.
-        for status, (marker, _) in _FAILURES.items():
-            failed = x[rows[status] > 0]
-            where = {
-                "transform": axes.get_xaxis_transform(),
-                "linestyle": "none",
-                "markersize": 6,
-                "markeredgewidth": 1.5,
-            }
-            axes.plot(
-                failed, [0.97 - 0.045 * lanes] * len(failed), marker=marker, color=style["color"], **where
+class _Panels:
+    """Of one value of the other swept parameters."""
+
+    def __init__(self, summary: pd.DataFrame, name: str, palette: Palette, title: str) -> None:
+        self._summary, self._name, self._palette, self._title = summary, name, palette, title
+        self._is_joined = pd.api.types.is_numeric_dtype(summary[name])
+
+    def _series(self, axes: Any) -> Iterator[tuple[pd.Series, pd.DataFrame, dict[str, Any]]]:
+        """Lay out the x axis, and yield each solver's places on it, rows and look. Named cases are groups."""
+        places, solvers = _positions(axes, self._summary[self._name], self._name), list(self._palette)
+        axes.update_datalim([(place, 0) for place in places.values()], updatey=False)
+        axes.margins(x=0.07)
+        axes.set_title(self._title, loc="left")
+        if self._name == "side":
+            _show_turns(axes, self._summary, self._name, places)
+        for solver, rows in self._summary.groupby("solver", sort=False):
+            x, look = rows[self._name].map(places), self._palette[solver]
+            if self._is_joined:
+                yield x, rows, look
+            else:
+                aside = 0.6 * ((solvers.index(solver) + 0.5) / len(solvers) - 0.5)
+                yield x + aside, rows, look | {"linestyle": "none"}
+        if not self._is_joined:
+            axes.set_xlim(-0.5, len(places) - 0.5)
+
+    @staticmethod
+    def _means(axes: Any, x: pd.Series, rows: pd.DataFrame, means: pd.Series, look: dict[str, Any]) -> None:
+        axes.plot(x, means, **look)
+        for place, mean, done, count in zip(x, means, rows[list(FINISHED)].sum(axis=1), rows["runs"]):
+            if done < count and np.isfinite(mean):
+                where = {"xytext": (5, -9), "textcoords": "offset points", "fontsize": 7}
+                axes.annotate(f"{done}/{count}", (place, mean), color=look["color"], **where)
+
+    def times(self, axes: Any) -> None:
+        summary, lanes = self._summary, 0
+        for x, rows, look in self._series(axes):
+            self._means(axes, x, rows, rows["mean_seconds"], look)
+            for place, low, high in zip(x, rows["min_seconds"], rows["max_seconds"]):
+                axes.plot([place] * 2, [low, high], color=look["color"], linewidth=0.8, alpha=0.6)
+            if rows["solver"].iloc[0] == PREPARED:
+                axes.plot(x, rows["mean_prepare_seconds"], color=look["color"], **_PREPARING)
+            if not rows[list(FAILURES)].to_numpy().any():
+                continue
+            # Each solver that fails somewhere has a lane above the data.
+            marks = {"transform": axes.get_xaxis_transform(), "linestyle": "none", "markersize": 6}
+            for status, marker in _FAILURE_MARKS.items():
+                failed = x[rows[status] > 0]
+                axes.plot(
+                    failed, [0.97 - 0.055 * lanes] * len(failed), marker=marker, color=look["color"], **marks
+                )
+            lanes += 1
+            solved = rows["mean_seconds"].dropna()
+            if len(solved) and self._is_joined and solved.index[-1] != rows.index[-1]:
+                axes.plot(x[solved.index[-1]], solved.iloc[-1], color=look["color"], **_RING)
+        log_scale(axes, summary["mean_seconds"])
+        axes.autoscale_view(scalex=self._is_joined)
+        if lanes and axes.get_yscale() == "log":
+            low, high = axes.get_ylim()
+            axes.set_ylim(low, low * (high / low) ** (1 / max(0.4, 0.96 - 0.055 * lanes)))
+        axes.set_ylabel(
+            "time of a query (s)" + ("\nmean, and min to max" if summary["runs"].max() > 1 else "")
+        )
+
+    def counts(self, column: str, label: str, axes: Any) -> None:
+        values = self._summary[column]
+        is_wide = values.max() > 10 * values[values > 0].min() and (
+            column == "mean_all_settled" or values.min() > 0
+        )
+        for x, rows, look in self._series(axes):
+            self._means(axes, x, rows, rows[column].where((rows[column] > 0) | (not is_wide)), look)
+        if is_wide:
+            log_scale(axes, values)
+        else:
+            axes.update_datalim([(0, 0)], updatex=False)
+            axes.yaxis.set_major_formatter("{x:,.10g}")
+        axes.autoscale_view(scalex=self._is_joined)
+        axes.set_ylabel(plain(label, 26))
+
+    def _simplicity(self, values: pd.Series, solver: str, label: str, axes: Any) -> None:
+        places = _positions(axes, self._summary[self._name], self._name)
+        axes.plot(values.index.map(places), 100 * values, **self._palette[solver])
+        axes.set(ylabel=plain(label, 26), ylim=(0, None))
+
+    def all(self, measures: dict[str, str]) -> list[Panel]:
+        """None that would be empty."""
+        summary = self._summary
+        counted = {"all_settled": "labels settled in all phases"} | {
+            column: name for name, column in measures.items()
+        }
+        panels: list[Panel] = [self.times]
+        for column, label in counted.items():
+            if np.isfinite(summary[f"mean_{column}"]).any():
+                panels.append(partial(self.counts, f"mean_{column}", label))
+        walks, paths = (
+            summary[summary["solver"] == solver].set_index(self._name) for solver in ("auto", SIMPLE)
+        )
+        if len(paths) and walks["simple_share"].min() < 1:
+            extra = paths["mean_cost"] / walks["mean_cost"] - 1
+            panels.append(
+                partial(
+                    self._simplicity, 1 - walks["simple_share"], "auto", "best walks that repeat a node (%)"
+                )
             )
-        lanes += 1
-        if len(solved := rows.dropna(subset="mean_seconds")):
-            axes.plot(
-                places[solved[name].iloc[-1]],
-                solved["mean_seconds"].iloc[-1],
-                color=style["color"],
-                transform=aside,
-                **_RING,
-            )
-    log_scale(axes, summary["mean_seconds"])
-    axes.margins(x=0.07 if is_joined else 0.15)
-    axes.autoscale_view()
-    if name == "side":
-        _show_turns(axes, summary, name, places)
-    if lanes and axes.get_yscale() == "log":
-        low, high = axes.get_ylim()
-        axes.set_ylim(low, low * (high / low) ** (1 / max(0.4, 0.96 - 0.045 * lanes)))
-    axes.set_ylabel("search time (s)" + (": mean, and min to max" if summary["runs"].max() > 1 else ""))
+            panels.append(partial(self._simplicity, extra, SIMPLE, "extra cost of the simple path (%)"))
+        return panels
 
 
-def _draw_labels(axes: Any, summary: pd.DataFrame, name: str, palette: Palette) -> None:
-    places, is_joined = _positions(axes, summary[name], name), pd.api.types.is_numeric_dtype(summary[name])
-    for solver, rows in summary.groupby("solver", sort=False):
-        settled = rows["mean_all_settled"].where(rows["mean_all_settled"] > 0)
-        aside = set_aside(axes, palette, solver, is_joined)
-        draw_series(axes, rows[name].map(places), settled, palette[solver], aside, is_joined)
-    if name == "side":
-        _show_turns(axes, summary, name, places)
-    log_scale(axes, summary["mean_all_settled"])
-    axes.autoscale_view()
-    axes.set_ylabel("labels settled in all phases")
-
-
-def _draw_simplicity(row_of_axes: Any, summary: pd.DataFrame, name: str, palette: Palette) -> None:
-    walks, paths = (summary[summary["solver"] == solver].set_index(name) for solver in ("auto", SIMPLE))
-    for axes, values, label in (
-        (row_of_axes[0], 100 * (1 - walks["simple_share"]), "best walks that repeat a node (%)"),
-        (
-            row_of_axes[1],
-            100 * (paths["mean_cost"] / walks["mean_cost"] - 1),
-            "extra cost of the simple path (%)",
-        ),
-    ):
-        places = _positions(axes, summary[name], name)
-        axes.plot(values.index.map(places), values, **palette["auto" if axes is row_of_axes[0] else SIMPLE])
-        axes.set(ylabel=label, ylim=(0, None))
+def _marks_in(summary: pd.DataFrame, name: str, palette: Palette) -> list[Line2D]:
+    marks = [
+        Line2D([], [], color="grey", marker=marker, linestyle="none", label=FAILURES[status])
+        for status, marker in _FAILURE_MARKS.items()
+        if summary[status].any()
+    ]
+    is_last = summary[name] == summary[name].iloc[-1]
+    if pd.api.types.is_numeric_dtype(summary[name]) and summary.loc[is_last, "mean_seconds"].isna().any():
+        marks.append(Line2D([], [], color="grey", label="last point solved", **_RING))
+    if PREPARED in palette:
+        marks.append(
+            Line2D([], [], color=palette[PREPARED]["color"], label="reading and preparing", **_PREPARING)
+        )
+    return marks
 
 
 def draw_experiment(results: Results, folder: Path) -> None:
-    summary, (name, *others) = summarise(results), results.swept
+    summary, (name, *others), palette = summarise(results), results.swept, Palette(results.solvers)
     if pd.api.types.is_numeric_dtype(summary[name]):
-        summary = summary.sort_values(name, kind="stable")
-    palette = Palette(results.solvers)
-    panels = list(summary.groupby(others, sort=False)) if others else [((), summary)]
-    rows_each = 2 if {"auto", SIMPLE} <= set(results.solvers) and summary["simple_share"].min() < 1 else 1
-    with drawing((7.4, 1.0 + 3.1 * rows_each * len(panels)), *pdf_and_png(folder, results.id)) as figure:
-        grid = figure.subplots(rows_each * len(panels), 2, squeeze=False)
-        for index, (key, rows) in enumerate(panels):
-            times, labels = grid[rows_each * index]
-            _draw_times(times, rows, name, palette)
-            _draw_labels(labels, rows, name, palette)
-            labels.set_xlim(times.get_xlim())
-            times.set_title(
-                plain(", ".join(f"{other} {value}" for other, value in zip(others, key)), 45), loc="left"
-            )
-            if rows_each == 2:
-                _draw_simplicity(grid[2 * index + 1], rows, name, palette)
-        notes = [
-            Line2D([], [], color="grey", marker=marker, linestyle="none", label=label)
-            for status, (marker, label) in _FAILURES.items()
-            if summary[status].any()
-        ]
-        if notes:
-            notes.append(Line2D([], [], color="grey", label="last point solved", **_RING))
-        add_legend(figure, palette.handles() + notes, ASIDE_NOTE)
-        mixed = " (timed on several CPU models)" if results.runs["cpu"].nunique() > 1 else ""
-        figure.suptitle(plain(results.title + mixed, 80), fontsize=10)
+        summary, palette = summary.sort_values(name, kind="stable"), palette.nested()
+    panels = [
+        panel
+        for key, rows in (summary.groupby(others, sort=False) if others else [((), summary)])
+        for panel in _Panels(rows, name, palette, point_name(others, key)).all(results.measures)
+    ]
+    done, notes = summary[list(FINISHED)].sum(axis=1), results.what_is_timed()
+    notes += ["k/n: a mean over the k of n solves that finished."] * bool(
+        ((done > 0) & (done < summary["runs"])).any()
+    )
+    notes += ["Timed on several CPU models."] * (results.runs["cpu"].nunique() > 1)
+    draw_panels(
+        folder,
+        results.id,
+        results.title,
+        panels,
+        palette.handles() + _marks_in(summary, name, palette),
+        notes,
+    )

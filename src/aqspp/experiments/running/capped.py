@@ -9,9 +9,11 @@ import ctypes
 import multiprocessing
 import os
 import resource
+import signal
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -54,9 +56,9 @@ class Cap:
         process_tree.adopt_orphans()
         self.send(has_children=True)
 
-    def allow(self, seconds: float | None, stage: str = "") -> None:
-        """From now on, fail if untimed work takes longer than this. None restores the usual limit."""
-        self.send(allowance=seconds, stage=stage)
+    def blame(self, culprit: str | None, seconds: float | None = None) -> None:
+        """From now on a crash is the culprit's error and a row, as is untimed work of over `seconds`."""
+        self.send(culprit=culprit, allowance=seconds)
 
     def start_clock(self) -> None:
         if self._waits_its_turn:
@@ -83,8 +85,14 @@ def _child(work: Work, cap: Cap) -> None:
         fields = {"status": "out_of_memory"}
     except InputError as error:
         fields = {"status": "refused", "error": error}
+    sys.stdout.flush()
+    sys.stderr.flush()
     cap.send(**fields, peak=_peak("self"))
     time.sleep(_PREPARING_SECONDS)  # the parent ends it, and first the processes below it
+
+
+def _error(message: str) -> dict[str, Any]:
+    return {"status": "error", "error_message": message, "peak": None}
 
 
 class _Run:
@@ -125,7 +133,7 @@ class _Run:
             if self._is_over_its_cap():
                 return {"status": "out_of_memory", "peak": _peak(self.pid)}
             if waited >= limit and row.get("allowance") and not row.get("clock"):
-                raise WorkerError(f"{row['stage']} did not end within {limit:g} s")
+                return _error(f"{row['culprit']} did not end within {limit:g} s")
             if waited >= limit:
                 return {"status": "timeout", "peak": _peak(self.pid)}
 
@@ -136,17 +144,15 @@ class _Run:
                 self._row |= self._next_message()
                 if self._row.pop("is_waiting", False):
                     return
-        except EOFError:
-            raise self._crash() from None
+        except (EOFError, ConnectionResetError):
+            self._row |= self._crash()
         self.close()
 
     def finish(self) -> dict[str, Any]:
         row = self._row
         if "status" not in row:
-            try:
+            with suppress(OSError):  # it has died, as `listen` will find
                 self._pipe.send("go")
-            except OSError:
-                raise self._crash() from None
             self.listen()
         if row["status"] == "refused":
             raise row["error"]
@@ -154,14 +160,18 @@ class _Run:
         growth = (
             max(peak - resident, self._tree_peak, row.pop("child_peak", 0)) if peak and resident else None
         )
-        for key in ("clock", "has_children", "allowance", "stage"):
+        for key in ("clock", "has_children", "allowance", "culprit", "child_peak"):
             row.pop(key, None)
         return row | {"peak_mb": None if growth is None else round(growth / MB, 1)}
 
-    def _crash(self) -> WorkerError:
+    def _crash(self) -> dict[str, Any]:
         while self._process.is_alive():  # join would wait for whatever it left running
             time.sleep(0.01)
-        return WorkerError(f"the solver's process crashed with exit code {self._process.exitcode}")
+        code, culprit = self._process.exitcode or 0, self._row.get("culprit")
+        ending = f"crashed with exit code {code}" + (f" ({signal.strsignal(-code)})" if code < 0 else "")
+        if not culprit:
+            raise WorkerError(f"the solver's process {ending}")
+        return _error(f"{culprit} {ending}")
 
     def close(self) -> None:
         if self._row.get("has_children") and self._process.is_alive():

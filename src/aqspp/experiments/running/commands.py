@@ -1,84 +1,107 @@
-"""Any program as a solver: the plain file that it reads, and its answer. docs/experiments.md defines both."""
+"""Running a program as a solver, and reading what it prints. docs/own-solver.md defines that."""
 
+import os
+import re
 import resource
 import subprocess
-import tempfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from aqspp.errors import InputError
-from aqspp.experiments.running.process_tree import die_with_parent
-from aqspp.experiments.spec.plugins import command_words
-from aqspp.files import replacing
-from aqspp.kernels.arrays import Ints
-from aqspp.problem.arrays import concatenated_ranges
-from aqspp.problem.core import Core
+from aqspp.experiments.running.process_tree import adopt_orphans
+from aqspp.experiments.spec.command_lines import CommandLine
 
-FORMAT = 1
-_LINES_AT_ONCE = 1 << 16
-
-
-def write_plain(core: Core, ends: list[int], path: Path) -> Ints:
-    """Return the core's own number of each arc in the file."""
-    arcs = np.flatnonzero(core.all_arc_costs() < np.inf)
-    tails, heads = core.ends(arcs)
-    first = np.searchsorted(tails, np.arange(core.node_count + 1))
-    counts, step = np.diff(first)[heads], max(1, _LINES_AT_ONCE // max(1, core.max_degree))
-    with replacing(path) as scratch, scratch.open("w") as file:
-        file.write(f"p aqsp {FORMAT} {core.node_count} {len(arcs)} {counts.sum()} {ends[0]} {ends[1]}\n")
-        for start in range(0, len(arcs), _LINES_AT_ONCE):
-            span = slice(start, start + _LINES_AT_ONCE)
-            columns = tails[span].tolist(), heads[span].tolist(), core.arc_costs(arcs[span]).tolist()
-            file.writelines(map("a {} {} {!r}\n".format, *columns))
-        for start in range(0, len(arcs), step):
-            some = np.arange(start, min(start + step, len(arcs)))
-            before, after = (
-                np.repeat(some, counts[some]),
-                concatenated_ranges(first[heads[some]], counts[some]),
-            )
-            costs = core.turn_costs(arcs[before], arcs[after])
-            file.writelines(map("t {} {} {!r}\n".format, before.tolist(), after.tolist(), costs.tolist()))
-    return arcs
+#: How C++, Python, Java, Julia, Rust, Go and the C library say it.
+OUT_OF_MEMORY = re.compile(
+    r"bad_alloc|MemoryError|out of memory|cannot allocate memory|memory allocation of \d+ bytes failed"
+    r"|insufficient memory for the Java|Could not reserve enough space",
+    re.IGNORECASE,
+)
+_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity|nan)", re.ASCII)
+# A process counts the memory of the one that forked it towards its own peak. So a shell, which is small,
+# forks the program and leaves it to us. It starts at a line on the first pipe, and is killed if the second
+# closes with none, which is when we die.
+_LAUNCHER = """
+start=$1 alive=$2 input=$3 output=$4 errors=$5; shift 5
+(read -r _ <"$start" && exec "$@") <"$input" >"$output" 2>"$errors" &
+echo $!
+(read -r _ <"$alive" || kill -KILL $!) >/dev/null 2>&1 &
+"""
 
 
-def _start_unlimited() -> None:
-    """Julia and Java reserve far more addresses than they use, so a program is held to its resident
-    memory.
-    """
+def _lift_the_cap() -> None:
+    """Julia and Java reserve far more addresses than they use, so a program is held to resident memory."""
     resource.setrlimit(resource.RLIMIT_AS, (resource.getrlimit(resource.RLIMIT_AS)[1],) * 2)
-    die_with_parent()
 
 
-def run_command(name: str, command: str, instance: Path) -> str:
-    words = [word.replace("{instance}", str(instance)) for word in command_words(command, name)]
-    # Files, not pipes: a process that the program leaves behind would hold a pipe open.
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        try:
-            code = subprocess.call(
-                words, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, preexec_fn=_start_unlimited
+class Program:
+    """It is forked at once and waits, so that `run` takes only the program's own time."""
+
+    def __init__(self, name: str, line: CommandLine, scratch: Path) -> None:
+        self._name, self.line, self.peak_bytes = name, line, 0
+        # Files, not pipes: a process that the program leaves behind would hold a pipe open.
+        self._output, self._errors = scratch / "output.txt", scratch / "errors.txt"
+        if line.stdin and not os.path.isfile(line.stdin):
+            raise InputError(f"{name} is to read {line.stdin}, which is no file")
+        adopt_orphans()
+        (start, self._start), (alive, self._alive) = os.pipe(), os.pipe()
+        files = f"/dev/fd/{start}", f"/dev/fd/{alive}", line.stdin or os.devnull, self._output, self._errors
+        self._pid = int(
+            subprocess.check_output(
+                ["/bin/sh", "-c", _LAUNCHER, "sh", *map(str, files), *line.words],
+                stdin=subprocess.DEVNULL,
+                env=os.environ | line.env,
+                pass_fds=(start, alive),
+                preexec_fn=_lift_the_cap,
             )
-        except OSError as error:
-            raise InputError(f"cannot run {name}: {error}") from None
-        for file in (output, errors):
-            file.seek(0)
+        )
+        os.close(start)
+        os.close(alive)
+
+    def run(self) -> int:
+        """Return its exit code."""
+        os.write(self._start, b"\n")
+        _, status, usage = os.wait4(self._pid, 0)
+        os.write(self._alive, b"\n")
+        self.peak_bytes = 1024 * usage.ru_maxrss
+        return os.waitstatus_to_exitcode(status)
+
+    def answer(self, code: int) -> tuple[Any, Any, dict[str, str], dict[str, float]]:
+        """The cost and the arcs, or None for both if there is no route; its measures; and any search time.
+
+        The lines that are none of these go to the log.
+        """
+        output, errors = (file.read_text(errors="replace") for file in (self._output, self._errors))
+        found, measures, others = dict[str, list[str]](), dict[str, str](), []
+        for line in output.splitlines():
+            key, *words = line.lower().split() or [""]
+            if key == "measure" and len(words) == 2:
+                measures[line.split()[1]] = words[1]
+            elif (key, words) == ("no", ["route"]) or _is_answer(key, words):
+                found[key] = words
+            else:
+                others.append(line)
+        print(*others, *errors.splitlines(), sep="\n", end="\n" * bool(others or errors), flush=True)
+        is_whole = "no" in found or {"cost", "arcs"} <= set(found)
+        if (code or not is_whole) and OUT_OF_MEMORY.search(errors + output):
+            raise MemoryError
         if code:
-            said = " ".join(errors.read()[-300:].decode(errors="replace").split())
-            raise InputError(f"{name} ended with exit code {code}" + (f": {said}" if said else ""))
-        return output.read().decode(errors="replace")
+            said = " ".join((errors or output)[-300:].split())
+            ending = f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
+            raise InputError(f"{self._name} {ending}" + (f": {said}" if said else ""))
+        if not is_whole:
+            raise InputError(
+                f"{self._name} must print the lines `cost C` and `arcs I J ...`, or `no route`; it printed "
+                f"{output[:200]!r}"
+            )
+        reported = {"search_seconds": float(found["seconds"][0])} if "seconds" in found else {}
+        if "no" in found:
+            return None, None, measures, reported
+        return float(found["cost"][0]), list(map(int, found["arcs"])), measures, reported
 
 
-def parse_answer(name: str, text: str) -> tuple[tuple[float, list[int]] | None, dict[str, Any]]:
-    """The cost and the arcs, or None for no route; and what else the program reports."""
-    lines = {words[0].lower(): words[1:] for words in map(str.split, text.splitlines()) if words}
-    try:
-        reported = {"search_seconds": float(lines["seconds"][0])} if "seconds" in lines else {}
-        if lines.get("no") == ["route"]:
-            return None, reported
-        return (float(lines["cost"][0]), list(map(int, lines["arcs"]))), reported
-    except (KeyError, IndexError, ValueError):
-        raise InputError(
-            f"{name} must print the lines `cost C` and `arcs I J ...`, or `no route`; it printed "
-            f"{text[:200]!r}"
-        ) from None
+def _is_answer(key: str, words: list[str]) -> bool:
+    """A line such as `cost is falling` is only a remark."""
+    if key == "arcs":
+        return all(re.fullmatch(r"[-+]?\d{1,18}", word, re.ASCII) for word in words)
+    return key in ("cost", "seconds") and bool(words and _NUMBER.fullmatch(words[0]))

@@ -9,18 +9,30 @@ from typing import Any
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.experiments.spec.tasks import COLUMNS, COUNTS, RESULT_FORMAT, SIMPLE_PATH_SOLVERS, TIMES
+from aqspp.experiments.spec.tasks import (
+    COLUMNS,
+    COUNTS,
+    FINISHED,
+    GAPS,
+    RESULT_FORMAT,
+    SIMPLE_PATH_SOLVERS,
+    TIMES,
+    free_columns,
+    option_text,
+)
 from aqspp.files import write_text
 
-FINISHED = ("ok", "no_route")
+Row = dict[str, Any]
 
 
 def _same(one: float, other: float, tolerance: float = 1e-9) -> bool:
     return math.isclose(one, other, rel_tol=tolerance, abs_tol=1e-12)
 
 
-def check_costs(rows: list[dict[str, Any]], place: str) -> None:
-    """The rows of one instance. Walks agree, simple paths agree, and a simple best walk is the best path."""
+def check_costs(rows: list[Row], place: str) -> None:
+    """The rows of one instance. Exact walks agree, simple paths agree, a simple best walk is the best path,
+    and no route beats an exact solver's.
+    """
     finished = [row for row in rows if row["status"] in FINISHED]
     for row in finished:
         if row["status"] == "ok" and not _same(row["cost"], row["cost_added_up"]):
@@ -28,7 +40,7 @@ def check_costs(rows: list[dict[str, Any]], place: str) -> None:
                 f"{place}: {row['solver']} reports the cost {row['cost']!r}, "
                 f"and its route adds up to {row['cost_added_up']!r}"
             )
-    for row in finished:
+    for row in (row for row in finished if row.get("exact", True)):
         for other in finished:
             tolerance = 1e-7 if "BQP" in (row["solver"], other["solver"]) else 1e-9
             is_comparable = row["solver"] not in SIMPLE_PATH_SOLVERS or other.get("is_simple")
@@ -39,8 +51,23 @@ def check_costs(rows: list[dict[str, Any]], place: str) -> None:
             ):
                 raise InputError(
                     f"{place}: the solvers disagree: {row['solver']} finds {row['cost']!r} "
-                    f"and {other['solver']} finds {other['cost']!r}"
+                    f"and {other['solver']} finds {other['cost']!r}; a heuristic needs `exact: false`"
                 )
+
+
+def add_gaps(rows: list[Row]) -> None:
+    """The rows of one instance. Where no exact solver finished, the gap is to the best cost found."""
+    finished = [row for row in rows if row["status"] in FINISHED]
+    exact = [row for row in finished if row["exact"]]
+    best = min((row["cost"] for row in exact or finished), default=math.inf)
+    for row in finished:
+        cost = row["cost"]
+        gap = (
+            0.0 if _same(cost, best) else (cost - best) / abs(best) if 0 < abs(best) < math.inf else math.inf
+        )
+        # That a heuristic finds no route is no proof that there is none.
+        row["gap"] = gap if exact or best < math.inf else math.inf
+        row["gap_to"] = "optimum" if exact else "best known"
 
 
 def _plain(value: Any) -> Any:
@@ -49,29 +76,53 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, list | dict) or value is None else value
 
 
-def gather(description: dict[str, Any], batches: list[Path], runs_file: Path, about_file: Path) -> None:
+def _instances(plan: dict[str, Any]) -> tuple[dict[tuple[int, int], list[Row]], list[Any]]:
+    """The rows by point and replicate, and the machines. A pattern's files take the replicates in turn."""
     instances, machines = defaultdict(list), []
-    for path, point in zip(batches, description.pop("batch_points")):
-        for row in json.loads(path.read_text())["rows"]:
+    for path, (point, entry, file) in plan["batches"].items():
+        solver, files = plan["entries"][entry], plan["files"][point]
+        for row in json.loads(Path(path).read_text())["rows"]:
             if (machine := row.pop("machine")) not in machines:
                 machines.append(machine)
-            if row["replicate"] < description["replicates"]:
-                instances[point, row["replicate"]].append(row)
-    table, labels = [], description.pop("labels")
-    for (point, replicate), rows in sorted(instances.items()):
-        swept = {key: _plain(value) for key, value in labels[point].items()}
+            if row["replicate"] < plan["replicates"]:
+                if file is not None:
+                    row |= {"file": files[file], "replicate": row["replicate"] * len(files) + file}
+                instances[point, row["replicate"]].append(
+                    row | {key: solver[key] for key in ("exact", "options")}
+                )
+    return dict(sorted(instances.items())), machines
+
+
+def gather(plan: dict[str, Any], runs_file: Path, about_file: Path) -> None:
+    (instances, machines), has_gaps = _instances(plan), not all(entry["exact"] for entry in plan["entries"])
+    every = [row for rows in instances.values() for row in rows]
+    options = free_columns((key for row in every for key in row["options"]), "option", plan["swept"])
+    taken = [*plan["swept"], *options.values()]
+    measures = free_columns((key for row in every for key in row.get("measures", ())), "measure", taken)
+    table = []
+    for (point, replicate), rows in instances.items():
+        swept = {key: _plain(value) for key, value in plan["labels"][point].items()}
         where = ", ".join(f"{key} {value}" for key, value in (swept | {"replicate": replicate}).items())
-        check_costs(rows, f"{description['id']}, {where}")
-        table += [row | swept | {"format": RESULT_FORMAT} for row in rows]
-    runs = pd.DataFrame(table).reindex(columns=list(dict.fromkeys([*description["swept"], *COLUMNS])))
-    runs = runs.astype(dict.fromkeys((*COUNTS, "bends"), "Int64") | dict.fromkeys(TIMES, float)).round(
-        dict.fromkeys(TIMES, 7)
-    )
-    runs["cost"] = runs["cost"].where(runs["status"] == "ok")
-    dates = {"first_timed": runs["timed_at"].min(), "last_timed": runs["timed_at"].max()}
-    about = {"format": RESULT_FORMAT, **description, **dates, "machines": machines}
-    write_text(about_file, json.dumps(about, indent=1) + "\n")
+        check_costs(rows, f"{plan['id']}, {where}")
+        if has_gaps:
+            add_gaps(rows)
+        for row in rows:
+            own = {options[key]: option_text(value) for key, value in row["options"].items()}
+            own |= {measures[key]: value for key, value in row.get("measures", {}).items()}
+            table.append(row | swept | own | {"format": RESULT_FORMAT})
+    more = [*["file"] * any(plan["files"]), *options.values(), *GAPS * has_gaps, *measures.values()]
+    runs = pd.DataFrame(table).reindex(columns=list(dict.fromkeys([*plan["swept"], *COLUMNS, *more])))
+    runs = runs.astype(dict.fromkeys((*COUNTS, "bends"), "Int64") | dict.fromkeys(TIMES, float))
+    runs = runs.round(dict.fromkeys(TIMES, 7)).assign(cost=runs["cost"].where(runs["status"] == "ok"))
+    about = {key: value for key, value in plan.items() if key not in ("batches", "labels", "files")}
+    about |= {"option_columns": options, "measure_columns": measures}
+    about |= {
+        "first_timed": runs["timed_at"].min(),
+        "last_timed": runs["timed_at"].max(),
+        "machines": machines,
+    }
+    write_text(about_file, json.dumps({"format": RESULT_FORMAT} | about, indent=1) + "\n")
     write_text(runs_file, runs.to_csv(index=False))
-    for path in batches:
+    for path in map(Path, plan["batches"]):
         for ending in (".journal", ".lock"):
             path.with_suffix(ending).unlink(missing_ok=True)

@@ -9,6 +9,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.experiments.running import random_graphs
+from aqspp.experiments.spec.data_files import located
 from aqspp.experiments.spec.tasks import INSTANCE_FORMAT, Instance
 from aqspp.files import replacing
 from aqspp.formats.raster import sample
@@ -37,10 +38,15 @@ def _file(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
     from aqspp.experiments.running.instances import read_file
     from aqspp.faces.face import geography_of
     from aqspp.faces.place import Place
+    from aqspp.formats.kinds import PLAIN, kind_of
+    from aqspp.formats.table.plain import read_header
     from aqspp.geo.endpoints import locate
     from aqspp.geo.network_map import NetworkMap
     from aqspp.queries.costs import costs_from
 
+    if "pair" not in params and kind_of(path := located(params["path"])) == PLAIN:
+        header = read_header(path)
+        return {"source": header.source, "target": header.target}
     problem = read_file(params)
     geography = geography_of(problem)
     if "pair" in params:

@@ -8,7 +8,7 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.experiments.running.random_graphs import Topology, seed_of
 from aqspp.experiments.spec.data_files import files_of, located
-from aqspp.experiments.spec.plugins import call_plugin
+from aqspp.experiments.spec.plugins import call_generator
 from aqspp.experiments.spec.tasks import INSTANCE_FORMAT, RANDOM_FAMILIES
 from aqspp.faces.face import Problem, core_of, geography_of
 from aqspp.faces.network import Network
@@ -103,7 +103,7 @@ def load(family: str, params: dict[str, Any], path: Path, saved: Path | None = N
 
         problem = read_network(saved)
     elif family != "file":
-        made = call_plugin(family, seed=seed, **params)
+        made = call_generator(family, seed=seed, **params)
         if not (isinstance(made, tuple) and len(made) == 3 and isinstance(made[0], Problem)):
             raise InputError(
                 f"{family} must return (problem, source, target), the first a Network or a Terrain"

@@ -1,7 +1,10 @@
 """For each kind of solver: what is done before the clock starts, the timed call, and reading its answer."""
 
 import math
-from collections.abc import Callable
+import re
+import reprlib
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,19 +12,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.errors import InputError, NoRouteError
-from aqspp.experiments.running import commands
+from aqspp.experiments.running.commands import Program
 from aqspp.experiments.running.instances import Query
-from aqspp.experiments.spec.plugins import call_plugin
-from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Batch, is_plugin
+from aqspp.experiments.running.plain_instance import PlainInstance
+from aqspp.experiments.spec.command_lines import command_line
+from aqspp.experiments.spec.plugins import load_function
+from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Batch, Solver
 from aqspp.faces.face import core_of, geography_of
 from aqspp.faces.geography import Geography
 from aqspp.faces.route import Route, course_of
 from aqspp.kernels.arrays import Ints
 from aqspp.kernels.compiling import CALLS_BEFORE_PINNING
-from aqspp.problem import arrays
 from aqspp.problem.core import Core
 from aqspp.problem.terrain.core import TerrainCore
-from aqspp.problem.walks import list_turns
+from aqspp.problem.walks import nodes_along
 from aqspp.queries.solve import solve
 from aqspp.solvers.names import TABLE_READERS
 
@@ -32,6 +36,7 @@ _NO_ROUTE = {"status": "no_route", "cost": math.inf}
 class TimedCall(NamedTuple):
     call: Callable[[], Any]
     read: Callable[[Any], Row]
+    program: Program | None = None
 
 
 def _walk_fields(geography: Geography[Core], arcs: Ints, cost: float) -> Row:
@@ -58,24 +63,66 @@ def _route_fields(geography: Geography[Core], route: Route | None) -> Row:
     return fields | {f"{phase}_seconds": seconds for phase, seconds in stats.phases.items()}
 
 
-def _answer_fields(
-    name: str, geography: Geography[Core], open_arcs: Ints, ends: list[int], answer: Any
-) -> Row:
-    if answer is None:
-        return _NO_ROUTE
-    if not (
-        isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[0], int | float | np.number)
-    ):
-        raise InputError(f"{name} must return (cost, arcs), or None if there is no route")
-    arcs = open_arcs[arrays.as_indices(answer[1], f"the arcs from {name}", len(open_arcs), "arc")]
-    tails, heads = geography.core.ends(arcs)
-    nodes = np.append(ends[0], heads)
-    if not np.array_equal(nodes, np.append(tails, ends[1])):
-        raise InputError(f"the arcs from {name} are no walk from the source to the target")
-    fields = _walk_fields(geography, arcs, cost := float(answer[0]))
-    if (true := geography.true_costs(cost)) != cost and abs(fields["cost_added_up"] - true) <= 1e-12 * cost:
-        fields["cost"] = fields["cost_added_up"]  # its own sum has lost its last digits
-    return fields | {"is_simple": len(np.unique(nodes)) == len(nodes)}
+def _measures(name: str, given: Any) -> dict[str, float]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"the measures from {name} must be a dict of numbers by name")
+    for key, value in given.items():
+        if not (isinstance(key, str) and re.fullmatch(r"[^\W\d][\w./%-]*", key)):
+            raise InputError(f"{name} has a measure named {key!r}; use letters, digits and _")
+        try:
+            float(value)
+        except (TypeError, ValueError):
+            raise InputError(f"the measure {key} from {name} is {value!r}, which is no number") from None
+    return {key: float(value) for key, value in given.items()}
+
+
+def _answer_fields(name: str, query: Query, plain: PlainInstance, cost: Any, arcs: Any, measures: Any) -> Row:
+    fields = {"measures": _measures(name, measures)}
+    if arcs is None:
+        return _NO_ROUTE | fields
+    geography, arcs = geography_of(query.problem), plain.checked(name, float(cost), arcs)
+    nodes = nodes_along(geography.core, plain.ends[0], arcs)
+    return (
+        _walk_fields(geography, arcs, float(cost))
+        | fields
+        | {"is_simple": len(np.unique(nodes)) == len(nodes)}
+    )
+
+
+def _function_call(solver: Solver, query: Query) -> TimedCall:
+    assert solver.call
+    plain = PlainInstance(query)
+    function = partial(load_function(solver.call), *plain.arguments(), **solver.options)
+
+    def call() -> Any:
+        with suppress(NoRouteError):
+            return function()
+
+    def read(answer: Any) -> Row:
+        answer = (None, None) if answer is None else answer
+        is_shaped = isinstance(answer, tuple) and len(answer) in (2, 3)
+        if not (is_shaped and (isinstance(answer[0], int | float | np.number) or answer[1] is None)):
+            raise InputError(
+                f"{solver.name} must return (cost, arcs) or (cost, arcs, measures), or None if there is no "
+                f"route; it returned {reprlib.repr(answer)}"
+            )
+        return _answer_fields(solver.name, query, plain, *(*answer, {})[:3])
+
+    return TimedCall(call, read)
+
+
+def _program_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
+    solver, plain = batch.solver, PlainInstance(query)
+    plain.write(file := scratch / "instance.txt")
+    program = Program(
+        solver.name, command_line(solver, batch.params, instance=str(file), seed=query.seed), scratch
+    )
+
+    def read(code: int) -> Row:
+        cost, arcs, measures, reported = program.answer(code)
+        return _answer_fields(solver.name, query, plain, cost, arcs, measures) | reported
+
+    return TimedCall(program.run, read, program)
 
 
 def _solve(query: Query, **options: Any) -> Route | None:
@@ -86,22 +133,12 @@ def _solve(query: Query, **options: Any) -> Route | None:
 
 
 def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
-    solver, geography, ends = batch.solver, geography_of(query.problem), query.ends()
+    if batch.solver.run:
+        return _program_call(batch, query, scratch)
+    if batch.solver.call:
+        return _function_call(batch.solver, query)
+    solver, geography, ends = batch.solver.name, geography_of(query.problem), query.ends()
     core = geography.core
-    if batch.command:
-        arcs = commands.write_plain(core, ends, scratch / "instance.txt")
-
-        def read(text: str) -> Row:
-            answer, reported = commands.parse_answer(solver, text)
-            return _answer_fields(solver, geography, arcs, ends, answer) | reported
-
-        return TimedCall(partial(commands.run_command, solver, batch.command, scratch / "instance.txt"), read)
-    if is_plugin(solver):
-        arcs, turns = list_turns(core)
-        data = *core.ends(arcs), core.arc_costs(arcs), turns
-        return TimedCall(
-            partial(call_plugin, solver, *data, *ends), partial(_answer_fields, solver, geography, arcs, ends)
-        )
     if solver in TABLE_READERS:
         core.stored_turns()
     if solver == PREPARED:

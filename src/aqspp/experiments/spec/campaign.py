@@ -2,15 +2,19 @@
 
 import json
 import re
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from aqspp.errors import InputError
 from aqspp.experiments.spec import schema
-from aqspp.experiments.spec.data_files import FILE_PARAMS, file_digest, located
-from aqspp.experiments.spec.experiment import Experiment, read_experiment, validated
+from aqspp.experiments.spec.batch_files import Failure, failures_in, has_errors
+from aqspp.experiments.spec.data_files import FILE_PARAMS, is_as_published, located
+from aqspp.experiments.spec.experiment import Experiment, read_experiment
 from aqspp.experiments.spec.stamps import data_digests, fresh_stem, stamp_of
-from aqspp.experiments.spec.tasks import Batch, Instance, column_of, short_digest
+from aqspp.experiments.spec.tasks import Batch, Instance, short_digest
+from aqspp.experiments.spec.validating import validated
+from aqspp.experiments.spec.yaml_text import Mistake, read_yaml
 from aqspp.solvers.names import plain_spelling
 
 REFERENCE = "reference"
@@ -34,11 +38,13 @@ _BATCH_SIZE = 25
 
 
 class Series(NamedTuple):
-    """One solver at one point of an experiment, in one of its repeats."""
+    """One solver at one point of an experiment, in one of its repeats; with a pattern, on one file."""
 
     experiment: Experiment
     point: int
     task: Batch  # with no replicates
+    entry: int  # the solver's place in the experiment
+    file: int | None = None  # among those that the point's pattern matches
 
 
 def _slug(text: str) -> str:
@@ -65,9 +71,20 @@ def _experiment_files(files: dict[str, Path], folder: Path, chosen: str | list[s
     return list(files.values()) if names == ["all"] else [files[name] for name in dict.fromkeys(names)]
 
 
+def _checked(settings: dict[str, Any], file: Path) -> schema.Config:
+    try:
+        return validated(schema.Config, settings)
+    except Mistake as mistake:
+        key = str(mistake.keys[0][0]) if mistake.keys and mistake.keys[0] else ""
+        written = read_yaml(file) if file.is_file() else None
+        if isinstance(written, dict) and key in written and written[key] == settings.get(key):
+            raise mistake.placed(file) from None
+        raise InputError(f"--config: {mistake}") from None
+
+
 class Campaign:
     def __init__(self, settings: dict[str, Any], folder: Path = Path("config/experiments")) -> None:
-        self.config = config = validated(schema.Config, settings, "config/config.yaml or --config")
+        self.config = config = _checked(settings, folder.with_name("config.yaml"))
         self.name = config.campaign or config.scale
         self.alone = config.scale == "paper" if config.alone is None else config.alone
         self.results, self.figures = f"results/{self.name}", f"figures/{self.name}"
@@ -83,15 +100,21 @@ class Campaign:
             read_experiment(path, config)
             for path in _experiment_files(self.defined, folder, config.experiments)
         ]
+        read = list(map(self._with_data_at_hand, read))
         #: Reference timings are kept unless `replace` is set.
         self.timed = [experiment.id for experiment in read if self._is_to_time(experiment)]
         self.experiments = {one.id: one for one in read if one.id in self.timed or self._stored(one.id)}
         self.instances: dict[str, Instance] = {}
-        self.series: dict[str, Series] = {}
-        self.batches: dict[str, dict[str, int]] = {name: {} for name in self.timed}  # each file's point
+        self.batches: dict[str, dict[str, Series]] = {
+            name: {} for name in self.timed
+        }  # by experiment and file
         for name in self.timed:
             for point in range(len(self.experiments[name].points)):
                 self._plan_point(self.experiments[name], point)
+            if self.experiments[name].has_gaps and f"{name}-gap" in self.defined:
+                raise InputError(
+                    f"{self.defined[f'{name}-gap']} has the name of a figure of {name}; rename it"
+                )
 
     def is_kept(self, file: str) -> bool:
         return self.name == REFERENCE and not self.config.replace and Path(self.results, file).exists()
@@ -105,27 +128,52 @@ class Campaign:
         except (OSError, ValueError):
             return {"id": name}
 
+    def _lacking(self, experiment: Experiment) -> str:
+        missing = dict.fromkeys(
+            name for point in range(len(experiment.points)) for name in experiment.missing_data(point)
+        )
+        where = "".join(f"\n  {name}: {experiment.public_data[name]['source']}" for name in missing)
+        return where and f"put these in the folder that AQSPP_PUBLIC_DATA names:{where}"
+
+    def _with_data_at_hand(self, experiment: Experiment) -> Experiment:
+        """Less the points whose files are missing; unless that leaves none, or fewer than are stored."""
+        points = range(len(experiment.points))
+        ready = [point for point in points if not experiment.missing_data(point)]
+        stored = (self._stored(experiment.id) or {}).get("points", ())
+        left_out = [point for point in points if point not in ready]
+        if not (ready and left_out) or any(experiment.points[point] in stored for point in left_out):
+            return experiment
+        names = "; ".join(", ".join(map(str, experiment.labels(point).values())) for point in left_out)
+        self.notes.append(
+            f"{experiment.id} leaves out {names}; to time all of it, {self._lacking(experiment)}"
+        )
+        return experiment.only(ready)
+
     def _is_to_time(self, experiment: Experiment) -> bool:
+        is_chosen = self.config.experiments not in ("all", ["all"])
         if self.is_kept(f"{experiment.id}/runs.csv"):
-            stored, wanted = (
-                {"repeats": 1} | (self._stored(experiment.id) or {}),
-                json.loads(self._about(experiment)),
-            )
-            if edited := [key for key in experiment._fields if stored.get(key, wanted[key]) != wanted[key]]:
+            stored = {"repeats": 1} | (self._stored(experiment.id) or {})
+            wanted = json.loads(json.dumps(self._about(experiment)))  # as it would be read back
+            # Where to get a file may change.
+            keys = [key for key in experiment._fields if key != "public_data"]
+            if edited := [key for key in keys if stored.get(key, wanted[key]) != wanted[key]]:
                 self.notes.append(
                     f"{self.defined[experiment.id]} differs from the reference runs in "
                     f"{', '.join(edited)}; those are kept, unless you add replace=true"
                 )
             return False
-        if missing := experiment.missing_data():
-            where = "; ".join(f"{name} from {experiment.public_data[name]['source']}" for name in missing)
-            advice = f"put these in the folder that AQSPP_PUBLIC_DATA names: {where}"
-            if self.config.experiments not in ("all", ["all"]):
+        if self.is_kept("campaign.json") and not is_chosen:
+            self.notes.append(
+                f"{experiment.id} is no part of the reference campaign; experiments={experiment.id} adds it"
+            )
+            return False
+        if advice := self._lacking(experiment):
+            if is_chosen:
                 raise InputError(f"{experiment.id} lacks its data; {advice}")
             self.notes.append(f"{experiment.id} is not timed; to time it, {advice}")
             return False
         for name, file in experiment.public_data.items():
-            if located(name).is_file() and file_digest(name) != file["sha256"]:
+            if located(name).is_file() and not is_as_published(name, file):
                 raise InputError(
                     f"{located(name)} is not the file that {experiment.id} names, as its SHA-256 "
                     f"differs; get it from {file['source']}"
@@ -145,44 +193,42 @@ class Campaign:
             )
 
     def _plan_point(self, experiment: Experiment, point: int) -> None:
-        params, labels = experiment.points[point], experiment.labels(point)
-        for replicate in range(experiment.replicates):
-            self.instance_file(experiment, point, replicate)
-        told = {
-            key: value
-            for key, value in params.items()
-            if key != "pairs" or experiment.families[point] != "file"
-        }
-        limits, folder = (
-            (experiment.memory_mb, experiment.seconds),
-            f"{self.results}/{experiment.id}/batches/{_point_slug(labels, labels)}",
+        params, labels, family = (
+            experiment.points[point],
+            experiment.labels(point),
+            experiment.families[point],
         )
-        for solver in experiment.solvers:
-            task = Batch(
-                experiment.families[point],
-                told,
-                solver,
-                [],
-                *limits,
-                0,
-                self.alone,
-                experiment.commands.get(solver),
-                experiment.depends,
-            )
-            stamp = stamp_of(task)
+        told = {key: value for key, value in params.items() if key != "pairs" or family != "file"}
+        folder = f"{self.results}/{experiment.id}/batches/{_point_slug(labels, labels)}"
+        files: dict[Any, Any] = {index: {"path": name} for index, name in enumerate(experiment.files(point))}
+        limits = experiment.memory_mb, experiment.seconds
+        for (file, path), (entry, solver) in product(
+            (files or {None: {}}).items(), enumerate(experiment.solvers)
+        ):
+            task = Batch(family, told | path, solver, [], *limits, 0, self.alone, experiment.depends)
+            task = task._replace(stamp=stamp_of(task))
             for repeat in range(experiment.repeats):
-                task = task._replace(repeat=repeat, stamp=stamp)
-                stem = fresh_stem(
-                    f"{folder}/{_slug(plain_spelling(solver))}",
-                    task,
-                    (experiment.seed, solver, params.get("pairs")),
+                series = Series(experiment, point, task._replace(repeat=repeat), entry, file)
+                others = experiment.seed, solver.name, params.get("pairs")
+                self._plan_series(
+                    fresh_stem(f"{folder}/{_slug(plain_spelling(solver.name))}", series.task, others), series
                 )
-                self.series[stem] = Series(experiment, point, task)
-                for first, last in _ranges(stem, experiment.replicates):
-                    self.batches[experiment.id][f"{stem}.{first}-{last}.json"] = point
 
-    def instance_file(self, experiment: Experiment, point: int, replicate: int) -> str:
-        family, params = experiment.families[point], experiment.points[point]
+    def _plan_series(self, stem: str, series: Series) -> None:
+        for first, last in _ranges(stem, series.experiment.replicates):
+            # A batch with errors leads to another attempt, under a name of its own.
+            name, earlier, attempt = stem, "", 0
+            while has_errors(file := f"{name}.{first}-{last}.json"):
+                name, earlier, attempt = f"{stem}.again{attempt + 1}", file, attempt + 1
+            self.batches[series.experiment.id][file] = series._replace(
+                task=series.task._replace(earlier=earlier)
+            )
+            for replicate in range(first, last + 1):
+                self._instance_file(series, replicate)
+
+    def _instance_file(self, series: Series, replicate: int) -> str:
+        experiment, family = series.experiment, series.task.family
+        params = experiment.points[series.point] | series.task.params
         shaping = {key: params[key] for key in _SHAPING_PARAMS.get(family, params) if key != "pairs"}
         folder = _point_slug(shaping, _SHAPING_PARAMS.get(family, ()))
         if family == "file" and params["pairs"]:
@@ -196,36 +242,62 @@ class Campaign:
 
     def batch(self, file: str) -> tuple[Batch, list[str]]:
         """What a solve job is told, and its instance files."""
-        stem, span, _ = file.rsplit(".", 2)
-        (experiment, point, task), (first, last) = self.series[stem], map(int, span.split("-"))
+        series = self.batches[Path(file).parts[2]][file]
+        first, last = map(int, file.rsplit(".", 2)[1].split("-"))
         replicates = list(range(first, last + 1))
-        files = [self.instance_file(experiment, point, replicate) for replicate in replicates]
-        return task._replace(replicates=replicates), files
+        files = [self._instance_file(series, replicate) for replicate in replicates]
+        return series.task._replace(replicates=replicates), files
+
+    def failures(self) -> list[tuple[str, Failure]]:
+        """Each solve that ended in an error, with the name of its instance."""
+        found = []
+        for name, batches in self.batches.items():
+            for file, series in batches.items():
+                labels = series.experiment.labels(series.point)
+                labels |= {} if series.file is None else {"file": series.task.params["path"]}
+                where = ", ".join([name, *(f"{key} {value}" for key, value in labels.items())])
+                found += [
+                    (f"{where}, replicate {failure.replicate}", failure) for failure in failures_in(file)
+                ]
+        return found
 
     def exports(self) -> dict[str, tuple[Batch, str]]:
         """By the name of its plain file, how each instance is loaded."""
         found = {}
-        for experiment, point, task in self.series.values():
-            labels = experiment.labels(point)
+        for series in (series for batches in self.batches.values() for series in batches.values()):
+            experiment, point, labels = (
+                series.experiment,
+                series.point,
+                series.experiment.labels(series.point),
+            )
             folder = f"exports/{self.name}/{experiment.id}/{point}-{_point_slug(labels, labels)}"
+            count = 1 if series.file is None else len(experiment.files(point))
             for replicate in range(experiment.replicates):
-                file = f"{folder}/{replicate}.txt"
-                found[file] = task, self.instance_file(experiment, point, replicate)
+                file = f"{folder}/{replicate * count + (series.file or 0)}.txt"
+                found[file] = series.task, self._instance_file(series, replicate)
         return found
 
-    def _about(self, experiment: Experiment, **more: Any) -> str:
-        settings = {
+    def _about(self, experiment: Experiment) -> dict[str, Any]:
+        """As experiment.json holds it."""
+        return experiment._asdict() | {
+            "solvers": [solver.label for solver in experiment.solvers],
+            "entries": [solver._asdict() for solver in experiment.solvers],
             "scale": self.config.scale,
             "alone": self.alone,
-            "swept": list(map(column_of, experiment.swept)),
+            "swept": list(experiment.labels(0)),
         }
-        return json.dumps(experiment._asdict() | settings | more)
 
     def description(self, name: str) -> str:
-        """What `gather` is told, and stores beside the runs."""
-        experiment = self.experiments[name]
-        labels = list(map(experiment.labels, range(len(experiment.points))))
-        return self._about(experiment, batch_points=list(self.batches[name].values()), labels=labels)
+        """What `gather` is told. All but the first three are stored beside the runs."""
+        experiment, points = self.experiments[name], range(len(self.experiments[name].points))
+        parts = {
+            "batches": {
+                file: (series.point, series.entry, series.file) for file, series in self.batches[name].items()
+            },
+            "labels": list(map(experiment.labels, points)),
+            "files": list(map(experiment.files, points)),
+        }
+        return json.dumps(parts | self._about(experiment))
 
 
 def _ranges(stem: str, replicates: int) -> list[tuple[int, int]]:

@@ -40,7 +40,8 @@ def _arcs_and_turns(family: str, params: dict[str, Any]) -> tuple[float, float]:
 
 
 def batch_seconds(batch: Batch) -> float:
-    rate = 50e-6 if batch.solver == "BQP" else _SECONDS_A_TURN.get(batch.family, {}).get(batch.solver, 1e-9)
+    name = batch.solver.name
+    rate = 50e-6 if name == "BQP" else _SECONDS_A_TURN.get(batch.family, {}).get(name, 1e-9)
     each = min(rate * _arcs_and_turns(batch.family, batch.params)[1], batch.seconds)
     return _SECONDS_A_JOB + len(batch.replicates) * (_SECONDS_A_SOLVE + each)
 

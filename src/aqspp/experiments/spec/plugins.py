@@ -1,16 +1,14 @@
-"""A researcher's own solver or generator: a `module:function`, or a command."""
+"""A researcher's own solver or generator, named as `module:function`."""
 
 import importlib
 import inspect
 import os
-import shlex
-import shutil
 import sys
 import traceback
 from collections.abc import Callable
 from typing import Any
 
-from aqspp.errors import InputError, NoRouteError
+from aqspp.errors import InputError
 
 
 def load_function(name: str) -> Callable[..., Any]:
@@ -27,40 +25,23 @@ def load_function(name: str) -> Callable[..., Any]:
     return found
 
 
-def call_plugin(name: str, /, *arguments: Any, **options: Any) -> Any:
-    """Call a plug-in. Its failure is an error in the experiment, and its traceback goes to the log."""
+def failure_of(name: str, error: BaseException) -> str:
+    """One line; the traceback goes to the log."""
+    traceback.print_exception(error)
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{name} raised {error!r} in {os.path.basename(frame.filename)}, line {frame.lineno}"
+
+
+def call_generator(name: str, /, **params: Any) -> Any:
+    """Its failure is an error in the experiment."""
     try:
-        return load_function(name)(*arguments, **options)
-    except NoRouteError:
-        return None
+        return load_function(name)(**params)
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        traceback.print_exc()
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        raise InputError(
-            f"{name} raised {error!r} in {os.path.basename(frame.filename)}, line {frame.lineno}"
-        ) from None
+        raise InputError(failure_of(name, error)) from None
 
 
 def plugin_file(name: str) -> str:
     load_function(name)
     return inspect.getfile(sys.modules[name.partition(":")[0]])
-
-
-def command_words(command: str, place: str) -> list[str]:
-    """`{instance}` is the last word, unless the command has it elsewhere."""
-    try:
-        words = shlex.split(command)
-    except ValueError as error:
-        raise InputError(f"{place}: {error}") from None
-    if not (words and shutil.which(words[0])):
-        raise InputError(
-            f"{place}: {words[0] if words else 'nothing'} is no program that can be run; build it first"
-        )
-    return words if "{instance}" in command else [*words, "{instance}"]
-
-
-def command_files(command: str) -> list[str]:
-    program, *rest = command_words(command, command)
-    return [shutil.which(program) or program, *filter(os.path.isfile, rest)]

@@ -4,7 +4,17 @@ import re
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    JsonValue,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 
 def _not_yes_or_no(value: Any) -> Any:
@@ -110,10 +120,32 @@ class Limits(Strict):
     seconds: Length | None = None
 
 
+class OwnSolver(Strict):
+    name: str = Field(min_length=1)
+    call: str | None = None
+    run: str | None = None
+    exact: bool = True
+    options: dict[Annotated[str, Field(pattern=r"^[^\W\d]\w*$")], JsonValue] = {}
+    env: dict[Annotated[str, Field(pattern=r"^[^=\x00]+$")], str] = {}
+
+
+#: The two ways to write a solver. Pydantic puts them into the place of an error.
+FORMS = "a name", "a mapping"
+Solvers = Annotated[
+    list[
+        Annotated[
+            Annotated[str, Tag(FORMS[0])] | Annotated[OwnSolver, Tag(FORMS[1])],
+            Discriminator(lambda entry: FORMS[isinstance(entry, dict | OwnSolver)]),
+        ]
+    ],
+    Field(min_length=1),
+]
+
+
 class Check(Strict):
     """One figure of a claim; docs/experiments.md defines the measures."""
 
-    measure: Literal["time", "spread", "change", "phase", "reach", "solved"] = "time"
+    measure: str = "time"
     of: str
     over: str | None = None
     phase: Literal["line_graph", "bound", "setup", "search"] | None = None
@@ -142,7 +174,7 @@ Cases = dict[str, dict[str, Any]]
 
 
 class Quick(Strict):
-    solvers: list[str] | None = Field(None, min_length=1)
+    solvers: Solvers | None = None
     params: dict[str, Any] = {}
     sweep: Sweep = {}
     replicates: Whole | None = Field(None, ge=1)
@@ -154,13 +186,15 @@ class Quick(Strict):
 class PublicFile(Strict):
     source: str
     sha256: str = Field(pattern="^[0-9a-f]{64}$")
+    #: Of a gzip's content, which a converter can make again where it could not the packed bytes.
+    unpacked_sha256: str | None = Field(None, pattern="^[0-9a-f]{64}$")
 
 
 class ExperimentFile(Strict):
     format: Literal[1] = 1
     title: str = ""
     family: str
-    solvers: list[str] = Field(min_length=1)
+    solvers: Solvers
     params: dict[str, Any] = {}
     sweep: Sweep = {}
     replicates: Whole | None = Field(None, ge=1)

@@ -9,8 +9,9 @@ import json
 from pathlib import Path
 from typing import Any
 
+from aqspp.experiments.spec.command_lines import command_line
 from aqspp.experiments.spec.data_files import file_digest, files_beside, files_of
-from aqspp.experiments.spec.plugins import command_files, plugin_file
+from aqspp.experiments.spec.plugins import plugin_file
 from aqspp.experiments.spec.tasks import PREPARED, RANDOM_FAMILIES, Batch, is_plugin, short_digest
 from aqspp.solvers.names import solver_digest
 from aqspp.sources import own_digest, source_digest
@@ -22,13 +23,14 @@ MODULE = "module "
 
 def code_digest(batch: Batch) -> str:
     """Of the solver alone."""
-    if batch.command:
-        return short_digest(batch.command, list(map(file_digest, command_files(batch.command))))
-    if is_plugin(batch.solver):
-        return short_digest(batch.solver, file_digest(plugin_file(batch.solver)))
-    if batch.solver == PREPARED:
+    solver = batch.solver
+    if solver.run:
+        return short_digest(solver.run, list(map(file_digest, command_line(solver, batch.params).files())))
+    if solver.call:
+        return short_digest(solver.call, file_digest(plugin_file(solver.call)))
+    if solver.name == PREPARED:
         return short_digest(solver_digest("auto"), source_digest("aqspp.queries.preparing"))
-    return solver_digest(batch.solver)
+    return solver_digest(solver.name)
 
 
 def data_digests(family: str, params: dict[str, Any]) -> list[str]:
@@ -44,7 +46,9 @@ def data_digests(family: str, params: dict[str, Any]) -> list[str]:
 
 def generator_digest(family: str) -> str:
     shaping = _RUNNING + "random_graphs" if family in RANDOM_FAMILIES else "aqspp.formats.raster.sample"
-    return own_digest(_RUNNING + "generating", shaping)
+    own = own_digest(_RUNNING + "generating", shaping)
+    # A file's endpoints are stored as numbers, which its reader gives.
+    return short_digest(own, source_digest("aqspp.formats.reading")) if family == "file" else own
 
 
 def stamp_of(batch: Batch) -> str:
@@ -58,9 +62,12 @@ def stamp_of(batch: Batch) -> str:
         "aqspp.faces.route",
         *["aqspp.formats.reading"] * bool(data),
     )
-    harness = own_digest(*(_RUNNING + name for name in ("instances", "timed_calls", "solving")))
+    harness = own_digest(
+        *(_RUNNING + name for name in ("instances", "timed_calls", "one_solve", "commands", "plain_instance"))
+    )
     digests = code_digest(batch), source_digest(*models), generator_digest(batch.family), harness
-    settings = batch.family, batch.params, batch.memory_mb, batch.seconds, batch.is_alone
+    settings: Any = batch.family, batch.params, batch.memory_mb, batch.seconds, batch.is_alone
+    settings += batch.solver.options, batch.solver.env
     return short_digest(digests, data, list(map(file_digest, files)), settings)
 
 
@@ -85,7 +92,7 @@ def _changed_reads(stem: Path) -> dict[str, str]:
 def fresh_stem(prefix: str, batch: Batch, more: Any) -> str:
     """The start of the names of a series's batches. `more` is whatever else tells it from others."""
     stamp = short_digest(batch.stamp, more, batch.repeat)
-    while (is_plugin(batch.solver) or is_plugin(batch.family)) and (
+    while (batch.solver.call or is_plugin(batch.family)) and (
         changed := _changed_reads(Path(f"{prefix}.{stamp}"))
     ):
         stamp = short_digest(stamp, changed)

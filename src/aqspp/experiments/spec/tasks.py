@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from aqspp.solvers.names import SIMPLE
@@ -18,8 +19,18 @@ COUNTS = (
 )
 COLUMNS = (
     *("replicate", "solver", "status", "cost", *TIMES, "peak_mb", *COUNTS, "is_simple", "upper_bound"),
-    *("solver_digest", "cpu", "format", "repeat", "bends", "turn_share", "timed_at"),
+    *("solver_digest", "cpu", "format", "repeat", "bends", "turn_share", "timed_at", "error_message"),
 )
+#: Only where a solver is inexact.
+GAPS = "gap", "gap_to"
+#: What a claim can measure besides a column of the runs.
+MEASURES = "time", "spread", "change", "phase", "reach", "solved"
+_OTHER_COLUMNS = (
+    *("file", "instances", "no_route", "out_of_memory", "max_peak_mb", "simple_share"),
+    *("routed", "worst_gap", "optimal_share"),
+    *("exact", "options", "measures", "reads", "cost_added_up"),  # of a batch's rows
+)
+FINISHED = "ok", "no_route"
 INSTANCE_FORMAT = RESULT_FORMAT = 1
 
 
@@ -31,32 +42,75 @@ class Instance(NamedTuple):
     seed: int
 
 
+class Solver(NamedTuple):
+    """One of ours by its name; or a researcher's function or command, with one value for each option."""
+
+    name: str
+    label: str  # the name, and the values of the options that are swept
+    call: str | None = None
+    run: str | None = None
+    exact: bool = True
+    options: Mapping[str, Any] = {}
+    env: Mapping[str, str] = {}
+
+    @property
+    def is_foreign(self) -> bool:
+        """Whether it is not ours, and so may hang, fail or start processes."""
+        return bool(self.call or self.run)
+
+
 class Batch(NamedTuple):
     """One solver on some replicates of one point of a sweep."""
 
     family: str
     params: dict[str, Any]
-    solver: str
+    solver: Solver
     replicates: list[int]
     memory_mb: int
     seconds: float
     repeat: int
     is_alone: bool
-    command: str | None
     depends: list[str]
     stamp: str = ""  # of the code and the files, when the campaign was planned
+    earlier: str = ""  # the file of an attempt that had errors; its other solves are kept
+
+
+def read_batch(fields: dict[str, Any]) -> Batch:
+    return Batch(**fields)._replace(solver=Solver(*fields["solver"]))
 
 
 def is_plugin(name: str) -> bool:
     return ":" in name
 
 
-def column_of(parameter: str) -> str:
-    """A swept parameter's column, which must not be one of a result or of its summary."""
-    is_taken = parameter in (*COLUMNS, "all_settled", "runs", "ok", "timeout") or parameter.endswith(
+def is_own_column(name: str) -> bool:
+    """Whether runs.csv or summary.csv has that name for a result of its own."""
+    return name in (*COLUMNS, "all_settled", "runs", "ok", "timeout", "solver_error") or name.endswith(
         "_seconds"
     )
+
+
+def column_of(parameter: str, has_gaps: bool = False) -> str:
+    """A swept parameter's column."""
+    is_taken = is_own_column(parameter) or (has_gaps and parameter in GAPS)
     return f"param_{parameter}" if is_taken else parameter
+
+
+def free_columns(names: Iterable[str], prefix: str, taken: Iterable[str]) -> dict[str, str]:
+    """A column for each option or measure: its own name if that is free, and else with a prefix."""
+    names, columns = list(dict.fromkeys(names)), dict[str, str]()
+    used = {*taken, *GAPS, *MEASURES, *_OTHER_COLUMNS}
+    for name in names:
+        is_taken = name in used or is_own_column(name) or name.startswith("mean_")
+        column = f"{prefix}_{name}" if is_taken else name
+        while column in used or (column != name and column in names):
+            column = f"{prefix}_{column}"
+        used.add(columns.setdefault(name, column))
+    return columns
+
+
+def option_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def to_json(task: Any) -> str:

@@ -10,6 +10,7 @@ import yaml
 from aqspp.errors import InputError
 from aqspp.formats.text import read_text
 
+Keys = tuple[str | int, ...]
 _TAG = "tag:yaml.org,2002:"
 _NUMBER = re.compile(
     r"[-+]?((\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(e[-+]?\d+)?|\.inf|\.nan|0x[\da-f]+)$", re.IGNORECASE
@@ -76,3 +77,35 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{path}{line}: {error.problem}") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: {error}") from None
+
+
+class Mistake(Exception):
+    """In a YAML file. Each of `keys` is a way to where it may be, by keys and positions; the first that
+    exists counts.
+    """
+
+    def __init__(self, message: str, *keys: Keys, within: str = "") -> None:
+        super().__init__(message)
+        self.keys, self.within = keys, within
+
+    def placed(self, path: Path) -> InputError:
+        root = yaml.compose(read_text(path), _Loader)
+        found = [_follow(root, keys) for keys in self.keys] or [(0, False)]
+        line = next((line for line, is_whole in found if is_whole), found[-1][0])
+        return InputError(f"{path}, line {line + 1}{self.within and f', in {self.within}'}: {self}")
+
+
+def _follow(node: Any, keys: Keys) -> tuple[int, bool]:
+    """The line of the last key that is found, and whether all are."""
+    line = 0
+    for key in keys:
+        if isinstance(node, yaml.SequenceNode) and isinstance(key, int) and key < len(node.value):
+            named = node = node.value[key]
+        elif isinstance(node, yaml.MappingNode) and (
+            pairs := [pair for pair in node.value if str(pair[0].value).strip().lower() == str(key).lower()]
+        ):
+            named, node = pairs[0]
+        else:
+            return line, False
+        line = named.start_mark.line
+    return line, True

@@ -1,16 +1,17 @@
-"""A network from a file of arcs: a table, DIMACS or GraphML."""
+"""A network from a file of arcs: a table, DIMACS, a plain instance or GraphML."""
 
 from pathlib import Path
 from typing import Any
 
 from aqspp.errors import InputError
-from aqspp.formats.kinds import DIMACS, GRAPHML
+from aqspp.formats.kinds import DIMACS, GRAPHML, PLAIN
 from aqspp.formats.table import dimacs
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import arc_layout, arcs_of
 from aqspp.formats.table.graph_libraries import from_networkx
 from aqspp.formats.table.network import assemble, with_nodes
 from aqspp.formats.table.osmnx import read_graphml
+from aqspp.formats.table.plain import read_plain
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
 from aqspp.geo.network_map import NetworkMap
@@ -28,6 +29,8 @@ def read_arc_file(
     """`others` are the options of `assemble`."""
     if kind == DIMACS:
         arcs, nodes = dimacs.read_arcs(path), nodes or dimacs.coordinates_beside(path)
+    elif kind == PLAIN:
+        arcs, others["listed"] = read_plain(path)
     elif kind == GRAPHML:
         arcs = from_networkx(read_graphml(path), weight, decoding.notes)
     else:

@@ -71,15 +71,16 @@ def assemble(
     u_turn_cost: float | None = None,
     turn_weight: float | None = None,
     crs: Any = None,
+    listed: TurnList | None = None,
 ) -> NetworkMap:
-    """`name` is that of the coordinates' source."""
+    """`name` is that of the coordinates' source, and `listed` are turns that came with the arcs."""
     if crs is not None and arcs.points is None:
         decoding.notes.append(f"the nodes have no coordinates, so {as_crs(crs)} places nothing; give --nodes")
     if arcs.points is not None:
         arcs = arcs if crs is None else arcs._replace(crs=as_crs(crs))
         check_points(arcs.points, arcs.crs, name, decoding.notes)
     listed, sequences = (
-        (TurnList.of([]), {}) if turns is None else turns_of(turn_columns(turns, decoding), arcs)
+        (listed or TurnList.of([]), {}) if turns is None else turns_of(turn_columns(turns, decoding), arcs)
     )
     u_turn_cost = arcs.u_turn_cost if u_turn_cost is None else u_turn_cost
     if u_turn_cost is not None and (cost := as_u_turn_cost(u_turn_cost)):

@@ -1,0 +1,52 @@
+"""The figure of gap against time. Its numbers are in gaps.csv."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from aqspp.experiments.analysis.gaps import gap_note, summarise_gaps
+from aqspp.experiments.analysis.panels import draw_panels, point_name
+from aqspp.experiments.analysis.results import Results
+from aqspp.plots.style import Palette
+
+
+def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFrame, axes: Any) -> None:
+    rows = rows[np.isfinite(rows["mean_gap"]) & (rows["mean_seconds"] > 0)]
+    for _, own in rows.groupby(rows["solver"].map(lambda label: results.entries[label].name)):
+        axes.plot(own["mean_seconds"], 100 * own["mean_gap"], color="#bbbbbb", linewidth=0.8, zorder=1)
+    for row in rows.to_dict("records"):
+        look, place = (
+            palette[row["solver"]] | {"linestyle": "none"},
+            (row["mean_seconds"], 100 * row["mean_gap"]),
+        )
+        axes.plot(
+            [place[0]] * 2, [place[1], 100 * row["worst_gap"]], color=look["color"], linewidth=0.8, alpha=0.6
+        )
+        axes.plot(*place, **look, markersize=6)
+        if row["routed"] < row["runs"]:
+            axes.annotate(
+                f"{row['routed']}/{row['runs']}", place, (4, 3), textcoords="offset points", fontsize=7
+            )
+    axes.set(
+        xlabel="mean time of a query (s)",
+        ylabel="gap (%): mean, up to worst",
+        xscale="log" if len(rows) else "linear",
+    )
+    axes.set_title(title, loc="left")
+    axes.grid(axis="y")
+
+
+def draw_gaps(results: Results, folder: Path) -> None:
+    summary, palette = summarise_gaps(results), Palette(results.solvers)
+    panels = [
+        partial(_draw_point, results, palette, point_name(results.swept, key), rows)
+        for key, rows in summary.groupby(results.swept, sort=False)
+    ]
+    notes = [gap_note(results), *results.what_is_timed()]
+    notes += ["k/n: only k of n solves gave a route."] * bool((summary["routed"] < summary["runs"]).any())
+    draw_panels(
+        folder, f"{results.id}-gap", f"{results.title}: gap against time", panels, palette.handles(), notes
+    )

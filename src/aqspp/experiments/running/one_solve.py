@@ -1,0 +1,121 @@
+"""One solve, in its capped process: warming up, loading the instance, the timed call, and how it ended."""
+
+import errno
+import os
+import resource
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from aqspp.errors import InputError
+from aqspp.experiments.running import process_tree
+from aqspp.experiments.running.capped import Cap
+from aqspp.experiments.running.commands import OUT_OF_MEMORY
+from aqspp.experiments.running.instances import Kind, Query, load, miniature_of
+from aqspp.experiments.running.reads import Reads
+from aqspp.experiments.running.timed_calls import Row, TimedCall, prepare_call
+from aqspp.experiments.spec.plugins import failure_of
+from aqspp.experiments.spec.tasks import PREPARED, Batch
+from aqspp.faces.face import core_of
+from aqspp.kernels.cache import kernels_loaded
+from aqspp.memory import MB, kernel_figure
+
+#: A plug-in may take so many seconds to warm up, and so many time limits more.
+_WARM_UP_SECONDS, _WARM_UP_LIMITS = 20, 10
+
+
+class Job(NamedTuple):
+    batch: Batch
+    scratch: Path
+    kind: Kind
+    reads: Reads | None
+
+    @property
+    def stderr(self) -> Path:
+        """Of a researcher's function, whose compiled code may say there why it died."""
+        return self.scratch / "stderr.txt"
+
+    def digests(self) -> dict[str, str]:
+        return self.reads.digests() if self.reads else {}
+
+
+def warm_up(job: Job) -> None:
+    """The answer is not judged: a solver need not cope with a problem that is not its experiment's."""
+    query = miniature_of(job.kind)
+    with suppress(Exception, SystemExit):
+        timed = prepare_call(job.batch, query, job.scratch)
+        timed.read(timed.call())
+    _ = query.problem.turn_count  # counting them is compiled too
+
+
+def _peak_of_children() -> int:
+    """A child's peak starts from the size of its parent, so only a higher one is its own."""
+    own, below = (
+        1024 * resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    return below if below > 1.05 * max(kernel_figure("/proc/self/status", "VmHWM") or 0, own) else 0
+
+
+def _timed(job: Job, query: Query, timed: TimedCall, cap: Cap) -> Row:
+    batch, is_foreign = job.batch, job.batch.solver.is_foreign
+    for _ in range(2):  # a kernel that no warm-up reached spoils the first timing
+        kernels, below = kernels_loaded(), process_tree.cpu_seconds_below() if is_foreign else 0.0
+        cap.start_clock()
+        started, cpu_started = time.perf_counter(), time.process_time()
+        answer = timed.call()
+        times = {"seconds": time.perf_counter() - started, "cpu_seconds": time.process_time() - cpu_started}
+        cap.stop_clock()
+        if kernels_loaded() == kernels:
+            break
+        if batch.solver.name != PREPARED:
+            core_of(query.problem).derived.clear()
+    if is_foreign:
+        times["cpu_seconds"] += process_tree.cpu_seconds_below() - below
+        cap.send(child_peak=(peak := timed.program.peak_bytes if timed.program else _peak_of_children()))
+        if peak > batch.memory_mb * MB:
+            return {"status": "out_of_memory"}
+    return {"status": "timeout"} if times["seconds"] > batch.seconds else times | timed.read(answer)
+
+
+def _failure(name: str, error: BaseException) -> Row:
+    is_full = isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+    if is_full or (not isinstance(error, InputError) and OUT_OF_MEMORY.search(repr(error))):
+        return {"status": "out_of_memory"}
+    message = str(error) if isinstance(error, InputError) else failure_of(name, error)
+    return {"status": "error", "error_message": " ".join(message.split())[:600]}
+
+
+def solve_one(job: Job, path: Path, cap: Cap) -> Row:
+    """An instance that cannot be loaded fails the job. Whatever the solver does is a row."""
+    batch, solver = job.batch, job.batch.solver
+    if solver.call:
+        os.dup2(os.open(job.stderr, os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
+    if solver.is_foreign:
+        cap.watch_children()
+        cap.blame(
+            f"the warm-up of {solver.name} on a tiny problem",
+            _WARM_UP_SECONDS + _WARM_UP_LIMITS * min(batch.seconds, 180),
+        )
+    warm_up(job)  # again, so that copying pages after the fork is not timed
+    cap.blame(None)
+    cap.limit_memory()
+    started, saved = time.perf_counter(), job.scratch / "network.aqspp"
+    query = load(batch.family, batch.params, path, saved if saved.exists() else None)
+    problem = query.problem
+    cap.send(
+        seed=query.seed,
+        node_count=problem.node_count,
+        arc_count=problem.arc_count,
+        turn_count=problem.turn_count,
+    )
+    cap.blame(solver.name)
+    try:
+        timed = prepare_call(batch, query, job.scratch)
+        cap.send(prepare_seconds=time.perf_counter() - started, reads=job.digests())
+        if solver.run:
+            cap.limit_memory()  # afresh: the program has the instance in a file, and our copy is not its own
+        row = _timed(job, query, timed, cap)
+    except (Exception, SystemExit) as error:
+        row = _failure(solver.name, error)
+    return row | {"reads": job.digests()}

@@ -1,0 +1,121 @@
+"""The entries of an experiment's `solvers`, checked, with their options swept."""
+
+import inspect
+from contextlib import suppress
+from itertools import product
+from typing import Any
+
+from aqspp.errors import InputError
+from aqspp.experiments.spec import schema
+from aqspp.experiments.spec.command_lines import command_line, names_in, only_instance_named
+from aqspp.experiments.spec.plugins import load_function
+from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Solver, is_plugin, option_text
+from aqspp.experiments.spec.yaml_text import Keys, Mistake
+from aqspp.solvers.names import SOLVERS, VARIANTS, plain_spelling, solver_name
+
+_OURS = *SOLVERS, *VARIANTS, SIMPLE, PREPARED
+Points = list[dict[str, Any]]
+
+
+def our_name(spelling: str) -> str | None:
+    with suppress(InputError):
+        return spelling if spelling in (SIMPLE, PREPARED) else solver_name(spelling)
+    return None
+
+
+def _require_own_name(name: str) -> None:
+    if plain_spelling(name) in map(plain_spelling, _OURS) or is_plugin(name):
+        raise InputError(f"a solver needs a name of its own, with no colon, and not {name!r}")
+
+
+def _check_function(solver: Solver) -> None:
+    assert solver.call
+    if not is_plugin(solver.call):
+        raise InputError(f"`call` is {solver.call!r}; write it as module:function")
+    function = load_function(solver.call)
+    try:
+        with suppress(ValueError):  # a compiled function may not tell its signature
+            inspect.signature(function).bind(*range(6), **solver.options)
+    except TypeError as error:
+        wanted = ", ".join(("tails, heads, costs, turns, source, target", *solver.options))
+        raise InputError(f"{solver.call} must take ({wanted}): {error}") from None
+
+
+def _check_command(solver: Solver, points: Points) -> None:
+    params = [
+        key for key in points[0] if all(point.get(key) is not None for point in points) and key != "pairs"
+    ]
+    known, named = ["instance", "seed", *params], names_in(solver)
+    if taken := [option for option in solver.options if option in known]:
+        raise InputError(
+            f"the option {taken[0]} has the name of the instance's own {{{taken[0]}}}; rename it"
+        )
+    if unknown := sorted(named - {*known, *solver.options}):
+        choices = ", ".join([*known, *solver.options])
+        raise InputError(
+            f"the command names {{{unknown[0]}}}; choose from {choices}, or double the braces to keep them"
+        )
+    if unused := [option for option in solver.options if option not in named]:
+        raise InputError(f"the option {unused[0]} is never used; put {{{unused[0]}}} into the command")
+    for point in points:
+        command_line(solver, point)
+
+
+def _swept(entry: schema.OwnSolver) -> list[Solver]:
+    if bool(entry.call) == bool(entry.run):
+        raise InputError(f"{entry.name} needs one of `call`, a function, and `run`, a command")
+    _require_own_name(entry.name)
+    values = {key: value if isinstance(value, list) else [value] for key, value in entry.options.items()}
+    if empty := [key for key in values if not values[key]]:
+        raise InputError(f"the option {empty[0]} has no values")
+    solvers = []
+    for options in (dict(zip(values, chosen)) for chosen in product(*values.values())):
+        swept = ", ".join(
+            f"{key}={option_text(value)}" for key, value in options.items() if len(values[key]) > 1
+        )
+        label = f"{entry.name} ({swept})" if swept else entry.name
+        solvers.append(Solver(entry.name, label, entry.call, entry.run, entry.exact, options, entry.env))
+    return solvers
+
+
+def _solvers_of(entry: str | schema.OwnSolver, commands: dict[str, str]) -> list[Solver]:
+    if isinstance(entry, schema.OwnSolver) and entry.model_fields_set != {"name"}:
+        return _swept(entry)
+    name = entry if isinstance(entry, str) else entry.name
+    if name in commands:
+        return [Solver(name, name, run=only_instance_named(commands[name]))]
+    if is_plugin(name):
+        return [Solver(name, name, call=name)]
+    if ours := our_name(name):
+        return [Solver(ours, ours)]
+    raise InputError(
+        f"there is no solver {name!r}; choose from {', '.join((*_OURS, *commands))} or module:function"
+    )
+
+
+def check_commands(commands: dict[str, str]) -> None:
+    for name, command in commands.items():
+        try:
+            _require_own_name(name)
+            command_line(Solver(name, name, run=only_instance_named(command)), {})
+        except InputError as error:
+            raise Mistake(str(error), ("commands", name), within=f"the command {name}") from None
+
+
+def read_solvers(entries: list[Any], keys: Keys, commands: dict[str, str], points: Points) -> list[Solver]:
+    """`keys` lead to the entries in their file."""
+    solvers: list[Solver] = []
+    for index, entry in enumerate(entries):
+        try:
+            new = _solvers_of(entry, commands)
+            if any(one.name == new[0].name for one in solvers) or len({one.label for one in new}) < len(new):
+                raise InputError(f"`solvers` lists a solver twice, or a value of an option: {new[0].name}")
+            for solver in new:
+                if solver.call:
+                    _check_function(solver)
+                elif solver.run:
+                    _check_command(solver, points)
+        except InputError as error:
+            raise Mistake(str(error), (*keys, index), within="solvers") from None
+        solvers += new
+    return solvers
