@@ -50,6 +50,6 @@ lowest:
 lock:
 	rm -rf build/lock
 	$(PYTHON) -m venv build/lock
-	build/lock/bin/pip install --quiet --no-compile '.[raster,vector,osm,bqp,workflow,dev]'
+	build/lock/bin/pip install --quiet --no-compile '.[raster,vector,osm,omx,bqp,workflow,dev]'
 	build/lock/bin/pip freeze --exclude aqspp \
 		| sed "/^pymetis==/s/$$/$$(grep -o '; sys_platform[^"]*' pyproject.toml)/" > requirements.lock

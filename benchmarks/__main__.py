@@ -2,13 +2,14 @@ import sys
 
 from aqspp.experiments.analysis.tables import markdown_table
 from aqspp.experiments.running.machine import describe_machine
-from benchmarks import peers, roads, simple_paths, speed, terrain
+from benchmarks import peers, roads, simple_paths, skims, speed, terrain
 
 _ALL = (
     terrain.terrain,
     terrain.fields,
     roads.roads,
     roads.routers,
+    skims.skims,
     speed.networks,
     peers.peers,
     peers.growth,

@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -58,7 +58,7 @@ def public_file(name: str) -> Path | None:
     return path if path.is_file() else None
 
 
-def side_by_side(calls: list[Callable[..., Any]], pairs: list[Pair], passes: int = 3) -> list[float]:
+def side_by_side(calls: list[Callable[..., Any]], pairs: Sequence[Any], passes: int = 3) -> list[float]:
     """Each call's mean time a pair. They take turns, as the machine drifts, and a pair's best pass counts."""
     times = [[[timed(call, *pair)[0] for pair in pairs] for call in calls] for _ in range(passes)]
     return np.min(times, axis=0).mean(axis=1).tolist()

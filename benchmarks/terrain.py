@@ -76,6 +76,16 @@ def _maze(side: int) -> aqspp.Terrain:
     return aqspp.Terrain(heights)
 
 
+def _with_turn_function() -> tuple[aqspp.Terrain, list[Pair]]:
+    """All of the turns' price comes from the function, so the sweeps' bound knows nothing of it."""
+
+    def bend(before: Any, at: Any, after: Any) -> float:
+        is_straight = at[0] - before[0] == after[0] - at[0] and at[1] - before[1] == after[1] - at[1]
+        return 0.0 if is_straight else 100.0
+
+    return (ground := covered(next(iter(covers())), turn_weight=0, turns=bend)), free_pairs(ground, 3)
+
+
 def _work() -> Iterator[tuple[str, aqspp.Terrain, list[Pair], str]]:
     for index, name in enumerate(covers()):
         for suffix, (model, target) in list(_MODELS.items())[: 1 if index else None]:
@@ -87,6 +97,7 @@ def _work() -> Iterator[tuple[str, aqspp.Terrain, list[Pair], str]]:
     yield "gentle, side 4000, corners", terrain_of(4000, "gentle"), measuring.corners(4000), ""
     short = [((row, row), (row + 30, row + 60)) for row in range(100, 1100, 100)]
     yield "gentle, side 2000, routes of 60 cells", terrain_of(2000, "gentle"), short, ""
+    yield f"{next(iter(covers()))}, a turn function", *_with_turn_function(), ""
     yield "a maze of side 1000", _maze(1000), [((0, 0), (998, 999))], ""
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from aqspp.faces.place import Place
     from aqspp.faces.route import Route
     from aqspp.faces.terrain import Terrain
+    from aqspp.formats.adjusting import with_costs
     from aqspp.formats.network_file import write_network
     from aqspp.formats.raster.terrain import read_terrain
     from aqspp.formats.reading import read_network
@@ -50,6 +51,7 @@ __all__ = [
     "read_terrain",
     "solve",
     "to_network",
+    "with_costs",
     "write_network",
     "write_route",
 ]
@@ -70,6 +72,7 @@ _HOMES = {
     "read_terrain": "formats.raster.terrain",
     "solve": "queries.solve",
     "to_network": "formats.table.graph_libraries",
+    "with_costs": "formats.adjusting",
     "write_route": "formats.writing",
 }
 

@@ -13,6 +13,7 @@ EXTRAS = {
     "networkx": "graphml",
     "osmium": "osm",
     "highspy": "bqp",
+    "h5py": "omx",
 }
 
 

@@ -65,8 +65,8 @@ def test_what_is_read_and_what_is_noted(tmp_path, content, cost, note):
         ('name,u,v,cost\n"Old,1,2,1\n"Mill,2,3,1\n', "line 2: a stray quotation mark"),
         ("u,v,cost\n1,2,0.5\n2,3,1e999\n", "line 3: the cost 1e999 overflows"),
         (b"PAR1\0\0", "is Parquet"),
-        (b"\0\0\x27\x0a\0\0", "is a Shapefile"),
-        ('{"type": "FeatureCollection", "features": []}', "is GeoJSON"),
+        (b"\0\0\x27\x0a\0\0", "is no vector file"),
+        ('{"type": "FeatureCollection", "features": []}', "holds no lines"),
         (gzip.compress(bytes(40 << 20), 1), "the line is over 32 MiB"),
         (gzip.compress(b"1,1,1\n" * (24 << 20)), "unpacks to over 200 times"),
     ],
@@ -76,10 +76,10 @@ def test_refusals(tmp_path, content, message):
     assert message in refusal("route", saved(tmp_path / "arcs.dat", content), "--from", 1, "--to", 3)
 
 
-def test_a_geopackage_is_named(tmp_path):
+def test_a_damaged_geopackage_is_refused(tmp_path):
     with sqlite3.connect(tmp_path / "roads.gpkg") as database:
         database.executescript("pragma application_id = 0x47504B47; create table roads (id)")
-    assert "is a GeoPackage" in refusal("route", tmp_path / "roads.gpkg", "--from", 1, "--to", 3)
+    assert "is no vector file" in refusal("route", tmp_path / "roads.gpkg", "--from", 1, "--to", 3)
 
 
 def test_a_weight_takes_its_reverse_with_it(tmp_path):

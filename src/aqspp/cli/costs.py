@@ -78,8 +78,9 @@ def costs(
 
             problem, geography, (starts,) = inputs.read(given)
             _check_output(geography, output, as_json)
-            starts = [geography.joined(start, "source") for start in starts]
-            places = report_moves(geography, given, starts)
+            places = report_moves(
+                geography, given, starts, [geography.joined(one, "source") for one in starts]
+            )
             found = costs_from(problem, starts, start_heading=heading_for(geography, start_heading))
         _put(geography, found, output, remarks(places=places, notes=geography.notes) if as_json else None)
 

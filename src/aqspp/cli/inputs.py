@@ -52,12 +52,24 @@ class Inputs:
         Files,
         typer.Argument(
             metavar="FILE...",
-            help="A raster or its tiles, a table of arcs, DIMACS, GraphML, OpenStreetMap or .aqspp.",
+            help="A raster or its tiles; or a network: a table, lines, GMNS, TNTP, DIMACS, GraphML, "
+            "OpenStreetMap or .aqspp.",
         ),
     ] = None
     turns: Annotated[File, _option(_NETWORKS, "A CSV of turn costs; inf bans a turn.")] = None
     weight: Annotated[Text, _option(_NETWORKS, "The column or attribute that is the cost.")] = None
     u_turn_cost: Annotated[Number, _option(_NETWORKS, "The cost of turning back; inf bans it.")] = None
+    left_turn_cost: Annotated[Number, _option(_NETWORKS, "Paid at a junction for over 30° to the left.")] = (
+        None
+    )
+    right_turn_cost: Annotated[Number, _option(_NETWORKS, "Likewise, to the right.")] = None
+    zones: Annotated[
+        Text, _option(_NETWORKS, "Nodes that no route passes through.", metavar="1-38,ID,...")
+    ] = None
+    with_costs: Annotated[File, _option(_NETWORKS, "New costs: a CSV of source,target,cost or id,cost.")] = (
+        None
+    )
+    length_unit: Annotated[Text, _option(_NETWORKS, "Of the column length.", metavar="m|km|ft|mi")] = None
     undirected: Annotated[bool, _flag("--undirected", _NETWORKS, "Let every arc run both ways.")] = False
     nodes: Annotated[File, _option(_NETWORKS, "Coordinates: a CSV of id,lon,lat or id,x,y, or a .co.")] = None
     encoding: Annotated[Text, _option(_NETWORKS, "Of tables that are not Unicode, such as cp1251.")] = None

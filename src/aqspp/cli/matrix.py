@@ -1,15 +1,46 @@
 """`aqspp matrix`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from aqspp.cli import stops
 from aqspp.cli.inputs import Inputs, require_ending, taking_inputs
-from aqspp.cli.stops import given_stops, remarks, report_moves
+from aqspp.cli.stops import Stops, given_stops, remarks, report_moves
 from aqspp.cli.terminal import progress, reporting_failures
+from aqspp.errors import InputError
+from aqspp.extras import import_extra
 from aqspp.files import write_text
+
+if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    from aqspp.queries.matrix import Matrix
+
+
+def _zones_of(problem: Any) -> tuple[Stops, list[Any]]:
+    if not (zones := getattr(problem, "zones", None)):
+        raise InputError("--between-zones needs a network with zones; name them with --zones, or in --nodes")
+    return Stops("zone", "--between-zones", names := list(map(str, zones)), names), zones
+
+
+def _long_table(sides: tuple[Stops, Stops], places: list[list[Any]], found: dict[str, "Matrix"]) -> list[Any]:
+    """Each pair has the moves of the places that it was priced from."""
+
+    def moved(place: Any, is_further: bool) -> float | None:
+        return place and round((place.get("where_cut_off", place) if is_further else place)["moved"], 3)
+
+    cost, *measures = found
+    table: list[Any] = [("source", "target", cost, "source_moved", "target_moved", *measures)]
+    for row, (source, start) in enumerate(zip(sides[0].names, places[0])):
+        values = [
+            found[cost].is_from_further[row].tolist(),
+            *(one.values[row].tolist() for one in found.values()),
+        ]
+        table += [
+            (source, target, value, moved(start, is_further), moved(end, is_further), *sums)
+            for target, end, is_further, value, *sums in zip(sides[1].names, places[1], *values)
+        ]
+    return table
 
 
 @taking_inputs
@@ -23,50 +54,73 @@ def matrix(
         Path | None, Option(help="A CSV of sources: name, with lon,lat or x,y or node.")
     ] = None,
     destinations: Annotated[Path | None, Option(help="A CSV of targets, likewise.")] = None,
-    threads: Annotated[int | None, Option(help="By default one a geography.")] = None,
+    between_zones: Annotated[bool, Option("--between-zones", help="From every zone to every zone.")] = False,
+    measures: Annotated[
+        list[str] | None,
+        Option(
+            "--measure", metavar="length|COLUMN", help="Add this up along each cheapest route. Repeat it."
+        ),
+    ] = None,
+    threads: Annotated[int | None, Option(help="By default one a core.")] = None,
     is_long: Annotated[
         bool, Option("--long", help="A row for each pair, with how far its points moved.")
     ] = False,
     as_json: stops.AsJson = False,
-    output: Annotated[Path | None, Option("-o", "--output", help="Write .csv.")] = None,
+    output: Annotated[Path | None, Option("-o", "--output", help="Write .csv or .omx.")] = None,
 ) -> None:
-    """The cost from each source to each target."""
+    """The cost from each source to each target. A square CSV holds the costs, or else one measure."""
     with reporting_failures(as_json):
-        rows = given_stops("source", "--from", sources, from_cell, origins)
+        rows = given_stops("source", "--from", sources, from_cell, origins, is_needed=not between_zones)
         columns = given_stops("target", "--to", targets, to_cell, destinations, is_needed=False)
+        if between_zones and (rows.texts or columns.texts):
+            raise InputError("--between-zones cannot be combined with other sources or targets")
         columns = columns if columns.texts else rows._replace(role="target")
-        require_ending(output, (".csv",), "these costs are")
+        require_ending(output, (".csv", ".omx"), "these costs are")
+        if is_omx := bool(output and output.suffix.lower() == ".omx"):
+            import_extra("h5py", "writing OMX")
+        names = {f"{name}_column" if name == "cost" else name: name for name in measures or ()}
+        if len(names) > 1 and not (is_long or is_omx or (as_json and not output)):
+            raise InputError("a square CSV holds one measure; add --long, or write .omx")
         inputs.check_outputs(output, others=(origins, destinations))
         with progress() as stage:
+            from aqspp.formats.open_matrix import write_matrices
             from aqspp.formats.writing import csv_text, json_text
             from aqspp.queries.matrix import matrix_and_moves
 
-            _, geography, (starts, ends) = inputs.read(rows, columns)
+            problem, geography, (starts, ends) = inputs.read(rows, columns)
+            if between_zones:
+                rows, starts = columns, ends = _zones_of(problem)
             stage(f"searching from {len(starts):,} sources")
-            found, starts, ends = matrix_and_moves(geography, starts, ends, threads)
-        places, costs = (
-            (report_moves(geography, rows, starts), report_moves(geography, columns, ends)),
-            found.tolist(),
-        )
-        table: list[Any] = [
-            ("source", *columns.names),
-            *((name, *row) for name, row in zip(rows.names, costs)),
+            found = {
+                name: matrix_and_moves(geography, starts, ends, threads, measure)
+                for name, measure in (names | {"cost": None}).items()  # a wrong measure is told first
+            }
+        found = {"cost": (costs := found["cost"])} | found
+        places = [
+            report_moves(geography, *side)
+            for side in ((rows, starts, costs.further_sources), (columns, ends, costs.further_targets))
         ]
-        if is_long:
-            moves = [[place and round(place["moved"], 3) for place in side] for side in places]
-            table = [("source", "target", "cost", "source_moved", "target_moved")] + [
-                (source, target, cost, source_moved, target_moved)
-                for source, source_moved, row in zip(rows.names, moves[0], costs)
-                for target, target_moved, cost in zip(columns.names, moves[1], row)
-            ]
-        if output:
-            write_text(output, csv_text(table))
-        if as_json:
-            record = {"status": "ok", "sources": rows.names, "targets": columns.names, "costs": costs}
-            print(
-                json_text(
-                    record | remarks(source_places=places[0], target_places=places[1], notes=geography.notes)
-                )
+        if output and is_omx:
+            write_matrices(
+                output, {name: one.values for name, one in found.items()}, rows.names, columns.names
             )
-        elif not output:
-            print(csv_text(table), end="")
+        elif output or not as_json:
+            square = zip(rows.names, list(found.values())[-1].values.tolist())
+            table = [("source", *columns.names), *((name, *row) for name, row in square)]
+            text = csv_text(_long_table((rows, columns), places, found) if is_long else table)
+            if output:
+                write_text(output, text)
+            else:
+                print(text, end="")
+        if as_json:
+            record = {
+                "status": "ok",
+                "sources": rows.names,
+                "targets": columns.names,
+                "costs": costs.values.tolist(),
+            }
+            sums = {name: found[name].values.tolist() for name in names}
+            more = remarks(
+                measures=sums, source_places=places[0], target_places=places[1], notes=geography.notes
+            )
+            print(json_text(record | more))

@@ -70,6 +70,9 @@ def route(
     from_cell: stops.SourceCell = None,
     to_cell: stops.TargetCell = None,
     via_cell: Annotated[list[str] | None, Option(metavar="ROW,COL", help="A waypoint on a raster.")] = None,
+    turn_at_via: Annotated[
+        bool, Option("--turn-at-via", help="Let the route turn round at a waypoint, for the U-turn cost.")
+    ] = False,
     start_heading: stops.StartHeading = None,
     end_heading: stops.EndHeading = None,
     count: Annotated[
@@ -131,6 +134,7 @@ def route(
                         solver,
                         simple=simple,
                         via=waypoints,
+                        turn_at_via=turn_at_via,
                         **headings,
                         **limits,
                     )

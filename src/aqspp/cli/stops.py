@@ -119,15 +119,27 @@ def remarks(**lists: Any) -> dict[str, Any]:
     return {name: values for name, values in lists.items() if any(values)}
 
 
-def report_moves(geography: "Geography[Core]", group: Stops, stops: list[Any]) -> list[Any]:
-    """Say how far the points moved, and return a record for each stop: None for a node."""
+def report_moves(
+    geography: "Geography[Core]", group: Stops, stops: list[Any], further: list[Any] | None = None
+) -> list[Any]:
+    """Say how far the points moved, and return a record for each stop: None for a node.
+
+    `further` has the same stops, or where each moved on to for the routes that it could not take otherwise.
+    """
     from aqspp.cli.terminal import say
     from aqspp.faces.place import Place
     from aqspp.formats.writing import place_record
 
     if moves := describe_moves(geography, group.names, stops):
         say(f"{group.role}s moved: {moves}")
-    for name, stop in zip(group.names, stops):
-        if isinstance(stop, Place) and (note := geography.move_note(stop, group.role)):
+    records = [place_record(stop) if isinstance(stop, Place) else None for stop in stops]
+    for name, stop, other, record in zip(group.names, stops, further or stops, records):
+        if record and (note := geography.move_note(stop, group.role)):
             say(f"{name}: {note}" if group.file else note)
-    return [place_record(stop) if isinstance(stop, Place) else None for stop in stops]
+        if record and other is not stop:
+            record["where_cut_off"] = place_record(other)
+            say(
+                f"the {group.role} {name} is cut off from the main network; where that leaves no route "
+                f"it moves on: {describe_moves(geography, [name], [other])}"
+            )
+    return records

@@ -47,7 +47,11 @@ class Geography(ABC, Generic[OwnCore]):
     def stop(self, node: Any, role: str) -> Stop:
         if isinstance(node, Place):
             raise InputError(f"the {role} is a place on a map, and this problem has no coordinates")
-        return self.node_number(node, role)
+        return node if isinstance(node, MidArc) else self.node_number(node, role)
+
+    def turning_round_cost(self) -> float:
+        """At a waypoint, for `turn_at_via`."""
+        raise InputError("turn_at_via applies only to networks; on terrain, max_turn limits every turn")
 
     def is_list_of_stops(self, given: Any) -> bool:
         return isinstance(given, list) and bool(given)
@@ -68,8 +72,15 @@ class Geography(ABC, Generic[OwnCore]):
         arcs = self.core.arcs_in(stop)
         return Passage(arcs, np.array([1.0] * len(arcs)), self.end_costs(arcs, stop, heading))
 
-    def itinerary(self, stops: list[Stop], headings: Headings = NO_HEADINGS) -> Itinerary:
-        return Itinerary(stops, self.departure(stops[0], headings[0]), self.arrival(stops[-1], headings[1]))
+    def itinerary(
+        self, stops: list[Stop], headings: Headings = NO_HEADINGS, may_turn: bool = False
+    ) -> Itinerary:
+        ends = self.departure(stops[0], headings[0]), self.arrival(stops[-1], headings[1])
+        return Itinerary(stops, *ends, self.turning_round_cost() if may_turn else np.inf)
+
+    def measure(self, name: str) -> Floats:
+        """By arc, what a matrix adds up along its routes."""
+        raise InputError("a measure applies only to networks")
 
     # After the search.
 

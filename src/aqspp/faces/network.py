@@ -18,6 +18,8 @@ from aqspp.problem.network.sequences import TurnList
 class Network(Problem[NetworkCore]):
     """A directed multigraph with costs on arcs and on turns. Build one with `Network.from_arrays`."""
 
+    _geography: NetworkGeography
+
     def __init__(self, geography: Geography[NetworkCore] | None = None, /) -> None:
         if not isinstance(geography, NetworkGeography):
             raise InputError(
@@ -35,12 +37,14 @@ class Network(Problem[NetworkCore]):
         *,
         node_count: int | None = None,
         sequences: Iterable[tuple[Sequence[int], float]] = (),
+        zones: Any = (),
     ) -> Self:
         """Arc i runs from node `tails[i]` to node `heads[i]`. The arrays are copied.
 
         `turns` is `(from_arcs, to_arcs, turn_costs)`, or a function of two arcs that Numba can compile.
         A turn that is not listed costs 0; `inf` bans a turn or closes an arc. `sequences` holds
         `(arcs, cost)` pairs: the cost is added wherever a route drives those arcs in a row.
+        A route may start or end at one of the `zones`, and never passes through.
         """
         if node_count is not None and not (arrays.is_whole(node_count) and 0 <= node_count <= MOST_ITEMS):
             raise InputError(f"node_count must be a whole number from 0 to {MOST_ITEMS}, not {node_count!r}")
@@ -54,7 +58,9 @@ class Network(Problem[NetworkCore]):
         if callable(turns) and paths:
             raise InputError("sequences cannot be combined with a turn function; list the turns instead")
         given = turns if callable(turns) else _checked_turns(turns, tails, heads)
-        return cls(NetworkGeography(build_network(tails, heads, costs, node_count, given, paths)))
+        zones = arrays.as_indices(zones, "zones", node_count, "node")
+        geography = NetworkGeography(build_network(tails, heads, costs, node_count, given, paths))
+        return cls(geography.with_zones(zones) if len(zones) else geography)
 
     def __repr__(self) -> str:
         return f"<Network of {self.node_count:,} nodes and {self.arc_count:,} arcs>"
@@ -63,6 +69,11 @@ class Network(Problem[NetworkCore]):
     def nodes(self) -> list[Any]:
         """The nodes' ids, in the order in which `costs_from` gives their costs."""
         return self._geography.core.node_ids(np.arange(self.node_count))
+
+    @property
+    def zones(self) -> list[Any]:
+        """The ids of the nodes where trips start and end."""
+        return self._geography.core.node_ids(self._geography.zones)
 
 
 def _checked_turns(turns: Any, tails: Ints, heads: Ints) -> TurnList:

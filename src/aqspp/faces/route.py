@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from aqspp.faces.place import Place
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.solvers.leg import TurnRound
 from aqspp.solvers.meter import Stats
 
 
@@ -25,6 +26,22 @@ class Course(NamedTuple):
     arcs: Ints
     costs_so_far: Floats  # on reaching each node
     shares: tuple[float, float]  # how far along its first arc it starts, and its last it ends
+    turns_round: tuple[TurnRound, ...] = ()
+
+    def parts(self) -> list["Course"]:
+        """Cut where it turns round. Each part's arrays are views, and overlap the next's by a node."""
+        places = [0, *(turn.place for turn in self.turns_round), len(self.arcs)]
+        starts = [self.shares[0], *(1 - turn.share for turn in self.turns_round)]
+        ends = [*(turn.share for turn in self.turns_round), self.shares[1]]
+        return [
+            Course(
+                self.nodes[first : stop + 1],
+                self.arcs[first:stop],
+                self.costs_so_far[first : stop + 1],
+                shares,
+            )
+            for first, stop, shares in zip(places, places[1:], zip(starts, ends))
+        ]
 
 
 @dataclass(frozen=True)

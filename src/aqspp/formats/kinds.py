@@ -1,10 +1,13 @@
 """What kind of file a path holds, by its content and else by its name."""
 
 import re
+import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
+from aqspp.files import split_layer
 from aqspp.formats.raster.ascii_grid import is_ascii_grid
 from aqspp.formats.text import first_bytes, is_binary
 
@@ -17,6 +20,9 @@ RASTER, OSM, DIMACS, PLAIN, GRAPHML, SAVED, TABLE = (
     "a saved network",
     "a table of arcs",
 )
+GMNS, TNTP, LINES = "a GMNS network", "TNTP", "a layer of lines"
+GMNS_TABLES = "link", "node", "movement", "geometry", "config"
+NO_CENTROIDS = "nodes have a zone_id and none the node_type centroid, so none is a zone; --zones names them"
 SAVED_MARK = b"\x89AQSPP\r\n"
 _STARTS = {
     SAVED: re.escape(SAVED_MARK),
@@ -26,6 +32,7 @@ _STARTS = {
     GRAPHML: rb"(?s)(\xef\xbb\xbf)?\s*(<.*)?<graphml[\s>]",
     DIMACS: rb"(c(\s.*)?\r?\n|\s)*+p sp \d",
     PLAIN: rb"(\xef\xbb\xbf)?(c(\s.*)?\r?\n|\s)*+p\s+aqsp\s",
+    TNTP: rb"(\xef\xbb\xbf)?(~.*\n|\s)*+<NUMBER OF (ZONES|NODES|LINKS)>",
 }
 _ENDINGS = {
     RASTER: (".tif", ".tiff", ".asc", ".hgt", ".zip", ".npy", ".vrt", ".img", ".xyz"),
@@ -33,6 +40,8 @@ _ENDINGS = {
     DIMACS: (".gr",),
     GRAPHML: (".graphml",),
     SAVED: (".aqspp",),
+    TNTP: (".tntp",),
+    LINES: (".geojson", ".geojsonl", ".gdb", ".gml", ".mif"),
 }
 _TEXT = ".csv", ".tsv", ".txt"
 #: These have no mark at their start, so only GDAL can tell.
@@ -52,7 +61,7 @@ _OTHER_RASTERS = (
 )
 _EXPORT, _SHAPES = (
     "save it as CSV",
-    "export its arcs as a CSV of source,target,cost, or give its shapes to --avoid",
+    "give it as a network of lines, or give its shapes to --avoid",
 )
 #: By how the file starts: what it is, and what to do.
 _FOREIGN = {
@@ -88,7 +97,24 @@ def refuse_foreign(path: Path, start: bytes) -> None:
             raise InputError(f"{path} is {name}, which aqspp does not read here; {remedy}")
 
 
+def _by_members(path: Path) -> str | None:
+    """Of a folder or a zip."""
+    names = [file.name for file in path.iterdir()] if path.is_dir() else []
+    if path.is_file() and zipfile.is_zipfile(path):
+        with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+            names = [name.rpartition("/")[2] for name in archive.namelist()]
+    names = [name.lower() for name in names]
+    if "link.csv" in names:
+        return GMNS
+    has_raster = any(name.endswith((*_ENDINGS[RASTER], *_OTHER_RASTERS)) for name in names)
+    return LINES if any(name.endswith(".shp") for name in names) and not has_raster else None
+
+
 def kind_of(path: Path) -> str:
+    if split_layer(path)[1] is not None:
+        return LINES
+    if kind := _by_members(path):
+        return kind
     name, start = path.name.lower().removesuffix(".gz"), first_bytes(path) if path.is_file() else b""
     by_content = (kind for kind, pattern in _STARTS.items() if re.match(pattern, start))
     by_name = (kind for kind, endings in _ENDINGS.items() if name.endswith(endings))
@@ -99,6 +125,8 @@ def kind_of(path: Path) -> str:
 
         if gdal_driver(path) not in (None, "XYZ", "PDF"):  # GDAL takes any three columns for XYZ
             return RASTER
+    if any(remedy is _SHAPES and re.match(pattern, start) for pattern, (_, remedy) in _FOREIGN.items()):
+        return LINES
     refuse_foreign(path, start)
     if name.endswith(_OTHER_RASTERS) or (is_binary(start) and not name.endswith(_TEXT)):
         import_extra("rasterio", f"{path.name} may be a raster, and reading one")

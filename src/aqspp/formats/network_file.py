@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.faces.face import core_of, geography_of
-from aqspp.faces.geography import Geography
+from aqspp.faces.face import geography_of
 from aqspp.faces.network import Network
+from aqspp.faces.network_geography import NetworkGeography
 from aqspp.files import refuse_to_overwrite, replacing
 from aqspp.formats.kinds import SAVED_MARK
 from aqspp.formats.text import require_file
@@ -32,7 +32,6 @@ from aqspp.problem.graphs import arcs_in_order
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.network.ids import Ids
 from aqspp.problem.turns import ListedTurns
-from aqspp.problem.walks import list_turns
 from aqspp.solvers.hierarchy.index import Hierarchy, attach, is_sound, prepared_index
 from aqspp.solvers.network.chains import chains_of
 
@@ -59,17 +58,8 @@ def _tupled(name: Any) -> Any:
     return tuple(map(_tupled, name)) if isinstance(name, list) else name
 
 
-def _listed_turns(core: NetworkCore) -> ListedTurns:
-    if isinstance(core.turns, ListedTurns):
-        return core.turns
-    require_memory(60 * core.turn_slots, f"listing {core.turn_slots:,} turns")
-    arcs, (before, after, costs) = list_turns(core)
-    first = np.searchsorted(arcs[before[costs != 0]], np.arange(core.arc_slots + 1))
-    return ListedTurns(first, arcs[after[costs != 0]].astype(np.int32), costs[costs != 0])
-
-
-def _contents(geography: Geography[NetworkCore]) -> tuple[dict[str, Any], Arrays]:
-    core, graph, turns = geography.core, geography.core.graph, _listed_turns(geography.core)
+def _contents(geography: NetworkGeography) -> tuple[dict[str, Any], Arrays]:
+    core, graph, turns = geography.core, geography.core.graph, geography.core.listed_turns()
     header: dict[str, Any] = {"nodes": core.node_count, "arcs": core.arc_count, "notes": geography.notes}
     arrays: dict[str, Any] = {
         "tails": graph.tails,
@@ -83,6 +73,13 @@ def _contents(geography: Geography[NetworkCore]) -> tuple[dict[str, Any], Arrays
         "turn_arcs": turns.onward_arcs,
         "turn_costs": turns.costs,
     }
+    # These are optional: a reader that skips them finds the same routes.
+    header |= {"u_turn_cost": str(geography.u_turn_cost), "columns": list(geography.columns)}
+    arrays |= {
+        "zones": geography.zones.astype(np.int32),
+        "absent_arcs": geography.absent_arcs.astype(np.int32),
+    }
+    arrays |= {f"column {place}": values for place, values in enumerate(geography.columns.values())}
     for key, names in (("node_ids", core.node_names.values), ("arc_ids", core.arc_names.values)):
         if names is not None and names.dtype == object:
             header[key] = list(map(_plain_id, names.tolist()))
@@ -113,10 +110,10 @@ def _contents(geography: Geography[NetworkCore]) -> tuple[dict[str, Any], Arrays
 
 def write_network(network: Network, path: str | PathLike[str]) -> None:
     """Save a network with its ids, coordinates, notes and any index. `read_network` opens the file."""
-    if not isinstance(core_of(network), NetworkCore):
+    if not isinstance(geography := geography_of(network), NetworkGeography):
         raise InputError("only a network can be saved, not terrain")
-    refuse_to_overwrite(Path(path), geography_of(network).inputs)
-    header, arrays = _contents(geography_of(network))
+    refuse_to_overwrite(Path(path), geography.inputs)
+    header, arrays = _contents(geography)
     text = json.dumps(
         header | {"arrays": {name: (array.dtype.str, len(array)) for name, array in arrays.items()}}
     ).encode()
@@ -155,6 +152,10 @@ class _Stored:
         _require(np.issubdtype(array.dtype, kind) and count in (None, len(array)), name)
         _require(not len(array) or (least <= array.min() and (most == math.inf or array.max() <= most)), name)
         return array
+
+    def take_with_gaps(self, name: str, count: int) -> NDArray[Any]:
+        _require(self._arrays[name].dtype == np.float64 and len(self._arrays[name]) == count, name)
+        return self._arrays[name]
 
     def numbers(self, name: str, count: int | None, below: int, least: int = 0) -> Ints:
         return self.take(name, np.int32, count, least, below - 1)
@@ -234,15 +235,25 @@ def _map(header: dict[str, Any], stored: _Stored) -> NetworkMap:
         shapes = Shapes(stored.starts("shape_first", arcs + 1, len(points), np.int64), points)
     is_no_stop = stored.take("is_no_stop", np.bool_, arcs) if "is_no_stop" in stored else None
     placed = core, coordinates, header.get("crs") and as_crs(header["crs"]), shapes, is_no_stop
+    others: dict[str, Any] = {
+        "notes": notes,
+        "u_turn_cost": float(header.get("roads", header).get("u_turn_cost", "inf")),
+        "columns": {
+            str(name): stored.take_with_gaps(f"column {place}", arcs)
+            for place, name in enumerate(header.get("columns", ()))
+        },
+        "absent_arcs": core.caller_arcs[core.graph.costs == np.inf],
+    }
+    for name, count in (("zones", nodes), ("absent_arcs", arcs)):
+        others |= {name: stored.numbers(name, None, count)} if name in stored else {}
     if "roads" not in header:
-        return NetworkMap(*placed, notes=notes)
+        return NetworkMap(*placed, **others)
     return RoadMap(
         *placed,
         turn_weight=float(header["roads"]["turn_weight"]),
-        u_turn_cost=float(header["roads"]["u_turn_cost"]),
         penalty=float(header["roads"]["penalty"]),
         is_local=stored.take("is_local", np.bool_, arcs),
-        notes=notes,
+        **others,
     )
 
 

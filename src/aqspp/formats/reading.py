@@ -9,17 +9,36 @@ from typing import Any
 
 from aqspp.errors import InputError
 from aqspp.files import files_among
-from aqspp.formats.kinds import DIMACS, GRAPHML, OSM, PLAIN, RASTER, SAVED, TABLE, kind_of
+from aqspp.formats.kinds import (
+    DIMACS,
+    GMNS,
+    GMNS_TABLES,
+    GRAPHML,
+    LINES,
+    NO_CENTROIDS,
+    OSM,
+    PLAIN,
+    RASTER,
+    SAVED,
+    TABLE,
+    TNTP,
+    kind_of,
+)
 from aqspp.formats.text import Decoding
 from aqspp.geo.network_map import NetworkMap, PlacedNetwork
 from aqspp.geo.terrain_map import PlacedTerrain
 
+_ADJUSTMENTS = "zones", "left_turn_cost", "right_turn_cost", "with_costs"
 _ON_ARCS = "turns", "u_turn_cost", "turn_weight", "undirected", "crs", "encoding"
+_WITH_COLUMNS = *_ON_ARCS, "weight", "length_unit"
 _OPTIONS = {
     OSM: ("turns", "u_turn_cost", "turn_weight", "ignore_restrictions", "encoding"),
     DIMACS: (*_ON_ARCS, "nodes"),
-    TABLE: (*_ON_ARCS, "nodes", "weight"),
-    GRAPHML: (*_ON_ARCS, "weight"),
+    TABLE: (*_WITH_COLUMNS, "nodes"),
+    TNTP: (*_WITH_COLUMNS, "nodes"),
+    GRAPHML: _WITH_COLUMNS,
+    GMNS: _WITH_COLUMNS,
+    LINES: (*_ON_ARCS, "weight"),
     PLAIN: ("u_turn_cost",),
     SAVED: (),
 }
@@ -58,7 +77,22 @@ def _read_map(path: Path, kind: str, options: dict[str, Any]) -> NetworkMap:
         from aqspp.formats.table.files import read_arc_file
 
         found = read_arc_file(path, kind, decoding, **options)
-    return replace(found, inputs=files_among(path, options.get("turns"), options.get("nodes")))
+    tables = [file for file in path.iterdir() if file.stem.lower() in GMNS_TABLES] if path.is_dir() else []
+    return replace(found, inputs=files_among(path, tables, options.get("turns"), options.get("nodes")))
+
+
+def _network(path: Path, kind: str, options: dict[str, Any], spelling: Callable[[str], str]) -> PlacedNetwork:
+    _refuse_others(options, (*_OPTIONS[kind], *_ADJUSTMENTS), kind, path, spelling)
+    options = _given(options)
+    adjustments = {name: options.pop(name) for name in _ADJUSTMENTS if name in options}
+    found = _read_map(path, kind, dict(options))
+    if adjustments:
+        from aqspp.formats.adjusting import adjusted
+
+        found = adjusted(found, **adjustments, encoding=options.get("encoding"))
+    if len(found.zones):
+        found = replace(found, notes=[note for note in found.notes if note != NO_CENTROIDS])
+    return PlacedNetwork(found)
 
 
 def read_network(
@@ -73,10 +107,15 @@ def read_network(
     turn_weight: float | None = None,
     ignore_restrictions: bool = False,
     encoding: str | None = None,
+    zones: Any = None,
+    left_turn_cost: float | None = None,
+    right_turn_cost: float | None = None,
+    length_unit: str | None = None,
 ) -> PlacedNetwork:
-    """A network from a table, DIMACS, GraphML, OpenStreetMap or `write_network`. See docs/networks.md.
+    """A network from a table, lines, GMNS, TNTP, DIMACS, GraphML, OpenStreetMap or `write_network`.
 
-    `turns` is a file, or anything that `to_network` takes. `nodes` is a file of coordinates, in `crs`.
+    See docs/networks.md. `turns` is a file, or anything that `to_network` takes. `nodes` is a file of
+    coordinates, in `crs`.
     """
     options = {
         "turns": turns,
@@ -90,11 +129,14 @@ def read_network(
         "turn_weight": turn_weight,
         "ignore_restrictions": ignore_restrictions,
         "encoding": encoding,
+        "zones": zones,
+        "left_turn_cost": left_turn_cost,
+        "right_turn_cost": right_turn_cost,
+        "length_unit": length_unit,
     }
     if (kind := kind_of(Path(path))) == RASTER:
         raise InputError(f"{path} is a raster; read it with read_terrain")
-    _refuse_others(options, _OPTIONS[kind], kind, Path(path), str)
-    return PlacedNetwork(_read_map(Path(path), kind, _given(options)))
+    return _network(Path(path), kind, options, str)
 
 
 def read_problem(
@@ -104,8 +146,7 @@ def read_problem(
     if paths and (kind := kind_of(paths[0])) != RASTER:
         if len(paths) > 1:
             raise InputError(f"only the tiles of a raster can be given together, and {paths[0]} is {kind}")
-        _refuse_others(options, _OPTIONS[kind], kind, paths[0], spelling)
-        return PlacedNetwork(_read_map(paths[0], kind, _given(options)))
+        return _network(paths[0], kind, options, spelling)
     from aqspp.formats.raster.terrain import read_terrain
 
     # Here `turns` is a file, and on terrain it would be a function.

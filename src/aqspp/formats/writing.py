@@ -92,6 +92,8 @@ def _node_columns(geography: Geography[Core], route: Route, trace: Trace) -> dic
     course, nodes = course_of(route), list(route.nodes)
     for end, is_passed in ((0, course.shares[0] == 0), (-1, course.shares[1] == 1)):
         nodes[end] = nodes[end] if is_passed else None  # that row is the place
+    for turn in course.turns_round:
+        nodes[turn.place] = nodes[turn.place] if turn.share == 1 else None
     columns: dict[str, Any] = {"node": nodes, "arc_in": [None, *route.arcs]}
     if isinstance(geography, TerrainGeography):
         columns = dict(zip(("row", "column"), zip(*route.nodes)))

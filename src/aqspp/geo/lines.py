@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.geo.coordinates import offsets
+from aqspp.geo.coordinates import WGS84, convert, is_in_degrees, metres_a_unit, offsets
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import concatenated_ranges
 
@@ -62,3 +62,18 @@ def end_bearings(segments: Segments, count: int, is_lonlat: bool) -> tuple[Float
     is_first, is_last = np.diff(owners, prepend=-1) > 0, np.diff(owners, append=count) > 0
     first[owners[is_first]], last[owners[is_last]] = bearings[is_first], bearings[is_last]
     return first, last
+
+
+def metres_along(segments: Segments, crs: Any) -> Floats:
+    """By arc. A projection is taken at its word within 0.5%, and with none the units are taken as metres."""
+    is_lonlat = is_in_degrees(crs)
+    lengths = np.abs(segments.vectors(is_lonlat))
+    if crs is not None and not is_lonlat:
+        lengths *= metres_a_unit(crs) or 1.0
+        starts, ends = (
+            convert(points[:, 0], points[:, 1], crs, WGS84) for points in (segments.starts, segments.ends)
+        )
+        if starts and ends:
+            true = np.hypot(*offsets(np.column_stack(starts), np.column_stack(ends), True))
+            lengths = true if (np.abs(true - lengths) > 0.005 * lengths + 1e-3).any() else lengths
+    return np.bincount(segments.owners, lengths).astype(float)

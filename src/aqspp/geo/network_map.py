@@ -2,9 +2,9 @@
 
 import math
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,11 @@ from aqspp.faces.network_geography import NetworkGeography
 from aqspp.faces.place import Place, stop_of
 from aqspp.geo.connection import Connection, connection_of
 from aqspp.geo.coordinates import describe_bounds, is_in_degrees, metres_a_unit, offsets
-from aqspp.geo.lines import Segments, Shapes, segments_of
+from aqspp.geo.lines import Segments, Shapes, metres_along, segments_of
 from aqspp.geo.snapping import Foot, SegmentIndex, project
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
+from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.stops import MidArc, Stop
 
 # In metres.
@@ -31,6 +32,10 @@ _LONG_MOVE = 100.0
 _AT_A_NODE = 0.02
 
 
+def _new_identity() -> int:
+    return secrets.randbits(62)
+
+
 @dataclass(frozen=True, eq=False)
 class NetworkMap(NetworkGeography):
     coordinates: Floats | None = None  # (x, y) by node
@@ -39,7 +44,21 @@ class NetworkMap(NetworkGeography):
     #: By arc of the caller's, whether a route would rather not start or end on it.
     is_no_stop: NDArray[np.bool_] | None = None
     #: Tells this map's places from another's, whose arcs have other numbers.
-    _identity: int = field(default_factory=lambda: secrets.randbits(62), kw_only=True)
+    _identity: int = field(default_factory=_new_identity, kw_only=True)
+
+    def with_core(self, core: NetworkCore) -> Self:
+        """A place lists the arcs that are open at it, so it holds only while the same ones are."""
+        is_alike = np.array_equal(core.graph.costs < np.inf, self.core.graph.costs < np.inf)
+        return replace(self, core=core, _identity=self._identity if is_alike else _new_identity())
+
+    def measure(self, name: str) -> Floats:
+        if name != "length" or name in self.columns or self.coordinates is None:
+            return super().measure(name)
+        return self._lengths
+
+    @cached_property
+    def _lengths(self) -> Floats:
+        return metres_along(self.segments(np.arange(self.core.arc_slots)), self.crs)
 
     @cached_property
     def is_lonlat(self) -> bool:
@@ -209,7 +228,8 @@ class NetworkMap(NetworkGeography):
         point = self._checked_point(x, y, role)
         assert self.coordinates is not None
         distances = np.hypot(*offsets(point, self.coordinates, self.is_lonlat))
-        node = int(distances.argmin())
+        has_arcs = np.diff(self.core.graph.first_out + self.core.graph.first_in) > 0
+        node = int(np.where(has_arcs, distances, np.inf).argmin())
         return Place(
             self.coordinates.item(node, 0),
             self.coordinates.item(node, 1),
@@ -235,7 +255,7 @@ class NetworkMap(NetworkGeography):
 
     def stop(self, node: Any, role: str) -> Stop:
         if not isinstance(node, Place):
-            return self.node_number(node, role)
+            return super().stop(node, role)
         own = stop_of(node, self._identity)
         return self.stop(self.place_near(*node.point, role), role) if own is None else own
 
@@ -266,8 +286,8 @@ class NetworkMap(NetworkGeography):
         return f"the {role} {place} moved {metres:,.0f} m to reach the network" if metres > _LONG_MOVE else ""
 
     def why_no_route(self, stops: list[Stop], headings: Headings, is_simple: bool) -> str:
-        if not self.snaps_to_arcs:
-            return ""
+        if (reason := super().why_no_route(stops, headings, is_simple)) or not self.snaps_to_arcs:
+            return reason
         roles = ["source", *["waypoint"] * (len(stops) - 2), "target"]
         faults = {
             "source": "the source is cut off, as no way leads from it to the main network",

@@ -1,9 +1,9 @@
 """A road map: costs in seconds, headings as bearings, and roads that are closed to through traffic."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,21 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import inlined_methods
 from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_number
+from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.network.sequences import TurnList
 from aqspp.problem.turns import Turns
 from aqspp.solvers.leg import Walk
 from aqspp.solvers.stops import MidArc, Stop
+
+U_TURN_SECONDS = 30.0
+
+
+def penalty_for(seconds: Floats, *turn_costs: Any) -> float:
+    """A power of two over twice the cost of driving every arc and making 1,024 of the dearest turn."""
+    sizes = (np.abs(np.asarray(costs, float)) for costs in (seconds, *turn_costs))
+    arcs, *turns = (costs[costs < np.inf] for costs in sizes)
+    dearest = max(costs.max(initial=0) for costs in turns)
+    return 2.0 ** math.ceil(math.log2(2 * (arcs.sum() + 1024 * dearest) + 1))
 
 
 @inlined_methods
@@ -41,11 +53,37 @@ class RoadMap(NetworkMap):
     """
 
     turn_weight: float
-    u_turn_cost: float
     is_local: NDArray[np.bool_]  # by arc of the caller's: closed to through traffic
     penalty: float  # 0 if no road is local
     cost_unit = "s"
     takes_bearings = snaps_to_arcs = True
+    _usual_u_turn_cost = U_TURN_SECONDS
+
+    def with_core(self, core: NetworkCore) -> Self:
+        return self._with_enough_penalty(core)
+
+    def with_turns_added(self, added: TurnList) -> Self:
+        dearest = float(np.abs(added.costs[np.isfinite(added.costs)]).max(initial=0))
+        ready = self._with_enough_penalty(self.core, dearest)
+        return NetworkMap.with_core(ready, ready.core.with_turns(ready.core.turns_plus(added)))
+
+    @cached_property
+    def _dearest_turn(self) -> float:
+        costs = self.core.listed_turns().costs
+        return float(np.abs(self.true_costs(costs[costs < np.inf])).max(initial=0))
+
+    def _with_enough_penalty(self, core: NetworkCore, added: float = 0.0) -> Self:
+        """Dearer arcs, or a cost that is to be `added` to turns, may need a larger one."""
+        found = NetworkMap.with_core(self, core)
+        if not self.penalty:
+            return found
+        if (penalty := penalty_for(core.graph.costs, [self._dearest_turn + added])) <= self.penalty:
+            return found
+        true = self.true_costs((turns := core.listed_turns()).costs)
+        entries = np.rint(np.where(np.isfinite(true), turns.costs, 0.0) / self.penalty)
+        return replace(
+            found, core=core.with_turns(turns._replace(costs=true + penalty * entries)), penalty=penalty
+        )
 
     def _heading_costs(self, arcs: Ints, heading: Any) -> Floats:
         """More than a right angle off the heading is a U-turn, unless no road is nearer to it."""

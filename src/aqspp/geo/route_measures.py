@@ -145,7 +145,9 @@ def _line_of(geography: NetworkMap, course: Course) -> tuple[Floats, Ints]:
 
 
 def _trace_network(geography: NetworkMap, course: Course) -> Trace:
-    points, places = _line_of(geography, course)
+    (points, places), *others = (_line_of(geography, part) for part in course.parts())
+    for line, onward in others:
+        points, places = np.concatenate((points, line[1:])), np.append(places, places[-1] + onward[1:])
     lonlat = _in_degrees(points, geography.crs)
     line = points if lonlat is None else lonlat
     east, north = offsets(line[:-1], line[1:], lonlat is not None)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
@@ -95,6 +96,10 @@ class Core(ABC):
         itself.
         """
         return np.arange(len(arcs)), arcs
+
+    def can_start_with(self, arcs: Ints) -> NDArray[np.bool_]:
+        """Not with a copy, which stands for arcs that were driven before."""
+        return np.ones(len(arcs), np.bool_)
 
     def arc_ranges(self) -> Iterator[tuple[int, int]]:
         """All arcs, in pieces that take a kernel a moment each."""

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from aqspp.faces.geography import Geography
-from aqspp.faces.route import AlphaCycle
-from aqspp.kernels.arrays import Ints
+from aqspp.faces.route import AlphaCycle, Course
 from aqspp.problem.core import Core
 from aqspp.problem.walks import repeated_nodes
 
@@ -16,17 +15,16 @@ from aqspp.problem.walks import repeated_nodes
 _MOST_VISITS = 4
 
 
-def improving_cycles(
-    geography: Geography[Core], nodes: Ints, node_ids: list[Any], arcs: Ints
-) -> list[AlphaCycle]:
+def improving_cycles(geography: Geography[Core], course: Course, node_ids: list[Any]) -> list[AlphaCycle]:
     """The paper's check after the fact: compare each loop with the turn that would cut it out."""
-    core, visits = geography.core, defaultdict(list)
+    core, nodes, arcs, visits = geography.core, course.nodes, course.arcs, defaultdict(list)
     for position in (1 + np.flatnonzero(np.isin(nodes[1:-1], repeated_nodes(nodes[1:-1])))).tolist():
         visits[nodes.item(position)].append(position)
     loops = sorted(
         loop
         for positions in visits.values()
         for loop in (combinations(positions, 2) if len(positions) <= _MOST_VISITS else pairwise(positions))
+        if not any(loop[0] <= turn.place <= loop[1] for turn in course.turns_round)
     )
     if not loops:
         return []

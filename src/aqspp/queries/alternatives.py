@@ -1,26 +1,32 @@
 """Routes to choose from: the best, and others that really differ from it and make no idle detour.
 
-Each is the cheapest route through some node, so the corridor prices them all at once. A route's plateau is
-its nodes whose corridor value is its own cost: through each of those, no route is better. A detour made
-for its own sake has a plateau only at its tip.
+Each is the cheapest route through some site: a cell on terrain, and an arc on a network, where two roads may
+join the same nodes. So a corridor prices them all at once. A route's plateau is its sites whose corridor
+value is its own cost: through each of those, no route is better. A detour made for its own sake has a
+plateau only at its tip.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
-from aqspp.faces.face import Problem, core_of
+from aqspp.errors import InputError, NoRouteError
+from aqspp.faces.face import Problem, geography_of
 from aqspp.faces.route import Course, Route, course_of, stops_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number, is_whole
 from aqspp.problem.core import Core
+from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.terrain.core import TerrainCore
-from aqspp.queries.corridor import corridor
+from aqspp.problem.walks import repeated_nodes
+from aqspp.queries.corridor import corridor, corridor_by_arc
+from aqspp.queries.placing import Request
 from aqspp.queries.solve import solve
+from aqspp.solvers.stops import MidArc
 
 #: Shares of a route's extent: the least that is plateau, and the least that is apart from each better route.
 _PLATEAU, _APART = 0.1, 0.25
@@ -37,16 +43,11 @@ def _shares(sizes: Floats) -> Floats:
     return sizes / sizes.sum() if sizes.any() else np.full(len(sizes), 1 / len(sizes))
 
 
-def _marked_share(extents: Floats, is_marked: NDArray[np.bool_]) -> float:
-    """An arc counts half for each of its ends that is marked."""
-    return float(extents @ (0.5 * is_marked[:-1] + 0.5 * is_marked[1:]))
-
-
 class _Valleys:
     """On terrain a plateau is the floor of a valley in the corridor, and a ridge parts it from the next."""
 
     def __init__(self, core: TerrainCore, values: Floats, best: Course) -> None:
-        self._core, self._values = core, values.reshape(core.shape)
+        self._core, self._values, self.values = core, values.reshape(core.shape), values
         self._sizes = np.array([sizes.mean() for sizes in core.cell_sizes])
         span = math.hypot(*np.ptp(self._cells(best.nodes), axis=0) * self._sizes)
         self._near = max(_NEAR * span, 1.5 * self._sizes.max())
@@ -55,9 +56,16 @@ class _Valleys:
         least = np.where(bends > 0, bends, np.inf).min(axis=1)
         self._artefact = 2 * float(least[least < np.inf].max(initial=0))
 
-    def extents(self, course: Course) -> Floats:
-        """Each arc's share of the route's length."""
-        return _shares(self._core.graph.lengths[0, course.arcs % self._core.max_degree])
+    def sites(self, course: Course) -> Ints:
+        return course.nodes
+
+    def waypoint(self, node: int) -> Any:
+        return self._core.node_ids(np.array([node]))[0]
+
+    def share(self, course: Course, is_marked: NDArray[np.bool_]) -> float:
+        """Of the route's length. An arc counts half for each of its ends that is marked."""
+        extents = _shares(self._core.graph.lengths[0, course.arcs % self._core.max_degree])
+        return float(extents @ (0.5 * is_marked[:-1] + 0.5 * is_marked[1:]))
 
     def _cells(self, nodes: Ints) -> Ints:
         return np.column_stack(np.divmod(nodes, self._core.shape[1]))
@@ -92,66 +100,81 @@ class _Valleys:
         )
 
     def share_apart(self, course: Course, other: Course) -> float:
-        return _marked_share(self.extents(course), self._nearest(course.nodes, other)[0] > self._near)
+        return self.share(course, self._nearest(course.nodes, other)[0] > self._near)
 
 
 class _Branches:
-    """On a network a plateau is among the nodes of one value, so those must be enough to make one."""
+    """On a network a plateau is among the arcs of one value, so those must be enough to make one."""
 
-    def __init__(self, core: Core, values: Floats, best: Course) -> None:
-        self._values = values
-        self._core, self._least = core, _PLATEAU * core.arc_costs(best.arcs).sum()
+    def __init__(self, core: NetworkCore, values: Floats, best: Course) -> None:
+        self._core, self.values, self._least = core, values, _PLATEAU * core.arc_costs(best.arcs).sum()
 
-    def extents(self, course: Course) -> Floats:
-        """Each arc's share of the route's arc cost."""
-        return _shares(np.abs(self._core.arc_costs(course.arcs)))
+    def sites(self, course: Course) -> Ints:
+        return course.arcs
 
-    def candidates(self, nodes: Ints) -> Ints:
-        values = self._values
-        arcs = np.flatnonzero(self._core.all_arc_costs() < np.inf)
-        reach = np.zeros(self._core.node_count)
-        for ends in self._core.ends(arcs):
-            np.maximum.at(reach, ends, np.abs(self._core.arc_costs(arcs)))
-        groups = np.cumsum(np.diff(values[nodes], prepend=-np.inf) > _SAME * np.abs(values[nodes]))
-        return nodes[np.bincount(groups, reach[nodes])[groups] >= 0.5 * self._least]
+    def waypoint(self, arc: int) -> Any:
+        return MidArc(np.array([arc]), np.array([0.5]))
 
-    def are_parted(self, nodes: Ints, course: Course) -> NDArray[np.bool_]:
-        return ~np.isin(nodes, course.nodes)
+    def share(self, course: Course, is_marked: NDArray[np.bool_]) -> float:
+        """Of the route's arc cost."""
+        return float(_shares(np.abs(self._core.arc_costs(course.arcs))) @ is_marked)
+
+    def candidates(self, arcs: Ints) -> Ints:
+        values = self.values[arcs]
+        groups = np.cumsum(np.diff(values, prepend=-np.inf) > _SAME * np.abs(values))
+        return arcs[np.bincount(groups, np.abs(self._core.arc_costs(arcs)))[groups] >= 0.5 * self._least]
+
+    def are_parted(self, arcs: Ints, course: Course) -> NDArray[np.bool_]:
+        return ~np.isin(self._core.caller_arcs[arcs], self._core.caller_arcs[course.arcs])
 
     def share_apart(self, course: Course, other: Course) -> float:
-        keys = [ends[:-1].astype(np.int64) << 32 | ends[1:] for ends in (course.nodes, other.nodes)]
-        return float(self.extents(course) @ ~np.isin(keys[0], keys[1]))
+        return self.share(course, self.are_parted(course.arcs, other))
+
+
+def _space(problem: Problem[Core], query: dict[str, Any], best: Course) -> _Valleys | _Branches:
+    geography = geography_of(problem)
+    if isinstance(core := geography.core, TerrainCore):
+        return _Valleys(core, corridor(problem, **query).ravel(), best)
+    assert isinstance(core, NetworkCore)
+    request = Request([query["source"], query["target"]], (query["start_heading"], query["end_heading"]))
+    return _Branches(core, corridor_by_arc(geography, request), best)
+
+
+def _has_no_other_loop(route: Route, best: Route) -> bool:
+    loops, forced = (Counter(repeated_nodes(course_of(one).nodes).tolist()) for one in (route, best))
+    return route.is_simple or (not best.is_simple and loops <= forced)
 
 
 def _others(
     problem: Problem[Core], query: dict[str, Any], best: Route, stretch: float, tries: int
 ) -> Iterator[Route]:
-    core, kept = core_of(problem), [course_of(best)]
-    values = corridor(problem, **query).ravel()
+    kept = [course_of(best)]
+    values = (space := _space(problem, query, kept[0])).values
     within = np.flatnonzero(values <= best.cost + (stretch - 1 + _SAME) * abs(best.cost))
-    space = (
-        _Valleys(core, values, kept[0]) if isinstance(core, TerrainCore) else _Branches(core, values, kept[0])
-    )
     candidates = space.candidates(within[np.argsort(values[within], kind="stable")])
-    is_tried = np.zeros(core.node_count, np.bool_)
+    is_tried = np.zeros(len(values), np.bool_)
     for first in range(0, len(candidates), _CANDIDATES_AT_ONCE):
-        nodes = candidates[first : first + _CANDIDATES_AT_ONCE]
+        sites = candidates[first : first + _CANDIDATES_AT_ONCE]
         for course in kept:
-            nodes = nodes[space.are_parted(nodes, course)]
-        while tries and len(nodes := nodes[~is_tried[nodes]]):
+            sites = sites[space.are_parted(sites, course)]
+        while tries and len(sites := sites[~is_tried[sites]]):
             tries -= 1
-            route = solve(problem, **query, via=core.node_ids(nodes[:1]))
+            try:
+                route = solve(problem, **query, via=[space.waypoint(sites.item(0))])
+            except NoRouteError:  # half way along the arc is behind the source, or beyond the target
+                is_tried[sites[0]] = True
+                continue
             course, slack = course_of(route), _SAME * abs(route.cost)
-            is_plateau = values[course.nodes] >= route.cost - slack
-            is_tried[course.nodes[is_plateau]] = is_tried[nodes[0]] = True
+            is_plateau = values[space.sites(course)] >= route.cost - slack
+            is_tried[space.sites(course)[is_plateau]] = is_tried[sites[0]] = True
             if (
-                route.is_simple
-                and route.cost <= values[nodes[0]] + slack
-                and _marked_share(space.extents(course), is_plateau) >= _PLATEAU
+                _has_no_other_loop(route, best)
+                and route.cost <= values[sites[0]] + slack
+                and space.share(course, is_plateau) >= _PLATEAU
                 and all(space.share_apart(course, other) >= _APART for other in kept)
             ):
                 kept.append(course)
-                nodes = nodes[space.are_parted(nodes, course)]
+                sites = sites[space.are_parted(sites, course)]
                 yield route
         if not tries:
             return
@@ -169,8 +192,8 @@ def alternatives(
 ) -> list[Route]:
     """Up to `count` routes in order of cost: the best, and others that cost at most `stretch` times as much.
 
-    Each other route repeats no node, is apart from each better one for a quarter of its extent, and for a
-    tenth of it is the best route through its nodes. docs/python.md states the rule in full.
+    Each other route has no loop that the best lacks, is apart from each better one for a quarter of its
+    extent, and for a tenth of it is the best route through there. docs/python.md states the rule in full.
     """
     if not is_whole(count) or count < 1:
         raise InputError(f"count must be a whole number from 1 up, not {count!r}")

@@ -2,13 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+
 from aqspp.faces.face import Problem, geography_of
+from aqspp.faces.geography import Geography
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.core import Core
 from aqspp.queries.placing import Request, place_stops
 from aqspp.solvers.auto import engine_of
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.stops import Ends, nodes_among
+from aqspp.solvers.stops import Ends, Itinerary, nodes_among
 
 
 def corridor(
@@ -19,12 +22,20 @@ def corridor(
     The least value is the optimum, and `inf` marks a node on no route. The shape is that of `costs_from`.
     """
     geography = geography_of(problem)
-    stops, departure, arrival = place_stops(
-        geography, Request([source, target], (start_heading, end_heading))
-    )
-    core = geography.core
-    starts = Ends(departure.arcs, departure.costs_before_arcs(core))
-    ends = Ends(arrival.arcs, arrival.costs_after_arcs(core))
-    costs = engine_of(core).corridor(core, starts, ends, Meter())
-    costs[nodes_among(stops)] = costs.min() if len(stops) > 1 else 0.0
+    itinerary = place_stops(geography, Request([source, target], (start_heading, end_heading)))
+    costs = engine_of(core := geography.core).corridor(core, *_ends_of(core, itinerary), Meter())
+    costs[nodes_among(itinerary.stops)] = costs.min() if len(itinerary.stops) > 1 else 0.0
     return geography.corridor_by_node(costs)
+
+
+def corridor_by_arc(geography: Geography[Core], request: Request) -> Floats:
+    """On a network, for each arc the cost of the cheapest walk along it."""
+    core, ends = geography.core, _ends_of(geography.core, place_stops(geography, request))
+    costs = np.add(*engine_of(core).label_both_ways(core, *ends, Meter()))
+    np.subtract(costs, core.all_arc_costs(), out=costs, where=costs < np.inf)
+    return geography.corridor_by_node(costs)
+
+
+def _ends_of(core: Core, itinerary: Itinerary) -> tuple[Ends, Ends]:
+    _, first, last, _ = itinerary
+    return Ends(first.arcs, first.costs_before_arcs(core)), Ends(last.arcs, last.costs_after_arcs(core))

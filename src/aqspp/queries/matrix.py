@@ -4,9 +4,10 @@ import os
 import threading
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.faces.face import Problem, geography_of
@@ -19,9 +20,11 @@ from aqspp.problem.core import Core
 from aqspp.queries.placing import arrivals, as_list, departures
 from aqspp.solvers.auto import engine_of
 from aqspp.solvers.engine import MatrixTask
+from aqspp.solvers.leg import Walk
+from aqspp.solvers.measure import Measure
 from aqspp.solvers.meter import LimitReached, Meter
 from aqspp.solvers.mid_arc import walk_in_hops
-from aqspp.solvers.stops import MidArc, Stop, StopArcs, is_same_stop
+from aqspp.solvers.stops import Itinerary, MidArc, Stop, StopArcs, is_same_stop
 
 
 class _SharedMeter(Meter):
@@ -52,44 +55,71 @@ def _close_pairs(
     return set(zip(keys[0][1][rows].tolist(), keys[1][1][columns].tolist()))
 
 
-def _between(geography: Geography[Core], starts: list[Stop], ends: list[Stop], threads: int) -> Floats:
-    core, engine = geography.core, engine_of(geography.core)
-    sources, targets = departures(geography, starts), arrivals(geography, ends)
+def _sum_along(values: Floats, itinerary: Itinerary, walk: Walk) -> float:
+    if walk.cost == np.inf:
+        return np.inf
+    (_, first, last, _), (start, end) = itinerary, walk.arcs[[0, -1]]
+    behind, reached = first.shares[first.arcs == start][0], last.shares[last.arcs == end][0]
+    return float(values[walk.arcs].sum() - behind * values[start] - (1 - reached) * values[end])
+
+
+def _between(
+    geography: Geography[Core], starts: list[Stop], ends: list[Stop], threads: int, values: Floats | None
+) -> Floats:
+    """The costs; or, with `values` by arc, their sums along the cheapest walks."""
+    core, engine, measure = geography.core, engine_of(geography.core), None
+    leaving, arriving = departures(geography, starts), arrivals(geography, ends)
+    sources = leaving.priced(leaving.joined.costs_before_arcs(core))
+    targets = arriving.priced(arriving.joined.costs_after_arcs(core))
     matrix, cancelled = np.full((len(starts), len(ends)), np.inf), threading.Event()
+    if values is not None:
+        behind = leaving.priced(-leaving.joined.shares * values[sources.arcs])
+        beyond = arriving.priced((arriving.joined.shares - 1) * values[targets.arcs])
+        measure = Measure(values, behind, beyond, matrix.copy())
     pool = ThreadPoolExecutor(threads)
     try:
-        task = MatrixTask(starts, sources, targets, pool.map if threads > 1 else map)
+        task = MatrixTask(starts, sources, targets, pool.map if threads > 1 else map, measure)
         engine.fill_matrix(core, task, matrix, _SharedMeter(cancelled))
     finally:
         cancelled.set()
         pool.shutdown(cancel_futures=True)
+    result = measure.sums if measure else matrix
     for row, column in _close_pairs(starts, ends, sources, targets):
-        stops = [starts[row], ends[column]]
-        matrix[row, column] = (
-            0.0
-            if is_same_stop(*stops)
-            else walk_in_hops(core, geography.itinerary(stops), engine.route, Meter()).cost
-        )
-    return geography.true_costs(matrix)
+        result[row, column] = 0.0
+        if not is_same_stop(starts[row], ends[column]):
+            itinerary = geography.itinerary([starts[row], ends[column]])
+            walk = walk_in_hops(core, itinerary, engine.route, Meter())
+            result[row, column] = _sum_along(measure.values, itinerary, walk) if measure else walk.cost
+    return result if measure else geography.true_costs(result)
+
+
+class Matrix(NamedTuple):
+    values: Floats
+    #: Each stop; or, for a place that is cut off, the one on the main network that stood in for it.
+    further_sources: list[Any]
+    further_targets: list[Any]
+    is_from_further: NDArray[np.bool_]  # by pair
 
 
 def matrix_and_moves(
-    geography: Geography[Core], sources: list[Any], targets: list[Any], threads: int | None
-) -> tuple[Floats, list[Any], list[Any]]:
-    """Also return the stops, with each place that had to move to a road that joins the others moved."""
+    geography: Geography[Core],
+    sources: list[Any],
+    targets: list[Any],
+    threads: int | None,
+    measure: str | None,
+) -> Matrix:
     if threads is None:
         threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if not is_whole(threads) or threads < 1:
         raise InputError(f"threads must be a whole number from 1 up, not {threads!r}")
-    require_memory(8 * len(sources) * len(targets), f"a matrix of {len(sources):,} x {len(targets):,} costs")
+    values, size = None if measure is None else geography.measure(measure), len(sources) * len(targets)
+    require_memory((17 if measure else 9) * size, f"a matrix of {len(sources):,} x {len(targets):,} costs")
     given, roles = (sources, targets), ("source", "target")
     starts, ends = ([geography.stop(node, role) for node in nodes] for nodes, role in zip(given, roles))
-    matrix, used = _between(geography, starts, ends, threads), (list(sources), list(targets))
-    if (
-        not any(isinstance(node, Place) for nodes in given for node in nodes)
-        or not (is_cut := np.isinf(matrix)).any()
-    ):
-        return matrix, *used
+    matrix, used = _between(geography, starts, ends, threads, values), (list(sources), list(targets))
+    is_cut = np.isinf(matrix)
+    if not (is_cut.any() and any(isinstance(node, Place) for nodes in given for node in nodes)):
+        return Matrix(matrix, *used, np.zeros_like(is_cut))
     # As in `solve`, a pair with no route is tried again from the nearest roads that join the main network.
     moved = []
     for nodes, role, stops, axis in zip(used, roles, (starts, ends), (1, 0)):
@@ -100,21 +130,28 @@ def matrix_and_moves(
             nodes[index], stops[index] = places[index], geography.stop(places[index], role)
     for rows, columns in ((moved[0], range(len(ends))), (range(len(starts)), moved[1])):
         if rows and columns:
-            block = np.ix_(rows, columns)
-            again = _between(
-                geography, [starts[row] for row in rows], [ends[column] for column in columns], threads
+            block, some = (
+                np.ix_(rows, columns),
+                ([starts[row] for row in rows], [ends[end] for end in columns]),
             )
-            matrix[block] = np.where(is_cut[block], again, matrix[block])
-    return matrix, *used
+            matrix[block] = np.where(
+                is_cut[block], _between(geography, *some, threads, values), matrix[block]
+            )
+    return Matrix(matrix, *used, is_cut & np.isfinite(matrix))
 
 
 def cost_matrix(
-    problem: Problem[Core], sources: Iterable[Any], targets: Iterable[Any], *, threads: int | None = None
+    problem: Problem[Core],
+    sources: Iterable[Any],
+    targets: Iterable[Any],
+    *,
+    threads: int | None = None,
+    measure: str | None = None,
 ) -> Floats:
     """The costs of the cheapest walks by [source, target], `inf` where there is none.
 
-    The searches run on `threads` threads, by default one a core.
+    With a `measure`, the sum along each of those walks instead: "length" in metres, or another column of a
+    network's arcs. The searches run on `threads` threads, by default one a core.
     """
-    return matrix_and_moves(
-        geography_of(problem), as_list(sources, "sources"), as_list(targets, "targets"), threads
-    )[0]
+    stops = as_list(sources, "sources"), as_list(targets, "targets")
+    return matrix_and_moves(geography_of(problem), *stops, threads, measure).values

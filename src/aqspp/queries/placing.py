@@ -8,6 +8,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.faces.geography import Geography, Headings
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 from aqspp.solvers.leg import NO_ARCS
 from aqspp.solvers.stops import Itinerary, Passage, Stop, StopArcs, is_same_stop
@@ -18,6 +19,7 @@ class Request(NamedTuple):
 
     stops: list[Any]
     headings: Headings
+    turn_at_via: bool = False
 
     def by_role(self) -> Iterable[tuple[Any, str]]:
         return zip(self.stops, ("source", *("waypoint",) * (len(self.stops) - 2), "target"))
@@ -32,7 +34,7 @@ def as_list(nodes: Any, name: str) -> list[Any]:
 def place_stops(geography: Geography[Core], request: Request) -> Itinerary:
     stops = [geography.stop(node, role) for node, role in request.by_role()]
     distinct = stops[:1] + [stop for last, stop in pairwise(stops) if not is_same_stop(last, stop)]
-    return geography.itinerary(distinct, request.headings)
+    return geography.itinerary(distinct, request.headings, request.turn_at_via)
 
 
 def moved_to_join(geography: Geography[Core], request: Request) -> Request | None:
@@ -42,16 +44,26 @@ def moved_to_join(geography: Geography[Core], request: Request) -> Request | Non
     return request._replace(stops=stops) if has_moved else None
 
 
-def _end_to_end(passages: list[Passage]) -> tuple[Any, Passage]:
-    first = np.append(0, np.cumsum([len(passage.arcs) for passage in passages], dtype=np.int64))
-    return first, Passage._make(map(np.concatenate, zip((NO_ARCS, np.empty(0), np.empty(0)), *passages)))
+class Passages(NamedTuple):
+    """Those of several stops, end to end."""
+
+    first: Ints
+    joined: Passage
+
+    @classmethod
+    def of(cls, passages: list[Passage]) -> "Passages":
+        first = np.append(0, np.cumsum([len(passage.arcs) for passage in passages], dtype=np.int64))
+        return cls(
+            first, Passage._make(map(np.concatenate, zip((NO_ARCS, np.empty(0), np.empty(0)), *passages)))
+        )
+
+    def priced(self, costs: Floats) -> StopArcs:
+        return StopArcs(self.first, self.joined.arcs, costs)
 
 
-def departures(geography: Geography[Core], stops: list[Stop], heading: Any = None) -> StopArcs:
-    first, passages = _end_to_end([geography.departure(stop, heading) for stop in stops])
-    return StopArcs(first, passages.arcs, passages.costs_before_arcs(geography.core))
+def departures(geography: Geography[Core], stops: list[Stop], heading: Any = None) -> Passages:
+    return Passages.of([geography.departure(stop, heading) for stop in stops])
 
 
-def arrivals(geography: Geography[Core], stops: list[Stop], heading: Any = None) -> StopArcs:
-    first, passages = _end_to_end([geography.arrival(stop, heading) for stop in stops])
-    return StopArcs(first, passages.arcs, passages.costs_after_arcs(geography.core))
+def arrivals(geography: Geography[Core], stops: list[Stop]) -> Passages:
+    return Passages.of([geography.arrival(stop) for stop in stops])

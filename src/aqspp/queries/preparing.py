@@ -4,13 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from aqspp.errors import InputError
 from aqspp.faces.face import geography_of
 from aqspp.faces.network import Network
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.contracting import contract
-from aqspp.solvers.hierarchy.index import attach, prepared_index
+from aqspp.solvers.hierarchy.index import Skeleton, attach, prepared_index
 from aqspp.solvers.hierarchy.metis import has_metis
+from aqspp.solvers.hierarchy.pricing import price
 from aqspp.solvers.meter import Meter
 
 AnyNetwork = TypeVar("AnyNetwork", bound=Network)
@@ -28,11 +31,38 @@ def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = N
     geography = geography_of(network)
     if not isinstance(core := geography.core, NetworkCore):
         raise InputError("only a network can be prepared, not terrain")
-    if core.negative_cost:
-        raise InputError(f"a network with negative costs cannot be prepared, and {core.negative_cost}")
     if prepared_index(core):
         return network
-    hierarchy = contract(core, Meter(), progress or (lambda stage: None))
-    notes = geography.notes + [_NO_METIS] * (not has_metis())
-    attach(twin := core.afresh(), hierarchy)
-    return type(network)(replace(geography, core=twin, notes=notes))
+    _require_no_negative_cost(core)
+    on_stage = progress or _silent
+    _attach_index(twin := core.afresh(), contract(core, Meter(), on_stage), on_stage)
+    return type(network)(
+        replace(geography, core=twin, notes=geography.notes + [_NO_METIS] * (not has_metis()))
+    )
+
+
+def prepare_like(core: NetworkCore, original: NetworkCore) -> None:
+    """If `original` is prepared, prepare its copy `core`, which no one holds yet, in the same order."""
+    if not (prepared := prepared_index(original)):
+        return
+    _require_no_negative_cost(core)
+    is_open, was_open = (one.graph.costs < np.inf for one in (core, original))
+    is_alike = core.turns is original.turns and np.array_equal(is_open, was_open)
+    if not (is_alike and (skeleton := original.derived.get(Skeleton))):
+        skeleton = contract(core, Meter(), _silent, prepared.hierarchy.chains)
+    if is_alike:  # a saved network comes without one
+        original.derived.keep(skeleton)
+    _attach_index(core, skeleton, _silent)
+
+
+def _silent(stage: str) -> None:
+    pass
+
+
+def _require_no_negative_cost(core: NetworkCore) -> None:
+    if core.negative_cost:
+        raise InputError(f"a network with negative costs cannot be prepared, and {core.negative_cost}")
+
+
+def _attach_index(core: NetworkCore, skeleton: Skeleton, on_stage: Callable[[str], object]) -> None:
+    attach(core, price(core.derived.keep(skeleton), core, Meter(), on_stage))

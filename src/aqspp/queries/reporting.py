@@ -55,7 +55,7 @@ def _price_walk(
 
 def _ends(geography: Geography[Core], itinerary: Itinerary, arcs: Ints) -> tuple[float, float, float, float]:
     """What a walk pays for its two headings; and how far along its first arc it starts, and its last ends."""
-    stops, departure, arrival = itinerary
+    stops, departure, arrival, _ = itinerary
     if not len(arcs):
         return 0.0, 0.0, 0.0, 1.0
     first, last = departure.arcs.tolist().index(arcs.item(0)), arrival.arcs.tolist().index(arcs.item(-1))
@@ -66,6 +66,22 @@ def _ends(geography: Geography[Core], itinerary: Itinerary, arcs: Ints) -> tuple
         departure.shares.item(first),
         arrival.shares.item(last),
     )
+
+
+def _price_parts(
+    geography: Geography[Core], course: Course, before: float, after: float
+) -> tuple[float, float]:
+    """The arcs' and the turns' costs of a route that turns round. It also fills in the costs so far."""
+    core, parts, arc_total, turn_total = geography.core, course.parts(), 0.0, 0.0
+    for part, cost in zip(parts, (before, *(turn.cost for turn in course.turns_round))):
+        count, ends = len(part.nodes), (cost, after if part is parts[-1] else 0.0, *part.shares)
+        nodes, so_far = np.zeros(count + (2 << count.bit_length()), np.int64), np.zeros(count)
+        arcs, turns, _ = core.pinned(
+            _price_walk, core.graph, geography.true_turns, part.arcs, ends, nodes, so_far
+        )
+        part.costs_so_far[1:] = arc_total + turn_total + so_far[1:]
+        arc_total, turn_total = arc_total + arcs, turn_total + turns
+    return arc_total, turn_total
 
 
 def make_route(
@@ -81,6 +97,9 @@ def make_route(
         _price_walk, core.graph, geography.true_turns, arcs, ends, nodes, so_far
     )
     nodes, is_optimal = nodes[:count].copy(), bool(lower_bound >= cost)
+    course = Course(nodes, arcs, so_far, ends[2:], walk.turns_round)
+    if walk.turns_round:
+        (arc_cost, turn_cost), repeats = _price_parts(geography, course, *ends[:2]), True
     if geography.true_costs(cost) != cost:  # then the search's sum has lost its last digits
         cost, lower_bound = arc_cost + turn_cost, max(lower_bound - (cost - arc_cost - turn_cost), 0.0)
     node_ids = core.node_ids(nodes)
@@ -94,13 +113,13 @@ def make_route(
         nodes=node_ids,
         arcs=core.arc_ids(arcs),
         is_simple=not repeats,
-        alpha_cycles=improving_cycles(geography, nodes, node_ids, arcs) if repeats else [],
+        alpha_cycles=improving_cycles(geography, course, node_ids) if repeats else [],
         is_optimal=is_optimal,
         lower_bound=cost if is_optimal else float(lower_bound),
         stats=stats,
         notes=tuple(filter(None, notes)),
         places=tuple(place for place, _ in places),
-        _course=Course(nodes, arcs, so_far, ends[2:]),
+        _course=course,
     )
 
 
@@ -109,7 +128,7 @@ def failure(
 ) -> Exception:
     source, *waypoints, target = (
         str(stop)
-        if isinstance(stop, Place)
+        if isinstance(stop, Place | MidArc)
         else repr(geography.core.node_ids(np.array([geography.node_number(stop, role)]))[0])
         for stop, role in request.by_role()
     )

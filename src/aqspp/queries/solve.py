@@ -27,6 +27,7 @@ def solve(
     *,
     simple: bool = False,
     via: Iterable[Any] = _NO_STOPS,
+    turn_at_via: bool = False,
     start_heading: Any = None,
     end_heading: Any = None,
     time_limit: float | None = None,
@@ -37,13 +38,16 @@ def solve(
     With `simple`, or the solver BQP, it is the cheapest route that repeats no node. That problem is
     NP-hard, so it takes a `time_limit` in seconds and a `memory_limit_mb`; a route that they cut short has
     `is_optimal` false and a `lower_bound`. A heading is a bearing in degrees on terrain and maps. On a
-    network it is the arc by which the route arrives at the source, or will leave the target.
+    network it is the arc by which the route arrives at the source, or will leave the target. With
+    `turn_at_via` a route may turn round at a waypoint on a two-way road, for the U-turn cost.
 
     Raises `NoRouteError` if there is no route, and `InputError` for bad input.
     """
     geography, name = geography_of(problem), solver_name(solver)
     waypoints = [] if via is _NO_STOPS else as_list(via, "via")
-    request = Request([source, *waypoints, target], (start_heading, end_heading))
+    request = Request(
+        [source, *waypoints, target], (start_heading, end_heading), bool(turn_at_via and waypoints)
+    )
     core, method = geography.core, choose_method(geography.core, name, simple)
     limits = _checked_limits(method, simple, waypoints, time_limit, memory_limit_mb)
 

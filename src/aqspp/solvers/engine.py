@@ -11,10 +11,11 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
-from aqspp.kernels.arrays import Floats
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import AnyCore
 from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.leg import Leg, Walk
+from aqspp.solvers.measure import Measure
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqd import ArcSearch
 from aqspp.solvers.stops import Ends, Stop, StopArcs, nodes_among
@@ -26,6 +27,7 @@ class MatrixTask(NamedTuple):
     sources: StopArcs
     targets: StopArcs
     run: Callable[..., Iterator[Any]]  # like `map`, and may use threads
+    measure: Measure | None = None
 
 
 class Engine(ABC, Generic[AnyCore]):
@@ -44,12 +46,16 @@ class Engine(ABC, Generic[AnyCore]):
     def load_kernels(self, core: AnyCore, leg: Leg, meter: Meter) -> None:
         """Given a tiny problem, load the kernels that only a long route reaches."""
 
-    def label_targets(self, core: AnyCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
-        """The cost of the cheapest walk that ends with each of the targets' arcs."""
+    def grow_tree(self, core: AnyCore, starts: Ends, targets: Targets, meter: Meter) -> tuple[Floats, Ints]:
+        """By arc, a label and the arc before. They are final on the cheapest walks to the targets."""
         search = ArcSearch(core, core.turns, starts.arcs, starts.labels(core), meter)
         while search.queue.top() < targets.limit(lambda: search.labels[targets.arcs]):
             search.advance()
-        return search.labels[targets.arcs]
+        return search.labels, search.parents
+
+    def label_targets(self, core: AnyCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
+        """The cost of the cheapest walk that ends with each of the targets' arcs."""
+        return self.grow_tree(core, starts, targets, meter)[0][targets.arcs]
 
     def costs_from(self, core: AnyCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
         """By node. It means nothing at the nodes that are `sources`."""
@@ -63,7 +69,12 @@ class Engine(ABC, Generic[AnyCore]):
             span = slice(*task.sources.first[row : row + 2])
             starts = Ends(task.sources.arcs[span], task.sources.costs[span])
             targets = Targets(core, task.targets, nodes_among(task.starts[row : row + 1]))
-            matrix[row] = targets.costs(self.label_targets(core, starts, targets, meter))
+            if task.measure is None:
+                matrix[row] = targets.costs(self.label_targets(core, starts, targets, meter))
+            else:
+                labels, parents = self.grow_tree(core, starts, targets, meter)
+                matrix[row] = targets.costs(labels[targets.arcs])
+                task.measure.fill_row(row, task.targets, labels, parents)
 
         list(task.run(fill_row, range(len(matrix))))
 

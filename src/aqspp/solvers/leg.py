@@ -16,9 +16,18 @@ NO_PARENT = NO_NODE = -1
 NO_ARCS = np.empty(0, np.int64)
 
 
+class TurnRound(NamedTuple):
+    """At a waypoint, a walk leaves one arc for the one that runs back."""
+
+    place: int  # in the walk, of the arc back
+    share: float  # of the arc before, which is driven
+    cost: float
+
+
 class Walk(NamedTuple):
     cost: float
     arcs: Ints
+    turns_round: tuple[TurnRound, ...] = ()
 
 
 NO_WALK = Walk(np.inf, NO_ARCS)

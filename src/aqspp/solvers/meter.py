@@ -58,6 +58,13 @@ class Meter:
     def seconds_left(self) -> float:
         return self._deadline + seconds_compiling() - time.perf_counter()
 
+    def in_slices(self, advance: Callable[[int], int], count: int) -> None:
+        """`advance` goes on from so many things done, and says how many are done then."""
+        done = 0
+        while done < count:
+            self.check()
+            done = advance(done)
+
     def count(self, labels_settled: int, turns_scanned: int) -> None:
         self.labels_settled += labels_settled
         self.turns_scanned += turns_scanned

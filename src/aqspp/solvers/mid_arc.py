@@ -11,14 +11,32 @@ import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
-from aqspp.solvers.leg import NO_ARCS, NO_NODE, NO_WALK, Leg, Outcome, Search, Walk
+from aqspp.solvers.leg import NO_ARCS, NO_NODE, NO_WALK, Leg, Outcome, Search, TurnRound, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.stops import Itinerary, MidArc, Passage, Stop
 
 
-def _waypoint(core: Core, stop: Stop) -> Passage:
-    arcs, shares = stop if isinstance(stop, MidArc) else (core.arcs_out(stop), 0.0)
-    return Passage(arcs, np.broadcast_to(shares, len(arcs)), np.zeros(len(arcs)))
+def _waypoint(core: Core, stop: Stop, may_turn: bool) -> Passage:
+    """At a node a route is at the start of an arc out; or, if it may turn round, at the end of an arc in."""
+    if isinstance(stop, MidArc):
+        return Passage(*stop, np.zeros(len(stop.arcs)))
+    arcs = core.arcs_in(stop) if may_turn else core.arcs_out(stop)
+    return Passage(arcs, np.full(len(arcs), float(may_turn)), np.zeros(len(arcs)))
+
+
+def _turned_round(core: Core, here: Passage, cost: float) -> tuple[Passage, Ints]:
+    """The ways back from a stop that is reached at `here.costs`, and which arrival each is made from."""
+    tails, heads = core.ends(here.arcs)
+    back = np.concatenate([NO_ARCS, *map(core.arcs_out, np.unique(heads).tolist())])
+    back = back[core.can_start_with(back)]
+    can_turn = (tails[:, None] == core.ends(back)[1]) & (heads[:, None] == core.ends(back)[0])
+    is_mirrored = (back[:, None] == here.arcs) & (np.abs(here.shares[:, None, None] + here.shares - 1) < 1e-3)
+    # Part way along, the way back follows the same line. At a node, an open U-turn keeps its own cost.
+    can_turn &= np.where(
+        here.shares[:, None] < 1, is_mirrored.any(axis=2), _turns(core, here.arcs, back) == np.inf
+    )
+    rows, columns = np.nonzero(can_turn & (here.arcs[:, None] != back))
+    return Passage(back[columns], 1 - here.shares[rows], here.costs[rows] + cost), rows
 
 
 def _turns(core: Core, arcs: Ints, onward: Ints) -> Floats:
@@ -36,7 +54,7 @@ class _Hop:
     """From one stop's arcs, reached at `here.costs`, to the next's."""
 
     def __init__(self, core: Core, here: Passage, there: Passage) -> None:
-        self._core, self._here, self._there = core, here, there
+        self._core, self._there = core, there
         own_costs = core.arc_costs(here.arcs)
         leaving = here.costs + (1 - here.shares) * own_costs
         arriving = there.shares * core.arc_costs(there.arcs) + there.costs
@@ -86,23 +104,28 @@ def _from(first: Passage, start: int, cost: float, added: list[Ints]) -> Walk:
 
 def walk_in_one_leg(core: Core, itinerary: Itinerary, search: Search, meter: Meter) -> Walk | None:
     """For a search that takes negative costs at its ends. None if the two stops share an arc."""
-    _, first, last = itinerary
+    _, first, last, _ = itinerary
     starts, ends = first.arcs.tolist(), last.arcs.tolist()
     if not (starts and ends and set(starts).isdisjoint(ends)):
         return None
     before, after = first.costs_before_arcs(core), last.costs_after_arcs(core)
-    cost, arcs = search(core, Leg(NO_NODE, first.arcs, before, NO_NODE, last.arcs, after[:, None]), meter)[0]
-    return Walk(max(cost, 0.0), arcs)
+    walk = search(core, Leg(NO_NODE, first.arcs, before, NO_NODE, last.arcs, after[:, None]), meter)[0]
+    return Walk(max(walk.cost, 0.0), walk.arcs)
 
 
 def walk_in_hops(core: Core, itinerary: Itinerary, search: Search, meter: Meter) -> Walk:
-    stops, first, last = itinerary
-    passages = [first, *(_waypoint(core, stop) for stop in stops[1:-1]), last]
+    stops, first, last, turning_round = itinerary
+    passages = [first, *(_waypoint(core, stop, turning_round < np.inf) for stop in stops[1:-1]), last]
     if not all(len(passage.arcs) for passage in passages):
         return NO_WALK
-    costs, hops = first.costs, []
+    costs, hops, ways_on = first.costs, list[list[tuple[float, int, Ints]]](), []
     for here, there in pairwise(passages):
-        hop, columns = _Hop(core, here._replace(costs=costs), there), list(range(len(there.arcs)))
+        here, arrivals = here._replace(costs=costs), np.arange(len(costs))
+        if hops and turning_round < np.inf:
+            back, turned = _turned_round(core, here, turning_round)
+            here, arrivals = Passage._make(map(np.concatenate, zip(here, back))), np.append(arrivals, turned)
+        ways_on.append((here, arrivals.tolist()))
+        hop, columns = _Hop(core, here, there), list(range(len(there.arcs)))
         exits = [columns] if there is last else [[column] for column in columns]
         walks = [NO_WALK] * len(exits)
         if leg := hop.leg(exits):
@@ -114,16 +137,21 @@ def walk_in_hops(core: Core, itinerary: Itinerary, search: Search, meter: Meter)
         costs = np.array([option[0] for option in hops[-1]])
     if costs[0] == np.inf:
         return NO_WALK
-    index, added = 0, list[Ints]()
-    for options in reversed(hops):
-        _, index, arcs = options[index]
+    index, added, turns = 0, list[Ints](), list[tuple[int, float]]()
+    for options, (here, sources) in zip(reversed(hops), reversed(ways_on)):
+        _, row, arcs = options[index]
         added.insert(0, arcs)
-    return _from(first, index, float(costs[0]), added)
+        if (index := sources[row]) != row:
+            added.insert(0, here.arcs[row : row + 1])
+            turns.insert(0, (sum(map(len, added)), here.shares.item(index)))
+    walk = _from(first, index, float(costs[0]), added)
+    turns_round = (TurnRound(len(walk.arcs) - left, share, turning_round) for left, share in turns)
+    return walk._replace(turns_round=tuple(turns_round))
 
 
 def simple_between(core: Core, itinerary: Itinerary, solve_leg: Callable[[Leg], Outcome]) -> Outcome:
     """The cheapest simple path for each way of leaving and each of arriving."""
-    stops, first, last = itinerary
+    stops, first, last, _ = itinerary
     best, lower_bound, limit = NO_WALK, np.inf, None
     # A node that is an end of the route must not be passed again, so there the leg itself starts or ends.
     starts = range(len(first.arcs)) if isinstance(stops[0], MidArc) else [None]

@@ -41,6 +41,7 @@ class Itinerary(NamedTuple):
     stops: list[Stop]  # no two in a row are the same
     departure: Passage
     arrival: Passage
+    turning_round: float = np.inf  # its cost at a waypoint, where the network itself would not allow it
 
 
 class Ends(NamedTuple):

@@ -66,7 +66,7 @@ def walk_legs(core: Core, legs: list[Leg], search: Search, meter: Meter) -> Walk
         if not leg.can_start():
             return NO_WALK
         found.append(search(core, leg, meter))
-    cost, arcs = found.pop()[0]
+    cost, arcs, _ = found.pop()[0]
     if cost == np.inf:
         return NO_WALK
     for walks, next_leg in zip(reversed(found), reversed(legs)):

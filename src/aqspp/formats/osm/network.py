@@ -13,7 +13,7 @@ from aqspp.formats.osm.extract import Extract, read_extract
 from aqspp.formats.osm.restrictions import Roads, apply_restrictions
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84, offsets
-from aqspp.geo.road_map import RoadMap
+from aqspp.geo.road_map import U_TURN_SECONDS, RoadMap, penalty_for
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_number, as_u_turn_cost
@@ -22,7 +22,8 @@ from aqspp.problem.network.core import build_network
 from aqspp.problem.network.sequences import Sequences, TurnList
 
 SECONDS_A_RADIAN = 4.0
-_U_TURN_SECONDS = 30.0
+#: So that congested costs need no larger penalty, which would change every turn of a prepared map.
+_ROOM_FOR_NEW_COSTS = 4
 
 
 class _Map(NamedTuple):
@@ -114,16 +115,8 @@ def _turns(
     if u_turn_cost is not None:
         may_turn |= is_junction[at[back]]
     may_turn |= np.isin(before[back] << 32 | after[back], [arc << 32 | onward for arc, onward in allowed])
-    costs[back] = np.where(may_turn, _U_TURN_SECONDS if u_turn_cost is None else u_turn_cost, np.inf)
+    costs[back] = np.where(may_turn, U_TURN_SECONDS if u_turn_cost is None else u_turn_cost, np.inf)
     return TurnList(before, after, costs), is_entry
-
-
-def _penalty(seconds: Floats, *turn_costs: Any) -> float:
-    """A power of two that is over twice the cost of driving every arc and making 1,024 of the dearest
-    turn.
-    """
-    dearest = max(np.abs(costs[np.isfinite(costs)]).max(initial=0) for costs in map(np.asarray, turn_costs))
-    return 2.0 ** math.ceil(math.log2(2 * (seconds.sum() + 1024 * dearest) + 1))
 
 
 def read_osm(
@@ -157,7 +150,7 @@ def read_osm(
     every, is_entry = _turns(roads, gates, u_turns, turn_weight, u_turn_cost)
     is_local = roads.access == LOCAL
     penalty = (
-        _penalty(roads.seconds, every.costs, list(paths.values()))
+        _ROOM_FOR_NEW_COSTS * penalty_for(roads.seconds, every.costs, list(paths.values()))
         if is_entry.any() or is_local.any()
         else 0.0
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from aqspp.formats.osm.restrictions import Path, Relation, Roads, Skipped, named_paths
 from aqspp.formats.table.columns import Columns
-from aqspp.formats.table.turn_tables import path_steps, turn_columns
+from aqspp.formats.table.turn_tables import path_steps, turn_columns, turn_costs
 from aqspp.formats.text import Decoding
 from aqspp.problem.network.sequences import Sequences
 
@@ -60,7 +60,7 @@ def _paths(columns: Columns, row: int, roads: Roads) -> list[Path]:
 
 def user_turns(turns: Any, roads: Roads, decoding: Decoding) -> Sequences:
     columns, costs, rows = turn_columns(turns, decoding), Sequences(), dict[Path, int]()
-    for row, cost in enumerate(columns.numbers("cost").tolist()):
+    for row, cost in enumerate(turn_costs(columns).tolist()):
         if not (paths := _paths(columns, row, roads)):
             columns.refuse(
                 row, "no car can make this turn: the roads do not meet there, or run the other way"

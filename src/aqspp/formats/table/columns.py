@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.formats.table.numerals import parse_numbers
+from aqspp.formats.table.numerals import NULLS, parse_numbers
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import LARGEST_COST
 from aqspp.problem.network.ids import unfloated
@@ -50,10 +51,11 @@ def match_headings(headings: Iterable[Any], layouts: Iterable[Layout], place: st
 
 
 def describe_layouts(layouts: Iterable[Layout]) -> str:
-    return " or ".join(
+    needed = (
         ",".join(layout[role][0] if role == "cost" else role for role in layout if not role.endswith("?"))
         for layout in layouts
     )
+    return " or ".join(dict.fromkeys(needed))
 
 
 def object_array(values: Iterable[Any]) -> NDArray[Any]:
@@ -66,6 +68,8 @@ class Columns(NamedTuple):
     place_of: Callable[[int], str]  # a row's place, as "arcs.csv, line 7"
     notes: list[str]
     delimiter: str = ""
+    headings: Mapping[str, str] = {}  # by role, as written
+    others: Mapping[str, NDArray[Any]] = {}  # by heading: the columns with no role
 
     @property
     def is_text(self) -> bool:
@@ -100,6 +104,28 @@ class Columns(NamedTuple):
             role, row = divmod(int(codes.argmin()), len(columns[0]))
             self.refuse(row, f"the {roles[role]} is missing")
         return np.split(codes, len(roles)), names if names.dtype.kind in "iu" else names.astype(object)
+
+    def words(self, role: str) -> tuple[Ints, list[str]]:
+        """A column as positions among its distinct texts, and those: trimmed, and empty where it is null."""
+        codes, distinct = pd.factorize(self.values[role], use_na_sentinel=False)
+        texts = ["" if np.all(pd.isna(text)) else unfloated(str(text).strip()) for text in distinct]
+        return codes, ["" if text.lower() in NULLS else text for text in texts]
+
+    def only(self, rows: Ints) -> "Columns":
+        values, others = (
+            {key: column[rows] for key, column in part.items()} for part in (self.values, self.others)
+        )
+        return self._replace(values=values, others=others, place_of=lambda row: self.place_of(rows.item(row)))
+
+    def other_numbers(self) -> dict[str, Floats]:
+        """By heading, each column with no role that holds only numbers and gaps."""
+        found: dict[str, Floats] = {}
+        for heading, column in self.others.items():
+            with suppress(InputError):
+                for part in (column[:50], column):  # a column of names fails at once
+                    numbers = Columns({"": part}, str, [], self.delimiter).numbers("", may_be_null=True)
+                found |= {} if np.isnan(numbers).all() else {heading: numbers}
+        return found
 
     def _rejoined(self, codes: Ints, names: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
         """Ids that are written both as whole numbers and as floats."""
@@ -198,4 +224,18 @@ def frame_columns(frame: pd.DataFrame, layouts: list[Layout], name: str, notes: 
             f"{name} must have the columns {describe_layouts(layouts)}; it has {list(frame.columns)}"
         )
     values = {role: frame.iloc[:, position].to_numpy() for role, position in positions.items()}
-    return Columns(values, lambda row: f"{name}, row {frame.index[row]}", notes)
+    return with_others(
+        Columns(values, lambda row: f"{name}, row {frame.index[row]}", notes), frame, frame.columns, positions
+    )
+
+
+def with_others(
+    columns: Columns, frame: pd.DataFrame, headings: Iterable[Any], positions: dict[str, int]
+) -> Columns:
+    names = [str(heading).strip() for heading in headings]
+    others = {
+        name: frame.iloc[:, position].to_numpy()
+        for position, name in enumerate(names)
+        if name and position not in positions.values()
+    }
+    return columns._replace(headings={role: names[place] for role, place in positions.items()}, others=others)

@@ -13,7 +13,14 @@ import numpy as np
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.formats.table.columns import NUMBER_ROLES, Columns, Layout, describe_layouts, match_headings
+from aqspp.formats.table.columns import (
+    NUMBER_ROLES,
+    Columns,
+    Layout,
+    describe_layouts,
+    match_headings,
+    with_others,
+)
 from aqspp.formats.table.numerals import settles_the_point
 from aqspp.formats.text import LONGEST_LINE, Decoding, as_utf8, read_bytes
 
@@ -31,8 +38,12 @@ class _Body(NamedTuple):
     start: int  # of the first row after the header
     header_line: int
     delimiter: str
-    width: int
+    headings: list[str]
     is_as_on_disk: bool = False
+
+    @property
+    def width(self) -> int:
+        return len(self.headings)
 
     def stream(self) -> io.BytesIO:
         stream = io.BytesIO(self.data)
@@ -111,7 +122,7 @@ def _find_header(path: Path, data: bytes, layouts: list[Layout]) -> tuple[_Body,
             if delimiter == " " and len(headings) > max(map(len, layouts)):
                 continue  # a title in prose
             if positions := match_headings(headings, layouts, f"{path}, line {number}"):
-                return _Body(path, data, stream.tell(), number, delimiter, len(headings)), positions
+                return _Body(path, data, stream.tell(), number, delimiter, headings), positions
     first = data.lstrip()[:80].partition(b"\n")[0].decode(errors="replace")
     found = f"it starts with {first!r}" if first else "it is empty"
     raise InputError(f"{path}, line 1: no header names the columns {describe_layouts(layouts)}; {found}")
@@ -247,4 +258,6 @@ def read_columns(path: Path, layouts: list[Layout], decoding: Decoding) -> Colum
         return f"{path}, line {next(islice(body.records(), rows[row], None))[0]}"
 
     values: dict[str, Any] = {role: frame[position].to_numpy() for role, position in positions.items()}
-    return Columns(values, place_of, decoding.notes, body.delimiter)
+    return with_others(
+        Columns(values, place_of, decoding.notes, body.delimiter), frame, body.headings, positions
+    )

@@ -1,11 +1,14 @@
 """From a table of arcs or edges to arrays, whatever file or object the table came from."""
 
+import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.formats.table.columns import Columns, Layout, plain_heading
+from aqspp.formats.table.directions import BACKWARD, BOTH, DIRECTIONS, FORWARD, read_directions
 from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import first_repeat, matching_pairs
@@ -40,29 +43,52 @@ _LAYOUT: Layout = {
         "destination",
     ),
 }
+#: Modellers' names for an arc's ends. They count only where the usual ones are missing.
+_OTHER_ENDS: list[Layout] = [
+    {
+        "source": ("initnode", "anode", "fnode", "startnode", "fromnodeno"),
+        "target": ("termnode", "bnode", "tnode", "endnode", "tonodeno"),
+    },
+    {"source": ("a",), "target": ("b",)},
+]
+ENDS: list[Layout] = [{role: _LAYOUT[role] for role in ("source", "target")}, *_OTHER_ENDS]
+ARC_ID: Layout = {"id?": _LAYOUT["id?"]}
 _REVERSE_COST = "reversecost", "rcost", "revcost"
 
 
-def arc_layout(weight: Any) -> Layout:
-    if weight is None or weight == "cost":
-        return _LAYOUT | {
-            "cost": ("cost",) if weight else ("cost", "weight"),
-            "reverse_cost?": (*_REVERSE_COST, "reverseweight"),
-        }
-    name = plain_heading(weight)
-    twins = (
-        f"reverse_{weight}",
+def arc_layouts(weight: Any) -> list[Layout]:
+    return [ARC_ID | ends | cost_layout(weight) | DIRECTIONS for ends in ENDS]
+
+
+def _twins(heading: Any) -> tuple[str, ...]:
+    """The headings that a column's values for the way back may have."""
+    name = plain_heading(heading)
+    twins = [
+        f"reverse_{heading}",
         f"reverse{name}",
         f"rev{name}",
         f"{name}reverse",
         *[f"r{name}"] * ("cost" in name),
-    )
-    return _LAYOUT | {
-        "cost": (str(weight), name),
-        "reverse_cost?": twins,
+    ]
+    back = re.sub(r"(?i)^ab(?=_)|(?<=_)ab$", "ba", str(heading))
+    return *twins, *[plain_heading(back)] * (back != str(heading))
+
+
+def cost_layout(weight: Any) -> Layout:
+    if weight is None or weight == "cost":
+        return {
+            "cost": ("cost",) if weight else ("cost", "weight"),
+            "reverse_cost?": (*_REVERSE_COST, "reverseweight"),
+        }
+    return {
+        "cost": (str(weight), plain_heading(weight)),
+        "reverse_cost?": _twins(weight),
         "own_cost?": ("cost",),
         "own_reverse_cost?": _REVERSE_COST,
     }
+
+
+NO_NODES = np.empty(0, np.int64)
 
 
 class Arcs(NamedTuple):
@@ -77,8 +103,20 @@ class Arcs(NamedTuple):
     points: Floats | None = None  # by node
     crs: Any = None
     shapes: Shapes | None = None  # by arc
+    columns: Mapping[str, Floats] = {}  # by heading and arc: their other numbers
+    zones: Ints = NO_NODES
+
+    def one_way_or_both(self, ways: NDArray[np.int8]) -> "Arcs":
+        """`ways` are the open ones of each, as in directions.py."""
+        there, back = (np.where(ways & way, self.costs, np.inf) for way in (FORWARD, BACKWARD))
+        return self._replace(costs=there).both_ways(back)
 
     def both_ways(self, reverse_costs: Floats) -> "Arcs":
+        plain = {plain_heading(heading): values for heading, values in self.columns.items()}
+        backs = {
+            heading: next((plain[twin] for twin in _twins(heading) if twin in plain), values)
+            for heading, values in self.columns.items()
+        }
         tails, heads = np.concatenate((self.tails, self.heads)), np.concatenate((self.heads, self.tails))
         shapes = self.shapes and self.shapes.and_back()
         return self._replace(
@@ -87,6 +125,7 @@ class Arcs(NamedTuple):
             shapes=shapes,
             costs=np.concatenate((self.costs, reverse_costs)),
             is_two_way=True,
+            columns={heading: np.concatenate((self.columns[heading], backs[heading])) for heading in backs},
         )
 
     def arc_names(self) -> NDArray[Any]:
@@ -109,7 +148,8 @@ class Arcs(NamedTuple):
         else:
             arcs, back = self.joining(self.heads, self.tails)
         kept = (self.tails[arcs] != self.heads[arcs]) | self.is_two_way
-        kept &= (self.costs[arcs] < np.inf) & (self.costs[back] < np.inf)
+        if self.is_two_way:  # there a closed arc is the wrong way along its edge, and never opens
+            kept &= (self.costs[arcs] < np.inf) & (self.costs[back] < np.inf)
         return TurnList(arcs[kept].astype(np.int32), back[kept].astype(np.int32), np.full(kept.sum(), cost))
 
 
@@ -120,7 +160,8 @@ def refuse_repeats(columns: Columns, keys: NDArray[Any], what: Any, rows: Ints |
         columns.refuse(second, f"{what(second)} is repeated; it is also at {columns.place_of(first)}")
 
 
-def arcs_of(columns: Columns, undirected: bool) -> Arcs:
+def links_of(columns: Columns) -> Arcs:
+    """An arc for each row, at no cost yet."""
     (tails, heads), node_names = columns.ids("source", "target")
     edge_names: NDArray[Any] = np.arange(len(tails))
     given = columns.values.get("id")
@@ -131,18 +172,83 @@ def arcs_of(columns: Columns, undirected: bool) -> Arcs:
         if len(names) < len(codes):
             refuse_repeats(columns, codes, lambda row: f"the id {columns.shown('id', row)}")
         edge_names = names[codes]
-    if not {"reverse_cost", "own_reverse_cost"} & set(columns.values):
-        arcs = Arcs(tails, heads, columns.numbers("cost"), node_names, edge_names)
-        if negative := int((arcs.costs < 0).sum()):
-            columns.notes.append(
-                f"negative costs count as such, in {negative:,} of the rows; they close an arc, as in "
-                "pgRouting, only beside a reverse_cost column"
-            )
-        return arcs.both_ways(arcs.costs) if undirected else arcs
-    there, back = _both_costs(columns)
-    if undirected:
-        there = back = np.minimum(there, back)
-    return Arcs(tails, heads, there, node_names, edge_names, u_turn_cost=np.inf).both_ways(back)
+    return Arcs(tails, heads, np.zeros(len(tails)), node_names, edge_names, columns=columns.other_numbers())
+
+
+def arcs_of(columns: Columns, undirected: bool) -> Arcs:
+    return priced(links_of(columns), columns, undirected)
+
+
+def priced(links: Arcs, columns: Columns, undirected: bool, usual: int = FORWARD) -> Arcs:
+    """Give each row its cost and its directions. `usual` are those of a row where nothing says."""
+    has_twin = bool({"reverse_cost", "own_reverse_cost"} & set(columns.values))
+    numbers = {
+        columns.headings[role]: columns.numbers(role, may_be_null=has_twin or role != "cost")
+        for role in ("cost", "reverse_cost")
+        if role in columns.values and role in columns.headings
+    }
+    own = {
+        columns.headings[role]: columns.values[role]
+        for role in ("own_cost", "own_reverse_cost")
+        if role in columns.values
+    }
+    links = links._replace(
+        columns=columns._replace(others=own).other_numbers() | numbers | dict(links.columns)
+    )
+    heading, ways = read_directions(columns, usual) or ("", None)
+    if undirected and ways is not None and (ways != BOTH).any():
+        columns.notes.append(f"every row runs both ways, as was asked, whatever its column {heading} says")
+    if has_twin:
+        there, back = _both_costs(columns)
+        if undirected:
+            there = back = np.minimum(there, back)
+        elif ways is not None:
+            there, back = _within(ways, there, back, columns, heading)
+        return links._replace(costs=there, u_turn_cost=np.inf).both_ways(back)
+    arcs = links._replace(costs=numbers[columns.headings["cost"]] if numbers else columns.numbers("cost"))
+    if negative := int((arcs.costs < 0).sum()):
+        columns.notes.append(
+            f"negative costs count as such, in {negative:,} of the rows; they close an arc, as in "
+            "pgRouting, only beside a reverse_cost column"
+        )
+    if undirected or (ways is None and usual == BOTH):
+        return arcs.both_ways(arcs.costs)
+    if (
+        ways is None
+        or (ways == FORWARD).all()
+        or (usual == FORWARD and _lists_both_ways(arcs, ways, columns, heading))
+    ):
+        return arcs
+    return arcs.one_way_or_both(ways)
+
+
+def _within(
+    ways: NDArray[np.int8], there: Floats, back: Floats, columns: Columns, heading: str
+) -> list[Floats]:
+    """A direction needs both a cost and leave to be driven."""
+    by_costs = FORWARD * (there < np.inf) + BACKWARD * (back < np.inf)
+    if len(differing := np.flatnonzero(by_costs & ~ways)):
+        columns.notes.append(
+            f"{heading} closes a direction that has a cost, in {len(differing):,} of the rows, first at "
+            f"{columns.place_of(differing[0])}"
+        )
+    return [np.where(ways & way, costs, np.inf) for way, costs in ((FORWARD, there), (BACKWARD, back))]
+
+
+def _lists_both_ways(arcs: Arcs, ways: NDArray[np.int8], columns: Columns, heading: str) -> bool:
+    """Whether each two-way street has a row for either direction already, as in OSMnx's tables."""
+    tails, heads, costs = (values[ways == BOTH] for values in (arcs.tails, arcs.heads, arcs.costs))
+    there, back = np.lexsort((costs, heads, tails)), np.lexsort((costs, tails, heads))
+    if not (np.isin(ways, (FORWARD, BOTH)).all() and (tails != heads).any()):
+        return False
+    if (tails[there] != heads[back]).any() or (heads[there] != tails[back]).any():
+        return False
+    if not np.allclose(costs[there], costs[back]):
+        columns.notes.append(
+            f"each row that is two-way by {heading} has a twin that runs back, so each is one arc at "
+            "its own cost"
+        )
+    return True
 
 
 def _both_costs(columns: Columns) -> list[Floats]:

@@ -1,20 +1,36 @@
-"""A network from a file of arcs: a table, DIMACS, a plain instance or GraphML."""
+"""A network from a file of arcs: a table, DIMACS, a plain instance, GraphML, GMNS, TNTP or lines."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from aqspp.errors import InputError
-from aqspp.formats.kinds import DIMACS, GRAPHML, PLAIN
-from aqspp.formats.table import dimacs
+from aqspp.formats.kinds import DIMACS, GMNS, GRAPHML, LINES, PLAIN, TNTP
+from aqspp.formats.table import dimacs, gmns, tntp
 from aqspp.formats.table.delimited import read_columns
-from aqspp.formats.table.edges import arc_layout, arcs_of
+from aqspp.formats.table.edges import Arcs, arc_layouts, arcs_of
 from aqspp.formats.table.graph_libraries import from_networkx
-from aqspp.formats.table.network import assemble, with_nodes
+from aqspp.formats.table.line_layers import read_lines
+from aqspp.formats.table.network import assemble
+from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.table.osmnx import read_graphml
 from aqspp.formats.table.plain import read_plain
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
 from aqspp.geo.network_map import NetworkMap
+
+
+def _read_table(path: Path, weight: str | None, undirected: bool, decoding: Decoding) -> Arcs:
+    is_of_gmns = path.name.lower() == "link.csv" and path.is_file() and "node" in gmns.tables_in(path.parent)
+    advice = "name its folder to read it as GMNS, with its speeds, zones and movements"
+    try:
+        arcs = arcs_of(read_columns(path, arc_layouts(weight), decoding), undirected)
+    except InputError as error:
+        raise (InputError(f"{error}; {advice}") if is_of_gmns else error) from None
+    if not len(arcs.tails):
+        raise InputError(f"{path} has a header and no arcs")
+    decoding.notes += [f"{path.name} is read alone; {advice}"] * is_of_gmns
+    return arcs
 
 
 def read_arc_file(
@@ -27,20 +43,28 @@ def read_arc_file(
     **others: Any,
 ) -> NetworkMap:
     """`others` are the options of `assemble`."""
+    zones = None
     if kind == DIMACS:
         arcs, nodes = dimacs.read_arcs(path), nodes or dimacs.coordinates_beside(path)
     elif kind == PLAIN:
         arcs, others["listed"] = read_plain(path)
     elif kind == GRAPHML:
         arcs = from_networkx(read_graphml(path), weight, decoding.notes)
+    elif kind == GMNS:
+        with gmns.unpacked(path) as folder:
+            given = weight, undirected, others.get("crs"), others.get("length_unit")
+            arcs, others["listed"], others["length_unit"] = gmns.read_gmns(folder, decoding, *given)
+    elif kind == TNTP:
+        arcs, zones = tntp.read_links(path, weight, decoding.notes)
+    elif kind == LINES:
+        arcs = read_lines(path, weight, undirected, others.get("crs"), decoding.notes)
     else:
-        arcs = arcs_of(read_columns(path, [arc_layout(weight)], decoding), undirected)
-        if not len(arcs.tails):
-            raise InputError(f"{path} has a header and no arcs")
+        arcs = _read_table(path, weight, undirected, decoding)
     arcs = arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs
     if nodes and str(nodes).lower().endswith((".co", ".co.gz")):
         points, is_lonlat = dimacs.read_coordinates(Path(nodes), len(arcs.node_names))
         arcs = arcs._replace(points=points, crs=WGS84 if is_lonlat else None)
     elif nodes:
-        arcs = with_nodes(arcs, nodes, decoding)
-    return assemble(arcs, str(nodes or path), decoding, **others)
+        arcs = with_nodes(arcs, *node_columns(nodes, decoding))
+    found = assemble(arcs, str(nodes or path), decoding, **others)
+    return replace(found, zones=found.zones if zones is None or not len(zones) else zones)

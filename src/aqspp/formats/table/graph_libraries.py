@@ -1,5 +1,6 @@
 """Networks from other libraries' objects: networkx, igraph, SciPy and pandas."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +10,15 @@ from scipy import sparse
 
 from aqspp.errors import InputError
 from aqspp.files import files_among
+from aqspp.formats.adjusting import adjusted
 from aqspp.formats.table import osmnx
 from aqspp.formats.table.columns import Columns, frame_columns, object_array
-from aqspp.formats.table.edges import Arcs, arc_layout, arcs_of
-from aqspp.formats.table.network import assemble, with_nodes
+from aqspp.formats.table.edges import Arcs, arc_layouts, arcs_of
+from aqspp.formats.table.network import assemble
+from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.text import Decoding
 from aqspp.geo.network_map import PlacedNetwork
+from aqspp.kernels.arrays import Floats
 
 
 def _costs(values: list[Any], edges: Any, weight: str | None) -> Any:
@@ -22,6 +26,15 @@ def _costs(values: list[Any], edges: Any, weight: str | None) -> Any:
         return np.ones(len(values))
     costs = np.array(values) if set(map(type, values)) <= {int, float} else object_array(values)
     return Columns({weight: costs}, lambda row: f"the edge {edges[row]!r}", []).numbers(weight)
+
+
+def _numbers(attributes: dict[Any, list[Any]]) -> dict[str, Floats]:
+    """Those that are numbers on every edge that has them."""
+    found = {}
+    for name, values in attributes.items():
+        with suppress(ValueError, TypeError, OverflowError):
+            found[str(name)] = np.array(values, float).reshape(len(values))
+    return found
 
 
 def _weight_name(attributes: Any, weight: str | None, notes: list[str]) -> str | None:
@@ -39,7 +52,8 @@ def from_networkx(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
     number = {node: position for position, node in enumerate(graph)}
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     names = object_array(edge[:-1] for edge in edges)
-    weight = _weight_name({key for edge in edges for key in edge[-1]}, weight, notes)
+    attributes = dict.fromkeys(key for edge in edges for key in edge[-1])
+    weight = _weight_name(attributes, weight, notes)
     tails, heads = (np.array([number[edge[end]] for edge in edges], np.int32) for end in (0, 1))
     arcs = Arcs(
         tails,
@@ -48,6 +62,8 @@ def from_networkx(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
         object_array(graph),
         names,
     )
+    keys = [key for key in attributes if key != "geometry"]
+    arcs = arcs._replace(columns=_numbers({key: [edge[-1].get(key) for edge in edges] for key in keys}))
     arcs = osmnx.placed(arcs, graph, [edge[-1].get("geometry") for edge in edges])
     if graph.is_directed():
         return arcs
@@ -72,7 +88,15 @@ def _from_igraph(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
     points = (
         osmnx.points_of(graph.vs["x"], graph.vs["y"]) if {"x", "y"} <= set(graph.vs.attributes()) else None
     )
-    arcs = Arcs(tails, heads, costs, names, edges, points=points)
+    arcs = Arcs(
+        tails,
+        heads,
+        costs,
+        names,
+        edges,
+        points=points,
+        columns=_numbers({key: graph.es[key] for key in graph.es.attributes()}),
+    )
     return arcs if graph.is_directed() else arcs.both_ways(costs)
 
 
@@ -98,6 +122,10 @@ def to_network(
     turn_weight: float | None = None,
     nodes: Any = None,
     crs: Any = None,
+    zones: Any = None,
+    left_turn_cost: float | None = None,
+    right_turn_cost: float | None = None,
+    length_unit: str | None = None,
 ) -> PlacedNetwork:
     """A network from a networkx or igraph graph, a SciPy sparse matrix or a pandas frame of arcs.
 
@@ -111,7 +139,7 @@ def to_network(
         if weight is not None and weight not in graph:
             raise InputError(f"the frame of arcs has no column {weight!r}; it has {list(graph.columns)}")
         arcs = arcs_of(
-            frame_columns(graph, [arc_layout(weight)], "the frame of arcs", decoding.notes), undirected
+            frame_columns(graph, arc_layouts(weight), "the frame of arcs", decoding.notes), undirected
         )
     elif "networkx" in libraries:
         arcs = from_networkx(graph, weight, decoding.notes)
@@ -125,6 +153,9 @@ def to_network(
             f"not a {type(graph).__name__}"
         )
     arcs = arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs
-    arcs = arcs if nodes is None else with_nodes(arcs, nodes, decoding)
-    found = assemble(arcs, "the graph", decoding, turns, u_turn_cost, turn_weight, crs)
+    arcs = arcs if nodes is None else with_nodes(arcs, *node_columns(nodes, decoding))
+    found = assemble(
+        arcs, "the graph", decoding, turns, u_turn_cost, turn_weight, crs, length_unit=length_unit
+    )
+    found = adjusted(found, zones, left_turn_cost, right_turn_cost)
     return PlacedNetwork(replace(found, inputs=files_among(turns, nodes)))

@@ -1,19 +1,15 @@
 """Putting arcs, turns and coordinates together as a network."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.formats.table.columns import Layout, frame_columns, positions_among
-from aqspp.formats.table.delimited import read_columns
-from aqspp.formats.table.edges import Arcs, refuse_repeats
-from aqspp.formats.table.points import LONLAT, XY
+from aqspp.formats.table.edges import Arcs
+from aqspp.formats.table.lengths import with_metres
 from aqspp.formats.table.turn_tables import turn_columns, turns_of
 from aqspp.formats.text import Decoding
-from aqspp.geo.coordinates import WGS84, as_crs, check_points, is_in_degrees
+from aqspp.geo.coordinates import as_crs, check_points, is_in_degrees
 from aqspp.geo.lines import end_bearings, segments_of
 from aqspp.geo.network_map import NetworkMap
 from aqspp.memory import require_memory
@@ -22,9 +18,6 @@ from aqspp.problem.arrays import as_number, as_u_turn_cost
 from aqspp.problem.graphs import turn_pairs
 from aqspp.problem.network.core import build_network
 from aqspp.problem.network.sequences import TurnList
-
-_NODE_ID = ("id", "node", "nodeid", "name", "osmid")
-_NODE_LAYOUTS: list[Layout] = [{"id": _NODE_ID} | position for position in (LONLAT, XY)]
 
 
 def _bends(arcs: Arcs, turn_weight: float) -> TurnList:
@@ -42,27 +35,6 @@ def _bends(arcs: Arcs, turn_weight: float) -> TurnList:
     return TurnList(before[costs > 0], after[costs > 0], costs[costs > 0])
 
 
-def with_nodes(arcs: Arcs, nodes: Any, decoding: Decoding) -> Arcs:
-    """`nodes` is a table of coordinates, as a file or a frame."""
-    if isinstance(nodes, pd.DataFrame):
-        name, columns = (
-            "the frame of nodes",
-            frame_columns(nodes, _NODE_LAYOUTS, "the frame of nodes", decoding.notes),
-        )
-    else:
-        name, columns = str(nodes), read_columns(Path(nodes), _NODE_LAYOUTS, decoding)
-    (codes,), names = columns.ids("id")
-    refuse_repeats(columns, codes, lambda row: f"the id {columns.shown('id', row)}")
-    rows = positions_among(names[codes], arcs.node_names, as_text=True)
-    if (rows < 0).any():
-        raise InputError(f"{name}: the node {arcs.node_names[(rows < 0).argmax()]} has no coordinates")
-    limits = {"lon": 360.0, "lat": 90.0} if "lon" in columns.values else {"x": 1e15, "y": 1e15}
-    points = np.column_stack([columns.numbers(role) for role in limits])
-    if (wrong := np.abs(points) > list(limits.values())).any():
-        columns.refuse(wrong.any(axis=1).argmax(), "the coordinates are out of range")
-    return arcs._replace(points=points[rows], crs=WGS84 if "lon" in limits else None, shapes=None)
-
-
 def assemble(
     arcs: Arcs,
     name: str,
@@ -72,6 +44,7 @@ def assemble(
     turn_weight: float | None = None,
     crs: Any = None,
     listed: TurnList | None = None,
+    length_unit: str | None = None,
 ) -> NetworkMap:
     """`name` is that of the coordinates' source, and `listed` are turns that came with the arcs."""
     if crs is not None and arcs.points is None:
@@ -79,9 +52,9 @@ def assemble(
     if arcs.points is not None:
         arcs = arcs if crs is None else arcs._replace(crs=as_crs(crs))
         check_points(arcs.points, arcs.crs, name, decoding.notes)
-    listed, sequences = (
-        (listed or TurnList.of([]), {}) if turns is None else turns_of(turn_columns(turns, decoding), arcs)
-    )
+    arcs = with_metres(arcs, length_unit, decoding.notes)
+    own, sequences = (TurnList.of([]), {}) if turns is None else turns_of(turn_columns(turns, decoding), arcs)
+    listed = TurnList.joined(listed, own) if listed else own
     u_turn_cost = arcs.u_turn_cost if u_turn_cost is None else u_turn_cost
     if u_turn_cost is not None and (cost := as_u_turn_cost(u_turn_cost)):
         listed = TurnList.joined(listed, arcs.u_turns(cost))
@@ -89,4 +62,14 @@ def assemble(
         listed = TurnList.joined(listed, _bends(arcs, as_number(turn_weight, "turn_weight", most=1e250)))
     names = arcs.node_names, arcs.arc_names()
     core = build_network(arcs.tails, arcs.heads, arcs.costs, len(arcs.node_names), listed, sequences, *names)
-    return NetworkMap(core, arcs.points, arcs.crs, arcs.shapes, notes=list(dict.fromkeys(decoding.notes)))
+    found = NetworkMap(
+        core,
+        arcs.points,
+        arcs.crs,
+        arcs.shapes,
+        notes=list(dict.fromkeys(decoding.notes)),
+        columns=dict(arcs.columns),
+        absent_arcs=np.flatnonzero(arcs.costs == np.inf if arcs.is_two_way else []),
+        u_turn_cost=np.inf if u_turn_cost is None else as_u_turn_cost(u_turn_cost),
+    )
+    return found.with_zones(arcs.zones) if len(arcs.zones) else found

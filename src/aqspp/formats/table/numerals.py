@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import NoReturn
 
-_NULLS = {"", "null", "\\n", "<null>", "[null]", "(null)", "na", "n/a", "nan", "none"}
+NULLS = {"", "null", "\\n", "<null>", "[null]", "(null)", "na", "n/a", "nan", "none"}
 _GAP = re.compile(r"(?<=\d)[ '’_\u00a0\u2009\u202f](?=\d{3}(?!\d))")
 _GROUPED = r"[1-9]\d{0,2}(T\d{3})+|[1-9]\d?(T\d\d)+T\d{3}"  # in threes, or as lakhs
 _FORM = rf"[+-]?((\d+D?\d*|D\d+)(e[+-]?\d+)?|({_GROUPED})(D\d*)?|inf|infinity)"
@@ -35,7 +35,7 @@ def parse_numbers(
 ) -> list[float]:
     """A null is NaN. `delimiter` is the file's, which hints at its writer's decimal mark."""
     texts = [_GAP.sub("", text.strip()).replace("\u2212", "-").replace("∞", "inf") for text in texts]
-    texts = ["" if text.lower() in _NULLS else text for text in texts]
+    texts = ["" if text.lower() in NULLS else text for text in texts]
     misfits = {
         mark: [index for index, text in enumerate(texts) if text and not form.fullmatch(text)]
         for mark, form in _FORMS.items()

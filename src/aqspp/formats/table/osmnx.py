@@ -17,6 +17,8 @@ from aqspp.geo.coordinates import as_crs
 from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats
 
+_LINE = r"\s*(?:SRID=\d+;)?(?:MULTI)?LINESTRING[ ZM]*\((.*)\)\s*"
+
 
 def points_of(xs: Any, ys: Any) -> Floats | None:
     try:
@@ -26,15 +28,14 @@ def points_of(xs: Any, ys: Any) -> Floats | None:
     return points if len(points) and (np.abs(points) <= 1e15).all() else None
 
 
-def _inner_points(line: Any, tail: Floats, head: Floats, edge: Any) -> Floats:
+def inner_points(line: Any, tail: Floats, head: Floats, edge: Any) -> Floats:
     if line is None or line != line or line == "":
         return np.empty((0, 2))
     try:
         if isinstance(line, str):
-            listed = re.fullmatch(r"\s*LINESTRING[ ZM]*\((.*)\)\s*", line, re.IGNORECASE | re.DOTALL)
-            points = np.array(
-                [point.split()[:2] for point in (listed[1] if listed else "").split(",")], float
-            )
+            listed = re.fullmatch(_LINE, line, re.IGNORECASE | re.DOTALL)
+            pairs = re.sub("[()]", " ", listed[1] if listed else "").split(",")
+            points = np.array([pair.split()[:2] for pair in pairs], float)
         else:
             points = np.array(getattr(line, "coords", line), float)[:, :2]
         if points.shape[1] != 2 or not (np.abs(points) <= 1e15).all():
@@ -52,7 +53,7 @@ def placed(arcs: Arcs, graph: Any, lines: list[Any]) -> Arcs:
         return arcs
     crs, shapes = graph.graph.get("crs"), None
     if any(line is not None for line in lines) or "osmnx" in str(graph.graph.get("created_with")).lower():
-        inner = list(map(_inner_points, lines, points[arcs.tails], points[arcs.heads], arcs.edge_names))
+        inner = list(map(inner_points, lines, points[arcs.tails], points[arcs.heads], arcs.edge_names))
         shapes = Shapes(np.cumsum([0, *map(len, inner)]), np.concatenate([np.empty((0, 2)), *inner]))
     return arcs._replace(points=points, crs=as_crs(crs, "the graph's crs") if crs else None, shapes=shapes)
 

@@ -1,5 +1,6 @@
 """A table of named points, such as the origins of a matrix."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,8 +28,16 @@ class Points(NamedTuple):
     notes: list[str]
 
 
+def _naming_column(headings: list[str]) -> str | None:
+    """One that sounds like an id, such as zone_id or TAZ; or else the first."""
+    likely = (name for name in headings if re.search(r"(?i)id|name|code|zone|taz|number", name))
+    return next(likely, headings[0] if headings else None)
+
+
 def read_points(path: Path) -> Points:
     columns = read_columns(path, [layout | _NAMES for layout in _POSITIONS], Decoding())
+    if not {"name", "id"} & set(columns.values) and (heading := _naming_column(list(columns.others))):
+        columns = read_columns(path, [layout | {"name": (heading,)} for layout in _POSITIONS], Decoding())
     parts = []
     for role in next(layout for layout in _POSITIONS if set(layout) <= set(columns.values)):
         if role in (*LONLAT, *XY):

@@ -14,15 +14,15 @@ from aqspp.formats.table.columns import Columns, Layout, frame_columns, object_a
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import Arcs, refuse_repeats
 from aqspp.formats.text import Decoding
-from aqspp.kernels.arrays import Ints
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.network.sequences import Sequences, TurnList
 
 _COST = ("cost", "turncost", "weight", "penalty")
 TURN_LAYOUTS: list[Layout] = [
     {
-        "from_arc": ("fromarc", "fromedge", "fromway"),
-        "to_arc": ("toarc", "toedge", "toway"),
-        "via?": ("via", "vianode"),
+        "from_arc": ("fromarc", "fromedge", "fromway", "fromlink", "iblinkid"),
+        "to_arc": ("toarc", "toedge", "toway", "tolink", "oblinkid"),
+        "via?": ("via", "vianode", "vianodeid", "node", "nodeid"),
         "cost": _COST,
     },
     {"from": ("from", "fromnode"), "via": ("via", "vianode"), "to": ("to", "tonode"), "cost": _COST},
@@ -47,6 +47,16 @@ def turn_columns(turns: Any, decoding: Decoding) -> Columns:
     return Columns(
         values | {"cost": object_array(turns.values())}, lambda row: f"turns[{keys[row]!r}]", decoding.notes
     )
+
+
+def turn_costs(columns: Columns, may_be_null: bool = False) -> Floats:
+    costs = columns.numbers("cost", may_be_null)
+    if len(negative := np.flatnonzero(costs < 0)):
+        columns.notes.append(
+            f"negative turn costs count as such, in {len(negative):,} of the rows, first at "
+            f"{columns.place_of(negative[0])}; to ban a turn write inf, and not -1"
+        )
+    return costs
 
 
 def path_steps(path: Any) -> Any:
@@ -82,6 +92,15 @@ def _by_arcs(columns: Columns, arcs: Arcs) -> tuple[Ints, Ints, Ints]:
             rows = np.flatnonzero(arcs.heads[before + one] == arcs.tails[after + other])
             found.append((rows, before[rows] + one, after[rows] + other))
     rows, before, after = map(np.concatenate, zip(*found))
+    if "via" in columns.values:
+        codes, words = columns.words("via")
+        named = np.flatnonzero(np.array(words, object)[codes] != "")
+        nodes = np.full(len(codes), -1)
+        nodes[named] = _known(columns.only(named), "via", arcs.node_names, "a node")
+        is_there = (nodes[rows] < 0) | (nodes[rows] == arcs.heads[before])
+        if len(astray := np.setdiff1d(rows, rows[is_there])):
+            columns.refuse(astray[0], f"the arcs do not meet at the node {columns.shown('via', astray[0])}")
+        rows, before, after = rows[is_there], before[is_there], after[is_there]
     if len(apart := np.flatnonzero(np.bincount(rows, minlength=len(columns.values["cost"])) == 0)):
         first, second = (columns.shown(role, apart[0]) for role in ("from_arc", "to_arc"))
         columns.refuse(
@@ -111,7 +130,7 @@ def _by_paths(columns: Columns, arcs: Arcs) -> Sequences:
     sequences: Sequences = {}
     skipped: list[str] = []
     first_rows: dict[tuple[int, ...], int] = {}
-    for row, (path, cost) in enumerate(zip(paths, columns.numbers("cost").tolist())):
+    for row, (path, cost) in enumerate(zip(paths, turn_costs(columns).tolist())):
         if len(path) < 2:
             columns.refuse(row, f"a path is two or more arc ids, not {columns.shown('path', row)}")
         edges, driven = [next(positions) for _ in path], list[tuple[int, ...]]([()])
@@ -149,4 +168,4 @@ def turns_of(columns: Columns, arcs: Arcs) -> tuple[TurnList, Sequences]:
         return pairs, {path: cost for path, cost in paths.items() if len(path) > 2}
     rows, before, after = (_by_arcs if "from_arc" in columns.values else _by_nodes)(columns, arcs)
     refuse_repeats(columns, before.astype(np.int64) << 32 | after, lambda row: "the turn", rows)
-    return TurnList(before.astype(np.int32), after.astype(np.int32), columns.numbers("cost")[rows]), {}
+    return TurnList(before.astype(np.int32), after.astype(np.int32), turn_costs(columns)[rows]), {}

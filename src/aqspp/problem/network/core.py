@@ -17,6 +17,7 @@ from aqspp.problem.graphs import ArcArrays, arrange_arcs, group_by
 from aqspp.problem.network.ids import Ids
 from aqspp.problem.network.sequences import Sequences, TurnList, unroll_sequences
 from aqspp.problem.turns import HashedTurns, ListedTurns, Turns, TurnTable
+from aqspp.problem.walks import list_turns
 
 MOST_ITEMS = 2**31 - 1
 
@@ -46,10 +47,46 @@ class NetworkCore(Core):
         self.turn_slots = int(out_degrees @ in_degrees)
         self.negative_cost = (gamma and self.check_turn_function()) or self._find_negative_cost()
 
-    def afresh(self) -> "NetworkCore":
-        """The same arrays, not copied, with nothing derived from them yet."""
+    def afresh(self, costs: Floats | None = None) -> "NetworkCore":
+        """With nothing derived yet, and perhaps other costs by arc. No other array is copied."""
+        graph, names = self.graph, (self.node_names, self.arc_names)
+        if costs is not None:
+            graph = graph._replace(costs=costs, in_costs=costs[graph.in_arcs])
+        return NetworkCore(graph, self.turns, self.caller_arcs, names, self.is_copy, self.gamma)
+
+    def with_turns(self, turns: ListedTurns) -> "NetworkCore":
         names = self.node_names, self.arc_names
-        return NetworkCore(self.graph, self.turns, self.caller_arcs, names, self.is_copy, self.gamma)
+        return NetworkCore(self.graph, turns, self.caller_arcs, names, self.is_copy)
+
+    def listed_turns(self) -> ListedTurns:
+        if isinstance(self.turns, ListedTurns):
+            return self.turns
+        require_memory(60 * self.turn_slots, f"listing {self.turn_slots:,} turns")
+        arcs, (before, after, costs) = list_turns(self)
+        first = np.searchsorted(arcs[before[costs != 0]], np.arange(self.arc_slots + 1))
+        return ListedTurns(first, arcs[after[costs != 0]].astype(np.int32), costs[costs != 0])
+
+    def turns_plus(self, added: TurnList) -> ListedTurns:
+        first, onward, costs = self.listed_turns()
+        arcs = np.arange(self.arc_slots)
+        return _index_turns(
+            TurnList.joined(TurnList(np.repeat(arcs, np.diff(first)), onward, costs), added), arcs
+        )
+
+    def turns_at(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """Every turn at some distinct nodes, as two arcs; closed arcs too."""
+        graph = self.graph
+        in_degrees, out_degrees = (
+            first[nodes + 1] - first[nodes] for first in (graph.first_in, graph.first_out)
+        )
+        require_memory(
+            100 * int(in_degrees @ out_degrees), f"pricing {int(in_degrees @ out_degrees):,} turns"
+        )
+        before = graph.in_arcs[arrays.concatenated_ranges(graph.first_in[nodes], in_degrees)]
+        counts = np.repeat(out_degrees, in_degrees)
+        return np.repeat(before, counts), arrays.concatenated_ranges(
+            graph.first_out[graph.heads[before]], counts
+        )
 
     @property
     def arc_count(self) -> int:
@@ -105,6 +142,9 @@ class NetworkCore(Core):
         beside = np.concatenate([self.arcs_out(node) for node in np.unique(self.graph.tails[arcs]).tolist()])
         owners, found = arrays.matching_pairs(self.caller_arcs[arcs], self.caller_arcs[beside])
         return owners, beside[found]
+
+    def can_start_with(self, arcs: Ints) -> NDArray[np.bool_]:
+        return super().can_start_with(arcs) if self.is_copy is None else ~self.is_copy[arcs]
 
     def empty_table(self) -> TurnTable:
         first_onward = self.graph.first_out[self.graph.heads]

@@ -1,40 +1,27 @@
-"""Building a customizable contraction hierarchy (Dibbelt, Strasser and Wagner) on the merged line graph.
+"""A customizable contraction hierarchy (Dibbelt, Strasser and Wagner): its skeleton.
 
-Chains are numbered in the order of contraction. Contracting one links all of its higher neighbours, and each
-link gets the cost of the cheapest walk between its ends through lower chains, up and down. Then every
-cheapest walk has a twin that only climbs and then only descends. A link that a walk through higher chains
-beats is on no such twin, and is dropped.
+The merged line graph's chains are numbered in the order of contraction. Contracting one links all of its
+higher neighbours. None of that depends on what the open arcs cost, so new costs need only
+pricing.py.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
-from numpy.typing import NDArray
 
-from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel
+from aqspp.kernels.arrays import Ints
+from aqspp.kernels.compiling import kernel
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import group_by
 from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.hierarchy.index import NO_EDGE, ROOT, Hierarchy
-from aqspp.solvers.hierarchy.ordering import contraction_order, refuse
+from aqspp.solvers.hierarchy.index import ROOT, Skeleton
+from aqspp.solvers.hierarchy.ordering import contraction_order, order_like, refuse
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.network.chains import Edges, edge_tails, merged_line_graph, reordered
+from aqspp.solvers.network.chains import Chains, Edges, edge_tails, merged_line_graph, reordered
 
 #: Limits, as so many for any network and so many more for each chain.
 _TURNS, _LINKS, _TRIANGLES = (2_000_000, 40), (1_000_000, 200), (1e9, 30_000)
-_UP, _DOWN = 0, 1
-_WORK = 16 * SLICE
-
-
-class _Links(NamedTuple):
-    first: Ints  # by lower chain
-    highers: Ints  # rising within a chain's links
-    costs: Floats  # by 2 * link + _UP or _DOWN, which names an edge
-    parts: Ints  # by [edge, 0 or 1]: the two edges that a shortcut stands for
 
 
 @kernel
@@ -87,78 +74,12 @@ def _list_links(lower: Edges, parents: Ints, marks: Ints, ends: Ints, highers: I
 
 
 @kernel
-def _enter_edges(links: _Links, tails: Ints, heads: Ints, costs: Floats) -> None:
+def _find_edges(first: Ints, highers: Ints, tails: Ints, heads: Ints, edges: Ints) -> None:
     for index in range(tails.size):
-        low, high = min(tails[index], heads[index]), max(tails[index], heads[index])
-        link = links.first[low]
-        while links.highers[link] != high:
+        link, high = first[min(tails[index], heads[index])], max(tails[index], heads[index])
+        while highers[link] != high:
             link += 1
-        links.costs[2 * link + (tails[index] > heads[index])] = costs[index]
-
-
-@inlined
-def _shorten(links: _Links, edge: int, first: int, second: int) -> None:
-    cost = links.costs[unsigned(first)] + links.costs[unsigned(second)]
-    if cost < links.costs[unsigned(edge)]:
-        links.costs[unsigned(edge)], links.parts[unsigned(edge), 0], links.parts[unsigned(edge), 1] = (
-            cost,
-            first,
-            second,
-        )
-
-
-@kernel
-def _price_upward(links: _Links, start: int) -> int:
-    """Offer each link the walk through each lower chain that both of its ends are linked to."""
-    work = 0
-    for chain in range(start, links.first.size - 1):
-        stop = links.first[chain + 1]
-        for near in range(links.first[chain], stop):
-            if min(links.costs[2 * near], links.costs[2 * near + 1]) == np.inf:
-                continue
-            across = links.first[links.highers[near]]
-            for far in range(near + 1, stop):
-                while links.highers[unsigned(across)] != links.highers[unsigned(far)]:
-                    across += 1
-                _shorten(links, 2 * across + _UP, 2 * near + _DOWN, 2 * far + _UP)
-                _shorten(links, 2 * across + _DOWN, 2 * far + _DOWN, 2 * near + _UP)
-            work += stop - near
-        if work > _WORK:
-            return chain + 1
-    return links.first.size - 1
-
-
-@kernel
-def _price_downward(links: _Links, best: Floats, done: int) -> int:
-    """Lower `best` to the cost of the cheapest walk through any chains, from the highest chain down."""
-    count, work = links.first.size - 1, 0
-    for chain in range(count - 1 - done, -1, -1):
-        stop = links.first[chain + 1]
-        for near in range(links.first[chain], stop):
-            across, up, down = links.first[links.highers[near]], best[2 * near + _UP], best[2 * near + _DOWN]
-            for far in range(near + 1, stop):
-                while links.highers[unsigned(across)] != links.highers[unsigned(far)]:
-                    across += 1
-                across_up, across_down = best[unsigned(2 * across + _UP)], best[unsigned(2 * across + _DOWN)]
-                far_up, far_down = best[unsigned(2 * far + _UP)], best[unsigned(2 * far + _DOWN)]
-                best[unsigned(2 * far + _UP)] = min(far_up, best[unsigned(2 * near + _UP)] + across_up)
-                best[unsigned(2 * far + _DOWN)] = min(
-                    far_down, best[unsigned(2 * near + _DOWN)] + across_down
-                )
-                up, down = min(up, far_up + across_down), min(down, far_down + across_up)
-            best[2 * near + _UP], best[2 * near + _DOWN] = up, down
-            work += stop - near
-        if work > _WORK:
-            return count - chain
-    return count
-
-
-@kernel
-def _keep_parts(parts: Ints, is_kept: NDArray[np.bool_]) -> None:
-    """Rounding may beat a part of a shortcut and not the whole. Parts come before their shortcut."""
-    for edge in range(is_kept.size - 1, -1, -1):
-        if is_kept[edge] and parts[edge, 0] != NO_EDGE:
-            is_kept[parts[edge, 0]] = is_kept[parts[edge, 1]] = True
+        edges[index] = 2 * link + (tails[index] > heads[index])
 
 
 def _lower_neighbours(tails: Ints, heads: Ints, count: int) -> Edges:
@@ -175,7 +96,7 @@ def _limit(limit: tuple[float, float], chains: int, found: float, what: str) -> 
         )
 
 
-def _links_of(lower: Edges, parents: Ints, meter: Meter) -> _Links:
+def _links_of(lower: Edges, parents: Ints, meter: Meter) -> tuple[Ints, Ints]:
     count, done = len(parents), 0
     degrees, marks = np.zeros(count, np.int64), np.full(count, ROOT, np.int32)
     while done < count:
@@ -185,60 +106,35 @@ def _links_of(lower: Edges, parents: Ints, meter: Meter) -> _Links:
     _limit(_TRIANGLES, count, np.square(degrees, dtype=float).sum() / 2, "steps to price its shortcuts")
     first = np.append(0, np.cumsum(degrees))
     require_memory(80 * first[-1], f"preparing, with {first[-1]:,} shortcuts,")
-    edges = 2 * first[-1]
-    links = _Links(
-        first, np.empty(first[-1], np.int32), np.full(edges, np.inf), np.full((edges, 2), NO_EDGE, np.int32)
-    )
-    marks[:], ends = ROOT, first[:-1].copy()
-    _in_slices(lambda done: _list_links(lower, parents, marks, ends, links.highers, done), count, meter)
-    return links
+    marks[:], ends, highers = ROOT, first[:-1].copy(), np.empty(first[-1], np.int32)
+    meter.in_slices(lambda done: _list_links(lower, parents, marks, ends, highers, done), count)
+    return first, highers
 
 
-def _in_slices(advance: Callable[[int], int], count: int, meter: Meter) -> None:
-    done = 0
-    while done < count:
-        meter.check()
-        done = advance(done)
+def _inverse(order: Ints) -> Ints:
+    ranks = np.empty(len(order), np.int32)
+    ranks[order] = np.arange(len(order), dtype=np.int32)
+    return ranks
 
 
-def _kept_edges(links: _Links, best: Floats) -> tuple[Ints, Ints, Floats, Ints]:
-    """As `Hierarchy` holds them."""
-    is_kept = (links.costs <= best) & (links.costs < np.inf)
-    _keep_parts(links.parts, is_kept)
-    count, sides = len(links.first) - 1, [np.flatnonzero(is_kept[side::2]) for side in (_UP, _DOWN)]
-    edges: Any = np.concatenate([2 * kept + side for side, kept in enumerate(sides)])
-    first = np.append(
-        np.searchsorted(sides[_UP], links.first[:-1]),
-        len(sides[_UP]) + np.searchsorted(sides[_DOWN], links.first),
-    )
-    numbers = np.full(len(is_kept) + 1, NO_EDGE, np.int32)
-    numbers[edges] = np.arange(len(edges))
-    parts, highers = numbers[links.parts[edges]], links.highers[edges >> 1]
-    lowers = np.repeat(np.tile(np.arange(count, dtype=np.int32), 2), np.diff(first))
-    parts[:, 1] = np.where(parts[:, 0] != NO_EDGE, parts[:, 1], np.where(edges & 1, lowers, highers))
-    return first.astype(np.int32), highers, links.costs[edges], parts
-
-
-def contract(core: NetworkCore, meter: Meter, on_stage: Callable[[str], object]) -> Hierarchy:
+def contract(
+    core: NetworkCore, meter: Meter, on_stage: Callable[[str], object], earlier: Chains | None = None
+) -> Skeleton:
+    """`earlier` are the chains of a hierarchy on the same arcs, whose order is kept."""
     _limit(_TURNS, core.arc_slots, core.turn_slots, "turns")
     on_stage("merging chains")
-    chains, edges = merged_line_graph(core, meter)
+    chains, edges = merged_line_graph(core.afresh(np.where(core.graph.costs < np.inf, 0.0, np.inf)), meter)
     on_stage("finding small cuts")
-    order, count = contraction_order(core, chains, edges, meter), len(chains.first) - 1
+    order = order_like(earlier, chains) if earlier else contraction_order(core, chains, edges, meter)
     on_stage("adding shortcuts")
-    ranks = np.argsort(order).astype(np.int32)
+    ranks, count = _inverse(order), len(order)
     is_loop = (tails := edge_tails(edges)) == edges.heads
-    tails, heads, costs = ranks[tails[~is_loop]], ranks[edges.heads[~is_loop]], edges.costs[~is_loop]
+    tails, heads, turns = ranks[tails[~is_loop]], ranks[edges.heads[~is_loop]], edges.costs[~is_loop]
     parents, numbers = np.full(count, ROOT, np.int32), np.empty(count, np.int32)
     _grow_tree(_lower_neighbours(tails, heads, count), parents, parents.copy())
     _number_subtrees(parents, np.ones(count, np.int32), numbers)
-    tails, heads, moved = numbers[tails], numbers[heads], np.argsort(numbers)
+    tails, heads, moved = numbers[tails], numbers[heads], _inverse(numbers)
     parents = np.append(numbers, np.int32(ROOT))[parents[moved]]
-    links = _links_of(_lower_neighbours(tails, heads, count), parents, meter)
-    on_stage(f"pricing {len(links.highers):,} shortcuts")
-    _enter_edges(links, tails, heads, costs)
-    _in_slices(lambda done: _price_upward(links, done), count, meter)
-    on_stage("dropping the shortcuts that no route needs")
-    best = links.costs.copy()
-    _in_slices(lambda done: _price_downward(links, best, done), count, meter)
-    return Hierarchy(reordered(chains, order[moved]), parents, *_kept_edges(links, best))
+    links, places = _links_of(_lower_neighbours(tails, heads, count), parents, meter), np.empty_like(tails)
+    _find_edges(*links, tails, heads, places)
+    return Skeleton(reordered(chains, order[moved]), parents, *links, places, tails, turns)

@@ -29,5 +29,4 @@ class ContractionHierarchy(Bidirectional):
         return tables.costs_to_nodes(core, _index(core), starts.arcs, starts.labels(core))
 
     def fill_matrix(self, core: NetworkCore, task: MatrixTask, matrix: Floats, meter: Meter) -> None:
-        labels = task.sources._replace(costs=task.sources.costs + core.arc_costs(task.sources.arcs))
-        tables.fill_matrix(core, _index(core), labels, task.targets, matrix, task.run)
+        tables.fill_matrix(core, _index(core), task, matrix)

@@ -30,6 +30,18 @@ class Hierarchy(NamedTuple):
         return widened(self.first[unsigned(place)]), widened(self.first[unsigned(place + 1)])
 
 
+class Skeleton(NamedTuple):
+    """All of a hierarchy that stays as it is while the same arcs are open, and the turns cost the same."""
+
+    chains: Chains  # their steps are turns alone
+    parents: Ints
+    first: Ints  # by chain: its first link up
+    highers: Ints  # by link
+    edges: Ints  # by edge of the merged line graph: 2 * its link, and 1 more if it leads down
+    edge_tails: Ints
+    edge_turns: Floats  # within its tail, and onto its head
+
+
 class Prepared(NamedTuple):
     hierarchy: Hierarchy
     workspaces: Workspaces

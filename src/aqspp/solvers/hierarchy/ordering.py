@@ -9,7 +9,7 @@ from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.flow_cuts import order_by_flow_cuts
 from aqspp.solvers.hierarchy.metis import has_metis, order_by_metis
 from aqspp.solvers.meter import LimitReached, Meter
-from aqspp.solvers.network.chains import Chains, Edges, edge_tails
+from aqspp.solvers.network.chains import NO_CHAIN, Chains, Edges, edge_tails
 
 #: A smaller network is ordered in a moment, whatever its shape.
 _MANY_LINKS = 100_000
@@ -69,3 +69,11 @@ def contraction_order(core: NetworkCore, chains: Chains, edges: Edges, meter: Me
     ranks = np.empty(len(distinct), np.int64)
     ranks[_dissected(links, _SECONDS + _SECONDS_A_CHAIN * len(roads), meter)] = np.arange(len(distinct))
     return np.argsort(ranks[roads], kind="stable")
+
+
+def order_like(earlier: Chains, chains: Chains) -> Ints:
+    """`earlier` are in order of contraction. Where bans or closed arcs differ, so do the chains: then each
+    takes the highest place of its arcs, which keeps a separator one, and arcs that have opened come last.
+    """
+    places = np.where(earlier.owners == NO_CHAIN, len(earlier.first), earlier.owners)[chains.arcs]
+    return np.argsort(np.maximum.reduceat(places, chains.first[:-1])) if len(places) else places

@@ -4,7 +4,6 @@ To every node: climb from the source, and then let each chain in turn, from the 
 above. For a matrix: each target's climb leaves its labels in buckets, and each source's climb reads them.
 """
 
-from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,7 +16,9 @@ from aqspp.memory import require_memory
 from aqspp.problem.graphs import ArcArrays, group_by
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
+from aqspp.solvers.engine import MatrixTask
 from aqspp.solvers.hierarchy.index import Hierarchy, Prepared, list_ancestors, relax
+from aqspp.solvers.hierarchy.sums import Sums, for_one_task, sums_of
 from aqspp.solvers.network.chain_labels import Side, Workspace, seed_ends, seed_starts
 from aqspp.solvers.stops import StopArcs
 
@@ -29,9 +30,11 @@ class _Buckets(NamedTuple):
     first: Ints  # by chain
     columns: Ints
     labels: Floats
+    sums: Floats  # beside the labels, if there is a measure
     end_positions: Ints  # rising: where in the chains each arc into a target is
     end_columns: Ints
     end_costs: Floats
+    end_places: Ints  # among the arcs of all targets
 
 
 @kernel
@@ -114,22 +117,40 @@ def _fill(
     targets: StopArcs,
     first: int,
     stop: int,
-    found: tuple[Ints, Ints, Floats],
+    sums: Sums,
+    found: tuple[Ints, Ints, Floats, Floats],
 ) -> tuple[int, int]:
     """Climb from targets until `found` is full. Return the next target and the entries made."""
     used = 0
     for column in range(first, stop):
         span = slice(targets.first[column], targets.first[column + 1])
         seed_ends(index.chains, space, targets.arcs[span], targets.costs[span])
+        if sums.matrix.size:
+            sums.seed(space.backward, targets.arcs[span], targets.first[column], True)
         count = _climb(index, space, space.backward, True)
+        if sums.matrix.size:
+            sums.carry(index, space.backward, True)
         fits = used + count <= found[0].size
         for chain in space.path[: count * fits]:
             found[0][used], found[1][used], found[2][used] = chain, column, space.backward.labels[chain]
+            if sums.matrix.size:
+                found[3][used] = sums.by_chain[chain]
             used += 1
         space.backward.forget()
         if not fits:
             return column, used
     return stop, used
+
+
+@inlined
+def _read_sums(side: Side, tops: Ints, buckets: _Buckets, row: Floats, by_chain: Floats, out: Floats) -> None:
+    """Of the entries that gave the row its costs."""
+    for chain in tops:
+        label = side.labels[chain]
+        for entry in range(buckets.first[chain], buckets.first[chain + 1]):
+            column = unsigned(buckets.columns[unsigned(entry)])
+            if label + buckets.labels[unsigned(entry)] == row[column]:
+                out[column] = by_chain[chain] + buckets.sums[unsigned(entry)]
 
 
 @kernel
@@ -143,17 +164,24 @@ def _read(
     first: int,
     stop: int,
     matrix: Floats,
+    sums: Sums,
 ) -> None:
     chains = index.chains
     for source in range(first, stop):
         span, row = slice(sources.first[source], sources.first[source + 1]), matrix[source]
         arcs, labels = sources.arcs[span], sources.costs[span]
         seed_starts(graph, turns, chains, space, arcs, labels)
-        for chain in space.path[: _climb(index, space, space.forward, False)]:
+        if sums.matrix.size:
+            sums.seed(space.forward, arcs, sources.first[source], False)
+        tops = space.path[: _climb(index, space, space.forward, False)]
+        for chain in tops:
             label = space.forward.labels[chain]
             for entry in range(buckets.first[chain], buckets.first[chain + 1]):
                 column = unsigned(buckets.columns[unsigned(entry)])
                 row[column] = min(row[column], label + buckets.labels[unsigned(entry)])
+        if sums.matrix.size:
+            sums.carry(index, space.forward, False)
+            _read_sums(space.forward, tops, buckets, row, sums.by_chain, sums.matrix[source])
         space.forward.forget()
         for place in range(arcs.size):  # targets further along the same chain
             position, label = widened(chains.positions[arcs[place]]), labels[place]
@@ -169,57 +197,48 @@ def _read(
             ):
                 label += chains.span_cost(position + 1, buckets.end_positions[entry] + 1)
                 position, column = widened(buckets.end_positions[entry]), unsigned(buckets.end_columns[entry])
+                if sums.matrix.size and label + buckets.end_costs[entry] < row[column]:
+                    sums.matrix[source, column] = (
+                        sums.at_starts[sources.first[source] + place]
+                        + sums.chains.span_cost(chains.positions[arcs[place]] + 1, position + 1)
+                        + sums.after_ends[buckets.end_places[entry]]
+                    )
                 row[column] = min(row[column], label + buckets.end_costs[entry])
                 entry += 1
 
 
-def fill_matrix(
-    core: NetworkCore,
-    prepared: Prepared,
-    sources: StopArcs,
-    targets: StopArcs,
-    matrix: Floats,
-    run: Callable[..., Iterator[Any]],
-) -> None:
-    """`matrix` starts infinite. `run` is like `map`, and may use threads."""
-    index, (rows, columns) = prepared.hierarchy, matrix.shape
+def fill_matrix(core: NetworkCore, prepared: Prepared, task: MatrixTask, matrix: Floats) -> None:
+    index, (rows, columns), targets = prepared.hierarchy, matrix.shape, task.targets
+    sources = task.sources._replace(costs=task.sources.costs + core.arc_costs(task.sources.arcs))
+    sums = sums_of(index, task.measure)
 
     def climb_from_targets(first: int, stop: int) -> list[list[Any]]:
-        entries, room = [], 400 * _TASK
+        entries, room, own = [], 400 * _TASK, for_one_task(sums)
         with prepared.workspaces.lent() as space:
             while first < stop:
-                found = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room)
-                (first, used), room = _fill(index, space, targets, first, stop, found), 2 * room
+                numbers = np.empty(room), np.empty(room if task.measure else 0)
+                found = np.empty(room, np.int32), np.empty(room, np.int32), *numbers
+                (first, used), room = _fill(index, space, targets, first, stop, own, found), 2 * room
                 entries.append([column[:used] for column in found])
         return entries
 
     def read_rows(buckets: _Buckets, first: int) -> None:
         with prepared.workspaces.lent() as space:
-            _read(
-                core.graph,
-                core.turns,
-                index,
-                space,
-                sources,
-                buckets,
-                first,
-                min(first + _TASK, rows),
-                matrix,
-            )
+            own = first, min(first + _TASK, rows), matrix, for_one_task(sums)
+            _read(core.graph, core.turns, index, space, sources, buckets, *own)
 
     for left in range(0, columns, _BLOCK):
         cuts = [*range(left, min(left + _BLOCK, columns), _TASK), min(left + _BLOCK, columns)]
-        entries = [piece for pieces in run(climb_from_targets, cuts[:-1], cuts[1:]) for piece in pieces]
-        chains, owners, labels = map(np.concatenate, zip(*entries))
+        entries = [piece for pieces in task.run(climb_from_targets, cuts[:-1], cuts[1:]) for piece in pieces]
+        chains, owners, labels, totals = map(np.concatenate, zip(*entries))
         require_memory(60 * len(chains), "the buckets of a matrix")
-        first, (_, _, owners, labels) = group_by(chains, len(index.parents), owners, labels)
-        span = slice(targets.first[left], targets.first[cuts[-1]])
-        positions = index.chains.positions[targets.arcs[span]]
-        order, end_columns = (
-            np.argsort(positions),
-            np.repeat(np.arange(left, cuts[-1]), np.diff(targets.first[left : cuts[-1] + 1])),
+        first, (_, order, owners, labels) = group_by(chains, len(index.parents), owners, labels)
+        places = np.arange(targets.first.item(left), targets.first.item(cuts[-1]))
+        places = places[np.argsort(index.chains.positions[targets.arcs[places]])]
+        ends = (
+            index.chains.positions[targets.arcs[places]],
+            np.searchsorted(targets.first, places, "right") - 1,
         )
-        buckets = _Buckets(
-            first, owners, labels, positions[order], end_columns[order], targets.costs[span][order]
-        )
-        list(run(partial(read_rows, buckets), range(0, rows, _TASK)))
+        totals = totals[order] if task.measure else totals
+        buckets = _Buckets(first, owners, labels, totals, *ends, targets.costs[places], places)
+        list(task.run(partial(read_rows, buckets), range(0, rows, _TASK)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aqspp.kernels.arrays import Floats
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward
 from aqspp.problem.network.core import NetworkCore
@@ -74,9 +74,10 @@ class BellmanFord(Engine[Core]):
     def route(self, core: Core, leg: Leg, meter: Meter) -> list[Walk]:
         return search_negative(core, leg, meter)
 
-    def label_targets(self, core: Core, starts: Ends, targets: Targets, meter: Meter) -> Floats:
+    def grow_tree(self, core: Core, starts: Ends, targets: Targets, meter: Meter) -> tuple[Floats, Ints]:
         usable = leading_to(core, np.unique(targets.arcs[targets.is_awaited]), meter)
-        return walks_from(core, starts.arcs, starts.labels(core), usable, meter).labels[targets.arcs]
+        found = walks_from(core, starts.arcs, starts.labels(core), usable, meter)
+        return found.labels, found.parents
 
     def label_both_ways(self, core: Core, starts: Ends, ends: Ends, meter: Meter) -> list[Floats]:
         usable = leading_to(core, ends.arcs[ends.costs < np.inf], meter)

@@ -61,7 +61,7 @@ def _traced(
     (node, costs), label = seeds, sweeps.costs_before(np.array([arc])).item()
     if sweeps.has_shed and not (terrain.graph.tail(arc) == node and costs[terrain.graph.step(arc)] <= label):
         return None
-    cost, arcs = retrace_exact(
+    cost, arcs, _ = retrace_exact(
         terrain, Guide(sweeps.tiles(), NO_BOUND, np.inf, node, costs, is_backward), arc, meter
     )
     return Walk(cost, arcs[:-1])

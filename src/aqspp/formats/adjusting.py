@@ -1,0 +1,92 @@
+"""What a user may change in a network of any kind, once it is read: zones, turns by side, and costs."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.faces.face import geography_of
+from aqspp.faces.network import Network
+from aqspp.faces.network_geography import NetworkGeography
+from aqspp.files import files_among
+from aqspp.formats.text import Decoding
+from aqspp.geo.junctions import side_costs
+from aqspp.geo.network_map import NetworkMap
+from aqspp.kernels.arrays import Ints
+from aqspp.problem.arrays import as_number
+from aqspp.queries.preparing import prepare_like
+
+AnyNetwork = TypeVar("AnyNetwork", bound=Network)
+AnyGeography = TypeVar("AnyGeography", bound=NetworkGeography)
+
+
+def _zone_numbers(network: NetworkMap, zones: Any) -> Ints:
+    """From ids; or from text such as 1-449,500, where a range takes the nodes that it holds."""
+    if not isinstance(zones, str):
+        if not isinstance(zones, Iterable):
+            raise InputError(f"zones must be a list of nodes, or text such as 1-38, not {zones!r}")
+        return np.array([network.node_number(zone, "zone") for zone in zones], np.int64)
+    found: list[int] = []
+    for word in filter(None, map(str.strip, zones.split(","))):
+        try:
+            found.append(network.node_number(word, "zone"))
+        except InputError:
+            if not (ends := re.fullmatch(r"(\d{1,19}) *(?:-|\.\.) *(\d{1,19})", word)):
+                raise
+            names = map(str, network.core.node_ids(np.arange(network.core.node_count)))
+            numbered = (
+                (int(name), node) for node, name in enumerate(names) if re.fullmatch(r"\d{1,19}", name)
+            )
+            if not (held := sorted(pair for pair in numbered if int(ends[1]) <= pair[0] <= int(ends[2]))):
+                raise InputError(f"the zones {word} hold no node of the network") from None
+            found += [node for _, node in held]
+    return np.array(found, np.int64)
+
+
+def _repriced(network: AnyGeography, costs: Any, decoding: Decoding) -> AnyGeography:
+    from aqspp.formats.table.new_costs import new_costs
+
+    core = network.core.afresh(new_costs(network, costs, decoding))
+    notes, inputs = [*network.notes, *decoding.notes], (*network.inputs, *files_among(costs))
+    return replace(network.with_core(core), notes=notes, inputs=inputs)
+
+
+def adjusted(
+    network: NetworkMap,
+    zones: Any = None,
+    left_turn_cost: float | None = None,
+    right_turn_cost: float | None = None,
+    with_costs: Any = None,
+    encoding: str | None = None,
+) -> NetworkMap:
+    """A prepared network stays so."""
+    found = network
+    if left_turn_cost is not None or right_turn_cost is not None:
+        left, right = (
+            np.inf if cost == np.inf else as_number(cost or 0, f"{side}_turn_cost, unless inf,", most=1e250)
+            for side, cost in (("left", left_turn_cost), ("right", right_turn_cost))
+        )
+        found = found.with_turns_added(side_costs(found, left, right))
+    if zones is not None:
+        found = found.with_zones(_zone_numbers(found, zones))
+    if with_costs is not None:
+        found = _repriced(found, with_costs, Decoding(encoding))
+    if found is not network:
+        prepare_like(found.core, network.core)
+    return found
+
+
+def with_costs(network: AnyNetwork, frame: Any) -> AnyNetwork:
+    """A new network, with the costs of a data frame or CSV of `source,target,cost` or `id,cost`.
+
+    Arcs that it does not name keep their costs, and `inf` closes one. Turns and zones stay, and a prepared
+    network stays prepared.
+    """
+    if not isinstance(geography := geography_of(network), NetworkGeography):
+        raise InputError("only a network takes new costs, not terrain")
+    found = _repriced(geography, frame, Decoding())
+    prepare_like(found.core, geography.core)
+    return type(network)(found)

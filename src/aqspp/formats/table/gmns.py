@@ -1,0 +1,242 @@
+"""GMNS, the General Modeling Network Specification: a folder or zip of links, nodes and movements."""
+
+import re
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from aqspp.errors import InputError, MissingExtraError
+from aqspp.formats.kinds import GMNS_TABLES, NO_CENTROIDS
+from aqspp.formats.table.columns import Columns, Layout, object_array, plain_heading
+from aqspp.formats.table.delimited import read_columns
+from aqspp.formats.table.directions import FORWARD, read_directions
+from aqspp.formats.table.edges import Arcs, links_of
+from aqspp.formats.table.lengths import METRES, metres_a_length, metres_of, unit_named, unit_that_fits
+from aqspp.formats.table.movements import read_movements
+from aqspp.formats.table.nodes import node_columns, with_nodes
+from aqspp.formats.table.osmnx import inner_points
+from aqspp.formats.text import Decoding
+from aqspp.geo.coordinates import WGS84, as_crs
+from aqspp.geo.lines import Shapes
+from aqspp.kernels.arrays import Floats
+from aqspp.memory import require_memory
+from aqspp.problem.network.sequences import TurnList
+
+_LINKS: Layout = {
+    "id": ("linkid",),
+    "source": ("fromnodeid",),
+    "target": ("tonodeid",),
+    "directed?": ("directed",),
+    "oneway?": ("oneway",),
+    "geometry?": ("geometry",),
+    "geometry_id?": ("geometryid",),
+    "allowed_uses?": ("alloweduses",),
+}
+_CONFIG: list[Layout] = [
+    {"long_length?": ("longlength",), "speed?": ("speed",), "crs?": ("crs",)} | {"any": (heading,)}
+    for heading in ("longlength", "speed", "crs", "datasetname")
+]
+_METRES_A_SECOND = {
+    **dict.fromkeys(("mph", "mih", "mihr", "milehour", "mileshour", "milesperhour"), 1609.344 / 3600),
+    **dict.fromkeys(
+        ("kph", "kmh", "kmph", "kmhr", "kmhour", "kilometersperhour", "kilometresperhour"), 1 / 3.6
+    ),
+    **dict.fromkeys(("ms", "mps", "meterspersecond", "metrespersecond"), 1.0),
+    **dict.fromkeys(("fps", "fts", "feetpersecond"), 0.3048),
+}
+_FOR_CARS = r"(?i)\b(all|auto|car|sov|drive|motor\w*|c)\b"
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """A folder; or one that holds a zip's tables for now, with errors that name the zip."""
+    if path.is_dir():
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            with zipfile.ZipFile(path) as archive:
+                names = [PurePosixPath(name) for name in archive.namelist()]
+                homes = {name.parent for name in names if name.name.lower() == "link.csv"}
+                if len(homes) != 1:
+                    raise InputError(f"{path} holds {len(homes)} networks; unpack it, and name one folder")
+                for name in names:
+                    if name.parent in homes and re.fullmatch(r"\w+\.csv", name.name, re.IGNORECASE):
+                        is_read = name.stem.lower() in GMNS_TABLES
+                        require_memory(
+                            8 * is_read * archive.getinfo(str(name)).file_size, f"reading {path}/{name}"
+                        )
+                        Path(folder, name.name).write_bytes(archive.read(str(name)) if is_read else b"")
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, KeyError) as error:
+            raise InputError(f"{path} is truncated, damaged or locked: {error}") from None
+        try:
+            yield Path(folder)
+        except InputError as error:
+            raise type(error)(str(error).replace(folder, str(path))) from None
+
+
+def tables_in(folder: Path) -> dict[str, Path]:
+    return {file.stem.lower(): file for file in sorted(folder.iterdir()) if file.suffix.lower() == ".csv"}
+
+
+def _settings(path: Path | None, decoding: Decoding) -> dict[str, str]:
+    if path is None:
+        return {}
+    columns = read_columns(path, _CONFIG, decoding)
+    first = {role: columns.words(role)[1][:1] for role in columns.values if role != "any"}
+    return {role: words[0] for role, words in first.items() if any(words)}
+
+
+def _system(written: str | None, points: Floats, notes: list[str]) -> Any:
+    if written is None:
+        is_small = (np.abs(points) <= (180, 90)).all() and np.ptp(points, axis=0).max() < 20
+        notes += [
+            "config.csv names no crs, so the coordinates are taken as degrees; --crs names another"
+        ] * int(is_small)
+        return WGS84 if is_small else None
+    try:
+        return as_crs(f"EPSG:{written}" if written.isdecimal() else written, "the crs of config.csv")
+    except MissingExtraError as error:
+        notes.append(f"the crs of config.csv is not used, and the lengths are not checked: {error}")
+        return None
+
+
+def _shapes(arcs: Arcs, links: Columns, file: Path | None, decoding: Decoding) -> Shapes | None:
+    lines = np.full(len(arcs.tails), "", object)
+    if file and "geometry_id" in links.values:
+        table = read_columns(file, [{"id": ("geometryid",), "geometry": ("geometry",)}], decoding)
+        (rows, known), (codes, wanted) = table.words("id"), links.words("geometry_id")
+        by_id = dict(zip(object_array(known)[rows], table.values["geometry"]))
+        lines = object_array(by_id.get(word, "") for word in wanted)[codes]
+    if "geometry" in links.values:
+        codes, words = links.words("geometry")
+        lines = np.where((own := object_array(words)[codes]) != "", own, lines)
+    if not any(lines):
+        return None
+    assert arcs.points is not None
+    try:
+        ends = arcs.points[arcs.tails], arcs.points[arcs.heads]
+        inner = list(map(inner_points, lines, *ends, arcs.edge_names.tolist()))
+    except InputError as error:
+        decoding.notes.append(f"links are taken as straight lines, as only WKT is read, and at {error}")
+        return None
+    return Shapes(np.cumsum([0, *map(len, inner)]), np.concatenate(inner))
+
+
+def _column(links: Columns, name: str) -> Floats:
+    """NaN where it is empty, or missing."""
+    own = [
+        values for heading, values in links.others.items() if plain_heading(heading) == plain_heading(name)
+    ]
+    if not own:
+        return np.full(len(links.values["id"]), np.nan)
+    numbers = links._replace(values={name: own[0]}).numbers(name, may_be_null=True)
+    if (numbers < 0).any():
+        links.refuse((numbers < 0).argmax(), f"the {name} is negative")
+    return numbers
+
+
+def _seconds(links: Columns, metres: Floats, speed_unit: str | None, length_unit: str) -> Floats:
+    if speed_unit is None:
+        speed_unit = "mph" if length_unit in ("mi", "ft") else "km/h"
+        links.notes.append(f"config.csv names no unit of speed, so free_speed is read as {speed_unit}")
+    if plain_heading(speed_unit) not in _METRES_A_SECOND:
+        raise InputError(f"the speed of config.csv is {speed_unit!r}; give mph, km/h or m/s")
+    speeds = _column(links, "free_speed") * _METRES_A_SECOND[plain_heading(speed_unit)]
+    return metres / np.where(speeds > 0, speeds, np.nan)
+
+
+def _priced(
+    arcs: Arcs, links: Columns, settings: dict[str, str], weight: str | None, unit: str | None
+) -> tuple[Arcs, str]:
+    """And the unit of its lengths."""
+    lengths, notes = _column(links, "length"), links.notes
+    if unit or "long_length" in settings:
+        unit = (
+            unit_named(unit) if unit else unit_named(settings["long_length"], "the long_length of config.csv")
+        )
+    else:
+        unit = unit_that_fits(metres_a_length(arcs, lengths)) or "mi"
+        notes.append(
+            f"config.csv names no long_length, so lengths are read as {unit}; --length-unit names another"
+        )
+    if (is_missing := np.isnan(lengths)).any() and arcs.crs is not None:
+        notes.append(
+            f"{is_missing.sum():,} of the links have no length, and are measured by their coordinates"
+        )
+        lengths = np.where(is_missing, metres_of(arcs) / METRES[unit], lengths)
+    if weight is None:
+        costs, needed = (
+            _seconds(links, METRES[unit] * lengths, settings.get("speed"), unit),
+            "length or no free_speed",
+        )
+    else:
+        costs, needed = lengths if plain_heading(weight) == "length" else _column(links, weight), weight
+    if (is_closed := np.isnan(costs)).all():
+        links.refuse(
+            0, f"each link has no {needed}; --weight names the cost, one of {', '.join(arcs.columns)}"
+        )
+    if is_closed.any():
+        first = links.place_of(int(is_closed.argmax()))
+        notes.append(
+            f"{is_closed.sum():,} of the links have no {needed}, and are closed; the first is at "
+            f"{Path(first).name}"
+        )
+    columns = {name: values for name, values in arcs.columns.items() if plain_heading(name) != "length"}
+    return arcs._replace(
+        costs=np.where(is_closed, np.inf, costs), columns=columns | {"length": lengths}
+    ), unit
+
+
+def _note_what_is_not_used(tables: dict[str, Path], links: Columns) -> None:
+    if "allowed_uses" in links.values:
+        codes, words = links.words("allowed_uses")
+        if barred := np.array([bool(word) and not re.search(_FOR_CARS, word) for word in words])[codes].sum():
+            links.notes.append(
+                f"allowed_uses is not applied, though it keeps cars off {barred:,} of the links; "
+                "--with-costs "
+                "closes links, by a cost of inf"
+            )
+    if timed := [file.name for name, file in tables.items() if name.endswith("_tod")]:
+        links.notes.append(
+            f"costs do not depend on the time of day, so these are not read: {', '.join(timed)}"
+        )
+
+
+def read_gmns(
+    folder: Path, decoding: Decoding, weight: str | None, undirected: bool, crs: Any, length_unit: str | None
+) -> tuple[Arcs, TurnList | None, str]:
+    """The arcs, the turns that the movements price or ban, and the unit of the lengths."""
+    tables = tables_in(folder)
+    if "node" not in tables:
+        raise InputError(f"{folder} has a link.csv and no node.csv, and GMNS needs both")
+    links, settings = (
+        read_columns(tables["link"], [_LINKS], decoding),
+        _settings(tables.get("config"), decoding),
+    )
+    if not len(links.values["id"]):
+        raise InputError(f"{tables['link']} has a header and no links")
+    nodes, name = node_columns(tables["node"], decoding)
+    arcs = with_nodes(links_of(links), nodes, name)
+    decoding.notes += [NO_CENTROIDS] * ("zone_id" in nodes.other_numbers() and not len(arcs.zones))
+    if arcs.points is not None:
+        crs = as_crs(crs) if crs else arcs.crs or _system(settings.get("crs"), arcs.points, decoding.notes)
+        arcs = arcs._replace(crs=crs, shapes=_shapes(arcs, links, tables.get("geometry"), decoding))
+    arcs, unit = _priced(arcs, links, settings, weight, length_unit)
+    if undirected:
+        arcs = arcs.both_ways(arcs.costs)
+    elif (told := read_directions(links)) and (told[1] != FORWARD).any():
+        arcs = arcs.one_way_or_both(told[1])
+    _note_what_is_not_used(tables, links)
+    turns = read_movements(tables["movement"], arcs, decoding) if "movement" in tables else None
+    if weight and turns and ((turns.costs != 0) & (turns.costs < np.inf)).any():
+        decoding.notes.append(
+            f"the penalties of movement.csv are seconds, and are added to {weight} as they are"
+        )
+    return arcs, turns, unit

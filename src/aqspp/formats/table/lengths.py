@@ -1,0 +1,70 @@
+"""A network's own column of lengths: its unit, and whether the coordinates bear it out."""
+
+import numpy as np
+
+from aqspp.errors import InputError
+from aqspp.formats.table.columns import plain_heading
+from aqspp.formats.table.edges import Arcs
+from aqspp.geo.lines import metres_along, segments_of
+from aqspp.kernels.arrays import Floats, Ints
+
+METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
+_SPELLINGS = {
+    "m": ("meter", "metre"),
+    "km": ("kilometer", "kilometre"),
+    "ft": ("foot", "feet", "usft", "ussurveyfoot"),
+    "mi": ("mile",),
+}
+#: Roads wind, so a length may well exceed the straight line.
+_LEAST_RATIO, _MOST_RATIO = 0.7, 1.5
+_SAMPLE = 2000
+
+
+def unit_named(text: object, place: str = "length_unit") -> str:
+    word = plain_heading(text).removesuffix("s")
+    if not (unit := next((unit for unit, others in _SPELLINGS.items() if word in (unit, *others)), None)):
+        raise InputError(f"{place} is {text!r}; give one of {', '.join(METRES)}")
+    return unit
+
+
+def metres_of(arcs: Arcs, chosen: Ints | None = None) -> Floats:
+    """Along the arcs' lines."""
+    assert arcs.points is not None
+    some = np.arange(len(arcs.tails)) if chosen is None else chosen
+    ends = arcs.points[arcs.tails[some]], arcs.points[arcs.heads[some]]
+    return metres_along(segments_of(*ends, arcs.shapes, some), arcs.crs)
+
+
+def metres_a_length(arcs: Arcs, lengths: Floats) -> float | None:
+    """What one of the column's units typically is on the ground; None if nothing tells."""
+    if arcs.points is None or arcs.crs is None or not len(known := np.flatnonzero(lengths > 0)):
+        return None
+    some = known[:: -(-len(known) // _SAMPLE)]
+    return float(np.median(metres_of(arcs, some) / lengths[some])) or None
+
+
+def unit_that_fits(metres: float | None) -> str | None:
+    fitting = (unit for unit, size in METRES.items() if metres and _LEAST_RATIO < size / metres < _MOST_RATIO)
+    return next(fitting, None)
+
+
+def check_lengths(arcs: Arcs, lengths: Floats, unit: str, notes: list[str]) -> None:
+    if (metres := metres_a_length(arcs, lengths)) and (fitting := unit_that_fits(metres)) != unit:
+        remedy = f"; they would fit as {fitting}, which --length-unit {fitting} says" if fitting else ""
+        ratio = METRES[unit] / metres
+        times = f"{ratio:,.0f}" if ratio > 100 else f"{ratio:.2g}"
+        notes.append(f"read as {unit}, the lengths are about {times} times what the coordinates give{remedy}")
+
+
+def with_metres(arcs: Arcs, length_unit: str | None, notes: list[str]) -> Arcs:
+    """Its column `length`, in any letter case, becomes the metres that the measure of that name adds up."""
+    heading = next((heading for heading in arcs.columns if plain_heading(heading) == "length"), None)
+    if heading is None:
+        if length_unit is not None:
+            raise InputError("length_unit is that of a column named length, and the arcs have none")
+        return arcs
+    unit = "m" if length_unit is None else unit_named(length_unit)
+    check_lengths(arcs, arcs.columns[heading], unit, notes)
+    others = {name: values for name, values in arcs.columns.items() if name != heading}
+    lengths = arcs.columns[heading] if unit == "m" else METRES[unit] * arcs.columns[heading]
+    return arcs._replace(columns=others | {"length": lengths})

@@ -1,0 +1,71 @@
+"""Where lines meet: cutting them at the vertices that they share, and finding those that only nearly meet."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from aqspp.extras import import_extra
+from aqspp.formats.table.edges import Arcs
+from aqspp.geo.coordinates import is_in_degrees, metres_a_degree, metres_a_unit
+from aqspp.geo.lines import Shapes, segments_of
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import concatenated_ranges
+
+_NEAR = 1.0  # metres
+
+
+class Pieces(NamedTuple):
+    lines: Ints  # the one that each is part of
+    tails: Ints
+    heads: Ints
+    points: Floats  # by node
+    shapes: Shapes
+
+
+def inner_shapes(vertices: Floats, starts: Ints, ends: Ints) -> Shapes:
+    """Of the lines from each start to its end among the vertices, either way."""
+    counts = np.abs(ends - starts) - 1
+    steps = np.repeat(np.sign(ends - starts), counts) * concatenated_ranges(np.ones_like(counts), counts)
+    return Shapes(np.append(0, np.cumsum(counts)), vertices[np.repeat(starts, counts) + steps])
+
+
+def cut_at_shared_vertices(vertices: Floats, lines: Ints) -> Pieces:
+    """`lines` rises, and gives each vertex's. Nodes are numbered as they first appear."""
+    is_new = np.append(True, (lines[1:] != lines[:-1]) | (vertices[1:] != vertices[:-1]).any(axis=1))
+    vertices, lines = vertices[is_new], lines[is_new]
+    _, first, spots, uses = np.unique(
+        vertices[:, 0] + 1j * vertices[:, 1], return_index=True, return_inverse=True, return_counts=True
+    )
+    is_node = (uses[spots] > 1) | (np.diff(lines, prepend=-1) > 0) | (np.diff(lines, append=-1) != 0)
+    cuts = np.flatnonzero(is_node)
+    is_piece = lines[cuts[1:]] == lines[cuts[:-1]]
+    starts, ends = cuts[:-1][is_piece], cuts[1:][is_piece]
+    kept, nodes = np.unique(first[spots[np.append(starts, ends)]], return_inverse=True)
+    tails, heads = np.split(nodes, 2)
+    return Pieces(lines[starts], tails, heads, vertices[kept], inner_shapes(vertices, starts, ends))
+
+
+def near_misses(arcs: Arcs, metres: Floats, ends: Ints) -> Ints:
+    """Those of the nodes `ends` that lie within a metre of a line that they do not join just there."""
+    assert arcs.points is not None
+    shapely, count = import_extra("shapely", "reading lines"), len(arcs.points)
+    latitude = float(np.median(arcs.points[:, 1]))
+    scale: Any = (
+        np.array(metres_a_degree(latitude)) if is_in_degrees(arcs.crs) else metres_a_unit(arcs.crs) or 1
+    )
+    segments = segments_of(
+        arcs.points[arcs.tails], arcs.points[arcs.heads], arcs.shapes, np.arange(len(metres))
+    )
+    tree = shapely.STRtree(shapely.linestrings(np.stack((segments.starts, segments.ends), axis=1) * scale))
+    places, found = tree.query(shapely.points(arcs.points[ends] * scale), "dwithin", _NEAR)
+    is_short, pieces = metres <= 2 * _NEAR, segments.owners[found]
+    links = sparse.coo_array(
+        (np.ones(is_short.sum()), (arcs.tails[is_short], arcs.heads[is_short])), (count, count)
+    )
+    junctions = csgraph.connected_components(links, directed=False)[1]
+    own = junctions[ends[places]]
+    return np.unique(
+        ends[places[(junctions[arcs.tails[pieces]] != own) & (junctions[arcs.heads[pieces]] != own)]]
+    )

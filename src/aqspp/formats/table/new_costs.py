@@ -1,0 +1,138 @@
+"""A table of new costs for some of a network's arcs."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from aqspp.errors import InputError
+from aqspp.faces.network_geography import NetworkGeography
+from aqspp.formats.table.columns import Columns, Layout, frame_columns, positions_among
+from aqspp.formats.table.delimited import read_columns
+from aqspp.formats.table.edges import ARC_ID, ENDS, cost_layout
+from aqspp.formats.text import Decoding
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import concatenated_ranges, matching_pairs
+from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.network.ids import Ids
+
+_LAYOUTS: list[Layout] = [
+    *(ends | ARC_ID | cost_layout(None) for ends in ENDS),
+    {"id": ARC_ID["id?"]} | cost_layout(None),
+]
+#: Up to this degree, a node's arcs are scanned for a target; that is faster than sorting them all.
+_SCANNED = 32
+
+
+def _values(ids: Ids) -> Any:
+    return np.arange(ids.count) if ids.values is None else ids.values
+
+
+def _positions(columns: Columns, role: str, known: Any, kind: str) -> Ints:
+    wanted = columns.values[role]
+    if wanted.dtype.kind not in "iu":
+        (codes,), names = columns.ids(role)
+        found = positions_among(known, names, columns.is_text)[codes]
+    else:
+        found = positions_among(known, wanted, columns.is_text)
+    if (found < 0).any():
+        row = (found < 0).argmax()
+        columns.refuse(row, f"the {role} {columns.shown(role, row)} is not {kind} of the network")
+    return found
+
+
+def _joining(core: NetworkCore, tails: Ints, heads: Ints) -> tuple[Ints, Ints]:
+    """Every arc from `tails[i]` to `heads[i]`: the i of each, and the arc."""
+    graph = core.graph
+    if core.max_degree > _SCANNED:
+        return matching_pairs(
+            tails.astype(np.int64) << 32 | heads, graph.tails.astype(np.int64) << 32 | graph.heads
+        )
+    degrees = np.diff(graph.first_out)[tails]
+    rows, arcs = (
+        np.repeat(np.arange(len(tails)), degrees),
+        concatenated_ranges(graph.first_out[tails], degrees),
+    )
+    found = np.flatnonzero(graph.heads[arcs] == heads[rows])
+    return rows[found], arcs[found]
+
+
+def _by_ends(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
+    """Each row's arcs, as a row, an arc, and 1 if that runs back. An id tells parallel arcs apart."""
+    tails, heads = (
+        _positions(columns, role, _values(core.node_names), "a node") for role in ("source", "target")
+    )
+    ways = ((tails, heads), (heads, tails))[: 1 + ("reverse_cost" in columns.values)]
+    sides = [_joining(core, *ends) for ends in ways]
+    rows, arcs = map(np.concatenate, zip(*sides))
+    is_back = np.repeat(np.arange(len(sides)), [len(side[0]) for side in sides])
+    if "id" in columns.values:
+        codes, distinct = pd.factorize(_values(core.arc_names))
+        (given,), names = columns.ids("id")
+        is_named = (
+            positions_among(distinct, names, columns.is_text)[given][rows] == codes[core.caller_arcs[arcs]]
+        )
+        # Ids that are none of these arcs', such as the table's own row numbers, choose nothing.
+        if np.bincount(rows, is_named, len(tails)).all():
+            rows, arcs, is_back = rows[is_named], arcs[is_named], is_back[is_named]
+    if len(apart := np.flatnonzero(np.bincount(rows, minlength=len(tails)) == 0)):
+        ends = (columns.shown(role, apart[0]) for role in ("source", "target"))
+        columns.refuse(apart[0], "no arc runs from {} to {}".format(*ends))
+    return rows, arcs, is_back
+
+
+def _by_ids(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
+    """An edge's id names both of its directions; the way back is the later of the caller's arcs."""
+    codes, distinct = pd.factorize(_values(core.arc_names))
+    wanted, sizes = _positions(columns, "id", distinct, "an arc"), np.bincount(codes)
+    if (sizes[wanted] > 2).any():
+        row = (sizes[wanted] > 2).argmax()
+        columns.refuse(
+            row, f"{sizes[wanted[row]]} arcs have the id {columns.shown('id', row)}; use source,target,cost"
+        )
+    rows, arcs = matching_pairs(wanted, codes[core.caller_arcs])
+    is_back = core.caller_arcs[arcs] != np.unique(codes, return_index=True)[1][wanted[rows]]
+    return rows, arcs, is_back.astype(np.int64) * ("reverse_cost" in columns.values)
+
+
+def _read(table: Any, decoding: Decoding) -> Columns:
+    if isinstance(table, pd.DataFrame):
+        return frame_columns(table, _LAYOUTS, "the frame of costs", decoding.notes)
+    if not isinstance(table, str | os.PathLike):
+        raise InputError(f"new costs come as a data frame or a CSV file, not a {type(table).__name__}")
+    return read_columns(Path(table), _LAYOUTS, decoding)
+
+
+def new_costs(network: NetworkGeography, table: Any, decoding: Decoding) -> Floats:
+    """By arc of the core."""
+    core, columns = network.core, _read(table, decoding)
+    costs, has_twin = core.graph.costs.copy(), "reverse_cost" in columns.values
+    if not len(columns.values["cost"]):
+        return costs
+    rows, arcs, is_back = (_by_ends if "source" in columns.values else _by_ids)(core, columns)
+    given = np.array([columns.numbers(role, has_twin) for role in ("cost", "reverse_cost")[: 1 + has_twin]])
+    if has_twin:  # as in pgRouting
+        given = np.where(given >= 0, given, np.inf)
+    elif negative := int((given < 0).sum()):
+        decoding.notes.append(
+            f"negative costs count as such, in {negative:,} of the new ones; inf closes an arc"
+        )
+    if len(network.absent_arcs):
+        is_real = ~np.isin(core.caller_arcs[arcs], network.absent_arcs)
+        rows, arcs, is_back = rows[is_real], arcs[is_real], is_back[is_real]
+        if len(
+            idle := np.flatnonzero((np.bincount(rows, minlength=given.shape[1]) == 0) & (given[0] < np.inf))
+        ):
+            decoding.notes.append(
+                f"{len(idle):,} of the new costs are for the wrong way along a one-way edge, which "
+                "stays closed; "
+                f"the first is at {columns.place_of(idle[0])}"
+            )
+    costs[arcs] = values = given[is_back, rows]
+    if len(clashing := np.flatnonzero(costs[arcs] != values)):
+        own = rows[arcs == arcs[clashing[0]]]
+        hint = "; a column id tells parallel arcs apart" * ("source" in columns.values)
+        columns.refuse(own.max(), f"its arc has another cost at {columns.place_of(own.min())}{hint}")
+    return costs

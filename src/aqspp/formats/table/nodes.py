@@ -1,0 +1,81 @@
+"""A table of nodes: their coordinates, which are zones, and those that no arc touches."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from aqspp.errors import InputError
+from aqspp.formats.table.columns import Columns, Layout, frame_columns, positions_among
+from aqspp.formats.table.delimited import read_columns
+from aqspp.formats.table.directions import NO, YES
+from aqspp.formats.table.edges import Arcs, refuse_repeats
+from aqspp.formats.table.points import LONLAT, XY
+from aqspp.formats.text import Decoding
+from aqspp.geo.coordinates import WGS84
+
+_IDS: list[Layout] = [{"id": ("id", "node", "nodeid", "osmid")}, {"id": ("name",)}]
+_POSITIONS: list[Layout] = [LONLAT, XY, {"x": ("xcoord",), "y": ("ycoord",)}]
+_MARKS: Layout = {
+    "is_zone": ("iszone", "iscentroid", "centroid"),
+    "zone": ("zone",),
+    "node_type": ("nodetype",),
+}
+_ANY_MARKS: Layout = {f"{role}?": headings for role, headings in _MARKS.items()}
+NODE_LAYOUTS: list[Layout] = [
+    *(ids | position | _ANY_MARKS for position in _POSITIONS for ids in _IDS),
+    *(ids | {role: headings} for role, headings in _MARKS.items() for ids in _IDS),
+]
+
+
+def node_columns(nodes: Any, decoding: Decoding) -> tuple[Columns, str]:
+    """From a file or a frame; and its name."""
+    if isinstance(nodes, pd.DataFrame):
+        return frame_columns(nodes, NODE_LAYOUTS, "the frame of nodes", decoding.notes), "the frame of nodes"
+    return read_columns(Path(nodes), NODE_LAYOUTS, decoding), str(nodes)
+
+
+def _is_zone(columns: Columns, name: str) -> NDArray[np.bool_]:
+    is_zone = np.zeros(len(columns.values["id"]), np.bool_)
+    for role in set(_MARKS) & set(columns.values):
+        codes, words = columns.words(role)
+        words = [word.lower() for word in words]
+        if role == "node_type":
+            is_zone |= np.array([word in ("centroid", "zone") for word in words], np.bool_)[codes]
+        elif set(words) <= {*YES, *NO, ""}:
+            is_zone |= np.isin(words, YES)[codes]
+        else:
+            columns.notes.append(
+                f"the column {columns.headings[role]} of {Path(name).name} marks no zones, as it "
+                "holds more than "
+                "yes and no; --zones names them"
+            )
+    return is_zone
+
+
+def with_nodes(arcs: Arcs, columns: Columns, name: str) -> Arcs:
+    """Nodes that no arc touches come after the others."""
+    (codes,), names = columns.ids("id")
+    refuse_repeats(columns, codes, lambda row: f"the id {columns.shown('id', row)}")
+    rows, is_placed = (
+        positions_among(names[codes], arcs.node_names, as_text=True),
+        {"x", "lon"} & set(columns.values),
+    )
+    if is_placed and (rows < 0).any():
+        raise InputError(f"{name}: the node {arcs.node_names[(rows < 0).argmax()]} has no coordinates")
+    if len(lone := np.setdiff1d(np.arange(len(codes)), rows)) and (is_placed or arcs.points is None):
+        parts, rows = (arcs.node_names, names[codes[lone]]), np.append(rows, lone)
+        kind = None if parts[0].dtype == parts[1].dtype else object
+        arcs = arcs._replace(node_names=np.concatenate(parts, dtype=kind))
+    # In the table's order, which a matrix between them keeps.
+    zones = np.flatnonzero((rows >= 0) & np.append(_is_zone(columns, name), False)[rows])
+    arcs = arcs._replace(zones=np.append(arcs.zones, zones[np.argsort(rows[zones])]))
+    if not is_placed:
+        return arcs
+    limits = {"lon": 360.0, "lat": 90.0} if "lon" in columns.values else {"x": 1e15, "y": 1e15}
+    points = np.column_stack([columns.numbers(role) for role in limits])
+    if (wrong := np.abs(points) > list(limits.values())).any():
+        columns.refuse(wrong.any(axis=1).argmax(), "the coordinates are out of range")
+    return arcs._replace(points=points[rows], crs=WGS84 if "lon" in limits else None, shapes=None)
