@@ -1,5 +1,6 @@
 """A modeller's work: skims between Lima's zones beside AequilibraE's, and new costs and lengths on a city."""
 
+import os
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -20,6 +21,7 @@ _LIMA: dict[str, Any] = {"zones": "1-493", "length_unit": "ft"}
 
 def _aequilibrae(tails: Any, heads: Any, costs: Any, zones: Any) -> Callable[[], Any]:
     """Its graph is built and compressed beforehand. Nodes count from 1."""
+    os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
     from aequilibrae.paths import Graph, NetworkSkimming
 
     graph, links = Graph(), {"link_id": np.arange(len(tails)) + 1, "direction": 1, "cost": costs}
@@ -62,8 +64,10 @@ def _on_nodes(network: aqspp.Network) -> Callable[[], Any]:
     return _aequilibrae(graph.tails, graph.heads, graph.costs, _zones(network))
 
 
-def _after_preparing(skim: Callable[..., Any], network: aqspp.Network) -> Any:
-    return skim(aqspp.prepare(network))
+def _afresh(skim: Callable[..., Any], network: aqspp.Network) -> Any:
+    """With nothing kept from an earlier query."""
+    core_of(network).derived.clear()
+    return skim(network)
 
 
 def _lima(folder: Path) -> Rows:
@@ -78,8 +82,7 @@ def _lima(folder: Path) -> Rows:
         skim = partial(aqspp.cost_matrix, sources=network.zones, targets=network.zones, threads=1)
         calls: dict[str, Callable[[], Any]] = {
             "prepared": partial(skim, aqspp.prepare(network)),
-            "preparing included": partial(_after_preparing, skim, network),
-            "unprepared": partial(skim, network),
+            "unprepared": partial(_afresh, skim, network),
         }
         expected = (peer := build(network))()
         for call in calls.values():

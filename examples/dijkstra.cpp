@@ -1,4 +1,4 @@
-// A program as a solver: Dijkstra's algorithm on arcs. docs/experiments.md defines its input and output.
+// A program as a solver: Dijkstra's algorithm on arcs. docs/own-solver.md defines its input and output.
 //   c++ -O2 -o build/dijkstra examples/dijkstra.cpp
 #include <chrono>
 #include <cmath>

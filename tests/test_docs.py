@@ -6,14 +6,18 @@ import os
 import re
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 
 import numpy as np
 import pytest
+from checkouts import copy_workflow
 from shell import run
 
 import aqspp
 from aqspp.experiments.spec.campaign import Campaign
+from aqspp.solvers.auto import RULES
 
 ROOT = Path(__file__).parents[1]
 PUBLIC_FILES = {
@@ -21,38 +25,78 @@ PUBLIC_FILES = {
     "Helsinki.osm.pbf": "osm",
     "zion_srtm.tif": "dem",
     "zion_nlcd.tif": "dem",
+    "lima": "gmns",
 }
+PAGES = (
+    "terrain",
+    "networks",
+    "roads",
+    "modellers",
+    "python",
+    "algorithms",
+    "development",
+    "experiments",
+    "own-solver",
+)
 
 
 def blocks(page, languages):
     return re.findall(rf"^```({languages})\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize(
-    ("page", "languages"),
-    [
-        ("README.md", "python"),
-        ("docs/python.md", "python"),
-        ("docs/terrain.md", "python|sh"),
-        ("docs/networks.md", "python|sh"),
-        ("docs/roads.md", "python|sh"),
-    ],
-)
-def test_examples(page, languages, tmp_path, monkeypatch):
+def run_examples(page, folder, monkeypatch):
+    """Yield what each shell example prints, with the output that the page shows after it."""
     data = os.environ.get("AQSPP_PUBLIC_DATA") and Path(os.environ["AQSPP_PUBLIC_DATA"]).resolve()
-    for name, folder in PUBLIC_FILES.items() if data else ():
-        (tmp_path / name).symlink_to(data / folder / name)
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    examples, names = blocks(page, languages), {}
+    for name, home in PUBLIC_FILES.items() if data else ():
+        (folder / name).symlink_to(data / home / name)
+    examples, names, variables = blocks(page, "python" if page == "README.md" else "python|sh|text"), {}, ""
     assert examples
-    for language, code in examples:
-        if not data and any(name in code for name in PUBLIC_FILES):
-            continue
-        if language == "python":
+    if any("snakemake" in code for _, code in examples):
+        copy_workflow(folder)
+        (folder / "config/experiments/sparse.yaml").write_text(blocks("docs/experiments.md", "yaml")[0][1])
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    for (language, code), (next_language, shown) in pairwise([*examples, ("", "")]):
+        if not data and any(name in variables + code for name in (*PUBLIC_FILES, "helsinki.aqspp")):
+            variables += "".join(re.findall(r'^[A-Z]+="[^"]*"\n', code, re.MULTILINE))
+        elif language == "python":
             exec(code, names)
-        else:
-            subprocess.run(["bash", "-e", "-c", code], check=True)
+        elif language == "sh":
+            done = subprocess.run(
+                ["bash", "-e", "-c", variables + code], stdout=PIPE, stderr=STDOUT, text=True
+            )
+            assert done.returncode == 0, done.stdout
+            variables += "".join(re.findall(r'^[A-Z]+="[^"]*"\n', code, re.MULTILINE))
+            if next_language == "text":
+                yield done.stdout, shown
+
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES)])
+def test_examples_print_what_the_docs_show(page, tmp_path, monkeypatch):
+    """The docs may leave out lines, and write ... for a part of one."""
+    for printed, shown in run_examples(page, tmp_path, monkeypatch):
+        lines = iter(printed.splitlines())
+        for wanted in shown.splitlines():
+            pattern = ".*".join(map(re.escape, wanted.split("...")))
+            assert wanted == "..." or any(re.fullmatch(pattern, line) for line in lines), (wanted, printed)
+
+
+def test_the_listed_heuristic_is_the_one_in_examples():
+    (_, code), (_, experiment) = blocks("docs/own-solver.md", "python|yaml")[:2]
+    assert (ROOT / "examples/few_labels.py").read_text().endswith(code)
+    assert (ROOT / "examples/few-labels.yaml").read_text() == experiment
+
+
+def test_the_rules_of_auto_are_the_codes():
+    table = (ROOT / "docs/algorithms.md").read_text().split("| if the problem is")[1].split("\n\n")[0]
+    assert [row.split(" | ")[1] for row in table.splitlines()[2:]] == [engine.name for *_, engine in RULES]
+
+
+def test_the_files_that_the_docs_name_exist():
+    files = [str(file) for folder in ("src", "tests", "examples") for file in (ROOT / folder).rglob("*.py")]
+    for page in ROOT.glob("docs/*.md"):
+        for name in re.findall(r"`([\w/]+\.py)`", page.read_text()):
+            assert any(file.endswith(f"/{name}") for file in files), f"{page.name} names {name}"
 
 
 @pytest.mark.parametrize(
@@ -106,7 +150,10 @@ def test_the_stated_bias_of_the_grid(row):
     )
 
 
-def test_links_lead_to_files():
+def test_links_lead_to_files_and_headings():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / link).exists(), f"{page.name} links to {link}"
+        for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text()):
+            target = page.parent / link if link else page
+            assert target.exists(), f"{page.name} links to {link}"
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]

@@ -225,7 +225,8 @@ def test_lines_with_columns_of_nodes(tmp_path):
     file = geopackage(tmp_path / "model.gpkg", links=(lines, columns), stops=([shapely.Point(X, Y)], {}))
     network = aqspp.read_network(file)
     assert aqspp.cost_matrix(network, [8, 9], [7, 9]).tolist() == [[50, 70], [INF, 0]] and not network.notes
-    geopackage(file, rails=(lines, {"source": ["survey"] * 3, "to": ["north", "south", "north"]}))
+    apart = [shapely.LineString(line((0, 99 * row), (50, 99 * row))[1]) for row in range(3)]
+    geopackage(file, rails=(apart, {"source": ["survey"] * 3, "to": ["north", "south", "north"]}))
     assert "model.gpkg:links" in refusal("route", file, "--from", 7, "--to", 8)
     assert "source and to do not name the ends" in aqspp.read_network(f"{file}:rails").notes[0]
 

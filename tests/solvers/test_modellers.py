@@ -5,6 +5,7 @@ import math
 import random
 from itertools import product
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -125,6 +126,15 @@ def test_a_measure_is_added_up_along_the_cheapest_route(rng):
     for ready in [network] + ([] if min(case.turns.values(), default=0) < 0 else [aqspp.prepare(network)]):
         found = aqspp.cost_matrix(ready, network.nodes, network.nodes, measure="toll", threads=2)
         assert found == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_large_matrix_is_the_same_whether_or_not_it_builds_an_index(monkeypatch):
+    grid = nx.grid_2d_graph(15, 15)
+    network, hops = aqspp.to_network(grid), nx.floyd_warshall_numpy(grid)
+    assert (aqspp.cost_matrix(network, list(grid), list(grid)) == hops).all()
+    assert aqspp.prepare(network) is not network
+    monkeypatch.setattr("aqspp.solvers.hierarchy.contracting._LINKS", (0, 0))
+    assert (aqspp.cost_matrix(aqspp.to_network(grid), list(grid), list(grid)) == hops).all()
 
 
 def test_a_measure_that_is_not_there_is_refused_by_name():

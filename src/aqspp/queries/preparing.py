@@ -11,7 +11,7 @@ from aqspp.faces.face import geography_of
 from aqspp.faces.network import Network
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.contracting import contract
-from aqspp.solvers.hierarchy.index import Skeleton, attach, prepared_index
+from aqspp.solvers.hierarchy.index import Skeleton, attach, prepared_index, silent
 from aqspp.solvers.hierarchy.metis import has_metis
 from aqspp.solvers.hierarchy.pricing import price
 from aqspp.solvers.meter import Meter
@@ -34,7 +34,7 @@ def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = N
     if prepared_index(core):
         return network
     _require_no_negative_cost(core)
-    on_stage = progress or _silent
+    on_stage = progress or silent
     _attach_index(twin := core.afresh(), contract(core, Meter(), on_stage), on_stage)
     return type(network)(
         replace(geography, core=twin, notes=geography.notes + [_NO_METIS] * (not has_metis()))
@@ -49,14 +49,10 @@ def prepare_like(core: NetworkCore, original: NetworkCore) -> None:
     is_open, was_open = (one.graph.costs < np.inf for one in (core, original))
     is_alike = core.turns is original.turns and np.array_equal(is_open, was_open)
     if not (is_alike and (skeleton := original.derived.get(Skeleton))):
-        skeleton = contract(core, Meter(), _silent, prepared.hierarchy.chains)
+        skeleton = contract(core, Meter(), silent, prepared.hierarchy.chains)
     if is_alike:  # a saved network comes without one
         original.derived.keep(skeleton)
-    _attach_index(core, skeleton, _silent)
-
-
-def _silent(stage: str) -> None:
-    pass
+    _attach_index(core, skeleton, silent)
 
 
 def _require_no_negative_cost(core: NetworkCore) -> None:

@@ -86,6 +86,10 @@ class _ReaderOptions(Strict):
     undirected: bool | None = None
     nodes: str | None = None
     crs: str | None = None
+    zones: str | list[Any] | None = None
+    left_turn_cost: float | None = None
+    right_turn_cost: float | None = None
+    length_unit: Literal["m", "km", "ft", "mi"] | None = None
     classes: str | None = None
     grid: Literal["elevation", "friction"] | None = None
     nodata: Number | None = None

@@ -22,7 +22,7 @@ _LAYOUTS: list[Layout] = [
     *(ends | ARC_ID | cost_layout(None) for ends in ENDS),
     {"id": ARC_ID["id?"]} | cost_layout(None),
 ]
-#: Up to this degree, a node's arcs are scanned for a target; that is faster than sorting them all.
+#: Up to this degree, a node's arcs are scanned for a target's id; that is faster than looking the id up.
 _SCANNED = 32
 
 
@@ -43,29 +43,26 @@ def _positions(columns: Columns, role: str, known: Any, kind: str) -> Ints:
     return found
 
 
-def _joining(core: NetworkCore, tails: Ints, heads: Ints) -> tuple[Ints, Ints]:
-    """Every arc from `tails[i]` to `heads[i]`: the i of each, and the arc."""
-    graph = core.graph
-    if core.max_degree > _SCANNED:
-        return matching_pairs(
-            tails.astype(np.int64) << 32 | heads, graph.tails.astype(np.int64) << 32 | graph.heads
-        )
+def _joining(core: NetworkCore, columns: Columns, start: str, end: str) -> tuple[Ints, Ints]:
+    """Every arc from a row's `start` to its `end`: the row of each, and the arc."""
+    graph, names = core.graph, _values(core.node_names)
+    tails = _positions(columns, start, names, "a node")
+    if core.max_degree > _SCANNED or not names.dtype.kind == columns.values[end].dtype.kind == "i":
+        wanted = tails.astype(np.int64) << 32 | _positions(columns, end, names, "a node")
+        return matching_pairs(wanted, graph.tails.astype(np.int64) << 32 | graph.heads)
     degrees = np.diff(graph.first_out)[tails]
     rows, arcs = (
         np.repeat(np.arange(len(tails)), degrees),
         concatenated_ranges(graph.first_out[tails], degrees),
     )
-    found = np.flatnonzero(graph.heads[arcs] == heads[rows])
+    found = np.flatnonzero(names[graph.heads][arcs] == columns.values[end][rows])
     return rows[found], arcs[found]
 
 
 def _by_ends(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
     """Each row's arcs, as a row, an arc, and 1 if that runs back. An id tells parallel arcs apart."""
-    tails, heads = (
-        _positions(columns, role, _values(core.node_names), "a node") for role in ("source", "target")
-    )
-    ways = ((tails, heads), (heads, tails))[: 1 + ("reverse_cost" in columns.values)]
-    sides = [_joining(core, *ends) for ends in ways]
+    ways = (("source", "target"), ("target", "source"))[: 1 + ("reverse_cost" in columns.values)]
+    sides, count = [_joining(core, columns, *ends) for ends in ways], len(columns.values["cost"])
     rows, arcs = map(np.concatenate, zip(*sides))
     is_back = np.repeat(np.arange(len(sides)), [len(side[0]) for side in sides])
     if "id" in columns.values:
@@ -75,9 +72,9 @@ def _by_ends(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
             positions_among(distinct, names, columns.is_text)[given][rows] == codes[core.caller_arcs[arcs]]
         )
         # Ids that are none of these arcs', such as the table's own row numbers, choose nothing.
-        if np.bincount(rows, is_named, len(tails)).all():
+        if np.bincount(rows, is_named, count).all():
             rows, arcs, is_back = rows[is_named], arcs[is_named], is_back[is_named]
-    if len(apart := np.flatnonzero(np.bincount(rows, minlength=len(tails)) == 0)):
+    if len(apart := np.flatnonzero(np.bincount(rows, minlength=count) == 0)):
         ends = (columns.shown(role, apart[0]) for role in ("source", "target"))
         columns.refuse(apart[0], "no arc runs from {} to {}".format(*ends))
     return rows, arcs, is_back

@@ -15,7 +15,7 @@ from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import group_by
 from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.hierarchy.index import ROOT, Skeleton
+from aqspp.solvers.hierarchy.index import ROOT, Skeleton, silent
 from aqspp.solvers.hierarchy.ordering import contraction_order, order_like, refuse
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.chains import Chains, Edges, edge_tails, merged_line_graph, reordered
@@ -118,7 +118,7 @@ def _inverse(order: Ints) -> Ints:
 
 
 def contract(
-    core: NetworkCore, meter: Meter, on_stage: Callable[[str], object], earlier: Chains | None = None
+    core: NetworkCore, meter: Meter, on_stage: Callable[[str], object] = silent, earlier: Chains | None = None
 ) -> Skeleton:
     """`earlier` are the chains of a hierarchy on the same arcs, whose order is kept."""
     _limit(_TURNS, core.arc_slots, core.turn_slots, "turns")

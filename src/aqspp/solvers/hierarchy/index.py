@@ -47,6 +47,10 @@ class Prepared(NamedTuple):
     workspaces: Workspaces
 
 
+def silent(stage: str) -> None:
+    """For a caller who need not hear how far preparing has come."""
+
+
 def prepared_index(core: Core) -> Prepared | None:
     return core.derived.get(Prepared)
 

@@ -17,7 +17,7 @@ from aqspp.kernels.compiling import inlined, kernel
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.hierarchy.index import NO_EDGE, Hierarchy, Skeleton
+from aqspp.solvers.hierarchy.index import NO_EDGE, Hierarchy, Skeleton, silent
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.chains import Chains
 
@@ -129,7 +129,7 @@ def _of_kept_edges(chains: Chains, parents: Ints, links: _Links, best: Floats) -
 
 
 def price(
-    skeleton: Skeleton, core: NetworkCore, meter: Meter, on_stage: Callable[[str], object]
+    skeleton: Skeleton, core: NetworkCore, meter: Meter, on_stage: Callable[[str], object] = silent
 ) -> Hierarchy:
     chains, count, edges = skeleton.chains, len(skeleton.parents), 2 * len(skeleton.highers)
     require_memory(36 * edges, f"preparing, with {edges // 2:,} shortcuts,")

@@ -10,7 +10,7 @@ from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import BackwardTurns, Turns
-from aqspp.solvers.engine import Engine
+from aqspp.solvers.engine import Engine, MatrixTask
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.bellman_ford import correct_labels, search_negative, walks_from
@@ -24,6 +24,8 @@ from aqspp.solvers.targets import Targets
 _LONG = 1 / 256
 #: Building that takes as long as settling this share. So it waits until searches have spent that much.
 _WORTH_MERGING = 1 / 2
+#: Preparing a road network takes less time than searching all of it from this many sources.
+_WORTH_PREPARING = 200
 
 
 class Bidirectional(Engine[NetworkCore]):
@@ -62,6 +64,14 @@ class MergedChains(Bidirectional):
                 spent.labels_settled += settled
             walks.append(walk or search_chains(core, leg, end_costs, meter))
         return walks
+
+    def fill_matrix(self, core: NetworkCore, task: MatrixTask, matrix: Floats, meter: Meter) -> None:
+        if len(task.starts) >= _WORTH_PREPARING:
+            from aqspp.solvers.hierarchy import tables, unasked
+
+            if prepared := unasked.index_for_matrices(core, meter):
+                return tables.fill_matrix(core, prepared, task, matrix)
+        return super().fill_matrix(core, task, matrix, meter)
 
     def load_kernels(self, core: NetworkCore, leg: Leg, meter: Meter) -> None:
         search_chains(core, leg, leg.end_costs[:, 0].copy(), meter)
