@@ -4,6 +4,7 @@ import re
 import shutil
 
 import h5py
+import networkx as nx
 import numpy as np
 import pytest
 import shapely
@@ -52,6 +53,19 @@ def test_a_column_of_directions_that_is_not_used_is_named(tmp_path):
     )
     both = table(tmp_path, "u,v,cost,reverse_cost,oneway\n1,2,1,1,yes\n")
     assert cost_or_inf(both, 2, 1) == INF and "oneway closes a direction" in both.notes[0]
+
+
+def test_a_graph_that_contradicts_its_attribute_oneway_gets_a_note():
+    for kind, oneway in ((nx.Graph, True), (nx.DiGraph, "no")):
+        assert (
+            "oneway is not used" in aqspp.to_network(kind([(1, 2, {"oneway": oneway, "cost": 1})])).notes[0]
+        )
+        assert not aqspp.to_network(kind([(1, 2, {"oneway": oneway == "no", "cost": 1})])).notes
+
+
+def test_a_heading_may_give_the_unit_of_length(tmp_path):
+    network = table(tmp_path, "u,v,cost,Length (km)\n1,2,1,0.25\n")
+    assert aqspp.cost_matrix(network, [1], [2], measure="length").item() == 250
 
 
 def test_a_table_that_lists_both_ways_already_is_not_doubled(tmp_path):
@@ -139,6 +153,13 @@ def test_gmns_as_a_folder_a_zip_and_a_saved_network(tmp_path):
         ("config", "km,", "mile,", "read as mi, the lengths are about 1.6 times .* --length-unit km"),
         ("config", GMNS["config"], "", "no long_length"),
         ("movement", "3,2,b,a", "3,2,e,a", "1 of 3 movements are skipped.*movement.csv, line 4"),
+        (
+            "movement",
+            "penalty\n1,2,a,d,9",
+            "penalty,allowed_uses\n1,2,a,d,9,bike",
+            "cars off 1 of the movements",
+        ),
+        ("link", "directed,length,free_speed,toll", "x,length,free_speed,dir_flag", "dir_flag is 0 on 4"),
         ("movement", "d,7", "d,-1", "negative turn costs"),
         ("link", "f,1,5,true,1,100", "f,1,5,true,1,", "1 of the links have no .*free_speed, and are closed"),
         ("link", "a,1,2,false,1,", "a,1,2,false,,", "1 of the links have no length, and are measured"),

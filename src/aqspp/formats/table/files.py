@@ -4,6 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from aqspp.errors import InputError
 from aqspp.formats.kinds import DIMACS, GMNS, GRAPHML, LINES, PLAIN, TNTP
 from aqspp.formats.table import dimacs, gmns, tntp
@@ -67,4 +69,4 @@ def read_arc_file(
     elif nodes:
         arcs = with_nodes(arcs, *node_columns(nodes, decoding))
     found = assemble(arcs, str(nodes or path), decoding, **others)
-    return replace(found, zones=found.zones if zones is None or not len(zones) else zones)
+    return found if zones is None else replace(found, zones=np.union1d(zones, found.zones))

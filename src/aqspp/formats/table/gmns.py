@@ -18,7 +18,7 @@ from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.directions import FORWARD, read_directions
 from aqspp.formats.table.edges import Arcs, links_of
 from aqspp.formats.table.lengths import METRES, metres_a_length, metres_of, unit_named, unit_that_fits
-from aqspp.formats.table.movements import read_movements
+from aqspp.formats.table.movements import note_allowed_uses, read_movements
 from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.table.osmnx import inner_points
 from aqspp.formats.text import Decoding
@@ -50,7 +50,6 @@ _METRES_A_SECOND = {
     **dict.fromkeys(("ms", "mps", "meterspersecond", "metrespersecond"), 1.0),
     **dict.fromkeys(("fps", "fts", "feetpersecond"), 0.3048),
 }
-_FOR_CARS = r"(?i)\b(all|auto|car|sov|drive|motor\w*|c)\b"
 
 
 @contextmanager
@@ -195,13 +194,13 @@ def _priced(
 
 
 def _note_what_is_not_used(tables: dict[str, Path], links: Columns) -> None:
-    if "allowed_uses" in links.values:
-        codes, words = links.words("allowed_uses")
-        if barred := np.array([bool(word) and not re.search(_FOR_CARS, word) for word in words])[codes].sum():
+    note_allowed_uses(links, "links")
+    if not any(links.words("directed")[1] if "directed" in links.values else ()):
+        flags = links.other_numbers().get("dir_flag")
+        if flags is not None and (unflagged := int((flags == 0).sum())):
             links.notes.append(
-                f"allowed_uses is not applied, though it keeps cars off {barred:,} of the links; "
-                "--with-costs "
-                "closes links, by a cost of inf"
+                f"links run one way, as directed is not given; dir_flag is 0 on {unflagged:,} of them, and "
+                "says only how a line is drawn"
             )
     if timed := [file.name for name, file in tables.items() if name.endswith("_tod")]:
         links.notes.append(

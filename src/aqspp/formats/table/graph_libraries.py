@@ -13,6 +13,7 @@ from aqspp.files import files_among
 from aqspp.formats.adjusting import adjusted
 from aqspp.formats.table import osmnx
 from aqspp.formats.table.columns import Columns, frame_columns, object_array
+from aqspp.formats.table.directions import NO, YES
 from aqspp.formats.table.edges import Arcs, arc_layouts, arcs_of
 from aqspp.formats.table.network import assemble
 from aqspp.formats.table.nodes import node_columns, with_nodes
@@ -48,6 +49,20 @@ def _weight_name(attributes: Any, weight: str | None, notes: list[str]) -> str |
     return name
 
 
+def _note_directions(graph: Any, edges: list[Any], notes: list[str]) -> None:
+    """A graph says by itself which ways its edges run. An attribute oneway may say otherwise."""
+    told = [(*edge[:2], str(edge[-1]["oneway"]).lower()) for edge in edges if "oneway" in edge[-1]]
+    if graph.is_directed():
+        differing = sum(word in NO and not graph.has_edge(head, tail) for tail, head, word in told)
+    else:
+        differing = sum(word in (*YES, "-1") for *_, word in told)
+    if differing:
+        notes.append(
+            f"the attribute oneway is not used, and differs on {differing:,} of the edges from the "
+            "graph, which is " + ("directed" if graph.is_directed() else "undirected")
+        )
+
+
 def from_networkx(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
     number = {node: position for position, node in enumerate(graph)}
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
@@ -65,6 +80,7 @@ def from_networkx(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
     keys = [key for key in attributes if key != "geometry"]
     arcs = arcs._replace(columns=_numbers({key: [edge[-1].get(key) for edge in edges] for key in keys}))
     arcs = osmnx.placed(arcs, graph, [edge[-1].get("geometry") for edge in edges])
+    _note_directions(graph, edges, notes)
     if graph.is_directed():
         return arcs
     # A loop's second direction adds nothing, so it is closed and has no name of its own.

@@ -1,5 +1,8 @@
 """A network's own column of lengths: its unit, and whether the coordinates bear it out."""
 
+import re
+from contextlib import suppress
+
 import numpy as np
 
 from aqspp.errors import InputError
@@ -64,6 +67,9 @@ def with_metres(arcs: Arcs, length_unit: str | None, notes: list[str]) -> Arcs:
             raise InputError("length_unit is that of a column named length, and the arcs have none")
         return arcs
     unit = "m" if length_unit is None else unit_named(length_unit)
+    if length_unit is None and (bracketed := re.search(r"[(\[](.*)[)\]]", heading)):
+        with suppress(InputError):
+            unit = unit_named(bracketed[1])
     check_lengths(arcs, arcs.columns[heading], unit, notes)
     others = {name: values for name, values in arcs.columns.items() if name != heading}
     lengths = arcs.columns[heading] if unit == "m" else METRES[unit] * arcs.columns[heading]

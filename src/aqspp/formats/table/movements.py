@@ -1,10 +1,11 @@
 """GMNS's movements: at a node that lists any, only those turns are allowed."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
-from aqspp.formats.table.columns import Layout, positions_among
+from aqspp.formats.table.columns import Columns, Layout, positions_among
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import Arcs
 from aqspp.formats.table.turn_tables import turn_costs
@@ -19,7 +20,20 @@ _LAYOUT: Layout = {
     "ib_link_id": ("iblinkid",),
     "ob_link_id": ("oblinkid",),
     "cost?": ("penalty",),
+    "allowed_uses?": ("alloweduses",),
 }
+_FOR_CARS = r"(?i)\b(all|auto|car|sov|drive|motor\w*|c)\b"
+
+
+def note_allowed_uses(columns: Columns, things: str) -> None:
+    if "allowed_uses" in columns.values:
+        codes, words = columns.words("allowed_uses")
+        if barred := np.array([bool(word) and not re.search(_FOR_CARS, word) for word in words])[codes].sum():
+            columns.notes.append(
+                f"allowed_uses is not applied, though it keeps cars off {barred:,} of the {things}; a "
+                "cost of "
+                "inf closes one"
+            )
 
 
 def _arcs_at(arcs: Arcs, ends: Ints, links: Ints, nodes: Ints) -> Ints:
@@ -37,6 +51,7 @@ def read_movements(path: Path, arcs: Arcs, decoding: Decoding) -> TurnList | Non
     columns = read_columns(path, [_LAYOUT], decoding)
     if not len(columns.values["node_id"]):
         return None
+    note_allowed_uses(columns, "movements")
     found = []
     for role, known in zip(_LAYOUT, (arcs.node_names, arcs.edge_names, arcs.edge_names)):
         (codes,), names = columns.ids(role)
