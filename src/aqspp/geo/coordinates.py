@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,14 @@ def parse_crs(text: Any, place: str = "crs") -> Any:
         ) from None
 
 
+@lru_cache(maxsize=16)
+def _transformer(source: Any, target: Any) -> Any:
+    """Between two datums, making one can take a fifth of a second."""
+    return import_extra("pyproj", "converting coordinates").Transformer.from_crs(
+        source, target, always_xy=True
+    )
+
+
 def convert(x: Any, y: Any, source: Any, target: Any) -> tuple[Any, Any] | None:
     """None if either system is unknown, or is not tied to the Earth."""
     if source is None or target is None:
@@ -63,7 +72,7 @@ def convert(x: Any, y: Any, source: Any, target: Any) -> tuple[Any, Any] | None:
         return x, y
     pyproj = import_extra("pyproj", "converting coordinates")
     try:
-        return pyproj.Transformer.from_crs(source, target, always_xy=True).transform(x, y)
+        return _transformer(source, target).transform(x, y)
     except pyproj.exceptions.ProjError:
         return None
 
