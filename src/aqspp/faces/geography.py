@@ -5,6 +5,7 @@ Before a search it places the stops, and afterwards it says what the result mean
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -21,6 +22,12 @@ from aqspp.solvers.stops import Itinerary, MidArc, Passage, Stop
 OwnCore = TypeVar("OwnCore", bound=Core, covariant=True)
 Headings = tuple[Any, Any]
 NO_HEADINGS = None, None
+
+
+@lru_cache(maxsize=64)
+def _shares(share: float, count: int) -> Floats:
+    """Shared between queries, as making small arrays is much of a short one."""
+    return np.broadcast_to(share, count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +71,13 @@ class Geography(ABC, Generic[OwnCore]):
         if isinstance(stop, MidArc):
             return Passage(*stop, self.start_costs(stop.arcs, stop, heading))
         arcs = self.core.arcs_out(stop)
-        return Passage(arcs, np.zeros(len(arcs)), self.start_costs(arcs, stop, heading))
+        return Passage(arcs, _shares(0.0, len(arcs)), self.start_costs(arcs, stop, heading))
 
     def arrival(self, stop: Stop, heading: Any = None) -> Passage:
         if isinstance(stop, MidArc):
             return Passage(*stop, self.end_costs(stop.arcs, stop, heading))
         arcs = self.core.arcs_in(stop)
-        return Passage(arcs, np.array([1.0] * len(arcs)), self.end_costs(arcs, stop, heading))
+        return Passage(arcs, _shares(1.0, len(arcs)), self.end_costs(arcs, stop, heading))
 
     def itinerary(
         self, stops: list[Stop], headings: Headings = NO_HEADINGS, may_turn: bool = False

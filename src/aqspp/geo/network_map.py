@@ -255,7 +255,7 @@ class NetworkMap(NetworkGeography):
 
     def stop(self, node: Any, role: str) -> Stop:
         if not isinstance(node, Place):
-            return super().stop(node, role)
+            return node if isinstance(node, MidArc) else self.node_number(node, role)
         own = stop_of(node, self._identity)
         return self.stop(self.place_near(*node.point, role), role) if own is None else own
 

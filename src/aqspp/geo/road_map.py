@@ -97,9 +97,9 @@ class RoadMap(NetworkMap):
     def start_costs(self, arcs: Ints, stop: Stop, heading: Any) -> Floats:
         costs = super().start_costs(arcs, stop, None)
         if self.penalty and not isinstance(stop, MidArc):
-            is_local = self.is_local.take(self.core.caller_arcs.take(arcs))
-            if len(set(is_local.tolist())) > 1:  # the source is on a public road too
-                costs = costs + self.penalty * is_local
+            is_local = [self.is_local.item(self.core.caller_arcs.item(arc)) for arc in arcs.tolist()]
+            if any(is_local) and not all(is_local):  # the source is on a public road too
+                costs = costs + self.penalty * np.array(is_local)
         return costs if heading is None else costs + self._heading_costs(arcs, heading)
 
     def end_costs(self, arcs: Ints, stop: Stop, heading: Any) -> Floats:

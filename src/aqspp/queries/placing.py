@@ -1,13 +1,13 @@
 """The step before a search: from a user's stops and headings to arcs with costs."""
 
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.faces.geography import Geography, Headings
+from aqspp.faces.place import Place
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 from aqspp.solvers.leg import NO_ARCS
@@ -21,6 +21,10 @@ class Request(NamedTuple):
     headings: Headings
     turn_at_via: bool = False
 
+    def is_plain(self) -> bool:
+        """Whether it has no heading and no place, as most queries."""
+        return self.headings[0] is None and self.headings[1] is None and Place not in map(type, self.stops)
+
     def by_role(self) -> Iterable[tuple[Any, str]]:
         return zip(self.stops, ("source", *("waypoint",) * (len(self.stops) - 2), "target"))
 
@@ -32,9 +36,12 @@ def as_list(nodes: Any, name: str) -> list[Any]:
 
 
 def place_stops(geography: Geography[Core], request: Request) -> Itinerary:
-    stops = [geography.stop(node, role) for node, role in request.by_role()]
-    distinct = stops[:1] + [stop for last, stop in pairwise(stops) if not is_same_stop(last, stop)]
-    return geography.itinerary(distinct, request.headings, request.turn_at_via)
+    stops: list[Stop] = []
+    for node, role in request.by_role():
+        stop = geography.stop(node, role)
+        if not (stops and is_same_stop(stops[-1], stop)):
+            stops.append(stop)
+    return geography.itinerary(stops, request.headings, request.turn_at_via)
 
 
 def moved_to_join(geography: Geography[Core], request: Request) -> Request | None:

@@ -17,6 +17,9 @@ from aqspp.solvers.leg import Outcome
 from aqspp.solvers.meter import Stats
 from aqspp.solvers.stops import Itinerary, MidArc
 
+#: What `_ends` gives for a route between nodes, with no headings.
+_WHOLE_ARCS = 0.0, 0.0, 0.0, 1.0
+
 
 @kernel
 def _price_walk(
@@ -57,7 +60,7 @@ def _ends(geography: Geography[Core], itinerary: Itinerary, arcs: Ints) -> tuple
     """What a walk pays for its two headings; and how far along its first arc it starts, and its last ends."""
     stops, departure, arrival, _ = itinerary
     if not len(arcs):
-        return 0.0, 0.0, 0.0, 1.0
+        return _WHOLE_ARCS
     first, last = departure.arcs.tolist().index(arcs.item(0)), arrival.arcs.tolist().index(arcs.item(-1))
     before, after = (departure.costs.item(first), arrival.costs.item(last)) if len(stops) > 1 else (0.0, 0.0)
     return (
@@ -92,7 +95,8 @@ def make_route(
     cost, count, arcs = float(walk.cost), len(walk.arcs) + 1, np.ascontiguousarray(walk.arcs, np.int64)
     nodes, so_far = np.zeros(count + (2 << count.bit_length()), np.int64), np.zeros(count)
     nodes[0] = core.ends(arcs[:1])[0][0] if isinstance(source, MidArc) else source
-    ends = _ends(geography, itinerary, arcs)
+    is_plain = request.is_plain()
+    ends = _WHOLE_ARCS if is_plain else _ends(geography, itinerary, arcs)
     arc_cost, turn_cost, repeats = core.pinned(
         _price_walk, core.graph, geography.true_turns, arcs, ends, nodes, so_far
     )
@@ -103,9 +107,11 @@ def make_route(
     if geography.true_costs(cost) != cost:  # then the search's sum has lost its last digits
         cost, lower_bound = arc_cost + turn_cost, max(lower_bound - (cost - arc_cost - turn_cost), 0.0)
     node_ids = core.node_ids(nodes)
-    places = [(stop, role) for stop, role in request.by_role() if isinstance(stop, Place)]
-    notes = [geography.move_note(*place) for place in places]
-    notes += geography.route_notes(nodes, walk, len(request.stops) > 2)
+    places, notes = [], geography.route_notes(nodes, walk, len(request.stops) > 2)
+    if not is_plain:
+        roles = [(stop, role) for stop, role in request.by_role() if isinstance(stop, Place)]
+        places = [place for place, _ in roles]
+        notes = [*filter(None, (geography.move_note(*place) for place in roles)), *notes]
     return Route(
         cost=cost,
         arc_cost=arc_cost,
@@ -117,8 +123,8 @@ def make_route(
         is_optimal=is_optimal,
         lower_bound=cost if is_optimal else float(lower_bound),
         stats=stats,
-        notes=tuple(filter(None, notes)),
-        places=tuple(place for place, _ in places),
+        notes=tuple(notes),
+        places=tuple(places),
         _course=course,
     )
 

@@ -71,6 +71,8 @@ def _checked_limits(
     is_simple, limits = isinstance(method, SimplePaths), []
     if waypoints and is_simple:
         raise InputError(f"via cannot be combined with {'simple' if simple else 'the solver BQP'}")
+    if time_limit is None and memory_limit_mb is None:
+        return math.inf, math.inf
     for option, value in (("time_limit", time_limit), ("memory_limit_mb", memory_limit_mb)):
         if value is not None and not is_simple:
             raise InputError(

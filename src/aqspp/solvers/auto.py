@@ -1,7 +1,7 @@
 """`auto`: which engine serves which problem. It answers every query on that problem."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
@@ -29,8 +29,15 @@ RULES: tuple[tuple[type[Core], Callable[[Any], object], Engine[Any]], ...] = (
 )
 
 
+class _Chosen(NamedTuple):
+    engine: Engine[Any]
+
+
 def engine_of(core: Core) -> Engine[Any]:
-    return next(engine for kind, holds, engine in RULES if isinstance(core, kind) and holds(core))
+    if not (chosen := core.derived.get(_Chosen)):
+        fitting = (engine for kind, holds, engine in RULES if isinstance(core, kind) and holds(core))
+        chosen = core.derived.keep(_Chosen(next(fitting)))
+    return chosen.engine
 
 
 def load_every_search(core: Core, source: int, target: int) -> None:

@@ -22,7 +22,7 @@ class Walks(NamedTuple):
 
     def follow(self, core: Core, itinerary: Itinerary, meter: Meter) -> Outcome:
         stops, walk = itinerary.stops, None
-        if len(nodes_among(stops)) == len(stops) and itinerary.turning_round == math.inf:
+        if MidArc not in map(type, stops) and itinerary.turning_round == math.inf:
             walk = walk_legs(core, plan_legs(core, itinerary, meter), self.search, meter)
         elif self.takes_part_arcs and len(stops) == 2:
             walk = walk_in_one_leg(core, itinerary, self.search, meter)

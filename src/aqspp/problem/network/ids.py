@@ -1,6 +1,7 @@
 """The caller's own names for nodes or arcs."""
 
 import re
+from bisect import bisect_left
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -63,10 +64,10 @@ class Ids:
         if not (is_whole(name) and self.count):
             return None
         ranked, order = self._ranked
-        if not ranked.item(0) <= (name := int(name)) <= ranked.item(-1):
+        place = bisect_left(ranked.data, name := int(name))  # for one id, NumPy's own search takes longer
+        if place == self.count or ranked.item(place) != name:
             return None
-        place = ranked.searchsorted(ranked.dtype.type(name))
-        return None if ranked.item(place) != name else int(place if order is None else order[place])
+        return place if order is None else order.item(place)
 
     @cached_property
     def _numbers(self) -> dict[Any, int]:
@@ -76,6 +77,6 @@ class Ids:
     def _ranked(self) -> tuple[NDArray[Any], Ints | None]:
         assert self.values is not None
         if (self.values[1:] > self.values[:-1]).all():
-            return self.values, None
+            return np.require(self.values, requirements=["C", "A"]), None
         order = np.argsort(self.values)
         return self.values[order], order

@@ -15,8 +15,6 @@ from aqspp.solvers.network.chains import Chains
 
 @inlined_methods
 class Sums(NamedTuple):
-    """With no measure, `matrix` is empty and nothing else is read."""
-
     chains: Chains  # with the measure as their steps
     by_edge: Floats
     by_chain: Floats  # of one climb, so each task has its own
@@ -60,10 +58,7 @@ def _sum_edges(index: Hierarchy, by_chain: Floats, by_edge: Floats) -> None:
                     by_edge[edge] = by_edge[unsigned(one)] + by_edge[unsigned(other)]
 
 
-def sums_of(index: Hierarchy, measure: Measure | None) -> Sums:
-    if measure is None:
-        none = np.empty(0)
-        return Sums(index.chains, none, none, none, none, np.empty((0, 0)))
+def sums_of(index: Hierarchy, measure: Measure) -> Sums:
     chains, by_edge = (
         index.chains._replace(steps=measure.values[index.chains.arcs]),
         np.empty(len(index.costs)),

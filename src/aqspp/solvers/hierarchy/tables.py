@@ -117,7 +117,7 @@ def _fill(
     targets: StopArcs,
     first: int,
     stop: int,
-    sums: Sums,
+    sums: Sums | None,
     found: tuple[Ints, Ints, Floats, Floats],
 ) -> tuple[int, int]:
     """Climb from targets until `found` is full. Return the next target and the entries made."""
@@ -125,15 +125,15 @@ def _fill(
     for column in range(first, stop):
         span = slice(targets.first[column], targets.first[column + 1])
         seed_ends(index.chains, space, targets.arcs[span], targets.costs[span])
-        if sums.matrix.size:
+        if sums is not None:
             sums.seed(space.backward, targets.arcs[span], targets.first[column], True)
         count = _climb(index, space, space.backward, True)
-        if sums.matrix.size:
+        if sums is not None:
             sums.carry(index, space.backward, True)
         fits = used + count <= found[0].size
         for chain in space.path[: count * fits]:
             found[0][used], found[1][used], found[2][used] = chain, column, space.backward.labels[chain]
-            if sums.matrix.size:
+            if sums is not None:
                 found[3][used] = sums.by_chain[chain]
             used += 1
         space.backward.forget()
@@ -164,14 +164,14 @@ def _read(
     first: int,
     stop: int,
     matrix: Floats,
-    sums: Sums,
+    sums: Sums | None,
 ) -> None:
     chains = index.chains
     for source in range(first, stop):
         span, row = slice(sources.first[source], sources.first[source + 1]), matrix[source]
         arcs, labels = sources.arcs[span], sources.costs[span]
         seed_starts(graph, turns, chains, space, arcs, labels)
-        if sums.matrix.size:
+        if sums is not None:
             sums.seed(space.forward, arcs, sources.first[source], False)
         tops = space.path[: _climb(index, space, space.forward, False)]
         for chain in tops:
@@ -179,7 +179,7 @@ def _read(
             for entry in range(buckets.first[chain], buckets.first[chain + 1]):
                 column = unsigned(buckets.columns[unsigned(entry)])
                 row[column] = min(row[column], label + buckets.labels[unsigned(entry)])
-        if sums.matrix.size:
+        if sums is not None:
             sums.carry(index, space.forward, False)
             _read_sums(space.forward, tops, buckets, row, sums.by_chain, sums.matrix[source])
         space.forward.forget()
@@ -197,7 +197,7 @@ def _read(
             ):
                 label += chains.span_cost(position + 1, buckets.end_positions[entry] + 1)
                 position, column = widened(buckets.end_positions[entry]), unsigned(buckets.end_columns[entry])
-                if sums.matrix.size and label + buckets.end_costs[entry] < row[column]:
+                if sums is not None and label + buckets.end_costs[entry] < row[column]:
                     sums.matrix[source, column] = (
                         sums.at_starts[sources.first[source] + place]
                         + sums.chains.span_cost(chains.positions[arcs[place]] + 1, position + 1)
@@ -210,10 +210,10 @@ def _read(
 def fill_matrix(core: NetworkCore, prepared: Prepared, task: MatrixTask, matrix: Floats) -> None:
     index, (rows, columns), targets = prepared.hierarchy, matrix.shape, task.targets
     sources = task.sources._replace(costs=task.sources.costs + core.arc_costs(task.sources.arcs))
-    sums = sums_of(index, task.measure)
+    sums = task.measure and sums_of(index, task.measure)
 
     def climb_from_targets(first: int, stop: int) -> list[list[Any]]:
-        entries, room, own = [], 400 * _TASK, for_one_task(sums)
+        entries, room, own = [], 400 * _TASK, sums and for_one_task(sums)
         with prepared.workspaces.lent() as space:
             while first < stop:
                 numbers = np.empty(room), np.empty(room if task.measure else 0)
@@ -224,7 +224,7 @@ def fill_matrix(core: NetworkCore, prepared: Prepared, task: MatrixTask, matrix:
 
     def read_rows(buckets: _Buckets, first: int) -> None:
         with prepared.workspaces.lent() as space:
-            own = first, min(first + _TASK, rows), matrix, for_one_task(sums)
+            own = first, min(first + _TASK, rows), matrix, sums and for_one_task(sums)
             _read(core.graph, core.turns, index, space, sources, buckets, *own)
 
     for left in range(0, columns, _BLOCK):
