@@ -98,6 +98,8 @@ def _work() -> Iterator[tuple[str, aqspp.Terrain, list[Pair], str]]:
     short = [((row, row), (row + 30, row + 60)) for row in range(100, 1100, 100)]
     yield "gentle, side 2000, routes of 60 cells", terrain_of(2000, "gentle"), short, ""
     yield f"{next(iter(covers()))}, a turn function", *_with_turn_function(), ""
+    tolled = terrain_of(700, "gentle", turns=lambda before, at, after: 200.0)
+    yield "gentle, side 700, a function that charges every cell", tolled, free_pairs(tolled, 1), ""
     yield "a maze of side 1000", _maze(1000), [((0, 0), (998, 999))], ""
 
 
