@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: quick setup test lint format bench lock lowest
+.PHONY: quick setup test test-all lint format bench lock lowest
 
 quick: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -11,7 +11,10 @@ quick: $(READY)
 setup: $(READY)
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m 'not slow'
+
+test-all: $(READY)
+	AQSPP_EXAMPLES=100 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

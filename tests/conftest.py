@@ -10,7 +10,7 @@ settings.register_profile(
     deadline=None,
     database=None,
     phases=[Phase.generate],  # a seed has no smaller form to shrink to
-    max_examples=int(os.environ.get("AQSPP_EXAMPLES", 100)),
+    max_examples=int(os.environ.get("AQSPP_EXAMPLES", 30)),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

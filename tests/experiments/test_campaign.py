@@ -57,6 +57,7 @@ def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
     ).exists()
 
 
+@pytest.mark.slow
 def test_limits_files_and_generators(checkout):
     np.save(checkout / "hill.npy", np.arange(30.0).reshape(5, 6))
     saved(checkout / "arcs.csv", "u,v,cost\na,b,1\nb,c,2\n")
@@ -102,6 +103,7 @@ def test_an_error_is_reported_tabulated_and_tried_again(checkout):
     assert pending(checkout, "results/quick/tiny/table.md") == {}
 
 
+@pytest.mark.slow
 def test_a_heuristic_on_a_folder_of_exported_files(checkout):
     saved(
         checkout / "config/experiments/tiny.yaml",

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from oracles import INF, SIX, Case, cheapest_walk, close_to, cost_or_inf
 from shell import route_json, run, saved
 from strategies import random_case, seeded
@@ -30,7 +30,6 @@ def expected_matrix(case, nodes):
     return np.array([[cheapest_walk(case, one, other) for other in nodes] for one in nodes], float)
 
 
-@settings(max_examples=30)
 @given(seeded)
 def test_no_route_passes_through_a_zone(rng):
     case = random_case(rng, most_arcs=12, sequences=1)
@@ -54,7 +53,6 @@ def test_zones_beside_a_turn_function_and_at_a_waypoint():
         aqspp.solve(network, 0, 2, via=[1])
 
 
-@settings(max_examples=30)
 @given(seeded)
 def test_new_costs_give_the_answers_of_a_new_network(rng):
     case = random_case(rng, most_nodes=6, most_arcs=12, sequences=1)
@@ -109,7 +107,6 @@ def test_new_costs_by_ends_and_their_mistakes(tmp_path):
         aqspp.with_costs(aqspp.prepare(network), pd.DataFrame({"id": ["a"], "cost": [-1]}))
 
 
-@settings(max_examples=50)
 @given(seeded)
 def test_a_measure_is_added_up_along_the_cheapest_route(rng):
     """Costs are drawn from a continuum, so the cheapest route is the only one."""

@@ -35,14 +35,14 @@ def cut_at_shared_vertices(vertices: Floats, lines: Ints) -> Pieces:
     """`lines` rises, and gives each vertex's. Nodes are numbered as they first appear."""
     is_new = np.append(True, (lines[1:] != lines[:-1]) | (vertices[1:] != vertices[:-1]).any(axis=1))
     vertices, lines = vertices[is_new], lines[is_new]
-    _, first, spots, uses = np.unique(
+    _, first, points, uses = np.unique(
         vertices[:, 0] + 1j * vertices[:, 1], return_index=True, return_inverse=True, return_counts=True
     )
-    is_node = (uses[spots] > 1) | (np.diff(lines, prepend=-1) > 0) | (np.diff(lines, append=-1) != 0)
+    is_node = (uses[points] > 1) | (np.diff(lines, prepend=-1) > 0) | (np.diff(lines, append=-1) != 0)
     cuts = np.flatnonzero(is_node)
     is_piece = lines[cuts[1:]] == lines[cuts[:-1]]
     starts, ends = cuts[:-1][is_piece], cuts[1:][is_piece]
-    kept, nodes = np.unique(first[spots[np.append(starts, ends)]], return_inverse=True)
+    kept, nodes = np.unique(first[points[np.append(starts, ends)]], return_inverse=True)
     tails, heads = np.split(nodes, 2)
     return Pieces(lines[starts], tails, heads, vertices[kept], inner_shapes(vertices, starts, ends))
 
