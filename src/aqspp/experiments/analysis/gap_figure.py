@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from aqspp.experiments.analysis.gaps import gap_note, summarise_gaps
 from aqspp.experiments.analysis.panels import draw_panels, point_name
@@ -37,6 +38,10 @@ def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFra
     )
     axes.set_title(title, loc="left")
     axes.grid(axis="y")
+    low, high = axes.get_xlim()
+    if 0 < low < high < 100 * low:  # there Matplotlib labels so many minor ticks that they run together
+        axes.xaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
+        axes.xaxis.set_major_formatter("{x:g}")
 
 
 def draw_gaps(results: Results, folder: Path) -> None:
