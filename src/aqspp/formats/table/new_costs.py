@@ -72,8 +72,13 @@ def _by_ends(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
             positions_among(distinct, names, columns.is_text)[given][rows] == codes[core.caller_arcs[arcs]]
         )
         # Ids that are none of these arcs', such as the table's own row numbers, choose nothing.
-        if np.bincount(rows, is_named, count).all():
+        if (fits := np.bincount(rows, is_named, count) > 0).all():
             rows, arcs, is_back = rows[is_named], arcs[is_named], is_back[is_named]
+        elif fits.any():
+            columns.notes.append(
+                f"the id at {columns.place_of(int(fits.argmin()))} is no arc between its ends, so no id "
+                "is used, and parallel arcs all take a row's cost"
+            )
     if len(apart := np.flatnonzero(np.bincount(rows, minlength=count) == 0)):
         ends = (columns.shown(role, apart[0]) for role in ("source", "target"))
         columns.refuse(apart[0], "no arc runs from {} to {}".format(*ends))
