@@ -9,7 +9,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra, missing_extra
-from aqspp.kernels.compiling import inlined
+from aqspp.kernels.inlining import inlined
 
 WGS84 = "EPSG:4326"
 _SURVEYS = "transverse|gauss|lambert_(conformal|azimuthal)|albers|oblique|hotine|double_stereo|krovak|cassini"

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from aqspp.geo.lines import end_bearings
 from aqspp.geo.network_map import NetworkMap
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined_methods
+from aqspp.kernels.records import kernel_record
 from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_number
 from aqspp.problem.network.core import NetworkCore
@@ -31,7 +31,7 @@ def penalty_for(seconds: Floats, *turn_costs: Any) -> float:
     return 2.0 ** math.ceil(math.log2(2 * (arcs.sum() + 1024 * dearest) + 1))
 
 
-@inlined_methods
+@kernel_record
 class _WithoutPenalty(NamedTuple):
     turns: Turns
     penalty: float

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from aqspp.geo.coordinates import metres_a_degree
 from aqspp.geo.lines import Segments
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.inlining import inlined
 from aqspp.problem.arrays import concatenated_ranges
 
 _EARTH_RADIUS = 6_371_000.0

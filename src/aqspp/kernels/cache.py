@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
-from numba.core import caching, serialize, types
+from numba.core import caching, serialize
 
 from aqspp import disk_cache
+from aqspp.kernels.records import RecordType
 from aqspp.sources import source_digest
 
 #: Called when a kernel is not in the cache and is about to be compiled.
@@ -31,11 +32,11 @@ def kernels_loaded() -> int:
 
 
 def _homes(kinds: Any) -> Iterator[str]:
-    """The modules of the named tuples among some Numba types: their methods become part of a kernel."""
+    """The modules of the records among some Numba types: their methods become part of a kernel."""
     for kind in kinds:
-        if isinstance(kind, types.BaseNamedTuple):
-            yield kind.instance_class.__module__
-            yield from _homes(kind.types)
+        if isinstance(kind, RecordType):
+            yield kind.home.__module__
+            yield from _homes(kind.fields)
 
 
 class KernelCache(caching.NullCache):

@@ -5,23 +5,16 @@ on every access to an array in a named tuple. They release the GIL. `fastmath` s
 no value is infinite, and infinity is how a ban is written.
 """
 
-import functools
-import inspect
-from collections.abc import Callable
-from typing import Any, TypeVar
+import gc
+from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.extending import intrinsic, overload_method, register_jitable
+from numba.core import cgutils, compiler, types
+from numba.extending import intrinsic
 
 from aqspp.kernels.cache import KernelCache
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-Record = TypeVar("Record", bound=type)
-
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
+from aqspp.kernels.inlining import Function, KernelLibrary
 
 #: Pinning takes a millisecond, which a few queries would not win back.
 CALLS_BEFORE_PINNING = 16
@@ -29,9 +22,24 @@ CALLS_BEFORE_PINNING = 16
 widened: Any = numba.int64
 
 
+class _KernelCompiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        # The compiler makes millions of small objects, and collecting among them is a fifth of its time.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, once for each combination of argument types."""
-    dispatcher = numba.njit(function, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(function, nogil=True, pipeline_class=_KernelCompiler, **options)
     dispatcher._cache = KernelCache(function)
     return dispatcher
 
@@ -52,40 +60,6 @@ class Pinned(dict[Any, Any]):
 
     def __reduce__(self) -> Any:
         return Pinned, ()
-
-
-def inlined(function: Function) -> Function:
-    """Let kernels call a function; its body becomes part of theirs."""
-    return register_jitable(**_INLINED)(function)
-
-
-_methods: dict[str, dict[type, Callable[..., Any]]] = {}
-
-
-def inlined_methods(record: Record) -> Record:
-    """Let kernels call the methods of a named tuple.
-
-    The tuple's class is part of its Numba type, so the method is chosen at compile time: one search
-    loop serves every kind of graph and of turn cost with no branch between them. Methods of one name
-    must name their parameters alike, and no tuple that a kernel reads may have a field of that name.
-    Class methods and properties stay in Python.
-    """
-    for name, method in vars(record).items():
-        if inspect.isfunction(method) and not name.startswith("_"):
-            if name not in _methods:
-                _register_method(name, method)
-            _methods[name][record] = method
-    return record
-
-
-def _register_method(name: str, model: Callable[..., Any]) -> None:
-    owners = _methods[name] = {}
-
-    @functools.wraps(model)
-    def choose(self: Any, *arguments: Any) -> Callable[..., Any] | None:
-        return owners.get(self.instance_class)
-
-    overload_method(types.BaseNamedTuple, name, jit_options=_INLINED, strict=False)(choose)
 
 
 @intrinsic

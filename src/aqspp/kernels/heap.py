@@ -10,12 +10,12 @@ import numpy as np
 from numpy import uint64 as unsigned  # an unsigned index spares Numba's test for a negative one
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined_methods
+from aqspp.kernels.records import kernel_record
 
 _SPARE = 8
 
 
-@inlined_methods
+@kernel_record
 class Heap(NamedTuple):
     keys: Floats  # infinite past the last entry, so an entry always has four children to compare
     items: Ints  # the first stays a valid item once the heap is emptied

@@ -11,7 +11,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
 WIDTH = 16
 #: The most lanes that `load_shifted` takes from beside a row.
@@ -72,13 +73,16 @@ def _lanewise(build: Callable[..., Any], *kinds: Any) -> Any:
 
 
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_typing: Any, left: Any, right: Any) -> Any:
-        return _lanewise(lambda builder, *values: getattr(builder, instruction)(*values), left, right)
+    def build(builder: Any, *values: Any) -> Any:
+        return getattr(builder, instruction)(*values)
 
-    @overload(function, strict=False, jit_options={"forceinline": True})
-    def choose(left: Any, right: Any) -> Any:
-        return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
+    @infer_global(function)
+    class Typing(AbstractTemplate):
+        def generic(self, kinds: Any, keywords: Any) -> Any:
+            return _lanewise(build, *kinds)[0] if _LANES in kinds else None
+
+    for kinds in ((_LANES, _LANES), (_LANES, types.float64), (types.float64, _LANES)):
+        lower_builtin(function, *kinds)(_lanewise(build, *kinds)[1])
 
 
 _define_operator(operator.add, "fadd")

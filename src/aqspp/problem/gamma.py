@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
-from aqspp.kernels.compiling import inlined_methods
+from aqspp.kernels.records import kernel_record
 
 
 @intrinsic
@@ -29,7 +29,7 @@ def call_gamma(_typing: Any, address: Any, arguments: Any) -> Any:
     return types.float64(types.int64, arguments), generate
 
 
-@inlined_methods
+@kernel_record
 class UserTurns(NamedTuple):
     address: int
     caller_arcs: Ints

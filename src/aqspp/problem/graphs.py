@@ -5,7 +5,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined_methods, kernel, prefetch, widened
+from aqspp.kernels.compiling import kernel, prefetch, widened
+from aqspp.kernels.records import kernel_record
 from aqspp.problem.arrays import concatenated_ranges
 
 
@@ -39,7 +40,7 @@ class Graph(Outgoing, Protocol):
     def tail(self, arc: int) -> int: ...
 
 
-@inlined_methods
+@kernel_record
 class ArcArrays(NamedTuple):
     """Arcs numbered in order of tail, and listed again in order of head so both scans read in sequence."""
 
@@ -84,7 +85,7 @@ class ArcArrays(NamedTuple):
         return self.tails[arc]
 
 
-@inlined_methods
+@kernel_record
 class Backward(NamedTuple):
     """A graph with every arc turned round. Arcs keep their numbers."""
 

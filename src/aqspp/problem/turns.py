@@ -5,7 +5,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, inlined_methods, prefetch
+from aqspp.kernels.compiling import prefetch
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 
 
 class Turns(Protocol):
@@ -23,7 +25,7 @@ class Table(Turns, Protocol):
     def place(self, arc: int, onward: int) -> int: ...
 
 
-@inlined_methods
+@kernel_record
 class TurnTable(NamedTuple):
     """Every turn's cost. The arcs that can follow one arc are consecutive, so they form one row."""
 
@@ -41,7 +43,7 @@ class TurnTable(NamedTuple):
         prefetch(self.values, self.place(arc, onward) + 7)
 
 
-@inlined_methods
+@kernel_record
 class ListedTurns(NamedTuple):
     """The turns that a caller listed, sorted by both arcs. The rest cost 0 and take no memory."""
 
@@ -79,7 +81,7 @@ def hashed_uniform(key: int, counter: int) -> float:
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@inlined_methods
+@kernel_record
 class HashedTurns(NamedTuple):
     """Random turn costs `scale` * U(0,1) that need no storage and are the same on every machine."""
 
@@ -93,7 +95,7 @@ class HashedTurns(NamedTuple):
         pass
 
 
-@inlined_methods
+@kernel_record
 class BackwardTurns(NamedTuple):
     """The turn costs of a `Backward` graph."""
 

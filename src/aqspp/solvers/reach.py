@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Ints
-from aqspp.kernels.compiling import inlined_methods, kernel, widened
+from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Backward, Graph
@@ -16,7 +17,7 @@ from aqspp.solvers.meter import Meter
 Mask = NDArray[np.bool_]
 
 
-@inlined_methods
+@kernel_record
 class Fifo(NamedTuple):
     ring: Ints  # an arc is in it at most once
     is_marked: Mask

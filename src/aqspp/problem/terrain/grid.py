@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
+from aqspp.kernels.compiling import kernel, prefetch
+from aqspp.kernels.records import kernel_record
 from aqspp.problem.gamma import call_gamma
 from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, PIECES, STEPS, Ground, at_point
 
 
-@inlined_methods
+@kernel_record
 class Grid(NamedTuple):
     ground: Ground
     open_steps: Ints  # a bit for each neighbour that the cell may step to
@@ -103,7 +104,7 @@ class Grid(NamedTuple):
         return (tail << self.step_bits) + step, tail, cost
 
 
-@inlined_methods
+@kernel_record
 class GridTurns(NamedTuple):
     """The terrain model's Γ."""
 
@@ -126,7 +127,7 @@ class GridTurns(NamedTuple):
         pass
 
 
-@inlined_methods
+@kernel_record
 class GridTurnTable(NamedTuple):
     """Every turn's cost, by arc and next step."""
 

@@ -7,7 +7,8 @@ from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats
-from aqspp.kernels.compiling import inlined, inlined_methods
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 
 _QUARTER = (0, 1), (1, 1), (1, 2), (2, 1), (1, 3), (3, 1), (2, 3), (3, 2), (1, 4), (4, 1), (3, 4), (4, 3)
 #: (rows down, columns right). A neighbourhood of n is the first n; the opposite of `step` is `step ^ 2`.
@@ -33,7 +34,7 @@ def at_point(raster: Floats, columns: int, tail: int, step: int, point: int, lik
     return near + SHARES[place] * (far - near)
 
 
-@inlined_methods
+@kernel_record
 class Ground(NamedTuple):
     """Its methods price one step, or with lanes for `like` the same step from a row of cells."""
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, inlined_methods, kernel, widened
+from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.network.chain_labels import Side, Workspace, Workspaces
@@ -14,7 +16,7 @@ from aqspp.solvers.network.chains import Chains
 ROOT = NO_EDGE = -1
 
 
-@inlined_methods
+@kernel_record
 class Hierarchy(NamedTuple):
     """Every edge joins a chain to one of its ancestors in the tree, so a search needs no queue."""
 

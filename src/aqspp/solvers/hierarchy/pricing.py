@@ -13,7 +13,9 @@ from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.network.core import NetworkCore
@@ -25,6 +27,7 @@ _UP, _DOWN = 0, 1
 _WORK = 16 * SLICE
 
 
+@kernel_record
 class _Links(NamedTuple):
     first: Ints  # by lower chain
     highers: Ints  # rising within a chain's links

@@ -4,7 +4,8 @@ import numpy as np
 from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel, prefetch, widened
+from aqspp.kernels.compiling import kernel, prefetch, widened
+from aqspp.kernels.inlining import inlined
 from aqspp.problem.graphs import ArcArrays
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns

@@ -6,14 +6,15 @@ import numpy as np
 from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined_methods, kernel, widened
+from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.records import kernel_record
 from aqspp.solvers.hierarchy.index import NO_EDGE, Hierarchy
 from aqspp.solvers.measure import Measure
 from aqspp.solvers.network.chain_labels import Side
 from aqspp.solvers.network.chains import Chains
 
 
-@inlined_methods
+@kernel_record
 class Sums(NamedTuple):
     chains: Chains  # with the measure as their steps
     by_edge: Floats

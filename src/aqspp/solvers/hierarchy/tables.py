@@ -11,7 +11,9 @@ import numpy as np
 from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel, widened
+from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.graphs import ArcArrays, group_by
 from aqspp.problem.network.core import NetworkCore
@@ -26,6 +28,7 @@ from aqspp.solvers.stops import StopArcs
 _TASK, _BLOCK = 50, 4000
 
 
+@kernel_record
 class _Buckets(NamedTuple):
     first: Ints  # by chain
     columns: Ints

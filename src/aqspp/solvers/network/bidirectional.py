@@ -20,8 +20,10 @@ from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, inlined_methods, kernel, widened
+from aqspp.kernels.compiling import kernel, widened
 from aqspp.kernels.heap import Heap, empty_heap, with_room
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import ArcArrays, Backward, Graph
@@ -39,7 +41,7 @@ _STATE = np.dtype([("used", "i8"), ("cost", "f8"), ("arc", "i8"), ("forward", "i
 _START = np.array([(0, np.inf, 0, 0, 0)], _STATE)
 
 
-@inlined_methods
+@kernel_record
 class _Labels(NamedTuple):
     """Entries in order of first touch, found through an open-addressing hash table."""
 

@@ -8,14 +8,16 @@ import numpy as np
 from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, inlined_methods, widened
+from aqspp.kernels.compiling import widened
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 from aqspp.problem.graphs import ArcArrays
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
 from aqspp.solvers.network.chains import Chains, list_onward
 
 
-@inlined_methods
+@kernel_record
 class Side(NamedTuple):
     """One search's labels. Between searches all are infinite, so a search pays only for what it touches."""
 

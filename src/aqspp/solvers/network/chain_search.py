@@ -12,8 +12,9 @@ from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel, prefetch, widened
+from aqspp.kernels.compiling import kernel, prefetch, widened
 from aqspp.kernels.heap import Heap, empty_heap, with_room
+from aqspp.kernels.inlining import inlined
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import ArcArrays
 from aqspp.problem.network.core import NetworkCore

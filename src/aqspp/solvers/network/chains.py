@@ -11,7 +11,9 @@ import numpy as np
 from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, inlined_methods, kernel, widened
+from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import concatenated_ranges
 from aqspp.problem.graphs import ArcArrays, group_by
@@ -22,7 +24,7 @@ from aqspp.solvers.meter import Meter
 NO_CHAIN = -1
 
 
-@inlined_methods
+@kernel_record
 class Chains(NamedTuple):
     first: Ints  # by chain: its first position
     arcs: Ints  # by position

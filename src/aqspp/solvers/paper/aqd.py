@@ -7,8 +7,9 @@ import numpy as np
 from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel, prefetch, widened
+from aqspp.kernels.compiling import kernel, prefetch, widened
 from aqspp.kernels.heap import Heap, heap_of, with_room
+from aqspp.kernels.inlining import inlined
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import index_type
 from aqspp.problem.core import SLICE, Core

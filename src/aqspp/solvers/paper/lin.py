@@ -6,8 +6,9 @@ import numpy as np
 from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined_methods, kernel, prefetch
+from aqspp.kernels.compiling import kernel, prefetch
 from aqspp.kernels.heap import heap_of, with_room
+from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import index_type
 from aqspp.problem.core import Core
@@ -20,7 +21,7 @@ from aqspp.solvers.paper.dijkstra import settle_nodes
 _LOOK_AHEAD = 16
 
 
-@inlined_methods
+@kernel_record
 class LineGraph(NamedTuple):
     first_out: Ints
     heads: Ints

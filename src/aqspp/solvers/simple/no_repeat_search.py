@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from aqspp.errors import TooLargeError
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import Heap, heap_of, with_room
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Graph
@@ -25,6 +27,7 @@ from aqspp.solvers.simple.tolls import Outlook, simple_turns
 _LABEL = np.dtype([("cost", "f8"), ("refund", "f8"), ("arc", "i8"), ("parent", "i8"), ("earlier", "i8")])
 
 
+@kernel_record
 class _Labels(NamedTuple):
     entries: NDArray[Any]
     passed: Ints  # by [label, word]: a bit for each watched node before the arc's head

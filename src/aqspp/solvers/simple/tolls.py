@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined_methods
+from aqspp.kernels.records import kernel_record
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward, Graph
 from aqspp.problem.turns import BackwardTurns, Turns
@@ -27,7 +27,7 @@ _MOST_ROUNDS = 600
 _CLOSE_ENOUGH = 1e-3  # of the tolls' sum
 
 
-@inlined_methods
+@kernel_record
 class SimpleTurns(NamedTuple):
     """Bans what no simple path does: turn straight back, take a loop, or pass through either end."""
 
@@ -51,6 +51,7 @@ def simple_turns(core: Core, leg: Leg, tolls: Floats = _NO_TOLLS) -> SimpleTurns
     return SimpleTurns(core.graph, core.turns, leg.source, leg.target, tolls)
 
 
+@kernel_record
 class Outlook(NamedTuple):
     to_go: Floats  # by arc: its own cost and all that follows, tolls included
     tolls: Floats  # by node

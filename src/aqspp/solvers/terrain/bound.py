@@ -8,12 +8,12 @@ import numpy as np
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats
-from aqspp.kernels.compiling import inlined_methods
+from aqspp.kernels.records import kernel_record
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.steps import STEPS
 
 
-@inlined_methods
+@kernel_record
 class Bound(NamedTuple):
     """The cost over flat ground of the least friction, plus the climb that cannot be avoided.
 

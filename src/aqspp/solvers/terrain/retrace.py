@@ -14,8 +14,10 @@ from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, inlined_methods, kernel
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import Heap, empty_heap, with_room
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.terrain.core import TerrainCore
@@ -31,7 +33,7 @@ _ENTRY = np.dtype([("arc", "i8"), ("parent", "i8"), ("cost", "f8"), ("slack", "f
 _STATE = np.dtype([("used", "i8"), ("best", "i8"), ("slack", "f8"), ("cost", "f8")])
 
 
-@inlined_methods
+@kernel_record
 class Guide(NamedTuple):
     tiles: Tiles
     bound: Bound
@@ -59,7 +61,7 @@ class Guide(NamedTuple):
         return min(label, max(self.proven - rest, 0.0))
 
 
-@inlined_methods
+@kernel_record
 class _Entries(NamedTuple):
     """Labels in order of first touch, found through an open-addressing hash table."""
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.inlining import inlined
 from aqspp.kernels.lanes import WIDTH
 from aqspp.problem.terrain.grid import Grid
 from aqspp.solvers.terrain.bound import Bound

@@ -23,9 +23,11 @@ from numpy.typing import NDArray
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, kernel, prefetch
+from aqspp.kernels.compiling import kernel, prefetch
 from aqspp.kernels.heap import Heap
+from aqspp.kernels.inlining import inlined
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
+from aqspp.kernels.records import kernel_record
 from aqspp.problem.terrain.grid import Grid
 from aqspp.problem.terrain.steps import EAST, STEPS, WEST
 from aqspp.solvers.terrain.bound import Bound
@@ -63,6 +65,7 @@ _CROSSING = np.dtype(
 MEETING = np.dtype([("cost", "f8"), ("is_backward", "i8"), ("node", "i8"), ("direction", "i8")])
 
 
+@kernel_record
 class OtherEnd(NamedTuple):
     """The sweep from the other end. With none it has no planes, and the meeting's cost is only a limit."""
 
@@ -71,6 +74,7 @@ class OtherEnd(NamedTuple):
     meeting: NDArray[Any]
 
 
+@kernel_record
 class Bends(NamedTuple):
     costs: Floats  # by [band, direction out, direction in]; they are the same either way round
     allowed: Ints  # by direction: a bit for each that it may bend to in some band
@@ -78,6 +82,7 @@ class Bends(NamedTuple):
     is_reversible: bool  # whether each step costs what its opposite does
 
 
+@kernel_record
 class Scratch(NamedTuple):
     arrivals: Floats  # by direction, a row of lanes
     pending: Ints  # the visited tile's, with MOST_SHIFT rows to spare above and below

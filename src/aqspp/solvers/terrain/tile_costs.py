@@ -7,8 +7,10 @@ from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined, inlined_methods, prefetch
+from aqspp.kernels.compiling import prefetch
+from aqspp.kernels.inlining import inlined
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
+from aqspp.kernels.records import kernel_record
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.grid import Grid
 from aqspp.problem.terrain.steps import PIECES, STEPS, Ground
@@ -18,7 +20,7 @@ from aqspp.solvers.terrain.tiles import HEIGHT
 _WINDOW_WIDTH, _WINDOW_HEIGHT = WIDTH + 2 * MOST_SHIFT, HEIGHT + 2 * MOST_SHIFT
 
 
-@inlined_methods
+@kernel_record
 class TileCosts(NamedTuple):
     """A row holds the cost of arriving in each direction, the bound, and any slopes on leaving."""
 

@@ -15,8 +15,8 @@ from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import inlined_methods
 from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.records import kernel_record
 from aqspp.memory import MB, require_memory
 from aqspp.solvers.meter import Meter
 
@@ -30,7 +30,7 @@ _SPARE_TILES = 3
 _PRIVATE: dict[str, Any] = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
 
 
-@inlined_methods
+@kernel_record
 class Tiles(NamedTuple):
     directory: Ints  # by place: its tile less NO_TILE. Places run row by row, with a border all round.
     across: int  # places in a row
