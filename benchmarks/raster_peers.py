@@ -15,7 +15,7 @@ from benchmarks.measuring import Pair, side_by_side, timed
 def cell_costs(terrain: TerrainCore) -> Any:
     slope = np.hypot(*np.gradient(np.nan_to_num(terrain.elevation)))  # metres a cell
     friction = 1.0 if terrain.friction is None else terrain.friction
-    costs = friction * np.hypot(terrain.graph.lengths[0, 0], slope) + terrain.model.climb_weight * slope
+    costs = friction * np.hypot(terrain.lengths[0, 0], slope) + terrain.model.climb_weight * slope
     return np.where(np.isnan(terrain.elevation), np.inf, costs).astype(np.float32)
 
 

@@ -8,6 +8,7 @@ from aqspp.faces.terrain_geography import TerrainGeography
 from aqspp.problem.terrain.cells import checked_cells
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import Cell, Rows, TerrainModel
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 
 
 class Terrain(Problem[TerrainCore]):
@@ -48,7 +49,9 @@ class Terrain(Problem[TerrainCore]):
             slope_costs,
             min_radius,
         )
-        self._geography = TerrainGeography(TerrainCore(checked_cells(elevation, cell_size, friction), model))
+        self._geography = TerrainGeography(
+            NeighbourCore(checked_cells(elevation, cell_size, friction), model)
+        )
 
     def __repr__(self) -> str:
         return f"<Terrain of {self.shape[0]} x {self.shape[1]} cells, {self.neighbours} neighbours>"

@@ -12,8 +12,8 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_number, is_whole
 from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.geometry import points_along
 from aqspp.problem.terrain.model import Cell
-from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS
 from aqspp.solvers.leg import Walk
 from aqspp.solvers.names import DEAD_ENDS, load_solver
 from aqspp.solvers.stops import Itinerary, Stop
@@ -81,7 +81,7 @@ class TerrainGeography(Geography[TerrainCore]):
         degrees = as_number(heading, "a heading on terrain, in degrees,", -360, 360)
         core, bearing = self.core, self.bearing_on_raster(math.radians(degrees))
         steps = core.bands(stop), arcs % core.max_degree
-        return core.model.bends(deflection(bearing, core.bearings[steps]), core.graph.lengths[steps])
+        return core.model.bends(deflection(bearing, core.bearings[steps]), core.lengths[steps])
 
     end_costs = start_costs  # a deflection is the same either way round
 
@@ -92,12 +92,11 @@ class TerrainGeography(Geography[TerrainCore]):
         core = self.core
         if core.friction is None or core.model.corners == "priced":
             return []
-        directions, friction = core.graph.directions[walk.arcs % core.max_degree], core.graph.ground.friction
-        is_diagonal = (directions >= FIRST_DIAGONAL) & (directions < FIRST_KNIGHT)
-        tails, (down, right) = (
-            nodes[:-1][is_diagonal],
-            STEPS[directions[is_diagonal]].T * [[core.shape[1]], [1]],
-        )
+        moves, friction = core.moves[walk.arcs % core.max_degree], core.friction.ravel()
+        points = points_along(moves)
+        is_diagonal = (np.abs(moves[:, 0]) == np.abs(moves[:, 1]))[points.owners]
+        down, right = np.sign(moves[points.owners[is_diagonal]]).T * [[core.shape[1]], [1]]
+        tails = (nodes[points.owners] + points.near @ (core.shape[1], 1))[is_diagonal] - down - right
         own = np.maximum(friction[tails], friction[tails + down + right])
         beside = np.minimum(friction[tails + down], friction[tails + right])
         if slips := int((beside > _MUCH_DEARER * own).sum()):

@@ -13,10 +13,9 @@ from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.terrain_map import LandCover, TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
-from aqspp.problem.arrays import concatenated_ranges
 from aqspp.problem.core import Core
+from aqspp.problem.terrain.geometry import points_along
 from aqspp.problem.terrain.model import LEAST_BEND
-from aqspp.problem.terrain.steps import FAR, NEAR, PIECES, SHARES
 
 #: On a network a lesser bend is the road's shape, and no turn.
 _LEAST_ROAD_TURN = math.radians(30)
@@ -87,17 +86,17 @@ def _class_lengths(
 
 
 def _trace_terrain(geography: TerrainGeography, course: Course) -> Trace:
-    core, grid, nodes = geography.core, geography.core.graph, course.nodes
+    core, nodes = geography.core, course.nodes
     steps, bands = course.arcs % core.max_degree, core.bands(nodes)
-    lengths, directions = grid.lengths[bands[:-1], steps], grid.directions[steps]
+    lengths, along = core.lengths[bands[:-1], steps], points_along(core.moves[steps])
     angles, distances = np.zeros(len(nodes)), np.append(0.0, np.cumsum(lengths))
     angles[1:-1] = deflection(core.bearings[bands[1:-1], steps[:-1]], core.bearings[bands[1:-1], steps[1:]])
-    counts = grid.repeats[steps] * PIECES[directions]
-    owners = np.repeat(np.arange(len(steps)), counts)
-    repeats, pieces = np.divmod(concatenated_ranges(0 * counts, counts), PIECES[directions[owners]])
-    tails, ends = nodes[owners] + repeats * grid.offsets[directions[owners]], (directions[owners], pieces + 1)
-    near, far = (np.append(nodes[0], tails + side[ends] @ (grid.columns, 1)) for side in (NEAR, FAR))
-    shares, runs, elevation = np.append(0.0, SHARES[ends]), (lengths / counts)[owners], core.elevation.ravel()
+    near, far = (
+        np.append(nodes[0], nodes[along.owners] + side @ (core.shape[1], 1))
+        for side in (along.near, along.far)
+    )
+    runs = (lengths / np.bincount(along.owners))[along.owners]
+    shares, elevation = np.append(0.0, along.shares), core.elevation.ravel()
     heights = elevation[near] + shares * (elevation[far] - elevation[near])
     rises = np.diff(heights)
     figures = {

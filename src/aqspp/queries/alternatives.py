@@ -18,6 +18,7 @@ from aqspp.errors import InputError, NoRouteError
 from aqspp.faces.face import Problem, geography_of
 from aqspp.faces.route import Course, Route, course_of, stops_of
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_number, is_whole
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
@@ -52,7 +53,8 @@ class _Valleys:
         span = math.hypot(*np.ptp(self._cells(best.nodes), axis=0) * self._sizes)
         self._near = max(_NEAR * span, 1.5 * self._sizes.max())
         # Equal routes over a grid are parted by two of the least bends. That is no reason to offer both.
-        bends = core.turns.bends[0, : core.step_count, : core.step_count]
+        bearings = np.unique(core.bearings[0, : core.step_count])
+        bends = core.model.bends(deflection(bearings[:, None], bearings), np.inf)
         least = np.where(bends > 0, bends, np.inf).min(axis=1)
         self._artefact = 2 * float(least[least < np.inf].max(initial=0))
 
@@ -64,7 +66,7 @@ class _Valleys:
 
     def share(self, course: Course, is_marked: NDArray[np.bool_]) -> float:
         """Of the route's length. An arc counts half for each of its ends that is marked."""
-        extents = _shares(self._core.graph.lengths[0, course.arcs % self._core.max_degree])
+        extents = _shares(self._core.lengths[0, course.arcs % self._core.max_degree])
         return float(extents @ (0.5 * is_marked[:-1] + 0.5 * is_marked[1:]))
 
     def _cells(self, nodes: Ints) -> Ints:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
-from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.engine import Engine
 from aqspp.solvers.hierarchy.engine import ContractionHierarchy
 from aqspp.solvers.hierarchy.index import prepared_index
@@ -21,8 +21,8 @@ _SPARSE = 6
 #: A kind of core, a condition on it, and its engine. The first row that fits counts.
 RULES: tuple[tuple[type[Core], Callable[[Any], object], Engine[Any]], ...] = (
     (Core, lambda core: core.negative_cost, BellmanFord()),
-    (TerrainCore, sweeps_are_exact, TileSweeps()),
-    (TerrainCore, lambda core: True, GuidedBySweeps()),
+    (NeighbourCore, sweeps_are_exact, TileSweeps()),
+    (NeighbourCore, lambda core: True, GuidedBySweeps()),
     (NetworkCore, prepared_index, ContractionHierarchy()),
     (NetworkCore, lambda core: core.turn_slots <= _SPARSE * core.arc_slots, MergedChains()),
     (NetworkCore, lambda core: True, Bidirectional()),

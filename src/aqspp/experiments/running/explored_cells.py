@@ -9,7 +9,7 @@ from aqspp.faces.face import core_of
 from aqspp.faces.terrain import Terrain
 from aqspp.files import replacing
 from aqspp.formats.raster.sample import SETTINGS, jacksboro
-from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.queries.solve import solve
 from aqspp.solvers.leg import plain_leg
 from aqspp.solvers.meter import Meter
@@ -20,7 +20,7 @@ from aqspp.solvers.terrain.search import sweeps_at_both_ends
 SOURCE, TARGET = (250, 70), (110, 330)
 
 
-def _explored(terrain: TerrainCore) -> dict[str, np.ndarray]:
+def _explored(terrain: NeighbourCore) -> dict[str, np.ndarray]:
     """The cells in which each search put a label."""
     source, target = (row * terrain.shape[1] + column for row, column in (SOURCE, TARGET))
     meter, leg = Meter(), plain_leg(terrain, source, target)

@@ -46,7 +46,7 @@ def _walk_fields(geography: Geography[Core], arcs: Ints, cost: float) -> Row:
     total = float(core.arc_costs(arcs).sum()) + turns
     fields = {"status": "ok", "cost": cost, "cost_added_up": total, "route_arcs": len(arcs)}
     if isinstance(core, TerrainCore):
-        fields["bends"] = int(np.count_nonzero(np.diff(core.graph.directions[arcs % core.max_degree])))
+        fields["bends"] = int(np.count_nonzero(np.diff(core.bearings[0, arcs % core.max_degree])))
     return fields | {"turn_share": round(turns / total, 6) if total else None}
 
 

@@ -22,9 +22,9 @@ from aqspp.geo.terrain_map import LandCover, PlacedTerrain, TerrainMap
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.arrays import as_number, as_numbers
 from aqspp.problem.terrain.cells import checked_cells
-from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.geometry import as_cell_sizes
 from aqspp.problem.terrain.model import Cell, Rows, TerrainModel
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 
 Files = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 #: The default turn weight is questioned if a radian costs as much as this many metres of typical ground.
@@ -85,7 +85,7 @@ def _heights(layer: Layer, grid: Placement, window: Window, unit: str | None, no
     return np.where(touched_by(np.isnan(heights), *grids), np.nan, resampled(heights, *grids, "bilinear"))
 
 
-def _model_notes(terrain: TerrainCore, has_own_turn_weight: bool) -> list[str]:
+def _model_notes(terrain: NeighbourCore, has_own_turn_weight: bool) -> list[str]:
     notes, model = [], terrain.model
     # A limit below the angle between adjacent directions confines every route to a sector of the compass.
     gap = math.degrees(np.diff(np.sort(terrain.bearings[:, : terrain.neighbours])).max())
@@ -215,7 +215,7 @@ def read_terrain(
     except InputError as error:
         is_about_a_cell = str(error).startswith(("elevation", "friction"))
         raise type(error)(f"{main.name}: {error}" if is_about_a_cell else str(error)) from None
-    core, land_cover = TerrainCore(cells, settings), None
+    core, land_cover = NeighbourCore(cells, settings), None
     if prices and rows is not None:
         land_cover = LandCover(prices.names, rows.ravel().astype(np.min_scalar_type(-len(prices.frictions))))
     notes = list(dict.fromkeys([*notes, *_model_notes(core, turn_weight is not None)]))

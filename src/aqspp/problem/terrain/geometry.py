@@ -8,7 +8,7 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
-from aqspp.problem.arrays import as_numbers
+from aqspp.problem.arrays import as_numbers, concatenated_ranges
 
 
 class CellSizes(NamedTuple):
@@ -53,6 +53,23 @@ def step_bearings(sizes: CellSizes, steps: Ints) -> Floats:
             for height, width in zip(*sizes)
         ]
     )
+
+
+class Points(NamedTuple):
+    """The ends of the equal pieces of some steps, step by step. A step's head is among them, and not its tail."""
+
+    owners: Ints  # the step
+    along: Floats  # the share of it that lies behind
+    near: Ints  # the two cells that the point lies between, as rows and columns from the tail
+    far: Ints
+    shares: Floats  # how far it is towards the second
+
+
+def points_along(moves: Ints) -> Points:
+    counts = np.abs(moves).max(axis=1, initial=0)
+    owners, pieces = np.repeat(np.arange(len(moves)), counts), concatenated_ranges(0 * counts + 1, counts)
+    near, rest = np.divmod(moves[owners] * pieces[:, None], counts[owners, None])
+    return Points(owners, pieces / counts[owners], near, near + (rest > 0), rest.sum(axis=1) / counts[owners])
 
 
 def repeats_to_turn(lengths: Floats, bearings: Floats, radius: float) -> Ints:

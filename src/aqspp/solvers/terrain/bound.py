@@ -9,7 +9,7 @@ import numpy as np
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats
 from aqspp.kernels.records import kernel_record
-from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.problem.terrain.steps import STEPS
 
 
@@ -60,7 +60,7 @@ def _facets(lengths: tuple[float, ...]) -> Floats:
     return np.array(facets)
 
 
-def bound_to(terrain: TerrainCore, target: int, source: int | None = None) -> Bound:
+def bound_to(terrain: NeighbourCore, target: int, source: int | None = None) -> Bound:
     """With a source, it is for one of two searches that meet."""
     facets = _facets(tuple(terrain.graph.lengths[:, : terrain.neighbours].min(axis=0).tolist()))
     weights = [(target, 1.0)] if source is None else [(target, 0.5), (source, -0.5)]

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import NEIGHBOURS
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.meter import LimitReached, Meter
 from aqspp.solvers.stops import Itinerary
 from aqspp.solvers.terrain.search import search_terrain
@@ -19,10 +19,10 @@ _LIMITS = "max_grade", "max_turn", "min_radius", "bend_costs", "slope_costs", "t
 #: What all of the trials together may take.
 _SECONDS, _BYTES = 10, 2**30
 #: The query's stops on another model's steps, with its headings or without.
-Placing = Callable[[TerrainCore, bool], Itinerary]
+Placing = Callable[[NeighbourCore, bool], Itinerary]
 
 
-def _walls(terrain: TerrainCore, stops: list[int]) -> str:
+def _walls(terrain: NeighbourCore, stops: list[int]) -> str:
     from scipy import ndimage
 
     def parts(cuts_corners: bool) -> Any:
@@ -55,7 +55,7 @@ def _least_opening(opens: Callable[[float], bool], closed: float, most: float) -
     return math.ceil(round(wide / unit, 9)) * unit
 
 
-def explain(terrain: TerrainCore, stops: list[int], place: Placing, has_headings: bool) -> str:
+def explain(terrain: NeighbourCore, stops: list[int], place: Placing, has_headings: bool) -> str:
     if walls := _walls(terrain, stops):
         return walls
     search: Any = search_terrain

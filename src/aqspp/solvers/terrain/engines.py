@@ -2,7 +2,7 @@
 
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
-from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.engine import Engine
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
@@ -12,23 +12,23 @@ from aqspp.solvers.terrain.search import search_both_ends, search_terrain
 from aqspp.solvers.terrain.sweeps import Sweeps
 
 
-class GuidedBySweeps(Engine[TerrainCore]):
+class GuidedBySweeps(Engine[NeighbourCore]):
     """The sweeps leave part of the model out, so they give only a bound, and help only with routes."""
 
     name = "A* guided by sweeps"
 
-    def route(self, core: TerrainCore, leg: Leg, meter: Meter) -> list[Walk]:
+    def route(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
         return search_terrain(core, leg, meter)
 
 
 class TileSweeps(GuidedBySweeps):
     name = "sweeps"
 
-    def load_kernels(self, core: TerrainCore, leg: Leg, meter: Meter) -> None:
+    def load_kernels(self, core: NeighbourCore, leg: Leg, meter: Meter) -> None:
         if core.neighbours > 2:
             search_both_ends(core, leg, meter)
 
-    def label_targets(self, core: TerrainCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
+    def label_targets(self, core: NeighbourCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
         sweeps, last_steps = Sweeps(core, *starts, meter), core.arc_costs(targets.arcs)
 
         def labels() -> Floats:
@@ -38,11 +38,11 @@ class TileSweeps(GuidedBySweeps):
             sweeps.advance(limit)
         return labels()
 
-    def costs_from(self, core: TerrainCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
+    def costs_from(self, core: NeighbourCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
         require_memory(8 * core.node_count, f"a cost for each of {core.node_count:,} cells")
         return Sweeps(core, *starts, meter).finished_raster().ravel()
 
-    def corridor(self, core: TerrainCore, starts: Ends, ends: Ends, meter: Meter) -> Floats:
+    def corridor(self, core: NeighbourCore, starts: Ends, ends: Ends, meter: Meter) -> Floats:
         needed = core.node_count * (8 + 16 * max(4, core.neighbours))
         require_memory(needed, f"a corridor of {core.node_count:,} cells")
         forward, backward = Sweeps(core, *starts, meter), Sweeps(core, *ends, meter, is_backward=True)

@@ -20,8 +20,8 @@ from aqspp.kernels.inlining import inlined
 from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
-from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.grid import GridTurns
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.leg import NO_PARENT, NO_WALK, Walk, chain_to
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.terrain.bound import Bound
@@ -169,7 +169,7 @@ def _descend(turns: GridTurns, guide: Guide, arcs: Ints, cost: float) -> tuple[i
     return arcs.size, cost, False
 
 
-def retrace_exact(terrain: TerrainCore, guide: Guide, last: int, meter: Meter) -> Walk:
+def retrace_exact(terrain: NeighbourCore, guide: Guide, last: int, meter: Meter) -> Walk:
     """Up to one arc and its turn, on exact labels. Only free ground, where labels do not fall, needs the
     search.
     """
@@ -204,7 +204,7 @@ def _with_room(known: _Entries, count: int, meter: Meter) -> _Entries:
     return grown
 
 
-def retrace(terrain: TerrainCore, guide: Guide, arcs: Ints, costs: Floats, meter: Meter) -> Walk:
+def retrace(terrain: NeighbourCore, guide: Guide, arcs: Ints, costs: Floats, meter: Meter) -> Walk:
     """The cheapest walk that ends with one of `arcs`, whose `costs` count from their tails on."""
     state, degree = np.array([(0, NO_PARENT, np.inf, np.inf)], _STATE), terrain.max_degree
     known, queue = (

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound, bound_to
@@ -20,7 +20,7 @@ _OVERSHOOT = 1.25
 _SHORT = 80
 
 
-def _sweep_forward(terrain: TerrainCore, leg: Leg, bound: Bound, meter: Meter) -> Sweeps:
+def _sweep_forward(terrain: NeighbourCore, leg: Leg, bound: Bound, meter: Meter) -> Sweeps:
     is_exact, last_steps = sweeps_are_exact(terrain), terrain.arc_costs(leg.end_arcs)
     with meter.phase("setup"):
         if is_exact:
@@ -37,20 +37,20 @@ def _sweep_forward(terrain: TerrainCore, leg: Leg, bound: Bound, meter: Meter) -
     return sweeps
 
 
-def _by_step(terrain: TerrainCore, arcs: Ints, costs: Floats) -> Floats:
+def _by_step(terrain: NeighbourCore, arcs: Ints, costs: Floats) -> Floats:
     listed = np.full(terrain.max_degree, np.inf)
     listed[arcs % terrain.max_degree] = costs
     return listed
 
 
-def sweeps_at_both_ends(terrain: TerrainCore, leg: Leg, meter: Meter) -> tuple[Sweeps, Sweeps]:
+def sweeps_at_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[Sweeps, Sweeps]:
     ahead, behind = bound_to(terrain, leg.target, leg.source), bound_to(terrain, leg.source, leg.target)
     forward = Sweeps(terrain, leg.start_arcs, leg.start_costs, meter, ahead)
     return forward, Sweeps(terrain, leg.end_arcs, leg.end_costs[:, 0].copy(), meter, behind, is_backward=True)
 
 
 def _traced(
-    terrain: TerrainCore,
+    terrain: NeighbourCore,
     sweeps: Sweeps,
     seeds: tuple[int, Floats],
     arc: int,
@@ -67,7 +67,7 @@ def _traced(
     return Walk(cost, arcs[:-1])
 
 
-def _halves(terrain: TerrainCore, leg: Leg, meter: Meter) -> tuple[int, Walk | None, Walk | None] | None:
+def _halves(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[int, Walk | None, Walk | None] | None:
     """An arc of the cheapest walk, and what comes before and after it. None if there is no walk."""
     with meter.phase("setup"):
         forward, backward = sweeps_at_both_ends(terrain, leg, meter)
@@ -87,7 +87,7 @@ def _halves(terrain: TerrainCore, leg: Leg, meter: Meter) -> tuple[int, Walk | N
     return arc, first, last and Walk(last.cost, opposite(last.arcs[::-1]))
 
 
-def search_both_ends(terrain: TerrainCore, leg: Leg, meter: Meter) -> Walk:
+def search_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Walk:
     """A half whose labels were shed is searched again, as a shorter leg."""
     if not (halves := _halves(terrain, leg, meter)):
         return NO_WALK
@@ -108,7 +108,7 @@ def search_both_ends(terrain: TerrainCore, leg: Leg, meter: Meter) -> Walk:
     return Walk(cost, np.concatenate((first.arcs, [arc], last.arcs)))
 
 
-def search_terrain(terrain: TerrainCore, leg: Leg, meter: Meter) -> list[Walk]:
+def search_terrain(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
     is_long = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target))) > _SHORT
     if is_long and sweeps_are_exact(terrain) and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
         return [search_both_ends(terrain, leg, meter)]

@@ -11,8 +11,8 @@ from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.kernels.lanes import WIDTH
 from aqspp.memory import MB
 from aqspp.problem.core import SLICE
-from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.grid import Grid
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.problem.terrain.steps import STEPS
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
@@ -36,12 +36,12 @@ _TILES_AT_ONCE = 4096
 _LEAST_WORK, _MOST_WORK = SLICE // 32, 4 * SLICE
 
 
-def sweeps_are_exact(terrain: TerrainCore) -> bool:
+def sweeps_are_exact(terrain: NeighbourCore) -> bool:
     """Otherwise they leave out the turn function or the long steps, and their labels are lower bounds."""
     return terrain.gamma is None and terrain.step_count == terrain.neighbours
 
 
-def _bends(terrain: TerrainCore, planes: int) -> Bends:
+def _bends(terrain: NeighbourCore, planes: int) -> Bends:
     model, costs = terrain.model, terrain.turns.bends
     if terrain.step_count > terrain.neighbours:  # a direction may bend as its longest step may
         longest = np.arange(planes)
@@ -87,7 +87,7 @@ class Sweeps:
 
     def __init__(
         self,
-        terrain: TerrainCore,
+        terrain: NeighbourCore,
         arcs: Ints,
         costs: Floats,
         meter: Meter,

@@ -11,8 +11,8 @@ from aqspp.kernels.compiling import prefetch
 from aqspp.kernels.inlining import inlined
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
 from aqspp.kernels.records import kernel_record
-from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.grid import Grid
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.problem.terrain.steps import PIECES, STEPS, Ground
 from aqspp.solvers.terrain.bound import Bound
 from aqspp.solvers.terrain.tiles import HEIGHT
@@ -43,7 +43,9 @@ class TileCosts(NamedTuple):
         return row_start + (self.planes + 1 + direction) * WIDTH
 
 
-def empty_tile_costs(terrain: TerrainCore, planes: int, grade_weight: float, is_backward: bool) -> TileCosts:
+def empty_tile_costs(
+    terrain: NeighbourCore, planes: int, grade_weight: float, is_backward: bool
+) -> TileCosts:
     rows, columns = terrain.shape
     entries = 1 << min(rows * columns // (HEIGHT * WIDTH), 2 * (rows + columns) // HEIGHT).bit_length()
     row_size, area = (planes * (2 if grade_weight else 1) + 1) * WIDTH, _WINDOW_WIDTH * _WINDOW_HEIGHT

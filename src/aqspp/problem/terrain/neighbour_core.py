@@ -1,0 +1,115 @@
+"""Terrain whose arcs are steps along the ground, from a cell to its neighbours."""
+
+import numpy as np
+
+from aqspp.kernels.arrays import Ints
+from aqspp.kernels.compiling import kernel
+from aqspp.memory import require_memory
+from aqspp.problem.angles import deflection
+from aqspp.problem.core import SLICE
+from aqspp.problem.terrain import geometry
+from aqspp.problem.terrain.cells import Cells
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.grid import Grid, GridTurns, GridTurnTable, mark_open_steps
+from aqspp.problem.terrain.model import TOBLER, TerrainModel
+from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS, Ground
+
+
+class NeighbourCore(TerrainCore):
+    graph: Grid
+    turns: GridTurns
+
+    def __init__(self, cells: Cells, model: TerrainModel) -> None:
+        super().__init__(cells, model)
+        rows, columns = self.shape
+        directions, repeats = self._choose_steps()
+        step_bits = (self.step_count - 1).bit_length()
+        self.max_degree, self.arc_slots = 1 << step_bits, self.node_count << step_bits
+        self.turn_slots = self.arc_slots << step_bits
+        moves = STEPS[directions] * np.maximum(repeats, 1)[:, None]
+        lengths = geometry.step_lengths(self.cell_sizes, moves)
+        self.bearings = geometry.step_bearings(self.cell_sizes, STEPS[: max(4, self.neighbours)])[
+            :, directions
+        ]
+        prices_corners = model.corners == "priced" and self.friction is not None
+        ground = Ground(
+            elevation=self.elevation.ravel(),
+            friction=np.empty(0) if self.friction is None else self.friction.ravel(),
+            columns=columns,
+            climb_weight=model.climb_weight,
+            slopes=model.slope_table(),
+            is_tobler=model.slope_costs == TOBLER,
+            prices_corners=prices_corners,
+        )
+        plain_steps = 0 if model.slope_costs else FIRST_DIAGONAL if prices_corners else FIRST_KNIGHT
+        mask_type = np.dtype(np.uint16 if self.neighbours <= 16 else np.int64)
+        require_memory(mask_type.itemsize * self.node_count, f"the steps of {self.node_count:,} cells")
+        self.moves, self.offsets, self.lengths = moves, moves @ np.array([columns, 1]), lengths
+        self.graph = Grid(
+            ground=ground,
+            open_steps=np.zeros(self.node_count, mask_type),
+            offsets=self.offsets,
+            directions=directions,
+            repeats=repeats,
+            lengths=lengths,
+            rows=rows,
+            columns=columns,
+            step_bits=step_bits,
+            plain_steps=min(plain_steps, self.neighbours),
+        )
+        rules, rows_at_once = (
+            (self.neighbours, model.grade_range(), model.corners == "open"),
+            max(1, SLICE // columns),
+        )
+        for row in range(0, rows, rows_at_once):
+            mark_open_steps(self.graph, *rules, row, min(rows, row + rows_at_once))
+        angles = deflection(self.bearings[:, :, None], self.bearings[:, None, :])
+        bends = np.ascontiguousarray(
+            model.bends(angles, np.minimum(lengths[:, :, None], lengths[:, None, :]))
+        )
+        self.turns = GridTurns(self.graph, bends, model.grade_weight, self.gamma.address if self.gamma else 0)
+        self.negative_cost = self.check_turn_function() if self.gamma else None
+
+    def _choose_steps(self) -> tuple[Ints, Ints]:
+        """Each step's direction and repeats, filled up to a power of two, and at least the four sides."""
+        directions, repeats = np.arange(self.neighbours), np.ones(self.neighbours, np.int64)
+        if self.model.min_radius:
+            short = self.cell_sizes, STEPS[: self.neighbours]
+            needed = geometry.repeats_to_turn(
+                geometry.step_lengths(*short), geometry.step_bearings(*short), self.model.min_radius
+            )
+            directions, repeats = (
+                np.append(directions, directions[needed > 1]),
+                np.append(repeats, needed[needed > 1]),
+            )
+        self.step_count = len(directions)
+        spare = np.arange(self.step_count, max(4, 1 << (self.step_count - 1).bit_length()))
+        return np.append(directions, spare % 4), np.append(repeats, 0 * spare)
+
+    @property
+    def arc_count(self) -> int:
+        if self.step_count > self.neighbours:
+            return _count_arcs_and_turns(self.graph)[0]
+        return int(np.bitwise_count(self.graph.open_steps).sum(dtype=np.int64))
+
+    @property
+    def turn_count(self) -> int:
+        return _count_arcs_and_turns(self.graph)[1]
+
+    def empty_table(self) -> GridTurnTable:
+        return GridTurnTable(np.empty(self.turn_slots), self.graph.step_bits)
+
+
+@kernel
+def _count_arcs_and_turns(grid: Grid) -> tuple[int, int]:
+    arcs = turns = 0
+    for node in range(grid.open_steps.size):
+        arriving = leaving = 0
+        for step in range(1 << grid.step_bits):
+            tail = node - grid.offsets[step]
+            leaving += grid.has_ends((node << grid.step_bits) + step)
+            if 0 <= tail < grid.open_steps.size:
+                arriving += grid.has_ends((tail << grid.step_bits) + step)
+        arcs += leaving
+        turns += arriving * leaving
+    return arcs, turns
