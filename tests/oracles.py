@@ -227,3 +227,96 @@ def check_walk(case, route, source, target):
     assert [case.arcs[arc][:2] for arc in route.arcs] == list(pairwise(route.nodes))
     assert route.cost == close_to(case.cost_of(route.arcs))
     assert route.is_simple == (len(set(route.nodes)) == len(route.nodes))
+
+
+def _times_crossed(tail, head, line):
+    """In exact arithmetic, for a line that passes through no cell's centre."""
+
+    def side(start, end, point):
+        start, end, point = ([Fraction(value) for value in place] for place in (start, end, point))
+        return (end[0] - start[0]) * (point[1] - start[1]) > (end[1] - start[1]) * (point[0] - start[0])
+
+    return sum(
+        side(tail, head, one) != side(tail, head, other) and side(one, other, tail) != side(one, other, head)
+        for one, other in pairwise(line)
+    )
+
+
+def with_crossings(case, columns, lines):
+    """`lines` are pairs of a cost and a list of (row, column)."""
+    for arc, (tail, head, cost) in enumerate(case.arcs):
+        tolls = [
+            toll
+            for toll, line in lines
+            for _ in range(_times_crossed(divmod(tail, columns), divmod(head, columns), line))
+        ]
+        case.arcs[arc] = tail, head, cost + sum(tolls)
+    return case
+
+
+def span_profile(elevation, friction, tail, head):
+    """The share along, height and friction at the end of each piece, from the tail on; None at a barrier."""
+    count, points = max(abs(one - other) for one, other in zip(tail, head)), []
+    for piece in range(count + 1):
+        place = [one + Fraction((other - one) * piece, count) for one, other in zip(tail, head)]
+        share, cells = (
+            float(sum(value % 1 for value in place)),
+            [tuple(map(how, place)) for how in (math.floor, math.ceil)],
+        )
+        near, far = ((elevation[cell], 1.0 if friction is None else friction[cell]) for cell in cells)
+        if not math.isfinite(sum(near) + sum(far)):
+            return None
+        points.append((piece / count, *((1 - share) * one + share * other for one, other in zip(near, far))))
+    return points
+
+
+def span_cost(points, length, model):
+    """Without its tower."""
+    rise, slopes = points[-1][1] - points[0][1], model.get("slope_costs")
+    distance, grade = math.hypot(length, rise), rise / length
+    if model.get("max_grade") is not None and abs(grade) > model["max_grade"] + 1e-12:
+        return INF
+    if slopes == "tobler":
+        distance = length / (6 / 3.6 * math.exp(-min(3.5 * abs(grade + 0.05), 50)))
+    elif slopes:
+        if not slopes[0][0] - 1e-12 <= grade <= slopes[-1][0] + 1e-12:
+            return INF
+        distance *= np.interp(grade, *zip(*slopes))
+    cost = np.mean([(one[2] + other[2]) / 2 for one, other in pairwise(points)]) * distance
+    for share, height, _ in points[1:-1]:
+        gap = points[0][1] + share * rise - height
+        sag = 4 * (model.get("sag") or 0) * (length / model["spans"][1]) ** 2 * share * (1 - share)
+        if (
+            model.get("tower_height") is not None
+            and gap + model["tower_height"] - sag < (model.get("clearance") or 0) - 1e-9
+        ):
+            return INF
+        if model.get("max_earthwork") is not None and abs(gap) > model["max_earthwork"] + 1e-9:
+            return INF
+        cost += (model.get("earthwork_weight") or 0) * abs(gap) * length / (len(points) - 1)
+    return cost + model.get("climb_weight", 0) * abs(rise)
+
+
+def span_case(elevation, cell_size=90.0, friction=None, turns=None, tower_cost=0.0, **model):
+    """The model of spans spelled out arc by arc, from its definition."""
+    cells, columns = list(np.ndindex(elevation.shape)), elevation.shape[1]
+    size = cell_size if isinstance(cell_size, tuple) else (cell_size, cell_size)
+    towers, (shortest, longest) = np.broadcast_to(tower_cost, elevation.shape), model["spans"]
+    case, shapes = Case(len(cells), []), []
+    for (tail, start), (head, end) in product(enumerate(cells), repeat=2):
+        line = (end[0] - start[0]) * size[0], (end[1] - start[1]) * size[1]
+        if tail != head and shortest - 1e-9 <= (length := math.hypot(*line)) <= longest + 1e-9:
+            points = span_profile(elevation, friction, start, end)
+            if points and (cost := span_cost(points, length, model) + towers[end]) < INF:
+                case.arcs.append((tail, head, cost))
+                shapes.append((line, length, (elevation[end] - elevation[start]) / length))
+    leaving = [case.leaving(node) for node in range(len(cells))]
+    for arc, (tail, head, _) in enumerate(case.arcs):
+        for onward in leaving[head]:
+            (line, length, grade), (next_line, next_length, next_grade) = shapes[arc], shapes[onward]
+            cost = _bend(_angle(line, next_line), min(length, next_length), model)
+            cost += model.get("grade_weight", 0) * abs(next_grade - grade)
+            if turns:
+                cost += turns(*(divmod(node, columns) for node in (tail, head, case.arcs[onward][1])))
+            case.turns[arc, onward] = cost
+    return case

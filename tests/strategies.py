@@ -56,6 +56,29 @@ def random_terrain(rng, most_side=6):
     }
 
 
+def random_spans(rng, most_side=6, most_cells=3.2):
+    """Arguments for `Terrain` that mix every option of spans. A span is up to `most_cells` long."""
+    model = random_terrain(rng, most_side)
+    while min(model["elevation"].shape) < 3:
+        model = random_terrain(rng, most_side)
+    del model["neighbours"], model["corners"]
+    size = model["cell_size"] = rng.choice([10.0, 10.0, (10.0, 14.0), (13.0, 9.0)])
+    draws, shape = np.random.default_rng(rng.randrange(2**32)), model["elevation"].shape
+    model["elevation"] = model["elevation"] * 0 + draws.integers(0, 4, shape) * rng.choice([0, 0.5, 3])
+    height = rng.choice([None, 3, 6])
+    return model | {
+        "spans": (rng.choice([0, 10, 14, 20]), rng.choice([23, 29, np.min(size) * most_cells])),
+        "min_radius": rng.choice([None, None, None, 4, 10, 25]),
+        "max_turn": rng.choice([None, None, None, 0, 45, 90, 180]),
+        "tower_cost": rng.choice([0.0, 25.0, draws.choice([0, 5, 100, 100, INF], shape)]),
+        "tower_height": height,
+        "clearance": height and rng.choice([0, 2, 3]),
+        "sag": height and rng.choice([0, 1, 4]),
+        "max_earthwork": rng.choice([None, None, 0, 1.5]),
+        "earthwork_weight": rng.choice([None, None, 0.7]),
+    }
+
+
 def free_cells(rng, model, count=2):
     """That many cells that are no barriers, or none if all are."""
     friction = 1.0 if model.get("friction") is None else model["friction"]

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from aqspp.formats.raster.terrain import read_terrain
     from aqspp.formats.reading import read_network
     from aqspp.formats.table.graph_libraries import to_network
-    from aqspp.formats.writing import write_route
+    from aqspp.formats.writing import schedule, write_route
     from aqspp.queries.alternatives import alternatives
     from aqspp.queries.corridor import corridor
     from aqspp.queries.costs import costs_from
@@ -49,6 +49,7 @@ __all__ = [
     "prepare",
     "read_network",
     "read_terrain",
+    "schedule",
     "solve",
     "to_network",
     "with_costs",
@@ -70,6 +71,7 @@ _HOMES = {
     "costs_from": "queries.costs",
     "read_network": "formats.reading",
     "read_terrain": "formats.raster.terrain",
+    "schedule": "formats.writing",
     "solve": "queries.solve",
     "to_network": "formats.table.graph_libraries",
     "with_costs": "formats.adjusting",

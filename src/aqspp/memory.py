@@ -1,13 +1,18 @@
-"""How much memory is free, and refusing work that cannot fit."""
+"""How much memory is free, refusing work that cannot fit, and blocks that grow."""
 
+import gc
 import math
+import mmap
 import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from aqspp.errors import TooLargeError
 
 MB = 2**20
+#: Or forked processes would write over each other's labels. Windows has neither the flag nor forks.
+_PRIVATE: dict[str, Any] = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
 
 
 def kernel_figure(file: str, field: str) -> int | None:
@@ -65,3 +70,25 @@ def require_memory(needed: float, purpose: str, advice: str = "") -> None:
             f"{purpose} needs {describe_bytes(needed)} of memory and {describe_bytes(free)} is free"
             + (f"; {advice}" if advice else "")
         )
+
+
+def grown(block: mmap.mmap | None, size: int) -> mmap.mmap:
+    """Zeroed memory that keeps what it held. Linux grows it with no copy, and backs it with huge pages."""
+    try:
+        if sys.platform != "linux":
+            larger = mmap.mmap(-1, size, **_PRIVATE)
+            larger.write(block or b"")
+            return larger
+        if block is None:
+            block = mmap.mmap(-1, size, **_PRIVATE)
+        else:
+            try:
+                block.resize(size)
+            except BufferError:  # compiling a kernel leaves views of it in garbage
+                gc.collect()
+                block.resize(size)
+    except OSError as error:
+        raise MemoryError(f"no memory is left for {size:,} bytes of labels") from error
+    with suppress(OSError):
+        block.madvise(mmap.MADV_HUGEPAGE)
+    return block

@@ -92,6 +92,7 @@ def corridor(
     target: stops.Target = None,
     from_cell: stops.SourceCell = None,
     to_cell: stops.TargetCell = None,
+    stop_file: stops.StopFile = None,
     start_heading: stops.StartHeading = None,
     end_heading: stops.EndHeading = None,
     as_json: stops.AsJson = False,
@@ -100,12 +101,14 @@ def corridor(
 ) -> None:
     """For every node, the cost of the cheapest route through it."""
     with reporting_failures(as_json):
-        given = (
-            given_stops("source", "--from", source, from_cell),
-            given_stops("target", "--to", target, to_cell),
+        first, via, last = stops.stops_in_order(
+            stop_file, (source, from_cell), (None, None), (target, to_cell)
         )
+        if via.texts:
+            raise InputError(f"a corridor lies between two stops, and {stop_file} has {len(via.texts) + 2}")
+        given = first, last
         require_picture(plot)
-        inputs.check_outputs(output, plot)
+        inputs.check_outputs(output, plot, others=(stop_file,))
         with progress():
             from aqspp.faces.route import stops_of
             from aqspp.queries import corridor as corridors

@@ -5,6 +5,7 @@ import inspect
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -21,7 +22,7 @@ if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.faces.geography import Geography
     from aqspp.problem.core import Core
 
-_NETWORKS, _FILES, _MODEL = "Networks", "Terrain: files", "Terrain: the model"
+_NETWORKS, _FILES, _MODEL, _SPANS = "Networks", "Terrain: files", "Terrain: the model", "Terrain: spans"
 Text = str | None
 Number = float | None
 File = Path | None
@@ -111,6 +112,23 @@ class Inputs:
     corners: Annotated[
         Text, _option(_MODEL, "What a diagonal owes its side cells.", metavar="blocked|open|priced")
     ] = None
+    crossings: Annotated[Files, _option(_FILES, "Lines with a column cost, paid at each crossing.")] = None
+    spans: Annotated[
+        Text, _option(_SPANS, "Straight spans in place of neighbours, in metres.", metavar="SHORTEST,LONGEST")
+    ] = None
+    tower_cost: Annotated[
+        Text, _option(_SPANS, "A number, a raster, or a column of --classes; inf bans a site.")
+    ] = None
+    max_tower_slope: Annotated[Number, _option(_SPANS, "The steepest ground that a tower may stand on.")] = (
+        None
+    )
+    tower_height: Annotated[Number, _option(_SPANS, "Metres from the ground to the wire, at a tower.")] = None
+    clearance: Annotated[Number, _option(_SPANS, "The least metres from the wire to the ground.")] = None
+    sag: Annotated[Number, _option(_SPANS, "Metres that the wire of the longest span hangs down.")] = None
+    max_earthwork: Annotated[Number, _option(_SPANS, "The deepest cut or fill, in metres.")] = None
+    earthwork_weight: Annotated[
+        Number, _option(_SPANS, "Cost of a square metre of it in the long section.")
+    ] = None
 
     def __post_init__(self) -> None:
         self._outputs: tuple[Path, ...] = ()
@@ -136,6 +154,14 @@ class Inputs:
             options["slope_costs"] = (
                 slopes if slopes.isalpha() else _numbers(slopes, "--slope-costs", form, 2)
             )
+        if self.spans:
+            (options["spans"], *more) = _numbers(
+                re.sub(r"(?<=\d)-", ",", self.spans), "--spans", "SHORTEST,LONGEST", 2
+            )
+            if more:
+                raise InputError(f"--spans must be SHORTEST,LONGEST, not {self.spans!r}")
+        with suppress(TypeError, ValueError):  # then it names a file or a column
+            options["tower_cost"] = float(options["tower_cost"])
         if self.bounds and self.margin is not None:
             raise InputError("--bounds cannot be combined with --margin")
         if self.bounds:

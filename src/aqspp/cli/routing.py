@@ -8,7 +8,7 @@ from typer import Option
 
 from aqspp.cli import stops
 from aqspp.cli.inputs import Inputs, require_picture, taking_inputs
-from aqspp.cli.stops import describe_moves, given_stops, heading_for
+from aqspp.cli.stops import describe_moves, heading_for
 from aqspp.cli.terminal import progress, reporting_failures, say
 from aqspp.errors import InputError
 from aqspp.solvers.names import solver_name
@@ -16,7 +16,36 @@ from aqspp.solvers.names import solver_name
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.faces.geography import Geography
     from aqspp.faces.route import Route
+    from aqspp.geo.schedule import Schedule
     from aqspp.problem.core import Core
+
+
+def _schedule_lines(schedule: "Schedule") -> dict[str, str]:
+    from aqspp.geo.schedule import COST_PARTS
+
+    figures, lines, crossings = schedule.figures, {}, schedule.crossings
+    if len(spans := schedule.sites.get("span", ())[1:]):
+        kind = "towers" if "towers" in figures else "stations"
+        lines["spans"] = f"{spans.min():,.0f} to {spans.max():,.0f} m between {figures[kind]:,} {kind}"
+        lines["spans"] += (
+            f", the least clearance {figures['least_clearance']:.1f} m" if kind == "towers" else ""
+        )
+    for name in ("cut", "fill") if "cut_area" in figures else ():
+        lines[name] = (
+            f"{figures[f'{name}_area']:,.0f} m2 of the long section, the deepest "
+            f"{figures[f'deepest_{name}']:.2f} m"
+        )
+    if "crosses" in schedule.sites:
+        listed = [
+            f"{name} at {chainage:,.0f} m" for name, chainage in zip(crossings["name"], crossings["chainage"])
+        ]
+        lines["crosses"] = (
+            ", ".join(listed[:6]) + (f" and {len(listed) - 6} more" if listed[6:] else "") or "nothing"
+        )
+    names = "ground", "towers", "bends", "earthwork", "crossings"
+    return lines | {
+        "split": ", ".join(f"{name} {figures[part]:.8g}" for name, part in zip(names, COST_PARTS))
+    }
 
 
 def _summary(geography: "Geography[Core]", route: "Route", moves: str = "") -> str:
@@ -48,6 +77,8 @@ def _summary(geography: "Geography[Core]", route: "Route", moves: str = "") -> s
         lines["turns"] = f"{figures['turns']}, the sharpest {figures['sharpest_turn']:.0f} degrees"
         if figures["turns"] and "tightest_radius" in figures:
             lines["turns"] += f", the tightest radius {figures['tightest_radius']:,.1f} m"
+    if trace.schedule:
+        lines |= _schedule_lines(trace.schedule)
     if not route.is_simple:
         lines["note"] = "the route visits a node twice; --simple forbids that"
     lines["solver"] = f"{route.stats.solver}, {route.stats.labels_settled:,} labels settled"
@@ -70,6 +101,7 @@ def route(
     from_cell: stops.SourceCell = None,
     to_cell: stops.TargetCell = None,
     via_cell: Annotated[list[str] | None, Option(metavar="ROW,COL", help="A waypoint on a raster.")] = None,
+    stop_file: stops.StopFile = None,
     turn_at_via: Annotated[
         bool, Option("--turn-at-via", help="Let the route turn round at a waypoint, for the U-turn cost.")
     ] = False,
@@ -87,19 +119,17 @@ def route(
     time_limit: Annotated[float | None, Option(help="Seconds, for --simple.")] = None,
     memory_limit_mb: Annotated[float | None, Option(help="MiB, for --simple.")] = None,
     as_json: stops.AsJson = False,
-    output: Annotated[
-        Path | None, Option("-o", "--output", help="Write .geojson, .gpkg, .gpx or .csv.")
+    outputs: Annotated[
+        list[Path] | None,
+        Option("-o", "--output", help="Write .geojson, .gpkg, .gpx or .csv; repeat it for more."),
     ] = None,
     bends_only: Annotated[bool, Option("--bends-only", help="Write a vertex at each bend only.")] = False,
     plot: Annotated[Path | None, Option(help="Draw the route as .png, .pdf or .svg.")] = None,
+    section: Annotated[Path | None, Option(help="Draw its long section over terrain, likewise.")] = None,
 ) -> None:
     """Find the cheapest route. Exit status: 0 a route, 1 no route, 2 bad input, 3 a limit came first."""
     with reporting_failures(as_json):
-        given = (
-            given_stops("source", "--from", source, from_cell),
-            given_stops("waypoint", "--via", via, via_cell, is_needed=False),
-            given_stops("target", "--to", target, to_cell),
-        )
+        given = stops.stops_in_order(stop_file, (source, from_cell), (via, via_cell), (target, to_cell))
         is_plain = solver_name(solver) == "auto" and not (
             given[1].texts or simple or time_limit or memory_limit_mb
         )
@@ -108,9 +138,11 @@ def route(
         if stretch is not None and count is None:
             raise InputError("--stretch limits --alternatives, and none are asked for")
         require_picture(plot)
-        inputs.check_outputs(output, plot)
+        require_picture(section)
+        inputs.check_outputs(*outputs or (), plot, section, others=(stop_file,))
         with progress() as stage:
             from aqspp.faces.route import stops_of
+            from aqspp.faces.terrain_geography import TerrainGeography
             from aqspp.formats import writing
             from aqspp.geo.route_measures import trace_of
             from aqspp.queries.alternatives import STRETCH, alternatives
@@ -118,8 +150,11 @@ def route(
 
             stage("reading")
             problem, geography, (starts, waypoints, ends) = inputs.read(*given)
-            if output:
+            for output in outputs or ():
                 writing.require_writable(geography, output)
+            terrain = geography if isinstance(geography, TerrainGeography) else None
+            if section and not terrain:
+                raise InputError("--section applies only to a raster")
             headings = {
                 "start_heading": heading_for(geography, start_heading),
                 "end_heading": heading_for(geography, end_heading),
@@ -144,9 +179,13 @@ def route(
                     problem, starts[0], ends[0], count, STRETCH if stretch is None else stretch, **headings
                 )
             stage("writing")
-            if output:
+            for output in outputs or ():
                 writing.write_route(problem, routes if count else routes[0], output, bends_only=bends_only)
             _draw(geography, routes, plot)
+            if section and terrain:
+                from aqspp.plots.long_section import draw_sheet
+
+                draw_sheet(terrain.core.model, trace_of(geography, routes[0]), section)
         notes = list(dict.fromkeys(note for found in routes for note in found.notes))
         if count and len(routes) < count:
             notes.append(f"{len(routes)} of {count} routes found: no other within the stretch really differs")

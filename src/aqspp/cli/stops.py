@@ -16,6 +16,9 @@ Source = Annotated[str | None, Option("--from", help="A node id, or X,Y with lon
 Target = Annotated[str | None, Option("--to", help="Likewise.")]
 SourceCell = Annotated[str | None, Option(metavar="ROW,COL", help="The source on a raster.")]
 TargetCell = Annotated[str | None, Option(metavar="ROW,COL", help="The target on a raster.")]
+StopFile = Annotated[
+    Path | None, Option("--stops", help="All stops in order: a layer of points, a line, or a CSV.")
+]
 Sources = Annotated[list[str] | None, Option("--from", help="A source: a node id or X,Y. Repeat it.")]
 SourceCells = Annotated[list[str] | None, Option(metavar="ROW,COL", help="A source on a raster.")]
 StartHeading = Annotated[str | None, Option(help="A bearing in degrees, or the arc into the source.")]
@@ -73,6 +76,32 @@ def given_stops(
     if is_needed and not (texts or cells):
         raise InputError(f"the {role} is missing: give {flag}, or on a raster {flag}-cell")
     return Stops(role, flag, texts or cells, texts or cells, bool(cells))
+
+
+def stops_in_order(file: Path | None, *flagged: tuple[Any, Any]) -> tuple[Stops, Stops, Stops]:
+    """The source, waypoints and target. `flagged` has the values of each one's flag and its -cell twin."""
+    roles = ("source", "--from"), ("waypoint", "--via"), ("target", "--to")
+    if not file:
+        source, via, target = (
+            given_stops(*role, *given, is_needed=role[0] != "waypoint") for role, given in zip(roles, flagged)
+        )
+        return source, via, target
+    if any(text for given in flagged for text in given):
+        raise InputError("--stops gives every stop, so it cannot be combined with --from, --via or --to")
+    from aqspp.cli.terminal import say
+    from aqspp.formats.stop_layers import read_stop_layer
+    from aqspp.formats.table.points import read_points
+
+    points = read_points(file) if file.suffix.lower() in (".csv", ".tsv", ".txt") else read_stop_layer(file)
+    if len(points.texts) < 2:
+        raise InputError(f"{file} must hold two stops or more, and has {len(points.texts)}")
+    for note in points.notes:
+        say(note)
+    source, via, target = (
+        Stops(*role, points.texts[part], points.names[part], points.are_cells, points.are_degrees, file)
+        for role, part in zip(roles, (slice(1), slice(1, -1), slice(-1, None)))
+    )
+    return source, via, target
 
 
 def cells_of(stops: tuple[Stops, ...], file: "Placement", lonlat: bool) -> list[tuple[int, int]]:

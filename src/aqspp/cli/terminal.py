@@ -27,7 +27,7 @@ def say(text: str) -> None:
 def progress() -> Iterator[Callable[[str], None]]:
     """Yield a function that names the stage. Only a terminal shows it."""
     from aqspp.kernels.cache import compile_listeners
-    from aqspp.solvers.meter import progress_listeners
+    from aqspp.solvers.meter import Meter, progress_listeners
 
     def announce_compiling() -> None:
         compile_listeners.clear()
@@ -39,14 +39,31 @@ def progress() -> Iterator[Callable[[str], None]]:
         if not console.is_terminal:
             yield lambda stage: None
             return
-        with console.status("starting") as status:
+        from rich import progress as bars
 
-            def show(labels: int) -> None:
-                if labels:
-                    status.update(f"searching: {labels:,} labels settled")
+        columns = (
+            bars.SpinnerColumn(),
+            bars.TextColumn("{task.description}"),
+            bars.BarColumn(),
+            bars.TaskProgressColumn(),
+        )
+        with bars.Progress(
+            *columns, bars.TimeElapsedColumn(), console=console, transient=True, redirect_stdout=False
+        ) as display:
+            task = display.add_task("starting", total=None)
+
+            def name_stage(name: str, share: float | None = None) -> None:
+                display.tasks[task].total = None if share is None else 1.0  # with none, the bar only pulses
+                display.update(task, description=name, completed=min(share or 0.0, 0.99))
+
+            def show(meter: Meter) -> None:
+                if meter.stage:
+                    name_stage(*meter.stage)
+                elif labels := meter.labels_settled + meter.nodes_settled:
+                    name_stage(f"searching: {labels:,} labels settled")
 
             progress_listeners.append(show)
-            yield status.update
+            yield name_stage
     finally:
         compile_listeners.clear()
         progress_listeners.clear()

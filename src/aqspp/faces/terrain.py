@@ -5,10 +5,10 @@ from typing import Any
 
 from aqspp.faces.face import Problem
 from aqspp.faces.terrain_geography import TerrainGeography
+from aqspp.problem.terrain.building import build_terrain
 from aqspp.problem.terrain.cells import checked_cells
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import Cell, Rows, TerrainModel
-from aqspp.problem.terrain.neighbour_core import NeighbourCore
 
 
 class Terrain(Problem[TerrainCore]):
@@ -35,6 +35,14 @@ class Terrain(Problem[TerrainCore]):
         bend_costs: Rows | None = None,
         slope_costs: Rows | str | None = None,
         min_radius: float | None = None,
+        spans: tuple[float, float] | None = None,
+        tower_cost: Any = None,
+        max_tower_slope: float | None = None,
+        tower_height: float | None = None,
+        clearance: float | None = None,
+        sag: float | None = None,
+        max_earthwork: float | None = None,
+        earthwork_weight: float | None = None,
     ) -> None:
         model = TerrainModel(
             neighbours,
@@ -48,13 +56,22 @@ class Terrain(Problem[TerrainCore]):
             bend_costs,
             slope_costs,
             min_radius,
+            spans=spans,
+            tower_cost=tower_cost,
+            max_tower_slope=max_tower_slope,
+            tower_height=tower_height,
+            clearance=clearance,
+            sag=sag,
+            max_earthwork=max_earthwork,
+            earthwork_weight=earthwork_weight,
         )
         self._geography = TerrainGeography(
-            NeighbourCore(checked_cells(elevation, cell_size, friction), model)
+            build_terrain(checked_cells(elevation, cell_size, friction), model)
         )
 
     def __repr__(self) -> str:
-        return f"<Terrain of {self.shape[0]} x {self.shape[1]} cells, {self.neighbours} neighbours>"
+        steps = "spans from each" if self._geography.core.model.spans else "neighbours"
+        return f"<Terrain of {self.shape[0]} x {self.shape[1]} cells, {self.neighbours} {steps}>"
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -90,7 +90,7 @@ class TerrainGeography(Geography[TerrainCore]):
 
     def route_notes(self, nodes: Ints, walk: Walk, has_waypoints: bool) -> list[str]:
         core = self.core
-        if core.friction is None or core.model.corners == "priced":
+        if core.friction is None or core.model.corners == "priced" or core.model.spans:
             return []
         moves, friction = core.moves[walk.arcs % core.max_degree], core.friction.ravel()
         points = points_along(moves)

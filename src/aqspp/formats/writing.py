@@ -5,11 +5,11 @@ import io
 import json
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -25,11 +25,15 @@ from aqspp.files import refuse_to_overwrite, write_text
 from aqspp.formats.geopackage import Layer, write_layers
 from aqspp.geo.coordinates import parse_crs, wrapped
 from aqspp.geo.route_measures import Trace, corner_vertices, crs_of, has_points, is_on_earth, trace_of
+from aqspp.geo.schedule import kind_of_site
+from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 
+if TYPE_CHECKING:
+    import pandas
+
 _ENDINGS = (".geojson", ".json", ".gpkg", ".gpx", ".csv")
-_BEND_COLUMNS = "rank", "angle", "distance", "elevation"
 Line = tuple[Route, Trace, Ints]  # and the vertices to write
 
 
@@ -50,6 +54,22 @@ def place_record(place: Place) -> dict[str, Any]:
     return {"point": place.point, "snapped": (place.x, place.y), "moved": place.moved}
 
 
+def _site_columns(trace: Trace) -> dict[str, Any]:
+    """A schedule, without the positions."""
+    assert trace.schedule and trace.angles is not None
+    numbers, angles = np.arange(1, len(trace.angles) + 1), np.degrees(trace.angles).round(6)
+    return {
+        "number": numbers,
+        "chainage": trace.distances,
+        "ground_height": trace.heights,
+        "angle": angles,
+    } | trace.schedule.sites
+
+
+def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row)) for row in zip(*(values.tolist() for values in columns.values()))]
+
+
 def route_record(route: Route, trace: Trace) -> dict[str, Any]:
     fields = ("cost", "arc_cost", "turn_cost", "nodes", "arcs", "is_simple", "is_optimal", "lower_bound")
     record = {"status": "ok" if route.is_optimal else "not_proven"} | {
@@ -59,6 +79,9 @@ def route_record(route: Route, trace: Trace) -> dict[str, Any]:
         "alpha_cycles": list(map(asdict, route.alpha_cycles)),
         "places": list(map(place_record, route.places)),
     }
+    if trace.schedule:
+        crossings = {name: values for name, values in trace.schedule.crossings.items() if name != "cells"}
+        listed |= {"schedule": _records(_site_columns(trace)), "crossings": _records(crossings)}
     return record | trace.figures | listed
 
 
@@ -102,6 +125,14 @@ def _node_columns(geography: Geography[Core], route: Route, trace: Trace) -> dic
     )
     for names, values in ((("x", "y"), None if is_lonlat else trace.points), (("lon", "lat"), trace.lonlat)):
         columns |= {} if values is None else dict(zip(names, values[trace.node_places].T.tolist()))
+    if trace.schedule and isinstance(geography, TerrainGeography) and geography.core.model.spans:
+        sites = {
+            name: [None if value != value else value for value in values.tolist()]
+            for name, values in _site_columns(trace).items()
+        }
+        return {"number": sites["number"]} | columns | sites
+    if trace.schedule:
+        columns |= {name: trace.schedule.sites[name].tolist() for name in ("crosses", "crossing_cost")}
     for name, values in (("elevation", trace.heights), ("distance", trace.distances)):
         columns |= {} if values is None else {name: values[trace.node_places].tolist()}
     return columns | {"cost": course.costs_so_far.tolist()}
@@ -171,22 +202,45 @@ def _gpx(lines: list[Line]) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
+def _point_layer(name: str, points: list[Any], tables: list[dict[str, Any]]) -> Layer:
+    """Each list has an entry for each route."""
+    ranks = np.repeat(np.arange(1, len(points) + 1), list(map(len, points)))
+    columns = {"rank": ranks} | {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+    return Layer(
+        name,
+        "Point",
+        list(import_extra("shapely", "writing a GeoPackage").points(np.concatenate(points))),
+        columns,
+    )
+
+
+def _schedule_layers(geography: TerrainMap, traces: list[Trace]) -> Iterator[Layer]:
+    if (model := geography.core.model).spans:
+        yield _point_layer(
+            f"{kind_of_site(model)}s", [trace.points for trace in traces], list(map(_site_columns, traces))
+        )
+    if model.crossings:
+        tables = [dict(trace.schedule.crossings) for trace in traces if trace.schedule]
+        yield _point_layer(
+            "crossings", [geography.points_at(*table.pop("cells").T) for table in tables], tables
+        )
+
+
 def _write_geopackage(geography: Geography[Core], lines: list[Line], path: Path) -> None:
     shapely = import_extra("shapely", "writing a GeoPackage")
-    routes, points, rows = [], [], []
-    for rank, (_, trace, kept) in enumerate(lines, 1):
+    routes, points, bends = [], [], []
+    for _, trace, kept in lines:
         assert trace.points is not None and trace.angles is not None and trace.distances is not None
         routes.append(shapely.LineString(trace.points[np.resize(kept, max(2, len(kept)))]))
-        bends = corner_vertices(trace)[1:-1]
-        heights = np.full(len(bends), np.nan) if trace.heights is None else trace.heights[bends]
-        points += list(shapely.points(trace.points[bends]))
-        rows.append(
-            (
-                np.full(len(bends), rank),
-                np.degrees(trace.angles[bends]).round(6),
-                trace.distances[bends],
-                heights,
-            )
+        corners = corner_vertices(trace)[1:-1]
+        heights = np.full(len(corners), np.nan) if trace.heights is None else trace.heights[corners]
+        points.append(trace.points[corners])
+        bends.append(
+            {
+                "angle": np.degrees(trace.angles[corners]).round(6),
+                "distance": trace.distances[corners],
+                "elevation": heights,
+            }
         )
     properties = _properties(lines)
     layers = [
@@ -196,8 +250,10 @@ def _write_geopackage(geography: Geography[Core], lines: list[Line], path: Path)
             routes,
             {key: np.array([row[key] for row in properties]) for key in properties[0]},
         ),
-        Layer("bends", "Point", points, dict(zip(_BEND_COLUMNS, map(np.concatenate, zip(*rows))))),
+        _point_layer("bends", points, bends),
     ]
+    if isinstance(geography, TerrainMap):
+        layers += _schedule_layers(geography, [trace for _, trace, _ in lines])
     write_layers(path, layers, crs_of(geography) and parse_crs(crs_of(geography)).to_wkt())
 
 
@@ -217,6 +273,18 @@ def require_writable(geography: Geography[Core], path: Path) -> None:
             f"{path} needs longitudes and latitudes, and the input has no coordinate system on Earth; "
             f"write .csv, or give {remedy}"
         )
+
+
+def schedule(terrain: Problem[Core], route: Route) -> "pandas.DataFrame":
+    """The towers or stations of a route over spans, with the columns of its CSV. See docs/terrain.md."""
+    import pandas
+
+    geography = geography_of(terrain)
+    if not (
+        isinstance(geography, TerrainGeography) and geography.core.model.spans and isinstance(route, Route)
+    ):
+        raise InputError("schedule takes a terrain with spans, and a route on it")
+    return pandas.DataFrame(_node_columns(geography, route, trace_of(geography, route)))
 
 
 def write_route(

@@ -10,6 +10,7 @@ from aqspp.faces.route import Course, Route, course_of
 from aqspp.faces.terrain_geography import TerrainGeography
 from aqspp.geo.coordinates import WGS84, convert, offsets
 from aqspp.geo.network_map import NetworkMap
+from aqspp.geo.schedule import Schedule, Section, schedule_of
 from aqspp.geo.terrain_map import LandCover, TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
@@ -31,7 +32,8 @@ class Trace(NamedTuple):
     distances: Floats | None = None  # horizontal, from the source
     angles: Floats | None = None  # in radians; 0 at the ends
     heights: Floats | None = None
-    profile: tuple[Floats, Floats] | None = None  # the distance and height at the end of each piece
+    section: Section | None = None
+    schedule: Schedule | None = None  # with spans or crossings
 
 
 def crs_of(geography: Geography[Core]) -> Any:
@@ -85,8 +87,9 @@ def _class_lengths(
     return {name: length for name, length in lengths.items() if length}
 
 
-def _trace_terrain(geography: TerrainGeography, course: Course) -> Trace:
-    core, nodes = geography.core, course.nodes
+def _trace_terrain(geography: TerrainGeography, route: Route) -> Trace:
+    core, course = geography.core, course_of(route)
+    nodes = course.nodes
     steps, bands = course.arcs % core.max_degree, core.bands(nodes)
     lengths, along = core.lengths[bands[:-1], steps], points_along(core.moves[steps])
     angles, distances = np.zeros(len(nodes)), np.append(0.0, np.cumsum(lengths))
@@ -112,8 +115,15 @@ def _trace_terrain(geography: TerrainGeography, course: Course) -> Trace:
         lonlat = _in_degrees(points := geography.points(nodes), geography.crs)
         if geography.land_cover:
             figures["class_lengths"] = _class_lengths(geography.land_cover, (near, far), shares, runs)
-    profile = np.append(0.0, np.cumsum(runs)), heights
-    return Trace(np.arange(len(nodes)), figures, points, lonlat, distances, angles, elevation[nodes], profile)
+    section, schedule = (
+        Section(np.append(0.0, np.cumsum(runs)), heights, np.flatnonzero(np.append(1, along.along) == 1)),
+        None,
+    )
+    if core.model.spans or core.model.crossings:
+        figures |= (schedule := schedule_of(core, route, section)).figures
+    return Trace(
+        np.arange(len(nodes)), figures, points, lonlat, distances, angles, elevation[nodes], section, schedule
+    )
 
 
 def _line_of(geography: NetworkMap, course: Course) -> tuple[Floats, Ints]:
@@ -160,7 +170,7 @@ def _trace_network(geography: NetworkMap, course: Course) -> Trace:
 
 def trace_of(geography: Geography[Core], route: Route) -> Trace:
     if isinstance(geography, TerrainGeography):
-        return _trace_terrain(geography, course_of(route))
+        return _trace_terrain(geography, route)
     if isinstance(geography, NetworkMap) and geography.coordinates is not None:
         return _trace_network(geography, course_of(route))
     return Trace(np.arange(len(route.nodes)), {})

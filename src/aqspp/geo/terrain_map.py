@@ -41,7 +41,10 @@ class TerrainMap(TerrainGeography):
         return self.file.cut(self.window)
 
     def points(self, nodes: Ints) -> Floats:
-        rows, columns = np.divmod(nodes, self.core.shape[1])
+        return self.points_at(*np.divmod(nodes, self.core.shape[1]))
+
+    def points_at(self, rows: Any, columns: Any) -> Floats:
+        """A cell's centre is at its row and column."""
         return self.file.points(rows + self.core.origin[0] + 0.5, columns + self.core.origin[1] + 0.5)
 
     def cell_at(self, x: float, y: float, lonlat: bool, role: str) -> Cell:

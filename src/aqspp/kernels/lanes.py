@@ -9,6 +9,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, infer_global
@@ -33,6 +34,12 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _LANES = _LanesType()
+
+
+def aligned_floats(count: int) -> Any:
+    """Unset, and starting on a cache line, so that no row of lanes straddles one more than it must."""
+    values = np.empty(count + 8)
+    return values[-values.ctypes.data % 64 // 8 :][:count]
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
@@ -137,6 +144,26 @@ def numbered(_typing: Any) -> Any:
 
 
 @intrinsic
+def count(_typing: Any, like: Any) -> Any:
+    """WIDTH for lanes, and 1 for a number."""
+    return types.int64(like), lambda *_: _WORD(WIDTH if like == _LANES else 1)
+
+
+@intrinsic
+def least(_typing: Any, lanes: Any) -> Any:
+    """Of all lanes, none of which is NaN."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = values[0]
+        while (half := vector.type.count // 2) > 0:
+            parts = [_shuffled(builder, vector, vector, range(first, first + half)) for first in (0, half)]
+            vector = _select_less(builder, *parts, *parts)
+        return builder.extract_element(vector, _INT(0))
+
+    return types.float64(lanes), generate
+
+
+@intrinsic
 def bits_less(_typing: Any, left: Any, right: Any) -> Any:
     """A bit for each lane where left < right."""
 
@@ -235,6 +262,14 @@ def where_bit(_typing: Any, words: Any, start: Any, bit: Any, then: Any, otherwi
         return builder.select(is_clear, _spread(builder, values[4]), values[3])
 
     return _LANES(words, types.int64, types.int64, then, types.float64), generate
+
+
+@intrinsic
+def highest_bit(_typing: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.sub(_WORD(63), builder.ctlz(values[0], ir.IntType(1)(1)))
+
+    return types.int64(types.int64), generate
 
 
 @intrinsic

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgb
 from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
@@ -11,11 +12,13 @@ from matplotlib.transforms import Affine2D
 from aqspp.faces.route import Route, course_of
 from aqspp.faces.terrain_geography import TerrainGeography
 from aqspp.geo.route_measures import trace_of
+from aqspp.geo.schedule import kind_of_site
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats
+from aqspp.plots.long_section import draw_section
 from aqspp.plots.overlays import BANDS, band_handles, bands_of, draw_lines, label_axes, route_style
 from aqspp.plots.relief import BARRIER, shaded
-from aqspp.plots.style import plain
+from aqspp.plots.style import BLUE, plain
 
 _MOST_PIXELS = 1400
 _MOST_CLASSES = 12  # in the key
@@ -65,8 +68,13 @@ def draw_terrain(
     figure: Any, geography: TerrainGeography, routes: list[Route], corridor: Floats | None
 ) -> list[Any]:
     terrain = geography.core
-    profiles: list[Any] = [trace_of(geography, route).profile for route in routes]
-    has_profile = corridor is None and any(np.ptp(heights) for _, heights in profiles)
+    traces = [trace_of(geography, route) for route in routes]
+    sections = [trace.section for trace in traces if trace.section]
+    has_profile = (
+        corridor is None
+        and bool(routes[0].arcs)
+        and any(terrain.model.spans or np.ptp(one.ground) for one in sections)
+    )
     axes, profile = figure.subplots(2, 1, height_ratios=(4, 1)) if has_profile else (figure.subplots(), None)
     lines = [np.column_stack(np.divmod(course_of(route).nodes, terrain.shape[1])) for route in routes]
     bands = None if corridor is None else bands_of(corridor, routes[0].cost)
@@ -102,8 +110,20 @@ def draw_terrain(
         axes.set(
             xlabel="column", ylabel="row", aspect=terrain.cell_sizes[0].mean() / terrain.cell_sizes[1].mean()
         )
-    if profile:
-        for rank, (distances, heights) in enumerate(profiles):
+    if terrain.model.spans and corridor is None:
+        sites, label = transform.transform(lines[0][:, ::-1] + 0.5), kind_of_site(terrain.model)
+        handles += axes.plot(*sites.T, "o", color="black", markersize=1.6, label=label, zorder=4.5)
+    if terrain.model.crossings:
+        ends = transform.transform(terrain.model.crossed().values[:, :4].reshape(-1, 2)[:, ::-1] + 0.5)
+        crossed = LineCollection(
+            list(ends.reshape(-1, 2, 2)), color=BLUE, linewidth=0.9, label="costs to cross"
+        )
+        handles.append(axes.add_collection(crossed, autolim=False))
+    if profile and traces[0].schedule and len(routes) == 1:
+        handles += draw_section(profile, terrain.model, traces[0], 0.0, traces[0].figures["length"])
+        profile.set_xlabel("chainage (m)")
+    elif profile:
+        for rank, (distances, heights, _) in enumerate(sections):
             profile.plot(distances / 1000, heights, **route_style(rank))
         profile.set(xlabel="distance (km)", ylabel="height (m)")
         profile.grid()

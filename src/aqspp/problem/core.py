@@ -82,6 +82,10 @@ class Core(ABC):
     def arcs_out(self, node: int) -> Ints:
         """The open arcs out of a node, in rising order."""
 
+    def searched_graph(self) -> Graph:
+        """The same graph, for a search that asks an arc's cost once for each turn onto it."""
+        return self.graph
+
     def turn_costs(self, arcs: Any, onward: Any) -> Floats:
         """The costs of turns between open arcs that meet. The arguments broadcast."""
         arcs, onward = np.broadcast_arrays(arcs, onward)
@@ -113,7 +117,7 @@ class Core(ABC):
             require_memory(8 * self.turn_slots, purpose, "the solvers auto, aqD+ and aqA*+ store none")
             table = self.empty_table()
             for first, stop in self.arc_ranges():
-                _fill_table(self.graph, self.turns, table, first, stop)
+                _fill_table(self.searched_graph(), self.turns, table, first, stop)
             self._table = table
         return self._table
 
@@ -121,7 +125,7 @@ class Core(ABC):
         """Try a user's Γ on every turn, as a search skips some. Say where it is negative, if anywhere."""
         negative = None
         for first, stop in self.arc_ranges():
-            cost, arc, onward = _worst_turn(self.graph, self.turns, first, stop)
+            cost, arc, onward = _worst_turn(self.searched_graph(), self.turns, first, stop)
             if cost >= 0 and (cost <= LARGEST_COST or cost == math.inf):
                 continue
             place = self.describe_turn(arc, onward)

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
+from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.engine import Engine
 from aqspp.solvers.hierarchy.engine import ContractionHierarchy
 from aqspp.solvers.hierarchy.index import prepared_index
 from aqspp.solvers.leg import plain_leg
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.engines import BellmanFord, Bidirectional, MergedChains
+from aqspp.solvers.spans.engine import ArcByArc, Strips
 from aqspp.solvers.terrain.engines import GuidedBySweeps, TileSweeps
 from aqspp.solvers.terrain.sweeps import sweeps_are_exact
 
@@ -21,6 +23,8 @@ _SPARSE = 6
 #: A kind of core, a condition on it, and its engine. The first row that fits counts.
 RULES: tuple[tuple[type[Core], Callable[[Any], object], Engine[Any]], ...] = (
     (Core, lambda core: core.negative_cost, BellmanFord()),
+    (SpanCore, lambda core: core.gamma is None, Strips()),
+    (SpanCore, lambda core: True, ArcByArc()),
     (NeighbourCore, sweeps_are_exact, TileSweeps()),
     (NeighbourCore, lambda core: True, GuidedBySweeps()),
     (NetworkCore, prepared_index, ContractionHierarchy()),

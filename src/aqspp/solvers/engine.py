@@ -39,6 +39,10 @@ class Engine(ABC, Generic[AnyCore]):
     def route(self, core: AnyCore, leg: Leg, meter: Meter) -> list[Walk]:
         """The cheapest walk to each of the leg's exits."""
 
+    def any_route(self, core: AnyCore, leg: Leg, meter: Meter) -> list[Walk]:
+        """Some walk to each exit that has one, where that is found sooner than the cheapest."""
+        return self.route(core, leg, meter)
+
     def route_with_turns(self, core: AnyCore, turns: Turns, leg: Leg, meter: Meter) -> Walk | None:
         """The cheapest walk under other turn costs; None if the engine cannot swap them."""
         return None

@@ -8,11 +8,12 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from aqspp.kernels.cache import seconds_compiling
 
-#: Called during a search with the number of labels settled so far.
-progress_listeners: list[Callable[[int], None]] = []
+#: Called during a search.
+progress_listeners: list[Callable[["Meter"], None]] = []
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,13 @@ class _Phase:
 
 
 class Meter:
-    def __init__(self, seconds: float = math.inf, memory_bytes: float = math.inf) -> None:
+    def __init__(self, seconds: float = math.inf, memory_bytes: float = math.inf, threads: int = 1) -> None:
         self.labels_settled = self.turns_scanned = self.nodes_settled = 0
         self.phases: dict[str, float] = {}
         self.upper_bound: float | None = None
-        self.memory_bytes = memory_bytes
+        self.memory_bytes, self.threads = memory_bytes, threads
+        self.stage: tuple[str, float] | None = None  # where a search can tell: its name, and the share done
+        self._helpers: Any = None
         self._started = time.perf_counter()
         self._deadline = self._started + seconds - seconds_compiling()
 
@@ -65,13 +68,26 @@ class Meter:
             self.check()
             done = advance(done)
 
+    def together(self, work: Callable[[int], int]) -> int:
+        """Call `work` once on each thread, with that thread's number, and add up the results."""
+        if self.threads == 1:
+            return work(0)
+        from concurrent.futures import ThreadPoolExecutor, wait
+
+        self._helpers = self._helpers or ThreadPoolExecutor(self.threads - 1)
+        others = [self._helpers.submit(work, thread) for thread in range(1, self.threads)]
+        try:
+            return work(0) + sum(other.result() for other in others)
+        finally:
+            wait(others)
+
     def count(self, labels_settled: int, turns_scanned: int) -> None:
         self.labels_settled += labels_settled
         self.turns_scanned += turns_scanned
 
     def check(self) -> None:
         for listener in progress_listeners:
-            listener(self.labels_settled + self.nodes_settled)
+            listener(self)
         if self.seconds_left() < 0:
             raise LimitReached("time limit")
 

@@ -29,7 +29,7 @@ _HOMES = {
     "aqD-end": ("aqspp.solvers.paper.aqd", "aqd_to_the_end"),
     "auto": ("aqspp.solvers.auto", "engine_of"),
     "BQP": ("aqspp.solvers.simple.bqp", "solve_program"),
-    DEAD_ENDS: ("aqspp.solvers.terrain.dead_ends", "explain"),
+    DEAD_ENDS: ("aqspp.solvers.dead_ends", "explain"),
     SIMPLE: ("aqspp.solvers.simple.relaxations", "cheapest_simple_path"),
 }
 

@@ -1,6 +1,7 @@
 """The searches behind a campaign's two maps. They are stored, so redrawing runs no solver."""
 
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def survey(path: Path) -> None:
         arrays[f"{setting} route"] = np.array(solve(terrain, SOURCE, TARGET).nodes)
         arrays |= {
             f"{setting} {name}": cells.reshape(terrain.shape)
-            for name, cells in _explored(core_of(terrain)).items()
+            for name, cells in _explored(cast("NeighbourCore", core_of(terrain))).items()
         }
     turn_free = solve(
         Terrain(elevation, climb_weight=SETTINGS["rugged"]["climb_weight"], turn_weight=0), SOURCE, TARGET

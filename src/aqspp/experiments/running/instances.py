@@ -39,6 +39,7 @@ class Kind(NamedTuple):
     neighbours: int = 0  # on terrain
     turns: str = "listed"
     is_negative: bool = False
+    has_spans: bool = False
 
 
 def random_network(topology: Topology, seed: int, turn_scale: float) -> Network:
@@ -118,11 +119,15 @@ def _between(problem: Problem[Core], stored: dict[str, Any], seed: int) -> Query
 
 
 def kind_of(core: Core) -> Kind:
+    if isinstance(core, TerrainCore) and core.model.spans:
+        return Kind(has_spans=True)
     turns = "hashed" if isinstance(core.turns, HashedTurns) else "function" if core.gamma else "listed"
     return Kind(core.neighbours if isinstance(core, TerrainCore) else 0, turns, bool(core.negative_cost))
 
 
 def usual_kind(family: str, params: dict[str, Any]) -> Kind:
+    if family == "terrain" and params.get("spans"):
+        return Kind(has_spans=True)
     return (
         Kind(params["neighbours"])
         if family == "terrain"
@@ -132,6 +137,8 @@ def usual_kind(family: str, params: dict[str, Any]) -> Kind:
 
 def miniature_of(kind: Kind) -> Query:
     """A tiny problem that runs the same compiled code. Its best walk loops, so every stage runs."""
+    if kind.has_spans:
+        return Query(Terrain(np.zeros((4, 4)), 1.0, spans=(1, 2)), (0, 0), (3, 3))
     if kind.neighbours:
         return Query(Terrain(np.zeros((4, 4)), neighbours=kind.neighbours), (0, 0), (3, 3))
     tails, heads = np.array([(0, 0, 1, 1, 2, 3), (1, 4, 2, 4, 3, 1)], np.int32)

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-FILE_PARAMS = ("path", "raster", "friction", "turns", "classes", "avoid", "shapes")
+FILE_PARAMS = ("path", "raster", "friction", "turns", "classes", "avoid", "shapes", "crossings")
 _BESIDE = (".prj", ".dbf", ".tfw", ".co", ".co.gz")
 
 
@@ -52,8 +52,11 @@ def files_matching(pattern: str) -> list[str]:
 
 
 def files_of(family: str, params: dict[str, Any]) -> dict[str, str]:
-    """By parameter. `nodes` is a file in one family, and a count in others."""
-    return {key: params[key] for key in (*FILE_PARAMS, *["nodes"] * (family == "file")) if params.get(key)}
+    """By parameter. `nodes` is a file in one family, and a count in others; `tower_cost` may be one."""
+    keys = [*FILE_PARAMS, *["nodes"] * (family == "file")]
+    if isinstance(towers := params.get("tower_cost"), str) and located(towers).is_file():
+        keys.append("tower_cost")
+    return {key: params[key] for key in keys if params.get(key)}
 
 
 def files_beside(name: str) -> list[str]:

@@ -1,5 +1,6 @@
 """A rough forecast of a campaign's jobs, disk space and duration."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,13 @@ def _arcs_and_turns(family: str, params: dict[str, Any]) -> tuple[float, float]:
         nodes, degree = params["nodes"], params["degree"]
     elif family == "terrain":
         nodes, degree = params["side"] ** 2, params.get("neighbours", 8)
+        if spans := params.get("spans"):
+            size = params.get("cell_size") or 90.0
+            degree = (
+                math.pi
+                * (spans[1] ** 2 - spans[0] ** 2)
+                / (math.prod(size) if isinstance(size, list) else size**2)
+            )
     else:
         nodes = degree = 0
     return nodes * degree, nodes * degree**2

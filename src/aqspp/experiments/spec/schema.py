@@ -16,6 +16,8 @@ from pydantic import (
     model_validator,
 )
 
+from aqspp.span_rules import check_spans
+
 
 def _not_yes_or_no(value: Any) -> Any:
     if isinstance(value, bool):
@@ -52,7 +54,23 @@ class ConfigurationModel(Strict):
         return self
 
 
-class _TerrainModel(Strict):
+class _Spans(Strict):
+    spans: tuple[Weight, Length] | None = None
+    tower_cost: Weight | None = None
+    max_tower_slope: Weight | None = None
+    tower_height: Weight | None = None
+    clearance: Weight | None = None
+    sag: Weight | None = None
+    max_earthwork: Weight | None = None
+    earthwork_weight: Weight | None = None
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        check_spans(vars(self))
+        return self
+
+
+class _TerrainModel(_Spans):
     setting: Literal["gentle", "rugged"] | None = None
     cell_size: Length | tuple[Length, Length] | None = None
     climb_weight: Weight | None = None
@@ -98,10 +116,12 @@ class _ReaderOptions(Strict):
     shapes: str | None = None
     friction_column: str | None = None
     class_column: str | None = None
+    crossings: str | None = None
 
 
 class UserFile(_TerrainModel, _ReaderOptions):
     path: str
+    tower_cost: Annotated[Weight | str, Field(union_mode="left_to_right")] | None = None  # type: ignore[assignment]
     neighbours: Neighbours | None = None
     friction: str | None = None
     turns: str | None = None
@@ -110,7 +130,15 @@ class UserFile(_TerrainModel, _ReaderOptions):
 
 
 #: A point holds these only if they are set, so that the names of stored instances stay as they are.
-OPTIONAL = {"corners", "bend_costs", "slope_costs", "min_radius", "land_cover", *_ReaderOptions.model_fields}
+OPTIONAL = {
+    "corners",
+    "bend_costs",
+    "slope_costs",
+    "min_radius",
+    "land_cover",
+    *_Spans.model_fields,
+    *_ReaderOptions.model_fields,
+}
 FAMILIES: dict[str, type[Strict]] = {
     "erdos_renyi": ErdosRenyi,
     "configuration_model": ConfigurationModel,

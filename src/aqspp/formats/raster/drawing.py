@@ -30,15 +30,15 @@ class _Shapes(NamedTuple):
     class_rows: Ints
 
 
-def _frictions(
-    layer: VectorLayer, column: str, classes: Classes | None, notes: list[str]
+def prices_of(
+    layer: VectorLayer, column: str, classes: Classes | None, notes: list[str], advice: str = ""
 ) -> tuple[Floats, Ints]:
-    """By feature, its friction and its row among the classes."""
+    """By feature, its price and its row among the classes."""
     given: Any = layer.column(column)
     values, rows = given.tolist(), np.full(len(given), -1)
 
     def refuse(index: int, cause: str) -> Any:
-        raise InputError(f"{layer.place}, shape {index + 1}: {cause}; for classes, give --class-column")
+        raise InputError(f"{layer.place}, shape {index + 1}: {cause}{advice}")
 
     if classes:
         rows = classes.rows_of(np.array(values, str), f"{layer.place}, in the column {column},")
@@ -66,7 +66,13 @@ def _thin_parts(stencil: Stencil, shapes: Any) -> Any:
 def _read(stencil: Stencil, path: Path, column: str, classes: Classes | None, notes: list[str]) -> _Shapes:
     layers = read_layers(path, column, notes)
     frictions, rows = map(
-        np.concatenate, zip(*(_frictions(layer, column, classes, notes) for layer in layers))
+        np.concatenate,
+        zip(
+            *(
+                prices_of(layer, column, classes, notes, "; for classes, give --class-column")
+                for layer in layers
+            )
+        ),
     )
     shapes, owners = stencil.parts_of(layers, path.name)
     thin = _thin_parts(stencil, shapes)

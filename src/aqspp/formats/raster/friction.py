@@ -38,14 +38,19 @@ def _shown(key: Any) -> str:
 
 
 class Classes:
-    """The friction of each class of land cover."""
+    """The friction of each class of land cover; or, with a `column`, another price."""
 
-    def __init__(self, classes: Any, notes: list[str]) -> None:
+    def __init__(self, classes: Any, notes: list[str], column: str | None = None) -> None:
+        self.other_columns: list[str] = []
+        self._price = column or "friction"
         if isinstance(classes, str | os.PathLike):
+            from aqspp.formats.table.columns import plain_heading
             from aqspp.formats.table.delimited import read_columns
             from aqspp.formats.text import Decoding
 
-            columns = read_columns(Path(classes), [_LAYOUT], Decoding(notes=notes))
+            layout = _LAYOUT | ({"friction": (plain_heading(column),)} if column else {})
+            columns = read_columns(Path(classes), [layout], Decoding(notes=notes))
+            self.other_columns = list(map(plain_heading, columns.others))
             (codes,), distinct = columns.ids("class")
             rows = list(zip(distinct[codes].tolist(), columns.numbers("friction").tolist()))
             place, names = (
@@ -61,7 +66,7 @@ class Classes:
         self._rows: dict[Any, int] = {}
         for row, (code, friction) in enumerate(rows):
             if not (isinstance(friction, numbers.Real) and friction == math.inf):
-                as_number(friction, f"{place(row)}: the friction of class {code}, unless inf,")
+                as_number(friction, f"{place(row)}: the {self._price} of class {code}, unless inf,")
             if self._rows.setdefault(_key(code), row) != row:
                 raise InputError(f"{place(row)}: the class {code} is given twice")
         self.names = [name or _shown(key) for key, name in zip(self._rows, names)]
@@ -77,7 +82,8 @@ class Classes:
                 f" and {len(unknown) - 8:,} more" if unknown[8:] else ""
             )
             raise InputError(
-                f"{name} holds classes that have no friction: {listed}; list them, with inf for a barrier"
+                f"{name} holds classes that have no {self._price}: {listed}; list them, with inf "
+                "for a barrier"
             )
         return np.array([self._rows.get(key, -1) for key in keys], np.int32)[np.searchsorted(distinct, codes)]
 
@@ -100,7 +106,12 @@ class Friction(NamedTuple):
 
 
 def read_friction(
-    layer: Layer, grid: Placement, window: Window, classes: Classes | None, notes: list[str]
+    layer: Layer,
+    grid: Placement,
+    window: Window,
+    classes: Classes | None,
+    notes: list[str],
+    price: str = "friction",
 ) -> Friction:
     """From another grid a cell gets the mean of what it covers, and is a barrier if any of that is."""
     is_aligned = is_same_grid(layer.placement, grid, layer.name)
@@ -119,7 +130,7 @@ def read_friction(
     if (values < 0).any():
         cell = tuple((np.argwhere(values < 0)[0] + part[:2]).tolist())
         raise InputError(
-            f"{layer.name}: the friction at cell {cell} is negative; if that marks a void, give --nodata"
+            f"{layer.name}: the {price} at cell {cell} is negative; if that marks a void, give --nodata"
         )
     if is_aligned:
         return Friction(values, rows, (values == np.inf, grid.cut(window)))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -9,7 +10,9 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.files import files_among
+from aqspp.formats.raster import tower_costs
 from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled, touched_by
+from aqspp.formats.raster.crossing_lines import read_crossings
 from aqspp.formats.raster.drawing import draw_frictions
 from aqspp.formats.raster.friction import Classes, Friction, read_friction
 from aqspp.formats.raster.layers import METRES_IN, Layer, as_paths
@@ -21,10 +24,11 @@ from aqspp.geo.placement import Placement, Window
 from aqspp.geo.terrain_map import LandCover, PlacedTerrain, TerrainMap
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.arrays import as_number, as_numbers
+from aqspp.problem.terrain.building import build_terrain
 from aqspp.problem.terrain.cells import checked_cells
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.geometry import as_cell_sizes
 from aqspp.problem.terrain.model import Cell, Rows, TerrainModel
-from aqspp.problem.terrain.neighbour_core import NeighbourCore
 
 Files = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 #: The default turn weight is questioned if a radian costs as much as this many metres of typical ground.
@@ -85,7 +89,7 @@ def _heights(layer: Layer, grid: Placement, window: Window, unit: str | None, no
     return np.where(touched_by(np.isnan(heights), *grids), np.nan, resampled(heights, *grids, "bilinear"))
 
 
-def _model_notes(terrain: NeighbourCore, has_own_turn_weight: bool) -> list[str]:
+def _model_notes(terrain: TerrainCore, has_own_turn_weight: bool) -> list[str]:
     notes, model = [], terrain.model
     # A limit below the angle between adjacent directions confines every route to a sector of the compass.
     gap = math.degrees(np.diff(np.sort(terrain.bearings[:, : terrain.neighbours])).max())
@@ -138,6 +142,15 @@ def read_terrain(
     bend_costs: Rows | None = None,
     slope_costs: Rows | str | None = None,
     min_radius: float | None = None,
+    crossings: Files = None,
+    spans: tuple[float, float] | None = None,
+    tower_cost: Any = None,
+    max_tower_slope: float | None = None,
+    tower_height: float | None = None,
+    clearance: float | None = None,
+    sag: float | None = None,
+    max_earthwork: float | None = None,
+    earthwork_weight: float | None = None,
 ) -> PlacedTerrain:
     """Terrain from elevation, friction or both, each a file or a list of tiles. See docs/terrain.md.
 
@@ -171,53 +184,77 @@ def read_terrain(
         bend_costs=bend_costs,
         slope_costs=slope_costs,
         min_radius=min_radius,
+        spans=spans,
+        tower_cost=tower_cost,
+        max_tower_slope=max_tower_slope,
+        tower_height=tower_height,
+        clearance=clearance,
+        sag=sag,
+        max_earthwork=max_earthwork,
+        earthwork_weight=earthwork_weight,
     )
     notes: list[str] = []
     if nodata is not None:
         nodata = None if nodata != nodata else as_number(nodata, "nodata", -math.inf, math.inf)
-    ground, cover = (
+    prices = None if classes is None else Classes(classes, notes)
+    tower_prices = tower_costs.by_class(tower_cost, classes, prices, notes) if spans else None
+    tower_files = [] if tower_prices else tower_costs.raster_files(tower_cost)
+    ground, cover, sites = (
         Layer(as_paths(files, name), nodata, notes) if files else None
-        for files, name in ((elevation, "elevation"), (friction, "friction"))
+        for files, name in ((elevation, "elevation"), (friction, "friction"), (tower_files, "tower_cost"))
     )
-    for layer in filter(None, (ground, cover)):
+    for layer in filter(None, (ground, cover, sites)):
         if crs is not None and (layer is (ground or cover) or layer.placement.crs is None):
             layer.placement = layer.placement._replace(crs=parse_crs(crs))
     main = (cover or ground) if grid == "friction" else (ground or cover)
     assert main is not None
     window = _window(main.placement, bounds, cell_size, main.name)
     cell_size = _cell_size(main.placement.cut(window), cell_size, main.name, notes)
-    prices = None if classes is None else Classes(classes, notes)
-    priced = read_friction(cover, main.placement, window, prices, notes) if cover else None
     heights = (
         _heights(ground, main.placement, window, height_unit, notes)
         if ground
         else np.broadcast_to(0.0, window.shape)
     )
-    if avoid or shapes:
-        height, width = (float(sizes.mean()) for sizes in as_cell_sizes(cell_size, window.shape[0]))
-        stencil = Stencil(
-            main.placement.cut(window), (height, width), as_number(buffer or 0, "buffer", most=1e9), notes
-        )
-        if shapes:
-            priced = priced or Friction(np.ones(window.shape))
+    height, width = (float(sizes.mean()) for sizes in as_cell_sizes(cell_size, window.shape[0]))
+    margin = as_number(buffer or 0, "buffer", most=1e9)
+    stencil = partial(Stencil, main.placement.cut(window), (height, width), margin, notes)
+
+    def price_cells(
+        prices: Classes | None, column: str | None, usual: float, notes: list[str]
+    ) -> Friction | None:
+        """By the cover, and then by the shapes' column. Where neither says, a cell has the usual price."""
+        priced = read_friction(cover, main.placement, window, prices, notes) if cover else None
+        if shapes and column:
+            priced = priced or Friction(np.full(window.shape, usual))
             if class_column and priced.class_rows is None:
                 priced = priced._replace(class_rows=np.full(window.shape, -1, np.int32))
-            column, own_prices = (
-                class_column or friction_column or "friction",
-                prices if class_column else None,
+            draw_frictions(
+                stencil(), as_paths(shapes, "shapes"), column, prices if class_column else None, priced, notes
             )
-            draw_frictions(stencil, as_paths(shapes, "shapes"), column, own_prices, priced, notes)
-        for path in as_paths(avoid or [], "avoid"):
-            heights = np.where(stencil.barriers(read_layers(path, None, notes), path.name), np.nan, heights)
+        return priced
+
+    priced = price_cells(prices, class_column or friction_column or "friction", 1.0, notes)
+    for path in as_paths(avoid or [], "avoid"):
+        heights = np.where(stencil().barriers(read_layers(path, None, notes), path.name), np.nan, heights)
+    if sites:
+        settings.tower_cost = tower_costs.from_raster(sites, main.placement, window, heights, notes)
+    elif tower_prices and (by_cell := price_cells(tower_prices, class_column, 0.0, [])):
+        settings.tower_cost = by_cell.factors
+    elif np.shape(tower_cost) == main.placement.shape:
+        settings.tower_cost = np.asanyarray(tower_cost)[window.slices]
+    if crossings:
+        settings.crossings = read_crossings(stencil(), window.shape, as_paths(crossings, "crossings"), notes)
     factors, rows = priced[:2] if priced else (None, None)
     try:
         cells = checked_cells(heights, cell_size, factors, window[:2], main.placement.shape[1])
     except InputError as error:
         is_about_a_cell = str(error).startswith(("elevation", "friction"))
         raise type(error)(f"{main.name}: {error}" if is_about_a_cell else str(error)) from None
-    core, land_cover = NeighbourCore(cells, settings), None
+    core, land_cover = build_terrain(cells, settings), None
     if prices and rows is not None:
         land_cover = LandCover(prices.names, rows.ravel().astype(np.min_scalar_type(-len(prices.frictions))))
     notes = list(dict.fromkeys([*notes, *_model_notes(core, turn_weight is not None)]))
-    inputs = files_among(classes, avoid, shapes, *(layer.files for layer in (ground, cover) if layer))
+    inputs = files_among(
+        classes, avoid, shapes, crossings, *(layer.files for layer in (ground, cover, sites) if layer)
+    )
     return PlacedTerrain(TerrainMap(core, main.placement, land_cover, notes=notes, inputs=inputs))

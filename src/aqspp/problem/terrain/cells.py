@@ -26,7 +26,7 @@ class Cells(NamedTuple):
     file_columns: int
 
 
-def _as_raster(values: Any, name: str) -> Floats:
+def as_raster(values: Any, name: str) -> Floats:
     array = as_numbers(values, name, dimensions=2)
     if array.size == 0:
         raise InputError(f"{name} has no cells: its shape is {array.shape}")
@@ -41,11 +41,11 @@ def checked_cells(
     elevation: Any, cell_size: Any, friction: Any, origin: Cell = (0, 0), file_columns: int = 0
 ) -> Cells:
     """The rasters are copied."""
-    heights, factors, least = _as_raster(elevation, "elevation"), None, 1.0
+    heights, factors, least = as_raster(elevation, "elevation"), None, 1.0
     wrong = (heights > _LARGEST_ELEVATION) | (heights < -_LARGEST_ELEVATION)
     refuse_where(wrong, heights, "elevation", "that is no height; mark missing cells with NaN or nodata")
     if friction is not None:
-        factors = _as_raster(friction, "friction")
+        factors = as_raster(friction, "friction")
         if factors.shape != heights.shape:
             raise InputError(f"friction has shape {factors.shape} and elevation has {heights.shape}")
         wrong = (factors < 0) | ((factors > LARGEST_WEIGHT) & (factors < np.inf))

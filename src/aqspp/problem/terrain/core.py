@@ -13,7 +13,8 @@ from aqspp.problem.core import Core
 from aqspp.problem.gamma import compile_cell_gamma
 from aqspp.problem.graphs import Graph
 from aqspp.problem.terrain.cells import Cells
-from aqspp.problem.terrain.model import TerrainModel
+from aqspp.problem.terrain.model import TOBLER, TerrainModel
+from aqspp.problem.terrain.steps import Ground
 
 
 class TerrainCore(Core):
@@ -35,6 +36,17 @@ class TerrainCore(Core):
     def with_model(self, model: TerrainModel) -> Self:
         """The same ground, not copied, under other settings."""
         return type(self)(self.cells, model)
+
+    def _ground(self, elevation: Floats, friction: Floats | None) -> Ground:
+        return Ground(
+            elevation=elevation.ravel(),
+            friction=np.empty(0) if friction is None else friction.ravel(),
+            columns=elevation.shape[1],
+            climb_weight=self.model.climb_weight,
+            slopes=self.model.slope_table(),
+            is_tobler=self.model.slope_costs == TOBLER,
+            prices_corners=self.model.corners == "priced" and friction is not None,
+        )
 
     def bands(self, nodes: Any) -> Any:
         """The rows of the geometry tables that hold at nodes."""

@@ -56,7 +56,9 @@ def step_bearings(sizes: CellSizes, steps: Ints) -> Floats:
 
 
 class Points(NamedTuple):
-    """The ends of the equal pieces of some steps, step by step. A step's head is among them, and not its tail."""
+    """The ends of the equal pieces of some steps, step by step. A step's head is among them, and not its
+    tail.
+    """
 
     owners: Ints  # the step
     along: Floats  # the share of it that lies behind

@@ -14,12 +14,14 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel, prefetch
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.gamma import call_gamma
+from aqspp.problem.terrain.crossings import Segments
 from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, PIECES, STEPS, Ground, at_point
 
 
 @kernel_record
 class Grid(NamedTuple):
     ground: Ground
+    crossed: Segments
     open_steps: Ints  # a bit for each neighbour that the cell may step to
     offsets: Ints  # by step, the head's number minus the tail's
     directions: Ints  # by step, its row in STEPS
@@ -76,6 +78,9 @@ class Grid(NamedTuple):
             if not (self.open_steps[np.uint64(tail)] >> direction) & 1:
                 return math.inf
             total += self.ground.price(tail, direction, self.lengths[self.band(tail), direction], 0.0)
+            if self.crossed.first.size:
+                row, column = divmod(tail, self.columns)
+                total += self.crossed.toll(row, column, STEPS[direction, 0], STEPS[direction, 1], 0.0)
             tail += self.offsets[direction]
         return total if self.repeats[step] else math.inf
 

@@ -10,7 +10,9 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.arrays import as_number, as_numbers, is_whole
+from aqspp.problem.terrain.crossings import NO_SEGMENTS, Crossings, Segments
 from aqspp.problem.terrain.steps import TOBLER_PACE
+from aqspp.span_rules import OF_SPANS, check_spans
 
 Cell = tuple[int, int]
 Rows = Sequence[tuple[float, float]]
@@ -38,6 +40,15 @@ class TerrainModel:
     bend_costs: Rows | None = None
     slope_costs: Rows | str | None = None
     min_radius: float | None = None
+    crossings: Crossings | None = None
+    spans: tuple[float, float] | None = None
+    tower_cost: Any = None  # a number, or by cell
+    max_tower_slope: float | None = None
+    tower_height: float | None = None
+    clearance: float | None = None
+    sag: float | None = None
+    max_earthwork: float | None = None
+    earthwork_weight: float | None = None
 
     def __post_init__(self) -> None:
         if not is_whole(self.neighbours) or self.neighbours not in NEIGHBOURS:
@@ -65,6 +76,20 @@ class TerrainModel:
             self.slope_costs = _rows(
                 self.slope_costs, "slope_costs", ("grade", -1e15, 1e15), ("factor", 0, 1e15)
             )
+        self._check_spans()
+
+    def _check_spans(self) -> None:
+        for name in OF_SPANS[1:]:
+            setattr(self, name, _limit(vars(self)[name], name, LARGEST_WEIGHT if "weight" in name else 1e15))
+        if self.spans is not None:
+            if not (isinstance(self.spans, tuple | list | np.ndarray) and np.shape(self.spans) == (2,)):
+                raise InputError(f"spans must be (shortest, longest) in metres, not {self.spans!r}")
+            shortest, longest = (as_number(length, "a length in spans", most=1e15) for length in self.spans)
+            self.spans = shortest, longest
+        check_spans(vars(self))
+
+    def crossed(self) -> Segments:
+        return self.crossings.segments if self.crossings else NO_SEGMENTS
 
     def bends(self, angles: Floats, shorter: Any) -> Floats:
         """What bends of so many radians cost, `shorter` being the length of the shorter step at each."""

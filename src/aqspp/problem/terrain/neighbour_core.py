@@ -11,8 +11,8 @@ from aqspp.problem.terrain import geometry
 from aqspp.problem.terrain.cells import Cells
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.grid import Grid, GridTurns, GridTurnTable, mark_open_steps
-from aqspp.problem.terrain.model import TOBLER, TerrainModel
-from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS, Ground
+from aqspp.problem.terrain.model import TerrainModel
+from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS
 
 
 class NeighbourCore(TerrainCore):
@@ -31,22 +31,20 @@ class NeighbourCore(TerrainCore):
         self.bearings = geometry.step_bearings(self.cell_sizes, STEPS[: max(4, self.neighbours)])[
             :, directions
         ]
-        prices_corners = model.corners == "priced" and self.friction is not None
-        ground = Ground(
-            elevation=self.elevation.ravel(),
-            friction=np.empty(0) if self.friction is None else self.friction.ravel(),
-            columns=columns,
-            climb_weight=model.climb_weight,
-            slopes=model.slope_table(),
-            is_tobler=model.slope_costs == TOBLER,
-            prices_corners=prices_corners,
+        ground = self._ground(self.elevation, self.friction)
+        plain_steps = (
+            0
+            if model.slope_costs or model.crossings
+            else FIRST_DIAGONAL
+            if ground.prices_corners
+            else FIRST_KNIGHT
         )
-        plain_steps = 0 if model.slope_costs else FIRST_DIAGONAL if prices_corners else FIRST_KNIGHT
         mask_type = np.dtype(np.uint16 if self.neighbours <= 16 else np.int64)
         require_memory(mask_type.itemsize * self.node_count, f"the steps of {self.node_count:,} cells")
         self.moves, self.offsets, self.lengths = moves, moves @ np.array([columns, 1]), lengths
         self.graph = Grid(
             ground=ground,
+            crossed=model.crossed(),
             open_steps=np.zeros(self.node_count, mask_type),
             offsets=self.offsets,
             directions=directions,

@@ -117,7 +117,15 @@ def _settle_one(graph: Graph, turns: Turns, labels: _Labels, queue: Heap, side: 
 
 @kernel
 def _close_in(
-    graph: Graph, turns: Turns, labels: _Labels, forward: Heap, backward: Heap, max_degree: int, most: int
+    graph: Graph,
+    turns: Turns,
+    back: Graph,
+    back_turns: Turns,
+    labels: _Labels,
+    forward: Heap,
+    backward: Heap,
+    max_degree: int,
+    most: int,
 ) -> tuple[int, int]:
     state = labels.state[0]
     settled = scanned = 0
@@ -129,9 +137,7 @@ def _close_in(
         if forward.size[0] <= backward.size[0]:
             count = _settle_one(graph, turns, labels, forward, FORWARD, backward.top())
         else:
-            count = _settle_one(
-                Backward(graph), BackwardTurns(turns), labels, backward, BACKWARD, forward.top()
-            )
+            count = _settle_one(back, back_turns, labels, backward, BACKWARD, forward.top())
         settled += count >= 0
         scanned += max(count, 0)
     return settled, scanned
@@ -212,7 +218,15 @@ def search_one_exit(
             # The two sides are kept level, so when one runs out of room the other is about to.
             labels = _with_entries(labels, degree, meter)
             forward, backward = with_room(forward, 2 * degree), with_room(backward, 2 * degree)
-            state_of_search = labels, forward, backward, degree, most_labels
+            state_of_search = (
+                Backward(graph),
+                BackwardTurns(turns),
+                labels,
+                forward,
+                backward,
+                degree,
+                most_labels,
+            )
             if turns is core.turns:
                 settled, scanned = core.pinned(_close_in, graph, turns, *state_of_search)
             else:

@@ -23,10 +23,11 @@ def search_backward(core: Core, targets: Ints, meter: Meter) -> tuple[Floats, In
     bound, next_nodes = np.full(count, np.inf), np.empty(count, index_type(count))
     bound[targets], next_nodes[targets] = 0.0, NO_PARENT
     queue = heap_of(np.zeros(len(targets)), targets)
+    graph = Backward(core.searched_graph())
     while queue.top() < np.inf:
         meter.check()
         queue = with_room(queue, degree)
-        settled, _ = settle_nodes(Backward(core.graph), bound, next_nodes, queue, degree, NO_PAUSES, np.inf)
+        settled, _ = settle_nodes(graph, bound, next_nodes, queue, degree, NO_PAUSES, np.inf)
         meter.nodes_settled += settled
     return bound, next_nodes
 

@@ -95,7 +95,7 @@ class ArcSearch:
         self.labels, self.parents = np.full(count, np.inf), np.empty(count, index_type(count))
         self.labels[arcs], self.parents[arcs] = labels, NO_PARENT
         self.queue = heap_of(labels + bound[core.ends(arcs)[1]] if bound.size else labels, arcs)
-        self._graph: Graph = Backward(core.graph) if backward else core.graph
+        self._graph: Graph = Backward(core.searched_graph()) if backward else core.searched_graph()
         self._degree, self._turns, self._bound, self._meter = core.max_degree, turns, bound, meter
 
     def advance(self, target: int = NO_TARGET, limit: float = np.inf) -> None:

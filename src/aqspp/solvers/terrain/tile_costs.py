@@ -49,15 +49,14 @@ def empty_tile_costs(
     rows, columns = terrain.shape
     entries = 1 << min(rows * columns // (HEIGHT * WIDTH), 2 * (rows + columns) // HEIGHT).bit_length()
     row_size, area = (planes * (2 if grade_weight else 1) + 1) * WIDTH, _WINDOW_WIDTH * _WINDOW_HEIGHT
-    values = np.empty(entries * HEIGHT * row_size + WIDTH)
+    values = lanes.aligned_floats(entries * HEIGHT * row_size)
     window = terrain.graph.ground._replace(
         elevation=np.zeros(area),
         friction=np.zeros(0 if terrain.friction is None else area),
         columns=_WINDOW_WIDTH,
     )
-    aligned = values[-values.ctypes.data % 64 // 8 :]
     owners, steps = np.zeros(entries, np.int64), np.zeros(area, np.int64)
-    return TileCosts(aligned, owners, planes, row_size, grade_weight, is_backward, window, steps)
+    return TileCosts(values, owners, planes, row_size, grade_weight, is_backward, window, steps)
 
 
 @inlined
@@ -122,6 +121,9 @@ def work_out(grid: Grid, bound: Bound, costs: TileCosts, tile: int, top: int, le
                 )
             else:
                 prices = window.price(tail, step, length, lanes.numbered())
+            if grid.crossed.first.size:  # they cost the same either way
+                right = STEPS[unsigned(direction), 1]
+                prices = prices + grid.crossed.toll(top + row, left, -down, -right, lanes.numbered())
             prices = lanes.where_bit(costs.window_steps, tail, step, prices, np.inf)
             lanes.store(costs.values, first + row * costs.row_size + direction * WIDTH, prices)
         for row in range(HEIGHT if costs.grade_weight else 0):

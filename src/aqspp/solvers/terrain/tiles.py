@@ -5,10 +5,8 @@ leave in that direction, with the turn paid. Time and memory follow the area sea
 """
 
 import contextlib
-import gc
 import mmap
-import sys
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64 as unsigned
@@ -17,7 +15,7 @@ from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.records import kernel_record
-from aqspp.memory import MB, require_memory
+from aqspp.memory import MB, grown, require_memory
 from aqspp.solvers.meter import Meter
 
 WIDTH_BITS, HEIGHT_BITS = WIDTH.bit_length() - 1, 4
@@ -26,8 +24,6 @@ HEIGHT = 1 << HEIGHT_BITS
 NO_TILE = 1
 #: `load_shifted` reads a little beyond a row, so the first tile and the last are never used.
 _SPARE_TILES = 3
-#: Or forked processes would write over each other's labels. Windows has neither the flag nor forks.
-_PRIVATE: dict[str, Any] = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
 
 
 @kernel_record
@@ -79,28 +75,6 @@ class Tiles(NamedTuple):
         self.pending[tile, 0], self.used[1] = self.used[1], tile
 
 
-def _grown(block: mmap.mmap | None, size: int) -> mmap.mmap:
-    """Zeroed memory that keeps what it held. Linux grows it with no copy, and backs it with huge pages."""
-    try:
-        if sys.platform != "linux":
-            grown = mmap.mmap(-1, size, **_PRIVATE)
-            grown.write(block or b"")
-            return grown
-        if block is None:
-            block = mmap.mmap(-1, size, **_PRIVATE)
-        else:
-            try:
-                block.resize(size)
-            except BufferError:  # compiling a kernel leaves views of it in garbage
-                gc.collect()
-                block.resize(size)
-    except OSError as error:
-        raise MemoryError(f"no memory is left for {size:,} bytes of labels") from error
-    with contextlib.suppress(OSError):
-        block.madvise(mmap.MADV_HUGEPAGE)
-    return block
-
-
 #: Memory that finished searches left, as the system takes a seventh of a search's time to hand out new pages.
 _idle_blocks: list[list[mmap.mmap]] = []
 _MOST_IDLE_STORES, _LARGEST_IDLE_STORE = 2, 160 * MB
@@ -132,7 +106,7 @@ class TileStore:
         require_memory((capacity - self._capacity) * sum(self._sizes), "the next part of the search")
         blocks = self._blocks or (None, None)
         self._blocks = [
-            block if block and len(block) >= capacity * size else _grown(block, capacity * size)
+            block if block and len(block) >= capacity * size else grown(block, capacity * size)
             for block, size in zip(blocks, self._sizes)
         ]
         self._capacity = capacity

@@ -1,0 +1,126 @@
+"""A line's long section, its towers or stations, its crossings, and what each costs."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.faces.route import Route, course_of
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.model import TerrainModel
+from aqspp.problem.terrain.span_core import SpanCore
+
+Columns = dict[str, Any]
+COST_PARTS = "ground_cost", "tower_cost", "bend_cost", "earthwork_cost", "crossing_cost"
+
+
+class Section(NamedTuple):
+    """The long section, at the source and at the end of each piece."""
+
+    chainages: Floats  # horizontal, from the source
+    ground: Floats
+    nodes: Ints  # the places of the route's nodes among those
+
+
+class Schedule(NamedTuple):
+    """A row for each node, with the step that leads to it; and a row for each crossing."""
+
+    sites: Columns
+    crossings: Columns  # `cells` has a row and a column, which need not be whole
+    figures: dict[str, Any]
+
+
+def kind_of_site(model: TerrainModel) -> str:
+    return "station" if model.tower_height is None else "tower"
+
+
+def line_heights(model: TerrainModel, section: Section, chainages: Floats) -> Floats:
+    """Of the wire, or of the road's grade line."""
+    assert model.spans
+    ends = section.chainages[section.nodes]
+    chord, span = np.interp(chainages, ends, section.ground[section.nodes]), np.searchsorted(ends, chainages)
+    span = span.clip(1, max(len(ends) - 1, 1))
+    ends = np.append(ends, ends[-1])
+    below = (chainages - ends[span - 1]) * (ends[span] - chainages)  # L² u (1 - u)
+    return chord + (model.tower_height or 0) - 4 * (model.sag or 0) / model.spans[1] ** 2 * below
+
+
+def _by_step(reduce: Any, values: Floats, section: Section) -> Floats:
+    """Of the values at each step's tail and inner points. The source's row has none."""
+    return np.append(np.nan, reduce.reduceat(values[:-1], section.nodes[:-1]) if len(values) > 1 else [])
+
+
+def _span_columns(core: SpanCore, section: Section, nodes: Ints) -> tuple[Columns, dict[str, Any]]:
+    model, (chainages, ground, places) = core.model, section
+    spans, rises = (np.diff(values[places], prepend=np.nan) for values in (chainages, ground))
+    columns: Columns = {"span": spans, "grade": rises / spans}
+    figures: dict[str, Any] = {
+        f"{kind_of_site(model)}s": len(nodes),
+        "climb": float(rises[rises > 0].sum()),
+        "descent": abs(float(rises[rises < 0].sum())),
+        "steepest_grade": float(np.abs(columns["grade"][1:]).max(initial=0)),
+    }
+    gaps = np.interp(chainages, chainages[places], ground[places]) - ground
+    runs = np.diff(chainages, append=chainages[-1])
+    if model.tower_height is not None:
+        columns["least_clearance"] = _by_step(
+            np.minimum, line_heights(model, section, chainages) - ground, section
+        )
+        figures["least_clearance"] = float(columns["least_clearance"][1:].min(initial=model.tower_height))
+    if model.tower_height is None or model.max_earthwork is not None or model.earthwork_weight:
+        for name, depths in (("cut", np.maximum(-gaps, 0) + 0.0), ("fill", np.maximum(gaps, 0))):
+            columns |= {
+                name: _by_step(np.maximum, depths, section),
+                f"{name}_area": _by_step(np.add, depths * runs, section),
+            }
+            figures |= {f"deepest_{name}": float(depths.max()), f"{name}_area": float(depths @ runs)}
+    columns["tower_cost"] = np.append(0.0, core.tower_costs.ravel()[nodes[1:]])
+    columns["earthwork_cost"] = (model.earthwork_weight or 0) * np.nan_to_num(
+        _by_step(np.add, np.abs(gaps) * runs, section)
+    )
+    return columns, figures
+
+
+def _crossings(core: TerrainCore, section: Section, nodes: Ints) -> Columns:
+    found = list(core.model.crossings.along(nodes)) if core.model.crossings else []
+    steps, places = (
+        np.array([one.step for one in found], np.int64),
+        np.array([one.step + one.share for one in found]),
+    )
+
+    def between(values: Any) -> Floats:
+        return np.interp(places, np.arange(len(nodes)), values)
+
+    return {
+        "name": np.array([one.name for one in found], object),
+        "chainage": between(section.chainages[section.nodes]),
+        "step": steps + 1,
+        "cost": np.array([one.cost for one in found]),
+        "cells": np.column_stack([between(values) for values in np.divmod(nodes, core.shape[1])]),
+    }
+
+
+def _bend_costs(core: TerrainCore, route: Route, arc_costs: Floats) -> Floats:
+    """By node. Those at the ends are for the headings."""
+    arcs, so_far = course_of(route).arcs, course_of(route).costs_so_far
+    if not len(arcs):
+        return np.zeros(1)
+    costs = np.concatenate((so_far[1:2] - arc_costs[:1], core.turn_costs(arcs[:-1], arcs[1:])))
+    last = route.turn_cost - costs.sum()
+    return np.append(costs, last if last > 1e-12 * route.cost else 0.0)
+
+
+def schedule_of(core: TerrainCore, route: Route, section: Section) -> Schedule:
+    nodes, arc_costs = course_of(route).nodes, core.arc_costs(course_of(route).arcs)
+    sites, figures = _span_columns(core, section, nodes) if isinstance(core, SpanCore) else ({}, {})
+    crossings = _crossings(core, section, nodes)
+    if core.model.crossings:
+        sites["crosses"] = np.array(
+            ["; ".join(crossings["name"][crossings["step"] == row]) for row in range(len(nodes))], object
+        )
+    costs = {name: sites.pop(name, np.zeros(len(nodes))) for name in COST_PARTS}
+    np.add.at(costs["crossing_cost"], crossings["step"], crossings["cost"])
+    costs["ground_cost"] = np.maximum(np.append(0.0, arc_costs) - sum(costs.values()), 0)
+    costs["bend_cost"] = _bend_costs(core, route, arc_costs)
+    figures |= {name: float(values.sum()) for name, values in costs.items()}
+    return Schedule(sites | costs | {"cost": np.cumsum(sum(costs.values()))}, crossings, figures)

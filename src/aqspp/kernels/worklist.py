@@ -1,0 +1,114 @@
+"""Places that wait for a visit, in order of a key. Several threads may work through one list.
+
+No place is visited by two threads at once. A visit writes only what belongs to its own place, and may read
+anything: labels only fall, so a stale one is still the cost of a real walk. All else is done under the lock.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba.core import types
+from numba.extending import intrinsic
+from numpy import uint64 as unsigned
+from numpy.typing import NDArray
+
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.heap import Heap, empty_heap, with_room
+from aqspp.kernels.records import kernel_record
+
+NO_PLACE = -1
+_LOCK, _VISITING, _WORK_LEFT = range(3)
+
+
+@intrinsic
+def swapped(_typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """Put a value there and return the old one, as one step that no other access to memory overtakes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        return builder.atomic_rmw("xchg", address, values[2], "seq_cst")
+
+    return array.dtype(array, types.int64, array.dtype), generate
+
+
+@intrinsic
+def _current(_typing: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        return builder.load_atomic(address, "acquire", 8)
+
+    return types.int64(array, types.int64), generate
+
+
+@intrinsic
+def fence(_typing: Any) -> Any:
+    """What this thread did before is seen by others before what it does next."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
+        builder.fence("seq_cst")
+        return context.get_dummy_value()
+
+    return types.void(), generate
+
+
+@kernel_record
+class Worklist(NamedTuple):
+    keys: Floats  # by place: the key with which it waits, or inf; -inf for one that is never visited
+    is_visited: NDArray[np.bool_]
+    queue: Heap
+    state: Ints
+    margin: int  # the most entries that visits under way can add
+
+    def lock(self) -> None:
+        while swapped(self.state, _LOCK, 1):
+            while _current(self.state, _LOCK):
+                pass
+
+    def unlock(self) -> None:
+        swapped(self.state, _LOCK, 0)
+
+    def offer(self, place: int, key: float) -> None:
+        """Under the lock."""
+        if key < self.keys[unsigned(place)]:
+            self.keys[unsigned(place)] = key
+            if not self.is_visited[unsigned(place)]:
+                self.queue.push(key, place)
+
+    def take(self, limit: float) -> int:
+        """The next place below the limit, waiting for one if other visits may yet bring it."""
+        queue, state = self.queue, self.state
+        while True:
+            self.lock()
+            place, may_go_on = NO_PLACE, state[_WORK_LEFT] > 0 and queue.has_room(self.margin)
+            while may_go_on and place == NO_PLACE and queue.top() < limit:
+                key, item = queue.top(), queue.pop()
+                if key == self.keys[unsigned(item)]:
+                    place, self.keys[unsigned(item)], self.is_visited[unsigned(item)] = item, np.inf, True
+                    state[_VISITING] += 1
+            others, work_left = state[_VISITING], state[_WORK_LEFT]
+            self.unlock()
+            if place != NO_PLACE or not (may_go_on and others):
+                return place
+            while _current(state, _WORK_LEFT) == work_left:
+                pass
+
+    def finish(self, place: int, work: int) -> None:
+        """End a visit, and give up the lock."""
+        key, self.keys[unsigned(place)] = self.keys[unsigned(place)], np.inf
+        self.is_visited[unsigned(place)] = False
+        self.offer(place, key)
+        self.state[_VISITING] -= 1
+        self.state[_WORK_LEFT] -= work + 1
+        self.unlock()
+
+
+def empty_worklist(keys: Floats, margin: int) -> Worklist:
+    return Worklist(keys, np.zeros(len(keys), np.bool_), empty_heap(margin), np.zeros(3, np.int64), margin)
+
+
+def ready_for(worklist: Worklist, work: int) -> Worklist:
+    """Visits stop once they have done so much work, or the queue is full."""
+    worklist.state[_WORK_LEFT] = work
+    queue = with_room(worklist.queue, 2 * worklist.margin)
+    return worklist if queue is worklist.queue else worklist._replace(queue=queue)

@@ -1,0 +1,1 @@
+"""`auto` on terrain with spans."""

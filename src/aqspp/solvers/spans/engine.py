@@ -1,0 +1,58 @@
+"""The engines for terrain with spans."""
+
+from aqspp.kernels.arrays import Floats
+from aqspp.memory import require_memory
+from aqspp.problem.terrain.span_core import SpanCore
+from aqspp.problem.terrain.span_steps import REMEDY
+from aqspp.solvers.engine import Engine
+from aqspp.solvers.leg import Leg, Walk
+from aqspp.solvers.meter import Meter
+from aqspp.solvers.paper.aqastar import aqastar_plus
+from aqspp.solvers.spans.routing import search_spans
+from aqspp.solvers.spans.search import SpanSearch
+from aqspp.solvers.stops import Ends
+from aqspp.solvers.targets import Targets
+
+
+def _require_all_labels(core: SpanCore, searches: int, query: str) -> None:
+    require_memory(8 * searches * core.arc_slots, f"{query} over {core.arc_slots:,} spans", REMEDY)
+
+
+class ArcByArc(Engine[SpanCore]):
+    """A turn function is asked of one turn at a time."""
+
+    name = "aqA*+"
+
+    def route(self, core: SpanCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return aqastar_plus(core, leg, meter)
+
+
+class Strips(Engine[SpanCore]):
+    name = "strips"
+
+    def route(self, core: SpanCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return search_spans(core, leg, meter)
+
+    def any_route(self, core: SpanCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return search_spans(core, leg, meter, takes_any=True)
+
+    def label_targets(self, core: SpanCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
+        search, last_spans = SpanSearch(core, starts, meter), core.arc_costs(targets.arcs)
+
+        def labels() -> Floats:
+            return search.labels(targets.arcs) + last_spans
+
+        while search.least_key < (limit := targets.limit(labels)):
+            search.advance(limit)
+        return labels()
+
+    def costs_from(self, core: SpanCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
+        _require_all_labels(core, 1, "a raster of costs")
+        (search := SpanSearch(core, starts, meter)).finish("searching")
+        return search.reached().ravel()
+
+    def corridor(self, core: SpanCore, starts: Ends, ends: Ends, meter: Meter) -> Floats:
+        _require_all_labels(core, 2, "a corridor")
+        (forward := SpanSearch(core, starts, meter)).finish("from the source")
+        (backward := SpanSearch(core, ends, meter, is_backward=True)).finish("from the target")
+        return forward.joined(backward).ravel()

@@ -1,0 +1,157 @@
+"""A search of spans from one end, strip by strip, and the walks that its labels hold."""
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.heap import with_room
+from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.worklist import ready_for
+from aqspp.problem.terrain.span_core import SpanCore
+from aqspp.solvers.meter import Meter
+from aqspp.solvers.spans.labels import LabelStore
+from aqspp.solvers.spans.strip_kernel import Aim, empty_scratch, join_row, seed, visit_strips
+from aqspp.solvers.spans.strips import sites_of, strip_count, travel_of, worklist_for
+from aqspp.solvers.spans.turning import Windows, windows_of
+from aqspp.solvers.stops import Ends
+
+#: Rows of spans priced in one call.
+_LEAST_WORK, _MOST_WORK = 1 << 12, 1 << 17
+#: A label is accounted for by what adds up to within this share of it.
+_ROUNDING = 2.0**-45
+
+
+#: Over the cost of any walk, yet an infinite bound may be taken from it.
+NO_LIMIT = 1e300
+
+
+class SpanSearch:
+    """From arcs with costs before them or, backward, to arcs with costs after them."""
+
+    def __init__(
+        self, core: SpanCore, seeds: Ends, meter: Meter, aim: Aim | None = None, is_backward: bool = False
+    ) -> None:
+        self._core, self._meter, self._is_backward, self._work = core, meter, is_backward, 0
+        self._travel = travel_of(core, is_backward)
+        self._windows = core.derived.get(Windows) or core.derived.keep(windows_of(core))
+        self.aim = aim or Aim(
+            core.padded(np.where(np.isnan(core.elevation), np.inf, 0), np.inf).ravel(), NO_LIMIT
+        )
+        self._store = LabelStore(strip_count(core), core.step_count, meter)
+        self._reached = np.full(core.graph.towers.size, np.inf)
+        self._scratches = [empty_scratch(self._travel, self._windows) for _ in range(meter.threads)]
+        worklist = worklist_for(core, self._travel, meter.threads)
+        self._worklist = worklist._replace(queue=with_room(worklist.queue, len(seeds.arcs)))
+        self._seeds, self._before = (
+            dict(zip(seeds.arcs.tolist(), seeds.costs.tolist())),
+            dict[int, int | None](),
+        )
+        labels = self._store.view(len(seeds.arcs))
+        seed(self._travel, labels, self._worklist, *self._slots(seeds.arcs), np.array(seeds.costs))
+
+    def _slots(self, arcs: Ints) -> tuple[Ints, Ints]:
+        """The sites and steps of arcs' labels."""
+        core = self._core
+        steps = (arcs + self._is_backward * core.step_count // 2) % core.step_count
+        return sites_of(core, core.ends(arcs)[self._is_backward]), steps
+
+    @property
+    def least_key(self) -> float:
+        return float(self._worklist.queue.top())
+
+    def least_estimate(self, bounds: Floats) -> float:
+        """Of the strips that wait, the least key plus bound. `bounds` is by strip."""
+        queue = self._worklist.queue
+        strips = queue.items[: queue.size[0]]
+        return float((self._worklist.keys[strips] + bounds[strips]).min(initial=np.inf))
+
+    def advance(self, most_key: float = np.inf) -> None:
+        meter, core = self._meter, self._core
+        meter.check()
+        self._worklist = ready_for(self._worklist, min(_LEAST_WORK + self._work // 8, _MOST_WORK))
+        state = (
+            self._travel,
+            core.turns,
+            self._windows,
+            self._store.view(),
+            self.aim,
+            self._reached,
+            self._worklist,
+        )
+        taken = meter.together(lambda thread: visit_strips(*state, self._scratches[thread], most_key))
+        self._work += taken
+        meter.count(taken * WIDTH, taken * WIDTH * core.step_count)
+
+    def share_reached(self) -> float:
+        """Of the free cells, judged by the first of each strip."""
+        return np.count_nonzero(self._reached[::WIDTH] < np.inf) / (
+            np.count_nonzero(self.aim.bound[::WIDTH] < np.inf) or 1
+        )
+
+    def finish(self, stage: str) -> None:
+        while self.least_key < np.inf:
+            self._meter.stage = stage, self.share_reached()
+            self.advance()
+
+    def labels(self, arcs: Ints) -> Floats:
+        """The cost before each arc or, backward, after it."""
+        return self._store.read(*self._slots(arcs))
+
+    def reached(self) -> Floats:
+        """By cell, the cost of the cheapest arrival."""
+        return self._core.unpadded(self._reached).copy()
+
+    def joined(self, backward: "SpanSearch") -> Floats:
+        """By cell, the cost of arriving there and going on to where the other search began."""
+        out, labels, onward = np.empty(self._reached.size), self._store.view(), backward._store.view()
+        rows, threads = self._core.shape[0], self._meter.threads
+
+        def join(first: int, thread: int) -> int:
+            for row in range(first + thread, min(first + 4 * threads, rows), threads):
+                join_row(self._travel, labels, onward, row, out)
+            return 0
+
+        for first in range(0, rows, 4 * threads):
+            self._meter.stage = "joining the two", first / rows
+            self._meter.check()
+            self._meter.together(partial(join, first))
+        return self._core.unpadded(out).copy()
+
+    def _leading_to(self, arc: int) -> list[int]:
+        """The arcs that account for an arc's label. The last is the best, and nearest to the seeds."""
+        core, pair = self._core, np.array([arc])
+        node = core.ends(pair)[self._is_backward].item()
+        arcs = core.arcs_out(node) if self._is_backward else core.arcs_in(node)
+        turns = core.turn_costs(arc, arcs) if self._is_backward else core.turn_costs(arcs, arc)
+        totals = self.labels(arcs) + core.arc_costs(arcs) + turns
+        # A turn weight is added to labels and taken off again, so its rounding errors count too.
+        fits = totals <= self.labels(pair) * (1 + _ROUNDING) + core.model.turn_weight * _ROUNDING
+        arcs, is_best = arcs[fits], totals[fits] <= totals.min(initial=np.inf) * (1 + _ROUNDING)
+        home = core.ends(np.array([next(iter(self._seeds))]))[self._is_backward]
+        away = np.subtract(
+            np.divmod(core.ends(arcs)[self._is_backward], core.shape[1]), np.divmod(home, core.shape[1])
+        )
+        return list(arcs[np.lexsort((-np.hypot(*away), is_best))].tolist())
+
+    def walk_to(self, last: int) -> Ints:
+        """From a seed to an arc with a final label, in the search's own order.
+
+        It goes back depth first, as over free ground the arcs that account for each other form cycles.
+        """
+        before, seen, trail = self._before, {last}, [(last, self._leading_to(last))]
+        while (arc := trail[-1][0]) not in before:
+            self._meter.check()
+            if self._seeds.get(arc, np.inf) <= self.labels(np.array([arc])).item() * (1 + _ROUNDING):
+                before[arc] = None
+            elif not trail[-1][1]:
+                trail.pop()
+            elif (earlier := trail[-1][1].pop()) not in seen:
+                seen.add(earlier)
+                trail.append((earlier, [] if earlier in before else self._leading_to(earlier)))
+        before.update((later, earlier) for (later, _), (earlier, _) in pairwise(trail))
+        arcs = [last]
+        while (previous := before[arcs[-1]]) is not None:
+            arcs.append(previous)
+        return np.array(arcs[::-1])

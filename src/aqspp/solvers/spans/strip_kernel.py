@@ -1,0 +1,207 @@
+"""The inner loop of `auto` on spans. A visit to a strip takes in what has arrived, turns, and sends it on.
+
+Why that is exact. Every label is the cost of a real walk. Whenever one falls, its span is priced, and the
+strip where it lands is marked and queued, unless the bound shows that no walk through it is under the limit.
+So once no strip waits, each walk under the limit is reflected in the labels, whatever the order of the
+visits.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64 as unsigned
+
+from aqspp.kernels import lanes
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.inlining import inlined
+from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.records import kernel_record
+from aqspp.kernels.worklist import NO_PLACE, Worklist, fence
+from aqspp.problem.terrain.spans import SpanTurns
+from aqspp.solvers.spans.labels import SECTOR, Labels
+from aqspp.solvers.spans.strips import FALL, Travel
+from aqspp.solvers.spans.turning import Arrivals, Windows, empty_arrivals
+
+
+@kernel_record
+class Aim(NamedTuple):
+    bound: Floats  # by site, on the cost still to go
+    limit: float  # no dearer walk matters
+
+
+@kernel_record
+class Scratch(NamedTuple):
+    """One thread's own."""
+
+    steps: Ints  # the pending steps; and later the fallen ones
+    landings: Ints  # by fallen step: a bit for each lane that is worth going on from
+    arrivals: Arrivals
+    keys: Floats  # by strip around; infinite between visits
+
+
+def empty_scratch(travel: Travel, windows: Windows) -> Scratch:
+    steps, landings = np.empty((2, travel.spans.steps), np.int64)
+    return Scratch(
+        steps, landings, empty_arrivals(windows, len(steps)), np.full(len(travel.around) + 1, np.inf)
+    )
+
+
+@inlined
+def _arriving(travel: Travel, labels: Labels, site: int, cell: tuple[int, int], step: int) -> Any:
+    moves, index = travel.spans.moves, unsigned(step)
+    before = labels.from_site(site - travel.jumps[index], step)
+    return before + travel.price(cell[0] - moves[index, 0], cell[1] - moves[index, 1], step)
+
+
+@inlined
+def _slopes(turns: SpanTurns, cell: tuple[int, int], step: int) -> Any:
+    slopes = turns.grade_weight * turns.spans.chord_grade(cell[0], cell[1], step, lanes.numbered())
+    return lanes.lesser(slopes, 1e300)  # not a barrier's NaN
+
+
+@inlined
+def _take_in(
+    travel: Travel, turns: SpanTurns, labels: Labels, aim: Aim, scratch: Scratch, strip: int, reached: Floats
+) -> int:
+    """Price the pending arrivals. Return how many are of use."""
+    pending, arrivals, site, cell = (
+        labels.pending[strip],
+        scratch.arrivals,
+        strip * WIDTH,
+        travel.corner(strip),
+    )
+    count = useful = 0
+    for step in range(pending.size):
+        arrivals.has_arrived[unsigned(step)] = 0
+        if pending[unsigned(step)]:
+            pending[unsigned(step)], scratch.steps[unsigned(count)] = 0, step
+            labels.expect(site - travel.jumps[unsigned(step)], step)
+            count += 1
+    fence()
+    for step in scratch.steps[:count]:
+        costs = _arriving(travel, labels, site, cell, step)
+        costs = lanes.where_less(costs + lanes.load(aim.bound, site), aim.limit, costs, np.inf)
+        if lanes.bits_less(costs, lanes.filled(np.inf, costs)):
+            lanes.store(arrivals.costs, step * WIDTH, costs)
+            lanes.store(reached, site, lanes.lesser(costs, lanes.load(reached, site)))
+            arrivals.has_arrived[unsigned(step)] = 1
+            useful += 1
+            if turns.grade_weight:
+                lanes.store(
+                    arrivals.slopes, step * WIDTH, _slopes(turns, cell, travel.spans.opposite_step(step))
+                )
+    return useful
+
+
+@inlined
+def _send_on(
+    travel: Travel,
+    turns: SpanTurns,
+    windows: Windows,
+    labels: Labels,
+    aim: Aim,
+    worklist: Worklist,
+    scratch: Scratch,
+    strip: int,
+) -> int:
+    """Lower the strip's labels, and list the steps whose spans are then worth taking. Return how many."""
+    site, cell, arrivals, count = strip * WIDTH, travel.corner(strip), scratch.arrivals, 0
+    band = travel.spans.band_at(cell[0])
+    arrivals.tabulate(windows, turns, band)
+    for step in range(travel.spans.steps):
+        first, stop = arrivals.within(windows, band, step, 1)
+        if first == stop:
+            continue
+        index, best = unsigned(step), arrivals.best_by_windows(windows, turns, band, step)
+        to_go = lanes.load(aim.bound, site + travel.jumps[index])
+        own = lanes.load(labels.values, labels.start(strip, step))
+        to_beat = lanes.lesser(own * FALL, (aim.limit - travel.least_prices[index]) - to_go)
+        if windows.needs_pairs and lanes.bits_less(best, to_beat):
+            best = arrivals.best_by_pairs(windows, turns, band, step, _slopes(turns, cell, step))
+        if not lanes.bits_less(best, to_beat):
+            continue
+        best = lanes.where_less(best, to_beat, best, np.inf)
+        landed = best + travel.price(cell[0], cell[1], step)
+        landings = lanes.bits_less(landed + to_go, lanes.filled(aim.limit, best))
+        if landings or labels.directory[unsigned(strip), step // SECTOR]:
+            lanes.store(labels.values, labels.touch(worklist, strip, step), lanes.lesser(best, own))
+        if landings:
+            keys = lanes.where_less(landed + to_go, aim.limit, landed, np.inf)
+            near, staying = (
+                unsigned(travel.places[index] // WIDTH),
+                float(WIDTH - travel.places[index] % WIDTH),
+            )
+            left = lanes.least(lanes.where_less(lanes.numbered(), staying, keys, np.inf))
+            right = lanes.least(lanes.where_less(lanes.numbered(), staying, np.inf, keys))
+            scratch.keys[near] = lanes.lesser(left, scratch.keys[near])
+            scratch.keys[near + unsigned(1)] = lanes.lesser(right, scratch.keys[near + unsigned(1)])
+            scratch.steps[unsigned(count)], scratch.landings[unsigned(count)] = step, landings
+            count += 1
+    return count
+
+
+@inlined
+def _mark_landings(travel: Travel, labels: Labels, scratch: Scratch, strip: int, count: int) -> None:
+    for index in range(count):
+        step = scratch.steps[unsigned(index)]
+        site = strip * WIDTH + travel.jumps[unsigned(step)]
+        landings = scratch.landings[unsigned(index)] << (site & WIDTH - 1)
+        if landings & (1 << WIDTH) - 1:
+            labels.pending[unsigned(site // WIDTH), unsigned(step)] = 1
+        if landings >> WIDTH:
+            labels.pending[unsigned(site // WIDTH + 1), unsigned(step)] = 1
+
+
+@kernel
+def visit_strips(
+    travel: Travel,
+    turns: SpanTurns,
+    windows: Windows,
+    labels: Labels,
+    aim: Aim,
+    reached: Floats,
+    worklist: Worklist,
+    scratch: Scratch,
+    most_key: float,
+) -> int:
+    """`reached` keeps each site's cheapest arrival. Return how many rows of arrivals were taken in."""
+    total = 0
+    while labels.used[0] <= labels.most_used:
+        strip = worklist.take(most_key)
+        if strip == NO_PLACE:
+            break
+        taken = _take_in(travel, turns, labels, aim, scratch, strip, reached)
+        fallen = _send_on(travel, turns, windows, labels, aim, worklist, scratch, strip) if taken else 0
+        fence()  # another thread that sees a mark must see its label
+        _mark_landings(travel, labels, scratch, strip, fallen)
+        worklist.lock()
+        for index in range(travel.around.size):
+            worklist.offer(strip + travel.around[index], scratch.keys[index])
+            scratch.keys[index] = np.inf
+        worklist.finish(strip, taken + fallen + travel.spans.steps // 8)
+        total += taken
+    return total
+
+
+@kernel
+def seed(travel: Travel, labels: Labels, worklist: Worklist, sites: Ints, steps: Ints, costs: Floats) -> None:
+    for index in range(sites.size):
+        site, step = sites[index], steps[index]
+        place = labels.touch(worklist, site // WIDTH, step) + site % WIDTH
+        labels.values[place] = min(labels.values[place], costs[index])
+        labels.pending[(site + travel.jumps[step]) // WIDTH, step] = 1
+        worklist.offer((site + travel.jumps[step]) // WIDTH, costs[index])
+
+
+@kernel
+def join_row(travel: Travel, labels: Labels, onward: Labels, row: int, out: Floats) -> None:
+    """By site of a row, the least cost of arriving there and going on by the labels of a backward search."""
+    spans = travel.spans
+    for column in range(0, spans.columns, WIDTH):
+        site, best = spans.site(row, column), lanes.filled(np.inf, lanes.numbered())
+        for step in range(spans.steps):
+            rest = lanes.load(onward.values, onward.start(site // WIDTH, spans.opposite_step(step)))
+            if lanes.bits_less(labels.from_site(site - travel.jumps[step], step) + rest, best):
+                best = lanes.lesser(_arriving(travel, labels, site, (row, column), step) + rest, best)
+        lanes.store(out, site, best)

@@ -1,0 +1,101 @@
+"""The cost from every cell to a target if turns were free: the bound that guides the search of spans.
+
+It is A* on strips. A strip may be visited again, since its cells are not all final at once.
+"""
+
+import numpy as np
+from numpy import uint64 as unsigned
+
+from aqspp.kernels import lanes
+from aqspp.kernels.arrays import Floats
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.worklist import NO_PLACE, Worklist, ready_for
+from aqspp.problem.terrain.span_core import SpanCore
+from aqspp.solvers.meter import Meter
+from aqspp.solvers.spans.strips import FALL, Travel, sites_of, travel_of, worklist_for
+
+#: Steps tried from strips in one call.
+_WORK = 1 << 18
+
+
+@kernel
+def _spread(
+    travel: Travel,
+    labels: Floats,
+    passed_on: Floats,
+    bound: Floats,
+    worklist: Worklist,
+    offers: Floats,
+    limit: float,
+) -> int:
+    """`offers` is this thread's own, by lane of the strips around, and is infinite between visits."""
+    visits, steps = 0, travel.spans.steps
+    while True:
+        strip = worklist.take(limit)
+        if strip == NO_PLACE:
+            return visits
+        site, (row, column) = strip * WIDTH, travel.corner(strip)
+        own = lanes.load(labels, site)
+        fallen = lanes.where_less(own, lanes.load(passed_on, site), own, np.inf)
+        lanes.store(passed_on, site, own)
+        for step in range(steps):
+            there = lanes.load(labels, site + travel.jumps[unsigned(step)])
+            if lanes.bits_less(fallen + travel.least_prices[unsigned(step)], there):
+                arrivals, place = fallen + travel.price(row, column, step), travel.places[unsigned(step)]
+                lanes.store(offers, place, lanes.lesser(arrivals, lanes.load(offers, place)))
+        worklist.lock()
+        for index in range(travel.around.size):
+            other, offered = strip + travel.around[index], lanes.load(offers, index * WIDTH)
+            there = lanes.load(labels, other * WIDTH)
+            if lanes.bits_less(offered, there * FALL):
+                offered = lanes.where_less(offered, there * FALL, offered, np.inf)
+                worklist.offer(other, lanes.least(offered + lanes.load(bound, other * WIDTH)))
+                lanes.store(labels, other * WIDTH, lanes.lesser(offered, there))
+        worklist.finish(strip, steps)
+        for index in range(travel.around.size):
+            lanes.store(offers, index * WIDTH, np.inf)
+        visits += 1
+
+
+def _straight_to(core: SpanCore, travel: Travel, node: int) -> Floats:
+    """By site, the straight distance to a cell at the least price a metre. It is consistent."""
+    (row, column), (height, width) = divmod(node, core.shape[1]), np.min(core.cell_sizes, axis=1)
+    rate = (travel.least_prices / np.hypot(*(core.moves * (height, width)).T)).min()
+    downs, rights = (np.arange(core.shape[0]) - row) * height, (np.arange(core.shape[1]) - column) * width
+    return core.padded(min(rate, 1e270) * np.sqrt(downs[:, None] ** 2 + rights**2), 0.0).ravel()
+
+
+class TurnFreeCosts:
+    def __init__(self, core: SpanCore, source: int, target: int, meter: Meter) -> None:
+        self._core, self._meter, self._travel = core, meter, (travel := travel_of(core, is_backward=True))
+        self._bound, self._source = _straight_to(core, travel, source), sites_of(core, source)
+        # Nothing is offered to a barrier, as its label is below every offer.
+        self._labels = np.where(np.isnan(core.graph.ground.elevation), -np.inf, np.inf)
+        self._passed_on = self._labels.copy()
+        self._offers = np.full((meter.threads, len(travel.around) * WIDTH), np.inf)
+        self._worklist, site = worklist_for(core, travel, meter.threads), sites_of(core, target)
+        self._labels[site], self._visits = 0.0, 0
+        self._worklist.offer(site // WIDTH, self._bound[site])
+
+    def _advance(self, limit: float) -> None:
+        self._meter.check()
+        self._worklist = ready_for(self._worklist, _WORK)
+        state = self._travel, self._labels, self._passed_on, self._bound, self._worklist
+        visits = self._meter.together(lambda thread: _spread(*state, self._offers[thread], limit))
+        self._meter.nodes_settled += WIDTH * visits
+        self._visits += visits
+        # At most every strip is visited, and some twice.
+        self._meter.stage = "finding a bound", min(self._visits * WIDTH / (1.5 * self._core.node_count), 1.0)
+
+    def from_source(self) -> float:
+        while self._worklist.queue.top() < (cost := self._labels.item(self._source)):
+            self._advance(cost)
+        return cost
+
+    def bound(self, limit: float = 0.0) -> Floats:
+        """By site. It is exact where a walk from the source can pass for under `limit`, else lower."""
+        while self._worklist.queue.top() < limit:
+            self._advance(limit)
+        known = np.minimum(self._labels, self._worklist.queue.top() - self._bound)
+        return np.where(self._labels < 0, np.inf, np.maximum(known, 0.0))
