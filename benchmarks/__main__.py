@@ -2,11 +2,13 @@ import sys
 
 from aqspp.experiments.analysis.tables import markdown_table
 from aqspp.experiments.running.machine import describe_machine
-from benchmarks import peers, roads, simple_paths, skims, speed, terrain
+from benchmarks import peers, roads, simple_paths, skims, spans, speed, terrain
 
 _ALL = (
     terrain.terrain,
     terrain.fields,
+    spans.spans,
+    spans.span_growth,
     roads.roads,
     roads.routers,
     skims.skims,

@@ -65,6 +65,28 @@ def lion_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
     return float(np.mean([timed(route, costs, *pair)[0] for pair in pairs]))
 
 
+def lion_span_modes(friction: Any, ring: Any) -> dict[str, Callable[..., Any]]:
+    """Its exact search at full resolution, with spans of so many cells. By default it prices only the towers."""
+    from lion.algorithms import optimal_point_spotting
+
+    def route(values: Any, options: dict[str, Any], source: Any, target: Any) -> None:
+        ends = {"start_inds": np.array(source), "dest_inds": np.array(target), "pipeline": [1]}
+        assert len(
+            optimal_point_spotting(
+                values.copy(), ends | options | {"point_dist_min": ring[0], "point_dist_max": ring[1]}
+            )
+        )
+
+    modes: dict[str, dict[str, Any]] = {
+        "no angles": {},
+        "linear angles": {"angle_weight": 0.25, "edge_weight": 0.5},
+        "a limit of 60°": {"angle_weight": 0.25, "edge_weight": 0.5, "max_angle": np.pi / 3},
+    }
+    for options in modes.values():
+        route(friction[:40, :40], options, (2, 2), (35, 37))  # compiles
+    return {name: partial(route, friction, options) for name, options in modes.items()}
+
+
 def pyorps_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
     """pyorps turns only at towers, so it is given spans of one or two cells. Only its search is timed."""
     import rasterio

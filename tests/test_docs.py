@@ -25,6 +25,7 @@ PUBLIC_FILES = {
     "Helsinki.osm.pbf": "osm",
     "zion_srtm.tif": "dem",
     "zion_nlcd.tif": "dem",
+    "pre_runout_DEM.asc": "dem",
     "lima": "gmns",
 }
 PAGES = (

@@ -86,7 +86,7 @@ def _label_sites(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
         and trace.angles is not None
     )
     style = {"textcoords": "offset points", "ha": "center", "fontsize": 5.5}
-    for row in np.flatnonzero((start <= trace.distances) & (trace.distances <= stop)):
+    for row in np.flatnonzero((start <= trace.distances) & (trace.distances <= stop + 1e-6)):
         if model.tower_height is not None:
             angle = f"\n{math.degrees(trace.angles[row]):.0f}°" if trace.angles[row] > 0.008 else ""
             axes.annotate(
