@@ -66,7 +66,7 @@ def lion_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:
 
 
 def lion_span_modes(friction: Any, ring: Any) -> dict[str, Callable[..., Any]]:
-    """Its exact search at full resolution, with spans of so many cells. By default it prices only the towers."""
+    """Its search at full resolution, with spans of so many cells. By default it prices only towers."""
     from lion.algorithms import optimal_point_spotting
 
     def route(values: Any, options: dict[str, Any], source: Any, target: Any) -> None:

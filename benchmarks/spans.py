@@ -14,7 +14,11 @@ from benchmarks.terrain import covers
 
 CELL_SIZE, SPANS = 31.5, (150, 400)
 _LINE: dict[str, Any] = {
-    "tower_height": 35, "sag": 13, "clearance": 8, "tower_cost": 500, "turn_weight": 0,
+    "tower_height": 35,
+    "sag": 13,
+    "clearance": 8,
+    "tower_cost": 500,
+    "turn_weight": 0,
     "bend_costs": [(5, 200), (15, 600), (30, 1200), (60, 2500)],
 }
 
@@ -22,7 +26,7 @@ _LINE: dict[str, Any] = {
 def power_line(
     side: int | None, top: int = 100, left: int = 40, **model: Any
 ) -> tuple[aqspp.Terrain, Any, list[Pair]]:
-    """A window of Zion, or all of it; its friction; and its two diagonals, 10 cells in from the free corners."""
+    """A window of Zion, or all of it; its friction; and its two diagonals, from just inside the corners."""
     elevation, friction = next(iter(covers().values()))
     window = np.s_[top : top + side, left : left + side] if side else np.s_[:, :]
     ground = aqspp.Terrain(

@@ -11,10 +11,10 @@ from oracles import INF
 from shell import run, saved
 
 import aqspp
+from aqspp import memory
 from aqspp.faces.face import core_of
 from aqspp.memory import group_limit
 from aqspp.problem.core import Core
-from aqspp.solvers.terrain import tiles
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,7 @@ def test_a_waypoint_at_a_hub_looks_at_few_of_its_turns(solver, monkeypatch):
 
 def test_forked_workers_do_not_share_labels_off_linux(monkeypatch):
     monkeypatch.setattr(sys, "platform", "darwin")
-    labels = tiles._grown(None, 4096)
+    labels = memory.grown(None, 4096)
     if not (child := os.fork()):
         labels[0] = 1
         os._exit(0)

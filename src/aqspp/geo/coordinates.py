@@ -13,12 +13,12 @@ from aqspp.kernels.inlining import inlined
 
 WGS84 = "EPSG:4326"
 _SURVEYS = "transverse|gauss|lambert_(conformal|azimuthal)|albers|oblique|hotine|double_stereo|krovak|cassini"
-_RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
+RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
 
 
 @inlined
 def metres_a_degree(
-    latitude: Any, radius: float = _RADIUS, eccentricity_squared: float = _ECCENTRICITY_SQUARED
+    latitude: Any, radius: float = RADIUS, eccentricity_squared: float = ECCENTRICITY_SQUARED
 ) -> tuple[Any, Any]:
     """East and north, by default on the WGS 84 ellipsoid."""
     angle = np.radians(latitude)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.geo.coordinates import metres_a_degree
+from aqspp.geo.coordinates import ECCENTRICITY_SQUARED, RADIUS, metres_a_degree
 from aqspp.geo.lines import Segments
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
@@ -25,7 +25,7 @@ def _offset(point: Floats, other: Floats, is_lonlat: bool) -> tuple[float, float
     east, north = other[0] - point[0], other[1] - point[1]
     if not is_lonlat:
         return east, north
-    east_scale, north_scale = metres_a_degree(point[1] + north / 2)
+    east_scale, north_scale = metres_a_degree(point[1] + north / 2, RADIUS, ECCENTRICITY_SQUARED)
     return ((east + 180) % 360 - 180) * east_scale, north * north_scale
 
 
