@@ -90,6 +90,6 @@ def call_template(function: Callable[..., Any]) -> type:
 
 
 def inlined(function: Function) -> Function:
-    """Let kernels call a function; its body becomes part of theirs. They must give every argument, in order."""
+    """Let kernels call a function; its body becomes part of theirs. They must give every argument."""
     infer_global(function, types.Function(call_template(function)))
     return function

@@ -168,7 +168,8 @@ def bits_less(_typing: Any, left: Any, right: Any) -> Any:
     """A bit for each lane where left < right."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(WIDTH)), _WORD)
+        bits = builder.fcmp_ordered("<", *values)
+        return builder.zext(builder.bitcast(bits, ir.IntType(WIDTH)) if left == _LANES else bits, _WORD)
 
     return types.int64(left, right), generate
 

@@ -34,6 +34,7 @@ def _limits(model: TerrainModel, shortest: float, longest: float) -> Limits:
         shortest * (1 - LIMIT_SLACK),
         longest * (1 + LIMIT_SLACK),
         *model.grade_range(),
+        least_factor=model.least_slope_factor(),
         droop=4 * (model.sag or 0) / longest**2,
         least_gap=-math.inf
         if model.tower_height is None
@@ -153,6 +154,10 @@ class SpanCore(TerrainCore):
 def _price_row(spans: Spans, row: int, scratch: Floats, out: Floats) -> None:
     for left in range(0, spans.columns, WIDTH):
         for step in range(spans.steps):
-            lanes.store(scratch, 0, spans.price(row, left, step, lanes.numbered()))
+            lanes.store(
+                scratch,
+                0,
+                spans.price(row, left, step, lanes.numbered(), lanes.filled(np.inf, lanes.numbered())),
+            )
             for lane in range(min(WIDTH, spans.columns - left)):
                 out[left + lane, step] = scratch[lane]

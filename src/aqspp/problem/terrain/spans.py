@@ -29,6 +29,7 @@ class Limits(NamedTuple):
     longest: float
     least_grade: float
     most_grade: float
+    least_factor: float  # that a grade may put on friction
     droop: float  # times L² u (1 - u), how far the wire hangs below its own chord
     least_gap: float  # under the wire, if its ends were on the ground
     most_gap: float  # up or down
@@ -67,30 +68,36 @@ class Spans(NamedTuple):
         rise = lanes.fetch(heights, head, like) - lanes.fetch(heights, self.site(row, column), like)
         return rise * (1 / self.lengths[self.band_at(row), step])
 
-    def price(self, row: int, column: int, step: int, like: Any) -> Any:
-        """Of one span, or with lanes of 0, 1, 2 ... for `like` of the same span from a row of cells."""
+    def price(self, row: int, column: int, step: int, like: Any, below: Any) -> Any:
+        """Of one span, or with lanes of 0, 1, 2 ... for `like` of the same span from a row of cells.
+
+        A price that is not under `below` may be given as infinite. Friction alone rules out most of those.
+        """
         ground, limits, weights, index = self.ground, self.limits, self.weights, unsigned(step)
         down, right, length = (
             self.moves[index, 0],
             self.moves[index, 1],
             self.lengths[self.band_at(row), index],
         )
-        if not limits.shortest <= length <= limits.longest:
-            return lanes.filled(np.inf, like)
         tail, head = self.site(row, column), self.site(row + down, column + right)
-        height = lanes.fetch(ground.elevation, tail, like)
-        rise = lanes.fetch(ground.elevation, head, like) - height
-        friction = 0.5 * (lanes.fetch(ground.friction, tail, like) + lanes.fetch(ground.friction, head, like))
         first, stop = unsigned(self.first_point[index]), unsigned(self.first_point[step + 1])
-        lowest, droop = lanes.filled(np.inf, like), limits.droop * length * length
+        friction = 0.5 * (lanes.fetch(ground.friction, tail, like) + lanes.fetch(ground.friction, head, like))
         for point in range(first, stop):
             friction = friction + self.at(ground.friction, tail, point, like)
-            if limits.least_gap > -np.inf:
+        pieces, tower = float(stop - first + 1), lanes.fetch(self.towers, head, like)
+        friction = friction * (1 / pieces)
+        is_cheap = lanes.bits_less(friction * (limits.least_factor * length) + tower, below)
+        if not (is_cheap and limits.shortest <= length <= limits.longest):
+            return lanes.filled(np.inf, like)
+        height = lanes.fetch(ground.elevation, tail, like)
+        rise = lanes.fetch(ground.elevation, head, like) - height
+        cost = ground.piece_cost(length, rise, friction) + tower
+        if limits.least_gap > -np.inf:
+            lowest, droop = lanes.filled(np.inf, like), limits.droop * length * length
+            for point in range(first, stop):
                 wire = rise * weights[point, 1] - droop * weights[point, 2]
                 lowest = lanes.lesser(wire - self.at(ground.elevation, tail, point, like), lowest)
-        pieces = float(stop - first + 1)
-        cost = ground.piece_cost(length, rise, friction * (1 / pieces)) + lanes.fetch(self.towers, head, like)
-        cost = lanes.where_less(lowest + height, limits.least_gap, np.inf, cost)
+            cost = lanes.where_less(lowest + height, limits.least_gap, np.inf, cost)
         if limits.most_gap < np.inf:
             widest = total = lanes.filled(0.0, like)
             for point in range(first, stop):
@@ -102,8 +109,9 @@ class Spans(NamedTuple):
             cost = lanes.where_less(limits.most_gap, widest, np.inf, cost)
         if self.crossed.first.size:
             cost = cost + self.crossed.toll(row, column, down, right, like)
-        cost = lanes.where_less(rise, limits.least_grade * length, np.inf, cost)
-        cost = lanes.where_less(limits.most_grade * length, rise, np.inf, cost)
+        if limits.most_grade < np.inf:
+            cost = lanes.where_less(rise, limits.least_grade * length, np.inf, cost)
+            cost = lanes.where_less(limits.most_grade * length, rise, np.inf, cost)
         return lanes.lesser(cost, np.inf)  # a barrier has made it NaN
 
     def at(self, raster: Floats, tail: int, point: int, like: Any) -> Any:
@@ -138,7 +146,7 @@ class Spans(NamedTuple):
         if self.stored.size:
             return position, self.head(position), self.stored[unsigned(position)]
         row, column = self.cell(self.tail(position))
-        return position, self.head(position), self.price(row, column, self.step(position), 0.0)
+        return position, self.head(position), self.price(row, column, self.step(position), 0.0, np.inf)
 
     def expect_leaving(self, node: int) -> None:
         prefetch(self.stored, node * self.steps if self.stored.size else 0)

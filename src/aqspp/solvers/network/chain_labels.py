@@ -41,6 +41,7 @@ class Side(NamedTuple):
         self.used[0] = 0
 
 
+@kernel_record
 class Workspace(NamedTuple):
     forward: Side
     backward: Side

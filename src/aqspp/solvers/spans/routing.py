@@ -10,24 +10,24 @@ import math
 import numpy as np
 
 from aqspp.kernels.arrays import Floats
-from aqspp.kernels.lanes import WIDTH
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.spans.search import NO_LIMIT, SpanSearch
-from aqspp.solvers.spans.strip_kernel import Aim
+from aqspp.solvers.spans.aiming import aim_at
+from aqspp.solvers.spans.search import SpanSearch
 from aqspp.solvers.spans.turn_free import TurnFreeCosts
 from aqspp.solvers.stops import Ends
 
 #: In costs of a longest span. A beam that dies out is followed by the next; work grows with the width cubed.
-_BEAMS = 2.0, 3.0, 4.5, 7.0
+_BEAMS = 1.3, 2.0, 3.0, 4.5
 
 
 class _Passes:
     def __init__(self, core: SpanCore, leg: Leg, meter: Meter) -> None:
         self._core, self._leg, self._meter, self._last_spans = core, leg, meter, core.arc_costs(leg.end_arcs)
 
-    def _search(self, aim: Aim) -> SpanSearch:
+    def _search(self, bound: Floats, limit: float) -> SpanSearch:
+        aim = aim_at(self._core, self._leg.target, bound, limit)
         return SpanSearch(self._core, Ends(self._leg.start_arcs, self._leg.start_costs), self._meter, aim)
 
     def _end_labels(self, search: SpanSearch) -> Floats:
@@ -39,12 +39,11 @@ class _Passes:
     def walks(self, search: SpanSearch) -> list[Walk]:
         return self._leg.walks(self._end_labels(search), search.walk_to)
 
-    def _beam(self, bound: Floats, least: float, width: float) -> SpanSearch:
-        search, by_strip = self._search(Aim(bound, least + width)), bound.reshape(-1, WIDTH).min(axis=1)
-        while search.least_key < min(self.dearest_exit(search), 4 * (least + width)):
+    def _beam(self, bound: Floats, least: float, span_cost: float, width: float) -> SpanSearch:
+        search = self._search(bound, least + width * span_cost)
+        while search.least_key < min(self.dearest_exit(search), 4 * (least + width * span_cost)):
             self._meter.stage = "finding a first route", min(search.least_key / least, 1.0)
-            search.aim = Aim(bound, max(search.aim.limit, search.least_estimate(by_strip) + width))
-            search.advance(search.least_key + width)
+            search.follow_best(span_cost / 2, width * span_cost)
         return search
 
     def first_beam(self, bound: Floats, turn_free: float) -> SpanSearch | None:
@@ -53,12 +52,12 @@ class _Passes:
         cells = math.dist(*(divmod(node, core.shape[1]) for node in (leg.source, leg.target)))
         span_cost = turn_free * np.hypot(*core.moves.T).max() / cells
         for width in _BEAMS if span_cost > 1e-9 * before else ():  # a beam of no width would never move
-            if self.dearest_exit(search := self._beam(bound, before + turn_free, width * span_cost)) < np.inf:
+            if self.dearest_exit(search := self._beam(bound, before + turn_free, span_cost, width)) < np.inf:
                 return search
         return None
 
     def whole(self, bound: Floats, limit: float) -> SpanSearch:
-        search = self._search(Aim(bound, min(limit, NO_LIMIT)))
+        search = self._search(bound, limit)
         while search.least_key < (dearest := self.dearest_exit(search)):
             share = search.least_key / limit if limit < np.inf else search.share_reached()
             self._meter.stage = "finding the best route", share

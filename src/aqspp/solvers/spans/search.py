@@ -11,8 +11,9 @@ from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.worklist import ready_for
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.meter import Meter
+from aqspp.solvers.spans.aiming import Aim, aim_everywhere
 from aqspp.solvers.spans.labels import LabelStore
-from aqspp.solvers.spans.strip_kernel import Aim, empty_scratch, join_row, seed, visit_strips
+from aqspp.solvers.spans.strip_kernel import empty_scratch, join_row, seed, visit_strips
 from aqspp.solvers.spans.strips import sites_of, strip_count, travel_of, worklist_for
 from aqspp.solvers.spans.turning import Windows, windows_of
 from aqspp.solvers.stops import Ends
@@ -21,10 +22,6 @@ from aqspp.solvers.stops import Ends
 _LEAST_WORK, _MOST_WORK = 1 << 12, 1 << 17
 #: A label is accounted for by what adds up to within this share of it.
 _ROUNDING = 2.0**-45
-
-
-#: Over the cost of any walk, yet an infinite bound may be taken from it.
-NO_LIMIT = 1e300
 
 
 class SpanSearch:
@@ -36,9 +33,7 @@ class SpanSearch:
         self._core, self._meter, self._is_backward, self._work = core, meter, is_backward, 0
         self._travel = travel_of(core, is_backward)
         self._windows = core.derived.get(Windows) or core.derived.keep(windows_of(core))
-        self.aim = aim or Aim(
-            core.padded(np.where(np.isnan(core.elevation), np.inf, 0), np.inf).ravel(), NO_LIMIT
-        )
+        self.aim = aim or aim_everywhere(core)
         self._store = LabelStore(strip_count(core), core.step_count, meter)
         self._reached = np.full(core.graph.towers.size, np.inf)
         self._scratches = [empty_scratch(self._travel, self._windows) for _ in range(meter.threads)]
@@ -61,11 +56,16 @@ class SpanSearch:
     def least_key(self) -> float:
         return float(self._worklist.queue.top())
 
-    def least_estimate(self, bounds: Floats) -> float:
-        """Of the strips that wait, the least key plus bound. `bounds` is by strip."""
-        queue = self._worklist.queue
-        strips = queue.items[: queue.size[0]]
-        return float((self._worklist.keys[strips] + bounds[strips]).min(initial=np.inf))
+    def follow_best(self, stride: float, width: float) -> None:
+        """Move the front on by a stride. Then set the limit at a width over the best cost and bound in it."""
+        goal = self.least_key + stride
+        while self.least_key < goal:
+            self.advance(goal)
+        best = self.aim.limit + min(scratch.closest.min() for scratch in self._scratches)
+        if best < self.aim.limit:
+            self.aim = self.aim._replace(limit=best + width)
+        for scratch in self._scratches:
+            scratch.closest[:] = 0
 
     def advance(self, most_key: float = np.inf) -> None:
         meter, core = self._meter, self._core

@@ -19,15 +19,10 @@ from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.records import kernel_record
 from aqspp.kernels.worklist import NO_PLACE, Worklist, fence
 from aqspp.problem.terrain.spans import SpanTurns
+from aqspp.solvers.spans.aiming import Aim
 from aqspp.solvers.spans.labels import SECTOR, Labels
 from aqspp.solvers.spans.strips import FALL, Travel
 from aqspp.solvers.spans.turning import Arrivals, Windows, empty_arrivals
-
-
-@kernel_record
-class Aim(NamedTuple):
-    bound: Floats  # by site, on the cost still to go
-    limit: float  # no dearer walk matters
 
 
 @kernel_record
@@ -37,21 +32,28 @@ class Scratch(NamedTuple):
     steps: Ints  # the pending steps; and later the fallen ones
     landings: Ints  # by fallen step: a bit for each lane that is worth going on from
     arrivals: Arrivals
+    closest: Floats  # by lane, the least that any arrival's cost and bound have been over the limit
+    sights: Floats  # by lane, the target's bearing
     keys: Floats  # by strip around; infinite between visits
 
 
 def empty_scratch(travel: Travel, windows: Windows) -> Scratch:
     steps, landings = np.empty((2, travel.spans.steps), np.int64)
     return Scratch(
-        steps, landings, empty_arrivals(windows, len(steps)), np.full(len(travel.around) + 1, np.inf)
+        steps,
+        landings,
+        empty_arrivals(windows, len(steps)),
+        np.zeros(WIDTH),
+        np.zeros(WIDTH),
+        np.full(len(travel.around) + 1, np.inf),
     )
 
 
 @inlined
-def _arriving(travel: Travel, labels: Labels, site: int, cell: tuple[int, int], step: int) -> Any:
+def _arriving(travel: Travel, labels: Labels, site: int, cell: tuple[int, int], step: int, below: Any) -> Any:
     moves, index = travel.spans.moves, unsigned(step)
     before = labels.from_site(site - travel.jumps[index], step)
-    return before + travel.price(cell[0] - moves[index, 0], cell[1] - moves[index, 1], step)
+    return before + travel.price(cell[0] - moves[index, 0], cell[1] - moves[index, 1], step, below - before)
 
 
 @inlined
@@ -79,13 +81,16 @@ def _take_in(
             labels.expect(site - travel.jumps[unsigned(step)], step)
             count += 1
     fence()
+    aim.sight(cell, scratch.sights)
     for step in scratch.steps[:count]:
-        costs = _arriving(travel, labels, site, cell, step)
-        costs = lanes.where_less(costs + lanes.load(aim.bound, site), aim.limit, costs, np.inf)
+        room = aim.limit - lanes.load(aim.bound, site) - aim.turning(step, scratch.sights)
+        costs = _arriving(travel, labels, site, cell, step, room)
+        costs = lanes.where_less(costs, room, costs, np.inf)
         if lanes.bits_less(costs, lanes.filled(np.inf, costs)):
             lanes.store(arrivals.costs, step * WIDTH, costs)
             lanes.store(reached, site, lanes.lesser(costs, lanes.load(reached, site)))
             arrivals.has_arrived[unsigned(step)] = 1
+            lanes.store(scratch.closest, 0, lanes.lesser(costs - room, lanes.load(scratch.closest, 0)))
             useful += 1
             if turns.grade_weight:
                 lanes.store(
@@ -114,7 +119,7 @@ def _send_on(
         if first == stop:
             continue
         index, best = unsigned(step), arrivals.best_by_windows(windows, turns, band, step)
-        to_go = lanes.load(aim.bound, site + travel.jumps[index])
+        to_go = lanes.load(aim.bound, site + travel.jumps[index]) + aim.turning(step, scratch.sights)
         own = lanes.load(labels.values, labels.start(strip, step))
         to_beat = lanes.lesser(own * FALL, (aim.limit - travel.least_prices[index]) - to_go)
         if windows.needs_pairs and lanes.bits_less(best, to_beat):
@@ -122,7 +127,7 @@ def _send_on(
         if not lanes.bits_less(best, to_beat):
             continue
         best = lanes.where_less(best, to_beat, best, np.inf)
-        landed = best + travel.price(cell[0], cell[1], step)
+        landed = best + travel.price(cell[0], cell[1], step, (aim.limit - to_go) - best)
         landings = lanes.bits_less(landed + to_go, lanes.filled(aim.limit, best))
         if landings or labels.directory[unsigned(strip), step // SECTOR]:
             lanes.store(labels.values, labels.touch(worklist, strip, step), lanes.lesser(best, own))
@@ -203,5 +208,7 @@ def join_row(travel: Travel, labels: Labels, onward: Labels, row: int, out: Floa
         for step in range(spans.steps):
             rest = lanes.load(onward.values, onward.start(site // WIDTH, spans.opposite_step(step)))
             if lanes.bits_less(labels.from_site(site - travel.jumps[step], step) + rest, best):
-                best = lanes.lesser(_arriving(travel, labels, site, (row, column), step) + rest, best)
+                best = lanes.lesser(
+                    _arriving(travel, labels, site, (row, column), step, best - rest) + rest, best
+                )
         lanes.store(out, site, best)

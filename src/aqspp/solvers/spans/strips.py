@@ -34,13 +34,13 @@ class Travel(NamedTuple):
     def corner(self, strip: int) -> tuple[int, int]:
         return divmod(strip * WIDTH - self.spans.first_site, self.spans.ground.columns)
 
-    def price(self, row: int, column: int, step: int) -> Any:
-        """Of taking a step from a row of cells."""
+    def price(self, row: int, column: int, step: int, below: Any) -> Any:
+        """Of taking a step from a row of cells, as `Spans.price` gives it."""
         spans = self.spans
         if self.is_backward:
             row, column = row + spans.moves[unsigned(step), 0], column + spans.moves[unsigned(step), 1]
             step = spans.opposite_step(step)
-        return spans.price(row, column, step, lanes.numbered())
+        return spans.price(row, column, step, lanes.numbered(), below)
 
 
 def travel_of(core: SpanCore, is_backward: bool) -> Travel:

@@ -40,9 +40,12 @@ def _spread(
         fallen = lanes.where_less(own, lanes.load(passed_on, site), own, np.inf)
         lanes.store(passed_on, site, own)
         for step in range(steps):
-            there = lanes.load(labels, site + travel.jumps[unsigned(step)])
-            if lanes.bits_less(fallen + travel.least_prices[unsigned(step)], there):
-                arrivals, place = fallen + travel.price(row, column, step), travel.places[unsigned(step)]
+            room = lanes.load(labels, site + travel.jumps[unsigned(step)]) - fallen
+            if lanes.bits_less(lanes.filled(travel.least_prices[unsigned(step)], room), room):
+                arrivals, place = (
+                    fallen + travel.price(row, column, step, room),
+                    travel.places[unsigned(step)],
+                )
                 lanes.store(offers, place, lanes.lesser(arrivals, lanes.load(offers, place)))
         worklist.lock()
         for index in range(travel.around.size):
