@@ -5,6 +5,7 @@ to whatever the CPU has. The arithmetic also takes plain numbers, so one formula
 here checks an index.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -19,7 +20,11 @@ WIDTH = 16
 #: The most lanes that `load_shifted` takes from beside a row.
 MOST_SHIFT = 4
 _INT, _WORD, _DOUBLE = ir.IntType(32), ir.IntType(64), ir.DoubleType()
-_VECTOR = ir.VectorType(_DOUBLE, WIDTH)
+_VECTOR, _EDGE = ir.VectorType(_DOUBLE, WIDTH), ir.VectorType(_DOUBLE, MOST_SHIFT)
+#: Adding this rounds to a whole number, and leaves that number's exponent field in the last bits.
+_ROUNDS = 1.5 * 2**52 + 1023
+#: log(2) in two parts, of which the first has so few bits that its multiples are exact.
+_LOG_2 = float.fromhex("0x1.62e42feep-1"), float.fromhex("0x1.a39ef35793c76p-33")
 
 
 class _LanesType(types.Type):
@@ -61,12 +66,10 @@ def _spread(builder: Any, value: Any, width: int = WIDTH) -> Any:
     return _shuffled(builder, vector, vector, [0] * width)
 
 
-def _call(builder: Any, name: str, value: Any) -> Any:
-    suffix = f"v{WIDTH}f64" if value.type == _VECTOR else "f64"
-    kind = ir.FunctionType(value.type, [value.type])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value]
-    )
+def _call(builder: Any, name: str, *values: Any) -> Any:
+    suffix = f"v{WIDTH}f64" if values[0].type == _VECTOR else "f64"
+    kind = ir.FunctionType(values[0].type, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), values)
 
 
 def _lanewise(build: Callable[..., Any], *kinds: Any) -> Any:
@@ -107,9 +110,25 @@ def magnitude(_typing: Any, lanes: Any) -> Any:
     return _lanewise(lambda builder, value: _call(builder, "fabs", value), lanes)
 
 
+def _exponential(builder: Any, value: Any) -> Any:
+    """2^k times a series in what is left. LLVM's own would call the C library once for each lane."""
+    words = ir.VectorType(_WORD, WIDTH) if value.type == _VECTOR else _WORD
+    shifted = _call(builder, "fmuladd", value, value.type(1 / math.log(2)), value.type(_ROUNDS))
+    power = builder.fsub(shifted, value.type(_ROUNDS))
+    for part in _LOG_2:
+        value = _call(builder, "fmuladd", power, value.type(-part), value)
+    series = value.type(1 / math.factorial(13))
+    for order in range(12, -1, -1):
+        series = _call(builder, "fmuladd", series, value, value.type(1 / math.factorial(order)))
+    return builder.fmul(
+        series, builder.bitcast(builder.shl(builder.bitcast(shifted, words), words(52)), value.type)
+    )
+
+
 @intrinsic
 def exponential(_typing: Any, lanes: Any) -> Any:
-    return _lanewise(lambda builder, value: _call(builder, "exp", value), lanes)
+    """Of values from -700 to 700, to within two rounding errors."""
+    return _lanewise(_exponential, lanes)
 
 
 def _select_less(builder: Any, *values: Any) -> Any:
@@ -204,37 +223,51 @@ def store(_typing: Any, array: Any, start: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def load_shifted(_typing: Any, array: Any, row: Any, beside: Any, shift: Any) -> Any:
-    """The row that starts at `row`, moved `shift` lanes up. The row at `beside` fills the gap.
+def copy_edge(_typing: Any, array: Any, start: Any, edges: Any, edge: Any) -> Any:
+    """Copy MOST_SHIFT values."""
 
-    Up to MOST_SHIFT values before and after both rows are read, and not used.
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        found = _loaded(builder, _address(context, builder, array, *values[:2]), _EDGE)
+        address = _address(context, builder, edges, *values[2:])
+        builder.store(found, builder.bitcast(address, _EDGE.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, edges, types.int64), generate
+
+
+@intrinsic
+def load_shifted(_typing: Any, array: Any, row: Any, edges: Any, edge: Any, shift: Any) -> Any:
+    """The row that starts at `row`, moved `shift` lanes up. The values that lie next to it fill the gap:
+    there are MOST_SHIFT of them, from `edge` on.
+
+    Up to MOST_SHIFT values before and after the row and the edge are read, and not used.
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data, row, beside, shift = values
-        part = ir.VectorType(_DOUBLE, MOST_SHIFT)
+        row, edge, shift = values[:2], values[2:4], values[4]
 
-        def read(start: Any, lane: int) -> Any:
-            index = builder.add(builder.sub(start, shift), _WORD(lane))
-            return _loaded(builder, _address(context, builder, array, data, index), part)
+        def read(source: Any, lane: int) -> Any:
+            index = builder.add(builder.sub(source[1], shift), _WORD(lane))
+            return _loaded(builder, _address(context, builder, array, source[0], index), _EDGE)
 
         def is_from(relation: str, first: int) -> Any:
             places = ir.Constant(ir.VectorType(_WORD, MOST_SHIFT), list(range(first, first + MOST_SHIFT)))
             return builder.icmp_signed(relation, places, _spread(builder, shift, MOST_SHIFT))
 
         parts = [read(row, lane) for lane in range(0, WIDTH, MOST_SHIFT)]
-        # Only one end needs the other row. The other end reads its own row again, which is in the cache.
-        is_up = builder.icmp_signed(">", shift, _WORD(0))
-        before = builder.select(is_up, builder.add(beside, _WORD(WIDTH)), row)
-        after = builder.select(is_up, row, builder.sub(beside, _WORD(WIDTH)))
-        parts[0] = builder.select(is_from("<", 0), read(before, 0), parts[0])
-        parts[-1] = builder.select(is_from(">=", -MOST_SHIFT), read(after, WIDTH - MOST_SHIFT), parts[-1])
+        parts[0] = builder.select(is_from("<", 0), read(edge, MOST_SHIFT), parts[0])
+        parts[-1] = builder.select(is_from(">=", -MOST_SHIFT), read(edge, -MOST_SHIFT), parts[-1])
         while len(parts) > 1:
             order = range(2 * parts[0].type.count)
             parts = [_shuffled(builder, *pair, order) for pair in zip(parts[::2], parts[1::2])]
         return parts[0]
 
-    return _LANES(array, types.int64, types.int64, types.int64), generate
+    return _LANES(array, types.int64, edges, types.int64, types.int64), generate
+
+
+def _moved(builder: Any, vector: Any, shift: int, filling: Any) -> Any:
+    order = [lane - shift if 0 <= lane - shift < WIDTH else WIDTH for lane in range(WIDTH)]
+    return _shuffled(builder, vector, _spread(builder, filling), order)
 
 
 @intrinsic(prefer_literal=True)
@@ -242,27 +275,60 @@ def moved(_typing: Any, lanes: Any, shift: Any, filling: Any) -> Any:
     """The lanes moved up by a constant, or down by a negative one. A number fills the gap."""
     if not isinstance(shift, types.IntegerLiteral):
         return None
-    sources = (lane - shift.literal_value for lane in range(WIDTH))
-    order = [source if 0 <= source < WIDTH else WIDTH for source in sources]
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _shuffled(builder, values[0], _spread(builder, values[2]), order)
+        return _moved(builder, values[0], shift.literal_value, values[2])
 
     return _LANES(lanes, shift, types.float64), generate
 
 
-@intrinsic
-def where_bit(_typing: Any, words: Any, start: Any, bit: Any, then: Any, otherwise: Any) -> Any:
-    """`then` where that bit is set in the 64-bit words from `start` on."""
+@intrinsic(prefer_literal=True)
+def carried(_typing: Any, costs: Any, steps: Any, way: Any) -> Any:
+    """Each lane's least cost, by steps from any lane below it or, if `way` is -1, above it."""
+    if not isinstance(way, types.IntegerLiteral):
+        return None
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.VectorType(_WORD, WIDTH)
-        found = _loaded(builder, _address(context, builder, words, *values[:2]), kind)
+        least, sums = values[:2]
+        for power in range(WIDTH.bit_length() - 1):  # the reach doubles each time
+            shift = way.literal_value << power
+            offers = builder.fadd(_moved(builder, least, shift, _DOUBLE(np.inf)), sums)
+            least = _select_less(builder, offers, least, offers, least)
+            sums = builder.fadd(sums, _moved(builder, sums, shift, _DOUBLE(0.0)))
+        return least
+
+    return _LANES(costs, steps, way), generate
+
+
+@intrinsic
+def where_bit(_typing: Any, words: Any, start: Any, bit: Any, then: Any, otherwise: Any) -> Any:
+    """`then` where that bit is set in the words from `start` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind, address = ir.VectorType(_WORD, WIDTH), _address(context, builder, words, *values[:2])
+        found = builder.bitcast(address, ir.VectorType(ir.IntType(words.dtype.bitwidth), WIDTH).as_pointer())
+        found = builder.zext(builder.load(found, align=1), kind)
         found = builder.and_(found, _spread(builder, builder.shl(_WORD(1), values[2])))
         is_clear = builder.icmp_unsigned("==", found, kind(None))
         return builder.select(is_clear, _spread(builder, values[4]), values[3])
 
     return _LANES(words, types.int64, types.int64, then, types.float64), generate
+
+
+@intrinsic
+def common_bits(_typing: Any, words: Any, start: Any) -> Any:
+    """Those that are set in each word of a row, and in MOST_SHIFT words on either side."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word, count = ir.IntType(words.dtype.bitwidth), WIDTH + 2 * MOST_SHIFT
+        address = _address(context, builder, words, values[0], builder.sub(values[1], _WORD(MOST_SHIFT)))
+        found = builder.load(builder.bitcast(address, ir.VectorType(word, count).as_pointer()), align=1)
+        kind, name = ir.FunctionType(word, [found.type]), f"llvm.vector.reduce.and.v{count}{word}"
+        return builder.zext(
+            builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [found]), _WORD
+        )
+
+    return types.int64(words, types.int64), generate
 
 
 @intrinsic
@@ -279,3 +345,8 @@ def lowest_bit(_typing: Any, bits: Any) -> Any:
         return builder.cttz(values[0], ir.IntType(1)(1))
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def bit_count(_typing: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, values: builder.ctpop(values[0])

@@ -39,10 +39,10 @@ def kernel_record(home: Tuple) -> Tuple:
     """Let kernels read the fields of a named tuple by name, and call its methods.
 
     The tuple's class is part of its Numba type, so a method is chosen at compile time: one search loop
-    serves every kind of graph and of turn cost with no branch between them. Class methods and properties
-    stay in Python.
+    serves every kind of graph and of turn cost with no branch between them. A subclass may override
+    some. Class methods and properties stay in Python.
     """
-    _methods[home] = {
+    _methods[home] = _methods.get(home.__mro__[1], {}) | {
         name: call_template(method)
         for name, method in vars(home).items()
         if inspect.isfunction(method) and not name.startswith("_")

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.engine import Engine
@@ -13,9 +14,9 @@ from aqspp.solvers.hierarchy.index import prepared_index
 from aqspp.solvers.leg import plain_leg
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.engines import BellmanFord, Bidirectional, MergedChains
-from aqspp.solvers.spans.engine import ArcByArc, Strips
-from aqspp.solvers.terrain.engines import GuidedBySweeps, TileSweeps
-from aqspp.solvers.terrain.sweeps import sweeps_are_exact
+from aqspp.solvers.spans.engine import Strips
+from aqspp.solvers.terrain.bends import sweeps_are_exact
+from aqspp.solvers.terrain.engines import ArcByArc, GuidedBySweeps, TileSweeps
 
 #: Up to this many turns an arc, the merged line graph takes little more memory than the network.
 _SPARSE = 6
@@ -24,9 +25,9 @@ _SPARSE = 6
 RULES: tuple[tuple[type[Core], Callable[[Any], object], Engine[Any]], ...] = (
     (Core, lambda core: core.negative_cost, BellmanFord()),
     (SpanCore, lambda core: core.gamma is None, Strips()),
-    (SpanCore, lambda core: True, ArcByArc()),
     (NeighbourCore, sweeps_are_exact, TileSweeps()),
-    (NeighbourCore, lambda core: True, GuidedBySweeps()),
+    (NeighbourCore, lambda core: core.gamma is None, GuidedBySweeps()),
+    (TerrainCore, lambda core: True, ArcByArc()),
     (NetworkCore, prepared_index, ContractionHierarchy()),
     (NetworkCore, lambda core: core.turn_slots <= _SPARSE * core.arc_slots, MergedChains()),
     (NetworkCore, lambda core: True, Bidirectional()),

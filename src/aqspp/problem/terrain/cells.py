@@ -9,6 +9,7 @@ from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import as_numbers, refuse_where
 from aqspp.problem.terrain.geometry import CellSizes, as_cell_sizes
+from aqspp.problem.terrain.margins import copied_into_margins
 from aqspp.problem.terrain.model import LARGEST_WEIGHT, Cell
 
 # With this, no product or sum in the model overflows.
@@ -16,7 +17,9 @@ _LARGEST_ELEVATION = 1e15
 
 
 class Cells(NamedTuple):
-    """A barrier of any kind is NaN in both rasters. A window's cells and arcs are named as in its file."""
+    """A barrier of any kind is NaN in both rasters, which lie in margins. A window's cells and arcs are named
+    as in its file.
+    """
 
     elevation: Floats
     friction: Floats | None
@@ -31,7 +34,7 @@ def as_raster(values: Any, name: str) -> Floats:
     if array.size == 0:
         raise InputError(f"{name} has no cells: its shape is {array.shape}")
     require_memory(12 * array.size, f"{name} of {array.shape[0]:,} x {array.shape[1]:,} cells")
-    raster = np.array(array, np.float64, order="C")
+    raster = copied_into_margins(array)
     if np.ma.is_masked(values):
         raster[np.ma.getmaskarray(values)] = np.nan
     return raster

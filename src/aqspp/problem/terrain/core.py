@@ -13,6 +13,7 @@ from aqspp.problem.core import Core
 from aqspp.problem.gamma import compile_cell_gamma
 from aqspp.problem.graphs import Graph
 from aqspp.problem.terrain.cells import Cells
+from aqspp.problem.terrain.margins import copied_into_margins
 from aqspp.problem.terrain.model import TOBLER, TerrainModel
 from aqspp.problem.terrain.steps import Ground
 
@@ -33,6 +34,17 @@ class TerrainCore(Core):
             None if model.turns is None else compile_cell_gamma(model.turns, self.shape[1], self.origin)
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return {"cells": state["cells"], "model": state["model"]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle drops the rasters' margins, so it is built anew."""
+        cells = state["cells"]
+        friction = None if cells.friction is None else copied_into_margins(cells.friction)
+        cells = cells._replace(elevation=copied_into_margins(cells.elevation), friction=friction)
+        type(self).__init__(self, cells, state["model"])
+
     def with_model(self, model: TerrainModel) -> Self:
         """The same ground, not copied, under other settings."""
         return type(self)(self.cells, model)
@@ -47,6 +59,10 @@ class TerrainCore(Core):
             is_tobler=self.model.slope_costs == TOBLER,
             prices_corners=self.model.corners == "priced" and friction is not None,
         )
+
+    def least_rate(self) -> float:
+        """No horizontal metre costs less."""
+        return self.cells.least_friction * self.model.least_slope_factor()
 
     def bands(self, nodes: Any) -> Any:
         """The rows of the geometry tables that hold at nodes."""

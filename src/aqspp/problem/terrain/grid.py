@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel, prefetch
 from aqspp.kernels.records import kernel_record
@@ -22,7 +23,7 @@ from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, PIECES, ST
 class Grid(NamedTuple):
     ground: Ground
     crossed: Segments
-    open_steps: Ints  # a bit for each neighbour that the cell may step to
+    open_steps: Ints  # a bit for each neighbour that the cell may step to; in margins, as the ground is
     offsets: Ints  # by step, the head's number minus the tail's
     directions: Ints  # by step, its row in STEPS
     repeats: Ints  # by step, how many of that row it is
@@ -36,10 +37,10 @@ class Grid(NamedTuple):
         """Which row of the geometry tables holds: cells differ by row only on a longitude/latitude grid."""
         return node // self.columns if self.lengths.shape[0] > 1 else 0
 
-    def step(self, arc: int) -> int:
+    def step(self, arc: Any) -> Any:
         return arc & ((1 << self.step_bits) - 1)
 
-    def tail(self, arc: int) -> int:
+    def tail(self, arc: Any) -> Any:
         return arc >> self.step_bits
 
     def head(self, arc: int) -> int:
@@ -84,6 +85,22 @@ class Grid(NamedTuple):
             tail += self.offsets[direction]
         return total if self.repeats[step] else math.inf
 
+    def row_costs(self, row: int, column: int, step: int) -> Any:
+        """Of a step to a neighbour from a row of cells. It means nothing where the step is closed."""
+        ground, like = self.ground, lanes.numbered()
+        tail, length = row * self.columns + column, self.length_from(row, step)
+        if step < (FIRST_DIAGONAL if ground.prices_corners else FIRST_KNIGHT):
+            costs = ground.one_piece(tail, tail + self.offsets[np.uint64(step)], length, like)
+        else:
+            costs = ground.price(tail, step, length, like)
+        if self.crossed.first.size:
+            return costs + self.crossed.toll(row, column, STEPS[step, 0], STEPS[step, 1], like)
+        return costs
+
+    def length_from(self, row: int, step: int) -> float:
+        band = max(min(row, self.lengths.shape[0] - 1), 0)
+        return self.lengths[np.uint64(band), np.uint64(step)]
+
     def leaving(self, node: int) -> tuple[int, int]:
         return node << self.step_bits, (node + 1) << self.step_bits
 
@@ -107,6 +124,21 @@ class Grid(NamedTuple):
         # A number that wraps round the raster's side names a cell whose step is closed.
         cost = self.step_cost(tail, step) if 0 <= tail < self.open_steps.size else math.inf
         return (tail << self.step_bits) + step, tail, cost
+
+
+@kernel_record
+class PlainGrid(Grid):
+    """One whose steps are all plain, as most are. Its kernels compile much sooner."""
+
+    def has_ends(self, arc: int) -> bool:
+        return (self.open_steps[np.uint64(self.tail(arc))] >> self.step(arc)) & 1 == 1
+
+    def cost_in_pieces(self, tail: int, step: int) -> float:
+        return math.inf
+
+    def row_costs(self, row: int, column: int, step: int) -> Any:
+        tail, length = row * self.columns + column, self.length_from(row, step)
+        return self.ground.plain_price(tail, tail + self.offsets[np.uint64(step)], length, lanes.numbered())
 
 
 @kernel_record

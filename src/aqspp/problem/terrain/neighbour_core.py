@@ -1,18 +1,30 @@
 """Terrain whose arcs are steps along the ground, from a cell to its neighbours."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from aqspp.kernels.arrays import Ints
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.memory import require_memory
 from aqspp.problem.angles import deflection
+from aqspp.problem.arrays import LARGEST_COST
 from aqspp.problem.core import SLICE
+from aqspp.problem.gamma import call_gamma
 from aqspp.problem.terrain import geometry
 from aqspp.problem.terrain.cells import Cells
 from aqspp.problem.terrain.core import TerrainCore
-from aqspp.problem.terrain.grid import Grid, GridTurns, GridTurnTable, mark_open_steps
+from aqspp.problem.terrain.grid import Grid, GridTurns, GridTurnTable, PlainGrid, mark_open_steps
+from aqspp.problem.terrain.margins import zeros_in_margins
 from aqspp.problem.terrain.model import TerrainModel
 from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS
+
+
+class GammaRange(NamedTuple):
+    """What a user's turn function adds, by [step in, step out]. An invalid value counts as -inf."""
+
+    least: Floats
+    most: Floats
 
 
 class NeighbourCore(TerrainCore):
@@ -42,10 +54,10 @@ class NeighbourCore(TerrainCore):
         mask_type = np.dtype(np.uint16 if self.neighbours <= 16 else np.int64)
         require_memory(mask_type.itemsize * self.node_count, f"the steps of {self.node_count:,} cells")
         self.moves, self.offsets, self.lengths = moves, moves @ np.array([columns, 1]), lengths
-        self.graph = Grid(
+        self.graph = (PlainGrid if self.step_count == min(plain_steps, self.neighbours) else Grid)(
             ground=ground,
             crossed=model.crossed(),
-            open_steps=np.zeros(self.node_count, mask_type),
+            open_steps=zeros_in_margins(self.shape, mask_type).ravel(),
             offsets=self.offsets,
             directions=directions,
             repeats=repeats,
@@ -66,7 +78,19 @@ class NeighbourCore(TerrainCore):
             model.bends(angles, np.minimum(lengths[:, :, None], lengths[:, None, :]))
         )
         self.turns = GridTurns(self.graph, bends, model.grade_weight, self.gamma.address if self.gamma else 0)
-        self.negative_cost = self.check_turn_function() if self.gamma else None
+        self.gamma_range = GammaRange(*np.zeros((2, len(moves), len(moves))))
+        self.negative_cost = self._survey_turn_function() if self.gamma else None
+
+    def _survey_turn_function(self) -> str | None:
+        """Fill in its range. Only if that is suspect does a slower check look for the place."""
+        least, most = self.gamma_range
+        least[:], most[:] = np.inf, -np.inf
+        for first, stop in self.arc_ranges():
+            _widen_range(self.turns, first, stop, least, most)
+        is_valid = (least >= 0).all()
+        negative = None if is_valid else self.check_turn_function()
+        least[most == -np.inf] = most[most == -np.inf] = 0.0  # no such turn exists
+        return negative
 
     def _choose_steps(self) -> tuple[Ints, Ints]:
         """Each step's direction and repeats, filled up to a power of two, and at least the four sides."""
@@ -111,3 +135,18 @@ def _count_arcs_and_turns(grid: Grid) -> tuple[int, int]:
         arcs += leaving
         turns += arriving * leaving
     return arcs, turns
+
+
+@kernel
+def _widen_range(turns: GridTurns, first_arc: int, stop_arc: int, least: Floats, most: Floats) -> None:
+    grid = turns.grid
+    for arc in range(first_arc, stop_arc):
+        if grid.has_ends(arc):
+            first, stop = grid.leaving(grid.head(arc))
+            for onward in range(first, stop):
+                if grid.has_ends(onward):
+                    cost = call_gamma(turns.user_gamma, (grid.tail(arc), grid.head(arc), grid.head(onward)))
+                    is_valid = abs(cost) <= LARGEST_COST / 2 or cost == np.inf
+                    pair = np.uint64(grid.step(arc)), np.uint64(onward - first)
+                    least[pair] = min(least[pair], cost) if is_valid else -np.inf
+                    most[pair] = max(most[pair], cost) if is_valid else np.inf

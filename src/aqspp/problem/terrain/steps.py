@@ -63,8 +63,21 @@ class Ground(NamedTuple):
             distance = distance * lanes.greater(factor, 0.0)
         return distance * friction + self.climb_weight * lanes.magnitude(rise)
 
+    def one_piece(self, tail: int, head: int, length: float, like: Any) -> Any:
+        """`price`, for a step of one piece with no priced corner."""
+        rise, friction = (
+            lanes.fetch(self.elevation, head, like) - lanes.fetch(self.elevation, tail, like),
+            self.friction,
+        )
+        mean = (
+            0.5 * (lanes.fetch(friction, tail, like) + lanes.fetch(friction, head, like))
+            if friction.size
+            else lanes.filled(1.0, like)
+        )
+        return self.piece_cost(length, rise, mean)
+
     def plain_price(self, tail: int, head: int, length: float, like: Any) -> Any:
-        """`price`, for a step of one piece with no slope costs and no priced corner."""
+        """The same with no slope costs."""
         rise = lanes.fetch(self.elevation, head, like) - lanes.fetch(self.elevation, tail, like)
         distance = lanes.root(length * length + rise * rise)
         if self.friction.size:

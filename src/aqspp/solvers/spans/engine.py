@@ -7,7 +7,6 @@ from aqspp.problem.terrain.span_steps import REMEDY
 from aqspp.solvers.engine import Engine
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.paper.aqastar import aqastar_plus
 from aqspp.solvers.spans.routing import search_spans
 from aqspp.solvers.spans.search import SpanSearch
 from aqspp.solvers.stops import Ends
@@ -16,15 +15,6 @@ from aqspp.solvers.targets import Targets
 
 def _require_all_labels(core: SpanCore, searches: int, query: str) -> None:
     require_memory(8 * searches * core.arc_slots, f"{query} over {core.arc_slots:,} spans", REMEDY)
-
-
-class ArcByArc(Engine[SpanCore]):
-    """A turn function is asked of one turn at a time."""
-
-    name = "aqA*+"
-
-    def route(self, core: SpanCore, leg: Leg, meter: Meter) -> list[Walk]:
-        return aqastar_plus(core, leg, meter)
 
 
 class Strips(Engine[SpanCore]):

@@ -47,8 +47,7 @@ def travel_of(core: SpanCore, is_backward: bool) -> Travel:
     (down, right), across = core.reach, core.graph.ground.columns // WIDTH
     around = np.arange(-down, down + 1)[:, None] * across + np.arange(-right, right + 1)
     places = np.add(core.moves, (down, right * WIDTH)) @ (around.shape[1] * WIDTH, 1)
-    rate = core.cells.least_friction * core.model.least_slope_factor()
-    least = (rate * core.lengths.min(axis=0) + core.tower_costs.min()) * FALL
+    least = (core.least_rate() * core.lengths.min(axis=0) + core.tower_costs.min()) * FALL
     return Travel(core.graph, is_backward, least, core.moves @ (across * WIDTH, 1), around.ravel(), places)
 
 

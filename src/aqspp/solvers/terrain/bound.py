@@ -67,5 +67,4 @@ def bound_to(terrain: NeighbourCore, target: int, source: int | None = None) -> 
     anchors = [
         (*divmod(node, terrain.shape[1]), terrain.elevation.item(node), weight) for node, weight in weights
     ]
-    least = terrain.cells.least_friction * terrain.model.least_slope_factor()
-    return Bound(np.array(anchors), terrain.model.climb_weight, least * facets)
+    return Bound(np.array(anchors), terrain.model.climb_weight, terrain.least_rate() * facets)

@@ -2,14 +2,25 @@
 
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.engine import Engine
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
+from aqspp.solvers.paper.aqastar import aqastar_plus
 from aqspp.solvers.stops import Ends
 from aqspp.solvers.targets import Targets
 from aqspp.solvers.terrain.search import search_both_ends, search_terrain
 from aqspp.solvers.terrain.sweeps import Sweeps
+
+
+class ArcByArc(Engine[TerrainCore]):
+    """A turn function is asked of one turn at a time."""
+
+    name = "aqA*+"
+
+    def route(self, core: TerrainCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return aqastar_plus(core, leg, meter)
 
 
 class GuidedBySweeps(Engine[NeighbourCore]):

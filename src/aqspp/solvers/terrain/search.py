@@ -10,9 +10,10 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.meter import Meter
+from aqspp.solvers.terrain.bends import sweeps_are_exact
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound, bound_to
 from aqspp.solvers.terrain.retrace import Guide, retrace, retrace_exact
-from aqspp.solvers.terrain.sweeps import Sweeps, sweeps_are_exact
+from aqspp.solvers.terrain.sweeps import Sweeps
 
 #: Where sweeps give only a bound the optimum is higher, and the bound is good only as far as they went.
 _OVERSHOOT = 1.25

@@ -8,11 +8,10 @@ least key. The order of the visits therefore affects speed, and never the result
 
 Two sweeps from opposite ends stop when their least keys add up to the best walk that joins them. On a cheaper
 walk, take the first cell whose forward key would not be below the least. The step into it has been taken
-forward, and the step out of it backward. The later of those two visits to its tile joined them.
+forward, and the step out of it backward. The later of those two arrivals joined them.
 
-Equal walks add up differently in their last bits, and each such difference would set off another sweep. So
-only a fall of `_FALL`, 32 rounding errors, marks anything. The result is exact to about that much a step, as
-any sum in float64 is to one.
+Only a fall of 32 rounding errors marks anything. The result is exact to about that much a step, as any sum in
+float64 is to one.
 """
 
 from typing import Any, NamedTuple
@@ -23,469 +22,228 @@ from numpy.typing import NDArray
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, prefetch
-from aqspp.kernels.heap import Heap
-from aqspp.kernels.inlining import inlined
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
 from aqspp.kernels.records import kernel_record
-from aqspp.problem.terrain.grid import Grid
-from aqspp.problem.terrain.steps import EAST, STEPS, WEST
+from aqspp.kernels.worklist import NO_PLACE, Worklist, fence
+from aqspp.problem.terrain.steps import EAST, PIECES
+from aqspp.solvers.terrain.arriving import DOWN, FALL, Around, Travel, empty_around
+from aqspp.solvers.terrain.bends import Bends, Row
 from aqspp.solvers.terrain.bound import Bound
-from aqspp.solvers.terrain.tile_costs import TileCosts, expect_ground, work_out
-from aqspp.solvers.terrain.tiles import HEIGHT, HEIGHT_BITS, NO_TILE, WIDTH_BITS, Tiles
+from aqspp.solvers.terrain.rim import Rim, empty_rim
+from aqspp.solvers.terrain.sheet import Sheet, empty_sheet
+from aqspp.solvers.terrain.tiles import HEIGHT, NO_TILE, Tiles
 
-_FALL = 1 - 2.0**-48
-_DOWN, _RIGHT = STEPS.T.copy()
-_DOWNWARD, _UPWARD, _LEVEL = (
-    int((1 << np.flatnonzero(test)).sum()) for test in (_DOWN > 0, _DOWN < 0, _DOWN == 0)
-)
-#: By [row, direction]: a bit for each lane whose step leaves the tile.
-_LEAVING = np.array(
-    [
-        [
-            sum(
-                1 << lane
-                for lane in range(WIDTH)
-                if not (0 <= lane + right < WIDTH and 0 <= row + down < HEIGHT)
-            )
-            for down, right in STEPS.tolist()
-        ]
-        for row in range(HEIGHT)
-    ]
-)
-
-
-#: A fallen label whose step leaves the tile: what it offers, to which label, and where that is.
-_CROSSING = np.dtype(
-    [("arrival", "f8"), ("key", "f8"), ("slot", "i8"), ("side", "i2"), ("row", "i2"), ("direction", "i4")]
-)
-
-
-#: The cost of the best walk that joins two sweeps; and where: by which sweep, into which cell, from where.
-MEETING = np.dtype([("cost", "f8"), ("is_backward", "i8"), ("node", "i8"), ("direction", "i8")])
-
-
-@kernel_record
-class OtherEnd(NamedTuple):
-    """The sweep from the other end. With none it has no planes, and the meeting's cost is only a limit."""
-
-    tiles: Tiles
-    least_key: float
-    meeting: NDArray[Any]
-
-
-@kernel_record
-class Bends(NamedTuple):
-    costs: Floats  # by [band, direction out, direction in]; they are the same either way round
-    allowed: Ints  # by direction: a bit for each that it may bend to in some band
-    is_metric: bool  # whether no two bends in a row are cheaper than one
-    is_reversible: bool  # whether each step costs what its opposite does
+#: A bit for each direction, by the rows that it goes down, from -MOST_SHIFT on.
+_BY_DESCENT = (np.arange(-MOST_SHIFT, MOST_SHIFT + 1)[:, None] == DOWN) @ (1 << np.arange(len(DOWN)))
+_UPWARD, _LEVEL, _DOWNWARD = (int(part.sum()) for part in np.split(_BY_DESCENT, [MOST_SHIFT, MOST_SHIFT + 1]))
+#: The best walk that joins two sweeps: its cost, and the cell and direction of the arrival that found it.
+MEETING = np.dtype([("cost", "f8"), ("node", "i8"), ("direction", "i8")])
+_ALL_WORK = 1 << 40
 
 
 @kernel_record
 class Scratch(NamedTuple):
+    """One thread's own."""
+
+    sheet: Sheet
     arrivals: Floats  # by direction, a row of lanes
+    notes: Floats  # for the bends
     pending: Ints  # the visited tile's, with MOST_SHIFT rows to spare above and below
-    fallen: Ints  # by [row, direction]: a bit for each lane that fell during the visit
-    handed: Ints  # by row: the directions that were pending when the visit began, from other tiles
-    crossings: NDArray[Any]
-    near: Ints  # the tiles at the 3 x 3 places round the visited one
+    around: Around
+    rim: Rim
+    meeting: NDArray[Any]
 
 
-def empty_scratch(planes: int) -> Scratch:
+def empty_scratch(planes: int, least_price: float) -> Scratch:
+    arrivals, notes = lanes.aligned_floats(2 * planes * WIDTH).reshape(2, -1)
+    pending, meeting = np.zeros(HEIGHT + 2 * MOST_SHIFT, np.int64), np.array([(np.inf, 0, 0)], MEETING)
     return Scratch(
-        np.empty(planes * WIDTH),
-        np.zeros(HEIGHT + 2 * MOST_SHIFT, np.int64),
-        np.zeros((HEIGHT, planes), np.int64),
-        np.zeros(HEIGHT, np.int64),
-        np.empty(HEIGHT * WIDTH * planes, _CROSSING),
-        np.zeros(9, np.int64),
+        empty_sheet(planes, least_price),
+        arrivals,
+        notes,
+        pending,
+        empty_around(planes),
+        empty_rim(planes),
+        meeting,
     )
 
 
-@inlined
-def _look_round(tiles: Tiles, scratch: Scratch, place: int) -> None:
-    for index in range(9):
-        scratch.near[index] = tiles.tile_at(place + (index // 3 - 1) * tiles.across + index % 3 - 1)
+@kernel_record
+class Sweep(NamedTuple):
+    travel: Travel
+    bends: Bends
+    tiles: Tiles
+    other_end: Tiles  # the sweep that this one is to meet; with no planes if there is none
+    scratch: Scratch
 
+    def own_labels(self, row: Row, direction: int) -> int:
+        return self.scratch.around.starts[4] + self.tiles.start(0, row[0] & HEIGHT - 1, direction)
 
-@inlined
-def _sources(tiles: Tiles, scratch: Scratch, row: int, direction: int) -> tuple[int, int]:
-    """Where the labels are that lead to a row by a direction: in its own column of tiles, and beside it.
-
-    The tile beside is far off in memory, so it is read only if it has handed something on.
-    """
-    source, right = row - _DOWN[unsigned(direction)], _RIGHT[unsigned(direction)]
-    middle = 4 + 3 * (source >> HEIGHT_BITS)
-    beside = scratch.near[unsigned(middle - (right > 0) + (right < 0))]
-    beside = NO_TILE + (beside - NO_TILE) * (scratch.handed[unsigned(row)] >> direction & 1)
-    source &= HEIGHT - 1
-    return tiles.start(scratch.near[unsigned(middle)], source, direction), tiles.start(
-        beside, source, direction
-    )
-
-
-@inlined
-def _take_pending(tiles: Tiles, scratch: Scratch) -> int:
-    """Return the directions that are pending in any row."""
-    tile, waiting = scratch.near[4], 0
-    for row in range(HEIGHT):
-        handed = scratch.handed[row] = scratch.pending[row + MOST_SHIFT] = tiles.pending[tile, row]
-        tiles.pending[tile, row] = 0
-        waiting |= handed
-        while handed:
-            direction = lanes.lowest_bit(handed)
-            handed &= handed - 1
-            beside = _sources(tiles, scratch, row, direction)[1]
-            prefetch(tiles.labels, beside + (WIDTH - 1) * (_RIGHT[unsigned(direction)] > 0))
-    return waiting
-
-
-@inlined
-def _arriving(tiles: Tiles, costs: TileCosts, scratch: Scratch, row: int, at: int, direction: int) -> Any:
-    """The cost of reaching each cell of a row by one direction. `at` is where the row's costs start."""
-    own, beside = _sources(tiles, scratch, row, direction)
-    labels = lanes.load_shifted(tiles.labels, own, beside, _RIGHT[unsigned(direction)])
-    return labels + lanes.load(costs.values, at + direction * WIDTH)
-
-
-@inlined
-def _slope_change(costs: TileCosts, at: int, arriving: int, slopes_out: Any) -> Any:
-    """To arrive by a direction is to come down the slope that leaves by its opposite."""
-    return lanes.magnitude(slopes_out + lanes.load(costs.values, costs.slope_start(at, arriving ^ 2)))
-
-
-@inlined
-def _straight_on(costs: TileCosts, at: int, direction: int) -> Any:
-    return _slope_change(costs, at, direction, lanes.load(costs.values, costs.slope_start(at, direction)))
-
-
-@inlined
-def _can_help(bends: Bends, costs: TileCosts, at: int, direction: int, arrivals: Any, labels: Any) -> bool:
-    """With metric turns, an arrival lowers no label unless it beats the one in its own direction."""
-    if not bends.is_metric:
-        return lanes.bits_less(arrivals, lanes.filled(np.inf, labels)) != 0
-    if costs.grade_weight:
-        labels = labels + _straight_on(costs, at, direction)
-    return lanes.bits_less(arrivals, labels * _FALL) != 0
-
-
-@inlined
-def _lower(tiles: Tiles, scratch: Scratch, here: int, row: int, direction: int, offers: Any) -> None:
-    labels = lanes.load(tiles.labels, here + direction * WIDTH)
-    fallen = lanes.bits_less(offers, labels * _FALL)
-    scratch.fallen[unsigned(row), unsigned(direction)] |= fallen
-    scratch.pending[unsigned(row + MOST_SHIFT + _DOWN[unsigned(direction)])] |= (fallen != 0) << direction
-    # Stored right after its load, this would become a masked store, which is slow on AMD.
-    lanes.store(tiles.labels, here + direction * WIDTH, lanes.lesser(offers, labels))
-
-
-@inlined
-def _turn(
-    tiles: Tiles,
-    costs: TileCosts,
-    bends: Bends,
-    scratch: Scratch,
-    place: tuple[int, int, int, int],
-    arrived: int,
-    leaving: int,
-) -> None:
-    """Offer the directions in the bit set `leaving` the best turn from those in `arrived`."""
-    row, here, at, band = place
-    while leaving:
-        direction = lanes.lowest_bit(leaving)
-        leaving &= leaving - 1
-        prices, sources = (
-            bends.costs[unsigned(band), unsigned(direction)],
-            arrived & bends.allowed[unsigned(direction)],
+    def can_help(self, row: Row, direction: int, arrivals: Any) -> bool:
+        labels = lanes.load(self.tiles.labels, self.own_labels(row, direction))
+        return (
+            lanes.bits_less(
+                arrivals, (labels + self.bends.slack_in_row(direction, self.scratch.notes)) * FALL
+            )
+            != 0
         )
-        best = lanes.filled(np.inf, lanes.numbered())
-        if costs.grade_weight:
-            slopes = lanes.load(costs.values, costs.slope_start(at, direction))
+
+    def lower(self, row: Row, direction: int, labels: Any, lowered: Any) -> int:
+        """Return the direction's bit if any label fell."""
+        lanes.store(self.tiles.labels, self.own_labels(row, direction), lowered)
+        fallen = lanes.bits_less(lowered, labels * FALL)
+        self.scratch.rim.fallen[unsigned(row[0] & HEIGHT - 1), unsigned(direction)] |= fallen
+        return (fallen != 0) << direction
+
+    def carry_along(self, row: Row, direction: int, arrivals: Any, prices: Any) -> Any:
+        """Let arrivals from the east or the west go straight on, however far along the row."""
+        nothing = lanes.filled(0.0, prices)
+        on = self.bends.best(row, (direction, direction), nothing, nothing + np.inf, self.scratch.notes)
+        if direction == EAST:
+            arrivals = lanes.carried(arrivals, lanes.moved(on, 1, 0.0) + prices, 1)
+        else:
+            arrivals = lanes.carried(arrivals, lanes.moved(on, -1, 0.0) + prices, -1)
+        labels = lanes.load(self.tiles.labels, self.own_labels(row, direction))
+        self.scratch.rim.changed[unsigned(row[0] & HEIGHT - 1)] |= self.lower(
+            row, direction, labels, lanes.lesser(arrivals + on, labels)
+        )
+        return arrivals
+
+    def meet(self, row: Row, direction: int, arrivals: Any, other_tile: int) -> None:
+        meeting, onward = (
+            self.scratch.meeting[0],
+            self.other_end.start(other_tile, row[0] & HEIGHT - 1, direction ^ 2),
+        )
+        totals = lanes.lesser(arrivals + lanes.load(self.other_end.labels, onward), np.inf)
+        if lanes.bits_less(totals, lanes.filled(meeting.cost, totals)):
+            meeting.cost, meeting.direction = lanes.least(totals), direction
+            lane = lanes.lowest_bit(~lanes.bits_less(lanes.filled(meeting.cost, totals), totals))
+            meeting.node = row[0] * self.travel.grid.columns + row[1] + lane
+
+    def take_in(self, row: Row, waiting: int, other_tile: int) -> tuple[int, int]:
+        """Return the directions whose arrivals help, and those that they may bend to."""
+        tiles, scratch, index, arrived, leaving = self.tiles, self.scratch, row[0] & HEIGHT - 1, 0, 0
+        while waiting:
+            direction = lanes.lowest_bit(waiting)
+            waiting &= waiting - 1
+            prices = scratch.sheet.into(tiles, index, direction)
+            arrivals = scratch.around.labels_before(tiles, index, direction) + prices
+            helps = self.can_help(row, direction, arrivals)
+            if _LEVEL >> direction & helps:
+                arrivals = self.carry_along(row, direction, arrivals, prices)
+            lanes.store(scratch.arrivals, direction * WIDTH, arrivals)
+            if other_tile != NO_TILE:
+                self.meet(row, direction, arrivals, other_tile)
+            arrived |= helps << direction
+            leaving |= self.bends.allowed[unsigned(direction)] & ~(_LEVEL & 1 << direction) & -helps
+        return arrived, leaving
+
+    def turn(self, row: Row, arrived: int, leaving: int) -> int:
+        """Offer each direction in `leaving` the best turn from those in `arrived`. Return those that fell."""
+        bends, scratch, fell = self.bends, self.scratch, 0
+        while leaving:
+            direction = lanes.lowest_bit(leaving)
+            leaving &= leaving - 1
+            sources = arrived & bends.sources[unsigned(direction)]
+            best = labels = lanes.load(self.tiles.labels, self.own_labels(row, direction))
             while sources:
                 source = lanes.lowest_bit(sources)
                 sources &= sources - 1
-                turns = prices[unsigned(source)] + _slope_change(costs, at, source, slopes)
-                best = lanes.lesser(lanes.load(scratch.arrivals, source * WIDTH) + turns, best)
-        while sources:
-            source = lanes.lowest_bit(sources)
-            sources &= sources - 1
-            best = lanes.lesser(lanes.load(scratch.arrivals, source * WIDTH) + prices[unsigned(source)], best)
-        _lower(tiles, scratch, here, row, direction, best)
+                arrivals = lanes.load(scratch.arrivals, source * WIDTH)
+                best = bends.best(row, (source, direction), arrivals, best, scratch.notes)
+            fell |= self.lower(row, direction, labels, best)
+        return fell
 
+    def sweep_row(self, row: Row, waiting: int, other_tile: int) -> None:
+        """Turns onto the row are made first, as they bring more arrivals along it. The rest are made last."""
+        scratch, index, arrived, leaving = self.scratch, row[0] & HEIGHT - 1, 0, 0
+        self.bends.look(row, scratch.notes)
+        for is_level in range(2):
+            new, bent = self.take_in(row, waiting & (_LEVEL if is_level else ~_LEVEL), other_tile)
+            arrived, leaving = arrived | new, leaving & ~_LEVEL | bent
+            fell = self.turn(row, arrived, leaving if is_level else leaving & _LEVEL)
+            scratch.rim.changed[unsigned(index)] |= fell
+            waiting |= fell
+        reach = PIECES[unsigned(self.tiles.planes - 1)]
+        for down in range(MOST_SHIFT - reach, MOST_SHIFT + reach + 1):
+            scratch.pending[unsigned(index + down)] |= fell & _BY_DESCENT[unsigned(down)]
 
-@inlined
-def _run_east(labels: Any, steps: Any) -> Any:
-    """Carry labels along the row, doubling their reach each time. `steps` lead into each lane."""
-    labels, steps = (
-        lanes.lesser(lanes.moved(labels, 1, np.inf) + steps, labels),
-        steps + lanes.moved(steps, 1, 0.0),
-    )
-    labels, steps = (
-        lanes.lesser(lanes.moved(labels, 2, np.inf) + steps, labels),
-        steps + lanes.moved(steps, 2, 0.0),
-    )
-    labels, steps = (
-        lanes.lesser(lanes.moved(labels, 4, np.inf) + steps, labels),
-        steps + lanes.moved(steps, 4, 0.0),
-    )
-    return lanes.lesser(lanes.moved(labels, 8, np.inf) + steps, labels)
+    def sweep_tile(self, place: int) -> int:
+        """Return how many rows of arrivals were pending."""
+        (top, left), pending, count = self.tiles.corner(place), self.scratch.pending, 0
+        closed, rows = self.travel.closed_near((top, left)), min(HEIGHT, self.travel.grid.rows - top)
+        other_tile = self.other_end.tile_at(place) if self.other_end.planes else NO_TILE
+        half = _UPWARD
+        while True:
+            waiting = 0
+            for row in range(rows):
+                waiting |= pending[unsigned(row + MOST_SHIFT)]
+            if not waiting:
+                return count
+            half = (
+                _DOWNWARD
+                if half == _UPWARD and waiting & _DOWNWARD
+                else _UPWARD
+                if waiting & _UPWARD
+                else _DOWNWARD
+            )
+            for index in range(rows):
+                row = index if half == _DOWNWARD else rows - 1 - index
+                waiting = pending[unsigned(row + MOST_SHIFT)] & (half | _LEVEL)
+                if waiting:
+                    pending[unsigned(row + MOST_SHIFT)] &= ~waiting
+                    self.scratch.sheet.fill(
+                        self.travel, self.tiles, (top + row, left), waiting | _LEVEL, closed
+                    )
+                    self.sweep_row((top + row, left), waiting, other_tile)
+                    count += lanes.bit_count(waiting)
 
-
-@inlined
-def _run_west(labels: Any, steps: Any) -> Any:
-    labels, steps = (
-        lanes.lesser(lanes.moved(labels, -1, np.inf) + steps, labels),
-        steps + lanes.moved(steps, -1, 0.0),
-    )
-    labels, steps = (
-        lanes.lesser(lanes.moved(labels, -2, np.inf) + steps, labels),
-        steps + lanes.moved(steps, -2, 0.0),
-    )
-    labels, steps = (
-        lanes.lesser(lanes.moved(labels, -4, np.inf) + steps, labels),
-        steps + lanes.moved(steps, -4, 0.0),
-    )
-    return lanes.lesser(lanes.moved(labels, -8, np.inf) + steps, labels)
-
-
-@inlined
-def _run_along(
-    tiles: Tiles,
-    costs: TileCosts,
-    bends: Bends,
-    scratch: Scratch,
-    place: tuple[int, int, int, int],
-    direction: int,
-) -> bool:
-    """Find the arrivals from the east or the west, however far they come along the row. Say if they help."""
-    row, here, at, _ = place
-    labels, steps = (
-        lanes.load(tiles.labels, here + direction * WIDTH),
-        lanes.load(costs.values, at + direction * WIDTH),
-    )
-    is_east = direction == EAST
-    outside = tiles.labels[unsigned(_sources(tiles, scratch, row, direction)[1] + (WIDTH - 1) * is_east)]
-    arrivals = (lanes.moved(labels, 1, outside) if is_east else lanes.moved(labels, -1, outside)) + steps
-    if not _can_help(bends, costs, at, direction, arrivals, labels):
-        return False
-    offers, onward = arrivals, steps
-    if costs.grade_weight:
-        offers, onward = (
-            offers + _straight_on(costs, at, direction),
-            onward + _straight_on(costs, at, direction),
-        )
-    labels = lanes.lesser(offers, labels)
-    labels = _run_east(labels, onward) if is_east else _run_west(labels, onward)
-    _lower(tiles, scratch, here, row, direction, labels)
-    arrivals = (lanes.moved(labels, 1, outside) if is_east else lanes.moved(labels, -1, outside)) + steps
-    lanes.store(scratch.arrivals, direction * WIDTH, arrivals)
-    return True
-
-
-@inlined
-def _sweep_row(
-    tiles: Tiles, costs: TileCosts, bends: Bends, scratch: Scratch, row: int, band: int, half: int
-) -> int:
-    """Take in the row's pending arrivals by the directions in `half`, and along it. Return how many."""
-    here, at = tiles.start(scratch.near[4], row, 0), costs.row_start(scratch.near[4], row)
-    place, mark = (row, here, at, band), unsigned(row + MOST_SHIFT)
-    waiting, arrived, leaving, count = scratch.pending[mark] & half, 0, 0, 0
-    scratch.pending[mark] &= ~half
-    while waiting:
-        direction = lanes.lowest_bit(waiting)
-        waiting &= waiting - 1
-        arrivals = _arriving(tiles, costs, scratch, row, at, direction)
-        lanes.store(scratch.arrivals, direction * WIDTH, arrivals)
-        helps = _can_help(
-            bends, costs, at, direction, arrivals, lanes.load(tiles.labels, here + direction * WIDTH)
-        )
-        arrived |= helps << direction
-        leaving |= bends.allowed[unsigned(direction)] & -helps
-        count += 1
-    _turn(tiles, costs, bends, scratch, place, arrived, leaving & _LEVEL)
-    leaving &= ~_LEVEL
-    for direction in (EAST, WEST):
-        if scratch.pending[mark] >> direction & 1 and _run_along(
-            tiles, costs, bends, scratch, place, direction
-        ):
-            arrived |= 1 << direction
-            leaving |= bends.allowed[direction] & ~(1 << direction)
-            count += 1
-        scratch.pending[mark] &= ~(1 << direction)
-    _turn(tiles, costs, bends, scratch, place, arrived, leaving)
-    return count
-
-
-@inlined
-def _list_crossings(tiles: Tiles, costs: TileCosts, bends: Bends, scratch: Scratch) -> int:
-    """Return how many. The label that each must beat is prefetched, and read once all are listed."""
-    tile, count = scratch.near[4], 0
-    for direction in range(tiles.planes):
+    def begin_visit(self, worklist: Worklist, place: int) -> None:
+        """Take what is pending. Give the place a tile if it has none."""
+        tiles, scratch, is_new = self.tiles, self.scratch, self.tiles.tile_at(place) == NO_TILE
+        worklist.lock()
         for row in range(HEIGHT):
-            fallen = (
-                scratch.fallen[unsigned(row), unsigned(direction)]
-                & _LEAVING[unsigned(row), unsigned(direction)]
+            scratch.pending[row + MOST_SHIFT], tiles.pending[unsigned(place), row] = (
+                tiles.pending[unsigned(place), row],
+                0,
             )
-            scratch.fallen[unsigned(row), unsigned(direction)] = 0
-            at, to_row = costs.row_start(tile, row), row + _DOWN[unsigned(direction)]
-            while fallen:
-                lane = lanes.lowest_bit(fallen)
-                fallen &= fallen - 1
-                to_lane, crossing = lane + _RIGHT[unsigned(direction)], scratch.crossings[unsigned(count)]
-                side = 4 + 3 * (to_row >> HEIGHT_BITS) + (to_lane >> WIDTH_BITS)
-                label = tiles.labels[unsigned(tiles.start(tile, row, direction) + lane)]
-                step = (
-                    costs.values[unsigned(at + (direction ^ 2) * WIDTH + lane)]
-                    if bends.is_reversible
-                    else 0.0
-                )
-                crossing.arrival, crossing.key = (
-                    label + step,
-                    label + costs.values[unsigned(costs.bound_start(at) + lane)],
-                )
-                crossing.side, crossing.row, crossing.direction = side, to_row & HEIGHT - 1, direction
-                slot = tiles.start(scratch.near[unsigned(side)], to_row & HEIGHT - 1, direction) + (
-                    to_lane & WIDTH - 1
-                )
-                crossing.slot = slot * (bends.is_metric and not costs.grade_weight)  # else an infinite one
-                prefetch(tiles.labels, crossing.slot)
-                count += 1
-    return count
-
-
-@inlined
-def _hand_on(
-    tiles: Tiles, costs: TileCosts, bends: Bends, scratch: Scratch, keys: Floats, place: int, queue: Heap
-) -> None:
-    """Mark what the fallen labels lead to in the tiles around, and queue those."""
-    least, count = scratch.arrivals, 0
-    lanes.store(least, 0, np.inf)
-    for index in range(_list_crossings(tiles, costs, bends, scratch)):
-        crossing = scratch.crossings[unsigned(index)]
-        helps = crossing.arrival < tiles.labels[unsigned(crossing.slot)] * _FALL
-        scratch.crossings[unsigned(count)] = crossing
-        count += helps
-    for index in range(count):
-        crossing = scratch.crossings[unsigned(index)]
-        side = unsigned(crossing.side)
-        if scratch.near[side] == NO_TILE:
-            other = place + (crossing.side // 3 - 1) * tiles.across + crossing.side % 3 - 1
-            if keys[other] == -np.inf:
-                continue
-            scratch.near[side] = tiles.touch(other)
-        tiles.pending[unsigned(scratch.near[side]), unsigned(crossing.row)] |= 1 << crossing.direction
-        least[side] = min(least[side], crossing.key)
-    for index in range(9):
-        other = place + (index // 3 - 1) * tiles.across + index % 3 - 1
-        if least[index] < keys[other]:
-            keys[other] = least[index]
-            queue.push(least[index], other)
-
-
-@inlined
-def _meet(
-    grid: Grid, tiles: Tiles, costs: TileCosts, scratch: Scratch, other_end: OtherEnd, place: int
-) -> None:
-    meeting, (top, left), tile = other_end.meeting[0], tiles.corner(place), other_end.tiles.tile_at(place)
-    for row in range(HEIGHT):
-        scratch.handed[row] = -1
-        for direction in range(tiles.planes):
-            totals = _arriving(tiles, costs, scratch, row, costs.row_start(scratch.near[4], row), direction)
-            totals = totals + lanes.load(
-                other_end.tiles.labels, other_end.tiles.start(tile, row, direction ^ 2)
-            )
-            while lanes.bits_less(totals, lanes.filled(meeting.cost, totals)):
-                lanes.store(scratch.arrivals, 0, totals)
-                lane = lanes.lowest_bit(lanes.bits_less(totals, lanes.filled(meeting.cost, totals)))
-                meeting.cost, meeting.is_backward = scratch.arrivals[lane], costs.is_backward
-                meeting.node, meeting.direction = (top + row) * grid.columns + left + lane, direction
+        tile = tiles.claim() if is_new else NO_TILE
+        worklist.unlock()
+        self.travel.expect(tiles.corner(place), PIECES[unsigned(tiles.planes - 1)])
+        if is_new:
+            for index in range(HEIGHT * tiles.planes):
+                lanes.store(tiles.labels, tiles.start(tile, 0, index), np.inf)
+            fence()  # another thread that finds the tile must see its labels
+            tiles.directory[unsigned(place)] = tile - NO_TILE
+        scratch.sheet.begin(scratch.pending[MOST_SHIFT:])
+        scratch.around.look(tiles, place, scratch.pending[MOST_SHIFT:])
 
 
 @kernel
 def sweep_tiles(
-    grid: Grid,
-    bends: Bends,
-    bound: Bound,
-    tiles: Tiles,
-    costs: TileCosts,
-    scratch: Scratch,
-    keys: Floats,
-    queue: Heap,
-    other_end: OtherEnd,
-    pause: int,
-    budget: int,
+    sweep: Sweep, bound: Bound, worklist: Worklist, limit: float, other_key: float, pause: int
 ) -> int:
-    """Visit tiles that may beat the meeting, until the one at the place `pause`. Return the labels
-    offered.
+    """Visit tiles below the limit that may beat the meeting, until the one at the place `pause`.
+
+    Return how many rows of arrivals were taken in.
     """
-    work, last_band = 0, bends.costs.shape[0] - 1
-    while (
-        queue.top() + other_end.least_key < other_end.meeting[0].cost
-        and work < budget
-        and tiles.has_room(9)
-        and queue.has_room(9)
-    ):
-        key = queue.top()
-        place = queue.pop()
-        if key != keys[place]:
-            continue
-        keys[place] = np.inf
-        _look_round(tiles, scratch, place)
-        tile = scratch.near[4]
-        top, left = tiles.corner(place)
-        expect_ground(grid, costs, tiles.tile_at(queue.items[0]), tiles.corner(queue.items[0]))
-        waiting = _take_pending(tiles, scratch)
-        work_out(grid, bound, costs, tile, top, left)
-        is_down = waiting & _DOWNWARD != 0
-        while waiting:
-            half, waiting = _DOWNWARD if is_down else _UPWARD, 0
-            for index in range(HEIGHT):
-                row = index if is_down else HEIGHT - 1 - index
-                if scratch.pending[unsigned(row + MOST_SHIFT)] & (half | _LEVEL):
-                    work += _sweep_row(tiles, costs, bends, scratch, row, min(top + row, last_band), half)
-            for row in range(HEIGHT):
-                waiting |= scratch.pending[row + MOST_SHIFT]
-            is_down = not is_down
-        _hand_on(tiles, costs, bends, scratch, keys, place, queue)
-        if other_end.tiles.planes and other_end.tiles.tile_at(place) != NO_TILE:
-            _meet(grid, tiles, costs, scratch, other_end, place)
-        if place == pause:
+    tiles, scratch, total = sweep.tiles, sweep.scratch, 0
+    while tiles.has_room(worklist.margin):
+        place = worklist.take(lanes.lesser(scratch.meeting[0].cost - other_key, limit))
+        if place == NO_PLACE:
             break
-    return work * WIDTH
-
-
-@kernel
-def read_cells(
-    grid: Grid,
-    bound: Bound,
-    tiles: Tiles,
-    costs: TileCosts,
-    scratch: Scratch,
-    onward: Tiles,
-    places: Ints,
-    out: Floats,
-) -> None:
-    """Write the least cost of reaching each cell at those places.
-
-    If `onward` has planes, it holds a sweep from the other end, and its cost of going on is added.
-    """
-    for row in range(HEIGHT):
-        scratch.handed[row] = -1
-    for place in places:
-        _look_round(tiles, scratch, place)
-        tile = scratch.near[4]
-        top, left = tiles.corner(place)
-        work_out(grid, bound, costs, tile, top, left)
-        for row in range(min(HEIGHT, grid.rows - top)):
-            best = lanes.filled(np.inf, lanes.numbered())
-            for direction in range(tiles.planes):
-                arrivals = _arriving(tiles, costs, scratch, row, costs.row_start(tile, row), direction)
-                if onward.planes:
-                    arrivals = arrivals + lanes.load(
-                        onward.labels, onward.start(onward.tile_at(place), row, direction ^ 2)
-                    )
-                best = lanes.lesser(arrivals, best)
-            lanes.store(scratch.arrivals, 0, best)
-            for lane in range(min(WIDTH, grid.columns - left)):
-                out[unsigned(top + row), unsigned(left + lane)] = scratch.arrivals[lane]
+        sweep.begin_visit(worklist, place)
+        count = sweep.sweep_tile(place)
+        corner, slack = tiles.corner(place), sweep.bends.slack_anywhere()
+        scratch.rim.mark(
+            tiles,
+            scratch.rim.list_crossings(
+                sweep.travel, bound, tiles, scratch.around, corner, slack, scratch.sheet
+            ),
+        )
+        worklist.lock()
+        scratch.rim.wake(tiles, worklist, place)
+        worklist.finish(place, _ALL_WORK if place == pause else count)
+        total += count
+    return total

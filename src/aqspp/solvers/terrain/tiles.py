@@ -1,4 +1,4 @@
-"""Labels for the cells of a raster, allocated a tile at a time on first touch.
+"""Labels for the cells of a raster, allocated a tile at a time on the first visit.
 
 A tile holds a label by [row, direction, column]: the least cost so far of standing on that cell, about to
 leave in that direction, with the turn paid. Time and memory follow the area searched.
@@ -6,12 +6,11 @@ leave in that direction, with the turn paid. Time and memory follow the area sea
 
 import contextlib
 import mmap
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64 as unsigned
 
-from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.records import kernel_record
@@ -20,7 +19,7 @@ from aqspp.solvers.meter import Meter
 
 WIDTH_BITS, HEIGHT_BITS = WIDTH.bit_length() - 1, 4
 HEIGHT = 1 << HEIGHT_BITS
-#: All infinite. It stands for every tile that is untouched or off the raster.
+#: All infinite. It stands for every tile that is unvisited or off the raster.
 NO_TILE = 1
 #: `load_shifted` reads a little beyond a row, so the first tile and the last are never used.
 _SPARE_TILES = 3
@@ -28,56 +27,51 @@ _SPARE_TILES = 3
 
 @kernel_record
 class Tiles(NamedTuple):
-    directory: Ints  # by place: its tile less NO_TILE. Places run row by row, with a border all round.
+    """A *place* is where a tile may lie. Places run row by row, with a border all round."""
+
+    directory: Ints  # by place: its tile less NO_TILE
     across: int  # places in a row
     planes: int  # directions
     labels: Floats
-    pending: Ints  # by [tile, row]: a bit for each direction from which a lower label may arrive
-    # The next new tile; and the last one given up, whose first `pending` names the one before it.
-    used: Ints
+    pending: Ints  # by [place, row]: a bit for each direction from which a lower label may arrive
+    freed: Ints  # a stack of tiles that were given up
+    used: Ints  # the next new tile, and the height of that stack
 
-    def has_room(self, entries: int) -> bool:
-        return self.used[0] + entries < self.pending.shape[0]
+    def has_room(self, tiles: int) -> bool:
+        return self.start(self.used[0] + tiles, 0, 0) < self.labels.size
 
-    def place_of(self, row: int, column: int) -> int:
+    def place_of(self, row: Any, column: Any) -> Any:
         return ((row >> HEIGHT_BITS) + 1) * self.across + (column >> WIDTH_BITS) + 1
 
-    def corner(self, place: int) -> tuple[int, int]:
-        down, right = divmod(place, self.across)
-        return (down - 1) * HEIGHT, (right - 1) * WIDTH
+    def beside(self, place: Any, side: Any) -> Any:
+        """The nine sides run row by row, and 4 is the place itself."""
+        return place + (side // 3 - 1) * self.across + side % 3 - 1
 
-    def tile_at(self, place: int) -> int:
+    def corner(self, place: int) -> tuple[int, int]:
+        return (place // self.across - 1) * HEIGHT, (place % self.across - 1) * WIDTH
+
+    def tile_at(self, place: Any) -> Any:
         return self.directory[unsigned(place)] + NO_TILE
 
-    def start(self, tile: int, row: int, direction: int) -> int:
+    def start(self, tile: Any, row: Any, direction: Any) -> Any:
         return ((tile * HEIGHT + row) * self.planes + direction) * WIDTH
 
-    def index_of(self, row: int, column: int, direction: int) -> int:
+    def index_of(self, row: Any, column: Any, direction: Any) -> Any:
         tile = self.tile_at(self.place_of(row, column))
         return self.start(tile, row & HEIGHT - 1, direction) + (column & WIDTH - 1)
 
-    def touch(self, place: int) -> int:
-        if self.tile_at(place) == NO_TILE:
-            tile = self.used[1] or self.used[0]
-            if self.used[1]:
-                self.used[1] = self.pending[tile, 0]
-            else:
-                self.used[0] += 1
-            self.directory[place] = tile - NO_TILE
-            for index in range(self.start(tile, 0, 0), self.start(tile + 1, 0, 0), WIDTH):
-                lanes.store(self.labels, index, np.inf)
-            for row in range(HEIGHT):
-                self.pending[tile, row] = 0
-        return self.tile_at(place)
-
-    def give_up(self, place: int) -> None:
-        tile, self.directory[place] = self.tile_at(place), 0
-        self.pending[tile, 0], self.used[1] = self.used[1], tile
+    def claim(self) -> int:
+        """A tile whose labels are not yet set."""
+        if self.used[1]:
+            self.used[1] -= 1
+            return self.freed[unsigned(self.used[1])]
+        self.used[0] += 1
+        return self.used[0] - 1
 
 
-#: Memory that finished searches left, as the system takes a seventh of a search's time to hand out new pages.
-_idle_blocks: list[list[mmap.mmap]] = []
-_MOST_IDLE_STORES, _LARGEST_IDLE_STORE = 2, 160 * MB
+#: Memory that finished searches left, as the system takes a fifth of a search's time to hand out new pages.
+_idle_blocks: list[mmap.mmap] = []
+_MOST_IDLE_BLOCKS, _LARGEST_IDLE_BLOCK = 2, 160 * MB
 
 
 class TileStore:
@@ -85,48 +79,57 @@ class TileStore:
 
     def __init__(self, shape: tuple[int, int], planes: int, meter: Meter) -> None:
         self._across = -(-shape[1] // WIDTH) + 2
-        self._directory = np.zeros((-(-shape[0] // HEIGHT) + 2) * self._across, np.int32)
-        self._used = np.array([NO_TILE + 1, 0])
-        self._planes, self._meter, self._capacity = planes, meter, 0
-        self._sizes = 8 * HEIGHT * WIDTH * planes, 8 * HEIGHT
-        self._blocks: list[mmap.mmap] = []
+        places = (-(-shape[0] // HEIGHT) + 2) * self._across
+        self._directory, self._pending = np.zeros(places, np.int64), np.zeros((places, HEIGHT), np.int64)
+        self._freed, self._used = np.empty(0, np.int64), np.array([NO_TILE + 1, 0])
+        self._planes, self._meter, self._tile_bytes = planes, meter, 8 * HEIGHT * WIDTH * planes
+        self._block: Any = None
         if meter.memory_bytes == np.inf:
             with contextlib.suppress(IndexError):
-                self._blocks = _idle_blocks.pop()
-                self._capacity = min(len(block) // size for block, size in zip(self._blocks, self._sizes))
+                self._block = _idle_blocks.pop()
         self.make_room(9)
-        self.view().labels[: (NO_TILE + 1) * self._sizes[0] // 8] = np.inf
+        self.view().labels[: (NO_TILE + 1) * self._tile_bytes // 8] = np.inf
 
-    def make_room(self, entries: int) -> None:
-        if (needed := int(self._used[0]) + entries + 1) <= self._capacity:
+    def make_room(self, tiles: int) -> None:
+        held = len(self._block or b"") // self._tile_bytes
+        if (needed := self._used.item(0) + tiles + 1) <= held:
             return
-        wanted = self._capacity + min(max(64, 7 * self._capacity), max(4096, self._capacity // 16))
+        wanted = held + min(max(64, 7 * held), max(4096, held // 16))
         capacity = max(needed, min(wanted, self._directory.size + _SPARE_TILES))
-        self._meter.claim(capacity * sum(self._sizes))
-        require_memory((capacity - self._capacity) * sum(self._sizes), "the next part of the search")
-        blocks = self._blocks or (None, None)
-        self._blocks = [
-            block if block and len(block) >= capacity * size else grown(block, capacity * size)
-            for block, size in zip(blocks, self._sizes)
-        ]
-        self._capacity = capacity
+        self._meter.claim(capacity * self._tile_bytes)
+        require_memory((capacity - held) * self._tile_bytes, "the next part of the search")
+        self._block = grown(self._block, capacity * self._tile_bytes)
+
+    def add(self, places: Ints) -> None:
+        """Give tiles to distinct places that have none."""
+        self.make_room(len(places))
+        tiles, first = self.view(), self._used.item(0)
+        tiles.labels[tiles.start(first, 0, 0) : tiles.start(first + len(places), 0, 0)] = np.inf
+        self._directory[places] = np.arange(len(places)) + first - NO_TILE
+        self._used[0] += len(places)
+
+    def give_up(self, places: Ints) -> None:
+        self._freed = np.append(self._freed[: self._used[1]], self._directory[places] + NO_TILE)
+        self._directory[places], self._used[1] = 0, len(self._freed)
 
     @property
     def bytes_used(self) -> int:
         """By all the tiles that were ever in use at once."""
-        return self._used.item(0) * sum(self._sizes)
+        return self._used.item(0) * self._tile_bytes
 
     def release(self) -> None:
-        """No view of it may be alive."""
-        blocks, self._blocks = self._blocks, []
-        if len(blocks[0]) <= _LARGEST_IDLE_STORE and len(_idle_blocks) < _MOST_IDLE_STORES:
-            _idle_blocks.append(blocks)
+        block, self._block = self._block, None
+        if len(_idle_blocks) < _MOST_IDLE_BLOCKS:
+            # Only Linux can cut a block down, and only once no view of it is alive.
+            with contextlib.suppress(BufferError, OSError, SystemError):
+                if len(block) > _LARGEST_IDLE_BLOCK:
+                    block.resize(_LARGEST_IDLE_BLOCK)
+                _idle_blocks.append(block)
 
     def view(self) -> Tiles:
-        labels, pending = (
-            np.frombuffer(self._blocks[0]),
-            np.frombuffer(self._blocks[1], np.int64, self._capacity * HEIGHT),
+        labels = np.frombuffer(
+            self._block, count=len(self._block) // self._tile_bytes * self._tile_bytes // 8
         )
         return Tiles(
-            self._directory, self._across, self._planes, labels, pending.reshape(-1, HEIGHT), self._used
+            self._directory, self._across, self._planes, labels, self._pending, self._freed, self._used
         )

@@ -1,0 +1,112 @@
+"""Handing on: a label that fell, and whose step leaves its tile, wakes the tile where it arrives."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64 as unsigned
+from numpy.typing import NDArray
+
+from aqspp.kernels import lanes
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.compiling import prefetch
+from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.records import kernel_record
+from aqspp.kernels.worklist import Worklist
+from aqspp.solvers.terrain.arriving import DOWN, FALL, RIGHT, Around, Travel
+from aqspp.solvers.terrain.bends import Row
+from aqspp.solvers.terrain.bound import Bound
+from aqspp.solvers.terrain.sheet import Sheet
+from aqspp.solvers.terrain.tiles import HEIGHT, HEIGHT_BITS, WIDTH_BITS, Tiles
+
+_TO_ROWS, _TO_LANES = np.arange(HEIGHT)[:, None, None] + DOWN[:, None], np.arange(WIDTH) + RIGHT[:, None]
+#: By [row, direction]: a bit for each lane whose step leaves the tile.
+_LEAVING = ((_TO_ROWS >> HEIGHT_BITS != 0) | (_TO_LANES >> WIDTH_BITS != 0)) @ (1 << np.arange(WIDTH))
+#: The least that such a step offers, the key that it earns, the label that it must beat, and where that is.
+_CROSSING = np.dtype([("offer", "f8"), ("key", "f8"), ("slot", "i8"), ("mark", "i4"), ("direction", "i4")])
+
+
+@kernel_record
+class Rim(NamedTuple):
+    """One thread's own. Between visits nothing has fallen, nothing is marked, and the keys are infinite."""
+
+    changed: Ints  # by row: a bit for each direction in which a label fell
+    fallen: Ints  # by [row, direction]: a bit for each such lane
+    bounds: Floats  # by lane
+    crossings: NDArray[Any]
+    marks: Ints  # by side and row: the directions that become pending there
+    keys: Floats  # by side
+
+    def list_crossings(
+        self,
+        travel: Travel,
+        bound: Bound,
+        tiles: Tiles,
+        around: Around,
+        corner: Row,
+        slack: float,
+        sheet: Sheet,
+    ) -> int:
+        """Return how many. The label that each must beat is only prefetched, as it is far off in memory."""
+        grid, count, is_compared = travel.grid, 0, slack < np.inf
+        for row in range(HEIGHT):
+            changed, self.changed[row] = self.changed[row], 0
+            if changed:
+                heights = lanes.load(grid.ground.elevation, (corner[0] + row) * grid.columns + corner[1])
+                lanes.store(
+                    self.bounds,
+                    0,
+                    bound.from_cell(corner[0] + row, lanes.numbered() + float(corner[1]), heights),
+                )
+            while changed:
+                direction = unsigned(lanes.lowest_bit(changed))
+                changed &= changed - 1
+                fallen, self.fallen[row, direction] = (
+                    self.fallen[row, direction] & _LEAVING[row, direction],
+                    0,
+                )
+                to_row, first = (
+                    row + DOWN[direction],
+                    around.starts[4] + tiles.start(0, row, np.int64(direction)),
+                )
+                inside = tiles.start(0, to_row & HEIGHT - 1, np.int64(direction))
+                prices = sheet.least_out(travel, tiles, row, np.int64(direction))
+                while fallen:
+                    lane = lanes.lowest_bit(fallen)
+                    fallen &= fallen - 1
+                    to_lane, label = lane + RIGHT[direction], tiles.labels[unsigned(first + lane)]
+                    side = 4 + 3 * (to_row >> HEIGHT_BITS) + (to_lane >> WIDTH_BITS)
+                    crossing = self.crossings[unsigned(count)]
+                    crossing.offer = label + sheet.values[unsigned(prices + lane)] - slack
+                    crossing.key = label + self.bounds[unsigned(lane)]
+                    crossing.slot = (
+                        around.starts[unsigned(side)] + inside + (to_lane & WIDTH - 1)
+                    ) * is_compared
+                    crossing.mark, crossing.direction = side * HEIGHT + (to_row & HEIGHT - 1), direction
+                    prefetch(tiles.labels, crossing.slot)
+                    count += 1
+        return count
+
+    def mark(self, tiles: Tiles, count: int) -> None:
+        for index in range(count):
+            crossing = self.crossings[unsigned(index)]
+            if crossing.offer < tiles.labels[unsigned(crossing.slot)] * FALL:
+                self.marks[unsigned(crossing.mark)] |= 1 << crossing.direction
+                side = unsigned(crossing.mark >> HEIGHT_BITS)
+                self.keys[side] = lanes.lesser(crossing.key, self.keys[side])
+
+    def wake(self, tiles: Tiles, worklist: Worklist, place: int) -> None:
+        """Under the lock."""
+        for side in range(9):
+            if self.keys[side] < np.inf:
+                other = tiles.beside(place, side)
+                for row in range(HEIGHT):
+                    tiles.pending[unsigned(other), row] |= self.marks[side * HEIGHT + row]
+                    self.marks[side * HEIGHT + row] = 0
+                worklist.offer(other, self.keys[side])
+                self.keys[side] = np.inf
+
+
+def empty_rim(planes: int) -> Rim:
+    changed, fallen = np.zeros(HEIGHT, np.int64), np.zeros((HEIGHT, planes), np.int64)
+    crossings, marks = np.empty(HEIGHT * WIDTH * planes, _CROSSING), np.zeros(9 * HEIGHT, np.int64)
+    return Rim(changed, fallen, np.empty(WIDTH), crossings, marks, np.full(9, np.inf))
