@@ -1,6 +1,7 @@
 """Every solver against the terrain model spelled out, and `auto` against aqD+ on large rasters."""
 
 import math
+import pickle
 import random
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from strategies import free_cells, random_terrain, seeded
 
 import aqspp
 from aqspp.faces.face import core_of
+from aqspp.solvers.terrain import search
 
 
 def number(cell, model):
@@ -198,7 +200,7 @@ def test_a_search_that_sheds_its_tiles(model, monkeypatch):
     heights[100, :-3] = heights[200, 3:] = heights[30:34, 50] = np.nan
     terrain, ends = aqspp.Terrain(heights, friction=friction, **model), ((0, 0), (299, 399))
     whole, costs = aqspp.solve(terrain, *ends), aqspp.costs_from(terrain, ends[0])
-    for name, value in {"_MOST_BYTES": 0, "_MOST_WORK": 20_000, "_LEAST_WORK": 20_000}.items():
+    for name, value in {"_MOST_BYTES": 0, "_MOST_WORK": 1200}.items():
         monkeypatch.setattr(f"aqspp.solvers.terrain.sweeps.{name}", value)
     shed = aqspp.solve(terrain, *ends)
     assert [shed.cost, shed.arc_cost + shed.turn_cost] == close_to([whole.cost] * 2)
@@ -212,3 +214,22 @@ def test_the_same_ground_under_another_model_has_its_own_table_of_turns():
     dear = core.with_model(replace(core.model, turn_weight=10)).stored_turns().values
     east_then_south = (3 * 8 + 0) * 8 + 1  # from the cell (1, 0)
     assert (gentle[east_then_south], dear[east_then_south]) == close_to((math.pi / 2, 5 * math.pi))
+
+
+def test_a_pickled_terrain_keeps_the_memory_round_its_rasters():
+    terrain = aqspp.Terrain(hills(40, seed=0), friction=np.ones((40, 40)), neighbours=48)
+    copy = pickle.loads(pickle.dumps(terrain))
+    grid = core_of(copy).graph
+    assert all(array.base.size >= 50 * 40 for array in (*grid.ground[:2], grid.open_steps))
+    assert cost_or_inf(copy, (0, 0), (39, 39)) == cost_or_inf(terrain, (0, 0), (39, 39))
+
+
+@pytest.mark.parametrize(("neighbours", "radius", "is_near"), [(32, 200, True), (8, 700, False)])
+def test_a_radius_near_its_bound_and_far_from_it(neighbours, radius, is_near, monkeypatch):
+    friction, calls = np.random.default_rng(0).choice([1.0, 6], (30, 30)).repeat(5, 0).repeat(5, 1), []
+    terrain = aqspp.Terrain(np.zeros((150, 150)), neighbours=neighbours, friction=friction, min_radius=radius)
+    one_end = search._search_one_end
+    monkeypatch.setattr(search, "_search_one_end", lambda *given: calls.append(given) or one_end(*given))
+    ends = (3, 140), (149, 10)
+    assert cost_or_inf(terrain, *ends) == close_to(cost_or_inf(terrain, *ends, "aqA*+"))
+    assert bool(calls) != is_near

@@ -66,6 +66,7 @@ def costs(
     from_cell: stops.SourceCells = None,
     origins: Annotated[Path | None, Option(help="A CSV of sources.")] = None,
     start_heading: stops.StartHeading = None,
+    threads: stops.Threads = 1,
     as_json: stops.AsJson = False,
     output: _Output = None,
 ) -> None:
@@ -81,7 +82,9 @@ def costs(
             places = report_moves(
                 geography, given, starts, [geography.joined(one, "source") for one in starts]
             )
-            found = costs_from(problem, starts, start_heading=heading_for(geography, start_heading))
+            found = costs_from(
+                problem, starts, start_heading=heading_for(geography, start_heading), threads=threads
+            )
         _put(geography, found, output, remarks(places=places, notes=geography.notes) if as_json else None)
 
 
@@ -95,6 +98,7 @@ def corridor(
     stop_file: stops.StopFile = None,
     start_heading: stops.StartHeading = None,
     end_heading: stops.EndHeading = None,
+    threads: stops.Threads = 1,
     as_json: stops.AsJson = False,
     output: _Output = None,
     plot: Annotated[Path | None, Option(help="Draw what is within 1%, 5% and 10% of the best.")] = None,
@@ -120,10 +124,10 @@ def corridor(
                 "start_heading": heading_for(geography, start_heading),
                 "end_heading": heading_for(geography, end_heading),
             }
-            best = solve(problem, starts[0], ends[0], **headings)
+            best = solve(problem, starts[0], ends[0], threads=threads, **headings)
             start, end = stops_of(best, starts + ends)
             places = [report_moves(geography, group, [stop])[0] for group, stop in zip(given, (start, end))]
-            found = corridors.corridor(problem, start, end, **headings)
+            found = corridors.corridor(problem, start, end, threads=threads, **headings)
             if plot:
                 from aqspp.plots.routes import draw_routes
 

@@ -118,6 +118,7 @@ def route(
     simple: Annotated[bool, Option("--simple", help="Visit no node twice.")] = False,
     time_limit: Annotated[float | None, Option(help="Seconds, for --simple.")] = None,
     memory_limit_mb: Annotated[float | None, Option(help="MiB, for --simple.")] = None,
+    threads: stops.Threads = 1,
     as_json: stops.AsJson = False,
     outputs: Annotated[
         list[Path] | None,
@@ -170,13 +171,20 @@ def route(
                         simple=simple,
                         via=waypoints,
                         turn_at_via=turn_at_via,
+                        threads=threads,
                         **headings,
                         **limits,
                     )
                 ]
             else:
                 routes = alternatives(
-                    problem, starts[0], ends[0], count, STRETCH if stretch is None else stretch, **headings
+                    problem,
+                    starts[0],
+                    ends[0],
+                    count,
+                    STRETCH if stretch is None else stretch,
+                    threads=threads,
+                    **headings,
                 )
             stage("writing")
             for output in outputs or ():

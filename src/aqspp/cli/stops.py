@@ -23,6 +23,7 @@ Sources = Annotated[list[str] | None, Option("--from", help="A source: a node id
 SourceCells = Annotated[list[str] | None, Option(metavar="ROW,COL", help="A source on a raster.")]
 StartHeading = Annotated[str | None, Option(help="A bearing in degrees, or the arc into the source.")]
 EndHeading = Annotated[str | None, Option(help="A bearing in degrees, or the arc out of the target.")]
+Threads = Annotated[int, Option(help="How many search a raster at once; no more than there are cores.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 
 

@@ -9,13 +9,21 @@ from aqspp.faces.geography import Geography
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.core import Core
 from aqspp.queries.placing import Request, place_stops
+from aqspp.queries.threads import checked_threads
 from aqspp.solvers.auto import engine_of
+from aqspp.solvers.corridors import Corridor
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.stops import Ends, Itinerary, nodes_among
 
 
 def corridor(
-    problem: Problem[Core], source: Any, target: Any, *, start_heading: Any = None, end_heading: Any = None
+    problem: Problem[Core],
+    source: Any,
+    target: Any,
+    *,
+    start_heading: Any = None,
+    end_heading: Any = None,
+    threads: int | None = 1,
 ) -> Floats:
     """For each node the cost of the cheapest walk from `source` to `target` through it, its turn paid.
 
@@ -23,9 +31,14 @@ def corridor(
     """
     geography = geography_of(problem)
     itinerary = place_stops(geography, Request([source, target], (start_heading, end_heading)))
-    costs = engine_of(core := geography.core).corridor(core, *_ends_of(core, itinerary), Meter())
-    costs[nodes_among(itinerary.stops)] = costs.min() if len(itinerary.stops) > 1 else 0.0
-    return geography.corridor_by_node(costs)
+    found = corridor_between(geography.core, itinerary, Meter(threads=checked_threads(threads)))
+    return geography.corridor_by_node(found.costs)
+
+
+def corridor_between(core: Core, itinerary: Itinerary, meter: Meter) -> Corridor:
+    found = engine_of(core).corridor(core, *_ends_of(core, itinerary), meter)
+    found.costs[nodes_among(itinerary.stops)] = found.costs.min() if len(itinerary.stops) > 1 else 0.0
+    return found
 
 
 def corridor_by_arc(geography: Geography[Core], request: Request) -> Floats:

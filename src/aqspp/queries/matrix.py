@@ -1,6 +1,5 @@
 """`cost_matrix`: the costs from many sources to many targets."""
 
-import os
 import threading
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -9,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.faces.face import Problem, geography_of
 from aqspp.faces.geography import Geography
 from aqspp.faces.place import Place
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import is_whole, matching_pairs
+from aqspp.problem.arrays import matching_pairs
 from aqspp.problem.core import Core
 from aqspp.queries.placing import arrivals, as_list, departures
+from aqspp.queries.threads import checked_threads
 from aqspp.solvers.auto import engine_of
 from aqspp.solvers.engine import MatrixTask
 from aqspp.solvers.leg import Walk
@@ -108,10 +107,7 @@ def matrix_and_moves(
     threads: int | None,
     measure: str | None,
 ) -> Matrix:
-    if threads is None:
-        threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not is_whole(threads) or threads < 1:
-        raise InputError(f"threads must be a whole number from 1 up, not {threads!r}")
+    threads = checked_threads(threads)
     values, size = None if measure is None else geography.measure(measure), len(sources) * len(targets)
     require_memory((17 if measure else 9) * size, f"a matrix of {len(sources):,} x {len(targets):,} costs")
     given, roles = (sources, targets), ("source", "target")

@@ -12,6 +12,7 @@ from aqspp.problem.arrays import as_number
 from aqspp.problem.core import Core
 from aqspp.queries.placing import Request, as_list, moved_to_join, place_stops
 from aqspp.queries.reporting import failure, make_route
+from aqspp.queries.threads import checked_threads
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.methods import Method, SimplePaths, choose_method, search
 from aqspp.solvers.names import TABLE_READERS, solver_name
@@ -32,6 +33,7 @@ def solve(
     end_heading: Any = None,
     time_limit: float | None = None,
     memory_limit_mb: float | None = None,
+    threads: int | None = 1,
 ) -> Route:
     """The cheapest walk from `source` to `target`, through the nodes of `via` in order.
 
@@ -39,7 +41,8 @@ def solve(
     NP-hard, so it takes a `time_limit` in seconds and a `memory_limit_mb`; a route that they cut short has
     `is_optimal` false and a `lower_bound`. A heading is a bearing in degrees on terrain and maps. On a
     network it is the arc by which the route arrives at the source, or will leave the target. With
-    `turn_at_via` a route may turn round at a waypoint on a two-way road, for the U-turn cost.
+    `turn_at_via` a route may turn round at a waypoint on a two-way road, for the U-turn cost. On terrain,
+    `auto` can search on several `threads`; None is one a core.
 
     Raises `NoRouteError` if there is no route, and `InputError` for bad input.
     """
@@ -54,7 +57,7 @@ def solve(
     itinerary = place_stops(geography, request)
     if name in TABLE_READERS and len(itinerary.stops) > 1:
         core.stored_turns()  # part of the problem, so not of the query's time
-    outcome = search(core, itinerary, method, meter := Meter(*limits))
+    outcome = search(core, itinerary, method, meter := Meter(*limits, checked_threads(threads)))
     if outcome.is_proven_none() and (moved := moved_to_join(geography, request)):
         request, itinerary = moved, place_stops(geography, moved)
         outcome = search(core, itinerary, method, meter)

@@ -14,6 +14,7 @@ import numpy as np
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import AnyCore
 from aqspp.problem.turns import BackwardTurns, Turns
+from aqspp.solvers.corridors import Corridor
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.measure import Measure
 from aqspp.solvers.meter import Meter
@@ -92,12 +93,11 @@ class Engine(ABC, Generic[AnyCore]):
             labels.append(search.labels)
         return labels
 
-    def corridor(self, core: AnyCore, starts: Ends, ends: Ends, meter: Meter) -> Floats:
-        """By node, the cost of the cheapest walk that enters it."""
+    def corridor(self, core: AnyCore, starts: Ends, ends: Ends, meter: Meter) -> Corridor:
         from_source, to_target = self.label_both_ways(core, starts, ends, meter)
         costs = np.full(core.node_count, np.inf)
         for first, stop in core.arc_ranges():
             arcs = first + np.flatnonzero(from_source[first:stop] + to_target[first:stop] < np.inf)
             totals = from_source[arcs] + (to_target[arcs] - core.arc_costs(arcs))
             np.minimum.at(costs, core.ends(arcs)[1], totals)
-        return costs
+        return Corridor(costs)

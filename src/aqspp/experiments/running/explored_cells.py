@@ -16,6 +16,7 @@ from aqspp.solvers.leg import plain_leg
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqastar import search_backward
 from aqspp.solvers.paper.aqd import NO_BOUND, ArcSearch
+from aqspp.solvers.terrain.meeting import meet
 from aqspp.solvers.terrain.search import sweeps_at_both_ends
 
 SOURCE, TARGET = (250, 70), (110, 330)
@@ -36,7 +37,7 @@ def _explored(terrain: NeighbourCore) -> dict[str, np.ndarray]:
             np.arange(terrain.node_count), terrain.ends(np.flatnonzero(search.labels < np.inf))[1]
         )
     forward, backward = sweeps_at_both_ends(terrain, leg, meter)
-    forward.meet(backward)
+    meet(forward, backward)
     return explored | {"auto": np.minimum(forward.raster(), backward.raster()) < np.inf}
 
 

@@ -4,6 +4,7 @@ from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.problem.terrain.span_steps import REMEDY
+from aqspp.solvers.corridors import Corridor
 from aqspp.solvers.engine import Engine
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
@@ -41,8 +42,8 @@ class Strips(Engine[SpanCore]):
         (search := SpanSearch(core, starts, meter)).finish("searching")
         return search.reached().ravel()
 
-    def corridor(self, core: SpanCore, starts: Ends, ends: Ends, meter: Meter) -> Floats:
+    def corridor(self, core: SpanCore, starts: Ends, ends: Ends, meter: Meter) -> Corridor:
         _require_all_labels(core, 2, "a corridor")
         (forward := SpanSearch(core, starts, meter)).finish("from the source")
         (backward := SpanSearch(core, ends, meter, is_backward=True)).finish("from the target")
-        return forward.joined(backward).ravel()
+        return Corridor(forward.joined(backward).ravel(), (forward, backward))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
-from aqspp.kernels.arrays import Floats
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.worklist import NO_PLACE, Worklist, ready_for
@@ -27,9 +27,12 @@ def _spread(
     bound: Floats,
     worklist: Worklist,
     offers: Floats,
+    lowered: Ints,
     limit: float,
 ) -> int:
-    """`offers` is this thread's own, by lane of the strips around, and is infinite between visits."""
+    """`offers` is by lane of the strips around, and is infinite between visits. It is this thread's own,
+    and so is `lowered`, which lists those strips so that the lock is held briefly.
+    """
     visits, steps = 0, travel.spans.steps
     while True:
         strip = worklist.take(limit)
@@ -47,14 +50,18 @@ def _spread(
                     travel.places[unsigned(step)],
                 )
                 lanes.store(offers, place, lanes.lesser(arrivals, lanes.load(offers, place)))
-        worklist.lock()
+        count = 0
         for index in range(travel.around.size):
+            there = lanes.load(labels, (strip + travel.around[index]) * WIDTH)
+            lowered[unsigned(count)] = index
+            count += lanes.bits_less(lanes.load(offers, index * WIDTH), there * FALL) != 0
+        worklist.lock()
+        for index in lowered[:count]:
             other, offered = strip + travel.around[index], lanes.load(offers, index * WIDTH)
             there = lanes.load(labels, other * WIDTH)
-            if lanes.bits_less(offered, there * FALL):
-                offered = lanes.where_less(offered, there * FALL, offered, np.inf)
-                worklist.offer(other, lanes.least(offered + lanes.load(bound, other * WIDTH)))
-                lanes.store(labels, other * WIDTH, lanes.lesser(offered, there))
+            offered = lanes.where_less(offered, there * FALL, offered, np.inf)
+            worklist.offer(other, lanes.least(offered + lanes.load(bound, other * WIDTH)))
+            lanes.store(labels, other * WIDTH, lanes.lesser(offered, there))
         worklist.finish(strip, steps)
         for index in range(travel.around.size):
             lanes.store(offers, index * WIDTH, np.inf)
@@ -77,6 +84,7 @@ class TurnFreeCosts:
         self._labels = np.where(np.isnan(core.graph.ground.elevation), -np.inf, np.inf)
         self._passed_on = self._labels.copy()
         self._offers = np.full((meter.threads, len(travel.around) * WIDTH), np.inf)
+        self._lowered = np.empty((meter.threads, len(travel.around)), np.int64)
         self._worklist, site = worklist_for(core, travel, meter.threads), sites_of(core, target)
         self._labels[site], self._visits = 0.0, 0
         self._worklist.offer(site // WIDTH, self._bound[site])
@@ -85,7 +93,9 @@ class TurnFreeCosts:
         self._meter.check()
         self._worklist = ready_for(self._worklist, _WORK)
         state = self._travel, self._labels, self._passed_on, self._bound, self._worklist
-        visits = self._meter.together(lambda thread: _spread(*state, self._offers[thread], limit))
+        visits = self._meter.together(
+            lambda thread: _spread(*state, self._offers[thread], self._lowered[thread], limit)
+        )
         self._meter.nodes_settled += WIDTH * visits
         self._visits += visits
         # At most every strip is visited, and some twice.

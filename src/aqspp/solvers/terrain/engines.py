@@ -4,6 +4,7 @@ from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
+from aqspp.solvers.corridors import Corridor
 from aqspp.solvers.engine import Engine
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
@@ -43,7 +44,7 @@ class TileSweeps(GuidedBySweeps):
         sweeps, last_steps = Sweeps(core, *starts, meter), core.arc_costs(targets.arcs)
 
         def labels() -> Floats:
-            return sweeps.costs_before(targets.arcs) + last_steps
+            return sweeps.labels(targets.arcs) + last_steps
 
         while sweeps.proven < (limit := targets.limit(labels)):
             sweeps.advance(limit)
@@ -53,10 +54,10 @@ class TileSweeps(GuidedBySweeps):
         require_memory(8 * core.node_count, f"a cost for each of {core.node_count:,} cells")
         return Sweeps(core, *starts, meter).finished_raster().ravel()
 
-    def corridor(self, core: NeighbourCore, starts: Ends, ends: Ends, meter: Meter) -> Floats:
+    def corridor(self, core: NeighbourCore, starts: Ends, ends: Ends, meter: Meter) -> Corridor:
         needed = core.node_count * (8 + 16 * max(4, core.neighbours))
         require_memory(needed, f"a corridor of {core.node_count:,} cells")
         forward, backward = Sweeps(core, *starts, meter), Sweeps(core, *ends, meter, is_backward=True)
         forward.finish()
         backward.finish()
-        return forward.raster(backward).ravel()
+        return Corridor(forward.raster(backward).ravel(), (forward, backward))

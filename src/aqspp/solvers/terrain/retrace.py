@@ -61,6 +61,12 @@ class Guide(NamedTuple):
         return min(label, max(self.proven - rest, 0.0))
 
 
+def by_step(terrain: NeighbourCore, arcs: Ints, costs: Floats) -> Floats:
+    listed = np.full(terrain.max_degree, np.inf)
+    listed[arcs % terrain.max_degree] = costs
+    return listed
+
+
 @kernel_record
 class _Entries(NamedTuple):
     """Labels in order of first touch, found through an open-addressing hash table."""
@@ -148,40 +154,38 @@ def _settle(turns: GridTurns, guide: Guide, known: _Entries, queue: Heap) -> tup
 
 
 @kernel
-def _descend(turns: GridTurns, guide: Guide, arcs: Ints, cost: float) -> tuple[int, float, bool]:
+def _descend(turns: GridTurns, guide: Guide, arcs: Ints) -> tuple[int, bool]:
     """Go back from the first arc by steps with no slack that lower the label, trying straight on first.
 
-    Return how many arcs are filled, the cost so far, and whether that is the whole walk's.
+    Return how many arcs are filled, and whether those are the whole walk.
     """
     grid, degree, label = turns.grid, 1 << turns.grid.step_bits, guide.cost_before(turns, arcs[0])
     for count in range(1, arcs.size):
         node, onward = grid.tail(arcs[count - 1]), grid.step(arcs[count - 1])
         if node == guide.source and not _reduced(guide.start_costs[onward], label):
-            return count, cost + guide.start_costs[onward], True
+            return count, True
         for change in range(degree):
             arc, step_cost = guide.step_into(turns, node, onward ^ change, arcs[count - 1])
             before = guide.cost_before(turns, arc) if step_cost < np.inf else np.inf
             if before < label and not _reduced(before + step_cost, label):
-                arcs[count], cost, label = arc, cost + step_cost, before
+                arcs[count], label = arc, before
                 break
         else:
-            return count, cost, False
-    return arcs.size, cost, False
+            return count, False
+    return arcs.size, False
 
 
-def retrace_exact(terrain: NeighbourCore, guide: Guide, last: int, meter: Meter) -> Walk:
-    """Up to one arc and its turn, on exact labels. Only free ground, where labels do not fall, needs the
-    search.
-    """
-    parts, so_far, arcs = [np.array([last])], 0.0, np.full(1 << 12, last)
+def retrace_exact(terrain: NeighbourCore, guide: Guide, last: int, meter: Meter) -> Ints:
+    """The walk up to an arc, on exact labels. Only free ground, where no label falls, needs the search."""
+    parts, arcs = [np.array([last])], np.full(1 << 12, last)
     while True:
         meter.check()
-        count, so_far, is_whole = _descend(terrain.turns, guide, arcs, so_far)
+        count, is_whole = _descend(terrain.turns, guide, arcs)
         parts.append(arcs[1:count].copy())
         if is_whole:
-            return Walk(so_far, np.concatenate(parts)[::-1])
+            return np.concatenate(parts)[::-1]
         if count < len(arcs):
-            return retrace(terrain, guide, parts[0], np.zeros(1), meter)
+            return retrace(terrain, guide, parts[0], np.zeros(1), meter).arcs
         arcs[0] = arcs[-1]
 
 
@@ -204,9 +208,11 @@ def _with_room(known: _Entries, count: int, meter: Meter) -> _Entries:
     return grown
 
 
-def retrace(terrain: NeighbourCore, guide: Guide, arcs: Ints, costs: Floats, meter: Meter) -> Walk:
+def retrace(
+    terrain: NeighbourCore, guide: Guide, arcs: Ints, costs: Floats, meter: Meter, most_slack: float = np.inf
+) -> Walk:
     """The cheapest walk that ends with one of `arcs`, whose `costs` count from their tails on."""
-    state, degree = np.array([(0, NO_PARENT, np.inf, np.inf)], _STATE), terrain.max_degree
+    state, degree = np.array([(0, NO_PARENT, most_slack, np.inf)], _STATE), terrain.max_degree
     known, queue = (
         _with_room(_Entries(arcs[:0], np.empty(0, _ENTRY), state), degree, meter),
         empty_heap(),

@@ -6,116 +6,108 @@ import math
 
 import numpy as np
 
-from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.arrays import Ints
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.meter import Meter
+from aqspp.solvers.stops import Ends
 from aqspp.solvers.terrain.bends import sweeps_are_exact
-from aqspp.solvers.terrain.bound import NO_BOUND, Bound, bound_to
-from aqspp.solvers.terrain.retrace import Guide, retrace, retrace_exact
+from aqspp.solvers.terrain.bound import NO_BOUND, bound_to
+from aqspp.solvers.terrain.meeting import label_walks_under, meet
+from aqspp.solvers.terrain.retrace import Guide, by_step, retrace
 from aqspp.solvers.terrain.sweeps import Sweeps
 
-#: Where sweeps give only a bound the optimum is higher, and the bound is good only as far as they went.
-_OVERSHOOT = 1.25
+#: Where sweeps give only a bound the optimum is higher, and the bound is good only as far as they went. They
+#: go so many times as far as their own optimum: from both ends, and if that proves too little, from one.
+_NARROW, _WIDE = 1.02, 1.25
 #: In cells. A shorter route crosses too few tiles to pay for a second search.
 _SHORT = 80
 
 
-def _sweep_forward(terrain: NeighbourCore, leg: Leg, bound: Bound, meter: Meter) -> Sweeps:
-    is_exact, last_steps = sweeps_are_exact(terrain), terrain.arc_costs(leg.end_arcs)
-    with meter.phase("setup"):
-        if is_exact:
-            sweeps = Sweeps(terrain, leg.start_arcs, leg.start_costs, meter, bound)
-        else:  # no start is dearer than another by more than a turn, as the sweeps assume
-            arcs = terrain.arcs_out(leg.source)
-            sweeps = Sweeps(terrain, arcs, np.full(len(arcs), leg.start_costs.min()), meter, bound)
-    with meter.phase("search"):
-        while sweeps.proven < (
-            limit := leg.dearest_exit(sweeps.costs_before(leg.end_arcs) + last_steps)
-            * (1 if is_exact else _OVERSHOOT)
-        ):
-            sweeps.advance(limit, leg.target)
-    return sweeps
+def _seeds(terrain: NeighbourCore, given: Ends, every_arc: Ints) -> Ends:
+    """Sweeps that leave out long steps need every direction, and no seed dearer than another."""
+    return given if sweeps_are_exact(terrain) else Ends(every_arc, np.full(len(every_arc), given.costs.min()))
 
 
-def _by_step(terrain: NeighbourCore, arcs: Ints, costs: Floats) -> Floats:
-    listed = np.full(terrain.max_degree, np.inf)
-    listed[arcs % terrain.max_degree] = costs
-    return listed
+def _starts(terrain: NeighbourCore, leg: Leg) -> Ends:
+    return _seeds(terrain, Ends(leg.start_arcs, leg.start_costs), terrain.arcs_out(leg.source))
 
 
 def sweeps_at_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[Sweeps, Sweeps]:
     ahead, behind = bound_to(terrain, leg.target, leg.source), bound_to(terrain, leg.source, leg.target)
-    forward = Sweeps(terrain, leg.start_arcs, leg.start_costs, meter, ahead)
-    return forward, Sweeps(terrain, leg.end_arcs, leg.end_costs[:, 0].copy(), meter, behind, is_backward=True)
+    ends = _seeds(terrain, Ends(leg.end_arcs, leg.end_costs[:, 0].copy()), terrain.arcs_in(leg.target))
+    return Sweeps(terrain, *_starts(terrain, leg), meter, ahead), Sweeps(terrain, *ends, meter, behind, True)
 
 
-def _traced(
-    terrain: NeighbourCore,
-    sweeps: Sweeps,
-    seeds: tuple[int, Floats],
-    arc: int,
-    is_backward: bool,
-    meter: Meter,
-) -> Walk | None:
-    """The walk from a sweep's seeds up to an arc, in the sweep's own terms. None if its labels were shed."""
-    (node, costs), label = seeds, sweeps.costs_before(np.array([arc])).item()
-    if sweeps.has_shed and not (terrain.graph.tail(arc) == node and costs[terrain.graph.step(arc)] <= label):
-        return None
-    cost, arcs, _ = retrace_exact(
-        terrain, Guide(sweeps.tiles(), NO_BOUND, np.inf, node, costs, is_backward), arc, meter
-    )
-    return Walk(cost, arcs[:-1])
-
-
-def _halves(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[int, Walk | None, Walk | None] | None:
-    """An arc of the cheapest walk, and what comes before and after it. None if there is no walk."""
+def _halves(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[float, int, list[Ints | None]]:
+    """The least cost, an arc of that walk, and the arcs before and after it unless their labels were shed."""
     with meter.phase("setup"):
-        forward, backward = sweeps_at_both_ends(terrain, leg, meter)
+        both = sweeps_at_both_ends(terrain, leg, meter)
     with meter.phase("search"):
-        cost, arc = forward.meet(backward)
-        if cost == np.inf:
-            return None
-        starts = leg.source, _by_step(terrain, leg.start_arcs, leg.start_costs)
-        ends, opposite = (
-            (leg.target, _by_step(terrain, leg.end_arcs ^ 2, leg.end_costs[:, 0])),
-            terrain.graph.opposite,
-        )
-        first = _traced(terrain, forward, starts, arc, False, meter)
-        last = _traced(terrain, backward, ends, opposite(arc), True, meter)
-    forward.release()
-    backward.release()
-    return arc, first, last and Walk(last.cost, opposite(last.arcs[::-1]))
+        cost, arc = meet(*both)
+        halves = [
+            sweeps.walk_to(arc)[:-1] if cost < np.inf and sweeps.can_trace(arc) else None for sweeps in both
+        ]
+    return cost, arc, halves
 
 
 def search_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Walk:
     """A half whose labels were shed is searched again, as a shorter leg."""
-    if not (halves := _halves(terrain, leg, meter)):
+    (cost, arc, (first, last)), grid = _halves(terrain, leg, meter), terrain.graph
+    if cost == np.inf:
         return NO_WALK
-    (arc, first, last), grid = halves, terrain.graph
-    if not first:
+    if first is None:
         arcs = terrain.arcs_in(grid.tail(arc))
         before = leg._replace(
             target=grid.tail(arc), end_arcs=arcs, end_costs=terrain.turn_costs(arcs, arc)[:, None]
         )
-        first = search_terrain(terrain, before, meter)[0]
-    if not last:
+        first = search_terrain(terrain, before, meter)[0].arcs
+    if last is None:
         arcs = terrain.arcs_out(grid.head(arc))
         after = leg._replace(
             source=int(grid.head(arc)), start_arcs=arcs, start_costs=terrain.turn_costs(arc, arcs)
         )
-        last = search_terrain(terrain, after, meter)[0]
-    cost = first.cost + terrain.arc_costs(np.array([arc])).item() + last.cost
-    return Walk(cost, np.concatenate((first.arcs, [arc], last.arcs)))
+        last = search_terrain(terrain, after, meter)[0].arcs[::-1]
+    return Walk(cost, np.concatenate((first, [arc], last[::-1])))
+
+
+def _search_near_the_bound(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Walk | None:
+    """For sweeps that give only a bound. None if the best walk costs too much more than that."""
+    with meter.phase("setup"):
+        forward, backward = sweeps_at_both_ends(terrain, leg, meter)
+    with meter.phase("search"):
+        if (least := meet(forward, backward, may_shed=False)[0]) == np.inf:
+            return NO_WALK
+        label_walks_under(forward, backward, ceiling := _NARROW * least)
+        starts, costs = by_step(terrain, leg.start_arcs, leg.start_costs), terrain.arc_costs(leg.end_arcs)
+        guide = Guide(forward.tiles(), NO_BOUND, np.inf, leg.source, starts, False)
+        walk = retrace(terrain, guide, leg.end_arcs, costs + leg.end_costs[:, 0], meter, ceiling - least)
+    return walk if walk.cost <= ceiling else None
+
+
+def _search_one_end(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
+    is_exact, bound = sweeps_are_exact(terrain), bound_to(terrain, leg.target)
+    with meter.phase("setup"):
+        sweeps, last_steps = (
+            Sweeps(terrain, *_starts(terrain, leg), meter, bound),
+            terrain.arc_costs(leg.end_arcs),
+        )
+
+    def limit() -> float:
+        return leg.dearest_exit(sweeps.labels(leg.end_arcs) + last_steps) * (1 if is_exact else _WIDE)
+
+    with meter.phase("search"):
+        while sweeps.proven < (most := limit()):
+            sweeps.advance(most, leg.target)
+        starts = by_step(terrain, leg.start_arcs, leg.start_costs)
+        guide = Guide(sweeps.tiles(), bound, np.inf if is_exact else sweeps.proven, leg.source, starts, False)
+        return [retrace(terrain, guide, leg.end_arcs, last_steps + costs, meter) for costs in leg.each_exit()]
 
 
 def search_terrain(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
     is_long = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target))) > _SHORT
-    if is_long and sweeps_are_exact(terrain) and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
-        return [search_both_ends(terrain, leg, meter)]
-    bound, start_costs = bound_to(terrain, leg.target), _by_step(terrain, leg.start_arcs, leg.start_costs)
-    sweeps, last_steps = _sweep_forward(terrain, leg, bound, meter), terrain.arc_costs(leg.end_arcs)
-    with meter.phase("search"):
-        proven = np.inf if sweeps_are_exact(terrain) else sweeps.proven
-        guide = Guide(sweeps.tiles(), bound, proven, leg.source, start_costs, False)
-        return [retrace(terrain, guide, leg.end_arcs, last_steps + costs, meter) for costs in leg.each_exit()]
+    if is_long and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
+        search = search_both_ends if sweeps_are_exact(terrain) else _search_near_the_bound
+        if walk := search(terrain, leg, meter):
+            return [walk]
+    return _search_one_end(terrain, leg, meter)

@@ -75,6 +75,7 @@ class Sweep(NamedTuple):
     bends: Bends
     tiles: Tiles
     other_end: Tiles  # the sweep that this one is to meet; with no planes if there is none
+    ceiling: float  # where it has tiles, an arrival counts only if a walk through it may cost no more
     scratch: Scratch
 
     def own_labels(self, row: Row, direction: int) -> int:
@@ -110,16 +111,16 @@ class Sweep(NamedTuple):
         )
         return arrivals
 
-    def meet(self, row: Row, direction: int, arrivals: Any, other_tile: int) -> None:
-        meeting, onward = (
-            self.scratch.meeting[0],
-            self.other_end.start(other_tile, row[0] & HEIGHT - 1, direction ^ 2),
-        )
-        totals = lanes.lesser(arrivals + lanes.load(self.other_end.labels, onward), np.inf)
+    def meet(self, row: Row, direction: int, arrivals: Any, other_tile: int) -> bool:
+        """Join arrivals to the other sweep's labels. Say whether any such walk is within the ceiling."""
+        meeting, other = self.scratch.meeting[0], self.other_end
+        onward = lanes.load(other.labels, other.start(other_tile, row[0] & HEIGHT - 1, direction ^ 2))
+        totals = lanes.lesser(arrivals + onward, np.inf)
         if lanes.bits_less(totals, lanes.filled(meeting.cost, totals)):
             meeting.cost, meeting.direction = lanes.least(totals), direction
             lane = lanes.lowest_bit(~lanes.bits_less(lanes.filled(meeting.cost, totals), totals))
             meeting.node = row[0] * self.travel.grid.columns + row[1] + lane
+        return lanes.bits_less(lanes.filled(self.ceiling, totals), totals) != (1 << WIDTH) - 1
 
     def take_in(self, row: Row, waiting: int, other_tile: int) -> tuple[int, int]:
         """Return the directions whose arrivals help, and those that they may bend to."""
@@ -134,7 +135,7 @@ class Sweep(NamedTuple):
                 arrivals = self.carry_along(row, direction, arrivals, prices)
             lanes.store(scratch.arrivals, direction * WIDTH, arrivals)
             if other_tile != NO_TILE:
-                self.meet(row, direction, arrivals, other_tile)
+                helps &= self.meet(row, direction, arrivals, other_tile)
             arrived |= helps << direction
             leaving |= self.bends.allowed[unsigned(direction)] & ~(_LEVEL & 1 << direction) & -helps
         return arrived, leaving

@@ -12,22 +12,32 @@ from aqspp.kernels.worklist import Worklist, ready_for
 from aqspp.memory import MB
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.meter import Meter
+from aqspp.solvers.stops import Ends
 from aqspp.solvers.terrain.arriving import DOWN, FALL, RIGHT, empty_around, travel_of
 from aqspp.solvers.terrain.bends import Bends, bends_of
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
 from aqspp.solvers.terrain.reading import read_cells
+from aqspp.solvers.terrain.retrace import Guide, by_step, retrace_exact
 from aqspp.solvers.terrain.shedding import mark_final
 from aqspp.solvers.terrain.sweep_kernel import Sweep, empty_scratch, sweep_tiles
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles, TileStore
 
 _NOWHERE = -1
 #: The key of the tiles that the seeds lead to.
-_FIRST = -1e300
+FIRST = -1e300
 #: Beyond this a sweep that may do so sheds the tiles behind its front.
 _MOST_BYTES = 768 * MB
 _TILES_AT_ONCE = 2048
 #: Rows of arrivals taken in by one call.
-_LEAST_WORK, _MOST_WORK = 1 << 12, 1 << 18
+_MOST_WORK = 1 << 18
+
+
+class Toward(NamedTuple):
+    """The sweep from the other end, as `sweep_tiles` takes it."""
+
+    tiles: Tiles
+    least_key: float
+    ceiling: float = np.inf
 
 
 class _BothWays(NamedTuple):
@@ -52,21 +62,20 @@ class Sweeps:
         bound: Bound = NO_BOUND,
         is_backward: bool = False,
     ) -> None:
-        self._terrain, self._meter, self._bound, self._work = terrain, meter, bound, 0
-        planes = max(4, terrain.neighbours)
-        self._store, self._bends = (
-            TileStore(terrain.shape, planes, meter),
-            _bends(terrain, planes)[is_backward],
-        )
-        self._travel = travel_of(terrain, is_backward)
+        self._terrain, self._meter, self._bound, self.work = terrain, meter, bound, 0
+        planes, self._is_backward = max(4, terrain.neighbours), is_backward
+        self._store, self._travel = TileStore(terrain.shape, planes, meter), travel_of(terrain, is_backward)
+        self._bends = _bends(terrain, planes)[is_backward]
         least_price = terrain.least_rate() * terrain.lengths.min() * FALL
         self._scratches = [empty_scratch(planes, least_price) for _ in range(meter.threads)]
         self._most_bytes, self.has_shed = float(_MOST_BYTES), False
-        self._is_final = np.zeros(self.tiles().directory.size, np.bool_)
-        directions = terrain.graph.directions[terrain.graph.step(arcs)] ^ 2 * is_backward
-        self._worklist = self._seed(
-            *np.divmod(terrain.ends(arcs)[is_backward], terrain.shape[1]), directions, costs
-        )
+        self._is_final, self._seeds = np.zeros(self.tiles().directory.size, np.bool_), Ends(arcs, costs)
+        self._worklist = self._seed(*self._slots(arcs), costs)
+
+    def _slots(self, arcs: Ints) -> tuple[Ints, Ints, Ints]:
+        """The rows, columns and directions of arcs' labels."""
+        grid, nodes = self._terrain.graph, self._terrain.ends(arcs)[self._is_backward]
+        return *np.divmod(nodes, grid.columns), grid.directions[grid.step(arcs)] ^ 2 * self._is_backward
 
     def _seed(self, rows: Ints, columns: Ints, directions: Ints, costs: Floats) -> Worklist:
         self._store.add(_distinct(self.tiles().place_of(rows, columns)))
@@ -76,69 +85,59 @@ class Sweeps:
         places = tiles.place_of(rows, columns)
         np.bitwise_or.at(tiles.pending, (places, rows % HEIGHT), 1 << directions)
         keys = np.full(tiles.directory.size, -np.inf)  # which keeps the search off the border
-        keys.reshape(-1, tiles.across)[1:-1, 1:-1], keys[places] = np.inf, _FIRST
+        keys.reshape(-1, tiles.across)[1:-1, 1:-1], keys[places] = np.inf, FIRST
         queue = heap_of(keys[places := _distinct(places)], places)
         return Worklist(keys, np.zeros(len(keys), np.bool_), queue, np.zeros(3, np.int64), 9 * threads)
 
     def tiles(self) -> Tiles:
         return self._store.view()
 
-    def release(self) -> None:
-        self._store.release()
-
     @property
     def proven(self) -> float:
         """A label is final if it and its cell's bound add up to no more than this."""
         return self._worklist.queue.keys.item(0)
 
-    def advance(self, limit: float = np.inf, pause_at: int = _NOWHERE) -> None:
-        self._sweep(None, limit, pause_at, _MOST_WORK)
-
-    def _sweep(self, other: "Sweeps | None", limit: float, pause_at: int, work: int) -> None:
-        terrain, meter = self._terrain, self._meter
-        meter.check()
-        self._worklist = ready_for(self._worklist, work)
-        self._store.make_room(self._worklist.margin)
-        tiles = self.tiles()
-        other_end, other_key = (
-            (other.tiles(), min(other.proven, -_FIRST)) if other else (tiles._replace(planes=0), 0.0)
+    @property
+    def meeting(self) -> tuple[float, int]:
+        """The cost of the best walk by which this sweep has joined another, and an arc of it."""
+        (cost, node, direction), grid = (
+            min(own.meeting.item(0) for own in self._scratches),
+            self._terrain.graph,
         )
-        pause = _NOWHERE if pause_at == _NOWHERE else tiles.place_of(*divmod(int(pause_at), terrain.shape[1]))
-
-        def visit(thread: int) -> int:
-            sweep = Sweep(self._travel, self._bends, tiles, other_end, self._scratches[thread])
-            return terrain.pinned(
-                sweep_tiles, sweep, self._bound, self._worklist, float(limit), other_key, pause
-            )
-
-        taken = meter.together(visit)
-        self._work += taken
-        meter.count(taken * WIDTH, taken * WIDTH * terrain.neighbours)
-
-    def _meeting(self) -> tuple[float, int, int]:
-        return min(scratch.meeting.item(0) for scratch in self._scratches)
-
-    def meet(self, backward: "Sweeps") -> tuple[float, int]:
-        """The cost of the cheapest walk between the sweeps' seeds, and an arc of it. Both may shed."""
-        for sweeps, other in ((self, backward), (backward, self)):
-            while sweeps.proven == _FIRST:  # a seed is no arrival, so its step is taken whatever its key
-                sweeps._sweep(other, _FIRST / 2, _NOWHERE, _MOST_WORK)
-        while self.proven + backward.proven < (cost := min(self._meeting(), backward._meeting())[0]):
-            behind, ahead = (self, backward) if self._work <= backward._work else (backward, self)
-            work = min(_LEAST_WORK + behind._work // 4, _MOST_WORK)
-            # Whatever the rounding, the next tile is visited.
-            behind._sweep(
-                ahead, max(cost - ahead.proven, np.nextafter(behind.proven, np.inf)), _NOWHERE, work
-            )
-            behind._shed()
-        grid, is_backward = self._terrain.graph, backward._meeting() < self._meeting()
-        _, node, direction = (backward if is_backward else self)._meeting()
         tail, step = (
-            (node, direction ^ 2) if is_backward else (node - grid.offsets.item(direction), direction)
+            (node, direction ^ 2) if self._is_backward else (node - grid.offsets.item(direction), direction)
         )
         return cost, (tail << grid.step_bits) + step
 
-    def _shed(self, out: Floats | None = None) -> None:
+    def advance(
+        self,
+        limit: float = np.inf,
+        pause_at: int = _NOWHERE,
+        work: int = _MOST_WORK,
+        toward: Toward | None = None,
+    ) -> None:
+        """Visit tiles whose keys are below the limit, for a moment or until the one that holds a cell."""
+        terrain, meter = self._terrain, self._meter
+        meter.check()
+        self._worklist = ready_for(self._worklist, min(work, _MOST_WORK))
+        self._store.make_room(self._worklist.margin)
+        tiles = self.tiles()
+        other, key, ceiling = toward or Toward(tiles._replace(planes=0), -np.inf)
+        pause = _NOWHERE if pause_at == _NOWHERE else tiles.place_of(*divmod(int(pause_at), terrain.shape[1]))
+
+        def visit(thread: int) -> int:
+            sweep = Sweep(self._travel, self._bends, tiles, other, ceiling, self._scratches[thread])
+            return terrain.pinned(sweep_tiles, sweep, self._bound, self._worklist, float(limit), key, pause)
+
+        taken = meter.together(visit)
+        self.work += taken
+        meter.count(taken * WIDTH, taken * WIDTH * terrain.neighbours)
+
+    def keep_within(self, other: "Sweeps") -> None:
+        """From now on, visit only places where the other has a tile."""
+        self._worklist.keys[other.tiles().directory == 0] = -np.inf
+
+    def shed(self, out: Floats | None = None) -> None:
         """A final tile's costs go to `out` at once, while the tiles around it are still there."""
         if self._store.bytes_used <= self._most_bytes:
             return
@@ -166,10 +165,24 @@ class Sweeps:
         while self.proven < np.inf:
             self.advance()
 
-    def costs_before(self, arcs: Ints) -> Floats:
-        grid, tiles = self._terrain.graph, self.tiles()
-        rows, columns = np.divmod(grid.tail(arcs), grid.columns)
-        return tiles.labels[tiles.index_of(rows, columns, grid.directions[grid.step(arcs)])]
+    def labels(self, arcs: Ints) -> Floats:
+        """The cost before each arc or, backward, after it."""
+        tiles = self.tiles()
+        return tiles.labels[tiles.index_of(*self._slots(arcs))]
+
+    def can_trace(self, arc: int) -> bool:
+        """Not once tiles are shed, unless the arc is a seed."""
+        seeds = self._seeds.costs[self._seeds.arcs == arc]
+        return not self.has_shed or bool((seeds <= self.labels(np.array([arc]))).any())
+
+    def walk_to(self, last: int) -> Ints:
+        """From seeds at one cell to an arc with a final label, in the sweep's own order."""
+        terrain, grid = self._terrain, self._terrain.graph
+        own = grid.opposite if self._is_backward else np.asarray
+        first = own(self._seeds.arcs)
+        costs = by_step(terrain, first, self._seeds.costs)
+        guide = Guide(self.tiles(), NO_BOUND, np.inf, grid.tail(first.item(0)), costs, self._is_backward)
+        return own(retrace_exact(terrain, guide, int(own(last)), self._meter))
 
     def _read(self, places: Ints, out: Floats, onward: "Sweeps | None") -> None:
         tiles, threads = self.tiles(), self._meter.threads
@@ -204,7 +217,7 @@ class Sweeps:
         out = np.full(self._terrain.shape, np.inf)
         while self.proven < np.inf:
             self.advance()
-            self._shed(out)
+            self.shed(out)
         self._read(np.flatnonzero((self.tiles().directory != 0) & ~self._is_final), out, None)
         return out
 

@@ -75,7 +75,9 @@ _MOST_IDLE_BLOCKS, _LARGEST_IDLE_BLOCK = 2, 160 * MB
 
 
 class TileStore:
-    """Owns the memory. It cannot grow while a view of it is alive."""
+    """Owns the memory. It cannot grow while a view of it is alive, and no view is of use once it is gone."""
+
+    _block: Any = None
 
     def __init__(self, shape: tuple[int, int], planes: int, meter: Meter) -> None:
         self._across = -(-shape[1] // WIDTH) + 2
@@ -83,7 +85,6 @@ class TileStore:
         self._directory, self._pending = np.zeros(places, np.int64), np.zeros((places, HEIGHT), np.int64)
         self._freed, self._used = np.empty(0, np.int64), np.array([NO_TILE + 1, 0])
         self._planes, self._meter, self._tile_bytes = planes, meter, 8 * HEIGHT * WIDTH * planes
-        self._block: Any = None
         if meter.memory_bytes == np.inf:
             with contextlib.suppress(IndexError):
                 self._block = _idle_blocks.pop()
@@ -117,14 +118,13 @@ class TileStore:
         """By all the tiles that were ever in use at once."""
         return self._used.item(0) * self._tile_bytes
 
-    def release(self) -> None:
-        block, self._block = self._block, None
-        if len(_idle_blocks) < _MOST_IDLE_BLOCKS:
+    def __del__(self) -> None:
+        if self._block and len(_idle_blocks) < _MOST_IDLE_BLOCKS:
             # Only Linux can cut a block down, and only once no view of it is alive.
             with contextlib.suppress(BufferError, OSError, SystemError):
-                if len(block) > _LARGEST_IDLE_BLOCK:
-                    block.resize(_LARGEST_IDLE_BLOCK)
-                _idle_blocks.append(block)
+                if len(self._block) > _LARGEST_IDLE_BLOCK:
+                    self._block.resize(_LARGEST_IDLE_BLOCK)
+                _idle_blocks.append(self._block)
 
     def view(self) -> Tiles:
         labels = np.frombuffer(

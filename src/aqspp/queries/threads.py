@@ -1,0 +1,18 @@
+"""How many threads a query runs on."""
+
+import os
+from typing import Any
+
+from aqspp.errors import InputError
+from aqspp.problem.arrays import is_whole
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def checked_threads(threads: Any) -> int:
+    """None is one a core. More than that would only wait for each other."""
+    if threads is not None and not (is_whole(threads) and threads >= 1):
+        raise InputError(f"threads must be a whole number from 1 up, not {threads!r}")
+    return 1 if threads == 1 else min(int(threads or core_count()), core_count())
