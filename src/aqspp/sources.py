@@ -65,20 +65,20 @@ def imports_in(module: str, source: bytes) -> list[str]:
 
 
 @cache
-def _imports() -> dict[str, list[str]]:
-    """Parsing takes longer than loading a kernel does, so the result is cached for this very source."""
+def _known_imports() -> tuple[str, dict[str, list[str]]]:
+    """Parsing takes longer than loading a kernel does, so its results are cached for this very source."""
     digest = hashlib.sha256(repr((_HOMES, sorted(_sources()))).encode())
     for _, source in sorted(_sources().items()):
         digest.update(source)
-    if stored := disk_cache.load(name := f"imports-{digest.hexdigest()[:20]}.json"):
-        return json.loads(stored)
-    found = {module: imports_in(module, source) for module, source in _sources().items()}
-    disk_cache.save(name, json.dumps(found).encode())
-    return found
+    name = f"imports-{digest.hexdigest()[:20]}.json"
+    return name, json.loads(disk_cache.load(name) or "{}")
 
 
 def imported_by(module: str) -> list[str]:
-    return _imports().get(module, [])
+    known = _known_imports()[1]
+    if module not in known:
+        known[module] = imports_in(module, _sources().get(module, b""))
+    return known[module]
 
 
 @cache
@@ -89,9 +89,12 @@ def own_digest(*modules: str) -> str:
 @cache
 def source_digest(*modules: str) -> str:
     """Hash the named modules, and all of the package that they import."""
-    reached, waiting = set(), list(modules)
+    (name, known), reached, waiting = _known_imports(), set(), list(modules)
+    count = len(known)
     while waiting:
         if (module := waiting.pop()) not in reached:
             reached.add(module)
             waiting += imported_by(module)
+    if len(known) > count:
+        disk_cache.save(name, json.dumps(dict(known)).encode())
     return own_digest(*sorted(reached))

@@ -1,5 +1,7 @@
 """The `aqspp` command."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -33,6 +35,9 @@ def _options(
 
 
 def main() -> None:
+    # Libraries make a million objects that live to the end. To look among them for garbage is slow.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the terminal's encoding
     app(prog_name="aqspp")

@@ -110,8 +110,10 @@ class RoadMap(NetworkMap):
         return _WithoutPenalty(self.core.turns, self.penalty) if self.penalty else self.core.turns
 
     def true_costs(self, costs: Any) -> Any:
-        if not self.penalty or (isinstance(costs, float) and costs <= self.penalty / 2):
+        if not self.penalty:
             return costs
+        if isinstance(costs, float):  # NumPy takes long over one number
+            return costs - self.penalty * round(costs / self.penalty) if 0 < costs < math.inf else costs
         return costs - self.penalty * np.rint(np.where(np.isfinite(costs), costs, 0.0) / self.penalty)
 
     def corridor_by_node(self, costs: Floats) -> Floats:

@@ -15,6 +15,7 @@ from numba.extending import intrinsic
 
 from aqspp.kernels.cache import KernelCache
 from aqspp.kernels.inlining import Function, KernelLibrary
+from aqspp.kernels.pipeline import LeanCompiler, in_haste
 
 #: Pinning takes a millisecond, which a few queries would not win back.
 CALLS_BEFORE_PINNING = 16
@@ -22,18 +23,12 @@ CALLS_BEFORE_PINNING = 16
 widened: Any = numba.int64
 
 
-class _KernelCompiler(compiler.Compiler):
+class _KernelCompiler(LeanCompiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        # The compiler makes millions of small objects, and collecting among them is a fifth of its time.
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
+        with in_haste():
             return super().compile_extra(function)
-        finally:
-            if was_collecting:
-                gc.enable()
 
 
 def kernel(function: Function) -> Function:

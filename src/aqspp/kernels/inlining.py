@@ -14,6 +14,8 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+from aqspp.kernels.pipeline import LeanCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -66,7 +68,7 @@ def _translated(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
     flags.forceinline, flags.nrt, flags.error_model = True, False, "numpy"
     contexts = cpu_target.typing_context, cpu_target.target_context
     body = _Body(contexts[1].codegen(), function.__qualname__)
-    return compiler.compile_extra(*contexts, function, kinds, None, flags, {}, library=body)
+    return compiler.compile_extra(*contexts, function, kinds, None, flags, {}, library=body, pipeline_class=LeanCompiler)
 
 
 def call_template(function: Callable[..., Any]) -> type:

@@ -123,16 +123,12 @@ def _query(
 
 def search_hierarchy(core: NetworkCore, prepared: Prepared, leg: Leg, meter: Meter) -> list[Walk]:
     walks, space = [], prepared.workspaces.borrow()
-    starts, ends = (
-        np.ascontiguousarray(leg.start_arcs, np.int64),
-        np.ascontiguousarray(leg.end_arcs, np.int64),
-    )
+    starts, ends = np.ascontiguousarray(leg.start_arcs, np.int64), np.ascontiguousarray(leg.end_arcs, np.int64)
     with meter.phase("search"):
         labels = leg.start_labels(core)
         for end_costs in leg.each_exit():
-            seeds = starts, labels, ends, end_costs
             cost, length, settled, scanned = core.pinned(
-                _query, core.graph, core.turns, prepared.hierarchy, space, *seeds
+                _query, core.graph, core.turns, prepared.hierarchy, space, starts, labels, ends, end_costs
             )
             meter.count(settled, scanned)
             walks.append(Walk(cost, space.walk[:length].copy()) if length else NO_WALK)

@@ -63,8 +63,12 @@ class Workspaces:
         return vars(self) | {"_idle": []}
 
     def borrow(self) -> Workspace:
-        with suppress(IndexError):
+        try:
             return self._idle.pop()
+        except IndexError:
+            return self._new()
+
+    def _new(self) -> Workspace:
         count, arcs, degree = self._sizes
         forward, backward = (
             Side(

@@ -51,12 +51,16 @@ class Guide(NamedTuple):
         arc, _, cost = grid.arc_out((node << grid.step_bits) + (step ^ 2))
         return grid.opposite(arc), cost + turns.between(grid.opposite(onward), arc) if cost < np.inf else cost
 
-    def cost_before(self, turns: GridTurns, arc: int) -> float:
+    def label(self, turns: GridTurns, arc: int) -> float:
         grid = turns.grid
         row, column = divmod(grid.tail(arc), grid.columns)
-        label = self.tiles.labels[unsigned(self.tiles.index_of(row, column, grid.directions[grid.step(arc)]))]
+        return self.tiles.labels[unsigned(self.tiles.index_of(row, column, grid.directions[grid.step(arc)]))]
+
+    def cost_before(self, turns: GridTurns, arc: int) -> float:
+        grid, label = turns.grid, self.label(turns, arc)
         if self.proven == np.inf:
             return label
+        row, column = divmod(grid.tail(arc), grid.columns)
         rest = self.bound.from_cell(row, float(column), grid.ground.elevation[grid.tail(arc)])
         return min(label, max(self.proven - rest, 0.0))
 
@@ -159,14 +163,14 @@ def _descend(turns: GridTurns, guide: Guide, arcs: Ints) -> tuple[int, bool]:
 
     Return how many arcs are filled, and whether those are the whole walk.
     """
-    grid, degree, label = turns.grid, 1 << turns.grid.step_bits, guide.cost_before(turns, arcs[0])
+    grid, degree, label = turns.grid, 1 << turns.grid.step_bits, guide.label(turns, arcs[0])
     for count in range(1, arcs.size):
         node, onward = grid.tail(arcs[count - 1]), grid.step(arcs[count - 1])
         if node == guide.source and not _reduced(guide.start_costs[onward], label):
             return count, True
         for change in range(degree):
             arc, step_cost = guide.step_into(turns, node, onward ^ change, arcs[count - 1])
-            before = guide.cost_before(turns, arc) if step_cost < np.inf else np.inf
+            before = guide.label(turns, arc) if step_cost < np.inf else np.inf
             if before < label and not _reduced(before + step_cost, label):
                 arcs[count], label = arc, before
                 break
