@@ -2,11 +2,15 @@ import sys
 
 from aqspp.experiments.analysis.tables import markdown_table
 from aqspp.experiments.running.machine import describe_machine
-from benchmarks import peers, roads, simple_paths, skims, spans, speed, terrain
+from benchmarks import never_slower, peers, planning, roads, simple_paths, skims, spans, speed, terrain
 
 _ALL = (
     terrain.terrain,
     terrain.fields,
+    planning.alternatives,
+    planning.threads,
+    planning.first_run,
+    never_slower.never_slower,
     spans.spans,
     spans.span_growth,
     roads.roads,

@@ -25,13 +25,16 @@ from benchmarks.measuring import (
 from benchmarks.raster_peers import cell_costs, dijkstra3d_fastest
 
 _ZION_CLASSES = dict(enumerate([100, 30, 2, 6, 1.5, 1, 3, 50], 1))
-_TOWERS = [(10, 200), (30, 900), (60, 2500)]
+TOWERS = [(10, 200), (30, 900), (60, 2500)]
 _MODELS: dict[str, tuple[dict[str, Any], str]] = {
-    "": ({}, "2x"),
+    "": ({}, "4x"),
     ", max_turn 45": ({"max_turn": 45}, "2x"),
     ", turn weight 10,000": ({"turn_weight": 10_000}, "2x"),
+    ", slope_costs as a table": ({"slope_costs": [(-3, 8), (-0.3, 2), (0, 1), (0.3, 3), (3, 12)]}, "2.5x"),
+    ", slope_costs tobler": ({"slope_costs": "tobler"}, "2.5x"),
     ", 16 neighbours": ({"neighbours": 16}, "1x"),
-    ", 32 neighbours and bend_costs": ({"neighbours": 32, "bend_costs": _TOWERS}, "0.3x"),
+    ", 32 neighbours and bend_costs": ({"neighbours": 32, "bend_costs": TOWERS}, "0.75x"),
+    ", 32 neighbours and a radius of 100 m": ({"neighbours": 32, "min_radius": 100}, "0.4x"),
 }
 
 
@@ -76,14 +79,15 @@ def _maze(side: int) -> aqspp.Terrain:
     return aqspp.Terrain(heights)
 
 
-def _with_turn_function() -> tuple[aqspp.Terrain, list[Pair]]:
-    """All of the turns' price comes from the function, so the sweeps' bound knows nothing of it."""
+def by_steps(before: Any, at: Any, after: Any) -> float:
+    is_straight = at[0] - before[0] == after[0] - at[0] and at[1] - before[1] == after[1] - at[1]
+    return 0.0 if is_straight else 100.0
 
-    def bend(before: Any, at: Any, after: Any) -> float:
-        is_straight = at[0] - before[0] == after[0] - at[0] and at[1] - before[1] == after[1] - at[1]
-        return 0.0 if is_straight else 100.0
 
-    return (ground := covered(next(iter(covers())), turn_weight=0, turns=bend)), free_pairs(ground, 3)
+def by_place(before: Any, at: Any, after: Any) -> float:
+    """No table holds it, and its least value for every pair of steps is 0."""
+    is_straight = at[0] - before[0] == after[0] - at[0] and at[1] - before[1] == after[1] - at[1]
+    return (10.0 if is_straight else 100.0) * ((at[0] // 7 + at[1] // 5) % 4)
 
 
 def _work() -> Iterator[tuple[str, aqspp.Terrain, list[Pair], str]]:
@@ -97,7 +101,10 @@ def _work() -> Iterator[tuple[str, aqspp.Terrain, list[Pair], str]]:
     yield "gentle, side 4000, corners", terrain_of(4000, "gentle"), measuring.corners(4000), ""
     short = [((row, row), (row + 30, row + 60)) for row in range(100, 1100, 100)]
     yield "gentle, side 2000, routes of 60 cells", terrain_of(2000, "gentle"), short, ""
-    yield f"{next(iter(covers()))}, a turn function", *_with_turn_function(), ""
+    name = next(iter(covers()))
+    for kind, function in (("the two steps", by_steps), ("the place", by_place)):
+        ground = covered(name, turn_weight=0, turns=function)
+        yield f"{name}, a function of {kind}", ground, free_pairs(ground, 3), "2x aqA*+"
     tolled = terrain_of(700, "gentle", turns=lambda before, at, after: 200.0)
     yield "gentle, side 700, a function that charges every cell", tolled, free_pairs(tolled, 1), ""
     yield "a maze of side 1000", _maze(1000), [((0, 0), (998, 999))], ""

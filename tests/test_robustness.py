@@ -113,3 +113,32 @@ def test_forked_workers_do_not_share_labels_off_linux(monkeypatch):
         labels[0] = 1
         os._exit(0)
     assert (os.waitpid(child, 0)[1], labels[0]) == (0, 0)
+
+
+@pytest.mark.slow
+def test_after_compiling_ahead_nothing_is_compiled(tmp_path):
+    def command(*words):
+        settings = os.environ | {"AQSPP_CACHE_DIR": str(tmp_path / "cache")}
+        words = [sys.executable, "-m", "aqspp", *map(str, words)]
+        return subprocess.run(words, env=settings, capture_output=True, text=True, check=True)
+
+    assert "everything is compiled" in command("compile").stdout
+    kernels = set(tmp_path.glob("cache/*.bin"))
+    np.save(ground := tmp_path / "ground.npy", np.random.default_rng(0).random((100, 100)))
+    for options in (
+        "",
+        "--neighbours 48 --min-radius 200",
+        "--slope-costs tobler --grade-weight 9",
+        "--spans 90,300",
+    ):
+        command(
+            "route", ground, "--from-cell", "0,0", "--to-cell", "99,99", "--alternatives", 2, *options.split()
+        )
+    command("route", saved(tmp_path / "a.csv", "u,v,cost\n1,2,1\n"), "--from", 1, "--to", 2, "--simple")
+    assert set(tmp_path.glob("cache/*.bin")) == kernels
+
+
+def test_compiling_ahead_says_if_it_cannot_be_kept(tmp_path, monkeypatch):
+    monkeypatch.setenv("AQSPP_CACHE_DIR", str(saved(tmp_path / "a file", "") / "cache"))
+    result = run("compile")
+    assert result.exit_code == 2 and "AQSPP_CACHE_DIR names another folder" in result.stderr

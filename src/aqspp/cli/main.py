@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from aqspp import __version__
+from aqspp.cli.compiling import compile_ahead
 from aqspp.cli.costs import corridor, costs
 from aqspp.cli.matrix import matrix
 from aqspp.cli.preparing import prepare
@@ -17,6 +18,7 @@ from aqspp.cli.routing import demo, route
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (route, costs, corridor, matrix, prepare, demo):
     app.command()(command)
+app.command("compile")(compile_ahead)
 
 
 def _print_version(is_asked: bool) -> None:

@@ -31,7 +31,7 @@ def progress() -> Iterator[Callable[[str], None]]:
 
     def announce_compiling() -> None:
         compile_listeners.clear()
-        say("Compiling for this machine. That takes up to a minute, and only the first time.")
+        say("Compiling for this machine. That takes some seconds, and only the first time.")
 
     compile_listeners.append(announce_compiling)
     console = Console(stderr=True)

@@ -5,12 +5,11 @@ on every access to an array in a named tuple. They release the GIL. `fastmath` s
 no value is infinite, and infinity is how a ban is written.
 """
 
-import gc
 from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, compiler, types
+from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from aqspp.kernels.cache import KernelCache

@@ -68,7 +68,9 @@ def _translated(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
     flags.forceinline, flags.nrt, flags.error_model = True, False, "numpy"
     contexts = cpu_target.typing_context, cpu_target.target_context
     body = _Body(contexts[1].codegen(), function.__qualname__)
-    return compiler.compile_extra(*contexts, function, kinds, None, flags, {}, library=body, pipeline_class=LeanCompiler)
+    return compiler.compile_extra(
+        *contexts, function, kinds, None, flags, {}, library=body, pipeline_class=LeanCompiler
+    )
 
 
 def call_template(function: Callable[..., Any]) -> type:

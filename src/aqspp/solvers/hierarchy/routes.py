@@ -123,7 +123,10 @@ def _query(
 
 def search_hierarchy(core: NetworkCore, prepared: Prepared, leg: Leg, meter: Meter) -> list[Walk]:
     walks, space = [], prepared.workspaces.borrow()
-    starts, ends = np.ascontiguousarray(leg.start_arcs, np.int64), np.ascontiguousarray(leg.end_arcs, np.int64)
+    starts, ends = (
+        np.ascontiguousarray(leg.start_arcs, np.int64),
+        np.ascontiguousarray(leg.end_arcs, np.int64),
+    )
     with meter.phase("search"):
         labels = leg.start_labels(core)
         for end_costs in leg.each_exit():

@@ -1,7 +1,7 @@
 """What the two searches on chains share: their labels, and how a leg's arcs join them."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np

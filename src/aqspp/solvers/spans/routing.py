@@ -20,6 +20,8 @@ from aqspp.solvers.stops import Ends
 
 #: In costs of a longest span. A beam that dies out is followed by the next; work grows with the width cubed.
 _BEAMS = 1.3, 2.0, 3.0, 4.5
+#: Shorter spans count as this long. A beam of a few cells would die out at the first bend.
+_LEAST_CELLS = 12
 
 
 class _Passes:
@@ -50,7 +52,7 @@ class _Passes:
         """The narrowest that reaches every exit."""
         core, leg, before = self._core, self._leg, self._leg.start_costs.min()
         cells = math.dist(*(divmod(node, core.shape[1]) for node in (leg.source, leg.target)))
-        span_cost = turn_free * np.hypot(*core.moves.T).max() / cells
+        span_cost = turn_free * max(np.hypot(*core.moves.T).max(), _LEAST_CELLS) / cells
         for width in _BEAMS if span_cost > 1e-9 * before else ():  # a beam of no width would never move
             if self.dearest_exit(search := self._beam(bound, before + turn_free, span_cost, width)) < np.inf:
                 return search

@@ -12,6 +12,7 @@ from aqspp.kernels.worklist import ready_for
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.spans.aiming import Aim, aim_everywhere
+from aqspp.solvers.spans.descent import ROUNDING, descend
 from aqspp.solvers.spans.labels import LabelStore
 from aqspp.solvers.spans.strip_kernel import empty_scratch, join_row, seed, visit_strips
 from aqspp.solvers.spans.strips import sites_of, strip_count, travel_of, worklist_for
@@ -20,8 +21,6 @@ from aqspp.solvers.stops import Ends
 
 #: Rows of spans priced in one call.
 _LEAST_WORK, _MOST_WORK = 1 << 12, 1 << 17
-#: A label is accounted for by what adds up to within this share of it.
-_ROUNDING = 2.0**-45
 
 
 class SpanSearch:
@@ -43,6 +42,7 @@ class SpanSearch:
             dict(zip(seeds.arcs.tolist(), seeds.costs.tolist())),
             dict[int, int | None](),
         )
+        self._home = int(core.ends(seeds.arcs[:1])[is_backward].sum())  # a walk is traced only from one cell
         labels = self._store.view(len(seeds.arcs))
         seed(self._travel, labels, self._worklist, *self._slots(seeds.arcs), np.array(seeds.costs))
 
@@ -127,23 +127,30 @@ class SpanSearch:
         turns = core.turn_costs(arc, arcs) if self._is_backward else core.turn_costs(arcs, arc)
         totals = self.labels(arcs) + core.arc_costs(arcs) + turns
         # A turn weight is added to labels and taken off again, so its rounding errors count too.
-        fits = totals <= self.labels(pair) * (1 + _ROUNDING) + core.model.turn_weight * _ROUNDING
-        arcs, is_best = arcs[fits], totals[fits] <= totals.min(initial=np.inf) * (1 + _ROUNDING)
-        home = core.ends(np.array([next(iter(self._seeds))]))[self._is_backward]
+        fits = totals <= self.labels(pair) * (1 + ROUNDING) + core.model.turn_weight * ROUNDING
+        arcs, is_best = arcs[fits], totals[fits] <= totals.min(initial=np.inf) * (1 + ROUNDING)
         away = np.subtract(
-            np.divmod(core.ends(arcs)[self._is_backward], core.shape[1]), np.divmod(home, core.shape[1])
+            np.divmod(core.ends(arcs)[self._is_backward], core.shape[1]),
+            np.divmod([self._home], core.shape[1]),
         )
         return list(arcs[np.lexsort((-np.hypot(*away), is_best))].tolist())
 
     def walk_to(self, last: int) -> Ints:
-        """From a seed to an arc with a final label, in the search's own order.
+        """From a seed to an arc with a final label, in the search's own order."""
+        core, parts = self._core, [np.array([last])]
+        slack, run = core.model.turn_weight * ROUNDING, np.full(256, last)
+        while (count := descend(self._travel, core.turns, self._store.view(), run, self._home, slack)) > 1:
+            self._meter.check()
+            parts.append(run[1:count].copy())
+            run[0] = run[count - 1]
+        return np.append(self._search_back(run.item(0)), np.concatenate(parts)[-2::-1])
 
-        It goes back depth first, as over free ground the arcs that account for each other form cycles.
-        """
+    def _search_back(self, last: int) -> Ints:
+        """Depth first, as over free ground the arcs that account for each other form cycles."""
         before, seen, trail = self._before, {last}, [(last, self._leading_to(last))]
         while (arc := trail[-1][0]) not in before:
             self._meter.check()
-            if self._seeds.get(arc, np.inf) <= self.labels(np.array([arc])).item() * (1 + _ROUNDING):
+            if self._seeds.get(arc, np.inf) <= self.labels(np.array([arc])).item() * (1 + ROUNDING):
                 before[arc] = None
             elif not trail[-1][1]:
                 trail.pop()

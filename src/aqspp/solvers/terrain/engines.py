@@ -39,6 +39,9 @@ class TileSweeps(GuidedBySweeps):
     def load_kernels(self, core: NeighbourCore, leg: Leg, meter: Meter) -> None:
         if core.neighbours > 2:
             search_both_ends(core, leg, meter)
+            sweeps = Sweeps(core, leg.start_arcs, leg.start_costs, meter)
+            sweeps.most_bytes = 0
+            sweeps.finished_raster()
 
     def label_targets(self, core: NeighbourCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
         sweeps, last_steps = Sweeps(core, *starts, meter), core.arc_costs(targets.arcs)

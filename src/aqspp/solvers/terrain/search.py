@@ -7,9 +7,11 @@ import math
 import numpy as np
 
 from aqspp.kernels.arrays import Ints
+from aqspp.memory import free_bytes
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.meter import Meter
+from aqspp.solvers.paper.aqastar import aqastar_plus
 from aqspp.solvers.stops import Ends
 from aqspp.solvers.terrain.bends import sweeps_are_exact
 from aqspp.solvers.terrain.bound import NO_BOUND, bound_to
@@ -104,10 +106,20 @@ def _search_one_end(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk
         return [retrace(terrain, guide, leg.end_arcs, last_steps + costs, meter) for costs in leg.each_exit()]
 
 
+def _suits_aqastar(terrain: NeighbourCore, cells: float) -> bool:
+    """A bound that leaves out a grade weight is little better than aqA*+'s, whose arrays beat a hash table.
+    But those cover the whole raster.
+    """
+    is_across = 8 * cells**2 > terrain.node_count
+    return bool(terrain.model.grade_weight) and is_across and 16 * terrain.arc_slots < free_bytes()
+
+
 def search_terrain(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
-    is_long = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target))) > _SHORT
-    if is_long and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
+    cells = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target)))
+    if cells > _SHORT and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
         search = search_both_ends if sweeps_are_exact(terrain) else _search_near_the_bound
         if walk := search(terrain, leg, meter):
             return [walk]
+        if _suits_aqastar(terrain, cells):
+            return aqastar_plus(terrain, leg, meter)
     return _search_one_end(terrain, leg, meter)

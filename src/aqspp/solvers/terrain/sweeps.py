@@ -68,7 +68,7 @@ class Sweeps:
         self._bends = _bends(terrain, planes)[is_backward]
         least_price = terrain.least_rate() * terrain.lengths.min() * FALL
         self._scratches = [empty_scratch(planes, least_price) for _ in range(meter.threads)]
-        self._most_bytes, self.has_shed = float(_MOST_BYTES), False
+        self.most_bytes, self.has_shed = float(_MOST_BYTES), False
         self._is_final, self._seeds = np.zeros(self.tiles().directory.size, np.bool_), Ends(arcs, costs)
         self._worklist = self._seed(*self._slots(arcs), costs)
 
@@ -139,7 +139,7 @@ class Sweeps:
 
     def shed(self, out: Floats | None = None) -> None:
         """A final tile's costs go to `out` at once, while the tiles around it are still there."""
-        if self._store.bytes_used <= self._most_bytes:
+        if self._store.bytes_used <= self.most_bytes:
             return
         tiles, is_final, keys = self.tiles(), self._is_final, self._worklist.keys
         places = np.flatnonzero((tiles.directory != 0) & ~is_final & (keys == np.inf))
@@ -159,7 +159,7 @@ class Sweeps:
         self.has_shed |= bool(len(places))
         # New tiles take the freed ones first. If those are few, asking again soon would be no use.
         is_little = 4 * len(places) < np.count_nonzero(tiles.directory)
-        self._most_bytes = self._store.bytes_used * (1.25 if is_little else 1)
+        self.most_bytes = self._store.bytes_used * (1.25 if is_little else 1)
 
     def finish(self) -> None:
         while self.proven < np.inf:
