@@ -126,6 +126,23 @@ def test_good_results_outlive_mistakes(checkout):
     assert (reference / "maps.npz").exists() and (reference / "tiny/runs.csv").exists()
 
 
+def test_one_solver_of_the_reference_is_timed_again(checkout):
+    saved(checkout / "config/experiments/tiny.yaml", TINY.replace("'mine:gated'", "auto"))
+    runs, given = (
+        "results/reference/tiny/runs.csv",
+        ("--config", "campaign=reference", "scale=paper", "experiments=tiny"),
+    )
+    snakemake(checkout, runs, *given)
+    shutil.rmtree(checkout / "results/reference/tiny/batches")  # a clone has none
+    before = (checkout / runs).read_text().splitlines()
+    assert "stored runs of that solver" in snakemake(checkout, runs, *given, "retime=Lin", succeeds=False)
+    snakemake(checkout, runs, *given, "retime=auto")
+    after = (checkout / runs).read_text().splitlines()
+    assert [old != new for old, new in zip(before, after, strict=True)] == [
+        ",auto," in line for line in before
+    ]
+
+
 def test_no_job_runs_beside_one_that_is_alone():
     order = []
 

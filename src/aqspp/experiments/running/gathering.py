@@ -3,6 +3,7 @@
 import json
 import math
 from collections import defaultdict
+from io import StringIO
 from pathlib import Path
 from typing import Any
 
@@ -93,6 +94,27 @@ def _instances(plan: dict[str, Any]) -> tuple[dict[tuple[int, int], list[Row]], 
     return dict(sorted(instances.items())), machines
 
 
+def _beside_kept(new: pd.DataFrame, runs_file: Path, plan: dict[str, Any]) -> pd.DataFrame:
+    """The stored runs, with one solver's replaced. All is text, so the others stay to the last digit."""
+    old, new = (
+        pd.read_csv(source, dtype=str, keep_default_na=False)
+        for source in (runs_file, StringIO(new.to_csv(index=False)))
+    )
+    keys = [*plan["swept"], "replicate", "repeat", "solver"]
+    runs = old.reindex(columns=list(dict.fromkeys([*old.columns, *new.columns])), fill_value="")
+    is_retimed = runs["solver"] == plan["retimed"]
+    new = (
+        runs.loc[is_retimed, keys].merge(new, "left", validate="1:1").reindex(columns=runs.columns).fillna("")
+    )
+    for before, after in zip(runs.loc[is_retimed, "cost"], new["cost"]):
+        if before and after and not _same(float(before), float(after)):
+            raise InputError(
+                f"{plan['id']}: {plan['retimed']} now finds the cost {after}, and {runs_file} has {before}"
+            )
+    runs.loc[is_retimed] = new.to_numpy()
+    return runs
+
+
 def gather(plan: dict[str, Any], runs_file: Path, about_file: Path) -> None:
     (instances, machines), has_gaps = _instances(plan), not all(entry["exact"] for entry in plan["entries"])
     every = [row for rows in instances.values() for row in rows]
@@ -114,7 +136,13 @@ def gather(plan: dict[str, Any], runs_file: Path, about_file: Path) -> None:
     runs = pd.DataFrame(table).reindex(columns=list(dict.fromkeys([*plan["swept"], *COLUMNS, *more])))
     runs = runs.astype(dict.fromkeys((*COUNTS, "bends"), "Int64") | dict.fromkeys(TIMES, float))
     runs = runs.round(dict.fromkeys(TIMES, 7)).assign(cost=runs["cost"].where(runs["status"] == "ok"))
-    about = {key: value for key, value in plan.items() if key not in ("batches", "labels", "files")}
+    if plan.get("retimed"):
+        runs = _beside_kept(runs, runs_file, plan)
+        earlier = json.loads(about_file.read_text())
+        machines = [*(machine for machine in earlier["machines"] if machine not in machines), *machines]
+    about = {
+        key: value for key, value in plan.items() if key not in ("batches", "labels", "files", "retimed")
+    }
     about |= {"option_columns": options, "measure_columns": measures}
     about |= {
         "first_timed": runs["timed_at"].min(),

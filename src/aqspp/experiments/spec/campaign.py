@@ -103,6 +103,13 @@ class Campaign:
         read = list(map(self._with_data_at_hand, read))
         #: Reference timings are kept unless `replace` is set.
         self.timed = [experiment.id for experiment in read if self._is_to_time(experiment)]
+        if config.retime and not (
+            len(self.timed) == len(read) and all(self.is_kept(f"{name}/runs.csv") for name in self.timed)
+        ):
+            raise InputError(
+                f"retime={config.retime} needs campaign=reference, no replace, and `experiments` that "
+                "name only unedited experiments with stored runs of that solver"
+            )
         self.experiments = {one.id: one for one in read if one.id in self.timed or self._stored(one.id)}
         self.instances: dict[str, Instance] = {}
         self.batches: dict[str, dict[str, Series]] = {
@@ -161,7 +168,8 @@ class Campaign:
                     f"{self.defined[experiment.id]} differs from the reference runs in "
                     f"{', '.join(edited)}; those are kept, unless you add replace=true"
                 )
-            return False
+            is_named = any(solver.label == self.config.retime for solver in experiment.solvers)
+            return is_chosen and is_named and not edited and not self._lacking(experiment)
         if self.is_kept("campaign.json") and not is_chosen:
             self.notes.append(
                 f"{experiment.id} is no part of the reference campaign; experiments={experiment.id} adds it"
@@ -205,6 +213,8 @@ class Campaign:
         for (file, path), (entry, solver) in product(
             (files or {None: {}}).items(), enumerate(experiment.solvers)
         ):
+            if self.config.retime not in (None, solver.label):
+                continue
             task = Batch(family, told | path, solver, [], *limits, 0, self.alone, experiment.depends)
             task = task._replace(stamp=stamp_of(task))
             for repeat in range(experiment.repeats):
@@ -288,7 +298,7 @@ class Campaign:
         }
 
     def description(self, name: str) -> str:
-        """What `gather` is told. All but the first three are stored beside the runs."""
+        """What `gather` is told. All but the first four are stored beside the runs."""
         experiment, points = self.experiments[name], range(len(self.experiments[name].points))
         parts = {
             "batches": {
@@ -296,6 +306,7 @@ class Campaign:
             },
             "labels": list(map(experiment.labels, points)),
             "files": list(map(experiment.files, points)),
+            "retimed": self.config.retime,
         }
         return json.dumps(parts | self._about(experiment))
 

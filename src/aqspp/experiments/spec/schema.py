@@ -249,5 +249,6 @@ class Config(Strict):
     experiments: str | list[str] = "all"
     alone: bool | None = None
     replace: bool = False
+    retime: str | None = None
     raster: str | None = None
     limits: dict[Literal["quick", "paper"], Limits] = {}
