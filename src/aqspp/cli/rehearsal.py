@@ -15,7 +15,7 @@ from aqspp.errors import MissingExtraError
 from aqspp.experiments.running.instances import Kind, miniature_of
 from aqspp.faces.face import core_of, geography_of
 from aqspp.solvers.auto import load_every_search
-from aqspp.solvers.names import PAPER_SOLVERS
+from aqspp.solvers.names import HASHED, PAPER_SOLVERS
 from aqspp.solvers.simple.relaxations import load_every_stage
 
 #: A square of streets, of which one is private.
@@ -27,9 +27,9 @@ _MAP = """<osm version="0.6">
 </osm>"""
 
 
-def _every_query(problem: Any, source: Any, target: Any, waypoint: Any) -> None:
+def _every_query(problem: Any, source: Any, target: Any, waypoint: Any, others: tuple[str, ...] = ()) -> None:
     core = core_of(problem)
-    for solver in ("auto", *PAPER_SOLVERS[: 0 if core.negative_cost else None]):
+    for solver in ("auto", *(*PAPER_SOLVERS, *others)[: 0 if core.negative_cost else None]):
         aqspp.solve(problem, source, target, solver)
     aqspp.solve(problem, source, target, via=[waypoint])
     aqspp.costs_from(problem, source)
@@ -57,13 +57,13 @@ def _terrain(**steps: Any) -> None:
     ]
     for more in ({}, *extras):
         terrain = aqspp.Terrain(np.zeros((12, 12)), **steps, **more)
-        _every_query(terrain, (0, 0), (11, 11), (5, 5))
+        _every_query(terrain, (0, 0), (11, 11), (5, 5), () if more else HASHED)
     _ = terrain.turn_count
 
 
 def _network(kind: Kind) -> None:
     problem: Any = miniature_of(kind).problem
-    _every_query(problem, 0, 4, 1)
+    _every_query(problem, 0, 4, 1, HASHED)
     _every_query(aqspp.prepare(problem), 0, 4, 1)
 
 

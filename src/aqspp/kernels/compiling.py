@@ -1,6 +1,6 @@
 """How kernels are compiled.
 
-Kernels never allocate, so they are built without Numba's reference counting, which would otherwise run
+Most kernels never allocate, so they are built without Numba's reference counting, which would otherwise run
 on every access to an array in a named tuple. They release the GIL. `fastmath` stays off: it assumes that
 no value is infinite, and infinity is how a ban is written.
 """
@@ -9,7 +9,9 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, compiler, types
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 from aqspp.kernels.cache import KernelCache
@@ -22,7 +24,7 @@ CALLS_BEFORE_PINNING = 16
 widened: Any = numba.int64
 
 
-class _KernelCompiler(LeanCompiler):
+class _AsOneLibrary(compiler.CompilerBase):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
@@ -30,12 +32,29 @@ class _KernelCompiler(LeanCompiler):
             return super().compile_extra(function)
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, once for each combination of argument types."""
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher = numba.njit(function, nogil=True, pipeline_class=_KernelCompiler, **options)
+class _KernelCompiler(_AsOneLibrary, LeanCompiler):
+    pass
+
+
+class _FullCompiler(_AsOneLibrary, compiler.Compiler):
+    pass
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     dispatcher._cache = KernelCache(function)
     return dispatcher
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, once for each combination of argument types."""
+    return _cached(function, _nrt=False, pipeline_class=_KernelCompiler)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """One that may use Numba's own containers, and so counts references."""
+    rtsys.initialize(cpu_target.target_context)  # code from the cache calls it
+    return _cached(function, pipeline_class=_FullCompiler)
 
 
 class Pinned(dict[Any, Any]):

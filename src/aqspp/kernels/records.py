@@ -95,7 +95,10 @@ def _fill(kind: RecordType, value: Any, address: Any, unboxing: Any) -> None:
         if isinstance(field, RecordType):
             _fill(field, item, place, unboxing)
         elif isinstance(field, types.Array):
-            python.numba_array_adaptor(item, builder.bitcast(place, python.voidptr))
+            # The array is only borrowed, even by a kernel that counts references.
+            adapt = ir.FunctionType(ir.IntType(32), [python.pyobj, python.voidptr])
+            function = cgutils.get_or_insert_function(builder.module, adapt, "numba_adapt_ndarray")
+            builder.call(function, [item, builder.bitcast(place, python.voidptr)])
         else:
             builder.store(unboxing.unbox(field, item).value, place)
 

@@ -31,6 +31,9 @@ _SOLVERS: dict[str, tuple[str, Any, str]] = {
     "BQP": ("#777777", "h", "-"),
     "Lin-end": ("#7a3500", "x", ":"),
     "aqD-end": ("#003a5c", "+", ":"),
+    "Lin-hash": ("#7a3500", "X", ":"),
+    "aqD-hash": ("#003a5c", "p", ":"),
+    "aqA*-hash": ("#004d38", ">", ":"),
     "prepared": ("#b8a900", (6, 1, 0), "-."),
 }
 _OTHER_COLOURS = "#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#661100", "#6699CC", "#117733"
@@ -55,6 +58,7 @@ AXIS_NAMES = {
     "lambda": "turn cost scale λ",
     "side": "side of the grid (cells)",
     "turn_weight": "turn weight (m per radian)",
+    "spans": "shortest and longest span (m)",
     "case": "",
     "p": "arc probability p",
 }

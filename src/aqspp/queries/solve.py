@@ -15,7 +15,7 @@ from aqspp.queries.reporting import failure, make_route
 from aqspp.queries.threads import checked_threads
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.methods import Method, SimplePaths, choose_method, search
-from aqspp.solvers.names import TABLE_READERS, solver_name
+from aqspp.solvers.names import solver_name, store_turns
 
 _NO_STOPS = ()
 
@@ -55,8 +55,8 @@ def solve(
     limits = _checked_limits(method, simple, waypoints, time_limit, memory_limit_mb)
 
     itinerary = place_stops(geography, request)
-    if name in TABLE_READERS and len(itinerary.stops) > 1:
-        core.stored_turns()  # part of the problem, so not of the query's time
+    if len(itinerary.stops) > 1:
+        store_turns(core, name)
     outcome = search(core, itinerary, method, meter := Meter(*limits, checked_threads(threads)))
     if outcome.is_proven_none() and (moved := moved_to_join(geography, request)):
         request, itinerary = moved, place_stops(geography, moved)

@@ -13,8 +13,12 @@ from aqspp.sources import source_digest
 PAPER_SOLVERS = ("Lin", "aqD", "aqA*", "aqD+", "aqA*+")
 SOLVERS = (*PAPER_SOLVERS, "auto", "BQP")
 #: Lin and aqD run until their queues are empty, as Algorithm 1 is written.
-VARIANTS = ("Lin-end", "aqD-end")
-TABLE_READERS = ("Lin", "aqD", "aqA*", *VARIANTS)
+_TO_THE_END = "Lin-end", "aqD-end"
+#: Labels and turn costs are in hash maps.
+HASHED = "Lin-hash", "aqD-hash", "aqA*-hash"
+VARIANTS = *_TO_THE_END, *HASHED
+TABLE_READERS = "Lin", "aqD", "aqA*", *_TO_THE_END
+_TURN_MAP = "turn map"
 #: `auto`, asked for a simple path.
 SIMPLE = "simple"
 #: What says why terrain has no route.
@@ -27,6 +31,10 @@ _HOMES = {
     "aqA*+": ("aqspp.solvers.paper.aqastar", "aqastar_plus"),
     "Lin-end": ("aqspp.solvers.paper.lin", "lin_to_the_end"),
     "aqD-end": ("aqspp.solvers.paper.aqd", "aqd_to_the_end"),
+    "Lin-hash": ("aqspp.solvers.paper.hashed", "lin"),
+    "aqD-hash": ("aqspp.solvers.paper.hashed", "aqd"),
+    "aqA*-hash": ("aqspp.solvers.paper.hashed", "aqastar"),
+    _TURN_MAP: ("aqspp.solvers.paper.hashed", "turn_map"),
     "auto": ("aqspp.solvers.auto", "engine_of"),
     "BQP": ("aqspp.solvers.simple.bqp", "solve_program"),
     DEAD_ENDS: ("aqspp.solvers.dead_ends", "explain"),
@@ -38,6 +46,14 @@ _HOMES = {
 def load_solver(name: str) -> Any:
     module, function = _HOMES[name]
     return getattr(importlib.import_module(module), function)
+
+
+def store_turns(core: Any, solver: str) -> None:
+    """For a solver that reads stored turns. They are part of the problem, and so not of a query's time."""
+    if solver in TABLE_READERS:
+        core.stored_turns()
+    elif solver in HASHED:
+        load_solver(_TURN_MAP)(core)
 
 
 def solver_digest(name: str) -> str:

@@ -20,6 +20,7 @@ from aqspp.experiments.spec.tasks import PREPARED, Batch
 from aqspp.faces.face import core_of
 from aqspp.kernels.cache import kernels_loaded
 from aqspp.memory import MB, kernel_figure
+from aqspp.solvers.names import store_turns
 
 #: A plug-in may take so many seconds to warm up, and so many time limits more.
 _WARM_UP_SECONDS, _WARM_UP_LIMITS = 20, 10
@@ -70,6 +71,7 @@ def _timed(job: Job, query: Query, timed: TimedCall, cap: Cap) -> Row:
             break
         if batch.solver.name != PREPARED:
             core_of(query.problem).derived.clear()
+            store_turns(core_of(query.problem), batch.solver.name)
     if is_foreign:
         times["cpu_seconds"] += process_tree.cpu_seconds_below() - below
         cap.send(child_peak=(peak := timed.program.peak_bytes if timed.program else _peak_of_children()))

@@ -27,7 +27,7 @@ from aqspp.problem.core import Core
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.walks import nodes_along
 from aqspp.queries.solve import solve
-from aqspp.solvers.names import TABLE_READERS
+from aqspp.solvers.names import store_turns
 
 Row = dict[str, Any]
 _NO_ROUTE = {"status": "no_route", "cost": math.inf}
@@ -139,8 +139,7 @@ def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
         return _function_call(batch.solver, query)
     solver, geography, ends = batch.solver.name, geography_of(query.problem), query.ends()
     core = geography.core
-    if solver in TABLE_READERS:
-        core.stored_turns()
+    store_turns(core, solver)
     if solver == PREPARED:
         from aqspp.queries.preparing import prepare
 

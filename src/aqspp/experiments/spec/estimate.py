@@ -7,6 +7,7 @@ from typing import Any
 from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.tasks import Batch
 from aqspp.memory import describe_bytes
+from aqspp.solvers.names import HASHED
 
 # Rough rates, loading included, on a slow CPU (an EPYC of family 23), so that forecasts err on the long side.
 _SECONDS_A_TURN = {
@@ -21,8 +22,17 @@ _SECONDS_A_TURN = {
         "Lin-end": 150e-9,
         "aqD-end": 110e-9,
         "simple": 20e-9,
+        **dict.fromkeys(HASHED, 400e-9),
     },
-    "terrain": {"Lin": 80e-9, "aqD": 70e-9, "aqA*": 20e-9, "aqD+": 70e-9, "aqA*+": 12e-9, "auto": 2e-9},
+    "terrain": {
+        "Lin": 80e-9,
+        "aqD": 70e-9,
+        "aqA*": 20e-9,
+        "aqD+": 70e-9,
+        "aqA*+": 12e-9,
+        "auto": 2e-9,
+        **dict.fromkeys(HASHED, 500e-9),
+    },
 }
 _SECONDS_A_JOB, _SECONDS_A_SOLVE, _SECONDS_A_GENERATED_ARC = 1.5, 0.05, 1.3e-6
 

@@ -9,7 +9,6 @@ from aqspp.memory import require_memory
 from aqspp.problem.arrays import index_type
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Backward, Graph
-from aqspp.problem.turns import Turns
 from aqspp.solvers.leg import NO_NODE, NO_PARENT, Leg, Walk, chain_to
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqd import search_arcs
@@ -51,19 +50,18 @@ def _upper_bound(core: Core, leg: Leg, next_nodes: Ints) -> float:
     return leg.priced(core, arcs).cost
 
 
-def _search(core: Core, turns: Turns, leg: Leg, meter: Meter) -> list[Walk]:
+def turn_free_bound(core: Core, leg: Leg, meter: Meter) -> Floats:
     with meter.phase("bound"):
         targets = np.unique(core.ends(leg.end_arcs)[1]) if leg.source == NO_NODE else np.array([leg.target])
         bound, next_nodes = search_backward(core, targets, meter)
         if leg.source != NO_NODE and bound[leg.source] < np.inf:
             meter.upper_bound = _upper_bound(core, leg, next_nodes)
-        del next_nodes
-    return search_arcs(core, turns, leg, meter, bound)
+    return bound
 
 
 def aqastar(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
-    return _search(core, core.stored_turns(), leg, meter)
+    return search_arcs(core, core.stored_turns(), leg, meter, turn_free_bound(core, leg, meter))
 
 
 def aqastar_plus(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
-    return _search(core, core.turns, leg, meter)
+    return search_arcs(core, core.turns, leg, meter, turn_free_bound(core, leg, meter))
