@@ -21,7 +21,7 @@ Row = tuple[int, int]
 
 @kernel_record
 class Bends(NamedTuple):
-    """`notes` is a thread's own array, with a row of lanes for each direction and one more."""
+    """`notes` is a thread's own array, with a row of lanes for each direction."""
 
     turns: GridTurns
     costs: Floats  # the least, by [band, direction out, direction in]

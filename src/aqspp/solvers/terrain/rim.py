@@ -31,56 +31,41 @@ class Rim(NamedTuple):
 
     changed: Ints  # by row: a bit for each direction in which a label fell
     fallen: Ints  # by [row, direction]: a bit for each such lane
-    bounds: Floats  # by lane
+    bounds: Floats  # by cell of the rows that changed
     crossings: NDArray[Any]
     marks: Ints  # by side and row: the directions that become pending there
     keys: Floats  # by side
 
-    def list_crossings(
-        self,
-        travel: Travel,
-        bound: Bound,
-        tiles: Tiles,
-        around: Around,
-        corner: Row,
-        slack: float,
-        sheet: Sheet,
-    ) -> int:
+    def find_bounds(self, travel: Travel, bound: Bound, corner: Row) -> None:
+        grid, columns = travel.grid, lanes.numbered() + float(corner[1])
+        for row in range(HEIGHT):
+            if self.changed[row]:
+                heights = lanes.load(grid.ground.elevation, (corner[0] + row) * grid.columns + corner[1])
+                lanes.store(self.bounds, row * WIDTH, bound.from_cell(corner[0] + row, columns, heights))
+
+    def list_crossings(self, travel: Travel, tiles: Tiles, around: Around, sheet: Sheet, slack: float) -> int:
         """Return how many. The label that each must beat is only prefetched, as it is far off in memory."""
-        grid, count, is_compared = travel.grid, 0, slack < np.inf
+        count = 0
         for row in range(HEIGHT):
             changed, self.changed[row] = self.changed[row], 0
-            if changed:
-                heights = lanes.load(grid.ground.elevation, (corner[0] + row) * grid.columns + corner[1])
-                lanes.store(
-                    self.bounds,
-                    0,
-                    bound.from_cell(corner[0] + row, lanes.numbered() + float(corner[1]), heights),
-                )
             while changed:
-                direction = unsigned(lanes.lowest_bit(changed))
+                direction = lanes.lowest_bit(changed)
                 changed &= changed - 1
-                fallen, self.fallen[row, direction] = (
-                    self.fallen[row, direction] & _LEAVING[row, direction],
-                    0,
-                )
-                to_row, first = (
-                    row + DOWN[direction],
-                    around.starts[4] + tiles.start(0, row, np.int64(direction)),
-                )
-                inside = tiles.start(0, to_row & HEIGHT - 1, np.int64(direction))
-                prices = sheet.least_out(travel, tiles, row, np.int64(direction))
+                fallen = self.fallen[row, unsigned(direction)] & _LEAVING[row, unsigned(direction)]
+                self.fallen[row, unsigned(direction)] = 0
+                to_row, right = row + DOWN[unsigned(direction)], RIGHT[unsigned(direction)]
+                own = around.starts[4] + tiles.start(0, row, direction)
+                there = tiles.start(0, to_row & HEIGHT - 1, direction)
+                prices = sheet.least_out(travel, tiles, row, direction)
                 while fallen:
                     lane = lanes.lowest_bit(fallen)
                     fallen &= fallen - 1
-                    to_lane, label = lane + RIGHT[direction], tiles.labels[unsigned(first + lane)]
-                    side = 4 + 3 * (to_row >> HEIGHT_BITS) + (to_lane >> WIDTH_BITS)
-                    crossing = self.crossings[unsigned(count)]
+                    label, crossing = tiles.labels[unsigned(own + lane)], self.crossings[unsigned(count)]
+                    side = 4 + 3 * (to_row >> HEIGHT_BITS) + (lane + right >> WIDTH_BITS)
+                    slot = around.starts[unsigned(side)] + there + (lane + right & WIDTH - 1)
                     crossing.offer = label + sheet.values[unsigned(prices + lane)] - slack
-                    crossing.key = label + self.bounds[unsigned(lane)]
-                    crossing.slot = (
-                        around.starts[unsigned(side)] + inside + (to_lane & WIDTH - 1)
-                    ) * is_compared
+                    crossing.key = label + self.bounds[unsigned(row * WIDTH + lane)]
+                    crossing.slot = slot * (slack < np.inf)  # the first label is infinite, and at hand
                     crossing.mark, crossing.direction = side * HEIGHT + (to_row & HEIGHT - 1), direction
                     prefetch(tiles.labels, crossing.slot)
                     count += 1
@@ -109,4 +94,4 @@ class Rim(NamedTuple):
 def empty_rim(planes: int) -> Rim:
     changed, fallen = np.zeros(HEIGHT, np.int64), np.zeros((HEIGHT, planes), np.int64)
     crossings, marks = np.empty(HEIGHT * WIDTH * planes, _CROSSING), np.zeros(9 * HEIGHT, np.int64)
-    return Rim(changed, fallen, np.empty(WIDTH), crossings, marks, np.full(9, np.inf))
+    return Rim(changed, fallen, np.empty(HEIGHT * WIDTH), crossings, marks, np.full(9, np.inf))

@@ -64,7 +64,7 @@ class Sheet(NamedTuple):
         back = self.start(tiles, row - DOWN[unsigned(direction)], direction ^ 2) - RIGHT[unsigned(direction)]
         return lanes.load(self.values, own if self.whole[unsigned(row)] >> direction & 1 else back)
 
-    def least_out(self, travel: Travel, tiles: Tiles, row: int, direction: Any) -> int:
+    def least_out(self, travel: Travel, tiles: Tiles, row: int, direction: int) -> int:
         """Where a row of lanes starts that is no more than the prices of the steps out."""
         is_known = self.whole[unsigned(row)] >> (direction ^ 2) & travel.is_reversible
         return self.start(tiles, row, direction ^ 2) * is_known

@@ -58,15 +58,8 @@ class Scratch(NamedTuple):
 def empty_scratch(planes: int, least_price: float) -> Scratch:
     arrivals, notes = lanes.aligned_floats(2 * planes * WIDTH).reshape(2, -1)
     pending, meeting = np.zeros(HEIGHT + 2 * MOST_SHIFT, np.int64), np.array([(np.inf, 0, 0)], MEETING)
-    return Scratch(
-        empty_sheet(planes, least_price),
-        arrivals,
-        notes,
-        pending,
-        empty_around(planes),
-        empty_rim(planes),
-        meeting,
-    )
+    sheet, around, rim = empty_sheet(planes, least_price), empty_around(planes), empty_rim(planes)
+    return Scratch(sheet, arrivals, notes, pending, around, rim, meeting)
 
 
 @kernel_record
@@ -83,12 +76,8 @@ class Sweep(NamedTuple):
 
     def can_help(self, row: Row, direction: int, arrivals: Any) -> bool:
         labels = lanes.load(self.tiles.labels, self.own_labels(row, direction))
-        return (
-            lanes.bits_less(
-                arrivals, (labels + self.bends.slack_in_row(direction, self.scratch.notes)) * FALL
-            )
-            != 0
-        )
+        slack = self.bends.slack_in_row(direction, self.scratch.notes)
+        return lanes.bits_less(arrivals, (labels + slack) * FALL) != 0
 
     def lower(self, row: Row, direction: int, labels: Any, lowered: Any) -> int:
         """Return the direction's bit if any label fell."""
@@ -106,9 +95,8 @@ class Sweep(NamedTuple):
         else:
             arrivals = lanes.carried(arrivals, lanes.moved(on, -1, 0.0) + prices, -1)
         labels = lanes.load(self.tiles.labels, self.own_labels(row, direction))
-        self.scratch.rim.changed[unsigned(row[0] & HEIGHT - 1)] |= self.lower(
-            row, direction, labels, lanes.lesser(arrivals + on, labels)
-        )
+        fell = self.lower(row, direction, labels, lanes.lesser(arrivals + on, labels))
+        self.scratch.rim.changed[unsigned(row[0] & HEIGHT - 1)] |= fell
         return arrivals
 
     def meet(self, row: Row, direction: int, arrivals: Any, other_tile: int) -> bool:
@@ -137,7 +125,8 @@ class Sweep(NamedTuple):
             if other_tile != NO_TILE:
                 helps &= self.meet(row, direction, arrivals, other_tile)
             arrived |= helps << direction
-            leaving |= self.bends.allowed[unsigned(direction)] & ~(_LEVEL & 1 << direction) & -helps
+            carried = _LEVEL & 1 << direction
+            leaving |= self.bends.allowed[unsigned(direction)] & ~carried & -helps
         return arrived, leaving
 
     def turn(self, row: Row, arrived: int, leaving: int) -> int:
@@ -182,22 +171,16 @@ class Sweep(NamedTuple):
                 waiting |= pending[unsigned(row + MOST_SHIFT)]
             if not waiting:
                 return count
-            half = (
-                _DOWNWARD
-                if half == _UPWARD and waiting & _DOWNWARD
-                else _UPWARD
-                if waiting & _UPWARD
-                else _DOWNWARD
-            )
+            other_half = _DOWNWARD + _UPWARD - half
+            half = other_half if waiting & other_half else half
             for index in range(rows):
                 row = index if half == _DOWNWARD else rows - 1 - index
                 waiting = pending[unsigned(row + MOST_SHIFT)] & (half | _LEVEL)
                 if waiting:
                     pending[unsigned(row + MOST_SHIFT)] &= ~waiting
-                    self.scratch.sheet.fill(
-                        self.travel, self.tiles, (top + row, left), waiting | _LEVEL, closed
-                    )
-                    self.sweep_row((top + row, left), waiting, other_tile)
+                    cells = top + row, left
+                    self.scratch.sheet.fill(self.travel, self.tiles, cells, waiting | _LEVEL, closed)
+                    self.sweep_row(cells, waiting, other_tile)
                     count += lanes.bit_count(waiting)
 
     def begin_visit(self, worklist: Worklist, place: int) -> None:
@@ -205,10 +188,8 @@ class Sweep(NamedTuple):
         tiles, scratch, is_new = self.tiles, self.scratch, self.tiles.tile_at(place) == NO_TILE
         worklist.lock()
         for row in range(HEIGHT):
-            scratch.pending[row + MOST_SHIFT], tiles.pending[unsigned(place), row] = (
-                tiles.pending[unsigned(place), row],
-                0,
-            )
+            scratch.pending[row + MOST_SHIFT] = tiles.pending[unsigned(place), row]
+            tiles.pending[unsigned(place), row] = 0
         tile = tiles.claim() if is_new else NO_TILE
         worklist.unlock()
         self.travel.expect(tiles.corner(place), PIECES[unsigned(tiles.planes - 1)])
@@ -236,15 +217,11 @@ def sweep_tiles(
             break
         sweep.begin_visit(worklist, place)
         count = sweep.sweep_tile(place)
-        corner, slack = tiles.corner(place), sweep.bends.slack_anywhere()
-        scratch.rim.mark(
-            tiles,
-            scratch.rim.list_crossings(
-                sweep.travel, bound, tiles, scratch.around, corner, slack, scratch.sheet
-            ),
-        )
+        rim, slack = scratch.rim, sweep.bends.slack_anywhere()
+        rim.find_bounds(sweep.travel, bound, tiles.corner(place))
+        rim.mark(tiles, rim.list_crossings(sweep.travel, tiles, scratch.around, scratch.sheet, slack))
         worklist.lock()
-        scratch.rim.wake(tiles, worklist, place)
+        rim.wake(tiles, worklist, place)
         worklist.finish(place, _ALL_WORK if place == pause else count)
         total += count
     return total
