@@ -21,8 +21,9 @@ _PREPARING: dict[str, Any] = {"marker": "_", "markersize": 9, "markeredgewidth":
 _RING: dict[str, Any] = {"marker": "o", "markersize": 14, "markerfacecolor": "none", "linestyle": "none"}
 
 
-def _case_label(case: Any) -> str:
-    return ",\n".join(plain(part, 12) for part in str(case).split(", "))
+def _case_label(case: Any, cases: int) -> str:
+    width = min(max(36 // cases, 7), 12)
+    return ",\n".join(plain(part, width) for part in str(case).split(", "))
 
 
 def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
@@ -39,7 +40,7 @@ def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
         axes.xaxis.set_minor_locator(NullLocator())
         axes.tick_params(axis="x", labelrotation=45)  # 500 and 1,000 lie close together
     shown = distinct[:: -(-len(distinct) // 6) if is_number else 1]
-    labels = [f"{value:,.10g}" if is_number else _case_label(value) for value in shown]
+    labels = [f"{value:,.10g}" if is_number else _case_label(value, len(shown)) for value in shown]
     axes.set_xticks([places[value] for value in shown], labels)
     axes.set_xlabel(AXIS_NAMES.get(name, plain(name)))
     axes.grid(axis="y")
