@@ -29,7 +29,7 @@ _MAP = """<osm version="0.6">
 
 def _every_query(problem: Any, source: Any, target: Any, waypoint: Any, others: tuple[str, ...] = ()) -> None:
     core = core_of(problem)
-    for solver in ("auto", *(*PAPER_SOLVERS, *others)[: 0 if core.negative_cost else None]):
+    for solver in ("auto",) if core.negative_cost else ("auto", *PAPER_SOLVERS, *others):
         aqspp.solve(problem, source, target, solver)
     aqspp.solve(problem, source, target, via=[waypoint])
     aqspp.costs_from(problem, source)

@@ -1,4 +1,4 @@
-"""Numba's compiler, less the work that no kernel needs. That was nearly half of its time."""
+"""Numba's compiler, less the work that no kernel needs."""
 
 import gc
 import operator

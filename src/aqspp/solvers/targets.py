@@ -1,10 +1,11 @@
 """The stops that one search must reach, and how far it has to go for them."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
-from aqspp.kernels.arrays import Floats
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 from aqspp.solvers.stops import StopArcs
 
@@ -17,6 +18,17 @@ def into_every_node(core: Core) -> StopArcs:
     heads = core.ends(arcs)[1]
     first = np.append(0, np.cumsum(np.bincount(heads, minlength=core.node_count)))
     return StopArcs(first, arcs[np.argsort(heads, kind="stable")], np.zeros(len(arcs)))
+
+
+class LabelSearch(Protocol):
+    """A search whose labels are the costs before arcs."""
+
+    @property
+    def proven(self) -> float: ...
+
+    def advance(self, limit: float, /) -> None: ...
+
+    def labels(self, arcs: Ints) -> Floats: ...
 
 
 class Targets:
@@ -37,6 +49,17 @@ class Targets:
             return np.inf
         dearest = self._least(labels())[self.is_awaited[self._first]].max(initial=0)
         return dearest - self._stops.costs.min(initial=0)
+
+    def labelled_by(self, search: LabelSearch, core: Core) -> Floats:
+        """Advance a search until the targets are final. Return the cost up to the head of each of `arcs`."""
+        last_costs = core.arc_costs(self.arcs)
+
+        def labels() -> Floats:
+            return search.labels(self.arcs) + last_costs
+
+        while search.proven < (limit := self.limit(labels)):
+            search.advance(limit)
+        return labels()
 
     def costs(self, labels: Floats) -> Floats:
         """By target, from the labels of `arcs`."""

@@ -1,4 +1,4 @@
-"""The engines for terrain with spans."""
+"""The engine for terrain with spans."""
 
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
@@ -28,14 +28,7 @@ class Strips(Engine[SpanCore]):
         return search_spans(core, leg, meter, takes_any=True)
 
     def label_targets(self, core: SpanCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
-        search, last_spans = SpanSearch(core, starts, meter), core.arc_costs(targets.arcs)
-
-        def labels() -> Floats:
-            return search.labels(targets.arcs) + last_spans
-
-        while search.least_key < (limit := targets.limit(labels)):
-            search.advance(limit)
-        return labels()
+        return targets.labelled_by(SpanSearch(core, starts, meter), core)
 
     def costs_from(self, core: SpanCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
         _require_all_labels(core, 1, "a raster of costs")

@@ -43,8 +43,8 @@ class _Passes:
 
     def _beam(self, bound: Floats, least: float, span_cost: float, width: float) -> SpanSearch:
         search = self._search(bound, least + width * span_cost)
-        while search.least_key < min(self.dearest_exit(search), 4 * (least + width * span_cost)):
-            self._meter.stage = "finding a first route", min(search.least_key / least, 1.0)
+        while search.proven < min(self.dearest_exit(search), 4 * (least + width * span_cost)):
+            self._meter.stage = "finding a first route", min(search.proven / least, 1.0)
             search.follow_best(span_cost / 2, width * span_cost)
         return search
 
@@ -60,8 +60,8 @@ class _Passes:
 
     def whole(self, bound: Floats, limit: float) -> SpanSearch:
         search = self._search(bound, limit)
-        while search.least_key < (dearest := self.dearest_exit(search)):
-            share = search.least_key / limit if limit < np.inf else search.share_reached()
+        while search.proven < (dearest := self.dearest_exit(search)):
+            share = search.proven / limit if limit < np.inf else search.share_reached()
             self._meter.stage = "finding the best route", share
             search.advance(dearest)
         return search

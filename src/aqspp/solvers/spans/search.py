@@ -53,13 +53,14 @@ class SpanSearch:
         return sites_of(core, core.ends(arcs)[self._is_backward]), steps
 
     @property
-    def least_key(self) -> float:
+    def proven(self) -> float:
+        """The least key that waits. No label below it can fall."""
         return float(self._worklist.queue.top())
 
     def follow_best(self, stride: float, width: float) -> None:
         """Move the front on by a stride. Then set the limit at a width over the best cost and bound in it."""
-        goal = self.least_key + stride
-        while self.least_key < goal:
+        goal = self.proven + stride
+        while self.proven < goal:
             self.advance(goal)
         best = self.aim.limit + min(scratch.closest.min() for scratch in self._scratches)
         if best < self.aim.limit:
@@ -91,7 +92,7 @@ class SpanSearch:
         )
 
     def finish(self, stage: str) -> None:
-        while self.least_key < np.inf:
+        while self.proven < np.inf:
             self._meter.stage = stage, self.share_reached()
             self.advance()
 

@@ -44,14 +44,7 @@ class TileSweeps(GuidedBySweeps):
             sweeps.finished_raster()
 
     def label_targets(self, core: NeighbourCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
-        sweeps, last_steps = Sweeps(core, *starts, meter), core.arc_costs(targets.arcs)
-
-        def labels() -> Floats:
-            return sweeps.labels(targets.arcs) + last_steps
-
-        while sweeps.proven < (limit := targets.limit(labels)):
-            sweeps.advance(limit)
-        return labels()
+        return targets.labelled_by(Sweeps(core, *starts, meter), core)
 
     def costs_from(self, core: NeighbourCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
         require_memory(8 * core.node_count, f"a cost for each of {core.node_count:,} cells")

@@ -8,7 +8,7 @@ import numpy as np
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.heap import heap_of
 from aqspp.kernels.lanes import WIDTH
-from aqspp.kernels.worklist import Worklist, ready_for
+from aqspp.kernels.worklist import Worklist, empty_worklist, ready_for
 from aqspp.memory import MB
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.meter import Meter
@@ -87,7 +87,7 @@ class Sweeps:
         keys = np.full(tiles.directory.size, -np.inf)  # which keeps the search off the border
         keys.reshape(-1, tiles.across)[1:-1, 1:-1], keys[places] = np.inf, FIRST
         queue = heap_of(keys[places := _distinct(places)], places)
-        return Worklist(keys, np.zeros(len(keys), np.bool_), queue, np.zeros(3, np.int64), 9 * threads)
+        return empty_worklist(keys, 9 * threads)._replace(queue=queue)
 
     def tiles(self) -> Tiles:
         return self._store.view()
