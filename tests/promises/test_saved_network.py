@@ -1,9 +1,10 @@
-"""network1/ holds networks in format 1 of the saved file, as release 28c165c wrote them. Never write them
-anew.
+"""network1/ holds networks in format 1 of the saved file, as release 28c165c wrote them, and zones.aqspp as
+a484c20 did. Never write them anew.
 """
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from oracles import close_to
 
@@ -39,3 +40,13 @@ def test_a_saved_map_with_no_index_keeps_its_private_road():
     past, onto = aqspp.solve(town, 1, 4), aqspp.solve(town, 1, town.place_near(-0.9985, 0.001))
     assert (past.cost, past.nodes) == (close_to(79.1792134933), [1, 2, 5, 6, 3, 4])
     assert (onto.cost, onto.nodes) == (close_to(20.0375083399), [1, 2, 3])
+
+
+def test_a_saved_model_keeps_its_zones_columns_and_one_way_links():
+    model = aqspp.read_network(STORED / "zones.aqspp")
+    assert model.zones == ["n", "w"]
+    assert aqspp.cost_matrix(model, ["w"], ["n"], measure="toll").tolist() == [[12]]
+    assert aqspp.cost_matrix(model, ["w"], ["n"], measure="length").tolist() == [[200]]
+    assert aqspp.solve(model, "w", "c", via=["e"], turn_at_via=True).cost == 5
+    cheaper = aqspp.with_costs(model, pd.DataFrame({"id": ["en"], "cost": [0.5]}))
+    assert aqspp.cost_matrix(cheaper, ["e", "n"], ["e", "n"]).tolist() == [[0, 0.5], [2, 0]]
