@@ -83,7 +83,8 @@ class Worklist(NamedTuple):
             place, may_go_on = NO_PLACE, state[_WORK_LEFT] > 0 and queue.has_room(self.margin)
             while may_go_on and place == NO_PLACE and queue.top() < limit:
                 key, item = queue.top(), queue.pop()
-                if key == self.keys[unsigned(item)]:
+                # An old entry may match an offer to a place that is being visited. `finish` queues that one.
+                if key == self.keys[unsigned(item)] and not self.is_visited[unsigned(item)]:
                     place, self.keys[unsigned(item)], self.is_visited[unsigned(item)] = item, np.inf, True
                     state[_VISITING] += 1
             others, work_left = state[_VISITING], state[_WORK_LEFT]

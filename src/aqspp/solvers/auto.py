@@ -16,7 +16,7 @@ from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.engines import BellmanFord, Bidirectional, MergedChains
 from aqspp.solvers.spans.engine import Strips
 from aqspp.solvers.terrain.bends import sweeps_are_exact
-from aqspp.solvers.terrain.engines import ArcByArc, GuidedBySweeps, TileSweeps
+from aqspp.solvers.terrain.engines import ArcByArc, ForwardSweeps, GuidedBySweeps, TileSweeps
 
 #: Up to this many turns an arc, the merged line graph takes little more memory than the network.
 _SPARSE = 6
@@ -25,8 +25,9 @@ _SPARSE = 6
 RULES: tuple[tuple[type[Core], Callable[[Any], object], Engine[Any]], ...] = (
     (Core, lambda core: core.negative_cost, BellmanFord()),
     (SpanCore, lambda core: core.gamma is None, Strips()),
-    (NeighbourCore, sweeps_are_exact, TileSweeps()),
-    (NeighbourCore, lambda core: core.gamma is None, GuidedBySweeps()),
+    (NeighbourCore, lambda core: sweeps_are_exact(core) and core.neighbours > 2, TileSweeps()),
+    (NeighbourCore, sweeps_are_exact, ForwardSweeps()),
+    (NeighbourCore, lambda core: core.gamma is None and core.neighbours > 2, GuidedBySweeps()),
     (TerrainCore, lambda core: True, ArcByArc()),
     (NetworkCore, prepared_index, ContractionHierarchy()),
     (NetworkCore, lambda core: core.turn_slots <= _SPARSE * core.arc_slots, MergedChains()),

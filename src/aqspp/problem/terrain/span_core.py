@@ -1,6 +1,7 @@
 """Terrain whose arcs are spans: wires between towers, or stretches of road in cut and fill."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import WIDTH
 from aqspp.memory import require_memory
 from aqspp.problem.terrain import geometry
-from aqspp.problem.terrain.cells import Cells
+from aqspp.problem.terrain.cells import Cells, as_raster
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import LIMIT_SLACK, TerrainModel
 from aqspp.problem.terrain.span_steps import REMEDY, directions_of, moves_in_range, tower_costs
@@ -48,8 +49,11 @@ class SpanCore(TerrainCore):
     turns: SpanTurns
 
     def __init__(self, cells: Cells, model: TerrainModel) -> None:
-        assert model.spans
-        self.moves = moves_in_range(cells, *model.spans)
+        spans = model.spans
+        assert spans
+        self.moves = moves_in_range(cells, *spans)
+        if model.tower_cost is not None and not np.isscalar(model.tower_cost):
+            model = replace(model, tower_cost=as_raster(model.tower_cost, "tower_cost"))  # a copy
         super().__init__(cells, model)
         self.neighbours = self.step_count = self.max_degree = count = len(self.moves)
         self.arc_slots, self.turn_slots = self.node_count * count, self.node_count * count**2
@@ -67,7 +71,7 @@ class SpanCore(TerrainCore):
             ground=ground,
             towers=self.padded(self.tower_costs, np.inf).ravel(),
             crossed=model.crossed(),
-            limits=_limits(model, *model.spans),
+            limits=_limits(model, *spans),
             earthwork_weight=model.earthwork_weight or 0.0,
             moves=self.moves,
             lengths=self.lengths,

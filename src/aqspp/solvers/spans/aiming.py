@@ -27,7 +27,7 @@ class Aim(NamedTuple):
     bound: Floats  # by site, with turns free
     limit: float
     rate: float  # for a radian, as the first row's cells measure it
-    bearings: Floats  # by step, likewise
+    bearings: Floats  # by step, likewise; clockwise from the top of the raster, as sights are
     target_row: int
     target_column: int
     aspect: float  # a cell's height over its width
@@ -37,7 +37,7 @@ class Aim(NamedTuple):
         down = (self.target_row - cell[0]) * self.aspect
         for lane in range(WIDTH if self.rate else 0):
             right = float(self.target_column - cell[1] - lane)
-            out[lane] = math.atan2(-down, -right) + math.pi if down or right else np.nan
+            out[lane] = math.atan2(right, -down) if down or right else np.nan
 
     def turning(self, step: int, sights: Floats) -> Any:
         """The least that bends will cost a walk that reaches a strip, or leaves it, by a step."""
@@ -49,7 +49,7 @@ def aim_at(core: SpanCore, target: int, bound: Floats, limit: float) -> Aim:
     aspects, (limits, prices) = core.cell_sizes.heights / core.cell_sizes.widths, core.turns.levels.T
     # Where cells differ by row, an angle may shrink by as much as their shape changes.
     rate = (core.model.turn_weight + (prices / limits).min()) * aspects.min() / aspects.max()
-    bearings, (row, column) = core.turns.bearings[: core.step_count], divmod(int(target), core.shape[1])
+    bearings, (row, column) = core.bearings[0], divmod(int(target), core.shape[1])
     return Aim(bound, min(float(limit), NO_LIMIT), min(rate, 1e280), bearings, row, column, aspects.item(0))
 
 

@@ -11,12 +11,12 @@ from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqastar import aqastar_plus
 from aqspp.solvers.stops import Ends
 from aqspp.solvers.targets import Targets
-from aqspp.solvers.terrain.search import search_both_ends, search_terrain
+from aqspp.solvers.terrain.search import search_both_ends, search_one_end, search_terrain
 from aqspp.solvers.terrain.sweeps import Sweeps
 
 
 class ArcByArc(Engine[TerrainCore]):
-    """A turn function is asked of one turn at a time."""
+    """For what no sweep can bound."""
 
     name = "aqA*+"
 
@@ -33,15 +33,13 @@ class GuidedBySweeps(Engine[NeighbourCore]):
         return search_terrain(core, leg, meter)
 
 
-class TileSweeps(GuidedBySweeps):
-    name = "sweeps"
+class ForwardSweeps(Engine[NeighbourCore]):
+    """A backward sweep takes each step's opposite, and the two neighbours east and south have none."""
 
-    def load_kernels(self, core: NeighbourCore, leg: Leg, meter: Meter) -> None:
-        if core.neighbours > 2:
-            search_both_ends(core, leg, meter)
-            sweeps = Sweeps(core, leg.start_arcs, leg.start_costs, meter)
-            sweeps.most_bytes = 0
-            sweeps.finished_raster()
+    name = "forward sweeps"
+
+    def route(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return search_one_end(core, leg, meter)
 
     def label_targets(self, core: NeighbourCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
         return targets.labelled_by(Sweeps(core, *starts, meter), core)
@@ -50,8 +48,21 @@ class TileSweeps(GuidedBySweeps):
         require_memory(8 * core.node_count, f"a cost for each of {core.node_count:,} cells")
         return Sweeps(core, *starts, meter).finished_raster().ravel()
 
+
+class TileSweeps(ForwardSweeps):
+    name = "sweeps"
+
+    def route(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return search_terrain(core, leg, meter)
+
+    def load_kernels(self, core: NeighbourCore, leg: Leg, meter: Meter) -> None:
+        search_both_ends(core, leg, meter)
+        sweeps = Sweeps(core, leg.start_arcs, leg.start_costs, meter)
+        sweeps.most_bytes = 0
+        sweeps.finished_raster()
+
     def corridor(self, core: NeighbourCore, starts: Ends, ends: Ends, meter: Meter) -> Corridor:
-        needed = core.node_count * (8 + 16 * max(4, core.neighbours))
+        needed = core.node_count * (8 + 16 * core.neighbours)
         require_memory(needed, f"a corridor of {core.node_count:,} cells")
         forward, backward = Sweeps(core, *starts, meter), Sweeps(core, *ends, meter, is_backward=True)
         forward.finish()

@@ -87,7 +87,7 @@ def _search_near_the_bound(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Wa
     return walk if walk.cost <= ceiling else None
 
 
-def _search_one_end(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
+def search_one_end(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
     is_exact, bound = sweeps_are_exact(terrain), bound_to(terrain, leg.target)
     with meter.phase("setup"):
         sweeps, last_steps = (
@@ -116,10 +116,10 @@ def _suits_aqastar(terrain: NeighbourCore, cells: float) -> bool:
 
 def search_terrain(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
     cells = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target)))
-    if cells > _SHORT and leg.end_costs.shape[1] == 1 and terrain.neighbours > 2:
+    if cells > _SHORT and leg.end_costs.shape[1] == 1:
         search = search_both_ends if sweeps_are_exact(terrain) else _search_near_the_bound
         if walk := search(terrain, leg, meter):
             return [walk]
         if _suits_aqastar(terrain, cells):
             return aqastar_plus(terrain, leg, meter)
-    return _search_one_end(terrain, leg, meter)
+    return search_one_end(terrain, leg, meter)

@@ -1,0 +1,172 @@
+"""`auto` against aqD+, on every query, for every pair of two options' values.
+
+A fault in a bound or a fast path usually needs two settings to meet. The pairs are in a seeded order, and a
+run takes the first few; AQSPP_EXAMPLES=2000 goes round all of them five times.
+"""
+
+import math
+import random
+from itertools import combinations, pairwise, product
+
+import numpy as np
+import pytest
+from hypothesis import settings
+from oracles import INF, cost_or_inf
+
+import aqspp
+from aqspp.faces.face import core_of
+from aqspp.faces.terrain_geography import TerrainGeography
+from aqspp.problem.terrain.crossings import Crossings
+
+
+def by_steps(before, at, after):
+    return 7.0 * abs(after[0] - 2 * at[0] + before[0])
+
+
+def by_place(before, at, after):
+    return math.inf if (at[0] + 2 * at[1]) % 11 == 0 else 3.0 * ((at[0] + after[1]) % 3)
+
+
+#: Of the cases where a turn function is not one of the pair. Each takes a second to compile.
+RARE = "turns"
+#: The first value of each is the usual one. Lengths are for cells of about 10 m.
+ON_ANY_STEPS = {
+    "shape": [(9, 11), (1, 23), (19, 1), (2, 2), (17, 17), (5, 35), (34, 16)],
+    "cell_size": [10.0, (10.0, 14.0), (13.0, 6.0), "by row"],
+    "ground": ["hills", "flat", "ramp", "cliffs"],
+    "barriers": [0, 0.08, 0.3],
+    "friction": [None, [1, 2, 3], [0, 0, 1], [1e-6, 1, 1e6, 1, INF], [0.0]],
+    "climb_weight": [0, 10],
+    "turn_weight": [30, 0, 1, 300, 1e9],
+    "grade_weight": [0, 300],
+    "max_turn": [None, 0, 30, 45, 90, 179, 180],
+    "max_grade": [None, 0, 0.15],
+    "bend_costs": [None, [(30, 50), (45, 5), (100, 500)], [(20, INF), (180, 0)], [(0, 3), (360, 40)]],
+    "slope_costs": [None, "tobler", [(-1, 3), (-0.1, 0.5), (0, 1), (1.5, 9)], [(0, 0), (0.4, 2)]],
+    "min_radius": [None, 1, 4, 12, 20],
+    "crossings": [None, 40, INF],
+    "turns": [None, by_steps, by_place],
+    "search": ["from one end", "from both", "shedding tiles"],
+    "threads": [1, 2],
+}
+ON_NEIGHBOURS = ON_ANY_STEPS | {
+    "neighbours": [8, 2, 4, 16, 32, 48],
+    "corners": ["blocked", "open", "priced"],
+}
+ON_SPANS = ON_ANY_STEPS | {
+    # The thin rings hold no step along a row, no step along a column, or few directions.
+    "spans": [(10, 29), (0, 10), (14, 15), (22, 23), (22, 29), (20, 20), (31, 37), (13, 20)],
+    "tower_cost": [None, 25.0, [0, 5, 100, 100, INF]],
+    "max_tower_slope": [None, 0.3],
+    "wire": [{}, {"tower_height": 3}, {"tower_height": 6, "clearance": 3, "sag": 4}],
+    "max_earthwork": [None, 0, 1.5],
+    "earthwork_weight": [None, 0.7],
+}
+PAIRS = [
+    (options, dict(pair))
+    for options in (ON_NEIGHBOURS, ON_SPANS)
+    for names in combinations(options, 2)
+    for pair in product(*([(name, value) for value in options[name][1:]] for name in names))
+]
+random.Random(0).shuffle(PAIRS)
+CASES = range(8 * settings.default.max_examples)
+
+
+def ground_of(kind, shape, draws):
+    rows, columns = np.indices(shape)
+    return {
+        "hills": 2 * np.sin(rows / 2 + draws.random()) * np.cos(columns / 3) + draws.random(shape),
+        "flat": 0.0 * rows,
+        "ramp": 0.5 * rows + 1.0 * columns,
+        "cliffs": 40.0 * draws.integers(0, 2, shape),
+    }[kind]
+
+
+def terrain_of(chosen, draws):
+    """The raster is turned and mirrored at random, so that no direction is favoured."""
+    model = dict(chosen)
+    heights = ground_of(model.pop("ground"), model.pop("shape"), draws)
+    heights = np.rot90(heights[:: draws.choice([1, -1])], draws.integers(4)).copy()
+    heights[draws.random(heights.shape) < model.pop("barriers")] = math.nan
+    for name in ("friction", "tower_cost"):
+        if isinstance(model.get(name), list):
+            model[name] = draws.choice(model[name], heights.shape)
+    if model["cell_size"] == "by row":
+        model["cell_size"] = 10.0, np.linspace(*draws.permutation([7.0, 11.0]), len(heights))
+    toll, wire = model.pop("crossings"), model.pop("wire", {})
+    terrain = aqspp.Terrain(heights, **model, **wire)
+    if toll:
+        ends, core = draws.random((2, 2, 2)) * heights.shape - 0.5, core_of(terrain)
+        core.model.crossings = Crossings(ends, np.arange(2), np.array([toll, 15]), ["a", "b"], heights.shape)
+        terrain._geography = TerrainGeography(core.with_model(core.model))
+    return terrain
+
+
+def check_queries(terrain, rng, threads):
+    """Return whether the source has a route to the target."""
+    free = [tuple(cell) for cell in np.argwhere(np.isfinite(core_of(terrain).elevation)).tolist()]
+    if not free:
+        return False
+    slack = 1e-13 * core_of(terrain).model.turn_weight
+
+    def close_to(cost):
+        return pytest.approx(cost, rel=1e-9, abs=1e-9 + slack)
+
+    def best(source, target, **query):
+        return cost_or_inf(terrain, source, target, "aqD+", **query)
+
+    def check(source, target, **query):
+        cost = best(source, target, **query)
+        assert cost_or_inf(terrain, source, target, threads=threads, **query) == close_to(cost), query
+        return cost
+
+    # Most cells are out of reach under tight limits, so stops are mostly drawn from those that are not.
+    source = rng.choice(free[: rng.choice([3, len(free)])])
+    costs = aqspp.costs_from(terrain, source, threads=threads)
+    reached = [cell for cell in free if costs[cell] < INF]
+    target, *others = *rng.choices(reached, k=4), *rng.choices(free, k=2)
+    for cell in (target, *others):
+        assert costs[cell] == close_to(check(source, cell))
+    sources = [source, others[0]]
+    matrix = [[best(start, end) for end in others[1:4]] for start in sources]
+    assert aqspp.cost_matrix(terrain, sources, others[1:4], threads=threads) == close_to(np.array(matrix))
+    assert aqspp.costs_from(terrain, sources)[others[1]] == close_to(min(row[0] for row in matrix))
+    check(source, target, via=others[:2])
+    bearings = [None, None, 0, 90, 135, 270, rng.uniform(-360, 360)]
+    for headings in ({}, {f"{end}_heading": rng.choice(bearings) for end in ("start", "end")}):
+        cost = check(source, target, **headings)
+        through = aqspp.corridor(terrain, source, target, threads=threads, **headings)
+        assert through.min() == close_to(cost)
+        for cell in set(others) - {source, target} if source != target else ():
+            assert through[cell] == close_to(check(source, target, via=[cell], **headings))
+        routes = aqspp.alternatives(terrain, source, target, 3, 3, **headings) if cost < INF else []
+        for route in routes:
+            assert (route.nodes[0], route.nodes[-1]) == (source, target)
+            assert route.cost == close_to(best(source, target, via=route.nodes[1:-1], **headings))
+        assert all(one.cost <= other.cost * (1 + 1e-9) + slack for one, other in pairwise(routes))
+    return source != target
+
+
+@pytest.mark.parametrize("part", range(8))
+def test_every_query(part, monkeypatch):
+    routed = 0
+    for case in CASES[part::8]:
+        (options, pair), rng = PAIRS[case % len(PAIRS)], random.Random(case)
+        chosen = {
+            name: rng.choice(values) if name != RARE and rng.random() < 0.25 else values[0]
+            for name, values in options.items()
+        } | pair
+        search, threads = chosen.pop("search"), chosen.pop("threads")
+        monkeypatch.setattr("aqspp.solvers.terrain.search._SHORT", 10**9 * (search == "from one end"))
+        monkeypatch.setattr("aqspp.solvers.terrain.sweeps._MOST_BYTES", 2**30 * (search != "shedding tiles"))
+        try:
+            try:
+                terrain = terrain_of(chosen, np.random.default_rng(case))
+            except aqspp.InputError as error:
+                assert "hold no step" in str(error)
+                continue
+            routed += check_queries(terrain, rng, threads)
+        except Exception as error:
+            error.add_note(f"case {case}, {search}, on {threads} threads: {chosen}")
+            raise
+    assert routed > len(CASES[part::8]) / 2
