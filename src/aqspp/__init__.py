@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from aqspp import installed_files as _installed_files  # noqa: F401  it notes their state before any is used
 from aqspp.errors import (
     InputError,
     LimitError,

@@ -9,19 +9,11 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 from aqspp import _HOMES, disk_cache
+from aqspp.installed_files import FOLDER, read_sources
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(FOLDER)
 
-
-@cache
-def _sources() -> dict[str, bytes]:
-    """By module, as this process first saw them, whatever their line ends. An `__init__.py` holds no code."""
-    start = len(PACKAGE.parts) - 1
-    return {
-        ".".join(file.parts[start:]).removesuffix(".py"): file.read_bytes().replace(b"\r\n", b"\n")
-        for file in PACKAGE.rglob("*.py")
-        if file.stem.isidentifier() and not file.stem.startswith("__")
-    }
+_sources = cache(read_sources)
 
 
 def _dotted(node: ast.expr) -> str:
@@ -87,8 +79,8 @@ def own_digest(*modules: str) -> str:
 
 
 @cache
-def source_digest(*modules: str) -> str:
-    """Hash the named modules, and all of the package that they import."""
+def reached_from(*modules: str) -> list[str]:
+    """The named modules, and all of the package that they import."""
     (name, known), reached, waiting = _known_imports(), set(), list(modules)
     count = len(known)
     while waiting:
@@ -97,4 +89,8 @@ def source_digest(*modules: str) -> str:
             waiting += imported_by(module)
     if len(known) > count:
         disk_cache.save(name, json.dumps(dict(known)).encode())
-    return own_digest(*sorted(reached))
+    return sorted(reached)
+
+
+def source_digest(*modules: str) -> str:
+    return own_digest(*reached_from(*modules))

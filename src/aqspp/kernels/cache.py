@@ -2,16 +2,19 @@
 
 import hashlib
 import pickle
+import re
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import llvmlite
 import numba
 from numba.core import caching, serialize
 
 from aqspp import disk_cache
+from aqspp.installed_files import is_unchanged
 from aqspp.kernels.records import RecordType
-from aqspp.sources import source_digest
+from aqspp.sources import own_digest, reached_from
 
 #: Called when a kernel is not in the cache and is about to be compiled.
 compile_listeners: list[Callable[[], None]] = []
@@ -39,6 +42,16 @@ def _homes(kinds: Any) -> Iterator[str]:
             yield from _homes(kind.fields)
 
 
+def _compiler() -> list[Any]:
+    """Its versions, and each of its settings but those that differ between machines and change no code."""
+    settings = [
+        (name, repr(value))
+        for name, value in sorted(vars(numba.config).items())
+        if name.isupper() and not re.search("THREAD|CACHE|CUDA", name)
+    ]
+    return [numba.__version__, llvmlite.__version__, numba.core.utils.PYVERSION, settings]
+
+
 class KernelCache(caching.NullCache):
     """One file a compiled kernel, named by all that it depends on, the CPU included.
 
@@ -51,18 +64,18 @@ class KernelCache(caching.NullCache):
         self._module = function.__module__
         self._missed_at = 0.0
 
-    def _file(self, signature: Any, codegen: Any) -> str:
-        python = numba.core.utils.PYVERSION
-        code = source_digest(self._module, *sorted(set(_homes(signature))))
-        key = repr(
-            (code, signature, codegen.magic_tuple(), numba.__version__, python, numba.config.BOUNDSCHECK)
-        )
-        return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.bin"
+    def _file(self, signature: Any, codegen: Any) -> str | None:
+        """None if this process may be running other code than the source now says."""
+        modules = reached_from(self._module, *sorted(set(_homes(signature))))
+        key = repr((own_digest(*modules), signature, codegen.magic_tuple(), _compiler()))
+        name = f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.bin"
+        return name if all(map(is_unchanged, modules)) else None
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         # Numba's own cache first loads all of its compiler, which takes a second and serves no kernel.
         _asked_for.append(self._name)
-        if (data := disk_cache.load(self._file(signature, target_context.codegen()))) is None:
+        file = self._file(signature, target_context.codegen())
+        if file is None or (data := disk_cache.load(file)) is None:
             for listener in compile_listeners:
                 listener()
             self._missed_at = time.perf_counter()
@@ -71,4 +84,5 @@ class KernelCache(caching.NullCache):
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         _compile_times.append(time.perf_counter() - self._missed_at)
-        disk_cache.save(self._file(signature, compiled.codegen), serialize.dumps(compiled._reduce()))
+        if file := self._file(signature, compiled.codegen):
+            disk_cache.save(file, serialize.dumps(compiled._reduce()))
