@@ -37,6 +37,10 @@ class NegativeCycleError(InputError):
         self.nodes, self.arcs, self.cost = list(nodes), list(arcs), cost
 
 
+class InternalError(RuntimeError):
+    """A result failed its own check. That is a fault in aqspp, and is never passed off as an answer."""
+
+
 class NoRouteError(Exception):
     """It is proven that no route joins the source to the target.
 

@@ -13,6 +13,7 @@ from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns
 from aqspp.queries.alpha_cycles import improving_cycles
 from aqspp.queries.placing import Request
+from aqspp.queries.verifying import reject, verify_cost, verify_stops
 from aqspp.solvers.leg import Outcome
 from aqspp.solvers.meter import Stats
 from aqspp.solvers.stops import Itinerary, MidArc
@@ -32,11 +33,16 @@ def _price_walk(
 ) -> tuple[float, float, bool]:
     """Fill in the nodes after the first and the costs so far. Return the arcs' and turns' costs, and if any
     node that is passed repeats. `nodes` goes on into a zeroed hash table. `ends` is from `_ends`.
+
+    The costs are NaN unless each arc is open, and starts where the last one ends.
     """
     arc_total = turn_total = 0.0
     for index in range(arcs.size):  # with nothing else in the loop, the waits for memory overlap
         _, nodes[index + 1], so_far[index + 1] = graph.arc_out(arcs[index])
         turns.expect_turns(arcs[index], arcs[index])
+    for index in range(arcs.size):
+        if graph.tail(arcs[index]) != nodes[index] or so_far[index + 1] == np.inf:
+            return np.nan, np.nan, False
     for index in range(arcs.size + 1):
         is_inner = 0 < index < arcs.size
         turn_total += turns.between(arcs[index - 1], arcs[index]) if is_inner else ends[min(index, 1)]
@@ -79,6 +85,7 @@ def _price_parts(
     for part, cost in zip(parts, (before, *(turn.cost for turn in course.turns_round))):
         count, ends = len(part.nodes), (cost, after if part is parts[-1] else 0.0, *part.shares)
         nodes, so_far = np.zeros(count + (2 << count.bit_length()), np.int64), np.zeros(count)
+        nodes[0] = part.nodes[0]
         arcs, turns, _ = core.pinned(
             _price_walk, core.graph, geography.true_turns, part.arcs, ends, nodes, so_far
         )
@@ -90,7 +97,7 @@ def _price_parts(
 def make_route(
     geography: Geography[Core], request: Request, itinerary: Itinerary, outcome: Outcome, stats: Stats
 ) -> Route:
-    """The cost is the search's own figure. Its two parts are added up afresh, so they can check it."""
+    """The cost is the search's own figure. Its two parts are added up afresh, and must bear it out."""
     core, (walk, lower_bound, _), source = geography.core, outcome, itinerary.stops[0]
     cost, count, arcs = float(walk.cost), len(walk.arcs) + 1, np.ascontiguousarray(walk.arcs, np.int64)
     nodes, so_far = np.zeros(count + (2 << count.bit_length()), np.int64), np.zeros(count)
@@ -102,9 +109,13 @@ def make_route(
     )
     nodes, is_optimal = nodes[:count].copy(), bool(lower_bound >= cost)
     course = Course(nodes, arcs, so_far, ends[2:], walk.turns_round)
+    if arc_cost != arc_cost:
+        reject("is broken, or takes a closed arc")
+    verify_stops(itinerary.stops, course)
     if walk.turns_round:
         (arc_cost, turn_cost), repeats = _price_parts(geography, course, *ends[:2]), True
-    if geography.true_costs(cost) != cost:  # then the search's sum has lost its last digits
+    verify_cost(core, course, true_cost := geography.true_costs(cost), arc_cost + turn_cost, cost)
+    if true_cost != cost:  # then the search's sum has lost its last digits
         cost, lower_bound = arc_cost + turn_cost, max(lower_bound - (cost - arc_cost - turn_cost), 0.0)
     node_ids = core.node_ids(nodes)
     places, notes = [], geography.route_notes(nodes, walk, len(request.stops) > 2)
