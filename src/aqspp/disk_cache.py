@@ -9,7 +9,7 @@ import hashlib
 import os
 from pathlib import Path
 
-from aqspp.files import replacing
+from aqspp.files import write_bytes
 
 _SEAL = 32  # bytes
 
@@ -34,5 +34,5 @@ def load(name: str) -> bytes | None:
 
 def save(name: str, data: bytes) -> None:
     """An unwritable cache costs time, not correctness."""
-    with contextlib.suppress(OSError), replacing(cache_folder() / name) as scratch:
-        scratch.write_bytes(_seal(name, data) + data)
+    with contextlib.suppress(OSError):
+        write_bytes(cache_folder() / name, _seal(name, data) + data)

@@ -13,8 +13,12 @@ from aqspp.errors import InputError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that takes the place of `path` if the block succeeds."""
-    path = path.resolve()  # write through a symbolic link, not over it
+    """Yield a scratch path that takes the place of `path` if the block succeeds.
+
+    Only Python's own file objects may write there. GDAL, HDF5, Pillow and NumPy can each miss a write that
+    fails, so they make their bytes in memory for `write_bytes`.
+    """
+    named, path = path, path.resolve()  # write through a symbolic link, not over it
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{uuid.uuid4().hex}.tmp{path.suffix}")
     try:
@@ -26,17 +30,25 @@ def replacing(path: Path) -> Iterator[Path]:
             with suppress(OSError, AttributeError):  # only some users and systems can
                 os.chown(scratch, path.stat().st_uid, path.stat().st_gid)
         scratch.replace(path)
+    except OSError as error:
+        if error.errno and error.filename in (None, str(scratch)):
+            raise OSError(error.errno, f"{error.strerror}, so it is left as it was", str(named)) from None
+        raise
     finally:
         scratch.unlink(missing_ok=True)
 
 
-def write_text(path: Path, text: str) -> None:
+def write_bytes(path: Path, data: bytes | memoryview) -> None:
     with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
+        scratch.write_bytes(data)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
 
 
 def drop_sidecars(path: Path) -> None:
-    """Of an image that is being replaced: a GIS would go on showing their overviews, mask and statistics."""
+    """Of an image that was replaced: a GIS would go on showing their overviews, mask and statistics."""
     for image in {path, path.resolve()}:
         for ending in (".aux.xml", ".aux", ".ovr", ".ovr.aux.xml", ".msk", ".msk.ovr"):
             for spelling in (ending, ending.upper()):

@@ -1,9 +1,13 @@
 """Writers leave a user's other data alone."""
 
 import os
+import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
+import h5py
 import numpy as np
 import pyogrio
 import pytest
@@ -81,6 +85,81 @@ def test_a_failure_between_two_layers_changes_nothing(flat, tmp_path, monkeypatc
     monkeypatch.setattr(pyogrio.raw, "write", fill_the_disk)
     assert "disk is full" in refusal("route", flat, *ENDS, "-o", tmp_path / "p.gpkg")
     assert (tmp_path / "p.gpkg").read_bytes() == before
+
+
+def test_what_another_program_commits_meanwhile_stays(flat, tmp_path, monkeypatch):
+    project, write = geopackage(tmp_path / "p.gpkg", farms=FARM), pyogrio.raw.write
+    with closing(sqlite3.connect(project, isolation_level=None)) as gis:
+        gis.executescript("pragma journal_mode = wal; create table notes (text)")
+
+        def write_while_the_gis_saves(*arguments, **options):
+            gis.execute("insert into notes values ('saved')")
+            write(*arguments, **options)
+
+        monkeypatch.setattr(pyogrio.raw, "write", write_while_the_gis_saves)
+        assert run("route", flat, *ENDS, "-o", project).exit_code == 0
+    assert rows(project, "select count(*) from notes, route") == [(2,)]
+
+
+def test_this_process_keeps_its_own_lock(flat, tmp_path, monkeypatch):
+    project = geopackage(tmp_path / "p.gpkg", farms=FARM)
+    other = "import sqlite3, sys; sqlite3.connect(sys.argv[1], timeout=0).execute('begin immediate')"
+    monkeypatch.setattr("aqspp.formats.geopackage._PATIENCE_SECONDS", 0)
+    with closing(sqlite3.connect(project, isolation_level=None)) as own:
+        own.execute("begin immediate")
+        assert "locked" in refusal("route", flat, *ENDS, "-o", project)
+        assert b"locked" in subprocess.run([sys.executable, "-c", other, project], capture_output=True).stderr
+
+
+def test_the_log_of_a_deleted_geopackage_is_not_applied_to_a_new_one(flat, tmp_path):
+    project = geopackage(tmp_path / "p.gpkg", farms=FARM)
+    with closing(sqlite3.connect(project, isolation_level=None)) as gis:
+        gis.executescript("pragma journal_mode = wal; create table notes (text)")
+        shutil.copy(tmp_path / "p.gpkg-wal", tmp_path / "new.gpkg-wal")
+    assert run("route", flat, *ENDS, "-o", new := tmp_path / "new.gpkg").exit_code == 0
+    assert rows(new, "pragma integrity_check") == [("ok",)]
+    assert sorted(pyogrio.list_layers(new)[:, 0]) == ["bends", "route"]
+
+
+def test_our_old_layers_go_and_a_users_own_of_such_a_name_stays(flat, tmp_path):
+    project = geopackage(tmp_path / "p.gpkg", stations=FARM)
+    river = geojson(tmp_path / "r.geojson", ("LineString", [(500_021, 5e6), (500_021, 4e6)], {"cost": 1}))
+    run("route", flat, *ENDS, "--spans", "10,30", "--tower-height", 9, "--crossings", river, "-o", project)
+    assert len(pyogrio.list_layers(project)) == 5
+    run("route", flat, *ENDS, "-o", project)
+    assert sorted(pyogrio.list_layers(project)[:, 0]) == ["bends", "route", "stations"]
+
+
+@pytest.mark.parametrize("system", ["EPSG:32633", "+proj=tmerc +lon_0=11 +datum=WGS84"])
+def test_each_layer_keeps_its_own_coordinate_system(tmp_path, system):
+    project = geopackage(tmp_path / "p.gpkg", "+proj=tmerc +lon_0=7 +datum=WGS84", farms=FARM)
+    dem = geotiff(tmp_path / "dem.tif", np.zeros((4, 8)), **UTM | {"crs": system})
+    run("route", dem, *ENDS, "-o", project)
+    about, _, shapes, _ = pyogrio.raw.read(project, layer="route")
+    assert rasterio.CRS.from_user_input(about["crs"]) == rasterio.CRS.from_user_input(system)
+    assert shapely.from_wkb(shapes[0]).coords[0] == (500_005, 4_999_995)
+    assert '"central_meridian",7' in pyogrio.read_info(project, "farms")["crs"]
+
+
+def test_an_omx_file_keeps_a_users_own_matrix_and_lookup(tmp_path):
+    arcs = saved(tmp_path / "a.csv", "u,v,cost\n1,2,1\n2,1,5\n2,3,1\n3,4,1\n")
+    with h5py.File(own := tmp_path / "own.omx", "w") as file:
+        file["data/cost"], file["lookup/taz"] = np.ones((2, 2)), [7, 8]
+    before = own.read_bytes()
+    assert "matrix cost that aqspp did not write" in refusal(
+        "matrix", arcs, "--from", 1, "--from", 2, "-o", own
+    )
+    assert own.read_bytes() == before
+    run("matrix", arcs, "--from", 1, "--to", 2, "-o", ours := tmp_path / "ours.omx")
+    run("matrix", arcs, "--from", 2, "--to", 1, "-o", ours)
+    with h5py.File(ours, "a") as file:
+        assert [file[name][()].item() for name in ("data/cost", "lookup/sources", "lookup/targets")] == [
+            5,
+            2,
+            1,
+        ]
+        file["lookup/district"] = [9]
+    assert "other zones" in refusal("matrix", arcs, "--from", 3, "--to", 4, "-o", ours)
 
 
 def test_no_input_is_overwritten_under_any_name(flat, tmp_path):

@@ -69,18 +69,21 @@ def progress() -> Iterator[Callable[[str], None]]:
         progress_listeners.clear()
 
 
+def _discard_output() -> None:
+    """Python flushes it once more as it ends."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 @contextmanager
 def reporting_failures(as_json: bool = False) -> Iterator[None]:
     def fail(code: int, status: str, message: Any, **fields: Any) -> NoReturn:
-        if as_json:
-            empty: dict[str, Any] = {
-                "status": status,
-                "cost": None,
-                "nodes": [],
-                "arcs": [],
-                "is_simple": None,
-            }
-            print(json.dumps(empty | {"message": str(message)} | fields, default=str))
+        empty: dict[str, Any] = {"status": status, "cost": None, "nodes": [], "arcs": [], "is_simple": None}
+        try:
+            if as_json:
+                print(json.dumps(empty | {"message": str(message)} | fields, default=str))
+            sys.stdout.flush()
+        except OSError:  # the output itself is what cannot be written
+            _discard_output()
         say(f"error: {message}" if code == BAD_INPUT else str(message))
         raise typer.Exit(code)
 
@@ -114,7 +117,7 @@ def reporting_failures(as_json: bool = False) -> Iterator[None]:
     except MemoryError as error:
         fail(BAD_INPUT, "error", f"out of memory: {error}")
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it once more
+        _discard_output()
         raise typer.Exit(PIPE_CLOSED) from None
     except OSError as error:
         fail(BAD_INPUT, "error", f"{error.filename}: {error.strerror}" if error.filename else error)

@@ -1,5 +1,6 @@
 """A cost for every node, as a raster, a table or points."""
 
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.faces.geography import Geography
-from aqspp.files import drop_sidecars, replacing, write_text
+from aqspp.files import write_bytes, write_text
 from aqspp.formats.raster.files import write_geotiff
 from aqspp.formats.writing import csv_text, feature_collection, require_writable
 from aqspp.geo.coordinates import WGS84, convert, wrapped
@@ -42,13 +43,11 @@ def cost_table(geography: Geography[Core], costs: Floats) -> str:
 
 
 def write_costs(geography: Geography[Core], costs: Floats, path: Path) -> None:
-    if isinstance(geography, TerrainMap):
-        with replacing(path) as scratch:
-            if path.suffix == ".npy":
-                np.save(scratch, costs)
-            else:
-                write_geotiff(scratch, costs, geography.placement)
-                drop_sidecars(path)
+    if path.suffix == ".npy":
+        np.save(file := BytesIO(), costs)
+        write_bytes(path, file.getbuffer())
+    elif isinstance(geography, TerrainMap):
+        write_geotiff(path, costs, geography.placement)
     elif path.suffix.lower() == ".csv":
         write_text(path, cost_table(geography, costs))
     else:

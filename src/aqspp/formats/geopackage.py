@@ -1,8 +1,13 @@
-"""Writing our layers into a GeoPackage, which may be a user's whole project and open in her GIS."""
+"""Writing our layers into a GeoPackage, which may be a user's whole project and open in her GIS.
+
+GDAL writes the layers into a file of their own. One SQLite transaction then copies them over, so what another
+program commits before or after stays. Only SQLite opens the user's file: on POSIX, to close any other handle
+on it would drop all of this process's locks.
+"""
 
 import sqlite3
+import struct
 import tempfile
-import time
 import warnings
 from contextlib import closing
 from pathlib import Path
@@ -17,8 +22,19 @@ from aqspp.files import replacing
 
 #: How long to wait for another program's lock.
 _PATIENCE_SECONDS = 5
-#: An earlier layer of the same name is ours if it starts with so many of the same columns.
-_TELLING_COLUMNS = 4
+#: Every layer that we write. One of that name is ours if it has these columns.
+_OURS = {
+    "route": {"rank", "status", "cost", "arc_cost"},
+    "bends": {"rank", "angle", "distance", "elevation"},
+    "towers": {"rank", "number", "chainage", "ground_height"},
+    "stations": {"rank", "number", "chainage", "ground_height"},
+    "crossings": {"rank", "name", "chainage", "step"},
+}
+_CATALOGUES = "gpkg_spatial_ref_sys", "gpkg_contents", "gpkg_geometry_columns"
+#: A layer is then one table with no triggers. A route is too small to need an index.
+_PLAIN = {"layer_options": {"SPATIAL_INDEX": "NO"}, "dataset_options": {"ADD_GPKG_OGR_CONTENTS": "NO"}}
+
+Database = sqlite3.Connection
 
 
 class Layer(NamedTuple):
@@ -28,85 +44,156 @@ class Layer(NamedTuple):
     columns: dict[str, NDArray[Any]]
 
 
-def _add(path: Path, layers: list[Layer], crs: str | None) -> None:
+def _connect(path: Path) -> closing[Database]:
+    return closing(sqlite3.connect(path, timeout=_PATIENCE_SECONDS, isolation_level=None))
+
+
+def _rows(database: Database, query: str, *values: Any) -> list[dict[str, Any]]:
+    found = database.execute(query, values)
+    return [dict(zip((column[0] for column in found.description), row)) for row in found]
+
+
+def _columns(database: Database, table: str) -> list[str]:
+    return [row["name"] for row in _rows(database, "select name from pragma_table_info(?)", table)]
+
+
+def _tables(database: Database) -> dict[str, dict[str, Any]]:
+    """By name in lower case, as SQLite tells no case."""
+    query = "select name, sql from sqlite_master where type in ('table', 'view')"
+    return {row["name"].lower(): row for row in _rows(database, query)}
+
+
+def _insert(database: Database, table: str, row: dict[str, Any]) -> None:
+    """Those of its values that the table has a column for."""
+    names = [name for name in _columns(database, table) if name in row]
+    listed, marks = ", ".join(f'"{name}"' for name in names), ", ".join("?" * len(names))
+    database.execute(f'insert into "{table}" ({listed}) values ({marks})', [row[name] for name in names])
+
+
+def _write_alone(path: Path, layers: list[Layer], crs: str | None) -> None:
     pyogrio, shapely = (import_extra(name, "writing a GeoPackage") for name in ("pyogrio", "shapely"))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
-        for name, kind, shapes, columns in layers:
-            values = [
-                np.where(np.isinf(column), np.nan, column) if column.dtype.kind == "f" else column
-                for column in columns.values()
-            ]
-            geometry, form = shapely.to_wkb(np.array(shapes, object)), {"geometry_type": kind, "crs": crs}
-            pyogrio.raw.write(str(path), geometry, values, list(columns), layer=name, driver="GPKG", **form)
-
-
-def _connect(path: Path) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(path, timeout=0.1))
-
-
-def _tables(database: sqlite3.Connection) -> set[str]:
-    return {
-        name for (name,) in database.execute("select name from sqlite_master where type in ('table', 'view')")
-    }
-
-
-def _copy(source: sqlite3.Connection, target: sqlite3.Connection) -> None:
-    """In one transaction, and with any edits that are still in a write-ahead log."""
-    deadline = time.monotonic() + _PATIENCE_SECONDS
-
-    def give_up_in_time(status: int, *_: int) -> None:
-        if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED) and time.monotonic() > deadline:
-            raise sqlite3.OperationalError("another program has locked it; save or end the edits there")
-
-    source.backup(target, progress=give_up_in_time)
-
-
-def _require_ours(database: sqlite3.Connection, layers: list[Layer], path: Path) -> None:
-    tables = {name.lower(): name for name in _tables(database)}
-    if tables and "gpkg_contents" not in tables:
-        raise InputError(
-            f"{path} is a database and no GeoPackage, and would be overwritten; name another output"
+    for name, kind, shapes, columns in layers:
+        values = [
+            np.where(np.isinf(column), np.nan, column) if column.dtype.kind == "f" else column
+            for column in columns.values()
+        ]
+        geometry, form = (
+            shapely.to_wkb(np.array(shapes, object)),
+            {"geometry_type": kind, "crs": crs, **_PLAIN},
         )
-    for layer in (layer for layer in layers if layer.name in tables):
-        columns = {
-            name for (name,) in database.execute("select name from pragma_table_info(?)", [layer.name])
-        }
-        if tables[layer.name] != layer.name or not columns >= set(list(layer.columns)[:_TELLING_COLUMNS]):
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                pyogrio.raw.write(
+                    str(path), geometry, values, list(columns), layer=name, driver="GPKG", **form
+                )
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+            raise sqlite3.OperationalError(f"{str(error)[-80:]}; is {path.parents[1]} full?") from None
+    with _connect(path) as written:  # GDAL does not report what fails as it closes a file
+        for layer in layers:
+            if len(_rows(written, f"select 1 from {layer.name}")) != len(layer.shapes):
+                raise sqlite3.OperationalError(
+                    f"the layer {layer.name} is cut short; is {path.parents[1]} full?"
+                )
+
+
+def _drop_layer(database: Database, name: str) -> None:
+    for row in _rows(database, "select column_name from gpkg_geometry_columns where table_name = ?", name):
+        database.execute(f'drop table if exists "rtree_{name}_{row["column_name"]}"')
+    database.execute(f"drop table {name}")
+    for table in _tables(database):
+        if table.startswith("gpkg_") and "table_name" in _columns(database, table):
+            database.execute(f'delete from "{table}" where table_name = ?', [name])
+
+
+def _drop_ours(database: Database, new: set[str], path: Path) -> None:
+    """Also those that the new route does not have, which would pass for its own."""
+    tables = _tables(database)
+    for name in _OURS.keys() & tables.keys():
+        if tables[name]["name"] == name and _OURS[name] <= set(_columns(database, name)):
+            _drop_layer(database, name)
+        elif name in new:
             raise InputError(
-                f"{path} has a layer {tables[layer.name]} that aqspp did not write, and it would be "
+                f"{path} has a layer {tables[name]['name']} that aqspp did not write, and it would be "
                 "overwritten; rename that layer, or name another output"
             )
 
 
-def _update(path: Path, layers: list[Layer], crs: str | None) -> None:
-    """A copy is changed, and written back through SQLite: swapping an open database would corrupt it."""
-    with tempfile.TemporaryDirectory() as folder, _connect(path) as original:
-        with _connect(scratch := Path(folder, "copy.gpkg")) as copy:
-            _copy(original, copy)
-            _require_ours(copy, layers, path)
-            before = _tables(copy)
-        _add(scratch, layers, crs)
-        with _connect(scratch) as copy:
-            if lost := before - _tables(copy):  # a file that GDAL cannot open is started afresh
-                raise InputError(f"{path} cannot be added to without losing {min(lost)}; name another output")
-            _copy(copy, original)
+def _system_id(database: Database, system: dict[str, Any]) -> int:
+    """The number by which this file knows a coordinate system, which is added if it is new."""
+
+    def identity(row: dict[str, Any]) -> Any:
+        authority, code = row["organization"].upper(), row["organization_coordsys_id"]
+        return (authority, code) if authority != "NONE" or code <= 0 else row["definition"]
+
+    known = {row["srs_id"]: identity(row) for row in _rows(database, "select * from gpkg_spatial_ref_sys")}
+    if same := [number for number, other in known.items() if other == identity(system)]:
+        return same[0]
+    number = max(*known, 99_999) + 1 if system["srs_id"] in known else system["srs_id"]
+    _insert(
+        database, "gpkg_spatial_ref_sys", {"definition_12_063": "undefined"} | system | {"srs_id": number}
+    )
+    return number
 
 
-def _is_database(path: Path) -> bool:
-    if not path.is_file():
+def _copy_layer(source: Database, target: Database, name: str) -> None:
+    (shapes,) = _rows(source, "select * from gpkg_geometry_columns where table_name = ?", name)
+    (system,) = _rows(source, "select * from gpkg_spatial_ref_sys where srs_id = ?", shapes["srs_id"])
+    (contents,) = _rows(source, "select * from gpkg_contents where table_name = ?", name)
+    number, column = _system_id(target, system), shapes["column_name"]
+    target.execute(_tables(source)[name]["sql"])
+    for table, row in (("gpkg_contents", contents), ("gpkg_geometry_columns", shapes)):
+        _insert(target, table, row | {"srs_id": number})
+    for row in _rows(source, f"select * from {name}"):
+        # A shape's header repeats the system's number, in the byte order that its flags give.
+        packed = struct.pack("<i" if row[column][3] & 1 else ">i", number)
+        _insert(target, name, row | {column: row[column][:4] + packed + row[column][8:]})
+
+
+def _merge(source: Database, target: Database, names: list[str], path: Path) -> None:
+    """Nothing is committed unless all of it is."""
+    target.execute("begin immediate")
+    if "gpkg_contents" not in (tables := _tables(target)):
+        raise InputError(
+            f"{path} is a database and no GeoPackage, and would be overwritten; name another output"
+        )
+    for name in (name for name in _CATALOGUES if name not in tables):
+        target.execute(_tables(source)[name]["sql"])
+    _drop_ours(target, set(names), path)
+    for name in names:
+        _copy_layer(source, target, name)
+    target.execute("commit")
+
+
+def _holds_tables(path: Path) -> bool:
+    if not (path.is_file() and path.stat().st_size):
         return False
-    with path.open("rb") as file:
-        return file.read(16) == b"SQLite format 3\0"
+    try:
+        with _connect(path) as database:
+            return bool(_tables(database))
+    except sqlite3.DatabaseError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
+            return False
+        raise
+
+
+def _replace(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+        for ending in ("-wal", "-shm", "-journal"):  # of a file that is gone; SQLite would apply them to ours
+            Path(f"{path.resolve()}{ending}").unlink(missing_ok=True)
 
 
 def write_layers(path: Path, layers: list[Layer], crs: str | None) -> None:
-    """They replace the layers of the same names that we wrote before, all at once. Everything else stays."""
-    if not _is_database(path):
-        with replacing(path) as scratch:
-            _add(scratch, layers, crs)
-        return
+    """They replace the layers that we wrote before, all at once. Everything else stays."""
     try:
-        _update(path, layers, crs)
+        with tempfile.TemporaryDirectory() as folder:
+            _write_alone(alone := Path(folder, "route.gpkg"), layers, crs)
+            if not _holds_tables(path):
+                return _replace(path, alone.read_bytes())
+            with _connect(alone) as source, _connect(path) as target:
+                _merge(source, target, [layer.name for layer in layers], path)
     except sqlite3.Error as error:
-        raise InputError(f"cannot write into {path}, which is left as it was: {error}") from None
+        is_locked = getattr(error, "sqlite_errorcode", None) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
+        cause = "another program has locked it; save or end the edits there" if is_locked else error
+        raise InputError(f"cannot write into {path}, which is left as it was: {cause}") from None

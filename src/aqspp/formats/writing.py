@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -156,19 +157,23 @@ def _positions(trace: Trace, kept: Ints) -> Floats:
     return np.column_stack((wrapped(lon), lat)).round(8)
 
 
-def _geometry(positions: Floats) -> dict[str, Any]:
-    """RFC 7946 wants a line cut where it crosses 180°."""
+def _cut_at_180(positions: Floats) -> list[list[list[float]]]:
+    """The parts of a line on either side of 180°. Each position starts with its longitude."""
     parts = [[positions[0].tolist()]]
-    for lon, lat in positions[1:].tolist() or parts[0][:1]:
-        last_lon, last_lat = parts[-1][-1]
-        if abs(lon - last_lon) > 180:
-            edge = math.copysign(180, last_lon)
-            middle = round(
-                last_lat + (lat - last_lat) * (edge - last_lon) / (lon + 2 * edge - last_lon or 1), 8
-            )
-            parts[-1].append([edge, middle])
-            parts.append([[-edge, middle]])
-        parts[-1].append([lon, lat])
+    for last, position in pairwise(positions):
+        if abs(position[0] - last[0]) > 180:
+            edge = math.copysign(180, last[0])
+            share = (edge - last[0]) / (position[0] + 2 * edge - last[0] or 1)
+            middle = (last + share * (position - last))[1:].round(8).tolist()
+            parts[-1].append([edge, *middle])
+            parts.append([[-edge, *middle]])
+        parts[-1].append(position.tolist())
+    return parts
+
+
+def _geometry(positions: Floats) -> dict[str, Any]:
+    """RFC 7946 wants a line cut at 180°, and two positions or more."""
+    parts = _cut_at_180(np.resize(positions, (max(2, len(positions)), 2)))
     if len(parts) == 1:
         return {"type": "LineString", "coordinates": parts[0]}
     return {"type": "MultiLineString", "coordinates": parts}
@@ -193,11 +198,14 @@ def _gpx(lines: list[Line]) -> str:
         )
         name += f", alternative {rank}" if rank else ""
         ElementTree.SubElement(track, "name").text = "".join(filter(str.isprintable, name))
-        segment = ElementTree.SubElement(track, "trkseg")
-        for index, (lon, lat) in zip(kept, _positions(trace, kept)):
-            point = ElementTree.SubElement(segment, "trkpt", lat=f"{lat:.8f}", lon=f"{lon:.8f}")
-            if trace.heights is not None:
-                ElementTree.SubElement(point, "ele").text = f"{trace.heights[index]:.2f}"
+        heights = () if trace.heights is None else (trace.heights[kept],)
+        for part in _cut_at_180(np.column_stack((_positions(trace, kept), *heights))):
+            segment = ElementTree.SubElement(track, "trkseg")
+            for lon, lat, *height in part:
+                place = {"lat": f"{lat:.8f}", "lon": f"{min(lon, 179.99999999):.8f}"}  # GPX has no +180
+                point = ElementTree.SubElement(segment, "trkpt", place)
+                if height:
+                    ElementTree.SubElement(point, "ele").text = f"{height[0]:.2f}"
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 

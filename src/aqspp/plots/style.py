@@ -5,6 +5,7 @@ import textwrap
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
-from aqspp.files import drop_sidecars, replacing
+from aqspp.files import drop_sidecars, write_bytes
 
 # Okabe and Ito's colour-blind-safe palette.
 ORANGE, SKY, GREEN, BLUE, RED, PINK = "#E69F00", "#56B4E9", "#009E73", "#0072B2", "#D55E00", "#CC79A7"
@@ -132,9 +133,9 @@ def drawing(
         figure.set_layout_engine(None)
         for path in paths:
             kind = path.suffix[1:].lower()
-            with replacing(path) as scratch:
-                figure.savefig(scratch, format=kind, dpi="figure", **_UNDATED.get(kind, {}))
-                drop_sidecars(path)
+            figure.savefig(image := BytesIO(), format=kind, dpi="figure", **_UNDATED.get(kind, {}))
+            write_bytes(path, image.getvalue())
+            drop_sidecars(path)
         if pages is not None:
             pages.savefig(figure)
 
@@ -142,12 +143,9 @@ def drawing(
 @contextmanager
 def pdf_pages(path: Path) -> Iterator[PdfPages]:
     # Fonts are embedded when the file closes, so the settings must hold until then.
-    with (
-        matplotlib.rc_context(_SETTINGS),
-        replacing(path) as scratch,
-        PdfPages(scratch, **_UNDATED["pdf"]) as pages,
-    ):
+    with matplotlib.rc_context(_SETTINGS), PdfPages(file := BytesIO(), **_UNDATED["pdf"]) as pages:
         yield pages
+    write_bytes(path, file.getvalue())
 
 
 def pdf_and_png(folder: Path, name: str) -> tuple[Path, Path]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from aqspp.errors import InputError, MissingExtraError
 from aqspp.extras import import_extra
+from aqspp.files import drop_sidecars, write_bytes
 from aqspp.formats.raster.ascii_grid import is_ascii_grid, parse_ascii_grid
 from aqspp.formats.text import Decoding, as_utf8, first_bytes, read_text, read_utf8, require_file
 from aqspp.geo.coordinates import parse_crs
@@ -199,9 +200,9 @@ def write_geotiff(path: Path, values: Floats, placement: Placement) -> None:
         if transform is None
         else {"transform": rasterio.Affine(*transform.ravel()), "crs": crs and crs.to_wkt()}
     )
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), rasterio.MemoryFile() as memory:
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        with rasterio.open(
-            path, "w", "GTiff", columns, rows, 1, dtype="float64", nodata=np.nan, **place
-        ) as file:
+        with memory.open("GTiff", columns, rows, 1, dtype="float64", nodata=np.nan, **place) as file:
             file.write(np.where(np.isinf(values), np.nan, values), 1)
+        write_bytes(path, memory.getbuffer())
+    drop_sidecars(path)
