@@ -64,7 +64,7 @@ def costs(
     inputs: Inputs,
     sources: stops.Sources = None,
     from_cell: stops.SourceCells = None,
-    origins: Annotated[Path | None, Option(help="A CSV of sources.")] = None,
+    origins: Annotated[Path | None, Option(help="A layer or a CSV of sources.")] = None,
     start_heading: stops.StartHeading = None,
     threads: stops.Threads = 1,
     as_json: stops.AsJson = False,

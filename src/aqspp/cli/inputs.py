@@ -59,6 +59,20 @@ class Inputs:
     ] = None
     turns: Annotated[File, _option(_NETWORKS, "A CSV of turn costs; inf bans a turn.")] = None
     weight: Annotated[Text, _option(_NETWORKS, "The column or attribute that is the cost.")] = None
+    reverse_weight: Annotated[Text, _option(_NETWORKS, "The column that is the cost of the way back.")] = None
+    direction_column: Annotated[
+        Text, _option(_NETWORKS, "It says which way each link runs.", metavar="COLUMN[:CODE=WAY,...]")
+    ] = None
+    keep: Annotated[
+        list[str] | None,
+        _option(_NETWORKS, "Close all links but these, as in modes~c or access!=no.", metavar="CONDITION"),
+    ] = None
+    levels: Annotated[
+        Text, _option(_NETWORKS, "Lines on other levels do not join.", metavar="z|COLUMN|FROM,TO")
+    ] = None
+    join_within: Annotated[
+        Number, _option(_NETWORKS, "Join a line's end to lines within so many metres; crossings too.")
+    ] = None
     u_turn_cost: Annotated[Number, _option(_NETWORKS, "The cost of turning back; inf bans it.")] = None
     left_turn_cost: Annotated[Number, _option(_NETWORKS, "Paid at a junction for over 30° to the left.")] = (
         None

@@ -4,9 +4,11 @@ import atexit
 import gc
 import io
 import sys
-from typing import Annotated
+from collections import Counter
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from aqspp import __version__
 from aqspp.cli.compiling import compile_ahead
@@ -14,10 +16,32 @@ from aqspp.cli.costs import corridor, costs
 from aqspp.cli.matrix import matrix
 from aqspp.cli.preparing import prepare
 from aqspp.cli.routing import demo, route
+from aqspp.cli.terminal import reporting_failures
+from aqspp.errors import InputError
+
+_NAMING_DATA = {
+    *("--from", "--to", "--from-cell", "--to-cell", "--stops", "--origins", "--destinations", "--zones"),
+    *("--turns", "--nodes", "--with-costs", "--classes", "--output", "--plot", "--section"),
+}
+
+
+class _Command(TyperCommand):
+    """Of an option that is given twice the last counts. That is how to change a setting, and no way to name
+    two stops or two files.
+    """
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = Counter(self.make_parser(ctx).parse_args(list(args))[2])
+        for option, count in given.items():
+            if count > 1 and not option.multiple and option.opts[-1] in _NAMING_DATA:
+                with reporting_failures("--json" in args):
+                    raise InputError(f"{option.opts[-1]} is given {count} times, and {self.name} takes one")
+        return super().parse_args(ctx, args)
+
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (route, costs, corridor, matrix, prepare, demo):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 app.command("compile")(compile_ahead)
 
 

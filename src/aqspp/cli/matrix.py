@@ -51,9 +51,9 @@ def matrix(
     from_cell: stops.SourceCells = None,
     to_cell: Annotated[list[str] | None, Option(metavar="ROW,COL", help="A target on a raster.")] = None,
     origins: Annotated[
-        Path | None, Option(help="A CSV of sources: name, with lon,lat or x,y or node.")
+        Path | None, Option(help="A layer of sources, or a CSV: name, with lon,lat or x,y or node.")
     ] = None,
-    destinations: Annotated[Path | None, Option(help="A CSV of targets, likewise.")] = None,
+    destinations: Annotated[Path | None, Option(help="The targets, likewise.")] = None,
     between_zones: Annotated[bool, Option("--between-zones", help="From every zone to every zone.")] = False,
     measures: Annotated[
         list[str] | None,

@@ -68,9 +68,9 @@ def given_stops(
         raise InputError(f"{flag} cannot be combined with {f'the table {file}' if file else f'{flag}-cell'}")
     if file:
         from aqspp.cli.terminal import say
-        from aqspp.formats.table.points import read_points
+        from aqspp.formats.stop_layers import read_stops
 
-        points = read_points(file)
+        points = read_stops(file, is_a_route=False)
         for note in points.notes:
             say(note)
         return Stops(role, flag, points.texts, points.names, points.are_cells, points.are_degrees, file)
@@ -90,10 +90,9 @@ def stops_in_order(file: Path | None, *flagged: tuple[Any, Any]) -> tuple[Stops,
     if any(text for given in flagged for text in given):
         raise InputError("--stops gives every stop, so it cannot be combined with --from, --via or --to")
     from aqspp.cli.terminal import say
-    from aqspp.formats.stop_layers import read_stop_layer
-    from aqspp.formats.table.points import read_points
+    from aqspp.formats.stop_layers import read_stops
 
-    points = read_points(file) if file.suffix.lower() in (".csv", ".tsv", ".txt") else read_stop_layer(file)
+    points = read_stops(file, is_a_route=True)
     if len(points.texts) < 2:
         raise InputError(f"{file} must hold two stops or more, and has {len(points.texts)}")
     for note in points.notes:

@@ -1,6 +1,7 @@
 """What a user may change in a network of any kind, once it is read: zones, turns by side, and costs."""
 
 import re
+from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -23,24 +24,28 @@ AnyNetwork = TypeVar("AnyNetwork", bound=Network)
 AnyGeography = TypeVar("AnyGeography", bound=NetworkGeography)
 
 
+def _numbered_nodes(network: NetworkMap) -> list[tuple[int, int]]:
+    """Each id that is a whole number, with its node, in rising order."""
+    names = map(str, network.core.node_ids(np.arange(network.core.node_count)))
+    return sorted((int(name), node) for node, name in enumerate(names) if name.isdecimal() and len(name) < 20)
+
+
 def _zone_numbers(network: NetworkMap, zones: Any) -> Ints:
     """From ids; or from text such as 1-449,500, where a range takes the nodes that it holds."""
     if not isinstance(zones, str):
         if not isinstance(zones, Iterable):
             raise InputError(f"zones must be a list of nodes, or text such as 1-38, not {zones!r}")
         return np.array([network.node_number(zone, "zone") for zone in zones], np.int64)
-    found: list[int] = []
+    found, numbered = list[int](), list[tuple[int, int]]()
     for word in filter(None, map(str.strip, zones.split(","))):
         try:
             found.append(network.node_number(word, "zone"))
         except InputError:
             if not (ends := re.fullmatch(r"(\d{1,19}) *(?:-|\.\.) *(\d{1,19})", word)):
                 raise
-            names = map(str, network.core.node_ids(np.arange(network.core.node_count)))
-            numbered = (
-                (int(name), node) for node, name in enumerate(names) if re.fullmatch(r"\d{1,19}", name)
-            )
-            if not (held := sorted(pair for pair in numbered if int(ends[1]) <= pair[0] <= int(ends[2]))):
+            numbered = numbered or _numbered_nodes(network)
+            held = numbered[bisect(numbered, (int(ends[1]),)) : bisect(numbered, (int(ends[2]) + 1,))]
+            if not held:
                 raise InputError(f"the zones {word} hold no node of the network") from None
             found += [node for _, node in held]
     return np.array(found, np.int64)

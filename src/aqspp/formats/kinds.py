@@ -1,8 +1,9 @@
 """What kind of file a path holds, by its content and else by its name."""
 
 import re
+import sqlite3
 import zipfile
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from aqspp.errors import InputError
@@ -23,6 +24,8 @@ RASTER, OSM, DIMACS, PLAIN, GRAPHML, SAVED, TABLE = (
 GMNS, TNTP, LINES = "a GMNS network", "TNTP", "a layer of lines"
 GMNS_TABLES = "link", "node", "movement", "geometry", "config"
 NO_CENTROIDS = "nodes have a zone_id and none the node_type centroid, so none is a zone; --zones names them"
+#: In the folder of an AequilibraE project.
+MODEL_DATABASE = "project_database.sqlite"
 SAVED_MARK = b"\x89AQSPP\r\n"
 _STARTS = {
     SAVED: re.escape(SAVED_MARK),
@@ -106,8 +109,18 @@ def _by_members(path: Path) -> str | None:
     names = [name.lower() for name in names]
     if "link.csv" in names:
         return GMNS
+    if path.is_dir() and MODEL_DATABASE in names:
+        return LINES
     has_raster = any(name.endswith((*_ENDINGS[RASTER], *_OTHER_RASTERS)) for name in names)
     return LINES if any(name.endswith(".shp") for name in names) and not has_raster else None
+
+
+def _has_shapes(database: Path) -> bool:
+    """As SpatiaLite has."""
+    address = f"{database.resolve().as_uri()}?mode=ro"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as opened:
+        return bool(opened.execute("select 1 from geometry_columns").fetchone())
+    return False
 
 
 def kind_of(path: Path) -> str:
@@ -126,6 +139,8 @@ def kind_of(path: Path) -> str:
         if gdal_driver(path) not in (None, "XYZ", "PDF"):  # GDAL takes any three columns for XYZ
             return RASTER
     if any(remedy is _SHAPES and re.match(pattern, start) for pattern, (_, remedy) in _FOREIGN.items()):
+        return LINES
+    if start.startswith(b"SQLite format 3\0") and _has_shapes(path):
         return LINES
     refuse_foreign(path, start)
     if name.endswith(_OTHER_RASTERS) or (is_binary(start) and not name.endswith(_TEXT)):

@@ -31,14 +31,15 @@ from aqspp.geo.terrain_map import PlacedTerrain
 _ADJUSTMENTS = "zones", "left_turn_cost", "right_turn_cost", "with_costs"
 _ON_ARCS = "turns", "u_turn_cost", "turn_weight", "undirected", "crs", "encoding"
 _WITH_COLUMNS = *_ON_ARCS, "weight", "length_unit"
+_OF_LINKS = "direction_column", "keep"
 _OPTIONS = {
     OSM: ("turns", "u_turn_cost", "turn_weight", "ignore_restrictions", "encoding"),
     DIMACS: (*_ON_ARCS, "nodes"),
-    TABLE: (*_WITH_COLUMNS, "nodes"),
+    TABLE: (*_WITH_COLUMNS, *_OF_LINKS, "reverse_weight", "nodes"),
     TNTP: (*_WITH_COLUMNS, "nodes"),
     GRAPHML: _WITH_COLUMNS,
-    GMNS: _WITH_COLUMNS,
-    LINES: (*_ON_ARCS, "weight"),
+    GMNS: (*_WITH_COLUMNS, *_OF_LINKS),
+    LINES: (*_ON_ARCS, *_OF_LINKS, "weight", "reverse_weight", "levels", "join_within"),
     PLAIN: ("u_turn_cost",),
     SAVED: (),
 }
@@ -111,29 +112,18 @@ def read_network(
     left_turn_cost: float | None = None,
     right_turn_cost: float | None = None,
     length_unit: str | None = None,
+    reverse_weight: str | None = None,
+    direction_column: str | None = None,
+    keep: str | Sequence[str] | None = None,
+    levels: str | None = None,
+    join_within: float | None = None,
 ) -> PlacedNetwork:
     """A network from a table, lines, GMNS, TNTP, DIMACS, GraphML, OpenStreetMap or `write_network`.
 
     See docs/networks.md. `turns` is a file, or anything that `to_network` takes. `nodes` is a file of
     coordinates, in `crs`.
     """
-    options = {
-        "turns": turns,
-        "weight": weight,
-        "u_turn_cost": u_turn_cost,
-        "undirected": undirected,
-        "nodes": nodes,
-    }
-    options |= {
-        "crs": crs,
-        "turn_weight": turn_weight,
-        "ignore_restrictions": ignore_restrictions,
-        "encoding": encoding,
-        "zones": zones,
-        "left_turn_cost": left_turn_cost,
-        "right_turn_cost": right_turn_cost,
-        "length_unit": length_unit,
-    }
+    options = {name: value for name, value in locals().items() if name != "path"}
     if (kind := kind_of(Path(path))) == RASTER:
         raise InputError(f"{path} is a raster; read it with read_terrain")
     return _network(Path(path), kind, options, str)

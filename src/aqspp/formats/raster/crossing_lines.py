@@ -7,10 +7,11 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
+from aqspp.formats.line_gaps import NEAR, describe_gaps, ends_near_lines, joining_order
 from aqspp.formats.raster.drawing import prices_of
 from aqspp.formats.raster.shapes import Stencil
 from aqspp.formats.vector import read_layers
-from aqspp.kernels.arrays import Floats
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.crossings import Crossings
 from aqspp.problem.terrain.model import LARGEST_WEIGHT
 
@@ -43,10 +44,50 @@ def _moved_aside(lines: Any, points: Floats) -> Floats:
     return np.column_stack((moved.real, moved.imag))
 
 
+def _joined(stencil: Stencil, lines: Any, distance: float | None, notes: list[str]) -> Any:
+    """A route finds any gap, however small. With no distance to close them within, they get a note."""
+    shapely = import_extra("shapely", "crossings")
+    points, owners = shapely.get_coordinates(lines, return_index=True)
+    ends, others, _ = ends_near_lines(points, owners, NEAR if distance is None else distance)
+    around = shapely.buffer(shapely.points(points[ends]), 2 * (distance or NEAR))
+    is_gap = ~shapely.intersects(shapely.intersection(lines[owners[ends]], around), lines[others])
+    if distance is not None:
+        order, owners = joining_order(points, owners, ends[is_gap], others[is_gap], lines)
+        return shapely.linestrings(points[order], indices=owners)
+    if len(places := stencil.on_the_map(points[np.unique(ends[is_gap])])):
+        notes.append(f"a route may slip between the crossings: {describe_gaps(places)}")
+    return lines
+
+
+def _single_lines(stencil: Stencil, lines: Any, kinds: list[Any], names: list[str], notes: list[str]) -> Ints:
+    """All but those that repeat an earlier line of the same kind, as a road's two directions do."""
+    shapely, hair = import_extra("shapely", "crossings"), 1e-6 * stencil.size.min()
+    first, second = shapely.STRtree(lines).query(lines, "dwithin", hair)
+    first, second = first[first < second], second[first < second]
+    is_twin = shapely.equals_exact(shapely.normalize(lines[first]), shapely.normalize(lines[second]), hair)
+    is_twin &= np.array([kinds[one] == kinds[other] for one, other in zip(first, second)], np.bool_)
+    if len(twins := np.unique(second[is_twin])):
+        notes.append(
+            f"{len(twins):,} of the crossings duplicate another line at the same cost, such as "
+            f"{names[twins[0]]}; each is paid once"
+        )
+    first, second = (side[~np.isin(first, twins) & ~np.isin(second, twins)] for side in (first, second))
+    shared = shapely.length(
+        shapely.intersection(lines[first], shapely.buffer(lines[second], hair, quad_segs=1))
+    )
+    if len(overlaps := np.flatnonzero(shared > stencil.size.min() / 2)):
+        one, other = (names[side[overlaps[0]]] for side in (first, second))
+        notes.append(
+            f"{len(overlaps):,} pairs of crossings overlap, such as {one} and {other}; a route pays both"
+        )
+    return np.setdiff1d(np.arange(len(lines)), twins)
+
+
 def read_crossings(
-    stencil: Stencil, shape: tuple[int, int], paths: list[Path], notes: list[str]
+    stencil: Stencil, shape: tuple[int, int], paths: list[Path], join_within: float | None, notes: list[str]
 ) -> Crossings:
-    shapely, parts, owners, costs, names = import_extra("shapely", "crossings"), [], [], [], list[str]()
+    shapely, parts, owners, costs = import_extra("shapely", "crossings"), [], [], []
+    names, kinds = list[str](), list[Any]()
     for path in paths:
         layers = read_layers(path, "cost", notes)
         shapes, features = stencil.parts_of(layers, path.name)
@@ -71,8 +112,15 @@ def read_crossings(
             given = layer.column("name")
             for index, name in enumerate([None] * len(layer.shapes) if given is None else given.tolist(), 1):
                 names.append(str(name) if name and name == name else f"{layer.place} {index}")
-    lines = shapely.transform(np.concatenate(parts), lambda points: points[:, ::-1] / stencil.size - 0.5)
+                kinds.append((layer.place, str(name), costs[-1][index - 1]))
+    lines = np.concatenate(parts)
     lines, features = lines[(is_line := shapely.length(lines) > 0)], np.concatenate(owners)[is_line]
+    if len(lines):
+        kept = _single_lines(
+            stencil, lines, [kinds[row] for row in features], [names[row] for row in features], notes
+        )
+        lines, features = _joined(stencil, lines[kept], join_within, notes), features[kept]
+    lines = shapely.transform(lines, lambda points: points[:, ::-1] / stencil.size - 0.5)
     points, line = shapely.get_coordinates(lines, return_index=True)
     points, starts = _moved_aside(lines, points) if len(lines) else points, np.flatnonzero(np.diff(line) == 0)
     ends = np.stack((points[starts], points[starts + 1]), axis=1)

@@ -16,7 +16,7 @@ from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.formats.raster.friction import Classes, Friction
 from aqspp.formats.raster.shapes import Stencil
-from aqspp.formats.vector import VectorLayer, read_layers
+from aqspp.formats.vector import VectorLayer, read_areas
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
 
@@ -64,7 +64,7 @@ def _thin_parts(stencil: Stencil, shapes: Any) -> Any:
 
 
 def _read(stencil: Stencil, path: Path, column: str, classes: Classes | None, notes: list[str]) -> _Shapes:
-    layers = read_layers(path, column, notes)
+    layers = read_areas(path, column, notes)
     frictions, rows = map(
         np.concatenate,
         zip(

@@ -118,6 +118,16 @@ class Layer:
             )
         return values
 
+    def _refuse_same_ground(self, index: int) -> None:
+        """Tiles may overlap at their edges. One that lies wholly on another was meant as a second layer."""
+        own = self._windows[index]
+        for band, other in zip(self._bands[:index], self._windows):
+            if (*np.maximum(own[:2], other[:2]), *np.minimum(own[2:], other[2:])) in (own, other):
+                raise InputError(
+                    f"{band.name} and {self._bands[index].name} give the same ground different prices. "
+                    "Several files are taken as tiles of one raster, so combine these two first"
+                )
+
     def read(self, window: Window, role: str, height_unit: str | None = None) -> Floats:
         """`role` is "heights", "friction" or "classes". Voids are NaN. Where tiles overlap the first
         counts.
@@ -130,7 +140,7 @@ class Layer:
         if len(self._bands) == 1:
             return self._tile(self._bands[0], window, role, height_unit)
         joined, is_covered = np.full(window.shape, np.nan), np.zeros(window.shape, np.bool_)
-        for band, place in zip(self._bands, self._windows):
+        for index, (band, place) in enumerate(zip(self._bands, self._windows)):
             shared = np.append(np.maximum(window[:2], place[:2]), np.minimum(window[2:], place[2:]))
             if (shared[:2] < shared[2:]).all():
                 in_tile, in_window = (
@@ -140,6 +150,8 @@ class Layer:
                 if differing := int(
                     (np.abs(values - known) > 0.01 * np.abs(known) + 0.5 * (role == "heights")).sum()
                 ):
+                    if role != "heights":
+                        self._refuse_same_ground(index)
                     self._notes.append(
                         f"{band.name} differs from an earlier tile in {differing:,} cells; the earlier is "
                         "used"

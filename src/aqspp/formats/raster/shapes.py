@@ -9,7 +9,7 @@ from aqspp.extras import import_extra
 from aqspp.formats.vector import VectorLayer
 from aqspp.geo.coordinates import convert, is_same_crs
 from aqspp.geo.placement import Placement
-from aqspp.kernels.arrays import Ints
+from aqspp.kernels.arrays import Floats, Ints
 
 #: Of a cell. A line is widened by this, so that it leaves no gap where it passes through a corner. A polygon
 #: is narrowed by it, so that it takes no cell that it only borders.
@@ -68,6 +68,13 @@ class Stencil:
         shapes = shapely.segmentize(shapes, span.min() / 200)
         return shapely.transform(
             shapes, lambda points: (grid.positions(moved(points, crs, grid.crs)) * self.size)[:, ::-1]
+        )
+
+    def on_the_map(self, points: Floats) -> Floats:
+        """Those of some laid-out points that lie on the grid, in its own coordinates."""
+        positions = points[:, ::-1] / self.size
+        return self._grid.points(
+            *positions[((positions >= 0) & (positions <= self._grid.shape)).all(axis=1)].T
         )
 
     def parts_of(self, layers: list[VectorLayer], file: str) -> tuple[Any, Ints]:

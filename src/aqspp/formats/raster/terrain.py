@@ -18,7 +18,7 @@ from aqspp.formats.raster.friction import Classes, Friction, read_friction
 from aqspp.formats.raster.layers import METRES_IN, Layer, as_paths
 from aqspp.formats.raster.sample import CELL_SIZE
 from aqspp.formats.raster.shapes import Stencil
-from aqspp.formats.vector import read_layers
+from aqspp.formats.vector import read_areas
 from aqspp.geo.coordinates import parse_crs
 from aqspp.geo.placement import Placement, Window
 from aqspp.geo.terrain_map import LandCover, PlacedTerrain, TerrainMap
@@ -143,6 +143,7 @@ def read_terrain(
     slope_costs: Rows | str | None = None,
     min_radius: float | None = None,
     crossings: Files = None,
+    join_within: float | None = None,
     spans: tuple[float, float] | None = None,
     tower_cost: Any = None,
     max_tower_slope: float | None = None,
@@ -168,6 +169,10 @@ def read_terrain(
             "a class column needs classes, and no friction column",
         ),
         ((friction_column or class_column) and not shapes, "a friction or class column needs --shapes"),
+        (
+            join_within is not None and not crossings,
+            "join_within joins the lines of --crossings, and none are given",
+        ),
         (buffer is not None and not avoid, "buffer widens the shapes of --avoid, and none are given"),
     ):
         if is_wrong:
@@ -235,7 +240,7 @@ def read_terrain(
 
     priced = price_cells(prices, class_column or friction_column or "friction", 1.0, notes)
     for path in as_paths(avoid or [], "avoid"):
-        heights = np.where(stencil().barriers(read_layers(path, None, notes), path.name), np.nan, heights)
+        heights = np.where(stencil().barriers(read_areas(path, None, notes), path.name), np.nan, heights)
     if sites:
         settings.tower_cost = tower_costs.from_raster(sites, main.placement, window, heights, notes)
     elif tower_prices and (by_cell := price_cells(tower_prices, class_column, 0.0, [])):
@@ -243,7 +248,10 @@ def read_terrain(
     elif np.shape(tower_cost) == main.placement.shape:
         settings.tower_cost = np.asanyarray(tower_cost)[window.slices]
     if crossings:
-        settings.crossings = read_crossings(stencil(), window.shape, as_paths(crossings, "crossings"), notes)
+        gap = None if join_within is None else as_number(join_within, "join_within", most=1e9)
+        settings.crossings = read_crossings(
+            stencil(), window.shape, as_paths(crossings, "crossings"), gap, notes
+        )
     factors, rows = priced[:2] if priced else (None, None)
     try:
         cells = checked_cells(heights, cell_size, factors, window[:2], main.placement.shape[1])

@@ -62,10 +62,23 @@ def clear_markers(values: Floats, name: str, is_friction: bool, notes: list[str]
         )
 
 
+def _starts_with_a_strip(values: Floats) -> bool:
+    """Whole rows of zeros, from which the ground rises far more steeply than it goes on. No shore is so
+    straight, however low it is.
+    """
+    first = int((np.nan_to_num(values) != 0).any(axis=1).argmax())
+    if not (0 < first < len(values) - 1 and (values[0] == 0).any()):
+        return False
+    shore, inland = np.nan_to_num(values[first : first + 2])
+    return bool(
+        (shore != 0).mean() > 0.9 and np.median(np.abs(shore)) > 3 * np.median(np.abs(inland - shore))
+    )
+
+
 def note_zero_edge(values: Floats, name: str, is_friction: bool, notes: list[str]) -> None:
     """A warp fills what it does not cover with 0. But the sea is at 0 and a road may be free, so only ask."""
     sides = values[0], values[-1], values[:, 0], values[:, -1]
-    if min(values.shape) < 3 or max((side == 0).mean() for side in sides) < 0.1:
+    if min(values.shape) < 3 or all((side == 0).sum() < min(8, len(side) / 10) for side in sides):
         return
     from scipy import ndimage
 
@@ -81,7 +94,8 @@ def note_zero_edge(values: Floats, name: str, is_friction: bool, notes: list[str
         np.concatenate([np.diff(np.where(is_edge, np.nan, values), axis=axis).ravel() for axis in (0, 1)])
     )
     cliff = max(10, 5 * np.nanmedian(np.append(steps, 0)))
-    if is_friction or np.quantile(shore, 0.1) > cliff or np.median(shore) > max(cliff, _HIGH_GROUND):
+    is_cliff = np.quantile(shore, 0.1) > cliff or np.median(shore) > max(cliff, _HIGH_GROUND)
+    if is_friction or is_cliff or any(_starts_with_a_strip(np.rot90(values, turns)) for turns in range(4)):
         notes.append(
             f"{name} has an edge of {is_edge.sum():,} zeros, as a warp leaves; if they are voids, give "
             "--nodata 0"

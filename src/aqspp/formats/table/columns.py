@@ -27,6 +27,13 @@ def plain_heading(heading: Any) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading).lower())
 
 
+def heading_words(heading: Any) -> list[str]:
+    """In lower case. A capital or a digit starts a word too."""
+    return [
+        word.lower() for word in re.findall(r"[A-Z]+(?![^\W\dA-Z_])|[^\W\d_][^\W\dA-Z_]*|\d+", str(heading))
+    ]
+
+
 def match_headings(headings: Iterable[Any], layouts: Iterable[Layout], place: str) -> dict[str, int] | None:
     """Each role's position, in the first layout that fits."""
     written = [str(heading).strip() for heading in headings]
@@ -52,7 +59,9 @@ def match_headings(headings: Iterable[Any], layouts: Iterable[Layout], place: st
 
 def describe_layouts(layouts: Iterable[Layout]) -> str:
     needed = (
-        ",".join(layout[role][0] if role == "cost" else role for role in layout if not role.endswith("?"))
+        ",".join(
+            layout[role][0] if role.endswith("cost") else role for role in layout if not role.endswith("?")
+        )
         for layout in layouts
     )
     return " or ".join(dict.fromkeys(needed))
@@ -75,6 +84,18 @@ class Columns(NamedTuple):
     def is_text(self) -> bool:
         """Whether strings come from a file, and may be padded or stand for numbers."""
         return bool(self.delimiter)
+
+    @property
+    def row_count(self) -> int:
+        return len(next(iter(self.values.values())))
+
+    def named(self, name: str, option: str) -> "Columns":
+        """The column that a user's option names, alone and with that name as its role."""
+        written = {self.headings[role]: self.values[role] for role in self.headings} | dict(self.others)
+        for is_meant in (name.__eq__, lambda heading: plain_heading(heading) == plain_heading(name)):
+            for heading in filter(is_meant, written):
+                return self._replace(values={name: written[heading]}, headings={name: heading}, others={})
+        raise InputError(f"{option} names the column {name!r}, and there are only {', '.join(written)}")
 
     def refuse(self, row: Any, cause: str) -> NoReturn:
         raise InputError(f"{self.place_of(int(row))}: {cause}")
@@ -105,9 +126,24 @@ class Columns(NamedTuple):
             self.refuse(row, f"the {roles[role]} is missing")
         return np.split(codes, len(roles)), names if names.dtype.kind in "iu" else names.astype(object)
 
+    def positions_of(self, role: str, known: NDArray[Any], kind: str) -> Ints:
+        """Where each of a column's ids is among a network's. `kind` is as in "a node"."""
+        if self.values[role].dtype.kind in "iu":
+            found = positions_among(known, self.values[role], self.is_text)
+        else:
+            (codes,), names = self.ids(role)
+            found = positions_among(known, names, self.is_text)[codes]
+        if (found < 0).any():
+            row = (found < 0).argmax()
+            self.refuse(row, f"the {role} {self.shown(role, row)} is not {kind} of the network")
+        return found
+
     def words(self, role: str) -> tuple[Ints, list[str]]:
         """A column as positions among its distinct texts, and those: trimmed, and empty where it is null."""
-        codes, distinct = pd.factorize(self.values[role], use_na_sentinel=False)
+        try:
+            codes, distinct = pd.factorize(self.values[role], use_na_sentinel=False)
+        except TypeError:  # lists, as OSMnx has
+            codes, distinct = pd.factorize(object_array(map(str, self.values[role])))
         texts = ["" if np.all(pd.isna(text)) else unfloated(str(text).strip()) for text in distinct]
         return codes, ["" if text.lower() in NULLS else text for text in texts]
 

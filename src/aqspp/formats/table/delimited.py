@@ -206,8 +206,24 @@ def _refuse_cut_last_line(body: _Body) -> None:
         )
 
 
-def read_columns(path: Path, layouts: list[Layout], decoding: Decoding) -> Columns:
-    data = _without_frame(as_utf8(raw := read_bytes(path), path, decoding))
+def _tntp_as_csv(data: bytes) -> bytes:
+    """In its tables of nodes and of flows, any run of blanks parts two fields. Lines keep their numbers."""
+    lines = [
+        b"" if line.lstrip().startswith(b"<") else line.strip(b"~; \t").partition(b"~")[0]
+        for line in data.split(b"\n")
+    ]
+    # A heading may be several words, and then tabs part the headings.
+    marks = (rb"\s*\t\s*" if re.match(rb"[A-Za-z].*\t", line) else rb"[\s:]+" for line in lines)
+    return b"\n".join(re.sub(mark, b",", line.strip(b"; \t")) for mark, line in zip(marks, lines)) + b"\n"
+
+
+def read_columns(
+    path: Path, layouts: list[Layout], decoding: Decoding, are_others_text: bool = False
+) -> Columns:
+    """With `are_others_text`, the columns that have no role are kept as they are written."""
+    data = as_utf8(raw := read_bytes(path), path, decoding)
+    is_tntp = ".tntp" in map(str.lower, path.suffixes) or b"<END OF METADATA>" in data[:4096]
+    data = _without_frame(_tntp_as_csv(data) if is_tntp else data)
     body, positions = _find_header(path, data, layouts)
     body = _without_comments(body)
     body = body._replace(
@@ -236,7 +252,8 @@ def read_columns(path: Path, layouts: list[Layout], decoding: Decoding) -> Colum
     ]
     if len(as_text) < len(ids) and _may_hide_digits(body):
         as_text = ids
-    frame = body.frame(as_text, decimal)
+    others = [place for place in range(body.width * are_others_text) if place not in positions.values()]
+    frame = body.frame([*as_text, *others], decimal)
     _refuse_swallowed_rows(body, len(frame), numbers)
     unsafe = [
         place
@@ -249,7 +266,8 @@ def read_columns(path: Path, layouts: list[Layout], decoding: Decoding) -> Colum
         if not _is_safe(frame[place], [fields[place] for fields in sample], body, decimal)
     ]
     if unsafe:
-        frame = body.frame([*ids, *numbers], decimal)
+        frame = body.frame([*ids, *numbers, *others], decimal)
+    if unsafe or (as_text == ids and not numbers):  # a column that is read as numbers has no blank row
         is_blank = frame[sorted(set(positions.values()))].map(lambda field: not field.strip()).all(axis=1)
         frame = frame[~is_blank]
     rows = frame.index

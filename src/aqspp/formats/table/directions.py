@@ -1,9 +1,12 @@
-"""The columns that say which ways an edge is driven: oneway, directed, direction and two_way."""
+"""The columns that say which ways an edge is driven: oneway, directed, direction, two_way, or a user's."""
+
+import re
 
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.formats.table.columns import Columns, Layout
+from aqspp.errors import InputError
+from aqspp.formats.table.columns import Columns, Layout, object_array, plain_heading
 
 DIRECTIONS: Layout = {
     "oneway?": ("oneway", "isoneway"),
@@ -20,6 +23,10 @@ _NAMED = {
     BACKWARD: ("-1", "reverse", "backward", "ba", "tf"),
     BOTH: ("both", "b", "twoway", "two-way", "two way", "bidirectional"),
 }
+_WAYS = {"forward": FORWARD, "backward": BACKWARD, "both": BOTH, "closed": CLOSED}
+#: Those of OpenStreetMap's tags that bear on a route.
+_TAGS = "oneway", "junction", "access", "vehicle", "motor_vehicle", "motorcar", "layer", "bridge", "tunnel"
+_TAG = re.compile(r"""["'](\w+)["']\s*(?:=>|:)\s*["']([^"']*)""")
 
 
 def _meanings(role: str, words: list[str]) -> dict[str, int]:
@@ -47,9 +54,8 @@ def _open_ways(columns: Columns, role: str, usual: int) -> NDArray[np.int8] | No
     if not any(words) or (unknown and (role in ("direction", "dir") or set(words) <= {*unknown, ""})):
         if unknown:
             columns.notes.append(
-                f"the column {heading} is not used, as it holds {unknown[0]!r}; for one-way and "
-                "two-way rows, "
-                "give a column oneway of yes, no or -1"
+                f"the column {heading} is not used, as it holds {unknown[0]!r}; if those are directions, "
+                f"give --direction-column {heading}:CODE=WAY,..."
             )
         return None
     if unknown:
@@ -64,8 +70,57 @@ def _open_ways(columns: Columns, role: str, usual: int) -> NDArray[np.int8] | No
     return np.array([meanings.get(word.lower(), usual) for word in words], np.int8)[codes]
 
 
-def read_directions(columns: Columns, usual: int = FORWARD) -> tuple[str, NDArray[np.int8]] | None:
-    """The heading of the first column that tells, and each row's open ways."""
+def _ways_by_codes(columns: Columns, given: str) -> tuple[str, NDArray[np.int8]]:
+    """`given` is COLUMN, or COLUMN:CODE=WAY,... A code that it does not list means what it does in oneway."""
+    name, _, listed = str(given).partition(":")
+    codes, words = columns.named(name, "direction_column").words(name)
+    meanings, form = _meanings("oneway", words), f"{name}:CODE=WAY,..., where a way is {', '.join(_WAYS)}"
+    for code, _, way in (pair.lower().rpartition("=") for pair in filter(None, listed.split(","))):
+        if way.strip() not in _WAYS:
+            raise InputError(f"direction_column must be {name} or {form}; not {given!r}")
+        meanings[code.strip()] = _WAYS[way.strip()]
+    if unknown := [index for index, word in enumerate(words) if word.lower() not in meanings]:
+        columns.refuse(
+            (codes == unknown[0]).argmax(),
+            f"{name} holds {words[unknown[0]]!r}; say what that means, as --direction-column {form}",
+        )
+    return name, np.array([meanings[word.lower()] for word in words], np.int8)[codes]
+
+
+def with_osm_tags(columns: Columns) -> Columns:
+    """Unpack a column of tags, as GDAL writes it, and fill in the oneway that OpenStreetMap implies."""
+    others = dict(columns.others)
+    for packed in [name for name in others if plain_heading(name).endswith("tags")]:
+        tags = [dict(_TAG.findall(str(text))) for text in others.pop(packed)]
+        for key in (key for key in _TAGS if key not in others and any(key in own for own in tags)):
+            others[key] = object_array(own.get(key, "") for own in tags)
+    values, headings = dict(columns.values), dict(columns.headings)
+    if "oneway" in others and "oneway" not in values:
+        values["oneway"], headings["oneway"] = others.pop("oneway"), "oneway"
+    columns = columns._replace(values=values, headings=headings, others=others)
+    is_implied = np.zeros(columns.row_count, np.bool_)
+    for key, kinds in (("junction", ("roundabout", "circular")), ("highway", ("motorway",))):
+        if key in map(plain_heading, others):
+            codes, words = columns.named(key, key).words(key)
+            is_implied |= np.isin(words, kinds)[codes]
+    if not is_implied.any() or ("oneway" not in values and "source" in values):
+        return columns
+    codes, words = columns.words("oneway") if "oneway" in values else (0 * is_implied, [""])
+    if (is_implied := is_implied & (object_array(words)[codes] == "")).any():
+        columns.notes.append(
+            f"{is_implied.sum():,} of the links are a roundabout or a motorway with no oneway, and run one "
+            "way, as in OpenStreetMap"
+        )
+        values["oneway"] = np.where(is_implied, "forward", object_array(words)[codes])
+    return columns
+
+
+def read_directions(
+    columns: Columns, usual: int = FORWARD, named: str | None = None
+) -> tuple[str, NDArray[np.int8]] | None:
+    """The heading of the user's column or else of the first that tells, and each row's open ways."""
+    if named is not None:
+        return _ways_by_codes(columns, named)
     told = [
         (columns.headings.get(role, role), ways)
         for role in (role.rstrip("?") for role in DIRECTIONS)

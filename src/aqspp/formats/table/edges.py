@@ -1,14 +1,15 @@
 """From a table of arcs or edges to arrays, whatever file or object the table came from."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.formats.table.columns import Columns, Layout, plain_heading
-from aqspp.formats.table.directions import BACKWARD, BOTH, DIRECTIONS, FORWARD, read_directions
+from aqspp.formats.table.columns import Columns, Layout, heading_words, plain_heading
+from aqspp.formats.table.directions import BACKWARD, BOTH, DIRECTIONS, FORWARD, read_directions, with_osm_tags
+from aqspp.formats.table.link_options import LinkOptions, kept_rows
+from aqspp.formats.table.unused_columns import note_codes, note_cost_back
 from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import first_repeat, matching_pairs
@@ -53,28 +54,38 @@ _OTHER_ENDS: list[Layout] = [
 ]
 ENDS: list[Layout] = [{role: _LAYOUT[role] for role in ("source", "target")}, *_OTHER_ENDS]
 ARC_ID: Layout = {"id?": _LAYOUT["id?"]}
-_REVERSE_COST = "reversecost", "rcost", "revcost"
+#: What a GIS calls the number of a feature.
+FEATURE_ID = "fid", "objectid", "ogcfid"
+#: A Shapefile cuts each heading to ten letters.
+_REVERSE_COST = "reversecost", "rcost", "revcost", "reverseco"
+#: In a pair of headings, the marks of the way there and of the way back.
+_THERE_AND_BACK = (
+    *(("ab", "ba"), ("ft", "tf"), ("fromto", "tofrom"), ("fw", "bw")),
+    *(("fwd", back) for back in ("bwd", "rev", "back")),
+    *(("forward", back) for back in ("backward", "reverse", "back")),
+)
 
 
-def arc_layouts(weight: Any) -> list[Layout]:
-    return [ARC_ID | ends | cost_layout(weight) | DIRECTIONS for ends in ENDS]
+def arc_layouts(options: LinkOptions) -> list[Layout]:
+    return [ARC_ID | ends | cost_layout(options.weight, options.reverse_weight) | DIRECTIONS for ends in ENDS]
 
 
 def _twins(heading: Any) -> tuple[str, ...]:
     """The headings that a column's values for the way back may have."""
-    name = plain_heading(heading)
-    twins = [
-        f"reverse_{heading}",
-        f"reverse{name}",
-        f"rev{name}",
-        f"{name}reverse",
-        *[f"r{name}"] * ("cost" in name),
-    ]
-    back = re.sub(r"(?i)^ab(?=_)|(?<=_)ab$", "ba", str(heading))
-    return *twins, *[plain_heading(back)] * (back != str(heading))
+    name, words = plain_heading(heading), heading_words(heading)
+    twins = [f"reverse_{heading}", f"reverse{name}", f"rev{name}", f"{name}reverse"]
+    twins += [f"r{name}"] if "cost" in name else [plain_heading(twins[0][:10])]
+    for there, back in _THERE_AND_BACK:
+        twins += [back + name.removeprefix(there)] * name.startswith(there)
+        twins += [name.removesuffix(there) + back] * name.endswith(there)
+        twins += ["".join(back if word == there else word for word in words)] * (there in words)
+    return tuple(twins)
 
 
-def cost_layout(weight: Any) -> Layout:
+def cost_layout(weight: Any, reverse_weight: Any = None) -> Layout:
+    if reverse_weight is not None:
+        there = cost_layout(weight)["cost"]
+        return {"cost": there, "reverse_cost": (str(reverse_weight), plain_heading(reverse_weight))}
     if weight is None or weight == "cost":
         return {
             "cost": ("cost",) if weight else ("cost", "weight"),
@@ -175,12 +186,18 @@ def links_of(columns: Columns) -> Arcs:
     return Arcs(tails, heads, np.zeros(len(tails)), node_names, edge_names, columns=columns.other_numbers())
 
 
-def arcs_of(columns: Columns, undirected: bool) -> Arcs:
-    return priced(links_of(columns), columns, undirected)
+def arcs_of(columns: Columns, options: LinkOptions) -> Arcs:
+    return priced(links_of(columns), with_osm_tags(columns), options)
 
 
-def priced(links: Arcs, columns: Columns, undirected: bool, usual: int = FORWARD) -> Arcs:
+def priced(links: Arcs, columns: Columns, options: LinkOptions, usual: int = FORWARD) -> Arcs:
     """Give each row its cost and its directions. `usual` are those of a row where nothing says."""
+    is_kept, undirected = kept_rows(columns, options), options.undirected
+    note_codes(columns, is_kept, options.named_columns())
+    if not is_kept.all():  # such a row is closed and not dropped, so that ids and tables of turns still fit
+        roles = {"cost", "reverse_cost"} & set(columns.values)
+        closed = {role: np.where(is_kept, columns.values[role], np.inf) for role in roles}
+        columns = columns._replace(values=columns.values | closed)
     has_twin = bool({"reverse_cost", "own_reverse_cost"} & set(columns.values))
     numbers = {
         columns.headings[role]: columns.numbers(role, may_be_null=has_twin or role != "cost")
@@ -195,7 +212,7 @@ def priced(links: Arcs, columns: Columns, undirected: bool, usual: int = FORWARD
     links = links._replace(
         columns=columns._replace(others=own).other_numbers() | numbers | dict(links.columns)
     )
-    heading, ways = read_directions(columns, usual) or ("", None)
+    heading, ways = read_directions(columns, usual, options.direction_column) or ("", None)
     if undirected and ways is not None and (ways != BOTH).any():
         columns.notes.append(f"every row runs both ways, as was asked, whatever its column {heading} says")
     if has_twin:
@@ -206,6 +223,7 @@ def priced(links: Arcs, columns: Columns, undirected: bool, usual: int = FORWARD
             there, back = _within(ways, there, back, columns, heading)
         return links._replace(costs=there, u_turn_cost=np.inf).both_ways(back)
     arcs = links._replace(costs=numbers[columns.headings["cost"]] if numbers else columns.numbers("cost"))
+    note_cost_back(columns, arcs.costs)
     if negative := int((arcs.costs < 0).sum()):
         columns.notes.append(
             f"negative costs count as such, in {negative:,} of the rows; they close an arc, as in "
@@ -232,6 +250,14 @@ def _within(
             f"{heading} closes a direction that has a cost, in {len(differing):,} of the rows, first at "
             f"{columns.place_of(differing[0])}"
         )
+    if "reverse_cost" in columns.values:
+        is_missing = np.isnan(columns.numbers("reverse_cost", may_be_null=True)) & (ways & BACKWARD > 0)
+        if is_missing.any():
+            columns.notes.append(
+                f"{heading} opens the way back where {columns.headings['reverse_cost']} is empty, in "
+                f"{is_missing.sum():,} of the rows, first at {columns.place_of(int(is_missing.argmax()))}; "
+                "it stays closed"
+            )
     return [np.where(ways & way, costs, np.inf) for way, costs in ((FORWARD, there), (BACKWARD, back))]
 
 

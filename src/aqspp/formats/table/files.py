@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.formats.kinds import DIMACS, GMNS, GRAPHML, LINES, PLAIN, TNTP
+from aqspp.formats.kinds import DIMACS, GMNS, GRAPHML, LINES, MODEL_DATABASE, PLAIN, TNTP
 from aqspp.formats.table import dimacs, gmns, tntp
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import Arcs, arc_layouts, arcs_of
 from aqspp.formats.table.graph_libraries import from_networkx
 from aqspp.formats.table.line_layers import read_lines
+from aqspp.formats.table.link_options import LinkOptions
 from aqspp.formats.table.network import assemble
 from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.table.osmnx import read_graphml
@@ -22,11 +23,11 @@ from aqspp.geo.coordinates import WGS84
 from aqspp.geo.network_map import NetworkMap
 
 
-def _read_table(path: Path, weight: str | None, undirected: bool, decoding: Decoding) -> Arcs:
+def _read_table(path: Path, options: LinkOptions, decoding: Decoding) -> Arcs:
     is_of_gmns = path.name.lower() == "link.csv" and path.is_file() and "node" in gmns.tables_in(path.parent)
     advice = "name its folder to read it as GMNS, with its speeds, zones and movements"
     try:
-        arcs = arcs_of(read_columns(path, arc_layouts(weight), decoding), undirected)
+        arcs = arcs_of(read_columns(path, arc_layouts(options), decoding), options)
     except InputError as error:
         raise (InputError(f"{error}; {advice}") if is_of_gmns else error) from None
     if not len(arcs.tails):
@@ -35,17 +36,10 @@ def _read_table(path: Path, weight: str | None, undirected: bool, decoding: Deco
     return arcs
 
 
-def read_arc_file(
-    path: Path,
-    kind: str,
-    decoding: Decoding,
-    weight: str | None = None,
-    undirected: bool = False,
-    nodes: Any = None,
-    **others: Any,
-) -> NetworkMap:
-    """`others` are the options of `assemble`."""
-    zones = None
+def read_arc_file(path: Path, kind: str, decoding: Decoding, nodes: Any = None, **others: Any) -> NetworkMap:
+    """`others` are the options of `LinkOptions` and of `assemble`."""
+    options = LinkOptions(**{name: others.pop(name) for name in LinkOptions._fields if name in others})
+    zones, weight = None, options.weight
     if kind == DIMACS:
         arcs, nodes = dimacs.read_arcs(path), nodes or dimacs.coordinates_beside(path)
     elif kind == PLAIN:
@@ -54,15 +48,16 @@ def read_arc_file(
         arcs = from_networkx(read_graphml(path), weight, decoding.notes)
     elif kind == GMNS:
         with gmns.unpacked(path) as folder:
-            given = weight, undirected, others.get("crs"), others.get("length_unit")
+            given = options, others.get("crs"), others.get("length_unit")
             arcs, others["listed"], others["length_unit"] = gmns.read_gmns(folder, decoding, *given)
     elif kind == TNTP:
         arcs, zones = tntp.read_links(path, weight, decoding.notes)
     elif kind == LINES:
-        arcs = read_lines(path, weight, undirected, others.get("crs"), decoding.notes)
+        path = path / MODEL_DATABASE if (path / MODEL_DATABASE).is_file() else path
+        arcs = read_lines(path, options, others.get("crs"), decoding.notes)
     else:
-        arcs = _read_table(path, weight, undirected, decoding)
-    arcs = arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs
+        arcs = _read_table(path, options, decoding)
+    arcs = arcs.both_ways(arcs.costs) if options.undirected and not arcs.is_two_way else arcs
     if nodes and str(nodes).lower().endswith((".co", ".co.gz")):
         points, is_lonlat = dimacs.read_coordinates(Path(nodes), len(arcs.node_names))
         arcs = arcs._replace(points=points, crs=WGS84 if is_lonlat else None)

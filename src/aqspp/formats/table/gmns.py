@@ -4,7 +4,7 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -17,11 +17,20 @@ from aqspp.formats.table.columns import Columns, Layout, object_array, plain_hea
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.directions import FORWARD, read_directions
 from aqspp.formats.table.edges import Arcs, links_of
-from aqspp.formats.table.lengths import METRES, metres_a_length, metres_of, unit_named, unit_that_fits
-from aqspp.formats.table.movements import note_allowed_uses, read_movements
+from aqspp.formats.table.lengths import (
+    METRES,
+    metres_a_length,
+    metres_of,
+    unit_named,
+    unit_or_none,
+    unit_that_fits,
+)
+from aqspp.formats.table.link_options import LinkOptions, kept_rows
+from aqspp.formats.table.movements import is_off_road, note_allowed_uses, read_movements
 from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.table.osmnx import inner_points
-from aqspp.formats.text import Decoding
+from aqspp.formats.table.unused_columns import note_codes
+from aqspp.formats.text import Decoding, first_bytes
 from aqspp.geo.coordinates import WGS84, as_crs
 from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats
@@ -29,7 +38,7 @@ from aqspp.memory import require_memory
 from aqspp.problem.network.sequences import TurnList
 
 _LINKS: Layout = {
-    "id": ("linkid",),
+    "id?": ("linkid",),
     "source": ("fromnodeid",),
     "target": ("tonodeid",),
     "directed?": ("directed",),
@@ -128,14 +137,23 @@ def _shapes(arcs: Arcs, links: Columns, file: Path | None, decoding: Decoding) -
     return Shapes(np.cumsum([0, *map(len, inner)]), np.concatenate(inner))
 
 
-def _column(links: Columns, name: str) -> Floats:
+def _in_one_unit(column: Columns, name: str, size_of: Callable[[str], float | None]) -> Floats:
+    """A number may have a unit after it, as in 25 mph. `size_of` gives that in the column's own."""
+    if column.values[name].dtype != object:
+        return column.numbers(name, may_be_null=True)
+    codes, words = column.words(name)
+    numerals, sizes = object_array(words), np.ones(len(words))
+    for index, word in enumerate(words):
+        if (parts := re.fullmatch(r"(.*\d)\s*([a-zA-Z/ ]+)", word)) and (size := size_of(parts[2])):
+            numerals[index], sizes[index] = parts[1], size
+    return column._replace(values={name: numerals[codes]}).numbers(name, may_be_null=True) * sizes[codes]
+
+
+def _column(links: Columns, name: str, size_of: Callable[[str], float | None] = lambda unit: None) -> Floats:
     """NaN where it is empty, or missing."""
-    own = [
-        values for heading, values in links.others.items() if plain_heading(heading) == plain_heading(name)
-    ]
-    if not own:
-        return np.full(len(links.values["id"]), np.nan)
-    numbers = links._replace(values={name: own[0]}).numbers(name, may_be_null=True)
+    if plain_heading(name) not in map(plain_heading, links.others):
+        return np.full(links.row_count, np.nan)
+    numbers = _in_one_unit(links.named(name, "weight"), name, size_of)
     if (numbers < 0).any():
         links.refuse((numbers < 0).argmax(), f"the {name} is negative")
     return numbers
@@ -147,29 +165,34 @@ def _seconds(links: Columns, metres: Floats, speed_unit: str | None, length_unit
         links.notes.append(f"config.csv names no unit of speed, so free_speed is read as {speed_unit}")
     if plain_heading(speed_unit) not in _METRES_A_SECOND:
         raise InputError(f"the speed of config.csv is {speed_unit!r}; give mph, km/h or m/s")
-    speeds = _column(links, "free_speed") * _METRES_A_SECOND[plain_heading(speed_unit)]
+    usual = _METRES_A_SECOND[plain_heading(speed_unit)]
+    speeds = usual * _column(
+        links, "free_speed", lambda own: _METRES_A_SECOND.get(plain_heading(own), 0) / usual
+    )
     return metres / np.where(speeds > 0, speeds, np.nan)
 
 
-def _priced(
-    arcs: Arcs, links: Columns, settings: dict[str, str], weight: str | None, unit: str | None
-) -> tuple[Arcs, str]:
-    """And the unit of its lengths."""
-    lengths, notes = _column(links, "length"), links.notes
-    if unit or "long_length" in settings:
-        unit = (
-            unit_named(unit) if unit else unit_named(settings["long_length"], "the long_length of config.csv")
+def _length_unit(arcs: Arcs, links: Columns, settings: dict[str, str], given: str | None) -> str:
+    if given or "long_length" in settings:
+        return (
+            unit_named(given)
+            if given
+            else unit_named(settings["long_length"], "the long_length of config.csv")
         )
-    else:
-        unit = unit_that_fits(metres_a_length(arcs, lengths)) or "mi"
-        notes.append(
-            f"config.csv names no long_length, so lengths are read as {unit}; --length-unit names another"
-        )
-    if (is_missing := np.isnan(lengths)).any() and arcs.crs is not None:
-        notes.append(
-            f"{is_missing.sum():,} of the links have no length, and are measured by their coordinates"
-        )
-        lengths = np.where(is_missing, metres_of(arcs) / METRES[unit], lengths)
+    bare = _column(links, "length", lambda own: np.nan if unit_or_none(own) else None)
+    unit = unit_that_fits(metres_a_length(arcs, bare)) or "mi"
+    links.notes.append(
+        f"config.csv names no long_length, so lengths are read as {unit}; --length-unit names another"
+    )
+    return unit
+
+
+def _priced(arcs: Arcs, links: Columns, settings: dict[str, str], options: LinkOptions, unit: str) -> Arcs:
+    """Its lengths keep their gaps, so that only the given ones are checked against the coordinates."""
+    given = _column(links, "length", lambda own: METRES.get(unit_or_none(own) or "", 0) / METRES[unit])
+    lengths, notes, weight = given, links.notes, options.weight
+    if np.isnan(given).any() and arcs.crs is not None:
+        lengths = np.where(np.isnan(given), metres_of(arcs) / METRES[unit], given)
     if weight is None:
         costs, needed = (
             _seconds(links, METRES[unit] * lengths, settings.get("speed"), unit),
@@ -177,7 +200,8 @@ def _priced(
         )
     else:
         costs, needed = lengths if plain_heading(weight) == "length" else _column(links, weight), weight
-    if (is_closed := np.isnan(costs)).all():
+    costs = np.where(is_kept := kept_rows(links, options), costs, np.inf)
+    if (is_closed := np.isnan(costs))[is_kept].all():
         links.refuse(
             0, f"each link has no {needed}; --weight names the cost, one of {', '.join(arcs.columns)}"
         )
@@ -188,13 +212,15 @@ def _priced(
             f"{Path(first).name}"
         )
     columns = {name: values for name, values in arcs.columns.items() if plain_heading(name) != "length"}
-    return arcs._replace(
-        costs=np.where(is_closed, np.inf, costs), columns=columns | {"length": lengths}
-    ), unit
+    _note_what_is_not_used(links.only(np.flatnonzero(is_kept)), options)
+    return arcs._replace(costs=np.where(is_closed, np.inf, costs), columns=columns | {"length": given})
 
 
-def _note_what_is_not_used(tables: dict[str, Path], links: Columns) -> None:
-    note_allowed_uses(links, "links")
+def _note_what_is_not_used(links: Columns, options: LinkOptions) -> None:
+    named = [*options.named_columns(), "dir_flag"]
+    if "alloweduses" not in map(plain_heading, named):
+        note_allowed_uses(links, "links", "--keep allowed_uses~auto,all, for one, closes the others")
+    note_codes(links, np.ones(links.row_count, np.bool_), named)
     if not any(links.words("directed")[1] if "directed" in links.values else ()):
         flags = links.other_numbers().get("dir_flag")
         if flags is not None and (unflagged := int((flags == 0).sum())):
@@ -202,24 +228,33 @@ def _note_what_is_not_used(tables: dict[str, Path], links: Columns) -> None:
                 f"links run one way, as directed is not given; dir_flag is 0 on {unflagged:,} of them, and "
                 "says only how a line is drawn"
             )
+
+
+def _filled_tables(folder: Path, notes: list[str]) -> dict[str, Path]:
+    """An optional table that is empty counts as missing."""
+    tables = tables_in(folder)
     if timed := [file.name for name, file in tables.items() if name.endswith("_tod")]:
-        links.notes.append(
-            f"costs do not depend on the time of day, so these are not read: {', '.join(timed)}"
-        )
+        notes.append(f"costs do not depend on the time of day, so these are not read: {', '.join(timed)}")
+    return {
+        name: file
+        for name, file in tables.items()
+        if name in ("link", "node")
+        or (name in GMNS_TABLES and first_bytes(file).strip(b' ,"\r\n\xef\xbb\xbf'))
+    }
 
 
 def read_gmns(
-    folder: Path, decoding: Decoding, weight: str | None, undirected: bool, crs: Any, length_unit: str | None
+    folder: Path, decoding: Decoding, options: LinkOptions, crs: Any, length_unit: str | None
 ) -> tuple[Arcs, TurnList | None, str]:
     """The arcs, the turns that the movements price or ban, and the unit of the lengths."""
-    tables = tables_in(folder)
+    tables, weight = _filled_tables(folder, decoding.notes), options.weight
     if "node" not in tables:
         raise InputError(f"{folder} has a link.csv and no node.csv, and GMNS needs both")
     links, settings = (
         read_columns(tables["link"], [_LINKS], decoding),
         _settings(tables.get("config"), decoding),
     )
-    if not len(links.values["id"]):
+    if not links.row_count:
         raise InputError(f"{tables['link']} has a header and no links")
     nodes, name = node_columns(tables["node"], decoding)
     arcs = with_nodes(links_of(links), nodes, name)
@@ -227,13 +262,20 @@ def read_gmns(
     if arcs.points is not None:
         crs = as_crs(crs) if crs else arcs.crs or _system(settings.get("crs"), arcs.points, decoding.notes)
         arcs = arcs._replace(crs=crs, shapes=_shapes(arcs, links, tables.get("geometry"), decoding))
-    arcs, unit = _priced(arcs, links, settings, weight, length_unit)
-    if undirected:
+    arcs = _priced(arcs, links, settings, options, unit := _length_unit(arcs, links, settings, length_unit))
+    if options.undirected:
         arcs = arcs.both_ways(arcs.costs)
-    elif (told := read_directions(links)) and (told[1] != FORWARD).any():
+    elif (told := read_directions(links, FORWARD, options.direction_column)) and (told[1] != FORWARD).any():
         arcs = arcs.one_way_or_both(told[1])
-    _note_what_is_not_used(tables, links)
-    turns = read_movements(tables["movement"], arcs, decoding) if "movement" in tables else None
+    if "movement" in tables and "id" not in links.values:
+        raise InputError(
+            f"{tables['link']} has no column link_id, and {tables['movement'].name} names links by it"
+        )
+    turns = (
+        read_movements(tables["movement"], arcs, is_off_road(links), decoding)
+        if "movement" in tables
+        else None
+    )
     if weight and turns and ((turns.costs != 0) & (turns.costs < np.inf)).any():
         decoding.notes.append(
             f"the penalties of movement.csv are seconds, and are added to {weight} as they are"

@@ -1,5 +1,6 @@
 """Networks from other libraries' objects: networkx, igraph, SciPy and pandas."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from aqspp.formats.table import osmnx
 from aqspp.formats.table.columns import Columns, frame_columns, object_array
 from aqspp.formats.table.directions import NO, YES
 from aqspp.formats.table.edges import Arcs, arc_layouts, arcs_of
+from aqspp.formats.table.link_options import LinkOptions
 from aqspp.formats.table.network import assemble
 from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.text import Decoding
@@ -142,6 +144,9 @@ def to_network(
     left_turn_cost: float | None = None,
     right_turn_cost: float | None = None,
     length_unit: str | None = None,
+    reverse_weight: str | None = None,
+    direction_column: str | None = None,
+    keep: str | Sequence[str] = (),
 ) -> PlacedNetwork:
     """A network from a networkx or igraph graph, a SciPy sparse matrix or a pandas frame of arcs.
 
@@ -154,9 +159,12 @@ def to_network(
     if isinstance(graph, pd.DataFrame):
         if weight is not None and weight not in graph:
             raise InputError(f"the frame of arcs has no column {weight!r}; it has {list(graph.columns)}")
+        options = LinkOptions(weight, reverse_weight, undirected, direction_column, keep)
         arcs = arcs_of(
-            frame_columns(graph, arc_layouts(weight), "the frame of arcs", decoding.notes), undirected
+            frame_columns(graph, arc_layouts(options), "the frame of arcs", decoding.notes), options
         )
+    elif reverse_weight or direction_column or keep:
+        raise InputError("reverse_weight, direction_column and keep apply only to a frame of arcs")
     elif "networkx" in libraries:
         arcs = from_networkx(graph, weight, decoding.notes)
     elif "igraph" in libraries:

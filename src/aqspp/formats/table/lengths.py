@@ -1,7 +1,6 @@
 """A network's own column of lengths: its unit, and whether the coordinates bear it out."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
 
@@ -23,9 +22,13 @@ _LEAST_RATIO, _MOST_RATIO = 0.7, 1.5
 _SAMPLE = 2000
 
 
-def unit_named(text: object, place: str = "length_unit") -> str:
+def unit_or_none(text: object) -> str | None:
     word = plain_heading(text).removesuffix("s")
-    if not (unit := next((unit for unit, others in _SPELLINGS.items() if word in (unit, *others)), None)):
+    return next((unit for unit, others in _SPELLINGS.items() if word in (unit, *others)), None)
+
+
+def unit_named(text: object, place: str = "length_unit") -> str:
+    if not (unit := unit_or_none(text)):
         raise InputError(f"{place} is {text!r}; give one of {', '.join(METRES)}")
     return unit
 
@@ -68,9 +71,13 @@ def with_metres(arcs: Arcs, length_unit: str | None, notes: list[str]) -> Arcs:
         return arcs
     unit = "m" if length_unit is None else unit_named(length_unit)
     if length_unit is None and (bracketed := re.search(r"[(\[](.*)[)\]]", heading)):
-        with suppress(InputError):
-            unit = unit_named(bracketed[1])
+        unit = unit_or_none(bracketed[1]) or unit
     check_lengths(arcs, arcs.columns[heading], unit, notes)
     others = {name: values for name, values in arcs.columns.items() if name != heading}
     lengths = arcs.columns[heading] if unit == "m" else METRES[unit] * arcs.columns[heading]
+    is_missing = np.isnan(lengths) & (arcs.costs < np.inf)
+    if is_missing.any() and arcs.points is not None and arcs.crs is not None:
+        count = len(np.unique(np.flatnonzero(is_missing) % len(arcs.edge_names)))
+        notes.append(f"{count:,} of the links have no length, and are measured by their coordinates")
+        lengths = np.where(np.isnan(lengths), metres_of(arcs), lengths)
     return arcs._replace(columns=others | {"length": lengths})

@@ -8,6 +8,8 @@ import pandas as pd
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
+from aqspp.files import split_layer
+from aqspp.formats.line_gaps import NEAR, describe_gaps, ends_near_lines, joining_order
 from aqspp.formats.table.columns import (
     Columns,
     Layout,
@@ -16,24 +18,26 @@ from aqspp.formats.table.columns import (
     object_array,
     plain_heading,
 )
-from aqspp.formats.table.directions import BOTH, DIRECTIONS, FORWARD
-from aqspp.formats.table.edges import ARC_ID, ENDS, Arcs, cost_layout, links_of, priced
+from aqspp.formats.table.directions import BOTH, DIRECTIONS, FORWARD, with_osm_tags
+from aqspp.formats.table.edges import ARC_ID, ENDS, FEATURE_ID, Arcs, cost_layout, links_of, priced
 from aqspp.formats.table.lengths import metres_of
-from aqspp.formats.table.line_joins import cut_at_shared_vertices, inner_shapes, near_misses
+from aqspp.formats.table.levels import SharedVertices, asked_decks, note_overpasses
+from aqspp.formats.table.line_joins import cut_at_shared_vertices, inner_shapes, metres_a_step, near_misses
+from aqspp.formats.table.link_options import LinkOptions
+from aqspp.formats.table.nodes import with_zone_marks
 from aqspp.formats.vector import VectorLayer, read_layers
 from aqspp.geo.coordinates import WGS84, as_crs, check_points
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.arrays import as_number
 
 _LINE_TYPES = 1, 2, 5  # Shapely's numbers for a line, a ring and several lines
-_METRES = "metres along the line"  # as a heading
+_METRES, _FEATURE = "metres along the line", "number of the feature"  # as headings
 
 
-def _only_layer(name: Path, shapely: Any) -> VectorLayer:
-    layers = [
-        layer
-        for layer in read_layers(name, None, [])
-        if np.isin(shapely.get_type_id(layer.shapes), _LINE_TYPES).any()
-    ]
+def _only_layer(name: Path, every: list[VectorLayer], shapely: Any) -> VectorLayer:
+    layers = [layer for layer in every if np.isin(shapely.get_type_id(layer.shapes), _LINE_TYPES).any()]
+    if any(layer.name == "nodes" for layer in every):  # a model's database, with lines of transit too
+        layers = [layer for layer in layers if layer.name == "links"] or layers
     if not layers:
         raise InputError(f"{name} holds no lines, so it is no network; on terrain, --avoid takes its shapes")
     if len(layers) > 1:
@@ -71,15 +75,9 @@ def _by_node_columns(columns: Columns, vertices: Floats, rows: Ints) -> Arcs | N
 
 
 def _piece_names(columns: Columns, rows: Ints) -> Any:
-    """A line's id, or its place in the layer. Where it is cut, its pieces are ID:1, ID:2 and so on."""
-    names: Any = np.arange(rows.max() + 1)
-    if (
-        "id" in columns.values
-        and all(words := columns.words("id")[1])
-        and len(words) == len(columns.values["id"])
-    ):
-        (codes,), names = columns.ids("id")
-        names = names[codes]
+    """A line's id. Where it is cut, its pieces are ID:1, ID:2 and so on."""
+    (codes,), names = columns.ids("id")
+    names = names[codes]
     if (sizes := np.bincount(rows)).max() == 1:
         return names[rows]
     places = np.arange(len(rows)) - np.searchsorted(rows, rows) + 1
@@ -88,10 +86,20 @@ def _piece_names(columns: Columns, rows: Ints) -> Any:
 
 
 def _by_vertices(
-    columns: Columns, vertices: Floats, parts: Ints, rows: Ints, crs: Any
+    columns: Columns, vertices: Floats, parts: Ints, rows: Ints, crs: Any, options: LinkOptions
 ) -> tuple[Arcs, Columns]:
-    """And a row for each piece, with its share by length of the line's numbers."""
-    pieces = cut_at_shared_vertices(vertices, parts)
+    """And a row for each piece, with its share by length of the line's numbers. Vertices have heights."""
+    if options.join_within is not None:
+        points = vertices[:, :2] * metres_a_step(vertices, crs)
+        near = ends_near_lines(points, parts, as_number(options.join_within, "join_within", most=1e9))
+        order, parts = joining_order(points, parts, *near)
+        vertices = vertices[order]
+    shared, decks = SharedVertices(vertices, parts, rows), 0 * parts
+    if options.levels is None:
+        note_overpasses(shared, columns, vertices, options.named_columns())
+    else:
+        decks = asked_decks(shared, columns, options.levels)
+    pieces = cut_at_shared_vertices(vertices[:, :2], parts, decks)
     if not len(owners := rows[pieces.lines]):
         columns.refuse(0, "no line has any length")
     names = np.arange(len(pieces.points)), _piece_names(columns, owners)
@@ -101,18 +109,31 @@ def _by_vertices(
     costs = {role: shares * columns.numbers(role, True) for role in columns.values if role.endswith("cost")}
     numbers = {heading: shares * values for heading, values in columns.other_numbers().items()}
     is_first, is_last = np.diff(pieces.lines, prepend=-1) > 0, np.diff(pieces.lines, append=-1) != 0
-    if len(missed := near_misses(arcs, metres, np.union1d(arcs.tails[is_first], arcs.heads[is_last]))):
-        places = "; ".join(f"{x:.9g},{y:.9g}" for x, y in pieces.points[missed[:5]].tolist())
-        columns.notes.append(
-            f"in {len(missed):,} place{'s' * (len(missed) > 1)} a line ends within a metre of another "
-            "and does not "
-            f"join it, as they share no vertex: at {places}{'; ...' * (len(missed) > 5)}"
-        )
+    missed = pieces.points[near_misses(arcs, metres, np.union1d(arcs.tails[is_first], arcs.heads[is_last]))]
+    missed = missed[~np.isin(missed @ (1, 1j), vertices[decks > 0, :2] @ (1, 1j))]
+    if len(missed) and (options.join_within or 0) < NEAR:
+        columns.notes.append(describe_gaps(missed))
     return arcs._replace(columns=numbers), columns._replace(values=columns.values | costs)
 
 
-def _table(layer: VectorLayer, is_line: Any, weight: str | None, notes: list[str]) -> Columns:
-    frame = pd.DataFrame(layer.columns, index=range(len(is_line)))
+def _id_column(frame: pd.DataFrame, layer: VectorLayer, notes: list[str]) -> str | None:
+    """The first that gives each line an id of its own."""
+    for name in (*ARC_ID["id?"], *FEATURE_ID):
+        for heading in (heading for heading in frame if plain_heading(heading) == name):
+            words = Columns({"": frame[heading].to_numpy()}, str, []).words("")[1]
+            if all(words) and len(set(words)) == len(frame):
+                return heading
+            if any(words):
+                notes.append(
+                    f"the column {heading} of {layer.place} has gaps or repeats, so it names no arcs"
+                )
+    return None
+
+
+def _table(layer: VectorLayer, is_line: Any, options: LinkOptions, notes: list[str]) -> Columns:
+    frame, weight = pd.DataFrame(layer.columns, index=range(len(is_line))), options.weight
+    if options.reverse_weight is not None and weight is None:
+        raise InputError("reverse_weight is the cost of the way back, so it needs a weight")
     if weight is not None:
         if (values := layer.column(weight)) is None:
             raise InputError(
@@ -125,47 +146,80 @@ def _table(layer: VectorLayer, is_line: Any, weight: str | None, notes: list[str
         notes.append(
             f"the cost is metres, and not the column cost of {layer.place}; --weight cost takes that"
         )
-    frame[_METRES] = 0.0
-    roles: Layout = cost_layout(weight or _METRES) | DIRECTIONS
-    ids = next(({"id": (name,)} for name in ARC_ID["id?"] if name in map(plain_heading, frame.columns)), {})
+    frame[_METRES], frame[_FEATURE] = 0.0, layer.feature_ids
+    roles: Layout = cost_layout(weight or _METRES, options.reverse_weight) | DIRECTIONS
+    ids = {"id": (_id_column(frame[is_line], layer, notes) or _FEATURE,)}
     ends = next((ends for ends in ENDS if match_headings(frame.columns, [ends], layer.place)), {})
     columns = frame_columns(frame[is_line], [ids | ends | roles], layer.place, notes)
     rows, others = (
         np.flatnonzero(is_line),
-        {name: values for name, values in columns.others.items() if name != _METRES},
+        {name: values for name, values in columns.others.items() if name not in (_METRES, _FEATURE)},
     )
     return columns._replace(place_of=lambda row: f"{layer.place}, feature {rows[row] + 1}", others=others)
 
 
-def read_lines(name: Path, weight: str | None, undirected: bool, crs: Any, notes: list[str]) -> Arcs:
+def _parts_in_order(shapes: Any, place: str, notes: list[str], shapely: Any) -> Any:
+    """For links that have two ends each, so that each one's parts are one line."""
+    several, shapes = np.flatnonzero(shapely.get_num_geometries(shapes) > 1), shapes.copy()
+    shapes[several] = merged = shapely.line_merge(shapes[several], directed=True)
+    if len(several := several[shapely.get_num_geometries(merged) > 1]):
+        merged = shapely.line_merge(shapes[several])
+        is_whole = shapely.get_num_geometries(merged) == 1
+        shapes[several[is_whole]] = merged[is_whole]
+        if not is_whole.all():
+            notes.append(
+                f"{(~is_whole).sum():,} of the links of {place} are in parts that do not meet; the gaps "
+                "between those count as road"
+            )
+    return shapes
+
+
+def _vertices(shapes: Any, place: str, shapely: Any) -> tuple[Floats, Ints, Ints]:
+    """With their heights or NaN; each one's line; and each line's row."""
+    lines, rows = shapely.get_parts(shapes, return_index=True)
+    lines, rows = lines[is_drawn := ~shapely.is_empty(lines)], rows[is_drawn]
+    vertices, parts = shapely.get_coordinates(lines, include_z=True, return_index=True)
+    if not (len(vertices) and (np.abs(vertices[:, :2]) <= 1e15).all()):
+        raise InputError(f"{place} has lines with no coordinates, or with some that are out of range")
+    return vertices, parts, rows
+
+
+def read_lines(name: Path, options: LinkOptions, crs: Any, notes: list[str]) -> Arcs:
     shapely = import_extra("shapely", f"reading {name.name}")
-    layer = _only_layer(name, shapely)
+    layer = _only_layer(name, every := read_layers(name, None, [], has_heights=True), shapely)
     is_line = np.isin(shapely.get_type_id(layer.shapes), _LINE_TYPES) & ~shapely.is_empty(layer.shapes)
     if not is_line.all():
         notes.append(f"{(~is_line).sum():,} of the features of {layer.place} are no lines, and are left out")
-    columns, (lines, rows) = (
-        _table(layer, is_line, weight, notes),
-        shapely.get_parts(layer.shapes[is_line], return_index=True),
-    )
-    vertices, parts = shapely.get_coordinates(lines, return_index=True)
-    if not (len(vertices) and (np.abs(vertices) <= 1e15).all()):
-        raise InputError(f"{layer.place} has lines with no coordinates, or with some that are out of range")
+    columns, shapes = _table(layer, is_line, options, notes), layer.shapes[is_line]
+    vertices, parts, rows = _vertices(shapes, layer.place, shapely)
     crs = as_crs(crs) if crs else layer.crs and (WGS84 if layer.crs.to_epsg() == 4326 else layer.crs)
-    check_points(vertices, crs, layer.place, notes)
+    check_points(vertices[:, :2], crs, layer.place, notes)
     if crs is None:
         notes.append(f"{layer.place} has no coordinate system, so its units are taken as metres; give --crs")
-    arcs = _by_node_columns(columns, vertices, rows[parts]) if "source" in columns.values else None
-    usual = BOTH if arcs is None else FORWARD
-    if arcs is None:
-        if "source" in columns.values:
-            ends = " and ".join(columns.headings[role] for role in ("source", "target"))
+    arcs, said = None, list[str]()
+    if "source" in columns.values:
+        ordered, lines, owners = _vertices(
+            _parts_in_order(shapes, layer.place, said, shapely), layer.place, shapely
+        )
+        arcs = _by_node_columns(columns, ordered[:, :2], owners[lines])
+        ends = " and ".join(columns.headings[role] for role in ("source", "target"))
+        if arcs is None:
             notes.append(f"{ends} do not name the ends of the lines, so lines join where they share a vertex")
-        arcs, columns = _by_vertices(columns, vertices, parts, rows, crs)
+        elif options.levels is not None or options.join_within is not None:
+            raise InputError(
+                f"the lines of {layer.place} join by {ends}, so levels and join_within do not apply"
+            )
+    usual, columns = BOTH if arcs is None else FORWARD, with_osm_tags(columns)
+    if arcs is None:
+        arcs, columns = _by_vertices(columns, vertices, parts, rows, crs, options)
+    else:
+        notes += said
+        arcs = _with_zones(arcs, name, every, notes)
     metres = metres_of(arcs := arcs._replace(crs=crs))
-    if weight is None:
+    if options.weight is None:
         columns = columns._replace(values=columns.values | {"cost": metres})
-    arcs = priced(arcs, columns, undirected, usual)
-    if not arcs.is_two_way and not _says_directions(columns, arcs):
+    arcs = priced(arcs, columns, options, usual)
+    if not arcs.is_two_way and not (options.direction_column or _says_directions(columns, arcs)):
         notes.append("each line runs only from its source to its target; --undirected opens both ways")
     # The measure `length` is the metres along the lines, so a column of that name takes another.
     renamed = {
@@ -173,6 +227,15 @@ def read_lines(name: Path, weight: str | None, undirected: bool, crs: Any, notes
         for key, values in arcs.columns.items()
     }
     return arcs._replace(columns={key: values for key, values in renamed.items() if key != _METRES})
+
+
+def _with_zones(arcs: Arcs, name: Path, every: list[VectorLayer], notes: list[str]) -> Arcs:
+    """From a layer of nodes in the same file."""
+    path, chosen = split_layer(name)
+    for layer in read_layers(path, None, []) if chosen else every:
+        if layer.name.lower() in ("node", "nodes"):
+            return with_zone_marks(arcs, pd.DataFrame(layer.columns), layer.place, notes)
+    return arcs
 
 
 def _says_directions(columns: Columns, arcs: Arcs) -> bool:

@@ -1,11 +1,12 @@
-"""GMNS's movements: at a node that lists any, only those turns are allowed."""
+"""GMNS's movements: at a node that lists any, only those turns are allowed between roads."""
 
 import re
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from aqspp.formats.table.columns import Columns, Layout, positions_among
+from aqspp.formats.table.columns import Columns, Layout, plain_heading, positions_among
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import Arcs
 from aqspp.formats.table.turn_tables import turn_costs
@@ -23,17 +24,32 @@ _LAYOUT: Layout = {
     "allowed_uses?": ("alloweduses",),
 }
 _FOR_CARS = r"(?i)\b(all|auto|car|sov|drive|motor\w*|c)\b"
+_OFF_ROAD_USES = r"(?i)((walk|bike|bicycle|foot|ped(estrian)?)\W*)+"
+_OFF_ROAD_TYPES = r"(?i).*(walk|path|foot|bikeway|cycle|trail).*"
 
 
-def note_allowed_uses(columns: Columns, things: str) -> None:
-    if "allowed_uses" in columns.values:
-        codes, words = columns.words("allowed_uses")
-        if barred := np.array([bool(word) and not re.search(_FOR_CARS, word) for word in words])[codes].sum():
-            columns.notes.append(
-                f"allowed_uses is not applied, though it keeps cars off {barred:,} of the {things}; a "
-                "cost of "
-                "inf closes one"
-            )
+def _bars_cars(columns: Columns) -> NDArray[np.bool_]:
+    if "allowed_uses" not in columns.values:
+        return np.zeros(columns.row_count, np.bool_)
+    codes, words = columns.words("allowed_uses")
+    return np.array([bool(word) and not re.search(_FOR_CARS, word) for word in words])[codes]
+
+
+def note_allowed_uses(columns: Columns, things: str, remedy: str) -> None:
+    if barred := _bars_cars(columns).sum():
+        columns.notes.append(
+            f"allowed_uses is not applied, though it keeps cars off {barred:,} of the {things}; {remedy}"
+        )
+
+
+def is_off_road(links: Columns) -> NDArray[np.bool_]:
+    """Whether each is only for those on foot or on a bicycle, such as a sidewalk or a path."""
+    found = np.zeros(links.row_count, np.bool_)
+    for name, pattern in (("allowed_uses", _OFF_ROAD_USES), ("facility_type", _OFF_ROAD_TYPES)):
+        if plain_heading(name) in map(plain_heading, (*links.headings.values(), *links.others)):
+            codes, words = links.named(name, "").words(name)
+            found |= np.array([bool(re.fullmatch(pattern, word)) for word in words])[codes]
+    return found
 
 
 def _arcs_at(arcs: Arcs, ends: Ints, links: Ints, nodes: Ints) -> Ints:
@@ -47,11 +63,14 @@ def _arcs_at(arcs: Arcs, ends: Ints, links: Ints, nodes: Ints) -> Ints:
     return found
 
 
-def read_movements(path: Path, arcs: Arcs, decoding: Decoding) -> TurnList | None:
+def read_movements(
+    path: Path, arcs: Arcs, off_road: NDArray[np.bool_], decoding: Decoding
+) -> TurnList | None:
+    """`off_road` is by link. Where no movement names such a link, it joins all others."""
     columns = read_columns(path, [_LAYOUT], decoding)
     if not len(columns.values["node_id"]):
         return None
-    note_allowed_uses(columns, "movements")
+    note_allowed_uses(columns, "movements", "a penalty of inf bans one")
     found = []
     for role, known in zip(_LAYOUT, (arcs.node_names, arcs.edge_names, arcs.edge_names)):
         (codes,), names = columns.ids(role)
@@ -73,7 +92,9 @@ def read_movements(path: Path, arcs: Arcs, decoding: Decoding) -> TurnList | Non
     require_memory(100 * count, f"pricing {count:,} turns")
     places, onward = matching_pairs(arcs.heads[entering], arcs.tails)
     # A turn has a movement for each group of lanes, and takes the cheapest.
-    costs = np.full(len(onward), np.inf)
+    is_free = np.resize(off_road, len(arcs.tails))
+    is_free_in = is_free[entering] & ~np.isin(entering, before[is_sound])
+    costs = np.where(is_free_in[places] | (is_free[onward] & ~np.isin(onward, after[is_sound])), 0.0, np.inf)
     rows, turns = matching_pairs((before << 32 | after)[is_sound], entering[places] << 32 | onward)
     np.minimum.at(costs, turns, penalties[is_sound][rows])
     return TurnList(entering[places][costs != 0], onward[costs != 0], costs[costs != 0])

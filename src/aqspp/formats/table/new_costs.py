@@ -11,7 +11,7 @@ from aqspp.errors import InputError
 from aqspp.faces.network_geography import NetworkGeography
 from aqspp.formats.table.columns import Columns, Layout, frame_columns, positions_among
 from aqspp.formats.table.delimited import read_columns
-from aqspp.formats.table.edges import ARC_ID, ENDS, cost_layout
+from aqspp.formats.table.edges import ARC_ID, ENDS, FEATURE_ID, cost_layout
 from aqspp.formats.text import Decoding
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import concatenated_ranges, matching_pairs
@@ -20,7 +20,7 @@ from aqspp.problem.network.ids import Ids
 
 _LAYOUTS: list[Layout] = [
     *(ends | ARC_ID | cost_layout(None) for ends in ENDS),
-    {"id": ARC_ID["id?"]} | cost_layout(None),
+    *({"id": ids} | cost_layout(None) for ids in (ARC_ID["id?"], FEATURE_ID)),
 ]
 #: Up to this degree, a node's arcs are scanned for a target's id; that is faster than looking the id up.
 _SCANNED = 32
@@ -30,25 +30,12 @@ def _values(ids: Ids) -> Any:
     return np.arange(ids.count) if ids.values is None else ids.values
 
 
-def _positions(columns: Columns, role: str, known: Any, kind: str) -> Ints:
-    wanted = columns.values[role]
-    if wanted.dtype.kind not in "iu":
-        (codes,), names = columns.ids(role)
-        found = positions_among(known, names, columns.is_text)[codes]
-    else:
-        found = positions_among(known, wanted, columns.is_text)
-    if (found < 0).any():
-        row = (found < 0).argmax()
-        columns.refuse(row, f"the {role} {columns.shown(role, row)} is not {kind} of the network")
-    return found
-
-
 def _joining(core: NetworkCore, columns: Columns, start: str, end: str) -> tuple[Ints, Ints]:
     """Every arc from a row's `start` to its `end`: the row of each, and the arc."""
     graph, names = core.graph, _values(core.node_names)
-    tails = _positions(columns, start, names, "a node")
+    tails = columns.positions_of(start, names, "a node")
     if core.max_degree > _SCANNED or not names.dtype.kind == columns.values[end].dtype.kind == "i":
-        wanted = tails.astype(np.int64) << 32 | _positions(columns, end, names, "a node")
+        wanted = tails.astype(np.int64) << 32 | columns.positions_of(end, names, "a node")
         return matching_pairs(wanted, graph.tails.astype(np.int64) << 32 | graph.heads)
     degrees = np.diff(graph.first_out)[tails]
     rows, arcs = (
@@ -88,7 +75,7 @@ def _by_ends(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
 def _by_ids(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
     """An edge's id names both of its directions; the way back is the later of the caller's arcs."""
     codes, distinct = pd.factorize(_values(core.arc_names))
-    wanted, sizes = _positions(columns, "id", distinct, "an arc"), np.bincount(codes)
+    wanted, sizes = columns.positions_of("id", distinct, "an arc"), np.bincount(codes)
     if (sizes[wanted] > 2).any():
         row = (sizes[wanted] > 2).argmax()
         columns.refuse(

@@ -8,7 +8,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aqspp.errors import InputError
-from aqspp.formats.table.columns import Columns, Layout, frame_columns, positions_among
+from aqspp.formats.table.columns import (
+    Columns,
+    Layout,
+    frame_columns,
+    match_headings,
+    plain_heading,
+    positions_among,
+)
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.directions import NO, YES
 from aqspp.formats.table.edges import Arcs, refuse_repeats
@@ -24,10 +31,8 @@ _MARKS: Layout = {
     "node_type": ("nodetype",),
 }
 _ANY_MARKS: Layout = {f"{role}?": headings for role, headings in _MARKS.items()}
-NODE_LAYOUTS: list[Layout] = [
-    *(ids | position | _ANY_MARKS for position in _POSITIONS for ids in _IDS),
-    *(ids | {role: headings} for role, headings in _MARKS.items() for ids in _IDS),
-]
+_MARKS_ALONE: list[Layout] = [ids | {role: headings} for role, headings in _MARKS.items() for ids in _IDS]
+NODE_LAYOUTS = [*(ids | position | _ANY_MARKS for position in _POSITIONS for ids in _IDS), *_MARKS_ALONE]
 
 
 def node_columns(nodes: Any, decoding: Decoding) -> tuple[Columns, str]:
@@ -55,6 +60,28 @@ def _is_zone(columns: Columns, name: str) -> NDArray[np.bool_]:
     return is_zone
 
 
+def _note_zone_ids(columns: Columns, is_zone: NDArray[np.bool_]) -> None:
+    """A model may number its zones apart from its nodes."""
+    for heading in columns.others if is_zone.any() else ():
+        if plain_heading(heading).startswith(("zone", "taz")) and "name" not in heading.lower():
+            zones, nodes = (
+                np.array(words)[codes][is_zone]
+                for codes, words in (columns.named(heading, "").words(heading), columns.words("id"))
+            )
+            if len(differing := np.flatnonzero((zones != nodes) & (zones != ""))):
+                columns.notes.append(
+                    f"zones are named by their nodes' ids, in stops and in a skim, and not by {heading}: "
+                    f"zone {zones[differing[0]]} is the node {nodes[differing[0]]}"
+                )
+
+
+def with_zone_marks(arcs: Arcs, nodes: pd.DataFrame, name: str, notes: list[str]) -> Arcs:
+    """For arcs that have their coordinates already. The table need not mark any."""
+    if not match_headings(nodes.columns, _MARKS_ALONE, name):
+        return arcs
+    return with_nodes(arcs, frame_columns(nodes, _MARKS_ALONE, name, notes), name)
+
+
 def with_nodes(arcs: Arcs, columns: Columns, name: str) -> Arcs:
     """Nodes that no arc touches come after the others."""
     (codes,), names = columns.ids("id")
@@ -70,7 +97,8 @@ def with_nodes(arcs: Arcs, columns: Columns, name: str) -> Arcs:
         kind = None if parts[0].dtype == parts[1].dtype else object
         arcs = arcs._replace(node_names=np.concatenate(parts, dtype=kind))
     # In the table's order, which a matrix between them keeps.
-    zones = np.flatnonzero((rows >= 0) & np.append(_is_zone(columns, name), False)[rows])
+    zones = np.flatnonzero((rows >= 0) & np.append(is_zone := _is_zone(columns, name), False)[rows])
+    _note_zone_ids(columns, is_zone)
     arcs = arcs._replace(zones=np.append(arcs.zones, zones[np.argsort(rows[zones])]))
     if not is_placed:
         return arcs

@@ -45,6 +45,14 @@ def _headings(comment: str, width: int) -> list[str]:
     return [*_HEADINGS[:width], *extra]
 
 
+def _with_empty_fields(fields: list[str], line: str, comment: str) -> list[str]:
+    """Any run of blanks parts two fields. Only in a row that is then too short is a field empty."""
+    width = len([word for word in comment.split("\t") if word.strip()]) if "\t" in comment else len(_HEADINGS)
+    cells = [cell.strip() for cell in re.split("[~;]", line)[0].lstrip().split("\t")]
+    is_filled = len(fields) < width <= len(cells) and list(filter(None, cells[:width])) == fields
+    return cells[:width] if is_filled else fields
+
+
 def read_links(path: Path, weight: str | None, notes: list[str]) -> tuple[Arcs, Ints]:
     """Also return all zones. The arcs' own `zones` are those below the first through node."""
     about, rows, numbers, comment = {}, list[list[str]](), [], ""
@@ -52,7 +60,7 @@ def read_links(path: Path, weight: str | None, notes: list[str]) -> tuple[Arcs, 
         if tag := re.match(r"\s*<([^>]*)>([^~]*)", line):
             about[" ".join(tag[1].upper().split())] = tag[2].strip()
         elif fields := line.partition("~")[0].replace(";", " ").split():
-            rows.append(fields)
+            rows.append(_with_empty_fields(fields, line, comment))
             numbers.append(number)
         elif line.strip() and not rows:
             comment = line.strip("~; \t")

@@ -67,15 +67,6 @@ def path_steps(path: Any) -> Any:
     )
 
 
-def _known(columns: Columns, role: str, known: Any, kind: str) -> Ints:
-    (codes,), names = columns.ids(role)
-    found = positions_among(known, names, columns.is_text)[codes]
-    if (found < 0).any():
-        row = (found < 0).argmax()
-        columns.refuse(row, f"the {role} {columns.shown(role, row)} is not {kind} of the network")
-    return found
-
-
 def _directions(arcs: Arcs) -> tuple[Any, tuple[int, ...]]:
     """The ids that turns may name, and what to add to an id's position to get each of its arcs."""
     if arcs.names is not None:
@@ -85,7 +76,7 @@ def _directions(arcs: Arcs) -> tuple[Any, tuple[int, ...]]:
 
 def _by_arcs(columns: Columns, arcs: Arcs) -> tuple[Ints, Ints, Ints]:
     known, shifts = _directions(arcs)
-    before, after = (_known(columns, role, known, "an arc") for role in ("from_arc", "to_arc"))
+    before, after = (columns.positions_of(role, known, "an arc") for role in ("from_arc", "to_arc"))
     found = []
     for one in shifts:
         for other in shifts:
@@ -96,7 +87,7 @@ def _by_arcs(columns: Columns, arcs: Arcs) -> tuple[Ints, Ints, Ints]:
         codes, words = columns.words("via")
         named = np.flatnonzero(np.array(words, object)[codes] != "")
         nodes = np.full(len(codes), -1)
-        nodes[named] = _known(columns.only(named), "via", arcs.node_names, "a node")
+        nodes[named] = columns.only(named).positions_of("via", arcs.node_names, "a node")
         is_there = (nodes[rows] < 0) | (nodes[rows] == arcs.heads[before])
         if len(astray := np.setdiff1d(rows, rows[is_there])):
             columns.refuse(astray[0], f"the arcs do not meet at the node {columns.shown('via', astray[0])}")
@@ -111,7 +102,7 @@ def _by_arcs(columns: Columns, arcs: Arcs) -> tuple[Ints, Ints, Ints]:
 
 def _by_nodes(columns: Columns, arcs: Arcs) -> tuple[Ints, Ints, Ints]:
     """A triple prices the turn between all of the parallel arcs."""
-    nodes = {role: _known(columns, role, arcs.node_names, "a node") for role in ("from", "via", "to")}
+    nodes = {role: columns.positions_of(role, arcs.node_names, "a node") for role in ("from", "via", "to")}
     rows, before = arcs.joining(nodes["from"], nodes["via"])
     kept, after = arcs.joining(nodes["via"][rows], nodes["to"][rows])
     if len(apart := np.flatnonzero(np.bincount(rows[kept], minlength=len(nodes["via"])) == 0)):
