@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.faces.face import Problem, geography_of
+from aqspp.api.problem import Problem, geography_of
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import turn_pairs
 from aqspp.problem.walks import list_turns

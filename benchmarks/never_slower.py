@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 import aqspp
+from aqspp.api.problem import core_of
 from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.running.instances import random_network
 from aqspp.experiments.running.random_graphs import configuration_model, erdos_renyi
-from aqspp.faces.face import core_of
 from aqspp.solvers.names import PAPER_SOLVERS, TABLE_READERS
 from benchmarks.measuring import Pair, Rows, far_pairs, node_pairs, require_same, seconds_text, side_by_side
 from benchmarks.terrain import TOWERS, by_place, by_steps, covers

@@ -8,9 +8,9 @@ import numba
 import numpy as np
 
 import aqspp
+from aqspp.api.problem import Problem, core_of
 from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.running.instances import random_network
-from aqspp.faces.face import Problem, core_of
 from aqspp.formats.raster.sample import jacksboro, mirrored_window
 from aqspp.problem.core import Core
 from aqspp.problem.terrain.core import TerrainCore

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 import aqspp
+from aqspp.api.problem import geography_of
 from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.running.capped import Cap, run_capped
-from aqspp.faces.face import geography_of
 from aqspp.geo.network_map import NetworkMap
 from aqspp.memory import MB
 from benchmarks import road_peers

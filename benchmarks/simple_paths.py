@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import aqspp
+from aqspp.api.problem import Problem, core_of
 from aqspp.experiments.running.instances import miniature, random_network
-from aqspp.faces.face import Problem, core_of
 from aqspp.problem.core import Core
 from aqspp.solvers.simple.relaxations import load_every_stage
 from benchmarks import measuring

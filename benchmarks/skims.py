@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import aqspp
-from aqspp.faces.face import core_of, geography_of
+from aqspp.api.problem import core_of, geography_of
 from aqspp.problem.walks import list_turns
 from benchmarks.measuring import SPEED_HEADINGS, Rows, public_file, require_same, side_by_side, speed_row
 

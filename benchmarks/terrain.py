@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import aqspp
+from aqspp.api.problem import core_of
 from aqspp.experiments.analysis.tables import figures3
-from aqspp.faces.face import core_of
 from aqspp.formats.raster.sample import jacksboro, land_cover, mirrored_window
 from benchmarks import measuring
 from benchmarks.measuring import (

@@ -15,7 +15,7 @@ FLOORS = [
     "kernels",
     "problem",
     "solvers",
-    "faces",
+    "api",
     "queries",
     "geo",
     "formats",

@@ -12,7 +12,7 @@ from shell import run, saved
 
 import aqspp
 from aqspp import memory
-from aqspp.faces.face import core_of
+from aqspp.api.problem import core_of
 from aqspp.memory import group_limit
 from aqspp.problem.core import Core
 

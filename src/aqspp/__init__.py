@@ -14,10 +14,10 @@ from aqspp.errors import (
 )
 
 if TYPE_CHECKING:
-    from aqspp.faces.network import Network
-    from aqspp.faces.place import Place
-    from aqspp.faces.route import Route
-    from aqspp.faces.terrain import Terrain
+    from aqspp.api.network import Network
+    from aqspp.api.place import Place
+    from aqspp.api.route import Route
+    from aqspp.api.terrain import Terrain
     from aqspp.formats.adjusting import with_costs
     from aqspp.formats.network_file import write_network
     from aqspp.formats.raster.terrain import read_terrain
@@ -60,13 +60,13 @@ __all__ = [
 
 # Loaded on first use, so that `aqspp --help` and the Snakefile do not wait for Numba.
 _HOMES = {
-    "Network": "faces.network",
-    "Route": "faces.route",
-    "Terrain": "faces.terrain",
+    "Network": "api.network",
+    "Route": "api.route",
+    "Terrain": "api.terrain",
     "alternatives": "queries.alternatives",
     "corridor": "queries.corridor",
     "cost_matrix": "queries.matrix",
-    "Place": "faces.place",
+    "Place": "api.place",
     "prepare": "queries.preparing",
     "write_network": "formats.network_file",
     "costs_from": "queries.costs",

@@ -16,8 +16,8 @@ from shell import refusal, route_json, run, saved
 from strategies import random_case, seeded
 
 import aqspp
+from aqspp.api.problem import core_of
 from aqspp.errors import InternalError
-from aqspp.faces.face import core_of
 from aqspp.solvers.hierarchy.index import prepared_index
 
 

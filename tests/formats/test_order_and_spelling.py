@@ -8,7 +8,7 @@ from oracles import INF, cost_or_inf
 from shell import saved
 
 import aqspp
-from aqspp.faces.face import core_of
+from aqspp.api.problem import core_of
 from aqspp.problem.walks import list_turns
 
 

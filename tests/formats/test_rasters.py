@@ -10,7 +10,7 @@ from oracles import SIX, close_to, cost_or_inf
 from shell import refusal, route_json, run, saved
 
 import aqspp
-from aqspp.faces.face import core_of
+from aqspp.api.problem import core_of
 
 
 @pytest.mark.parametrize("solver", SIX)

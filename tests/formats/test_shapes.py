@@ -14,7 +14,7 @@ from shell import refusal, route_json
 from strategies import seeded
 
 import aqspp
-from aqspp.faces.face import core_of
+from aqspp.api.problem import core_of
 
 WEST, NORTH = UTM["corner"]
 ENDS = "--from-cell", "5,0", "--to-cell", "5,20", "--turn-weight", 0

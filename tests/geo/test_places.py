@@ -15,7 +15,7 @@ from shell import route_json, run, saved
 from strategies import seeded
 
 import aqspp
-from aqspp.faces.face import core_of
+from aqspp.api.problem import core_of
 from aqspp.geo.network_map import NetworkMap, PlacedNetwork
 
 SECONDS = 111.3195 / (30 / 3.6)

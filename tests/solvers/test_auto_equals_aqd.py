@@ -14,8 +14,8 @@ from hypothesis import settings
 from oracles import INF, cost_or_inf
 
 import aqspp
-from aqspp.faces.face import core_of
-from aqspp.faces.terrain_geography import TerrainGeography
+from aqspp.api.problem import core_of
+from aqspp.api.terrain_adapter import TerrainGeography
 from aqspp.problem.terrain.crossings import Crossings
 
 

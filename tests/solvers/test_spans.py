@@ -10,7 +10,7 @@ from oracles import INF, SIX, cheapest_walk, close_to, cost_or_inf, span_case, s
 from strategies import free_cells, random_spans, seeded
 
 import aqspp
-from aqspp.faces.face import core_of
+from aqspp.api.problem import core_of
 from aqspp.formats.raster.sample import jacksboro, land_cover
 from aqspp.solvers.engine import Engine
 

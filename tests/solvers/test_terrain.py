@@ -12,7 +12,7 @@ from oracles import INF, SIX, cheapest_walk, close_to, cost_or_inf, terrain_case
 from strategies import free_cells, random_terrain, seeded
 
 import aqspp
-from aqspp.faces.face import core_of
+from aqspp.api.problem import core_of
 from aqspp.solvers.terrain import search
 
 

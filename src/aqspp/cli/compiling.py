@@ -18,7 +18,7 @@ def compile_ahead(
     with reporting_failures():
         import multiprocessing
 
-        from aqspp.cli.rehearsal import REHEARSALS, rehearse
+        from aqspp.cli.warm_up import REHEARSALS, rehearse
         from aqspp.queries.threads import checked_threads
 
         try:

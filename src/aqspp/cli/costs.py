@@ -12,7 +12,7 @@ from aqspp.cli.terminal import progress, reporting_failures, say
 from aqspp.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.faces.geography import Geography
+    from aqspp.api.adapter import Geography
     from aqspp.problem.core import Core
 
 _Output = Annotated[
@@ -21,7 +21,7 @@ _Output = Annotated[
 
 
 def _check_output(geography: "Geography[Core]", output: Path | None, is_shown: bool) -> None:
-    from aqspp.faces.terrain_geography import TerrainGeography
+    from aqspp.api.terrain_adapter import TerrainGeography
     from aqspp.formats.cost_files import require_cost_file
 
     if output:
@@ -37,7 +37,7 @@ def _put(
     record: dict[str, Any] | None,
     is_drawn: bool = False,
 ) -> None:
-    from aqspp.faces.terrain_geography import TerrainGeography
+    from aqspp.api.terrain_adapter import TerrainGeography
     from aqspp.formats.cost_files import cost_columns, cost_table, write_costs
     from aqspp.formats.writing import json_text
 
@@ -114,7 +114,7 @@ def corridor(
         require_picture(plot)
         inputs.check_outputs(output, plot, others=(stop_file,))
         with progress():
-            from aqspp.faces.route import stops_of
+            from aqspp.api.route import stops_of
             from aqspp.queries import corridor as corridors
             from aqspp.queries.solve import solve
 

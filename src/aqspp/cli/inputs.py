@@ -18,8 +18,8 @@ from aqspp.errors import InputError
 from aqspp.files import files_among, refuse_to_overwrite
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.faces.face import Problem
-    from aqspp.faces.geography import Geography
+    from aqspp.api.adapter import Geography
+    from aqspp.api.problem import Problem
     from aqspp.problem.core import Core
 
 _NETWORKS, _FILES, _MODEL, _SPANS = "Networks", "Terrain: files", "Terrain: the model", "Terrain: spans"
@@ -186,7 +186,7 @@ class Inputs:
 
     def read(self, *stops: Stops) -> tuple["Problem[Core]", "Geography[Core]", list[list[Any]]]:
         """The problem, and where on it each group of stops is. Also say the reader's notes."""
-        from aqspp.faces.face import geography_of
+        from aqspp.api.problem import geography_of
         from aqspp.formats.reading import read_problem
 
         if not (self.files or self.friction):

@@ -14,8 +14,8 @@ from aqspp.errors import InputError
 from aqspp.solvers.names import solver_name
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.faces.geography import Geography
-    from aqspp.faces.route import Route
+    from aqspp.api.adapter import Geography
+    from aqspp.api.route import Route
     from aqspp.geo.schedule import Schedule
     from aqspp.problem.core import Core
 
@@ -142,8 +142,8 @@ def route(
         require_picture(section)
         inputs.check_outputs(*outputs or (), plot, section, others=(stop_file,))
         with progress() as stage:
-            from aqspp.faces.route import stops_of
-            from aqspp.faces.terrain_geography import TerrainGeography
+            from aqspp.api.route import stops_of
+            from aqspp.api.terrain_adapter import TerrainGeography
             from aqspp.formats import writing
             from aqspp.geo.route_measures import trace_of
             from aqspp.queries.alternatives import STRETCH, alternatives
@@ -226,7 +226,7 @@ def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("
         Inputs().check_outputs(plot)
         with progress():
             from aqspp import Terrain, solve
-            from aqspp.faces.face import geography_of
+            from aqspp.api.problem import geography_of
             from aqspp.formats.raster.sample import SETTINGS, jacksboro
 
             terrain = Terrain(jacksboro(), **SETTINGS["rugged"])

@@ -8,8 +8,8 @@ from typer import Option
 from aqspp.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.faces.geography import Geography
-    from aqspp.geo.placement import Placement
+    from aqspp.api.adapter import Geography
+    from aqspp.geo.georeference import Placement
     from aqspp.problem.core import Core
 
 Source = Annotated[str | None, Option("--from", help="A node id, or X,Y with longitude first.")]
@@ -42,7 +42,7 @@ class Stops(NamedTuple):
         return [parse_pair(cell, int, f"{self.flag}-cell must be ROW,COL") for cell in self.texts]
 
     def on(self, geography: "Geography[Core]", lonlat: bool) -> list[Any]:
-        from aqspp.faces.terrain_geography import TerrainGeography
+        from aqspp.api.terrain_adapter import TerrainGeography
         from aqspp.geo.endpoints import locate
 
         if self.are_cells and not isinstance(geography, TerrainGeography):
@@ -68,7 +68,7 @@ def given_stops(
         raise InputError(f"{flag} cannot be combined with {f'the table {file}' if file else f'{flag}-cell'}")
     if file:
         from aqspp.cli.terminal import say
-        from aqspp.formats.stop_layers import read_stops
+        from aqspp.formats.stop_files import read_stops
 
         points = read_stops(file, is_a_route=False)
         for note in points.notes:
@@ -90,7 +90,7 @@ def stops_in_order(file: Path | None, *flagged: tuple[Any, Any]) -> tuple[Stops,
     if any(text for given in flagged for text in given):
         raise InputError("--stops gives every stop, so it cannot be combined with --from, --via or --to")
     from aqspp.cli.terminal import say
-    from aqspp.formats.stop_layers import read_stops
+    from aqspp.formats.stop_files import read_stops
 
     points = read_stops(file, is_a_route=True)
     if len(points.texts) < 2:
@@ -129,7 +129,7 @@ def heading_for(geography: "Geography[Core]", text: str | None) -> Any:
 
 def describe_moves(geography: "Geography[Core]", names: list[str], stops: Any) -> str:
     """How far each point moved to reach the network; empty if no stop is a point."""
-    from aqspp.faces.place import Place
+    from aqspp.api.place import Place
     from aqspp.geo.network_map import NetworkMap
 
     scale = geography.metres_a_unit if isinstance(geography, NetworkMap) else None
@@ -155,8 +155,8 @@ def report_moves(
 
     `further` has the same stops, or where each moved on to for the routes that it could not take otherwise.
     """
+    from aqspp.api.place import Place
     from aqspp.cli.terminal import say
-    from aqspp.faces.place import Place
     from aqspp.formats.writing import place_record
 
     if moves := describe_moves(geography, group.names, stops):

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from aqspp.api.network import Network
+from aqspp.api.network_adapter import NetworkGeography
+from aqspp.api.problem import geography_of
 from aqspp.errors import InputError
-from aqspp.faces.face import geography_of
-from aqspp.faces.network import Network
-from aqspp.faces.network_geography import NetworkGeography
 from aqspp.files import files_among
 from aqspp.formats.text import Decoding
 from aqspp.geo.junctions import side_costs

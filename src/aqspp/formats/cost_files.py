@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.api.adapter import Geography
 from aqspp.errors import InputError
-from aqspp.faces.geography import Geography
 from aqspp.files import write_bytes, write_text
 from aqspp.formats.raster.files import write_geotiff
 from aqspp.formats.writing import csv_text, feature_collection, require_writable

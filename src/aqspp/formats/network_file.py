@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from aqspp.api.network import Network
+from aqspp.api.network_adapter import NetworkGeography
+from aqspp.api.problem import geography_of
 from aqspp.errors import InputError
-from aqspp.faces.face import geography_of
-from aqspp.faces.network import Network
-from aqspp.faces.network_geography import NetworkGeography
 from aqspp.files import refuse_to_overwrite, replacing
 from aqspp.formats.kinds import SAVED_MARK
 from aqspp.formats.text import require_file

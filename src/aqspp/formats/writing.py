@@ -15,13 +15,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from aqspp.api.adapter import Geography
+from aqspp.api.place import Place
+from aqspp.api.problem import Problem, geography_of
+from aqspp.api.route import Route, course_of
+from aqspp.api.terrain_adapter import TerrainGeography
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.faces.face import Problem, geography_of
-from aqspp.faces.geography import Geography
-from aqspp.faces.place import Place
-from aqspp.faces.route import Route, course_of
-from aqspp.faces.terrain_geography import TerrainGeography
 from aqspp.files import refuse_to_overwrite, write_text
 from aqspp.formats.geopackage import Layer, write_layers
 from aqspp.geo.coordinates import parse_crs, wrapped

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from aqspp.api.adapter import Geography
 from aqspp.errors import InputError
-from aqspp.faces.geography import Geography
 from aqspp.geo.coordinates import WGS84, convert
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.route_measures import has_points

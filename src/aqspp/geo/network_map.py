@@ -9,11 +9,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from aqspp.api.adapter import Headings
+from aqspp.api.network import Network
+from aqspp.api.network_adapter import NetworkGeography
+from aqspp.api.place import Place, stop_of
 from aqspp.errors import InputError
-from aqspp.faces.geography import Headings
-from aqspp.faces.network import Network
-from aqspp.faces.network_geography import NetworkGeography
-from aqspp.faces.place import Place, stop_of
 from aqspp.geo.connection import Connection, connection_of
 from aqspp.geo.coordinates import describe_bounds, is_in_degrees, metres_a_unit, offsets
 from aqspp.geo.lines import Segments, Shapes, metres_along, segments_of

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.faces.geography import Geography
-from aqspp.faces.route import Course, Route, course_of
-from aqspp.faces.terrain_geography import TerrainGeography
+from aqspp.api.adapter import Geography
+from aqspp.api.route import Course, Route, course_of
+from aqspp.api.terrain_adapter import TerrainGeography
 from aqspp.geo.coordinates import WGS84, convert, offsets
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.schedule import Schedule, Section, schedule_of

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.faces.route import Route, course_of
+from aqspp.api.route import Route, course_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import TerrainModel

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.faces.terrain import Terrain
-from aqspp.faces.terrain_geography import TerrainGeography
-from aqspp.geo.placement import Placement, Window
+from aqspp.api.terrain import Terrain
+from aqspp.api.terrain_adapter import TerrainGeography
+from aqspp.geo.georeference import Placement, Window
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.model import Cell
 from aqspp.solvers.leg import Walk

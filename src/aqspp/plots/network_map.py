@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from aqspp.faces.route import Route, course_of
+from aqspp.api.route import Route, course_of
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.route_measures import trace_of
 from aqspp.kernels.arrays import Floats, Ints

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Patch
 
-from aqspp.faces.route import Route
+from aqspp.api.route import Route
 from aqspp.geo.coordinates import is_in_degrees
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.plots.style import BLUE, ORANGE, PINK, RED, SKY

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from aqspp.faces.geography import Geography
-from aqspp.faces.route import Route
-from aqspp.faces.terrain_geography import TerrainGeography
+from aqspp.api.adapter import Geography
+from aqspp.api.route import Route
+from aqspp.api.terrain_adapter import TerrainGeography
 from aqspp.geo.network_map import NetworkMap
 from aqspp.kernels.arrays import Floats
 from aqspp.plots.network_map import draw_network

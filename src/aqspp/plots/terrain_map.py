@@ -9,8 +9,8 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgb
 from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
-from aqspp.faces.route import Route, course_of
-from aqspp.faces.terrain_geography import TerrainGeography
+from aqspp.api.route import Route, course_of
+from aqspp.api.terrain_adapter import TerrainGeography
 from aqspp.geo.route_measures import trace_of
 from aqspp.geo.schedule import kind_of_site
 from aqspp.geo.terrain_map import TerrainMap

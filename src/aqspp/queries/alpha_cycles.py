@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.faces.geography import Geography
-from aqspp.faces.route import AlphaCycle, Course
+from aqspp.api.adapter import Geography
+from aqspp.api.route import AlphaCycle, Course
 from aqspp.problem.core import Core
 from aqspp.problem.walks import repeated_nodes
 

@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.api.problem import Problem, geography_of
+from aqspp.api.route import Course, Route, course_of, stops_of
 from aqspp.errors import InputError, NoRouteError
-from aqspp.faces.face import Problem, geography_of
-from aqspp.faces.route import Course, Route, course_of, stops_of
 from aqspp.problem.arrays import as_number, is_whole
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.walks import repeated_nodes
-from aqspp.queries.choices import PLATEAU, SAME, Branches, Valleys
+from aqspp.queries.candidates import PLATEAU, SAME, Branches, Valleys
 from aqspp.queries.corridor import corridor_between, corridor_by_arc
 from aqspp.queries.placing import Request, place_stops
 from aqspp.queries.reporting import make_route

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.faces.face import Problem, geography_of
-from aqspp.faces.geography import Geography
+from aqspp.api.adapter import Geography
+from aqspp.api.problem import Problem, geography_of
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.core import Core
 from aqspp.queries.placing import departures

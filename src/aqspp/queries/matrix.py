@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.faces.face import Problem, geography_of
-from aqspp.faces.geography import Geography
-from aqspp.faces.place import Place
+from aqspp.api.adapter import Geography
+from aqspp.api.place import Place
+from aqspp.api.problem import Problem, geography_of
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import matching_pairs

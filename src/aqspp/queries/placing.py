@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aqspp.api.adapter import Geography, Headings
+from aqspp.api.place import Place
 from aqspp.errors import InputError
-from aqspp.faces.geography import Geography, Headings
-from aqspp.faces.place import Place
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 from aqspp.solvers.leg import NO_ARCS

@@ -6,9 +6,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from aqspp.api.network import Network
+from aqspp.api.problem import geography_of
 from aqspp.errors import InputError
-from aqspp.faces.face import geography_of
-from aqspp.faces.network import Network
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.contracting import contract
 from aqspp.solvers.hierarchy.index import Skeleton, attach, prepared_index, silent

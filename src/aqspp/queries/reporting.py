@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from aqspp.api.adapter import Geography
+from aqspp.api.place import Place
+from aqspp.api.route import Course, Route
 from aqspp.errors import LimitError, NoRouteError
-from aqspp.faces.geography import Geography
-from aqspp.faces.place import Place
-from aqspp.faces.route import Course, Route
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.problem.core import Core

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from aqspp.api.problem import Problem, geography_of
+from aqspp.api.route import Route
 from aqspp.errors import InputError
-from aqspp.faces.face import Problem, geography_of
-from aqspp.faces.route import Route
 from aqspp.memory import MB
 from aqspp.problem.arrays import as_number
 from aqspp.problem.core import Core

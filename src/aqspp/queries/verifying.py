@@ -4,8 +4,8 @@ from typing import NoReturn
 
 import numpy as np
 
+from aqspp.api.route import Course
 from aqspp.errors import InternalError
-from aqspp.faces.route import Course
 from aqspp.kernels.arrays import Ints
 from aqspp.problem.core import Core
 from aqspp.solvers.stops import MidArc, Stop

@@ -58,7 +58,7 @@ def store_turns(core: Any, solver: str) -> None:
 
 def solver_digest(name: str) -> str:
     """Of all the code that a timed query runs."""
-    return source_digest("aqspp.queries.solve", "aqspp.faces.network", "aqspp.faces.terrain", _HOMES[name][0])
+    return source_digest("aqspp.queries.solve", "aqspp.api.network", "aqspp.api.terrain", _HOMES[name][0])
 
 
 def plain_spelling(name: str) -> str:

@@ -5,9 +5,9 @@ from typing import cast
 
 import numpy as np
 
+from aqspp.api.problem import core_of
+from aqspp.api.terrain import Terrain
 from aqspp.experiments.spec.tasks import RESULT_FORMAT
-from aqspp.faces.face import core_of
-from aqspp.faces.terrain import Terrain
 from aqspp.files import replacing
 from aqspp.formats.raster.sample import SETTINGS, jacksboro
 from aqspp.problem.terrain.neighbour_core import NeighbourCore

@@ -35,9 +35,9 @@ def _terrain(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
 
 
 def _file(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
+    from aqspp.api.place import Place
+    from aqspp.api.problem import geography_of
     from aqspp.experiments.running.instances import read_file
-    from aqspp.faces.face import geography_of
-    from aqspp.faces.place import Place
     from aqspp.formats.kinds import PLAIN, kind_of
     from aqspp.formats.table.plain import read_header
     from aqspp.geo.endpoints import locate

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aqspp.api.network import Network
+from aqspp.api.network_adapter import NetworkGeography
+from aqspp.api.problem import Problem, core_of, geography_of
+from aqspp.api.terrain import Terrain
 from aqspp.errors import InputError
 from aqspp.experiments.running.random_graphs import Topology, seed_of
 from aqspp.experiments.spec.data_files import files_of, located
 from aqspp.experiments.spec.plugins import call_generator
 from aqspp.experiments.spec.tasks import INSTANCE_FORMAT, RANDOM_FAMILIES
-from aqspp.faces.face import Problem, core_of, geography_of
-from aqspp.faces.network import Network
-from aqspp.faces.network_geography import NetworkGeography
-from aqspp.faces.terrain import Terrain
 from aqspp.formats.raster import sample
 from aqspp.formats.raster.sample import SETTINGS, mirrored_window
 from aqspp.problem.core import Core

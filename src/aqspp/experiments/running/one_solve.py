@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from aqspp.api.problem import core_of
 from aqspp.errors import InputError
 from aqspp.experiments.running import process_tree
 from aqspp.experiments.running.capped import Cap
@@ -17,7 +18,6 @@ from aqspp.experiments.running.reads import Reads
 from aqspp.experiments.running.timed_calls import Row, TimedCall, prepare_call
 from aqspp.experiments.spec.plugins import failure_of
 from aqspp.experiments.spec.tasks import PREPARED, Batch
-from aqspp.faces.face import core_of
 from aqspp.kernels.cache import kernels_loaded
 from aqspp.memory import MB, kernel_figure
 from aqspp.solvers.names import store_turns

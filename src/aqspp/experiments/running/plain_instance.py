@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.api.problem import geography_of
+from aqspp.api.route import course_of
 from aqspp.errors import InputError, NoRouteError
 from aqspp.experiments.running.instances import Query
-from aqspp.faces.face import geography_of
-from aqspp.faces.route import course_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_indices, concatenated_ranges
 from aqspp.problem.graphs import turn_pairs

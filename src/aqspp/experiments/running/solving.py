@@ -9,6 +9,8 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
+from aqspp.api.network import Network
+from aqspp.api.problem import core_of
 from aqspp.errors import InputError
 from aqspp.experiments.running import process_tree
 from aqspp.experiments.running.capped import Cap, require_scheduler, run_capped, run_in_turn
@@ -30,8 +32,6 @@ from aqspp.experiments.spec.tasks import (
     is_plugin,
     read_batch,
 )
-from aqspp.faces.face import core_of
-from aqspp.faces.network import Network
 from aqspp.files import write_text
 
 _BEYOND_CACHES_MB = 100

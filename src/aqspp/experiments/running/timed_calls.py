@@ -11,6 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aqspp.api.adapter import Geography
+from aqspp.api.problem import core_of, geography_of
+from aqspp.api.route import Route, course_of
 from aqspp.errors import InputError, NoRouteError
 from aqspp.experiments.running.commands import Program
 from aqspp.experiments.running.instances import Query
@@ -18,9 +21,6 @@ from aqspp.experiments.running.plain_instance import PlainInstance
 from aqspp.experiments.spec.command_lines import command_line
 from aqspp.experiments.spec.plugins import load_function
 from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Batch, Solver
-from aqspp.faces.face import core_of, geography_of
-from aqspp.faces.geography import Geography
-from aqspp.faces.route import Route, course_of
 from aqspp.kernels.arrays import Ints
 from aqspp.kernels.compiling import CALLS_BEFORE_PINNING
 from aqspp.problem.core import Core

@@ -57,9 +57,9 @@ def stamp_of(batch: Batch) -> str:
     files += sorted(file for pattern in batch.depends for file in glob.glob(pattern, recursive=True))
     data = data_digests(batch.family, batch.params)
     models = (
-        "aqspp.faces.network",
-        "aqspp.faces.terrain",
-        "aqspp.faces.route",
+        "aqspp.api.network",
+        "aqspp.api.terrain",
+        "aqspp.api.route",
         *["aqspp.formats.reading"] * bool(data),
     )
     harness = own_digest(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.geo.coordinates import convert, is_same_crs
-from aqspp.geo.placement import Placement, Window
+from aqspp.geo.georeference import Placement, Window
 from aqspp.kernels.arrays import Floats
 
 #: GDAL averages over the box between two opposite corners of a cell. Beyond this slant that misses much.

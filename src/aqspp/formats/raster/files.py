@@ -17,7 +17,7 @@ from aqspp.files import drop_sidecars, write_bytes
 from aqspp.formats.raster.ascii_grid import is_ascii_grid, parse_ascii_grid
 from aqspp.formats.text import Decoding, as_utf8, first_bytes, read_text, read_utf8, require_file
 from aqspp.geo.coordinates import parse_crs
-from aqspp.geo.placement import Placement, Window
+from aqspp.geo.georeference import Placement, Window
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import as_numbers

@@ -14,7 +14,7 @@ from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.formats.raster.aligning import is_same_grid, mean_of, part_under, resampled, touched_by
 from aqspp.formats.raster.layers import Layer
-from aqspp.geo.placement import Placement, Window
+from aqspp.geo.georeference import Placement, Window
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
 

@@ -11,7 +11,7 @@ from aqspp.errors import InputError
 from aqspp.formats.raster.files import Band, open_band
 from aqspp.formats.raster.voids import clear_markers, equals_marker, note_zero_edge
 from aqspp.geo.coordinates import is_same_crs
-from aqspp.geo.placement import Placement, Window
+from aqspp.geo.georeference import Placement, Window
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 

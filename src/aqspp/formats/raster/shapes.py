@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from aqspp.extras import import_extra
 from aqspp.formats.vector import VectorLayer
 from aqspp.geo.coordinates import convert, is_same_crs
-from aqspp.geo.placement import Placement
+from aqspp.geo.georeference import Placement
 from aqspp.kernels.arrays import Floats, Ints
 
 #: Of a cell. A line is widened by this, so that it leaves no gap where it passes through a corner. A polygon

@@ -20,7 +20,7 @@ from aqspp.formats.raster.sample import CELL_SIZE
 from aqspp.formats.raster.shapes import Stencil
 from aqspp.formats.vector import read_areas
 from aqspp.geo.coordinates import parse_crs
-from aqspp.geo.placement import Placement, Window
+from aqspp.geo.georeference import Placement, Window
 from aqspp.geo.terrain_map import LandCover, PlacedTerrain, TerrainMap
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.arrays import as_number, as_numbers

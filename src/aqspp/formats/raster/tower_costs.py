@@ -11,7 +11,7 @@ from aqspp.errors import InputError
 from aqspp.formats.raster.aligning import is_same_grid
 from aqspp.formats.raster.friction import Classes, read_friction
 from aqspp.formats.raster.layers import Layer, as_paths
-from aqspp.geo.placement import Placement, Window
+from aqspp.geo.georeference import Placement, Window
 from aqspp.kernels.arrays import Floats
 
 _USUAL_COLUMN = "tower_cost"

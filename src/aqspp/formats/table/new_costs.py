@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aqspp.api.network_adapter import NetworkGeography
 from aqspp.errors import InputError
-from aqspp.faces.network_geography import NetworkGeography
 from aqspp.formats.table.columns import Columns, Layout, frame_columns, positions_among
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import ARC_ID, ENDS, FEATURE_ID, cost_layout

@@ -13,7 +13,7 @@ from aqspp.kernels.arrays import Floats
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.spans.aiming import aim_at
+from aqspp.solvers.spans.pruning import aim_at
 from aqspp.solvers.spans.search import SpanSearch
 from aqspp.solvers.spans.turn_free import TurnFreeCosts
 from aqspp.solvers.stops import Ends

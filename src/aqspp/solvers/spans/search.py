@@ -11,9 +11,9 @@ from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.worklist import ready_for
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.spans.aiming import Aim, aim_everywhere
-from aqspp.solvers.spans.descent import ROUNDING, descend
 from aqspp.solvers.spans.labels import LabelStore
+from aqspp.solvers.spans.pruning import Aim, aim_everywhere
+from aqspp.solvers.spans.retrace import ROUNDING, descend
 from aqspp.solvers.spans.strip_kernel import empty_scratch, join_row, seed, visit_strips
 from aqspp.solvers.spans.strips import sites_of, strip_count, travel_of, worklist_for
 from aqspp.solvers.spans.turning import Windows, windows_of

@@ -19,8 +19,8 @@ from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.records import kernel_record
 from aqspp.kernels.worklist import NO_PLACE, Worklist, fence
 from aqspp.problem.terrain.spans import SpanTurns
-from aqspp.solvers.spans.aiming import Aim
 from aqspp.solvers.spans.labels import SECTOR, Labels
+from aqspp.solvers.spans.pruning import Aim
 from aqspp.solvers.spans.strips import FALL, Travel
 from aqspp.solvers.spans.turning import Arrivals, Windows, empty_arrivals
 

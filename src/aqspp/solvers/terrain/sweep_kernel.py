@@ -27,11 +27,11 @@ from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
 from aqspp.kernels.records import kernel_record
 from aqspp.kernels.worklist import NO_PLACE, Worklist, fence
 from aqspp.problem.terrain.steps import EAST, PIECES
-from aqspp.solvers.terrain.arriving import DOWN, FALL, Around, Travel, empty_around
+from aqspp.solvers.terrain.arrivals import DOWN, FALL, Around, Travel, empty_around
 from aqspp.solvers.terrain.bends import Bends, Row
 from aqspp.solvers.terrain.bound import Bound
-from aqspp.solvers.terrain.rim import Rim, empty_rim
-from aqspp.solvers.terrain.sheet import Sheet, empty_sheet
+from aqspp.solvers.terrain.step_costs import Sheet, empty_sheet
+from aqspp.solvers.terrain.tile_border import Rim, empty_rim
 from aqspp.solvers.terrain.tiles import HEIGHT, NO_TILE, Tiles
 
 #: A bit for each direction, by the rows that it goes down, from -MOST_SHIFT on.

@@ -13,12 +13,12 @@ from aqspp.memory import MB
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.stops import Ends
-from aqspp.solvers.terrain.arriving import DOWN, FALL, RIGHT, empty_around, travel_of
+from aqspp.solvers.terrain.arrivals import DOWN, FALL, RIGHT, empty_around, travel_of
 from aqspp.solvers.terrain.bends import Bends, bends_of
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
-from aqspp.solvers.terrain.reading import read_cells
+from aqspp.solvers.terrain.cell_costs import read_cells
+from aqspp.solvers.terrain.final_tiles import mark_final
 from aqspp.solvers.terrain.retrace import Guide, by_step, retrace_exact
-from aqspp.solvers.terrain.shedding import mark_final
 from aqspp.solvers.terrain.sweep_kernel import Sweep, empty_scratch, sweep_tiles
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles, TileStore
 

@@ -15,7 +15,7 @@ from shell import route_json, run, saved
 from strategies import random_case, seeded
 
 import aqspp
-from aqspp.faces.face import geography_of
+from aqspp.api.problem import geography_of
 from aqspp.geo.route_measures import trace_of
 
 

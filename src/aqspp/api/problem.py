@@ -2,8 +2,8 @@
 
 from typing import Generic
 
+from aqspp.api.adapter import Geography, OwnCore
 from aqspp.errors import InputError
-from aqspp.faces.geography import Geography, OwnCore
 
 
 class Problem(Generic[OwnCore]):

@@ -12,7 +12,7 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import prefetch
 from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.records import kernel_record
-from aqspp.solvers.terrain.arriving import DOWN, RIGHT, Travel
+from aqspp.solvers.terrain.arrivals import DOWN, RIGHT, Travel
 from aqspp.solvers.terrain.bends import Row
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles
 

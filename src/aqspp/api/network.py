@@ -5,10 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from aqspp.api.adapter import Geography
+from aqspp.api.network_adapter import NetworkGeography
+from aqspp.api.problem import Problem
 from aqspp.errors import InputError
-from aqspp.faces.face import Problem
-from aqspp.faces.geography import Geography
-from aqspp.faces.network_geography import NetworkGeography
 from aqspp.kernels.arrays import Ints
 from aqspp.problem import arrays
 from aqspp.problem.network.core import MOST_ITEMS, NetworkCore, build_network

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 import aqspp
+from aqspp.api.problem import core_of, geography_of
 from aqspp.errors import MissingExtraError
 from aqspp.experiments.running.instances import Kind, miniature_of
-from aqspp.faces.face import core_of, geography_of
 from aqspp.solvers.auto import load_every_search
 from aqspp.solvers.names import HASHED, PAPER_SOLVERS
 from aqspp.solvers.simple.relaxations import load_every_stage

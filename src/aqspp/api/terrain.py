@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from aqspp.faces.face import Problem
-from aqspp.faces.terrain_geography import TerrainGeography
+from aqspp.api.problem import Problem
+from aqspp.api.terrain_adapter import TerrainGeography
 from aqspp.problem.terrain.building import build_terrain
 from aqspp.problem.terrain.cells import checked_cells
 from aqspp.problem.terrain.core import TerrainCore

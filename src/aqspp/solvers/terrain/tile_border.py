@@ -12,10 +12,10 @@ from aqspp.kernels.compiling import prefetch
 from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.records import kernel_record
 from aqspp.kernels.worklist import Worklist
-from aqspp.solvers.terrain.arriving import DOWN, FALL, RIGHT, Around, Travel
+from aqspp.solvers.terrain.arrivals import DOWN, FALL, RIGHT, Around, Travel
 from aqspp.solvers.terrain.bends import Row
 from aqspp.solvers.terrain.bound import Bound
-from aqspp.solvers.terrain.sheet import Sheet
+from aqspp.solvers.terrain.step_costs import Sheet
 from aqspp.solvers.terrain.tiles import HEIGHT, HEIGHT_BITS, WIDTH_BITS, Tiles
 
 _TO_ROWS, _TO_LANES = np.arange(HEIGHT)[:, None, None] + DOWN[:, None], np.arange(WIDTH) + RIGHT[:, None]

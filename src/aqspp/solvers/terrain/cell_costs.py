@@ -7,7 +7,7 @@ from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import WIDTH
-from aqspp.solvers.terrain.arriving import Around, Travel
+from aqspp.solvers.terrain.arrivals import Around, Travel
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles
 
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from aqspp.api.adapter import Geography, Headings
 from aqspp.errors import InputError
-from aqspp.faces.geography import Geography, Headings
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.network.ids import unfloated

@@ -11,8 +11,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
+from aqspp.api.place import Place
 from aqspp.errors import InputError
-from aqspp.faces.place import Place
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 from aqspp.problem.turns import Turns

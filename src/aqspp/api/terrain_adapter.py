@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.api.adapter import NO_HEADINGS, Geography, Headings
 from aqspp.errors import InputError
-from aqspp.faces.geography import NO_HEADINGS, Geography, Headings
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_number, is_whole

@@ -15,7 +15,7 @@ from shell import refusal, route_json, run, saved
 from strategies import seeded
 
 import aqspp
-from aqspp.faces.face import core_of
+from aqspp.api.problem import core_of
 
 WEST, NORTH = UTM["corner"]
 ENDS = "--from-cell", "20,0", "--to-cell", "20,40"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.faces.route import Course
+from aqspp.api.route import Course
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
 from aqspp.problem.network.core import NetworkCore
