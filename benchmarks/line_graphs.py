@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.problem import Problem, geography_of
+from aqspp.api.problem import Problem, adapter_of
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import turn_pairs
 from aqspp.problem.walks import list_turns
@@ -15,8 +15,8 @@ class LineGraphs:
     """Each method answers one query from the arcs and a stored array of turn costs, as Lin does."""
 
     def __init__(self, problem: Problem[Core]) -> None:
-        self._geography = geography_of(problem)
-        self._core = core = self._geography.core
+        self._adapter = adapter_of(problem)
+        self._core = core = self._adapter.core
         arcs, turns = list_turns(core)
         (self._tails, self._heads), self._costs = core.ends(arcs), core.arc_costs(arcs)
         self._turn_costs = turns[2]
@@ -25,7 +25,7 @@ class LineGraphs:
         return *turn_pairs(self._tails, self._heads, self._core.node_count), self._turn_costs
 
     def _numbers(self, *nodes: Any) -> list[int]:
-        return [self._geography.node_number(node, "endpoint") for node in nodes]
+        return [self._adapter.node_number(node, "endpoint") for node in nodes]
 
     def _edges(self, source: Any, target: Any) -> tuple[Any, Any, Any, int]:
         """The line graph with two more nodes: `start`, and after it the end."""

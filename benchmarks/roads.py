@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.api.problem import geography_of
+from aqspp.api.problem import adapter_of
 from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.running.capped import Cap, run_capped
 from aqspp.geo.network_map import NetworkMap
@@ -124,18 +124,18 @@ def roads() -> Rows:
 def _beside_others(path: Path, options: dict[str, Any]) -> dict[str, dict[str, float]]:
     network = aqspp.read_network(path, **options)
     aqspp.prepare(network)
-    (preparing, ready), geography = timed(aqspp.prepare, network), geography_of(network)
-    assert isinstance(geography, NetworkMap)
+    (preparing, ready), adapter = timed(aqspp.prepare, network), adapter_of(network)
+    assert isinstance(adapter, NetworkMap)
     sources, targets = _stops(ready)
-    numbers = [[geography.node_number(node, "stop") for node in side] for side in (sources, targets)]
+    numbers = [[adapter.node_number(node, "stop") for node in side] for side in (sources, targets)]
     matrix_seconds, matrix = timed(aqspp.cost_matrix, ready, sources, targets, threads=1)
     query = side_by_side([partial(aqspp.solve, ready)], list(zip(sources, targets)))[0]
     tools = {"aqspp": {"preparing": preparing, "query": query, "matrix": matrix_seconds}}
     with contextlib.suppress(ModuleNotFoundError):
-        tools["routingkit-cch"] = road_peers.routingkit(geography, numbers[0], numbers[1], matrix.diagonal())
+        tools["routingkit-cch"] = road_peers.routingkit(adapter, numbers[0], numbers[1], matrix.diagonal())
     if not options:
-        assert geography.coordinates is not None
-        points = geography.coordinates[numbers]
+        assert adapter.coordinates is not None
+        points = adapter.coordinates[numbers]
         read, near = timed(aqspp.read_network, path)[0], ready.place_near
         query = side_by_side(
             [lambda one, other: aqspp.solve(ready, near(*one), near(*other))], list(zip(*points.tolist()))

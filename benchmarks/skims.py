@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import aqspp
-from aqspp.api.problem import core_of, geography_of
+from aqspp.api.problem import adapter_of, core_of
 from aqspp.problem.walks import list_turns
 from benchmarks.measuring import SPEED_HEADINGS, Rows, public_file, require_same, side_by_side, speed_row
 
@@ -41,7 +41,7 @@ def _aequilibrae(tails: Any, heads: Any, costs: Any, zones: Any) -> Callable[[],
 
 
 def _zones(network: aqspp.Network) -> Any:
-    return np.array([geography_of(network).node_number(zone, "zone") for zone in network.zones])
+    return np.array([adapter_of(network).node_number(zone, "zone") for zone in network.zones])
 
 
 def _on_line_graph(network: aqspp.Network) -> Callable[[], Any]:

@@ -29,11 +29,11 @@ def own_machine_lock(tmp_path_factory):
     os.environ["AQSPP_LOCK_DIR"] = str(tmp_path_factory.mktemp("locks"))
 
 
-@pytest.fixture(params=["from one end", "from both", "shedding tiles"])
+@pytest.fixture(params=["from one end", "from both", "freeing tiles"])
 def either_search(request):
     """Tests' routes are short, and `auto` sweeps from both ends only on long ones."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("aqspp.solvers.terrain.search._SHORT", 10**9 if request.param == "from one end" else 0)
-        if request.param == "shedding tiles":
+        if request.param == "freeing tiles":
             patch.setattr("aqspp.solvers.terrain.sweeps._MOST_BYTES", 0)
         yield

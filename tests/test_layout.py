@@ -62,7 +62,7 @@ def test_digests_see_any_spelling_of_an_import(spelling):
 
 def test_no_search_knows_of_maps():
     searches = [file.read_text() for module, file in FILES.items() if module.split(".")[1] in FLOORS[:3]]
-    assert not [word for text in searches for word in re.findall(r"penalty|\bPlace\b|Geography", text)]
+    assert not [word for text in searches for word in re.findall(r"penalty|\bPlace\b|Adapter", text)]
 
 
 def test_an_edit_makes_stale_only_what_runs_it(tmp_path):

@@ -16,7 +16,7 @@ from strategies import seeded
 
 import aqspp
 from aqspp.api.problem import core_of
-from aqspp.geo.network_map import NetworkMap, PlacedNetwork
+from aqspp.geo.network_map import MappedNetwork, NetworkMap
 
 SECONDS = 111.3195 / (30 / 3.6)
 
@@ -68,7 +68,7 @@ def test_places_match_the_oracle_on_split_arcs(rng):
         if ends[one][1] == ends[other][0]
     }
     points = np.array([(rng.random(), rng.random()) for _ in range(count)])
-    network = PlacedNetwork(NetworkMap(core_of(case.network()), points))
+    network = MappedNetwork(NetworkMap(core_of(case.network()), points))
     roads = [tuple(sorted(rng.choice(ends[:3]))) for _ in range(rng.choice([2, 2, 3]))]
     shares = [rng.choice([0.25, 0.625]) for _ in roads]
     places = [

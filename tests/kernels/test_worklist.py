@@ -3,7 +3,7 @@ from hypothesis import given
 from strategies import seeded
 
 from aqspp.kernels.compiling import kernel
-from aqspp.kernels.worklist import NO_PLACE, empty_worklist, ready_for
+from aqspp.kernels.worklist import NO_ITEM, empty_worklist, ready_for
 
 
 @kernel
@@ -49,4 +49,4 @@ def test_each_offer_is_served_in_order_of_key(rng):
             visited.add(place)
             del waiting[place]
         elif not visited:  # otherwise it would wait for those visits
-            assert take(worklist) == NO_PLACE
+            assert take(worklist) == NO_ITEM

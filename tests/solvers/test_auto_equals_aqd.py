@@ -15,7 +15,7 @@ from oracles import INF, cost_or_inf
 
 import aqspp
 from aqspp.api.problem import core_of
-from aqspp.api.terrain_adapter import TerrainGeography
+from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.problem.terrain.crossings import Crossings
 
 
@@ -46,7 +46,7 @@ ON_ANY_STEPS = {
     "min_radius": [None, 1, 4, 12, 20],
     "crossings": [None, 40, INF],
     "turns": [None, by_steps, by_place],
-    "search": ["from one end", "from both", "shedding tiles"],
+    "search": ["from one end", "from both", "freeing tiles"],
     "threads": [1, 2],
 }
 ON_NEIGHBOURS = ON_ANY_STEPS | {
@@ -98,7 +98,7 @@ def terrain_of(chosen, draws):
     if toll:
         ends, core = draws.random((2, 2, 2)) * heights.shape - 0.5, core_of(terrain)
         core.model.crossings = Crossings(ends, np.arange(2), np.array([toll, 15]), ["a", "b"], heights.shape)
-        terrain._geography = TerrainGeography(core.with_model(core.model))
+        terrain._adapter = TerrainAdapter(core.with_model(core.model))
     return terrain
 
 
@@ -158,7 +158,7 @@ def test_every_query(part, monkeypatch):
         } | pair
         search, threads = chosen.pop("search"), chosen.pop("threads")
         monkeypatch.setattr("aqspp.solvers.terrain.search._SHORT", 10**9 * (search == "from one end"))
-        monkeypatch.setattr("aqspp.solvers.terrain.sweeps._MOST_BYTES", 2**30 * (search != "shedding tiles"))
+        monkeypatch.setattr("aqspp.solvers.terrain.sweeps._MOST_BYTES", 2**30 * (search != "freeing tiles"))
         try:
             try:
                 terrain = terrain_of(chosen, np.random.default_rng(case))

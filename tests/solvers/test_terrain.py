@@ -202,9 +202,9 @@ def test_a_search_that_sheds_its_tiles(model, monkeypatch):
     whole, costs = aqspp.solve(terrain, *ends), aqspp.costs_from(terrain, ends[0])
     for name, value in {"_MOST_BYTES": 0, "_MOST_WORK": 1200}.items():
         monkeypatch.setattr(f"aqspp.solvers.terrain.sweeps.{name}", value)
-    shed = aqspp.solve(terrain, *ends)
-    assert [shed.cost, shed.arc_cost + shed.turn_cost] == close_to([whole.cost] * 2)
-    assert shed.stats.labels_settled > 1.3 * whole.stats.labels_settled  # its halves were searched again
+    freed = aqspp.solve(terrain, *ends)
+    assert [freed.cost, freed.arc_cost + freed.turn_cost] == close_to([whole.cost] * 2)
+    assert freed.stats.labels_settled > 1.3 * whole.stats.labels_settled  # its halves were searched again
     np.testing.assert_allclose(aqspp.costs_from(terrain, ends[0]), costs, rtol=1e-12)
 
 

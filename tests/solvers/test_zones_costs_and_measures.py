@@ -15,7 +15,7 @@ from shell import route_json, run, saved
 from strategies import random_case, seeded
 
 import aqspp
-from aqspp.api.problem import geography_of
+from aqspp.api.problem import adapter_of
 from aqspp.geo.route_measures import trace_of
 
 
@@ -153,7 +153,7 @@ def test_lengths_between_points_are_those_of_their_routes(public_data):
     points = rng.uniform((24.938, 60.165), (24.951, 60.176), (8, 2))
     places = [roads.place_near(*point) for point in (*points, points[0] + 2e-5)]
     lengths = [
-        [trace_of(geography_of(roads), aqspp.solve(roads, one, other)).figures["length"] for other in places]
+        [trace_of(adapter_of(roads), aqspp.solve(roads, one, other)).figures["length"] for other in places]
         for one in places
     ]
     for ready in (roads, aqspp.prepare(roads)):

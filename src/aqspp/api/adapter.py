@@ -1,4 +1,4 @@
-"""A geography: how a user's stops, headings and costs relate to a core's numbers.
+"""An adapter: how a user's stops, headings and costs relate to a core's numbers.
 
 Before a search it places the stops, and afterwards it says what the result means. Maps extend it, in geo/.
 """
@@ -31,7 +31,7 @@ def _shares(share: float, count: int) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Geography(ABC, Generic[OwnCore]):
+class Adapter(ABC, Generic[OwnCore]):
     core: OwnCore
     notes: list[str] = field(default_factory=list, kw_only=True)  # what a reader had to guess
     inputs: tuple[Path, ...] = field(default=(), kw_only=True)  # the files read, which no writer replaces

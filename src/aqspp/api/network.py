@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from aqspp.api.adapter import Geography
-from aqspp.api.network_adapter import NetworkGeography
+from aqspp.api.adapter import Adapter
+from aqspp.api.network_adapter import NetworkAdapter
 from aqspp.api.problem import Problem
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
@@ -18,14 +18,14 @@ from aqspp.problem.network.sequences import TurnList
 class Network(Problem[NetworkCore]):
     """A directed multigraph with costs on arcs and on turns. Build one with `Network.from_arrays`."""
 
-    _geography: NetworkGeography
+    _adapter: NetworkAdapter
 
-    def __init__(self, geography: Geography[NetworkCore] | None = None, /) -> None:
-        if not isinstance(geography, NetworkGeography):
+    def __init__(self, adapter: Adapter[NetworkCore] | None = None, /) -> None:
+        if not isinstance(adapter, NetworkAdapter):
             raise InputError(
                 "build a network with Network.from_arrays, aqspp.to_network or aqspp.read_network"
             )
-        self._geography = geography
+        self._adapter = adapter
 
     @classmethod
     def from_arrays(
@@ -59,8 +59,8 @@ class Network(Problem[NetworkCore]):
             raise InputError("sequences cannot be combined with a turn function; list the turns instead")
         given = turns if callable(turns) else _checked_turns(turns, tails, heads)
         zones = arrays.as_indices(zones, "zones", node_count, "node")
-        geography = NetworkGeography(build_network(tails, heads, costs, node_count, given, paths))
-        return cls(geography.with_zones(zones) if len(zones) else geography)
+        adapter = NetworkAdapter(build_network(tails, heads, costs, node_count, given, paths))
+        return cls(adapter.with_zones(zones) if len(zones) else adapter)
 
     def __repr__(self) -> str:
         return f"<Network of {self.node_count:,} nodes and {self.arc_count:,} arcs>"
@@ -68,12 +68,12 @@ class Network(Problem[NetworkCore]):
     @property
     def nodes(self) -> list[Any]:
         """The nodes' ids, in the order in which `costs_from` gives their costs."""
-        return self._geography.core.node_ids(np.arange(self.node_count))
+        return self._adapter.core.node_ids(np.arange(self.node_count))
 
     @property
     def zones(self) -> list[Any]:
         """The ids of the nodes where trips start and end."""
-        return self._geography.core.node_ids(self._geography.zones)
+        return self._adapter.core.node_ids(self._adapter.zones)
 
 
 def _checked_turns(turns: Any, tails: Ints, heads: Ints) -> TurnList:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from aqspp.api.adapter import Geography, Headings
+from aqspp.api.adapter import Adapter, Headings
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.network.core import NetworkCore
@@ -18,7 +18,7 @@ _TO_START = np.array([0.0, np.inf])  # on an original arc, and on a copy
 
 
 @dataclass(frozen=True, eq=False)
-class NetworkGeography(Geography[NetworkCore]):
+class NetworkAdapter(Adapter[NetworkCore]):
     zones: Ints = field(default_factory=NO_ARCS.copy, kw_only=True)  # nodes; the core holds the bans at them
     #: By heading, and then by arc of the caller's: the arcs' other numbers. NaN is a gap.
     columns: dict[str, Floats] = field(default_factory=dict, kw_only=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from aqspp.api.place import Place
+from aqspp.api.position import Place
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.solvers.leg import TurnRound
 from aqspp.solvers.meter import Stats
@@ -19,7 +19,7 @@ class AlphaCycle:
     saving: float  # infinite if the turn is banned
 
 
-class Course(NamedTuple):
+class CoreRoute(NamedTuple):
     """A route in the core's own numbers."""
 
     nodes: Ints
@@ -28,13 +28,13 @@ class Course(NamedTuple):
     shares: tuple[float, float]  # how far along its first arc it starts, and its last it ends
     turns_round: tuple[TurnRound, ...] = ()
 
-    def parts(self) -> list["Course"]:
+    def parts(self) -> list["CoreRoute"]:
         """Cut where it turns round. Each part's arrays are views, and overlap the next's by a node."""
-        places = [0, *(turn.place for turn in self.turns_round), len(self.arcs)]
+        places = [0, *(turn.position for turn in self.turns_round), len(self.arcs)]
         starts = [self.shares[0], *(1 - turn.share for turn in self.turns_round)]
         ends = [*(turn.share for turn in self.turns_round), self.shares[1]]
         return [
-            Course(
+            CoreRoute(
                 self.nodes[first : stop + 1],
                 self.arcs[first:stop],
                 self.costs_so_far[first : stop + 1],
@@ -60,15 +60,15 @@ class Route:
     stats: Stats
     notes: tuple[str, ...]
     places: tuple[Place, ...]  # for each stop that was given as a place, where the route really goes
-    _course: Course = field(repr=False, compare=False)
+    _core_route: CoreRoute = field(repr=False, compare=False)
 
     def __repr__(self) -> str:
         proof = "" if self.is_optimal else f", not proven optimal (lower bound {self.lower_bound:g})"
         return f"<Route of {len(self.arcs)} arcs, cost {self.cost:g}{proof}>"
 
 
-def course_of(route: Route) -> Course:
-    return route._course
+def core_route_of(route: Route) -> CoreRoute:
+    return route._core_route
 
 
 def stops_of(route: Route, given: list[Any]) -> list[Any]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from aqspp.api.problem import Problem
-from aqspp.api.terrain_adapter import TerrainGeography
+from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.problem.terrain.building import build_terrain
 from aqspp.problem.terrain.cells import checked_cells
 from aqspp.problem.terrain.core import TerrainCore
@@ -65,18 +65,16 @@ class Terrain(Problem[TerrainCore]):
             max_earthwork=max_earthwork,
             earthwork_weight=earthwork_weight,
         )
-        self._geography = TerrainGeography(
-            build_terrain(checked_cells(elevation, cell_size, friction), model)
-        )
+        self._adapter = TerrainAdapter(build_terrain(checked_cells(elevation, cell_size, friction), model))
 
     def __repr__(self) -> str:
-        steps = "spans from each" if self._geography.core.model.spans else "neighbours"
+        steps = "spans from each" if self._adapter.core.model.spans else "neighbours"
         return f"<Terrain of {self.shape[0]} x {self.shape[1]} cells, {self.neighbours} {steps}>"
 
     @property
     def shape(self) -> tuple[int, int]:
-        return self._geography.core.shape
+        return self._adapter.core.shape
 
     @property
     def neighbours(self) -> int:
-        return self._geography.core.neighbours
+        return self._adapter.core.neighbours

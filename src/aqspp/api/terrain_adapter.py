@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.adapter import NO_HEADINGS, Geography, Headings
+from aqspp.api.adapter import NO_HEADINGS, Adapter, Headings
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
@@ -40,7 +40,7 @@ def _nearest_free_cell(terrain: TerrainCore, cell: Cell) -> Cell | None:
 
 
 @dataclass(frozen=True, eq=False)
-class TerrainGeography(Geography[TerrainCore]):
+class TerrainAdapter(Adapter[TerrainCore]):
     takes_bearings = True
 
     def describe_cell(self, cell: Cell) -> str:
@@ -107,7 +107,9 @@ class TerrainGeography(Geography[TerrainCore]):
         return []
 
     def why_no_route(self, stops: list[Stop], headings: Headings, is_simple: bool) -> str:
-        def place(core: TerrainCore, keeps_headings: bool) -> Itinerary:
+        def position(core: TerrainCore, keeps_headings: bool) -> Itinerary:
             return replace(self, core=core).itinerary(stops, headings if keeps_headings else NO_HEADINGS)
 
-        return "" if is_simple else load_solver(DEAD_ENDS)(self.core, stops, place, headings != NO_HEADINGS)
+        return (
+            "" if is_simple else load_solver(DEAD_ENDS)(self.core, stops, position, headings != NO_HEADINGS)
+        )

@@ -18,7 +18,7 @@ def compile_ahead(
     with reporting_failures():
         import multiprocessing
 
-        from aqspp.cli.warm_up import REHEARSALS, rehearse
+        from aqspp.cli.warm_up import WARM_UPS, warm_up
         from aqspp.queries.threads import checked_threads
 
         try:
@@ -28,8 +28,8 @@ def compile_ahead(
             raise InputError(
                 f"cannot write to {folder}: {error.strerror}; AQSPP_CACHE_DIR names another folder"
             ) from None
-        with multiprocessing.Pool(min(checked_threads(jobs), len(REHEARSALS)), _ignore_interrupts) as pool:
-            for name in pool.imap_unordered(rehearse, REHEARSALS):
+        with multiprocessing.Pool(min(checked_threads(jobs), len(WARM_UPS)), _ignore_interrupts) as pool:
+            for name in pool.imap_unordered(warm_up, WARM_UPS):
                 say(f"ready: {name}")
         print(f"everything is compiled for this CPU, in {folder}")
 

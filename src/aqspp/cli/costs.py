@@ -12,7 +12,7 @@ from aqspp.cli.terminal import progress, reporting_failures, say
 from aqspp.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.api.adapter import Geography
+    from aqspp.api.adapter import Adapter
     from aqspp.problem.core import Core
 
 _Output = Annotated[
@@ -20,41 +20,41 @@ _Output = Annotated[
 ]
 
 
-def _check_output(geography: "Geography[Core]", output: Path | None, is_shown: bool) -> None:
-    from aqspp.api.terrain_adapter import TerrainGeography
+def _check_output(adapter: "Adapter[Core]", output: Path | None, is_shown: bool) -> None:
+    from aqspp.api.terrain_adapter import TerrainAdapter
     from aqspp.formats.cost_files import require_cost_file
 
     if output:
-        require_cost_file(geography, output)
-    elif isinstance(geography, TerrainGeography) and not is_shown:
+        require_cost_file(adapter, output)
+    elif isinstance(adapter, TerrainAdapter) and not is_shown:
         raise InputError("a cost raster needs -o with a .tif or .npy file, or --json")
 
 
 def _put(
-    geography: "Geography[Core]",
+    adapter: "Adapter[Core]",
     costs: Any,
     output: Path | None,
     record: dict[str, Any] | None,
     is_drawn: bool = False,
 ) -> None:
-    from aqspp.api.terrain_adapter import TerrainGeography
+    from aqspp.api.terrain_adapter import TerrainAdapter
     from aqspp.formats.cost_files import cost_columns, cost_table, write_costs
     from aqspp.formats.writing import json_text
 
     if output:
-        write_costs(geography, costs, output)
+        write_costs(adapter, costs, output)
     if record is None:
-        print("" if output or is_drawn else cost_table(geography, costs), end="")
-    elif isinstance(geography, TerrainGeography):
+        print("" if output or is_drawn else cost_table(adapter, costs), end="")
+    elif isinstance(adapter, TerrainAdapter):
         print(
             json_text(
-                {"status": "ok", "costs": costs.tolist()} | remarks(origin=geography.core.origin) | record
+                {"status": "ok", "costs": costs.tolist()} | remarks(origin=adapter.core.origin) | record
             )
         )
     else:
         columns = {
             {"node": "nodes", "cost": "costs"}.get(name, name): values
-            for name, values in cost_columns(geography, costs).items()
+            for name, values in cost_columns(adapter, costs).items()
         }
         print(json_text({"status": "ok"} | columns | record))
 
@@ -77,15 +77,13 @@ def costs(
         with progress():
             from aqspp.queries.costs import costs_from
 
-            problem, geography, (starts,) = inputs.read(given)
-            _check_output(geography, output, as_json)
-            places = report_moves(
-                geography, given, starts, [geography.joined(one, "source") for one in starts]
-            )
+            problem, adapter, (starts,) = inputs.read(given)
+            _check_output(adapter, output, as_json)
+            places = report_moves(adapter, given, starts, [adapter.joined(one, "source") for one in starts])
             found = costs_from(
-                problem, starts, start_heading=heading_for(geography, start_heading), threads=threads
+                problem, starts, start_heading=heading_for(adapter, start_heading), threads=threads
             )
-        _put(geography, found, output, remarks(places=places, notes=geography.notes) if as_json else None)
+        _put(adapter, found, output, remarks(places=places, notes=adapter.notes) if as_json else None)
 
 
 @taking_inputs
@@ -118,25 +116,25 @@ def corridor(
             from aqspp.queries import corridor as corridors
             from aqspp.queries.solve import solve
 
-            problem, geography, (starts, ends) = inputs.read(*given)
-            _check_output(geography, output, as_json or bool(plot))
+            problem, adapter, (starts, ends) = inputs.read(*given)
+            _check_output(adapter, output, as_json or bool(plot))
             headings = {
-                "start_heading": heading_for(geography, start_heading),
-                "end_heading": heading_for(geography, end_heading),
+                "start_heading": heading_for(adapter, start_heading),
+                "end_heading": heading_for(adapter, end_heading),
             }
             best = solve(problem, starts[0], ends[0], threads=threads, **headings)
             start, end = stops_of(best, starts + ends)
-            places = [report_moves(geography, group, [stop])[0] for group, stop in zip(given, (start, end))]
+            places = [report_moves(adapter, group, [stop])[0] for group, stop in zip(given, (start, end))]
             found = corridors.corridor(problem, start, end, threads=threads, **headings)
             if plot:
                 from aqspp.plots.routes import draw_routes
 
-                draw_routes(geography, [best], plot, found)
-        say(f"the best route costs {best.cost:.8g} {geography.cost_unit}".strip())
+                draw_routes(adapter, [best], plot, found)
+        say(f"the best route costs {best.cost:.8g} {adapter.cost_unit}".strip())
         _put(
-            geography,
+            adapter,
             found,
             output,
-            {"cost": best.cost} | remarks(places=places, notes=geography.notes) if as_json else None,
+            {"cost": best.cost} | remarks(places=places, notes=adapter.notes) if as_json else None,
             bool(plot),
         )

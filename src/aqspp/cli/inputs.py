@@ -18,7 +18,7 @@ from aqspp.errors import InputError
 from aqspp.files import files_among, refuse_to_overwrite
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.api.adapter import Geography
+    from aqspp.api.adapter import Adapter
     from aqspp.api.problem import Problem
     from aqspp.problem.core import Core
 
@@ -148,7 +148,7 @@ class Inputs:
         self._outputs: tuple[Path, ...] = ()
 
     def _options(self, stops: tuple[Stops, ...]) -> dict[str, Any]:
-        from aqspp.formats.raster.terrain import Around
+        from aqspp.formats.raster.terrain import Margin
 
         options = {
             name: value
@@ -181,12 +181,12 @@ class Inputs:
         if self.bounds:
             options["bounds"] = _numbers(self.bounds, "--bounds", "WEST,SOUTH,EAST,NORTH", 4)[0]
         elif self.margin is not None:
-            options["bounds"] = Around(lambda file: cells_of(stops, file, self.lonlat), self.margin)
+            options["bounds"] = Margin(lambda file: cells_of(stops, file, self.lonlat), self.margin)
         return options
 
-    def read(self, *stops: Stops) -> tuple["Problem[Core]", "Geography[Core]", list[list[Any]]]:
+    def read(self, *stops: Stops) -> tuple["Problem[Core]", "Adapter[Core]", list[list[Any]]]:
         """The problem, and where on it each group of stops is. Also say the reader's notes."""
-        from aqspp.api.problem import geography_of
+        from aqspp.api.problem import adapter_of
         from aqspp.formats.reading import read_problem
 
         if not (self.files or self.friction):
@@ -196,13 +196,13 @@ class Inputs:
             return "--margin" if name == "bounds" and not self.bounds else "--" + name.replace("_", "-")
 
         problem: Problem[Core] = read_problem(self.files or [], flag, **self._options(stops))
-        geography = geography_of(problem)
+        adapter = adapter_of(problem)
         for path in self._outputs:  # a mosaic names more files than the command does
-            refuse_to_overwrite(path, geography.inputs)
+            refuse_to_overwrite(path, adapter.inputs)
         try:
-            return problem, geography, [group.on(geography, self.lonlat) for group in stops]
+            return problem, adapter, [group.on(adapter, self.lonlat) for group in stops]
         finally:
-            for note in geography.notes:
+            for note in adapter.notes:
                 say(note)
 
     def check_outputs(self, *outputs: Path | None, others: tuple[Path | None, ...] = ()) -> None:

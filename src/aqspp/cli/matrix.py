@@ -87,17 +87,17 @@ def matrix(
             from aqspp.formats.writing import csv_text, json_text
             from aqspp.queries.matrix import matrix_and_moves
 
-            problem, geography, (starts, ends) = inputs.read(rows, columns)
+            problem, adapter, (starts, ends) = inputs.read(rows, columns)
             if between_zones:
                 rows, starts = columns, ends = _zones_of(problem)
             stage(f"searching from {len(starts):,} sources")
             found = {
-                name: matrix_and_moves(geography, starts, ends, threads, measure)
+                name: matrix_and_moves(adapter, starts, ends, threads, measure)
                 for name, measure in (names | {"cost": None}).items()  # a wrong measure is told first
             }
         found = {"cost": (costs := found["cost"])} | found
         places = [
-            report_moves(geography, *side)
+            report_moves(adapter, *side)
             for side in ((rows, starts, costs.further_sources), (columns, ends, costs.further_targets))
         ]
         if output and is_omx:
@@ -121,6 +121,6 @@ def matrix(
             }
             sums = {name: found[name].values.tolist() for name in names}
             more = remarks(
-                measures=sums, source_places=places[0], target_places=places[1], notes=geography.notes
+                measures=sums, source_places=places[0], target_places=places[1], notes=adapter.notes
             )
             print(json_text(record | more))

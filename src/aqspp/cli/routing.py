@@ -14,7 +14,7 @@ from aqspp.errors import InputError
 from aqspp.solvers.names import solver_name
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.api.adapter import Geography
+    from aqspp.api.adapter import Adapter
     from aqspp.api.route import Route
     from aqspp.geo.schedule import Schedule
     from aqspp.problem.core import Core
@@ -48,10 +48,10 @@ def _schedule_lines(schedule: "Schedule") -> dict[str, str]:
     }
 
 
-def _summary(geography: "Geography[Core]", route: "Route", moves: str = "") -> str:
+def _summary(adapter: "Adapter[Core]", route: "Route", moves: str = "") -> str:
     from aqspp.geo.route_measures import trace_of
 
-    trace, unit = trace_of(geography, route), geography.cost_unit
+    trace, unit = trace_of(adapter, route), adapter.cost_unit
     figures, nodes = trace.figures, route.nodes
     lines = {
         "cost": f"{route.cost:.8g} {unit}".strip()
@@ -85,11 +85,11 @@ def _summary(geography: "Geography[Core]", route: "Route", moves: str = "") -> s
     return "\n".join(f"{name:<7} {text}" for name, text in lines.items() if text)
 
 
-def _draw(geography: "Geography[Core]", routes: list["Route"], plot: Path | None) -> None:
+def _draw(adapter: "Adapter[Core]", routes: list["Route"], plot: Path | None) -> None:
     if plot:
         from aqspp.plots.routes import draw_routes
 
-        draw_routes(geography, routes, plot)
+        draw_routes(adapter, routes, plot)
 
 
 @taking_inputs
@@ -143,22 +143,22 @@ def route(
         inputs.check_outputs(*outputs or (), plot, section, others=(stop_file,))
         with progress() as stage:
             from aqspp.api.route import stops_of
-            from aqspp.api.terrain_adapter import TerrainGeography
+            from aqspp.api.terrain_adapter import TerrainAdapter
             from aqspp.formats import writing
             from aqspp.geo.route_measures import trace_of
             from aqspp.queries.alternatives import STRETCH, alternatives
             from aqspp.queries.solve import solve
 
             stage("reading")
-            problem, geography, (starts, waypoints, ends) = inputs.read(*given)
+            problem, adapter, (starts, waypoints, ends) = inputs.read(*given)
             for output in outputs or ():
-                writing.require_writable(geography, output)
-            terrain = geography if isinstance(geography, TerrainGeography) else None
+                writing.require_writable(adapter, output)
+            terrain = adapter if isinstance(adapter, TerrainAdapter) else None
             if section and not terrain:
                 raise InputError("--section applies only to a raster")
             headings = {
-                "start_heading": heading_for(geography, start_heading),
-                "end_heading": heading_for(geography, end_heading),
+                "start_heading": heading_for(adapter, start_heading),
+                "end_heading": heading_for(adapter, end_heading),
             }
             if count is None:
                 limits = {"time_limit": time_limit, "memory_limit_mb": memory_limit_mb}
@@ -189,33 +189,33 @@ def route(
             stage("writing")
             for output in outputs or ():
                 writing.write_route(problem, routes if count else routes[0], output, bends_only=bends_only)
-            _draw(geography, routes, plot)
+            _draw(adapter, routes, plot)
             if section and terrain:
                 from aqspp.plots.long_section import draw_sheet
 
-                draw_sheet(terrain.core.model, trace_of(geography, routes[0]), section)
+                draw_sheet(terrain.core.model, trace_of(adapter, routes[0]), section)
         notes = list(dict.fromkeys(note for found in routes for note in found.notes))
         if count and len(routes) < count:
             notes.append(f"{len(routes)} of {count} routes found: no other within the stretch really differs")
         for note in notes:
             say(note)
         if as_json:
-            records = [writing.route_record(found, trace_of(geography, found)) for found in routes]
-            about = {"notes": [*geography.notes, *notes], "stats": asdict(routes[0].stats)}
+            records = [writing.route_record(found, trace_of(adapter, found)) for found in routes]
+            about = {"notes": [*adapter.notes, *notes], "stats": asdict(routes[0].stats)}
             print(writing.json_text(records[0] | about | ({"alternatives": records} if count else {})))
             return
         roles = [group.role for group in given for _ in group.texts]
         print(
             _summary(
-                geography,
+                adapter,
                 routes[0],
-                describe_moves(geography, roles, stops_of(routes[0], starts + waypoints + ends)),
+                describe_moves(adapter, roles, stops_of(routes[0], starts + waypoints + ends)),
             )
         )
         for rank, other in enumerate(routes[1:], 2):
             print(
                 f"\nroute {rank}, {other.cost / (routes[0].cost or 1) - 1:.1%} "
-                f"dearer\n{_summary(geography, other)}"
+                f"dearer\n{_summary(adapter, other)}"
             )
 
 
@@ -226,10 +226,10 @@ def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("
         Inputs().check_outputs(plot)
         with progress():
             from aqspp import Terrain, solve
-            from aqspp.api.problem import geography_of
+            from aqspp.api.problem import adapter_of
             from aqspp.formats.raster.sample import SETTINGS, jacksboro
 
             terrain = Terrain(jacksboro(), **SETTINGS["rugged"])
             found = solve(terrain, (250, 70), (110, 330))
-            _draw(geography_of(terrain), [found], plot)
-        print(f"{_summary(geography_of(terrain), found)}\ndrawn   {plot}")
+            _draw(adapter_of(terrain), [found], plot)
+        print(f"{_summary(adapter_of(terrain), found)}\ndrawn   {plot}")

@@ -8,8 +8,8 @@ from typer import Option
 from aqspp.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.api.adapter import Geography
-    from aqspp.geo.georeference import Placement
+    from aqspp.api.adapter import Adapter
+    from aqspp.geo.georeference import Georeference
     from aqspp.problem.core import Core
 
 Source = Annotated[str | None, Option("--from", help="A node id, or X,Y with longitude first.")]
@@ -41,19 +41,19 @@ class Stops(NamedTuple):
 
         return [parse_pair(cell, int, f"{self.flag}-cell must be ROW,COL") for cell in self.texts]
 
-    def on(self, geography: "Geography[Core]", lonlat: bool) -> list[Any]:
-        from aqspp.api.terrain_adapter import TerrainGeography
+    def on(self, adapter: "Adapter[Core]", lonlat: bool) -> list[Any]:
+        from aqspp.api.terrain_adapter import TerrainAdapter
         from aqspp.geo.endpoints import locate
 
-        if self.are_cells and not isinstance(geography, TerrainGeography):
+        if self.are_cells and not isinstance(adapter, TerrainAdapter):
             raise InputError(f"{self.flag}-cell applies only to a raster; use {self.flag}")
         if self.are_cells:
             return self.cells()
         found = []
         for name, text in zip(self.names, self.texts):
             try:
-                found.append(locate(geography, text, self.role, lonlat or self.are_degrees))
-                geography.stop(found[-1], self.role)
+                found.append(locate(adapter, text, self.role, lonlat or self.are_degrees))
+                adapter.stop(found[-1], self.role)
             except InputError as error:
                 raise type(error)(f"{self.file}, at {name}: {error}" if self.file else str(error)) from None
         return found
@@ -104,7 +104,7 @@ def stops_in_order(file: Path | None, *flagged: tuple[Any, Any]) -> tuple[Stops,
     return source, via, target
 
 
-def cells_of(stops: tuple[Stops, ...], file: "Placement", lonlat: bool) -> list[tuple[int, int]]:
+def cells_of(stops: tuple[Stops, ...], file: "Georeference", lonlat: bool) -> list[tuple[int, int]]:
     """Known from a raster's header alone."""
     from aqspp.geo.endpoints import point_on_raster
 
@@ -116,10 +116,10 @@ def cells_of(stops: tuple[Stops, ...], file: "Placement", lonlat: bool) -> list[
     return cells
 
 
-def heading_for(geography: "Geography[Core]", text: str | None) -> Any:
+def heading_for(adapter: "Adapter[Core]", text: str | None) -> Any:
     """A bearing on terrain and maps, and otherwise an arc's id."""
 
-    if text is None or not geography.takes_bearings:
+    if text is None or not adapter.takes_bearings:
         return text
     try:
         return float(text)
@@ -127,12 +127,12 @@ def heading_for(geography: "Geography[Core]", text: str | None) -> Any:
         raise InputError(f"a heading here is a bearing in degrees from north, not {text!r}") from None
 
 
-def describe_moves(geography: "Geography[Core]", names: list[str], stops: Any) -> str:
+def describe_moves(adapter: "Adapter[Core]", names: list[str], stops: Any) -> str:
     """How far each point moved to reach the network; empty if no stop is a point."""
     from aqspp.api.place import Place
     from aqspp.geo.network_map import NetworkMap
 
-    scale = geography.metres_a_unit if isinstance(geography, NetworkMap) else None
+    scale = adapter.metres_a_unit if isinstance(adapter, NetworkMap) else None
     moves = [(stop.moved, name) for name, stop in zip(names, stops) if isinstance(stop, Place)]
 
     def shown(moved: float, name: str) -> str:
@@ -149,7 +149,7 @@ def remarks(**lists: Any) -> dict[str, Any]:
 
 
 def report_moves(
-    geography: "Geography[Core]", group: Stops, stops: list[Any], further: list[Any] | None = None
+    adapter: "Adapter[Core]", group: Stops, stops: list[Any], further: list[Any] | None = None
 ) -> list[Any]:
     """Say how far the points moved, and return a record for each stop: None for a node.
 
@@ -159,16 +159,16 @@ def report_moves(
     from aqspp.cli.terminal import say
     from aqspp.formats.writing import place_record
 
-    if moves := describe_moves(geography, group.names, stops):
+    if moves := describe_moves(adapter, group.names, stops):
         say(f"{group.role}s moved: {moves}")
     records = [place_record(stop) if isinstance(stop, Place) else None for stop in stops]
     for name, stop, other, record in zip(group.names, stops, further or stops, records):
-        if record and (note := geography.move_note(stop, group.role)):
+        if record and (note := adapter.move_note(stop, group.role)):
             say(f"{name}: {note}" if group.file else note)
         if record and other is not stop:
             record["where_cut_off"] = place_record(other)
             say(
                 f"the {group.role} {name} is cut off from the main network; where that leaves no route "
-                f"it moves on: {describe_moves(geography, [name], [other])}"
+                f"it moves on: {describe_moves(adapter, [name], [other])}"
             )
     return records

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import aqspp
-from aqspp.api.problem import core_of, geography_of
+from aqspp.api.problem import adapter_of, core_of
 from aqspp.errors import MissingExtraError
 from aqspp.experiments.running.instances import Kind, miniature_of
 from aqspp.solvers.auto import load_every_search
@@ -35,7 +35,7 @@ def _every_query(problem: Any, source: Any, target: Any, waypoint: Any, others: 
     aqspp.costs_from(problem, source)
     aqspp.corridor(problem, source, target)
     aqspp.cost_matrix(problem, [source], [target], threads=1)
-    ends = [geography_of(problem).node_number(stop, "stop") for stop in (source, target)]
+    ends = [adapter_of(problem).node_number(stop, "stop") for stop in (source, target)]
     load_every_search(core, *ends)
     load_every_stage(core, *ends)
 
@@ -87,7 +87,7 @@ def _road_map() -> None:
 
 
 #: The longest first.
-REHEARSALS: dict[str, Callable[[], None]] = {
+WARM_UPS: dict[str, Callable[[], None]] = {
     "terrain with 32 or 48 neighbours": partial(_terrain, neighbours=32),
     "terrain with 16 neighbours, slope costs or crossings": partial(_terrain, neighbours=16),
     "plain terrain": _terrain,
@@ -99,6 +99,6 @@ REHEARSALS: dict[str, Callable[[], None]] = {
 }
 
 
-def rehearse(name: str) -> str:
-    REHEARSALS[name]()
+def warm_up(name: str) -> str:
+    WARM_UPS[name]()
     return name

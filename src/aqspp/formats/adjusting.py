@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from aqspp.api.network import Network
-from aqspp.api.network_adapter import NetworkGeography
-from aqspp.api.problem import geography_of
+from aqspp.api.network_adapter import NetworkAdapter
+from aqspp.api.problem import adapter_of
 from aqspp.errors import InputError
 from aqspp.files import files_among
 from aqspp.formats.text import Decoding
@@ -21,7 +21,7 @@ from aqspp.problem.arrays import as_number
 from aqspp.queries.preparing import prepare_like
 
 AnyNetwork = TypeVar("AnyNetwork", bound=Network)
-AnyGeography = TypeVar("AnyGeography", bound=NetworkGeography)
+AnyAdapter = TypeVar("AnyAdapter", bound=NetworkAdapter)
 
 
 def _numbered_nodes(network: NetworkMap) -> list[tuple[int, int]]:
@@ -51,7 +51,7 @@ def _zone_numbers(network: NetworkMap, zones: Any) -> Ints:
     return np.array(found, np.int64)
 
 
-def _repriced(network: AnyGeography, costs: Any, decoding: Decoding) -> AnyGeography:
+def _repriced(network: AnyAdapter, costs: Any, decoding: Decoding) -> AnyAdapter:
     from aqspp.formats.table.new_costs import new_costs
 
     core = network.core.afresh(new_costs(network, costs, decoding))
@@ -90,8 +90,8 @@ def with_costs(network: AnyNetwork, frame: Any) -> AnyNetwork:
     Arcs that it does not name keep their costs, and `inf` closes one. Turns and zones stay, and a prepared
     network stays prepared.
     """
-    if not isinstance(geography := geography_of(network), NetworkGeography):
+    if not isinstance(adapter := adapter_of(network), NetworkAdapter):
         raise InputError("only a network takes new costs, not terrain")
-    found = _repriced(geography, frame, Decoding())
-    prepare_like(found.core, geography.core)
+    found = _repriced(adapter, frame, Decoding())
+    prepare_like(found.core, adapter.core)
     return type(network)(found)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.adapter import Geography
+from aqspp.api.adapter import Adapter
 from aqspp.errors import InputError
 from aqspp.files import write_bytes, write_text
 from aqspp.formats.raster.files import write_geotiff
@@ -18,48 +18,46 @@ from aqspp.kernels.arrays import Floats
 from aqspp.problem.core import Core
 
 
-def require_cost_file(geography: Geography[Core], path: Path) -> None:
-    if isinstance(geography, TerrainMap):
+def require_cost_file(adapter: Adapter[Core], path: Path) -> None:
+    if isinstance(adapter, TerrainMap):
         if path.suffix.lower() not in (".tif", ".tiff") and path.suffix != ".npy":
             raise InputError(f"{path}: a cost raster is written as .tif or .npy")
     elif path.suffix.lower() not in (".csv", ".geojson"):
         raise InputError(f"{path}: these costs are written as .csv or .geojson")
     else:
-        require_writable(geography, path)
+        require_writable(adapter, path)
 
 
-def cost_columns(geography: Geography[Core], costs: Floats) -> dict[str, list[Any]]:
-    columns = {"node": geography.core.node_ids(np.arange(geography.core.node_count)), "cost": costs.tolist()}
-    if isinstance(geography, NetworkMap) and geography.coordinates is not None:
-        columns |= dict(
-            zip(("lon", "lat") if geography.is_lonlat else "xy", geography.coordinates.T.tolist())
-        )
+def cost_columns(adapter: Adapter[Core], costs: Floats) -> dict[str, list[Any]]:
+    columns = {"node": adapter.core.node_ids(np.arange(adapter.core.node_count)), "cost": costs.tolist()}
+    if isinstance(adapter, NetworkMap) and adapter.coordinates is not None:
+        columns |= dict(zip(("lon", "lat") if adapter.is_lonlat else "xy", adapter.coordinates.T.tolist()))
     return columns
 
 
-def cost_table(geography: Geography[Core], costs: Floats) -> str:
-    columns = cost_columns(geography, costs)
+def cost_table(adapter: Adapter[Core], costs: Floats) -> str:
+    columns = cost_columns(adapter, costs)
     return csv_text([columns, *zip(*columns.values())])
 
 
-def write_costs(geography: Geography[Core], costs: Floats, path: Path) -> None:
+def write_costs(adapter: Adapter[Core], costs: Floats, path: Path) -> None:
     if path.suffix == ".npy":
         np.save(file := BytesIO(), costs)
         write_bytes(path, file.getbuffer())
-    elif isinstance(geography, TerrainMap):
-        write_geotiff(path, costs, geography.placement)
+    elif isinstance(adapter, TerrainMap):
+        write_geotiff(path, costs, adapter.georeference)
     elif path.suffix.lower() == ".csv":
-        write_text(path, cost_table(geography, costs))
+        write_text(path, cost_table(adapter, costs))
     else:
-        assert isinstance(geography, NetworkMap) and geography.coordinates is not None
+        assert isinstance(adapter, NetworkMap) and adapter.coordinates is not None
         reached = np.flatnonzero(costs < np.inf)
         degrees: Any = convert(
-            geography.coordinates[reached, 0], geography.coordinates[reached, 1], geography.crs, WGS84
+            adapter.coordinates[reached, 0], adapter.coordinates[reached, 1], adapter.crs, WGS84
         )
         positions = np.column_stack((wrapped(degrees[0]), degrees[1])).round(8).tolist()
         shapes = ({"type": "Point", "coordinates": position} for position in positions)
         rows = (
             {"node": node, "cost": cost}
-            for node, cost in zip(geography.core.node_ids(reached), costs[reached].tolist())
+            for node, cost in zip(adapter.core.node_ids(reached), costs[reached].tolist())
         )
         write_text(path, feature_collection(shapes, rows))

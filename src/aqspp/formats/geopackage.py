@@ -37,7 +37,7 @@ _PLAIN = {"layer_options": {"SPATIAL_INDEX": "NO"}, "dataset_options": {"ADD_GPK
 Database = sqlite3.Connection
 
 
-class Layer(NamedTuple):
+class OutputLayer(NamedTuple):
     name: str
     kind: str
     shapes: list[Any]
@@ -70,7 +70,7 @@ def _insert(database: Database, table: str, row: dict[str, Any]) -> None:
     database.execute(f'insert into "{table}" ({listed}) values ({marks})', [row[name] for name in names])
 
 
-def _write_alone(path: Path, layers: list[Layer], crs: str | None) -> None:
+def _write_alone(path: Path, layers: list[OutputLayer], crs: str | None) -> None:
     pyogrio, shapely = (import_extra(name, "writing a GeoPackage") for name in ("pyogrio", "shapely"))
     for name, kind, shapes, columns in layers:
         values = [
@@ -184,7 +184,7 @@ def _replace(path: Path, content: bytes) -> None:
             Path(f"{path.resolve()}{ending}").unlink(missing_ok=True)
 
 
-def write_layers(path: Path, layers: list[Layer], crs: str | None) -> None:
+def write_layers(path: Path, layers: list[OutputLayer], crs: str | None) -> None:
     """They replace the layers that we wrote before, all at once. Everything else stays."""
     try:
         with tempfile.TemporaryDirectory() as folder:

@@ -19,10 +19,10 @@ def ends_near_lines(points: Floats, lines: Ints, distance: float) -> tuple[Ints,
     shapely = import_extra("shapely", "joining lines")
     shapes = shapely.linestrings(points, indices=lines)
     ends = np.flatnonzero((np.diff(lines, prepend=-1) > 0) | (np.diff(lines, append=-1) != 0))
-    places, others = shapely.STRtree(shapes).query(shapely.points(points[ends]), "dwithin", distance)
+    positions, others = shapely.STRtree(shapes).query(shapely.points(points[ends]), "dwithin", distance)
     spots = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)[1]
-    is_apart = ~np.isin(spots[ends[places]] * len(shapes) + others, spots * len(shapes) + lines)
-    return ends[places][is_apart], others[is_apart], shapes
+    is_apart = ~np.isin(spots[ends[positions]] * len(shapes) + others, spots * len(shapes) + lines)
+    return ends[positions][is_apart], others[is_apart], shapes
 
 
 def joining_order(points: Floats, lines: Ints, ends: Ints, others: Ints, shapes: Any) -> tuple[Ints, Ints]:
@@ -46,9 +46,9 @@ def joining_order(points: Floats, lines: Ints, ends: Ints, others: Ints, shapes:
     return np.append(own, ends[kept])[order], owners[order]
 
 
-def describe_gaps(places: Floats) -> str:
-    listed = "; ".join(f"{x:.9g},{y:.9g}" for x, y in places[:5].tolist()) + "; ..." * (len(places) > 5)
+def describe_gaps(points: Floats) -> str:
+    listed = "; ".join(f"{x:.9g},{y:.9g}" for x, y in points[:5].tolist()) + "; ..." * (len(points) > 5)
     return (
-        f"in {len(places):,} place{'s' * (len(places) > 1)} a line ends within a metre of another and does "
+        f"in {len(points):,} place{'s' * (len(points) > 1)} a line ends within a metre of another and does "
         f"not join it, as they share no vertex: at {listed} (--join-within 1 closes such gaps)"
     )

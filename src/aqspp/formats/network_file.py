@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.api.network import Network
-from aqspp.api.network_adapter import NetworkGeography
-from aqspp.api.problem import geography_of
+from aqspp.api.network_adapter import NetworkAdapter
+from aqspp.api.problem import adapter_of
 from aqspp.errors import InputError
 from aqspp.files import refuse_to_overwrite, replacing
 from aqspp.formats.kinds import SAVED_MARK
@@ -58,9 +58,9 @@ def _tupled(name: Any) -> Any:
     return tuple(map(_tupled, name)) if isinstance(name, list) else name
 
 
-def _contents(geography: NetworkGeography) -> tuple[dict[str, Any], Arrays]:
-    core, graph, turns = geography.core, geography.core.graph, geography.core.listed_turns()
-    header: dict[str, Any] = {"nodes": core.node_count, "arcs": core.arc_count, "notes": geography.notes}
+def _contents(adapter: NetworkAdapter) -> tuple[dict[str, Any], Arrays]:
+    core, graph, turns = adapter.core, adapter.core.graph, adapter.core.listed_turns()
+    header: dict[str, Any] = {"nodes": core.node_count, "arcs": core.arc_count, "notes": adapter.notes}
     arrays: dict[str, Any] = {
         "tails": graph.tails,
         "heads": graph.heads,
@@ -74,30 +74,28 @@ def _contents(geography: NetworkGeography) -> tuple[dict[str, Any], Arrays]:
         "turn_costs": turns.costs,
     }
     # These are optional: a reader that skips them finds the same routes.
-    header |= {"u_turn_cost": str(geography.u_turn_cost), "columns": list(geography.columns)}
+    header |= {"u_turn_cost": str(adapter.u_turn_cost), "columns": list(adapter.columns)}
     arrays |= {
-        "zones": geography.zones.astype(np.int32),
-        "absent_arcs": geography.absent_arcs.astype(np.int32),
+        "zones": adapter.zones.astype(np.int32),
+        "absent_arcs": adapter.absent_arcs.astype(np.int32),
     }
-    arrays |= {f"column {place}": values for place, values in enumerate(geography.columns.values())}
+    arrays |= {f"column {position}": values for position, values in enumerate(adapter.columns.values())}
     for key, names in (("node_ids", core.node_names.values), ("arc_ids", core.arc_names.values)):
         if names is not None and names.dtype == object:
             header[key] = list(map(_plain_id, names.tolist()))
         elif names is not None:
             arrays[key] = names.astype(np.int64 if names.dtype.kind == "i" else np.uint64)
-    if isinstance(geography, NetworkMap):
-        header["crs"] = (
-            geography.crs if geography.crs is None or is_wgs84(geography.crs) else geography.crs.to_wkt()
-        )
-        arrays |= {"coordinates": geography.coordinates, "is_no_stop": geography.is_no_stop}
-        arrays |= dict(zip(("shape_first", "shape_points"), geography.shapes or ()))
-    if isinstance(geography, RoadMap):
+    if isinstance(adapter, NetworkMap):
+        header["crs"] = adapter.crs if adapter.crs is None or is_wgs84(adapter.crs) else adapter.crs.to_wkt()
+        arrays |= {"coordinates": adapter.coordinates, "is_no_stop": adapter.is_no_stop}
+        arrays |= dict(zip(("shape_first", "shape_points"), adapter.shapes or ()))
+    if isinstance(adapter, RoadMap):
         header["roads"] = {
-            "turn_weight": geography.turn_weight,
-            "u_turn_cost": str(geography.u_turn_cost),
-            "penalty": geography.penalty,
+            "turn_weight": adapter.turn_weight,
+            "u_turn_cost": str(adapter.u_turn_cost),
+            "penalty": adapter.penalty,
         }
-        arrays["is_local"] = geography.is_local
+        arrays["is_local"] = adapter.is_local
     if prepared := prepared_index(core):
         arrays |= dict(zip(("chain_first", "chain_arcs", "chain_steps"), prepared.hierarchy.chains))
         arrays |= dict(
@@ -110,10 +108,10 @@ def _contents(geography: NetworkGeography) -> tuple[dict[str, Any], Arrays]:
 
 def write_network(network: Network, path: str | PathLike[str]) -> None:
     """Save a network with its ids, coordinates, notes and any index. `read_network` opens the file."""
-    if not isinstance(geography := geography_of(network), NetworkGeography):
+    if not isinstance(adapter := adapter_of(network), NetworkAdapter):
         raise InputError("only a network can be saved, not terrain")
-    refuse_to_overwrite(Path(path), geography.inputs)
-    header, arrays = _contents(geography)
+    refuse_to_overwrite(Path(path), adapter.inputs)
+    header, arrays = _contents(adapter)
     text = json.dumps(
         header | {"arrays": {name: (array.dtype.str, len(array)) for name, array in arrays.items()}}
     ).encode()
@@ -239,8 +237,8 @@ def _map(header: dict[str, Any], stored: _Stored) -> NetworkMap:
         "notes": notes,
         "u_turn_cost": float(header.get("roads", header).get("u_turn_cost", "inf")),
         "columns": {
-            str(name): stored.take_with_gaps(f"column {place}", arcs)
-            for place, name in enumerate(header.get("columns", ()))
+            str(name): stored.take_with_gaps(f"column {position}", arcs)
+            for position, name in enumerate(header.get("columns", ()))
         },
         "absent_arcs": core.caller_arcs[core.graph.costs == np.inf],
     }

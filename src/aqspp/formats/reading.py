@@ -25,8 +25,8 @@ from aqspp.formats.kinds import (
     kind_of,
 )
 from aqspp.formats.text import Decoding
-from aqspp.geo.network_map import NetworkMap, PlacedNetwork
-from aqspp.geo.terrain_map import PlacedTerrain
+from aqspp.geo.network_map import MappedNetwork, NetworkMap
+from aqspp.geo.terrain_map import MappedTerrain
 
 _ADJUSTMENTS = "zones", "left_turn_cost", "right_turn_cost", "with_costs"
 _ON_ARCS = "turns", "u_turn_cost", "turn_weight", "undirected", "crs", "encoding"
@@ -82,7 +82,7 @@ def _read_map(path: Path, kind: str, options: dict[str, Any]) -> NetworkMap:
     return replace(found, inputs=files_among(path, tables, options.get("turns"), options.get("nodes")))
 
 
-def _network(path: Path, kind: str, options: dict[str, Any], spelling: Callable[[str], str]) -> PlacedNetwork:
+def _network(path: Path, kind: str, options: dict[str, Any], spelling: Callable[[str], str]) -> MappedNetwork:
     _refuse_others(options, (*_OPTIONS[kind], *_ADJUSTMENTS), kind, path, spelling)
     options = _given(options)
     adjustments = {name: options.pop(name) for name in _ADJUSTMENTS if name in options}
@@ -93,7 +93,7 @@ def _network(path: Path, kind: str, options: dict[str, Any], spelling: Callable[
         found = adjusted(found, **adjustments, encoding=options.get("encoding"))
     if len(found.zones):
         found = replace(found, notes=[note for note in found.notes if note != NO_CENTROIDS])
-    return PlacedNetwork(found)
+    return MappedNetwork(found)
 
 
 def read_network(
@@ -117,7 +117,7 @@ def read_network(
     keep: str | Sequence[str] | None = None,
     levels: str | None = None,
     join_within: float | None = None,
-) -> PlacedNetwork:
+) -> MappedNetwork:
     """A network from a table, lines, GMNS, TNTP, DIMACS, GraphML, OpenStreetMap or `write_network`.
 
     See docs/networks.md. `turns` is a file, or anything that `to_network` takes. `nodes` is a file of
@@ -131,7 +131,7 @@ def read_network(
 
 def read_problem(
     paths: Sequence[Path], spelling: Callable[[str], str] = str, **options: Any
-) -> PlacedNetwork | PlacedTerrain:
+) -> MappedNetwork | MappedTerrain:
     """`spelling` writes an option's name as the user gave it. With no path, the friction stands alone."""
     if paths and (kind := kind_of(paths[0])) != RASTER:
         if len(paths) > 1:

@@ -24,18 +24,20 @@ def _read_layer(path: Path, is_a_route: bool) -> Points:
     kinds = shapely.get_dimensions(layer.shapes)
     is_line = kinds.tolist() == [1] and shapely.get_num_geometries(layer.shapes[0]) == 1
     if not is_line and (is_wrong := (kinds != 0) | shapely.is_empty(layer.shapes)).any():
-        raise InputError(f"{layer.place}, shape {is_wrong.argmax() + 1}: stops must be points, or one line")
+        raise InputError(
+            f"{layer.location}, shape {is_wrong.argmax() + 1}: stops must be points, or one line"
+        )
     points, owners = shapely.get_coordinates(layer.shapes, return_index=True)
-    columns = Columns({"": owners}, lambda row: layer.place, [])
+    columns = Columns({"": owners}, lambda row: layer.location, [])
     if not is_line:
         columns = columns._replace(others={name: values[owners] for name, values in layer.columns.items()})
-    names = names_of(columns, [f"point {number + 1}" for number in range(len(points))], layer.place)
+    names = names_of(columns, [f"point {number + 1}" for number in range(len(points))], layer.location)
     # GeoJSON claims longitudes and latitudes even where it holds metres.
     is_misnamed = layer.crs and layer.crs.is_geographic and np.abs(points[:, 1]).max(initial=0) > 90
     degrees = None if is_misnamed else convert(points[:, 0], points[:, 1], layer.crs or None, WGS84)
     texts = [f"{x!r},{y!r}" for x, y in (points if degrees is None else np.column_stack(degrees)).tolist()]
     found = Points(names, texts, False, degrees is not None, columns.notes, columns)
-    return found.in_order(layer.place, notes_if_none=not is_line) if is_a_route else found
+    return found.in_order(layer.location, notes_if_none=not is_line) if is_a_route else found
 
 
 def read_stops(path: Path, is_a_route: bool) -> Points:

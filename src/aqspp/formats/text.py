@@ -134,8 +134,8 @@ def as_utf8(data: bytes, path: Path, decoding: Decoding) -> bytes:
     if _evident_encoding(data) or (not data.isascii() and 0 not in data):
         recoded = unicodedata.normalize("NFC", decoding.text_of(data, path).lstrip("\ufeff")).encode()
         data = data if recoded == data else recoded
-    if (place := data.find(0)) >= 0:
-        line = data.count(b"\n", 0, place) + 1
+    if (position := data.find(0)) >= 0:
+        line = data.count(b"\n", 0, position) + 1
         raise InputError(f"{path}, line {line}: this is binary data, not text; save a spreadsheet as CSV")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

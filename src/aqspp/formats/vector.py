@@ -23,7 +23,7 @@ _MEMBER = re.compile(r"(?i).*?\.(gdb(?=/)|(shp|gpkg|geojson|kml|gml|fgb|dxf|gpx|
 
 class VectorLayer(NamedTuple):
     name: str
-    place: str  # for messages: the file and, if it has several, the layer
+    location: str  # for messages: the file and, if it has several, the layer
     shapes: Any  # with heights, if they were asked for
     crs: Any
     columns: dict[str, NDArray[Any]]
@@ -61,7 +61,7 @@ def _without_pictures(layer: VectorLayer, shapely: Any, notes: list[str]) -> Vec
     is_shape = np.array([not icon for icon in icons], np.bool_) | (shapely.get_dimensions(layer.shapes) < 2)
     if not is_shape.all():
         notes.append(
-            f"{layer.place} holds {(~is_shape).sum()} image overlays; they are no shapes, and are left out"
+            f"{layer.location} holds {(~is_shape).sum()} image overlays; they are no shapes, and are left out"
         )
     columns = {name: values[is_shape] for name, values in layer.columns.items()}
     return layer._replace(
@@ -133,10 +133,11 @@ def _closed_lines_as_areas(layer: VectorLayer, notes: list[str]) -> VectorLayer:
     if not layer.is_cad or not is_ring.any():
         if len(is_ring) and is_ring.all():
             notes.append(
-                f"{layer.place} holds closed lines, which cover only their outlines; draw areas as polygons"
+                f"{layer.location} holds closed lines, which cover only their outlines; "
+                "draw areas as polygons"
             )
         return layer
-    notes.append(f"{layer.place}: {is_ring.sum():,} closed lines are taken as areas, as CAD draws those")
+    notes.append(f"{layer.location}: {is_ring.sum():,} closed lines are taken as areas, as CAD draws those")
     shapes = layer.shapes.copy()
     shapes[is_ring] = [shapely.Polygon(ring.coords) for ring in shapes[is_ring]]
     return layer._replace(shapes=shapes)

@@ -15,15 +15,15 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from aqspp.api.adapter import Geography
-from aqspp.api.place import Place
-from aqspp.api.problem import Problem, geography_of
-from aqspp.api.route import Route, course_of
-from aqspp.api.terrain_adapter import TerrainGeography
+from aqspp.api.adapter import Adapter
+from aqspp.api.location import Place
+from aqspp.api.problem import Problem, adapter_of
+from aqspp.api.route import Route, core_route_of
+from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.files import refuse_to_overwrite, write_text
-from aqspp.formats.geopackage import Layer, write_layers
+from aqspp.formats.geopackage import OutputLayer, write_layers
 from aqspp.geo.coordinates import parse_crs, wrapped
 from aqspp.geo.route_measures import Trace, corner_vertices, crs_of, has_points, is_on_earth, trace_of
 from aqspp.geo.schedule import kind_of_site
@@ -112,21 +112,21 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def _node_columns(geography: Geography[Core], route: Route, trace: Trace) -> dict[str, Any]:
-    course, nodes = course_of(route), list(route.nodes)
-    for end, is_passed in ((0, course.shares[0] == 0), (-1, course.shares[1] == 1)):
+def _node_columns(adapter: Adapter[Core], route: Route, trace: Trace) -> dict[str, Any]:
+    core_route, nodes = core_route_of(route), list(route.nodes)
+    for end, is_passed in ((0, core_route.shares[0] == 0), (-1, core_route.shares[1] == 1)):
         nodes[end] = nodes[end] if is_passed else None  # that row is the place
-    for turn in course.turns_round:
-        nodes[turn.place] = nodes[turn.place] if turn.share == 1 else None
+    for turn in core_route.turns_round:
+        nodes[turn.position] = nodes[turn.position] if turn.share == 1 else None
     columns: dict[str, Any] = {"node": nodes, "arc_in": [None, *route.arcs]}
-    if isinstance(geography, TerrainGeography):
+    if isinstance(adapter, TerrainAdapter):
         columns = dict(zip(("row", "column"), zip(*route.nodes)))
     is_lonlat = (
         trace.lonlat is not None and trace.points is not None and np.allclose(trace.lonlat, trace.points)
     )
     for names, values in ((("x", "y"), None if is_lonlat else trace.points), (("lon", "lat"), trace.lonlat)):
-        columns |= {} if values is None else dict(zip(names, values[trace.node_places].T.tolist()))
-    if trace.schedule and isinstance(geography, TerrainGeography) and geography.core.model.spans:
+        columns |= {} if values is None else dict(zip(names, values[trace.node_vertices].T.tolist()))
+    if trace.schedule and isinstance(adapter, TerrainAdapter) and adapter.core.model.spans:
         sites = {
             name: [None if value != value else value for value in values.tolist()]
             for name, values in _site_columns(trace).items()
@@ -135,18 +135,18 @@ def _node_columns(geography: Geography[Core], route: Route, trace: Trace) -> dic
     if trace.schedule:
         columns |= {name: trace.schedule.sites[name].tolist() for name in ("crosses", "crossing_cost")}
     for name, values in (("elevation", trace.heights), ("distance", trace.distances)):
-        columns |= {} if values is None else {name: values[trace.node_places].tolist()}
-    return columns | {"cost": course.costs_so_far.tolist()}
+        columns |= {} if values is None else {name: values[trace.node_vertices].tolist()}
+    return columns | {"cost": core_route.costs_so_far.tolist()}
 
 
-def _csv(geography: Geography[Core], lines: list[Line], is_ranked: bool) -> str:
+def _csv(adapter: Adapter[Core], lines: list[Line], is_ranked: bool) -> str:
     rows: list[Any] = []
     for rank, (route, trace, kept) in enumerate(lines, 1):
         columns = ({"rank": [rank] * len(route.nodes)} if is_ranked else {}) | _node_columns(
-            geography, route, trace
+            adapter, route, trace
         )
         rows += [
-            row for row, is_kept in zip(zip(*columns.values()), np.isin(trace.node_places, kept)) if is_kept
+            row for row, is_kept in zip(zip(*columns.values()), np.isin(trace.node_vertices, kept)) if is_kept
         ]
     return csv_text([columns, *rows])
 
@@ -202,19 +202,19 @@ def _gpx(lines: list[Line]) -> str:
         for part in _cut_at_180(np.column_stack((_positions(trace, kept), *heights))):
             segment = ElementTree.SubElement(track, "trkseg")
             for lon, lat, *height in part:
-                place = {"lat": f"{lat:.8f}", "lon": f"{min(lon, 179.99999999):.8f}"}  # GPX has no +180
-                point = ElementTree.SubElement(segment, "trkpt", place)
+                attributes = {"lat": f"{lat:.8f}", "lon": f"{min(lon, 179.99999999):.8f}"}  # GPX has no +180
+                point = ElementTree.SubElement(segment, "trkpt", attributes)
                 if height:
                     ElementTree.SubElement(point, "ele").text = f"{height[0]:.2f}"
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def _point_layer(name: str, points: list[Any], tables: list[dict[str, Any]]) -> Layer:
+def _point_layer(name: str, points: list[Any], tables: list[dict[str, Any]]) -> OutputLayer:
     """Each list has an entry for each route."""
     ranks = np.repeat(np.arange(1, len(points) + 1), list(map(len, points)))
     columns = {"rank": ranks} | {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
-    return Layer(
+    return OutputLayer(
         name,
         "Point",
         list(import_extra("shapely", "writing a GeoPackage").points(np.concatenate(points))),
@@ -222,19 +222,19 @@ def _point_layer(name: str, points: list[Any], tables: list[dict[str, Any]]) -> 
     )
 
 
-def _schedule_layers(geography: TerrainMap, traces: list[Trace]) -> Iterator[Layer]:
-    if (model := geography.core.model).spans:
+def _schedule_layers(adapter: TerrainMap, traces: list[Trace]) -> Iterator[OutputLayer]:
+    if (model := adapter.core.model).spans:
         yield _point_layer(
             f"{kind_of_site(model)}s", [trace.points for trace in traces], list(map(_site_columns, traces))
         )
     if model.crossings:
         tables = [dict(trace.schedule.crossings) for trace in traces if trace.schedule]
         yield _point_layer(
-            "crossings", [geography.points_at(*table.pop("cells").T) for table in tables], tables
+            "crossings", [adapter.points_at(*table.pop("cells").T) for table in tables], tables
         )
 
 
-def _write_geopackage(geography: Geography[Core], lines: list[Line], path: Path) -> None:
+def _write_geopackage(adapter: Adapter[Core], lines: list[Line], path: Path) -> None:
     shapely = import_extra("shapely", "writing a GeoPackage")
     routes, points, bends = [], [], []
     for _, trace, kept in lines:
@@ -252,7 +252,7 @@ def _write_geopackage(geography: Geography[Core], lines: list[Line], path: Path)
         )
     properties = _properties(lines)
     layers = [
-        Layer(
+        OutputLayer(
             "route",
             "LineString",
             routes,
@@ -260,22 +260,20 @@ def _write_geopackage(geography: Geography[Core], lines: list[Line], path: Path)
         ),
         _point_layer("bends", points, bends),
     ]
-    if isinstance(geography, TerrainMap):
-        layers += _schedule_layers(geography, [trace for _, trace, _ in lines])
-    write_layers(path, layers, crs_of(geography) and parse_crs(crs_of(geography)).to_wkt())
+    if isinstance(adapter, TerrainMap):
+        layers += _schedule_layers(adapter, [trace for _, trace, _ in lines])
+    write_layers(path, layers, crs_of(adapter) and parse_crs(crs_of(adapter)).to_wkt())
 
 
-def require_writable(geography: Geography[Core], path: Path) -> None:
-    refuse_to_overwrite(path, geography.inputs)
+def require_writable(adapter: Adapter[Core], path: Path) -> None:
+    refuse_to_overwrite(path, adapter.inputs)
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: a route is written as {', '.join(_ENDINGS)}")
-    if ending == ".gpkg" and not has_points(geography):
+    if ending == ".gpkg" and not has_points(adapter):
         raise InputError(f"{path} needs coordinates, and the input has none; write .csv, or give --nodes")
-    if ending not in (".csv", ".gpkg") and not is_on_earth(geography):
+    if ending not in (".csv", ".gpkg") and not is_on_earth(adapter):
         remedy = (
-            "--crs"
-            if isinstance(geography, TerrainGeography)
-            else "--nodes, and --crs unless they are lon,lat"
+            "--crs" if isinstance(adapter, TerrainAdapter) else "--nodes, and --crs unless they are lon,lat"
         )
         raise InputError(
             f"{path} needs longitudes and latitudes, and the input has no coordinate system on Earth; "
@@ -287,12 +285,10 @@ def schedule(terrain: Problem[Core], route: Route) -> "pandas.DataFrame":
     """The towers or stations of a route over spans, with the columns of its CSV. See docs/terrain.md."""
     import pandas
 
-    geography = geography_of(terrain)
-    if not (
-        isinstance(geography, TerrainGeography) and geography.core.model.spans and isinstance(route, Route)
-    ):
+    adapter = adapter_of(terrain)
+    if not (isinstance(adapter, TerrainAdapter) and adapter.core.model.spans and isinstance(route, Route)):
         raise InputError("schedule takes a terrain with spans, and a route on it")
-    return pandas.DataFrame(_node_columns(geography, route, trace_of(geography, route)))
+    return pandas.DataFrame(_node_columns(adapter, route, trace_of(adapter, route)))
 
 
 def write_route(
@@ -307,26 +303,26 @@ def write_route(
     GeoJSON and GPX are in WGS 84. A GeoPackage is in the problem's own coordinates, and keeps its other
     layers. With `bends_only` a line has no vertex where it runs straight on.
     """
-    geography, path, routes = (
-        geography_of(problem),
+    adapter, path, routes = (
+        adapter_of(problem),
         Path(path),
         route if isinstance(route, Sequence) else [route],
     )
     if not routes or not all(isinstance(one, Route) for one in routes):
         raise InputError("write_route takes a route, or a list of one or more")
-    require_writable(geography, path)
+    require_writable(adapter, path)
     lines: list[Line] = []
     for one in routes:
-        trace = trace_of(geography, one)
+        trace = trace_of(adapter, one)
         is_thinned = bends_only and trace.angles is not None
         lines.append(
-            (one, trace, corner_vertices(trace) if is_thinned else np.arange(trace.node_places[-1] + 1))
+            (one, trace, corner_vertices(trace) if is_thinned else np.arange(trace.node_vertices[-1] + 1))
         )
     match path.suffix.lower():
         case ".gpkg":
-            _write_geopackage(geography, lines, path)
+            _write_geopackage(adapter, lines, path)
         case ".csv":
-            write_text(path, _csv(geography, lines, isinstance(route, Sequence)))
+            write_text(path, _csv(adapter, lines, isinstance(route, Sequence)))
         case ".gpx":
             write_text(path, _gpx(lines))
         case _:

@@ -46,13 +46,13 @@ def is_same_crs(one: Any, other: Any) -> bool:
     return one is other if one is None or other is None else one.equals(other, ignore_axis_order=True)
 
 
-def parse_crs(text: Any, place: str = "crs") -> Any:
+def parse_crs(text: Any, location: str = "crs") -> Any:
     pyproj = import_extra("pyproj", "a coordinate system")
     try:
         return pyproj.CRS.from_user_input(text)
     except pyproj.exceptions.CRSError:
         raise InputError(
-            f"{place}: {str(text)[:60]!r} is no coordinate system; give one like EPSG:32632"
+            f"{location}: {str(text)[:60]!r} is no coordinate system; give one like EPSG:32632"
         ) from None
 
 
@@ -82,8 +82,8 @@ def describe_bounds(points: Any) -> str:
     return f"X runs from {west:.9g} to {east:.9g} and Y from {south:.9g} to {north:.9g}"
 
 
-def as_crs(text: Any, place: str = "crs") -> Any:
-    return WGS84 if isinstance(text, str) and text.upper() == WGS84 else parse_crs(text, place)
+def as_crs(text: Any, location: str = "crs") -> Any:
+    return WGS84 if isinstance(text, str) and text.upper() == WGS84 else parse_crs(text, location)
 
 
 def is_in_degrees(crs: Any) -> bool:

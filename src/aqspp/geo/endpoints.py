@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from aqspp.api.adapter import Geography
+from aqspp.api.adapter import Adapter
 from aqspp.errors import InputError
 from aqspp.geo.coordinates import WGS84, convert
 from aqspp.geo.network_map import NetworkMap
@@ -28,33 +28,31 @@ def point_on_raster(text: str, role: str) -> tuple[float, float]:
     )
 
 
-def locate_point(geography: Geography[Core], x: float, y: float, role: str, lonlat: bool = False) -> Any:
+def locate_point(adapter: Adapter[Core], x: float, y: float, role: str, lonlat: bool = False) -> Any:
     """A cell, or a place. With `lonlat` the point is in degrees, whatever the problem is in."""
-    if isinstance(geography, TerrainMap):
-        return geography.cell_at(x, y, lonlat, role)
-    if not isinstance(geography, NetworkMap) or geography.coordinates is None:
+    if isinstance(adapter, TerrainMap):
+        return adapter.cell_at(x, y, lonlat, role)
+    if not isinstance(adapter, NetworkMap) or adapter.coordinates is None:
         raise InputError(f"the {role} is a point, and the network has no coordinates; give --nodes")
-    if lonlat and not geography.is_lonlat:
-        if (own := convert(x, y, WGS84, geography.crs)) is None:
+    if lonlat and not adapter.is_lonlat:
+        if (own := convert(x, y, WGS84, adapter.crs)) is None:
             raise InputError(
                 "the network has no coordinate system, so it takes no longitude and latitude; give --crs"
             )
         x, y = own
-    return (
-        geography.place_near(x, y, role) if geography.snaps_to_arcs else geography.place_at_node(x, y, role)
-    )
+    return adapter.place_near(x, y, role) if adapter.snaps_to_arcs else adapter.place_at_node(x, y, role)
 
 
-def locate(geography: Geography[Core], text: str, role: str, lonlat: bool = False) -> Any:
+def locate(adapter: Adapter[Core], text: str, role: str, lonlat: bool = False) -> Any:
     """The stop that a user's words name: a node's id, or X,Y."""
-    if isinstance(geography, TerrainMap):
-        return locate_point(geography, *point_on_raster(text, role), role, lonlat)
+    if isinstance(adapter, TerrainMap):
+        return locate_point(adapter, *point_on_raster(text, role), role, lonlat)
     try:
-        geography.node_number(text, role)
+        adapter.node_number(text, role)
     except InputError:
-        if "," not in text or not has_points(geography):
+        if "," not in text or not has_points(adapter):
             raise
         return locate_point(
-            geography, *parse_pair(text, float, f"the {role} must be a node id or X,Y"), role, lonlat
+            adapter, *parse_pair(text, float, f"the {role} must be a node id or X,Y"), role, lonlat
         )
     return text

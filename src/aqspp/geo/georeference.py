@@ -30,7 +30,7 @@ class Window(NamedTuple):
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
 
-class Placement(NamedTuple):
+class Georeference(NamedTuple):
     shape: tuple[int, int]
     transform: Floats | None = None  # from (column, row, 1), counted from the raster's corner, to (x, y)
     crs: Any = None
@@ -68,7 +68,7 @@ class Placement(NamedTuple):
         turn = math.tau / self.crs.axis_info[0].unit_conversion_factor
         return turn * np.round((self.corners()[:, 0].mean() - x) / turn)
 
-    def cut(self, window: Window) -> "Placement":
+    def cut(self, window: Window) -> "Georeference":
         if self.transform is None:
             return self._replace(shape=window.shape)
         moved = np.column_stack((self.transform[:, :2], self.points(window.top, window.left)))
@@ -85,10 +85,10 @@ class Placement(NamedTuple):
     def _cell_under(self, point: Any) -> Cell | None:
         if point is None or not np.isfinite(point).all():
             return None
-        place = self.positions(point)
-        if not ((place >= -1e-9) & (place <= np.add(self.shape, 1e-9))).all():
+        position = self.positions(point)
+        if not ((position >= -1e-9) & (position <= np.add(self.shape, 1e-9))).all():
             return None
-        row, column = np.clip(place.astype(int), 0, np.subtract(self.shape, 1)).tolist()
+        row, column = np.clip(position.astype(int), 0, np.subtract(self.shape, 1)).tolist()
         return row, column
 
     def cell_at(self, x: float, y: float, lonlat: bool, role: str) -> tuple[Cell, str]:

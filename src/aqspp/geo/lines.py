@@ -28,7 +28,7 @@ class Shapes(NamedTuple):
 class Segments(NamedTuple):
     """The straight pieces of some arcs, in order."""
 
-    owners: Ints  # the arc's place among those asked for
+    owners: Ints  # the arc's position among those asked for
     starts: Floats
     ends: Floats
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from aqspp.api.adapter import Headings
 from aqspp.api.network import Network
-from aqspp.api.network_adapter import NetworkGeography
+from aqspp.api.network_adapter import NetworkAdapter
 from aqspp.api.place import Place, stop_of
 from aqspp.errors import InputError
 from aqspp.geo.connection import Connection, connection_of
@@ -37,7 +37,7 @@ def _new_identity() -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class NetworkMap(NetworkGeography):
+class NetworkMap(NetworkAdapter):
     coordinates: Floats | None = None  # (x, y) by node
     crs: Any = None
     shapes: Shapes | None = None
@@ -303,15 +303,15 @@ class NetworkMap(NetworkGeography):
         )
 
 
-class PlacedNetwork(Network):
+class MappedNetwork(Network):
     """What `read_network` and `to_network` return."""
 
-    _geography: NetworkMap
+    _adapter: NetworkMap
 
     def node_near(self, x: float, y: float, *, role: str = "point") -> Any:
         """The id of the nearest node; on a map, of the nearer end of the nearest stretch of road."""
-        return self._geography.node_near(x, y, role)
+        return self._adapter.node_near(x, y, role)
 
     def place_near(self, x: float, y: float) -> Place:
         """The nearest point of a road where a car can stop. Queries take it wherever they take a node."""
-        return self._geography.place_near(x, y, "point")
+        return self._adapter.place_near(x, y, "point")

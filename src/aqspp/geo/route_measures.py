@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.api.adapter import Geography
-from aqspp.api.route import Course, Route, course_of
-from aqspp.api.terrain_adapter import TerrainGeography
+from aqspp.api.adapter import Adapter
+from aqspp.api.route import CoreRoute, Route, core_route_of
+from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.coordinates import WGS84, convert, offsets
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.schedule import Schedule, Section, schedule_of
@@ -25,7 +25,7 @@ _LEAST_ROAD_TURN = math.radians(30)
 class Trace(NamedTuple):
     """Arrays have an entry for each vertex of the line, and are None if the problem cannot tell."""
 
-    node_places: Ints  # by node of the route: its vertex
+    node_vertices: Ints  # by node of the route: its vertex
     figures: dict[str, Any]
     points: Floats | None = None  # in the problem's own coordinates
     lonlat: Floats | None = None
@@ -36,18 +36,18 @@ class Trace(NamedTuple):
     schedule: Schedule | None = None  # with spans or crossings
 
 
-def crs_of(geography: Geography[Core]) -> Any:
-    return geography.crs if isinstance(geography, NetworkMap | TerrainMap) else None
+def crs_of(adapter: Adapter[Core]) -> Any:
+    return adapter.crs if isinstance(adapter, NetworkMap | TerrainMap) else None
 
 
-def has_points(geography: Geography[Core]) -> bool:
-    return isinstance(geography, TerrainMap) or (
-        isinstance(geography, NetworkMap) and geography.coordinates is not None
+def has_points(adapter: Adapter[Core]) -> bool:
+    return isinstance(adapter, TerrainMap) or (
+        isinstance(adapter, NetworkMap) and adapter.coordinates is not None
     )
 
 
-def is_on_earth(geography: Geography[Core]) -> bool:
-    return has_points(geography) and convert(0.0, 0.0, crs_of(geography), WGS84) is not None
+def is_on_earth(adapter: Adapter[Core]) -> bool:
+    return has_points(adapter) and convert(0.0, 0.0, crs_of(adapter), WGS84) is not None
 
 
 def _in_degrees(points: Floats, crs: Any) -> Floats | None:
@@ -87,10 +87,10 @@ def _class_lengths(
     return {name: length for name, length in lengths.items() if length}
 
 
-def _trace_terrain(geography: TerrainGeography, route: Route) -> Trace:
-    core, course = geography.core, course_of(route)
-    nodes = course.nodes
-    steps, bands = course.arcs % core.max_degree, core.bands(nodes)
+def _trace_terrain(adapter: TerrainAdapter, route: Route) -> Trace:
+    core, core_route = adapter.core, core_route_of(route)
+    nodes = core_route.nodes
+    steps, bands = core_route.arcs % core.max_degree, core.bands(nodes)
     lengths, along = core.lengths[bands[:-1], steps], points_along(core.moves[steps])
     angles, distances = np.zeros(len(nodes)), np.append(0.0, np.cumsum(lengths))
     angles[1:-1] = deflection(core.bearings[bands[1:-1], steps[:-1]], core.bearings[bands[1:-1], steps[1:]])
@@ -111,10 +111,10 @@ def _trace_terrain(geography: TerrainGeography, route: Route) -> Trace:
         "tightest_radius": _tightest_radius(distances, angles),
     }
     points = lonlat = None
-    if isinstance(geography, TerrainMap):
-        lonlat = _in_degrees(points := geography.points(nodes), geography.crs)
-        if geography.land_cover:
-            figures["class_lengths"] = _class_lengths(geography.land_cover, (near, far), shares, runs)
+    if isinstance(adapter, TerrainMap):
+        lonlat = _in_degrees(points := adapter.points(nodes), adapter.crs)
+        if adapter.land_cover:
+            figures["class_lengths"] = _class_lengths(adapter.land_cover, (near, far), shares, runs)
     section, schedule = (
         Section(np.append(0.0, np.cumsum(runs)), heights, np.flatnonzero(np.append(1, along.along) == 1)),
         None,
@@ -126,19 +126,19 @@ def _trace_terrain(geography: TerrainGeography, route: Route) -> Trace:
     )
 
 
-def _line_of(geography: NetworkMap, course: Course) -> tuple[Floats, Ints]:
+def _line_of(adapter: NetworkMap, core_route: CoreRoute) -> tuple[Floats, Ints]:
     """The vertices from where the route starts to where it ends, and those of its nodes."""
-    if not len(course.arcs):
-        assert geography.coordinates is not None
-        return geography.coordinates[course.nodes], np.zeros(1, np.int64)
-    segments = geography.segments(course.arcs)
+    if not len(core_route.arcs):
+        assert adapter.coordinates is not None
+        return adapter.coordinates[core_route.nodes], np.zeros(1, np.int64)
+    segments = adapter.segments(core_route.arcs)
     line, lengths = (
         np.concatenate((segments.starts, segments.ends[-1:])),
-        np.abs(segments.vectors(geography.is_lonlat)),
+        np.abs(segments.vectors(adapter.is_lonlat)),
     )
-    places = np.searchsorted(segments.owners, np.arange(len(course.nodes)))
+    positions = np.searchsorted(segments.owners, np.arange(len(core_route.nodes)))
     cuts = []
-    for (first, stop), share in zip((places[:2], places[-2:]), course.shares):
+    for (first, stop), share in zip((positions[:2], positions[-2:]), core_route.shares):
         along = np.append(0.0, np.cumsum(lengths[first:stop]))
         position = first + (
             np.interp(share * along[-1], along, np.arange(len(along)))
@@ -146,18 +146,21 @@ def _line_of(geography: NetworkMap, course: Course) -> tuple[Floats, Ints]:
             else share * (stop - first)
         )
         segment = min(int(position), stop - 1)
-        point = segments.points_at(position - segment, geography.is_lonlat)[segment]
+        point = segments.points_at(position - segment, adapter.is_lonlat)[segment]
         cuts.append((segment, point if position < stop else line[stop]))
     (first, start), (last, end) = cuts
     line = np.concatenate(([start], line[first + 1 : last + 1], [end]))
-    return line, np.concatenate(([0], places[1:-1] - first, [len(line) - 1]))
+    return line, np.concatenate(([0], positions[1:-1] - first, [len(line) - 1]))
 
 
-def _trace_network(geography: NetworkMap, course: Course) -> Trace:
-    (points, places), *others = (_line_of(geography, part) for part in course.parts())
+def _trace_network(adapter: NetworkMap, core_route: CoreRoute) -> Trace:
+    (points, positions), *others = (_line_of(adapter, part) for part in core_route.parts())
     for line, onward in others:
-        points, places = np.concatenate((points, line[1:])), np.append(places, places[-1] + onward[1:])
-    lonlat = _in_degrees(points, geography.crs)
+        points, positions = (
+            np.concatenate((points, line[1:])),
+            np.append(positions, positions[-1] + onward[1:]),
+        )
+    lonlat = _in_degrees(points, adapter.crs)
     line = points if lonlat is None else lonlat
     east, north = offsets(line[:-1], line[1:], lonlat is not None)
     lengths, angles = np.hypot(east, north), np.zeros(len(line))
@@ -165,14 +168,14 @@ def _trace_network(geography: NetworkMap, course: Course) -> Trace:
     bearings = np.arctan2(east, north)[moving]
     angles[moving[1:]] = deflection(bearings[:-1], bearings[1:])
     figures = {"length": float(lengths.sum()), **_bend_figures(angles, _LEAST_ROAD_TURN)}
-    return Trace(places, figures, points, lonlat, np.append(0.0, np.cumsum(lengths)), angles)
+    return Trace(positions, figures, points, lonlat, np.append(0.0, np.cumsum(lengths)), angles)
 
 
-def trace_of(geography: Geography[Core], route: Route) -> Trace:
-    if isinstance(geography, TerrainGeography):
-        return _trace_terrain(geography, route)
-    if isinstance(geography, NetworkMap) and geography.coordinates is not None:
-        return _trace_network(geography, course_of(route))
+def trace_of(adapter: Adapter[Core], route: Route) -> Trace:
+    if isinstance(adapter, TerrainAdapter):
+        return _trace_terrain(adapter, route)
+    if isinstance(adapter, NetworkMap) and adapter.coordinates is not None:
+        return _trace_network(adapter, core_route_of(route))
     return Trace(np.arange(len(route.nodes)), {})
 
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.api.route import Route, course_of
+from aqspp.api.route import Route, core_route_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import TerrainModel
@@ -19,7 +19,7 @@ class Section(NamedTuple):
 
     chainages: Floats  # horizontal, from the source
     ground: Floats
-    nodes: Ints  # the places of the route's nodes among those
+    nodes: Ints  # the positions of the route's nodes among those
 
 
 class Schedule(NamedTuple):
@@ -51,8 +51,8 @@ def _by_step(reduce: Any, values: Floats, section: Section) -> Floats:
 
 
 def _span_columns(core: SpanCore, section: Section, nodes: Ints) -> tuple[Columns, dict[str, Any]]:
-    model, (chainages, ground, places) = core.model, section
-    spans, rises = (np.diff(values[places], prepend=np.nan) for values in (chainages, ground))
+    model, (chainages, ground, positions) = core.model, section
+    spans, rises = (np.diff(values[positions], prepend=np.nan) for values in (chainages, ground))
     columns: Columns = {"span": spans, "grade": rises / spans}
     figures: dict[str, Any] = {
         f"{kind_of_site(model)}s": len(nodes),
@@ -60,7 +60,7 @@ def _span_columns(core: SpanCore, section: Section, nodes: Ints) -> tuple[Column
         "descent": abs(float(rises[rises < 0].sum())),
         "steepest_grade": float(np.abs(columns["grade"][1:]).max(initial=0)),
     }
-    gaps = np.interp(chainages, chainages[places], ground[places]) - ground
+    gaps = np.interp(chainages, chainages[positions], ground[positions]) - ground
     runs = np.diff(chainages, append=chainages[-1])
     if model.tower_height is not None:
         columns["least_clearance"] = _by_step(
@@ -83,13 +83,13 @@ def _span_columns(core: SpanCore, section: Section, nodes: Ints) -> tuple[Column
 
 def _crossings(core: TerrainCore, section: Section, nodes: Ints) -> Columns:
     found = list(core.model.crossings.along(nodes)) if core.model.crossings else []
-    steps, places = (
+    steps, positions = (
         np.array([one.step for one in found], np.int64),
         np.array([one.step + one.share for one in found]),
     )
 
     def between(values: Any) -> Floats:
-        return np.interp(places, np.arange(len(nodes)), values)
+        return np.interp(positions, np.arange(len(nodes)), values)
 
     return {
         "name": np.array([one.name for one in found], object),
@@ -102,7 +102,7 @@ def _crossings(core: TerrainCore, section: Section, nodes: Ints) -> Columns:
 
 def _bend_costs(core: TerrainCore, route: Route, arc_costs: Floats) -> Floats:
     """By node. Those at the ends are for the headings."""
-    arcs, so_far = course_of(route).arcs, course_of(route).costs_so_far
+    arcs, so_far = core_route_of(route).arcs, core_route_of(route).costs_so_far
     if not len(arcs):
         return np.zeros(1)
     costs = np.concatenate((so_far[1:2] - arc_costs[:1], core.turn_costs(arcs[:-1], arcs[1:])))
@@ -111,7 +111,7 @@ def _bend_costs(core: TerrainCore, route: Route, arc_costs: Floats) -> Floats:
 
 
 def schedule_of(core: TerrainCore, route: Route, section: Section) -> Schedule:
-    nodes, arc_costs = course_of(route).nodes, core.arc_costs(course_of(route).arcs)
+    nodes, arc_costs = core_route_of(route).nodes, core.arc_costs(core_route_of(route).arcs)
     sites, figures = _span_columns(core, section, nodes) if isinstance(core, SpanCore) else ({}, {})
     crossings = _crossings(core, section, nodes)
     if core.model.crossings:

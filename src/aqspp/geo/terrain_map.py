@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.api.terrain import Terrain
-from aqspp.api.terrain_adapter import TerrainGeography
-from aqspp.geo.georeference import Placement, Window
+from aqspp.api.terrain_adapter import TerrainAdapter
+from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.model import Cell
 from aqspp.solvers.leg import Walk
@@ -20,8 +20,8 @@ class LandCover(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class TerrainMap(TerrainGeography):
-    file: Placement  # of the whole raster, of which this may be a window
+class TerrainMap(TerrainAdapter):
+    file: Georeference  # of the whole raster, of which this may be a window
     land_cover: LandCover | None = None
 
     @property
@@ -37,7 +37,7 @@ class TerrainMap(TerrainGeography):
         )
 
     @property
-    def placement(self) -> Placement:
+    def georeference(self) -> Georeference:
         return self.file.cut(self.window)
 
     def points(self, nodes: Ints) -> Floats:
@@ -78,19 +78,19 @@ class TerrainMap(TerrainGeography):
         return notes
 
 
-class PlacedTerrain(Terrain):
+class MappedTerrain(Terrain):
     """What `read_terrain` returns."""
 
-    _geography: TerrainMap
+    _adapter: TerrainMap
 
-    def __init__(self, geography: TerrainMap) -> None:
-        self._geography = geography
+    def __init__(self, adapter: TerrainMap) -> None:
+        self._adapter = adapter
 
     @property
     def origin(self) -> Cell:
         """The file's row and column of the first cell that was read."""
-        return self._geography.core.origin
+        return self._adapter.core.origin
 
     def cell_at(self, x: float, y: float, *, lonlat: bool = False, role: str = "point") -> Cell:
         """The cell under a point in the file's coordinates or, failing that, in longitude and latitude."""
-        return self._geography.cell_at(x, y, lonlat, role)
+        return self._adapter.cell_at(x, y, lonlat, role)

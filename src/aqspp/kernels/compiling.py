@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 
 from aqspp.kernels.cache import KernelCache
 from aqspp.kernels.inlining import Function, KernelLibrary
-from aqspp.kernels.pipeline import LeanCompiler, in_haste
+from aqspp.kernels.pipeline import LeanCompiler, cached_typing
 
 #: Pinning takes a millisecond, which a few queries would not win back.
 CALLS_BEFORE_PINNING = 16
@@ -28,7 +28,7 @@ class _AsOneLibrary(compiler.CompilerBase):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        with in_haste():
+        with cached_typing():
             return super().compile_extra(function)
 
 

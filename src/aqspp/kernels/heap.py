@@ -30,15 +30,18 @@ class Heap(NamedTuple):
 
     def push(self, key: float, item: int) -> None:
         keys, items = self.keys, self.items
-        place = self.size[0]
-        self.size[0] = place + 1
-        while place > 0:
-            parent = (place - 1) >> 2
+        position = self.size[0]
+        self.size[0] = position + 1
+        while position > 0:
+            parent = (position - 1) >> 2
             if keys[unsigned(parent)] <= key:
                 break
-            keys[unsigned(place)], items[unsigned(place)] = keys[unsigned(parent)], items[unsigned(parent)]
-            place = parent
-        keys[unsigned(place)], items[unsigned(place)] = key, item
+            keys[unsigned(position)], items[unsigned(position)] = (
+                keys[unsigned(parent)],
+                items[unsigned(parent)],
+            )
+            position = parent
+        keys[unsigned(position)], items[unsigned(position)] = key, item
 
     def pop(self) -> int:
         keys, items = self.keys, self.items
@@ -47,10 +50,10 @@ class Heap(NamedTuple):
         self.size[0] = last
         key, item = keys[unsigned(last)], items[unsigned(last)]
         keys[unsigned(last)] = math.inf
-        place = 0
-        while 4 * place + 1 < last:
+        position = 0
+        while 4 * position + 1 < last:
             # Arithmetic picks the least child: a branch here would be mispredicted half the time.
-            child = 4 * place + 1
+            child = 4 * position + 1
             first, second = keys[unsigned(child)], keys[unsigned(child + 1)]
             third, fourth = keys[unsigned(child + 2)], keys[unsigned(child + 3)]
             left, right = child + (second < first), child + 2 + (fourth < third)
@@ -59,10 +62,10 @@ class Heap(NamedTuple):
             least = min(left_key, right_key)
             if least >= key:
                 break
-            keys[unsigned(place)], items[unsigned(place)] = least, items[unsigned(child)]
-            place = child
+            keys[unsigned(position)], items[unsigned(position)] = least, items[unsigned(child)]
+            position = child
         if last:
-            keys[unsigned(place)], items[unsigned(place)] = key, item
+            keys[unsigned(position)], items[unsigned(position)] = key, item
         return popped
 
 

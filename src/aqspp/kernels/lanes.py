@@ -251,8 +251,8 @@ def load_shifted(_typing: Any, array: Any, row: Any, edges: Any, edge: Any, shif
             return _loaded(builder, _address(context, builder, array, source[0], index), _EDGE)
 
         def is_from(relation: str, first: int) -> Any:
-            places = ir.Constant(ir.VectorType(_WORD, MOST_SHIFT), list(range(first, first + MOST_SHIFT)))
-            return builder.icmp_signed(relation, places, _spread(builder, shift, MOST_SHIFT))
+            positions = ir.Constant(ir.VectorType(_WORD, MOST_SHIFT), list(range(first, first + MOST_SHIFT)))
+            return builder.icmp_signed(relation, positions, _spread(builder, shift, MOST_SHIFT))
 
         parts = [read(row, lane) for lane in range(0, WIDTH, MOST_SHIFT)]
         parts[0] = builder.select(is_from("<", 0), read(edge, MOST_SHIFT), parts[0])

@@ -67,7 +67,7 @@ def _signature(function: Any, kinds: tuple[Any, ...]) -> Any:
 
 
 @contextmanager
-def in_haste() -> Iterator[None]:
+def cached_typing() -> Iterator[None]:
     """Under Numba's lock. Without this it tries dozens of overloads anew for each `+` and each index, and
     collects garbage among millions of small objects.
     """

@@ -91,16 +91,16 @@ def _fill(kind: RecordType, value: Any, address: Any, unboxing: Any) -> None:
     """Each field was typed just before, so none can fail."""
     builder, python = unboxing.builder, unboxing.pyapi
     for index, field in enumerate(kind.fields):
-        item, place = python.tuple_getitem(value, index), cgutils.gep_inbounds(builder, address, 0, index)
+        item, position = python.tuple_getitem(value, index), cgutils.gep_inbounds(builder, address, 0, index)
         if isinstance(field, RecordType):
-            _fill(field, item, place, unboxing)
+            _fill(field, item, position, unboxing)
         elif isinstance(field, types.Array):
             # The array is only borrowed, even by a kernel that counts references.
             adapt = ir.FunctionType(ir.IntType(32), [python.pyobj, python.voidptr])
             function = cgutils.get_or_insert_function(builder.module, adapt, "numba_adapt_ndarray")
-            builder.call(function, [item, builder.bitcast(place, python.voidptr)])
+            builder.call(function, [item, builder.bitcast(position, python.voidptr)])
         else:
-            builder.store(unboxing.unbox(field, item).value, place)
+            builder.store(unboxing.unbox(field, item).value, position)
 
 
 @unbox(RecordType)

@@ -1,6 +1,6 @@
-"""Places that wait for a visit, in order of a key. Several threads may work through one list.
+"""Items that wait for a visit, in order of a key. Several threads may work through one list.
 
-No place is visited by two threads at once. A visit writes only what belongs to its own place, and may read
+No item is visited by two threads at once. A visit writes only what belongs to its own item, and may read
 anything: labels only fall, so a stale one is still the cost of a real walk. All else is done under the lock.
 """
 
@@ -17,7 +17,7 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.kernels.records import kernel_record
 
-NO_PLACE = -1
+NO_ITEM = -1
 _LOCK, _VISITING, _WORK_LEFT = range(3)
 
 
@@ -54,7 +54,7 @@ def fence(_typing: Any) -> Any:
 
 @kernel_record
 class Worklist(NamedTuple):
-    keys: Floats  # by place: the key with which it waits, or inf; -inf for one that is never visited
+    keys: Floats  # by item: the key with which it waits, or inf; -inf for one that is never visited
     is_visited: NDArray[np.bool_]
     queue: Heap
     state: Ints
@@ -68,37 +68,37 @@ class Worklist(NamedTuple):
     def unlock(self) -> None:
         swapped(self.state, _LOCK, 0)
 
-    def offer(self, place: int, key: float) -> None:
+    def offer(self, item: int, key: float) -> None:
         """Under the lock."""
-        if key < self.keys[unsigned(place)]:
-            self.keys[unsigned(place)] = key
-            if not self.is_visited[unsigned(place)]:
-                self.queue.push(key, place)
+        if key < self.keys[unsigned(item)]:
+            self.keys[unsigned(item)] = key
+            if not self.is_visited[unsigned(item)]:
+                self.queue.push(key, item)
 
     def take(self, limit: float) -> int:
-        """The next place below the limit, waiting for one if other visits may yet bring it."""
+        """The next item below the limit, waiting for one if other visits may yet bring it."""
         queue, state = self.queue, self.state
         while True:
             self.lock()
-            place, may_go_on = NO_PLACE, state[_WORK_LEFT] > 0 and queue.has_room(self.margin)
-            while may_go_on and place == NO_PLACE and queue.top() < limit:
-                key, item = queue.top(), queue.pop()
-                # An old entry may match an offer to a place that is being visited. `finish` queues that one.
-                if key == self.keys[unsigned(item)] and not self.is_visited[unsigned(item)]:
-                    place, self.keys[unsigned(item)], self.is_visited[unsigned(item)] = item, np.inf, True
+            item, may_go_on = NO_ITEM, state[_WORK_LEFT] > 0 and queue.has_room(self.margin)
+            while may_go_on and item == NO_ITEM and queue.top() < limit:
+                key, top = queue.top(), queue.pop()
+                # An old entry may match an offer to an item that is being visited. `finish` queues that one.
+                if key == self.keys[unsigned(top)] and not self.is_visited[unsigned(top)]:
+                    item, self.keys[unsigned(top)], self.is_visited[unsigned(top)] = top, np.inf, True
                     state[_VISITING] += 1
             others, work_left = state[_VISITING], state[_WORK_LEFT]
             self.unlock()
-            if place != NO_PLACE or not (may_go_on and others):
-                return place
+            if item != NO_ITEM or not (may_go_on and others):
+                return item
             while _current(state, _WORK_LEFT) == work_left:
                 pass
 
-    def finish(self, place: int, work: int) -> None:
+    def finish(self, item: int, work: int) -> None:
         """End a visit, and give up the lock."""
-        key, self.keys[unsigned(place)] = self.keys[unsigned(place)], np.inf
-        self.is_visited[unsigned(place)] = False
-        self.offer(place, key)
+        key, self.keys[unsigned(item)] = self.keys[unsigned(item)], np.inf
+        self.is_visited[unsigned(item)] = False
+        self.offer(item, key)
         self.state[_VISITING] -= 1
         self.state[_WORK_LEFT] -= work + 1
         self.unlock()

@@ -121,15 +121,15 @@ def draw_section(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
         )
         if stop - start <= 2 * _SPANS_A_ROW[kind_of_site(model)] * model.spans[1]:
             _label_sites(axes, model, trace, start, stop)
-    if trace.schedule and len(places := trace.schedule.crossings["chainage"]):
-        heights: Any = np.interp(places, chainages, ground)
-        handles += axes.plot(places, heights, "v", color=BLUE, markersize=4, label="crossing", zorder=4)
-        is_seen = (start <= places) & (places <= stop)
+    if trace.schedule and len(positions := trace.schedule.crossings["chainage"]):
+        heights: Any = np.interp(positions, chainages, ground)
+        handles += axes.plot(positions, heights, "v", color=BLUE, markersize=4, label="crossing", zorder=4)
+        is_seen = (start <= positions) & (positions <= stop)
         for row in np.flatnonzero(is_seen) if is_seen.sum() <= 10 else ():
             name = plain(trace.schedule.crossings["name"][row][:24])
             axes.annotate(
                 name,
-                (places[row], heights[row]),
+                (positions[row], heights[row]),
                 (0, -9),
                 textcoords="offset points",
                 ha="center",

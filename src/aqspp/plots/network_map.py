@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from aqspp.api.route import Route, course_of
+from aqspp.api.route import Route, core_route_of
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.route_measures import trace_of
 from aqspp.kernels.arrays import Floats, Ints
@@ -50,7 +50,7 @@ def draw_network(figure: Any, network: NetworkMap, routes: list[Route], corridor
     axes, points, courses = (
         figure.subplots(),
         network.coordinates,
-        [course_of(route).nodes for route in routes],
+        [core_route_of(route).nodes for route in routes],
     )
     bands = (
         np.full(network.core.node_count, len(BANDS))
@@ -62,7 +62,7 @@ def draw_network(figure: Any, network: NetworkMap, routes: list[Route], corridor
         nodes, sketched = _sketch(network.core, np.concatenate(courses))
         points = np.full((network.core.node_count, 2), np.nan)
         points[nodes] = sketched
-        is_shown, lines = np.isfinite(points[:, 0]), [points[course] for course in courses]
+        is_shown, lines = np.isfinite(points[:, 0]), [points[core_route] for core_route in courses]
         axes.set_title("The route and the nodes near it; the layout is schematic")
         axes.axis("off")
     else:

@@ -9,8 +9,8 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgb
 from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
-from aqspp.api.route import Route, course_of
-from aqspp.api.terrain_adapter import TerrainGeography
+from aqspp.api.route import Route, core_route_of
+from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.route_measures import trace_of
 from aqspp.geo.schedule import kind_of_site
 from aqspp.geo.terrain_map import TerrainMap
@@ -33,9 +33,9 @@ def _least_in_blocks(values: Any, stride: int) -> Any:
     return values
 
 
-def _ground(axes: Any, geography: TerrainGeography, window: Window, stride: int) -> tuple[Any, list[Any]]:
+def _ground(axes: Any, adapter: TerrainAdapter, window: Window, stride: int) -> tuple[Any, list[Any]]:
     """The image, and the entries for the key."""
-    terrain = geography.core
+    terrain = adapter.core
     height, width = (stride * float(sizes.mean()) for sizes in terrain.cell_sizes)
     elevation, handles = _least_in_blocks(terrain.elevation[window], stride), []
     friction = np.ones(1) if terrain.friction is None else terrain.friction[window][::stride, ::stride]
@@ -45,7 +45,7 @@ def _ground(axes: Any, geography: TerrainGeography, window: Window, stride: int)
         scale: Any = ScalarMappable(LogNorm(levels[0] or levels[1] / 4, levels[-1], clip=True), _FRICTION)
         tints = scale.to_rgba(np.fmax(friction, scale.norm.vmin))[..., :3]
         image = np.where(np.isnan(elevation)[..., None], image, (0.4 + 0.6 * image) * tints)
-        cover = geography.land_cover if isinstance(geography, TerrainMap) else None
+        cover = adapter.land_cover if isinstance(adapter, TerrainMap) else None
         if len(levels) > _MOST_CLASSES:
             axes.figure.colorbar(scale, ax=axes, label="friction", shrink=0.6)
         for level in levels if len(levels) <= _MOST_CLASSES else ():
@@ -65,10 +65,10 @@ def _ground(axes: Any, geography: TerrainGeography, window: Window, stride: int)
 
 
 def draw_terrain(
-    figure: Any, geography: TerrainGeography, routes: list[Route], corridor: Floats | None
+    figure: Any, adapter: TerrainAdapter, routes: list[Route], corridor: Floats | None
 ) -> list[Any]:
-    terrain = geography.core
-    traces = [trace_of(geography, route) for route in routes]
+    terrain = adapter.core
+    traces = [trace_of(adapter, route) for route in routes]
     sections = [trace.section for trace in traces if trace.section]
     has_profile = (
         corridor is None
@@ -76,7 +76,7 @@ def draw_terrain(
         and any(terrain.model.spans or np.ptp(one.ground) for one in sections)
     )
     axes, profile = figure.subplots(2, 1, height_ratios=(4, 1)) if has_profile else (figure.subplots(), None)
-    lines = [np.column_stack(np.divmod(course_of(route).nodes, terrain.shape[1])) for route in routes]
+    lines = [np.column_stack(np.divmod(core_route_of(route).nodes, terrain.shape[1])) for route in routes]
     bands = None if corridor is None else bands_of(corridor, routes[0].cost)
     cells = np.concatenate(lines + ([] if bands is None else [np.argwhere(bands < len(BANDS))]))
     margin = max(20, int(np.ptp(cells, axis=0).max()) // (4 if bands is None else 10))
@@ -88,12 +88,12 @@ def draw_terrain(
         (slice(top, bottom), slice(left, right)),
         -(-max(bottom - top, right - left) // _MOST_PIXELS),
     )
-    image, handles = _ground(axes, geography, window, stride)
+    image, handles = _ground(axes, adapter, window, stride)
     if bands is not None:
         shown, handles = _least_in_blocks(bands[window], stride), band_handles() + handles
         for band, colour in enumerate(BANDS.values()):
             image[shown == band] = 0.15 * image[shown == band] + 0.85 * np.array(to_rgb(colour))
-    placed = geography.placement if isinstance(geography, TerrainMap) else None
+    placed = adapter.georeference if isinstance(adapter, TerrainMap) else None
     if placed and placed.transform is not None:
         transform = Affine2D(np.vstack((placed.transform, (0, 0, 1))))
     else:

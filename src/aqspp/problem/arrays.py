@@ -34,8 +34,8 @@ def as_numbers(values: Any, name: str, dimensions: int = 1) -> NDArray[Any]:
 def refuse_where(wrong: NDArray[np.bool_], values: NDArray[Any], name: str, rule: str) -> None:
     """Raise for the first value that is marked wrong."""
     if wrong.any():
-        place = np.unravel_index(np.argmax(wrong), wrong.shape)
-        raise InputError(f"{name}[{', '.join(map(str, place))}] is {values[place]}: {rule}")
+        position = np.unravel_index(np.argmax(wrong), wrong.shape)
+        raise InputError(f"{name}[{', '.join(map(str, position))}] is {values[position]}: {rule}")
 
 
 def as_indices(values: Any, name: str, count: int, kind: str) -> Ints:

@@ -96,7 +96,7 @@ class Core(ABC):
         return costs
 
     def with_copies(self, arcs: Ints) -> tuple[Ints, Ints]:
-        """Each arc that stands for the same arc of the caller's as one of these: that one's place, and
+        """Each arc that stands for the same arc of the caller's as one of these: that one's position, and
         itself.
         """
         return np.arange(len(arcs)), arcs
@@ -128,11 +128,11 @@ class Core(ABC):
             cost, arc, onward = _worst_turn(self.searched_graph(), self.turns, first, stop)
             if cost >= 0 and (cost <= LARGEST_COST or cost == math.inf):
                 continue
-            place = self.describe_turn(arc, onward)
+            location = self.describe_turn(arc, onward)
             if not abs(cost) <= LARGEST_COST:
                 outcome = "raises an error or returns NaN" if math.isnan(cost) else f"returns {cost}"
-                raise InputError(f"the turn function {outcome} for {place}")
-            negative = f"{place} costs {cost:g}"
+                raise InputError(f"the turn function {outcome} for {location}")
+            negative = f"{location} costs {cost:g}"
         return negative
 
     def describe_turn(self, arc: int, onward: int) -> str:
@@ -155,7 +155,7 @@ def _fill_table(graph: Graph, turns: Turns, table: Table, first_arc: int, stop_a
         _, node, cost = graph.arc_out(arc)
         if cost < math.inf:
             first, stop = graph.leaving(node)
-            row = table.place(arc, first)
+            row = table.position(arc, first)
             for onward in range(first, stop):
                 cost = turns.between(arc, onward) if graph.has_ends(onward) else math.inf
                 table.values[np.uint64(row + onward - first)] = cost

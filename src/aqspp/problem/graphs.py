@@ -132,10 +132,10 @@ def _deal(columns: _Sortable, shift: int, first: Ints, dealt: _Sortable) -> None
         first[later] += first[later - 1]
     for row in range(keys.size):
         group = np.uint64((keys[row] >> shift) + 1)
-        place = np.uint64(first[group])
+        position = np.uint64(first[group])
         first[group] += 1
-        dealt[0][place], dealt[1][place] = keys[row], indices[row]
-        dealt[2][place], dealt[3][place] = others[row], costs[row]
+        dealt[0][position], dealt[1][position] = keys[row], indices[row]
+        dealt[2][position], dealt[3][position] = others[row], costs[row]
 
 
 def group_by(keys: Ints, key_count: int, others: Ints, costs: Floats) -> tuple[Ints, _Sortable]:

@@ -22,7 +22,7 @@ class Table(Turns, Protocol):
     @property
     def values(self) -> Floats: ...
 
-    def place(self, arc: int, onward: int) -> int: ...
+    def position(self, arc: int, onward: int) -> int: ...
 
 
 @kernel_record
@@ -32,15 +32,15 @@ class TurnTable(NamedTuple):
     values: Floats
     row_offset: Ints
 
-    def place(self, arc: int, onward: int) -> int:
+    def position(self, arc: int, onward: int) -> int:
         return self.row_offset[arc] + onward
 
     def between(self, arc: int, onward: int) -> float:
-        return self.values[self.place(arc, onward)]
+        return self.values[self.position(arc, onward)]
 
     def expect_turns(self, arc: int, onward: int) -> None:
-        prefetch(self.values, self.place(arc, onward))
-        prefetch(self.values, self.place(arc, onward) + 7)
+        prefetch(self.values, self.position(arc, onward))
+        prefetch(self.values, self.position(arc, onward) + 7)
 
 
 @kernel_record
@@ -55,7 +55,7 @@ class ListedTurns(NamedTuple):
         low, stop = self.first[arc], self.first[arc + 1]
         if low == stop:
             return 0.0
-        # Where all of an arc's turns are listed, the place follows from the first.
+        # Where all of an arc's turns are listed, the position follows from the first.
         guess = low + onward - self.onward_arcs[low]
         if low <= guess < stop and self.onward_arcs[guess] == onward:
             return self.costs[guess]

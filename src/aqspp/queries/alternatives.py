@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.problem import Problem, geography_of
-from aqspp.api.route import Course, Route, course_of, stops_of
+from aqspp.api.problem import Problem, adapter_of
+from aqspp.api.route import CoreRoute, Route, core_route_of, stops_of
 from aqspp.errors import InputError, NoRouteError
 from aqspp.problem.arrays import as_number, is_whole
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.walks import repeated_nodes
-from aqspp.queries.candidates import PLATEAU, SAME, Branches, Valleys
+from aqspp.queries.candidates import PLATEAU, SAME, NetworkCandidates, TerrainCandidates
 from aqspp.queries.corridor import corridor_between, corridor_by_arc
 from aqspp.queries.placing import Request, place_stops
 from aqspp.queries.reporting import make_route
@@ -36,10 +36,10 @@ STRETCH = 1.25
 
 
 def _space(
-    problem: Problem[Core], query: dict[str, Any], best: Course
-) -> tuple[Valleys | Branches, Callable[[int], Route]]:
+    problem: Problem[Core], query: dict[str, Any], best: CoreRoute
+) -> tuple[TerrainCandidates | NetworkCandidates, Callable[[int], Route]]:
     """The sites, and a function that gives the cheapest route through one."""
-    geography, meter = geography_of(problem), Meter(threads=checked_threads(query["threads"]))
+    adapter, meter = adapter_of(problem), Meter(threads=checked_threads(query["threads"]))
     request = Request([query["source"], query["target"]], (query["start_heading"], query["end_heading"]))
 
     def searched(site: int) -> Route:
@@ -47,32 +47,32 @@ def _space(
 
     def retraced(site: int) -> Route:
         walk = found.walk_through(core, site)
-        return make_route(geography, request, itinerary, Outcome(walk, walk.cost), meter.stats("auto", False))
+        return make_route(adapter, request, itinerary, Outcome(walk, walk.cost), meter.stats("auto", False))
 
-    space: Valleys | Branches
-    if isinstance(core := geography.core, NetworkCore):
-        return (space := Branches(core, corridor_by_arc(geography, request), best)), searched
+    space: TerrainCandidates | NetworkCandidates
+    if isinstance(core := adapter.core, NetworkCore):
+        return (space := NetworkCandidates(core, corridor_by_arc(adapter, request), best)), searched
     assert isinstance(core, TerrainCore)
-    found = corridor_between(core, itinerary := place_stops(geography, request), meter)
-    return (space := Valleys(core, found.costs, best)), retraced if found.sides else searched
+    found = corridor_between(core, itinerary := place_stops(adapter, request), meter)
+    return (space := TerrainCandidates(core, found.costs, best)), retraced if found.sides else searched
 
 
 def _has_no_other_loop(route: Route, best: Route) -> bool:
-    loops, forced = (Counter(repeated_nodes(course_of(one).nodes).tolist()) for one in (route, best))
+    loops, forced = (Counter(repeated_nodes(core_route_of(one).nodes).tolist()) for one in (route, best))
     return route.is_simple or (not best.is_simple and loops <= forced)
 
 
 def _others(
     problem: Problem[Core], query: dict[str, Any], best: Route, stretch: float, tries: int
 ) -> Iterator[Route]:
-    kept = [course_of(best)]
+    kept = [core_route_of(best)]
     space, route_through = _space(problem, query, kept[0])
     values, candidates = space.values, space.candidates(best.cost + (stretch - 1 + SAME) * abs(best.cost))
     is_tried = np.zeros(len(values), np.bool_)
     for first in range(0, len(candidates), _CANDIDATES_AT_ONCE):
         sites = candidates[first : first + _CANDIDATES_AT_ONCE]
-        for course in kept:
-            sites = sites[space.are_parted(sites, course)]
+        for core_route in kept:
+            sites = sites[space.are_parted(sites, core_route)]
         while tries and len(sites := sites[~is_tried[sites]]):
             tries -= 1
             try:
@@ -80,17 +80,17 @@ def _others(
             except NoRouteError:  # half way along the arc is behind the source, or beyond the target
                 is_tried[sites[0]] = True
                 continue
-            course, slack = course_of(route), SAME * abs(route.cost)
-            is_plateau = values[space.sites(course)] >= route.cost - slack
-            is_tried[space.sites(course)[is_plateau]] = is_tried[sites[0]] = True
+            core_route, slack = core_route_of(route), SAME * abs(route.cost)
+            is_plateau = values[space.sites(core_route)] >= route.cost - slack
+            is_tried[space.sites(core_route)[is_plateau]] = is_tried[sites[0]] = True
             if (
                 _has_no_other_loop(route, best)
                 and route.cost <= values[sites[0]] + slack
-                and space.share(course, is_plateau) >= PLATEAU
-                and all(space.share_apart(course, other) >= _APART for other in kept)
+                and space.share(core_route, is_plateau) >= PLATEAU
+                and all(space.share_apart(core_route, other) >= _APART for other in kept)
             ):
-                kept.append(course)
-                sites = sites[space.are_parted(sites, course)]
+                kept.append(core_route)
+                sites = sites[space.are_parted(sites, core_route)]
                 yield route
         if not tries:
             return

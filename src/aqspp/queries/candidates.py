@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.api.route import Course
+from aqspp.api.route import CoreRoute
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
 from aqspp.problem.network.core import NetworkCore
@@ -31,10 +31,10 @@ def _in_order(sites: Ints, values: Floats) -> Ints:
     return sites[np.argsort(values[sites], kind="stable")]
 
 
-class Valleys:
+class TerrainCandidates:
     """On terrain a plateau is the floor of a valley in the corridor, and a ridge parts it from the next."""
 
-    def __init__(self, core: TerrainCore, values: Floats, best: Course) -> None:
+    def __init__(self, core: TerrainCore, values: Floats, best: CoreRoute) -> None:
         self._core, self._values, self.values = core, values.reshape(core.shape), values
         self._sizes = np.array([sizes.mean() for sizes in core.cell_sizes])
         span = math.hypot(*np.ptp(self._cells(best.nodes), axis=0) * self._sizes)
@@ -45,25 +45,25 @@ class Valleys:
         least = np.where(bends > 0, bends, np.inf).min(axis=1)
         self._artefact = 2 * float(least[least < np.inf].max(initial=0))
 
-    def sites(self, course: Course) -> Ints:
-        return course.nodes
+    def sites(self, core_route: CoreRoute) -> Ints:
+        return core_route.nodes
 
     def waypoint(self, node: int) -> Any:
         return self._core.node_ids(np.array([node]))[0]
 
-    def share(self, course: Course, is_marked: NDArray[np.bool_]) -> float:
+    def share(self, core_route: CoreRoute, is_marked: NDArray[np.bool_]) -> float:
         """Of the route's length. An arc counts half for each of its ends that is marked."""
-        extents = _shares(self._core.lengths[0, course.arcs % self._core.max_degree])
+        extents = _shares(self._core.lengths[0, core_route.arcs % self._core.max_degree])
         return float(extents @ (0.5 * is_marked[:-1] + 0.5 * is_marked[1:]))
 
     def _cells(self, nodes: Ints) -> Ints:
         return np.column_stack(np.divmod(nodes, self._core.shape[1]))
 
-    def _line(self, course: Course) -> Any:
+    def _line(self, core_route: CoreRoute) -> Any:
         """A tree of points along a route, in metres. Its steps may be long."""
         from scipy.spatial import KDTree
 
-        line = self._cells(course.nodes) * self._sizes
+        line = self._cells(core_route.nodes) * self._sizes
         between = [line[:-1] + share * np.diff(line, axis=0) for share in (0.25, 0.5, 0.75)]
         return KDTree(np.concatenate([line, *between]), leafsize=64, balanced_tree=False)
 
@@ -80,9 +80,9 @@ class Valleys:
         ) * (1 + SAME)
         return _in_order(np.flatnonzero(is_within), self.values)
 
-    def are_parted(self, nodes: Ints, course: Course) -> NDArray[np.bool_]:
+    def are_parted(self, nodes: Ints, core_route: CoreRoute) -> NDArray[np.bool_]:
         """Whether a ridge lies between each and its nearest point of the route."""
-        line, cells = self._line(course), self._cells(nodes)
+        line, cells = self._line(core_route), self._cells(nodes)
         distances, nearest = line.query(cells * self._sizes)
         ways, is_parted = line.data[nearest] / self._sizes - cells, np.zeros(len(nodes), np.bool_)
         ridges = self.values[nodes] * (1 + _RIDGE) + self._artefact
@@ -97,28 +97,29 @@ class Valleys:
             is_parted[left] = (self._values[rows, columns] > ridges[left]).any(axis=0)
         return is_parted
 
-    def share_apart(self, course: Course, other: Course) -> float:
-        points = self._cells(course.nodes) * self._sizes
+    def share_apart(self, core_route: CoreRoute, other: CoreRoute) -> float:
+        points = self._cells(core_route.nodes) * self._sizes
         return self.share(
-            course, self._line(other).query(points, distance_upper_bound=1.01 * self._near)[0] > self._near
+            core_route,
+            self._line(other).query(points, distance_upper_bound=1.01 * self._near)[0] > self._near,
         )
 
 
-class Branches:
+class NetworkCandidates:
     """On a network a plateau is among the arcs of one value, so those must be enough to make one."""
 
-    def __init__(self, core: NetworkCore, values: Floats, best: Course) -> None:
+    def __init__(self, core: NetworkCore, values: Floats, best: CoreRoute) -> None:
         self._core, self.values, self._least = core, values, PLATEAU * core.arc_costs(best.arcs).sum()
 
-    def sites(self, course: Course) -> Ints:
-        return course.arcs
+    def sites(self, core_route: CoreRoute) -> Ints:
+        return core_route.arcs
 
     def waypoint(self, arc: int) -> Any:
         return MidArc(np.array([arc]), np.array([0.5]))
 
-    def share(self, course: Course, is_marked: NDArray[np.bool_]) -> float:
+    def share(self, core_route: CoreRoute, is_marked: NDArray[np.bool_]) -> float:
         """Of the route's arc cost."""
-        return float(_shares(np.abs(self._core.arc_costs(course.arcs))) @ is_marked)
+        return float(_shares(np.abs(self._core.arc_costs(core_route.arcs))) @ is_marked)
 
     def candidates(self, most: float) -> Ints:
         arcs = _in_order(np.flatnonzero(self.values <= most), self.values)
@@ -126,8 +127,8 @@ class Branches:
         groups = np.cumsum(np.diff(values, prepend=-np.inf) > SAME * np.abs(values))
         return arcs[np.bincount(groups, np.abs(self._core.arc_costs(arcs)))[groups] >= 0.5 * self._least]
 
-    def are_parted(self, arcs: Ints, course: Course) -> NDArray[np.bool_]:
-        return ~np.isin(self._core.caller_arcs[arcs], self._core.caller_arcs[course.arcs])
+    def are_parted(self, arcs: Ints, core_route: CoreRoute) -> NDArray[np.bool_]:
+        return ~np.isin(self._core.caller_arcs[arcs], self._core.caller_arcs[core_route.arcs])
 
-    def share_apart(self, course: Course, other: Course) -> float:
-        return self.share(course, self.are_parted(course.arcs, other))
+    def share_apart(self, core_route: CoreRoute, other: CoreRoute) -> float:
+        return self.share(core_route, self.are_parted(core_route.arcs, other))

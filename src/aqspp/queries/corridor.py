@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.adapter import Geography
-from aqspp.api.problem import Problem, geography_of
+from aqspp.api.adapter import Adapter
+from aqspp.api.problem import Problem, adapter_of
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.core import Core
 from aqspp.queries.placing import Request, place_stops
@@ -29,10 +29,10 @@ def corridor(
 
     The least value is the optimum, and `inf` marks a node on no route. The shape is that of `costs_from`.
     """
-    geography = geography_of(problem)
-    itinerary = place_stops(geography, Request([source, target], (start_heading, end_heading)))
-    found = corridor_between(geography.core, itinerary, Meter(threads=checked_threads(threads)))
-    return geography.corridor_by_node(found.costs)
+    adapter = adapter_of(problem)
+    itinerary = place_stops(adapter, Request([source, target], (start_heading, end_heading)))
+    found = corridor_between(adapter.core, itinerary, Meter(threads=checked_threads(threads)))
+    return adapter.corridor_by_node(found.costs)
 
 
 def corridor_between(core: Core, itinerary: Itinerary, meter: Meter) -> Corridor:
@@ -41,12 +41,12 @@ def corridor_between(core: Core, itinerary: Itinerary, meter: Meter) -> Corridor
     return found
 
 
-def corridor_by_arc(geography: Geography[Core], request: Request) -> Floats:
+def corridor_by_arc(adapter: Adapter[Core], request: Request) -> Floats:
     """On a network, for each arc the cost of the cheapest walk along it."""
-    core, ends = geography.core, _ends_of(geography.core, place_stops(geography, request))
+    core, ends = adapter.core, _ends_of(adapter.core, place_stops(adapter, request))
     costs = np.add(*engine_of(core).label_both_ways(core, *ends, Meter()))
     np.subtract(costs, core.all_arc_costs(), out=costs, where=costs < np.inf)
-    return geography.corridor_by_node(costs)
+    return adapter.corridor_by_node(costs)
 
 
 def _ends_of(core: Core, itinerary: Itinerary) -> tuple[Ends, Ends]:

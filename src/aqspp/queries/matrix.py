@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.api.adapter import Geography
+from aqspp.api.adapter import Adapter
 from aqspp.api.place import Place
-from aqspp.api.problem import Problem, geography_of
+from aqspp.api.problem import Problem, adapter_of
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import matching_pairs
@@ -63,11 +63,11 @@ def _sum_along(values: Floats, itinerary: Itinerary, walk: Walk) -> float:
 
 
 def _between(
-    geography: Geography[Core], starts: list[Stop], ends: list[Stop], threads: int, values: Floats | None
+    adapter: Adapter[Core], starts: list[Stop], ends: list[Stop], threads: int, values: Floats | None
 ) -> Floats:
     """The costs; or, with `values` by arc, their sums along the cheapest walks."""
-    core, engine, measure = geography.core, engine_of(geography.core), None
-    leaving, arriving = departures(geography, starts), arrivals(geography, ends)
+    core, engine, measure = adapter.core, engine_of(adapter.core), None
+    leaving, arriving = departures(adapter, starts), arrivals(adapter, ends)
     sources = leaving.priced(leaving.joined.costs_before_arcs(core))
     targets = arriving.priced(arriving.joined.costs_after_arcs(core))
     matrix, cancelled = np.full((len(starts), len(ends)), np.inf), threading.Event()
@@ -86,10 +86,10 @@ def _between(
     for row, column in _close_pairs(starts, ends, sources, targets):
         result[row, column] = 0.0
         if not is_same_stop(starts[row], ends[column]):
-            itinerary = geography.itinerary([starts[row], ends[column]])
+            itinerary = adapter.itinerary([starts[row], ends[column]])
             walk = walk_in_hops(core, itinerary, engine.route, Meter())
             result[row, column] = _sum_along(measure.values, itinerary, walk) if measure else walk.cost
-    return result if measure else geography.true_costs(result)
+    return result if measure else adapter.true_costs(result)
 
 
 class Matrix(NamedTuple):
@@ -101,18 +101,18 @@ class Matrix(NamedTuple):
 
 
 def matrix_and_moves(
-    geography: Geography[Core],
+    adapter: Adapter[Core],
     sources: list[Any],
     targets: list[Any],
     threads: int | None,
     measure: str | None,
 ) -> Matrix:
     threads = checked_threads(threads)
-    values, size = None if measure is None else geography.measure(measure), len(sources) * len(targets)
+    values, size = None if measure is None else adapter.measure(measure), len(sources) * len(targets)
     require_memory((17 if measure else 9) * size, f"a matrix of {len(sources):,} x {len(targets):,} costs")
     given, roles = (sources, targets), ("source", "target")
-    starts, ends = ([geography.stop(node, role) for node in nodes] for nodes, role in zip(given, roles))
-    matrix, used = _between(geography, starts, ends, threads, values), (list(sources), list(targets))
+    starts, ends = ([adapter.stop(node, role) for node in nodes] for nodes, role in zip(given, roles))
+    matrix, used = _between(adapter, starts, ends, threads, values), (list(sources), list(targets))
     is_cut = np.isinf(matrix)
     if not (is_cut.any() and any(isinstance(node, Place) for nodes in given for node in nodes)):
         return Matrix(matrix, *used, np.zeros_like(is_cut))
@@ -120,19 +120,17 @@ def matrix_and_moves(
     moved = []
     for nodes, role, stops, axis in zip(used, roles, (starts, ends), (1, 0)):
         cut = np.flatnonzero(is_cut.any(axis=axis)).tolist()
-        places = {index: geography.joined(nodes[index], role) for index in cut}
+        places = {index: adapter.joined(nodes[index], role) for index in cut}
         moved.append([index for index, place in places.items() if place is not nodes[index]])
         for index in moved[-1]:
-            nodes[index], stops[index] = places[index], geography.stop(places[index], role)
+            nodes[index], stops[index] = places[index], adapter.stop(places[index], role)
     for rows, columns in ((moved[0], range(len(ends))), (range(len(starts)), moved[1])):
         if rows and columns:
             block, some = (
                 np.ix_(rows, columns),
                 ([starts[row] for row in rows], [ends[end] for end in columns]),
             )
-            matrix[block] = np.where(
-                is_cut[block], _between(geography, *some, threads, values), matrix[block]
-            )
+            matrix[block] = np.where(is_cut[block], _between(adapter, *some, threads, values), matrix[block])
     return Matrix(matrix, *used, is_cut & np.isfinite(matrix))
 
 
@@ -150,4 +148,4 @@ def cost_matrix(
     network's arcs. The searches run on `threads` threads, by default one a core.
     """
     stops = as_list(sources, "sources"), as_list(targets, "targets")
-    return matrix_and_moves(geography_of(problem), *stops, threads, measure).values
+    return matrix_and_moves(adapter_of(problem), *stops, threads, measure).values

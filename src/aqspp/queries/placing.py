@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.api.adapter import Geography, Headings
+from aqspp.api.adapter import Adapter, Headings
 from aqspp.api.place import Place
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
@@ -35,18 +35,18 @@ def as_list(nodes: Any, name: str) -> list[Any]:
     return list(nodes)
 
 
-def place_stops(geography: Geography[Core], request: Request) -> Itinerary:
+def place_stops(adapter: Adapter[Core], request: Request) -> Itinerary:
     stops: list[Stop] = []
     for node, role in request.by_role():
-        stop = geography.stop(node, role)
+        stop = adapter.stop(node, role)
         if not (stops and is_same_stop(stops[-1], stop)):
             stops.append(stop)
-    return geography.itinerary(stops, request.headings, request.turn_at_via)
+    return adapter.itinerary(stops, request.headings, request.turn_at_via)
 
 
-def moved_to_join(geography: Geography[Core], request: Request) -> Request | None:
+def moved_to_join(adapter: Adapter[Core], request: Request) -> Request | None:
     """With each place that is cut off moved to a road that is not. None if none moves."""
-    stops = [geography.joined(node, role) for node, role in request.by_role()]
+    stops = [adapter.joined(node, role) for node, role in request.by_role()]
     has_moved = any(one is not other for one, other in zip(stops, request.stops))
     return request._replace(stops=stops) if has_moved else None
 
@@ -68,9 +68,9 @@ class Passages(NamedTuple):
         return StopArcs(self.first, self.joined.arcs, costs)
 
 
-def departures(geography: Geography[Core], stops: list[Stop], heading: Any = None) -> Passages:
-    return Passages.of([geography.departure(stop, heading) for stop in stops])
+def departures(adapter: Adapter[Core], stops: list[Stop], heading: Any = None) -> Passages:
+    return Passages.of([adapter.departure(stop, heading) for stop in stops])
 
 
-def arrivals(geography: Geography[Core], stops: list[Stop]) -> Passages:
-    return Passages.of([geography.arrival(stop) for stop in stops])
+def arrivals(adapter: Adapter[Core], stops: list[Stop]) -> Passages:
+    return Passages.of([adapter.arrival(stop) for stop in stops])

@@ -7,11 +7,11 @@ from typing import TypeVar
 import numpy as np
 
 from aqspp.api.network import Network
-from aqspp.api.problem import geography_of
+from aqspp.api.problem import adapter_of
 from aqspp.errors import InputError
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.contracting import contract
-from aqspp.solvers.hierarchy.index import Skeleton, attach, prepared_index, silent
+from aqspp.solvers.hierarchy.index import UnpricedIndex, attach, prepared_index, silent
 from aqspp.solvers.hierarchy.metis import has_metis
 from aqspp.solvers.hierarchy.pricing import price
 from aqspp.solvers.meter import Meter
@@ -28,17 +28,15 @@ def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = N
 
     `progress` is called with the name of each stage. A network that no small cuts divide is refused.
     """
-    geography = geography_of(network)
-    if not isinstance(core := geography.core, NetworkCore):
+    adapter = adapter_of(network)
+    if not isinstance(core := adapter.core, NetworkCore):
         raise InputError("only a network can be prepared, not terrain")
     if prepared_index(core):
         return network
     _require_no_negative_cost(core)
     on_stage = progress or silent
     _attach_index(twin := core.afresh(), contract(core, Meter(), on_stage), on_stage)
-    return type(network)(
-        replace(geography, core=twin, notes=geography.notes + [_NO_METIS] * (not has_metis()))
-    )
+    return type(network)(replace(adapter, core=twin, notes=adapter.notes + [_NO_METIS] * (not has_metis())))
 
 
 def prepare_like(core: NetworkCore, original: NetworkCore) -> None:
@@ -48,11 +46,11 @@ def prepare_like(core: NetworkCore, original: NetworkCore) -> None:
     _require_no_negative_cost(core)
     is_open, was_open = (one.graph.costs < np.inf for one in (core, original))
     is_alike = core.turns is original.turns and np.array_equal(is_open, was_open)
-    if not (is_alike and (skeleton := original.derived.get(Skeleton))):
-        skeleton = contract(core, Meter(), silent, prepared.hierarchy.chains)
+    if not (is_alike and (unpriced := original.derived.get(UnpricedIndex))):
+        unpriced = contract(core, Meter(), silent, prepared.hierarchy.chains)
     if is_alike:  # a saved network comes without one
-        original.derived.keep(skeleton)
-    _attach_index(core, skeleton, silent)
+        original.derived.keep(unpriced)
+    _attach_index(core, unpriced, silent)
 
 
 def _require_no_negative_cost(core: NetworkCore) -> None:
@@ -60,5 +58,5 @@ def _require_no_negative_cost(core: NetworkCore) -> None:
         raise InputError(f"a network with negative costs cannot be prepared, and {core.negative_cost}")
 
 
-def _attach_index(core: NetworkCore, skeleton: Skeleton, on_stage: Callable[[str], object]) -> None:
-    attach(core, price(core.derived.keep(skeleton), core, Meter(), on_stage))
+def _attach_index(core: NetworkCore, unpriced: UnpricedIndex, on_stage: Callable[[str], object]) -> None:
+    attach(core, price(core.derived.keep(unpriced), core, Meter(), on_stage))

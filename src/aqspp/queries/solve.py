@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from aqspp.api.problem import Problem, geography_of
+from aqspp.api.problem import Problem, adapter_of
 from aqspp.api.route import Route
 from aqspp.errors import InputError
 from aqspp.memory import MB
@@ -46,25 +46,25 @@ def solve(
 
     Raises `NoRouteError` if there is no route, and `InputError` for bad input.
     """
-    geography, name = geography_of(problem), solver_name(solver)
+    adapter, name = adapter_of(problem), solver_name(solver)
     waypoints = [] if via is _NO_STOPS else as_list(via, "via")
     request = Request(
         [source, *waypoints, target], (start_heading, end_heading), bool(turn_at_via and waypoints)
     )
-    core, method = geography.core, choose_method(geography.core, name, simple)
+    core, method = adapter.core, choose_method(adapter.core, name, simple)
     limits = _checked_limits(method, simple, waypoints, time_limit, memory_limit_mb)
 
-    itinerary = place_stops(geography, request)
+    itinerary = place_stops(adapter, request)
     if len(itinerary.stops) > 1:
         store_turns(core, name)
     outcome = search(core, itinerary, method, meter := Meter(*limits, checked_threads(threads)))
-    if outcome.is_proven_none() and (moved := moved_to_join(geography, request)):
-        request, itinerary = moved, place_stops(geography, moved)
+    if outcome.is_proven_none() and (moved := moved_to_join(adapter, request)):
+        request, itinerary = moved, place_stops(adapter, moved)
         outcome = search(core, itinerary, method, meter)
 
     if outcome.walk.cost == math.inf:
-        raise failure(geography, request, itinerary, outcome, isinstance(method, SimplePaths))
-    return make_route(geography, request, itinerary, outcome, meter.stats(name, not waypoints))
+        raise failure(adapter, request, itinerary, outcome, isinstance(method, SimplePaths))
+    return make_route(adapter, request, itinerary, outcome, meter.stats(name, not waypoints))
 
 
 def _checked_limits(

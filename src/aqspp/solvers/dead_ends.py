@@ -113,7 +113,7 @@ def _more_steps(model: TerrainModel) -> Iterator[tuple[str, dict[str, Any]]]:
         )
 
 
-def explain(terrain: TerrainCore, stops: list[int], place: Placing, has_headings: bool) -> str:
+def explain(terrain: TerrainCore, stops: list[int], itinerary_on: Placing, has_headings: bool) -> str:
     model, meter, limits = terrain.model, Meter(_SECONDS, _BYTES), _limits_of(terrain.model)
     if plain := _walls(terrain, stops) or (model.spans and _banned_site(terrain, stops)):
         return plain
@@ -121,7 +121,7 @@ def explain(terrain: TerrainCore, stops: list[int], place: Placing, has_headings
     def opens(keeps_headings: bool = True, **changes: Any) -> bool:
         meter.check()
         other = terrain.with_model(replace(model, **changes))
-        legs = plan_legs(other, place(other, keeps_headings), meter)
+        legs = plan_legs(other, itinerary_on(other, keeps_headings), meter)
         return walk_legs(other, legs, engine_of(other).any_route, meter).cost < math.inf
 
     def opens_at(name: str, value: float | None) -> bool:

@@ -16,8 +16,8 @@ class HubTurns:
         self._core, self._arcs, self._exits = core, arcs, exits
         self.shape = len(arcs), len(exits)
 
-    def __getitem__(self, places: tuple[Any, Any]) -> Floats:
-        return self._core.turn_costs(self._arcs[places[0]], self._exits[places[1]])
+    def __getitem__(self, positions: tuple[Any, Any]) -> Floats:
+        return self._core.turn_costs(self._arcs[positions[0]], self._exits[positions[1]])
 
     def _blocks(self, rows: Ints) -> Iterator[Ints]:
         """The first few rows mostly settle every exit, so the blocks start small."""
@@ -33,7 +33,7 @@ class HubTurns:
         return np.delete(self._exits, closed)
 
     def cheapest(self, labels: Floats) -> tuple[Floats, Ints]:
-        """By exit, the least of an arc's label plus its turn, and that arc's place."""
+        """By exit, the least of an arc's label plus its turn, and that arc's position."""
         costs, best = np.full(self.shape[1], np.inf), np.zeros(self.shape[1], np.int64)
         for rows in self._blocks(np.argsort(labels)[: np.count_nonzero(labels < np.inf)]):
             # With no negative turn, an arc cannot help an exit that costs no more than its label.

@@ -19,7 +19,7 @@ NO_ARCS = np.empty(0, np.int64)
 class TurnRound(NamedTuple):
     """At a waypoint, a walk leaves one arc for the one that runs back."""
 
-    place: int  # in the walk, of the arc back
+    position: int  # in the walk, of the arc back
     share: float  # of the arc before, which is driven
     cost: float
 

@@ -39,16 +39,16 @@ def _add_up(
     """`totals` keeps each arc's sum once it is known, so no branch of the tree is climbed twice."""
     for column in range(sums.size):
         least, best = np.inf, -1
-        for place in range(targets.first[column], targets.first[column + 1]):
-            if labels[targets.arcs[place]] + targets.costs[place] < least:
-                least, best = labels[targets.arcs[place]] + targets.costs[place], place
+        for position in range(targets.first[column], targets.first[column + 1]):
+            if labels[targets.arcs[position]] + targets.costs[position] < least:
+                least, best = labels[targets.arcs[position]] + targets.costs[position], position
         if best < 0:
             continue
         arc, depth = widened(targets.arcs[best]), 0
         while arc != NO_PARENT and np.isnan(totals[arc]):
             stack[depth], depth, arc = arc, depth + 1, widened(parents[arc])
         total = before[stack[depth - 1]] if arc == NO_PARENT else totals[arc]
-        for place in range(depth - 1, -1, -1):
-            total += measure.values[stack[place]]
-            totals[stack[place]] = total
+        for position in range(depth - 1, -1, -1):
+            total += measure.values[stack[position]]
+            totals[stack[position]] = total
         sums[column] = total + measure.targets.costs[best]

@@ -19,17 +19,21 @@ def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFra
     for _, own in rows.groupby(rows["solver"].map(lambda label: results.entries[label].name)):
         axes.plot(own["mean_seconds"], 100 * own["mean_gap"], color="#bbbbbb", linewidth=0.8, zorder=1)
     for row in rows.to_dict("records"):
-        look, place = (
+        look, position = (
             palette[row["solver"]] | {"linestyle": "none"},
             (row["mean_seconds"], 100 * row["mean_gap"]),
         )
         axes.plot(
-            [place[0]] * 2, [place[1], 100 * row["worst_gap"]], color=look["color"], linewidth=0.8, alpha=0.6
+            [position[0]] * 2,
+            [position[1], 100 * row["worst_gap"]],
+            color=look["color"],
+            linewidth=0.8,
+            alpha=0.6,
         )
-        axes.plot(*place, **look, markersize=6)
+        axes.plot(*position, **look, markersize=6)
         if row["routed"] < row["runs"]:
             axes.annotate(
-                f"{row['routed']}/{row['runs']}", place, (4, 3), textcoords="offset points", fontsize=7
+                f"{row['routed']}/{row['runs']}", position, (4, 3), textcoords="offset points", fontsize=7
             )
     axes.set(
         xlabel="mean time of a query (s)",

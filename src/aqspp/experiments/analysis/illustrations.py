@@ -16,14 +16,14 @@ def _arrow(axes: Any, start: Any, end: Any, colour: str, gap: float, **look: Any
 
 
 def _draw_alpha_cycle(folder: Path) -> None:
-    places = {1: (0, 0), 2: (2, 0), 3: (2.8, 1.3), 4: (1.2, 1.3), 5: (4, 0)}
+    positions = {1: (0, 0), 2: (2, 0), 3: (2.8, 1.3), 4: (1.2, 1.3), 5: (4, 0)}
     with drawing((4.4, 2.9), *pdf_and_png(folder, "alpha-cycle")) as figure:
         axes = figure.subplots()
         for tail, head in pairwise((1, 2, 3, 4, 2, 5)):
-            _arrow(axes, places[tail], places[head], "black" if {tail, head} & {1, 5} else BLUE, 12)
-        for node, place in places.items():
+            _arrow(axes, positions[tail], positions[head], "black" if {tail, head} & {1, 5} else BLUE, 12)
+        for node, position in positions.items():
             axes.text(
-                *place,
+                *position,
                 str(node),
                 ha="center",
                 va="center",

@@ -106,8 +106,8 @@ def _draw_phases(experiments: list[Results], folder: Path) -> None:
                 share = 100 * (rows[f"{phase}_seconds"] / rows["seconds"]).to_numpy()
                 axes.barh(range(len(rows)), share, left=left, color=colour)
                 left += share
-            for place, seconds in enumerate(rows["seconds"]):
-                axes.text(102, place, f"{seconds:.3g} s", va="center", fontsize=7.5)
+            for position, seconds in enumerate(rows["seconds"]):
+                axes.text(102, position, f"{seconds:.3g} s", va="center", fontsize=7.5)
             axes.set_yticks(range(len(rows)), names)
             axes.set(
                 xlabel="share of time (%)", xlim=(0, 140), xticks=[0, 50, 100], ylim=(len(rows) - 0.4, -0.6)

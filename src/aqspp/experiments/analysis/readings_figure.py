@@ -24,21 +24,21 @@ _PAPER = "#d0d0d0"
 
 def _draw_column(axes: Any, lines: list[Any]) -> None:
     names, heading = {}, {"fontsize": 7.5, "fontweight": "bold", "va": "center", "in_layout": False}
-    for place, row in enumerate(lines):
+    for position, row in enumerate(lines):
         if isinstance(row, str):
             # From the left edge of the labels, across the axes.
             across = blended_transform_factory(axes.figure.transSubfigure, axes.transData)
-            axes.text(0.01, place, plain(row), transform=across, **heading)
-            axes.axhspan(place - 0.5, place + 0.5, color="#f0f0f0", linewidth=0, zorder=2.5)
+            axes.text(0.01, position, plain(row), transform=across, **heading)
+            axes.axhspan(position - 0.5, position + 0.5, color="#f0f0f0", linewidth=0, zorder=2.5)
             continue
-        (colour, marker), names[place] = (
+        (colour, marker), names[position] = (
             _LOOKS[row.verdict],
             f"{row.reading}: {row.figure.removeprefix('time, ')}",
         )
         low, high = np.clip((row.paper_low / 1.04, row.paper_high * 1.04), *axes.get_xlim())
-        axes.barh(place, high - low, 0.95, low, color=_PAPER if high > 1.2 * low else "#707070")
-        axes.plot([row.low, row.high], [place] * 2, color=colour)
-        axes.plot(row.ours, place, marker, color=colour)
+        axes.barh(position, high - low, 0.95, low, color=_PAPER if high > 1.2 * low else "#707070")
+        axes.plot([row.low, row.high], [position] * 2, color=colour)
+        axes.plot(row.ours, position, marker, color=colour)
     axes.set_yticks(list(names), [plain(textwrap.shorten(name, 70)) for name in names.values()], fontsize=7)
     axes.axvline(1, color="black", linewidth=0.6)
     axes.spines["left"].set_visible(False)

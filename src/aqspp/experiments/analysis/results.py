@@ -84,9 +84,12 @@ class Results(NamedTuple):
     def with_options(self, table: pd.DataFrame) -> pd.DataFrame:
         """As a CSV has it: the solver by its name, and a column for each option."""
         entries = table["solver"].map(self.entries.get)
-        table, place = table.assign(solver=[entry.name for entry in entries]), table.columns.get_loc("solver")
+        table, position = (
+            table.assign(solver=[entry.name for entry in entries]),
+            table.columns.get_loc("solver"),
+        )
         for offset, (option, column) in enumerate(self.about.get("option_columns", {}).items(), 1):
-            table.insert(place + offset, column, [_option(entry, option) for entry in entries])
+            table.insert(position + offset, column, [_option(entry, option) for entry in entries])
         return table
 
     def cpu_note(self) -> str:

@@ -34,24 +34,26 @@ def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
         (value for value in distinct if value > 0), default=np.inf
     )
     is_scaled = is_number and not (is_wide and min(distinct) <= 0)
-    places = dict(zip(distinct, distinct if is_scaled else range(len(distinct))))
+    positions = dict(zip(distinct, distinct if is_scaled else range(len(distinct))))
     if is_scaled and is_wide:
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
         axes.tick_params(axis="x", labelrotation=45)  # 500 and 1,000 lie close together
     shown = distinct[:: -(-len(distinct) // 6) if is_number else 1]
     labels = [f"{value:,.10g}" if is_number else _case_label(value, len(shown)) for value in shown]
-    axes.set_xticks([places[value] for value in shown], labels)
+    axes.set_xticks([positions[value] for value in shown], labels)
     axes.set_xlabel(AXIS_NAMES.get(name, plain(name)))
     axes.grid(axis="y")
-    return places
+    return positions
 
 
-def _show_turns(axes: Any, summary: pd.DataFrame, name: str, places: dict[Any, float]) -> None:
+def _show_turns(axes: Any, summary: pd.DataFrame, name: str, positions: dict[Any, float]) -> None:
     """The paper gives a grid's size in turns."""
     millions = summary.groupby(name)["mean_turn_count"].mean() / 1e6
     ticks = {
-        value: place for value, place in places.items() if place in axes.get_xticks() and millions[value] > 0
+        value: position
+        for value, position in positions.items()
+        if position in axes.get_xticks() and millions[value] > 0
     }
     top = axes.secondary_xaxis("top")
     top.set_xticks(list(ticks.values()), [figures3(millions[value]) for value in ticks])
@@ -71,37 +73,37 @@ class _Panels:
         self._is_joined = pd.api.types.is_numeric_dtype(summary[name])
 
     def _series(self, axes: Any) -> Iterator[tuple[pd.Series, pd.DataFrame, dict[str, Any]]]:
-        """Lay out the x axis, and yield each solver's places on it, rows and look. Named cases are groups."""
-        places, solvers = _positions(axes, self._summary[self._name], self._name), list(self._palette)
-        axes.update_datalim([(place, 0) for place in places.values()], updatey=False)
+        """Lay out the x axis, and yield each solver's positions on it, rows and look. Named cases are groups."""
+        positions, solvers = _positions(axes, self._summary[self._name], self._name), list(self._palette)
+        axes.update_datalim([(position, 0) for position in positions.values()], updatey=False)
         axes.margins(x=0.07)
         axes.set_title(self._title, loc="left")
         if self._name == "side":
-            _show_turns(axes, self._summary, self._name, places)
+            _show_turns(axes, self._summary, self._name, positions)
         for solver, rows in self._summary.groupby("solver", sort=False):
-            x, look = rows[self._name].map(places), self._palette[solver]
+            x, look = rows[self._name].map(positions), self._palette[solver]
             if self._is_joined:
                 yield x, rows, look
             else:
                 aside = 0.6 * ((solvers.index(solver) + 0.5) / len(solvers) - 0.5)
                 yield x + aside, rows, look | {"linestyle": "none"}
         if not self._is_joined:
-            axes.set_xlim(-0.5, len(places) - 0.5)
+            axes.set_xlim(-0.5, len(positions) - 0.5)
 
     @staticmethod
     def _means(axes: Any, x: pd.Series, rows: pd.DataFrame, means: pd.Series, look: dict[str, Any]) -> None:
         axes.plot(x, means, **look)
-        for place, mean, done, count in zip(x, means, rows[list(FINISHED)].sum(axis=1), rows["runs"]):
+        for position, mean, done, count in zip(x, means, rows[list(FINISHED)].sum(axis=1), rows["runs"]):
             if done < count and np.isfinite(mean):
                 where = {"xytext": (5, -9), "textcoords": "offset points", "fontsize": 7}
-                axes.annotate(f"{done}/{count}", (place, mean), color=look["color"], **where)
+                axes.annotate(f"{done}/{count}", (position, mean), color=look["color"], **where)
 
     def times(self, axes: Any) -> None:
         summary, lanes = self._summary, 0
         for x, rows, look in self._series(axes):
             self._means(axes, x, rows, rows["mean_seconds"], look)
-            for place, low, high in zip(x, rows["min_seconds"], rows["max_seconds"]):
-                axes.plot([place] * 2, [low, high], color=look["color"], linewidth=0.8, alpha=0.6)
+            for position, low, high in zip(x, rows["min_seconds"], rows["max_seconds"]):
+                axes.plot([position] * 2, [low, high], color=look["color"], linewidth=0.8, alpha=0.6)
             if rows["solver"].iloc[0] == PREPARED:
                 axes.plot(x, rows["mean_prepare_seconds"], color=look["color"], **_PREPARING)
             if not rows[list(FAILURES)].to_numpy().any():
@@ -142,8 +144,8 @@ class _Panels:
         axes.set_ylabel(plain(label, 26))
 
     def _simplicity(self, values: pd.Series, solver: str, label: str, axes: Any) -> None:
-        places = _positions(axes, self._summary[self._name], self._name)
-        axes.plot(values.index.map(places), 100 * values, **self._palette[solver])
+        positions = _positions(axes, self._summary[self._name], self._name)
+        axes.plot(values.index.map(positions), 100 * values, **self._palette[solver])
         axes.set(ylabel=plain(label, 26), ylim=(0, None))
 
     def all(self, measures: dict[str, str]) -> list[Panel]:

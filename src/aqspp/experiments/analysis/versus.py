@@ -68,9 +68,9 @@ def _draw(ratios: pd.DataFrame, title: str, paths: tuple[Path, Path]) -> None:
     palette = Palette(ratios["solver"])
     with drawing((7, 1.3 + 0.2 * len(ratios)), *paths) as figure:
         axes = figure.subplots()
-        for place, row in enumerate(ratios.itertuples()):
-            axes.plot([row.low, row.high], [place] * 2, color=palette[row.solver]["color"])
-            axes.plot(row.ratio, place, **palette[row.solver])
+        for position, row in enumerate(ratios.itertuples()):
+            axes.plot([row.low, row.high], [position] * 2, color=palette[row.solver]["color"])
+            axes.plot(row.ratio, position, **palette[row.solver])
         axes.set_yticks(
             range(len(ratios)), [plain(f"{row.experiment}: {row.solver}")[:60] for row in ratios.itertuples()]
         )
@@ -87,11 +87,13 @@ def _draw(ratios: pd.DataFrame, title: str, paths: tuple[Path, Path]) -> None:
 
 def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
     """Return a few lines on what was found and written."""
-    ours, theirs = ({results.id: results for results in read_campaign(place)[0]} for place in (folder, other))
-    for place, found in ((folder, ours), (other, theirs)):
+    ours, theirs = (
+        {results.id: results for results in read_campaign(position)[0]} for position in (folder, other)
+    )
+    for position, found in ((folder, ours), (other, theirs)):
         if not found:
             raise InputError(
-                f"{place} holds no runs; name two campaigns, as in --config campaign=new against=old"
+                f"{position} holds no runs; name two campaigns, as in --config campaign=new against=old"
             )
     rows, changes = [], []
     for name in (name for name in ours if name in theirs):
@@ -130,8 +132,8 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
     )
     verdict = f"Solves that differ: {tally}." if tally else "No status, cost or counter differs."
     cpus = [
-        f"{place.name}: {note}"
-        for place, found in ((folder, ours), (other, theirs))
+        f"{position.name}: {note}"
+        for position, found in ((folder, ours), (other, theirs))
         for note in dict.fromkeys(results.cpu_note() for results in found.values())
     ]
     parts = [

@@ -30,7 +30,7 @@ def _same(one: float, other: float, tolerance: float = 1e-9) -> bool:
     return math.isclose(one, other, rel_tol=tolerance, abs_tol=1e-12)
 
 
-def check_costs(rows: list[Row], place: str) -> None:
+def check_costs(rows: list[Row], position: str) -> None:
     """The rows of one instance. Exact walks agree, simple paths agree, a simple best walk is the best path,
     and no route beats an exact solver's.
     """
@@ -38,7 +38,7 @@ def check_costs(rows: list[Row], place: str) -> None:
     for row in finished:
         if row["status"] == "ok" and not _same(row["cost"], row["cost_added_up"]):
             raise InputError(
-                f"{place}: {row['solver']} reports the cost {row['cost']!r}, "
+                f"{position}: {row['solver']} reports the cost {row['cost']!r}, "
                 f"and its route adds up to {row['cost_added_up']!r}"
             )
     for row in (row for row in finished if row.get("exact", True)):
@@ -51,7 +51,7 @@ def check_costs(rows: list[Row], place: str) -> None:
                 and not _same(row["cost"], other["cost"], tolerance)
             ):
                 raise InputError(
-                    f"{place}: the solvers disagree: {row['solver']} finds {row['cost']!r} "
+                    f"{position}: the solvers disagree: {row['solver']} finds {row['cost']!r} "
                     f"and {other['solver']} finds {other['cost']!r}; a heuristic needs `exact: false`"
                 )
 

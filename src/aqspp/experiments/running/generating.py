@@ -36,7 +36,7 @@ def _terrain(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
 
 def _file(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
     from aqspp.api.place import Place
-    from aqspp.api.problem import geography_of
+    from aqspp.api.problem import adapter_of
     from aqspp.experiments.running.instances import read_file
     from aqspp.formats.kinds import PLAIN, kind_of
     from aqspp.formats.table.plain import read_header
@@ -48,20 +48,20 @@ def _file(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
         header = read_header(path)
         return {"source": header.source, "target": header.target}
     problem = read_file(params)
-    geography = geography_of(problem)
+    adapter = adapter_of(problem)
     if "pair" in params:
         ends = {}
         for end, role in zip(params["pair"], ("source", "target")):
-            end = locate(geography, end, role) if isinstance(end, str) else end
-            if isinstance(end, Place) and isinstance(geography, NetworkMap):
-                end = geography.node_near(*end.point, role)
-            ends[role] = geography.node_number(end, role)
+            end = locate(adapter, end, role) if isinstance(end, str) else end
+            if isinstance(end, Place) and isinstance(adapter, NetworkMap):
+                end = adapter.node_near(*end.point, role)
+            ends[role] = adapter.node_number(end, role)
         return ends
     for _ in range(10_000):
-        source = int(rng.random() * geography.core.node_count)
-        if len(geography.core.arcs_out(source)):
+        source = int(rng.random() * adapter.core.node_count)
+        if len(adapter.core.arcs_out(source)):
             reached = np.flatnonzero(
-                costs_from(problem, geography.core.node_ids(np.array([source]))[0]) < np.inf
+                costs_from(problem, adapter.core.node_ids(np.array([source]))[0]) < np.inf
             )
             if len(reached := reached[reached != source]):
                 return {"source": source, "target": reached[int(rng.random() * len(reached))]}

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.api.network import Network
-from aqspp.api.network_adapter import NetworkGeography
-from aqspp.api.problem import Problem, core_of, geography_of
+from aqspp.api.network_adapter import NetworkAdapter
+from aqspp.api.problem import Problem, adapter_of, core_of
 from aqspp.api.terrain import Terrain
 from aqspp.errors import InputError
 from aqspp.experiments.running.random_graphs import Topology, seed_of
@@ -29,8 +29,8 @@ class Query(NamedTuple):
     seed: int = 0
 
     def ends(self) -> list[int]:
-        geography = geography_of(self.problem)
-        return [geography.node_number(self.source, "source"), geography.node_number(self.target, "target")]
+        adapter = adapter_of(self.problem)
+        return [adapter.node_number(self.source, "source"), adapter.node_number(self.target, "target")]
 
 
 class Kind(NamedTuple):
@@ -50,7 +50,7 @@ def random_network(topology: Topology, seed: int, turn_scale: float) -> Network:
     counters: Any = np.arange(len(tails), dtype=np.uint64)
     costs: Any = hashed_uniform(key, counters)
     return Network(
-        NetworkGeography(
+        NetworkAdapter(
             build_network(tails, topology.heads, costs, count, HashedTurns(key, float(turn_scale)))
         )
     )
@@ -145,7 +145,7 @@ def miniature_of(kind: Kind) -> Query:
     costs = np.array([1, 50, 1, 1, 1, -1 if kind.is_negative else 1], np.float64)
     if kind.turns == "hashed":
         return Query(
-            Network(NetworkGeography(build_network(tails, heads, costs, 5, HashedTurns(0, 1.0)))), 0, 4
+            Network(NetworkAdapter(build_network(tails, heads, costs, 5, HashedTurns(0, 1.0)))), 0, 4
         )
     turns = (
         (lambda arc, onward: 100.0 * (onward - arc == 3)) if kind.turns == "function" else ([0], [3], [100])

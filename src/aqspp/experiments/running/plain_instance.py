@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.problem import geography_of
-from aqspp.api.route import course_of
+from aqspp.api.problem import adapter_of
+from aqspp.api.route import core_route_of
 from aqspp.errors import InputError, NoRouteError
 from aqspp.experiments.running.instances import Query
 from aqspp.kernels.arrays import Floats, Ints
@@ -29,33 +29,33 @@ class PlainInstance:
     """
 
     def __init__(self, query: Query) -> None:
-        self._geography = geography = geography_of(query.problem)
-        self.ends, core = query.ends(), geography.core
+        self._adapter = adapter = adapter_of(query.problem)
+        self.ends, core = query.ends(), adapter.core
         self.arcs = np.flatnonzero(core.all_arc_costs() < np.inf)  # the core's own numbers
         (self.tails, self.heads), self.costs = core.ends(self.arcs), core.arc_costs(self.arcs)
-        self._is_steered = geography.true_turns is not core.turns
+        self._is_steered = adapter.true_turns is not core.turns
         needed: Ints = NO_ARCS
         if self._is_steered:
             from aqspp.queries.solve import solve
 
             with suppress(NoRouteError):
-                needed = course_of(solve(query.problem, query.source, query.target, "aqD+")).arcs
-            starts, _, before = geography.departure(self.ends[0])
-            closed = np.setdiff1d(starts[geography.true_costs(before) != before], needed)
+                needed = core_route_of(solve(query.problem, query.source, query.target, "aqD+")).arcs
+            starts, _, before = adapter.departure(self.ends[0])
+            closed = np.setdiff1d(starts[adapter.true_costs(before) != before], needed)
             self.costs[np.searchsorted(self.arcs, closed)] = np.inf
         self._needed = needed[:-1] << 32 | needed[1:]
 
     def turn_costs(self, before: Ints, after: Ints) -> Floats:
         arcs, onward = self.arcs[before], self.arcs[after]
-        costs = self._geography.core.turn_costs(arcs, onward)
+        costs = self._adapter.core.turn_costs(arcs, onward)
         if not self._is_steered:
             return costs
-        true = self._geography.true_costs(costs)
+        true = self._adapter.true_costs(costs)
         return np.where((true == costs) | np.isin(arcs << 32 | onward, self._needed), true, np.inf)
 
     def arguments(self) -> tuple[Any, ...]:
         """For a function. They are copies, so that it cannot change what its answer is checked against."""
-        pairs = turn_pairs(self.tails, self.heads, self._geography.core.node_count)
+        pairs = turn_pairs(self.tails, self.heads, self._adapter.core.node_count)
         return (
             self.tails.copy(),
             self.heads.copy(),
@@ -67,7 +67,7 @@ class PlainInstance:
     def write(self, path: Path) -> None:
         from aqspp.formats.table.plain import Header, write_plain
 
-        core, count = self._geography.core, len(self.arcs)
+        core, count = self._adapter.core, len(self.arcs)
         first = np.searchsorted(self.tails, np.arange(core.node_count + 1))
         onward = np.diff(first)[self.heads]
 

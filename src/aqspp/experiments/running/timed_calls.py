@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.api.adapter import Geography
-from aqspp.api.problem import core_of, geography_of
-from aqspp.api.route import Route, course_of
+from aqspp.api.adapter import Adapter
+from aqspp.api.problem import adapter_of, core_of
+from aqspp.api.route import Route, core_route_of
 from aqspp.errors import InputError, NoRouteError
 from aqspp.experiments.running.commands import Program
 from aqspp.experiments.running.instances import Query
@@ -39,10 +39,10 @@ class TimedCall(NamedTuple):
     program: Program | None = None
 
 
-def _walk_fields(geography: Geography[Core], arcs: Ints, cost: float) -> Row:
+def _walk_fields(adapter: Adapter[Core], arcs: Ints, cost: float) -> Row:
     """From the problem's data alone."""
-    core = geography.core
-    turns = float(geography.true_costs(core.turn_costs(arcs[:-1], arcs[1:])).sum())
+    core = adapter.core
+    turns = float(adapter.true_costs(core.turn_costs(arcs[:-1], arcs[1:])).sum())
     total = float(core.arc_costs(arcs).sum()) + turns
     fields = {"status": "ok", "cost": cost, "cost_added_up": total, "route_arcs": len(arcs)}
     if isinstance(core, TerrainCore):
@@ -50,7 +50,7 @@ def _walk_fields(geography: Geography[Core], arcs: Ints, cost: float) -> Row:
     return fields | {"turn_share": round(turns / total, 6) if total else None}
 
 
-def _route_fields(geography: Geography[Core], route: Route | None) -> Row:
+def _route_fields(adapter: Adapter[Core], route: Route | None) -> Row:
     if route is None:
         return _NO_ROUTE
     stats = route.stats
@@ -58,7 +58,7 @@ def _route_fields(geography: Geography[Core], route: Route | None) -> Row:
         name: vars(stats)[name]
         for name in ("labels_settled", "nodes_settled", "turns_scanned", "upper_bound")
     }
-    fields = _walk_fields(geography, course_of(route).arcs, route.cost) | counts
+    fields = _walk_fields(adapter, core_route_of(route).arcs, route.cost) | counts
     fields |= {"is_simple": route.is_simple, "alpha_cycles": len(route.alpha_cycles)}
     return fields | {f"{phase}_seconds": seconds for phase, seconds in stats.phases.items()}
 
@@ -80,12 +80,10 @@ def _answer_fields(name: str, query: Query, plain: PlainInstance, cost: Any, arc
     fields = {"measures": _measures(name, measures)}
     if arcs is None:
         return _NO_ROUTE | fields
-    geography, arcs = geography_of(query.problem), plain.checked(name, float(cost), arcs)
-    nodes = nodes_along(geography.core, plain.ends[0], arcs)
+    adapter, arcs = adapter_of(query.problem), plain.checked(name, float(cost), arcs)
+    nodes = nodes_along(adapter.core, plain.ends[0], arcs)
     return (
-        _walk_fields(geography, arcs, float(cost))
-        | fields
-        | {"is_simple": len(np.unique(nodes)) == len(nodes)}
+        _walk_fields(adapter, arcs, float(cost)) | fields | {"is_simple": len(np.unique(nodes)) == len(nodes)}
     )
 
 
@@ -137,8 +135,8 @@ def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
         return _program_call(batch, query, scratch)
     if batch.solver.call:
         return _function_call(batch.solver, query)
-    solver, geography, ends = batch.solver.name, geography_of(query.problem), query.ends()
-    core = geography.core
+    solver, adapter, ends = batch.solver.name, adapter_of(query.problem), query.ends()
+    core = adapter.core
     store_turns(core, solver)
     if solver == PREPARED:
         from aqspp.queries.preparing import prepare
@@ -150,4 +148,4 @@ def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
             _solve(query._replace(target=near))
     core_of(query.problem).arc_ids(np.empty(0, np.int64))  # the table of ids is part of the problem
     options: Row = {"simple": True} if solver == SIMPLE else {} if solver == PREPARED else {"solver": solver}
-    return TimedCall(partial(_solve, query, **options), partial(_route_fields, geography))
+    return TimedCall(partial(_solve, query, **options), partial(_route_fields, adapter))

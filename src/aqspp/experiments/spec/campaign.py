@@ -43,7 +43,7 @@ class Series(NamedTuple):
     experiment: Experiment
     point: int
     task: Batch  # with no replicates
-    entry: int  # the solver's place in the experiment
+    entry: int  # the solver's position in the experiment
     file: int | None = None  # among those that the point's pattern matches
 
 

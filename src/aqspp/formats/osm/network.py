@@ -34,7 +34,7 @@ class _Map(NamedTuple):
     is_cut: NDArray[np.bool_]  # by node: the road goes on, and the file does not
     tails: Ints
     heads: Ints
-    ways: Ints  # the way's place in the extract
+    ways: Ints  # the way's position in the extract
     access: Ints
     seconds: Floats
     bearings: Floats

@@ -67,6 +67,6 @@ def user_turns(turns: Any, roads: Roads, decoding: Decoding) -> Sequences:
             )
         for path in paths:
             if rows.setdefault(path, row) != row:
-                columns.refuse(row, f"the turn is repeated; it is also at {columns.place_of(rows[path])}")
+                columns.refuse(row, f"the turn is repeated; it is also at {columns.location_of(rows[path])}")
             costs[path] = cost
     return costs

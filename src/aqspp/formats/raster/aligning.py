@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.geo.coordinates import convert, is_same_crs
-from aqspp.geo.georeference import Placement, Window
+from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats
 
 #: GDAL averages over the box between two opposite corners of a cell. Beyond this slant that misses much.
@@ -19,7 +19,7 @@ _INSET = 1e-3
 _POINTS_AT_ONCE = 1 << 21
 
 
-def is_same_grid(one: Placement, other: Placement, name: str) -> bool:
+def is_same_grid(one: Georeference, other: Georeference, name: str) -> bool:
     """A raster with no coordinates can only be taken to lie cell on cell."""
     if one.transform is None or other.transform is None:
         if one.shape != other.shape:
@@ -33,7 +33,7 @@ def is_same_grid(one: Placement, other: Placement, name: str) -> bool:
     return is_alike and one.shape == other.shape and drift.max() < 1e-3 * np.abs(one.transform[:, :2]).max()
 
 
-def _positions_on(grid: Placement, other: Placement, rows: Any, columns: Any) -> Floats | None:
+def _positions_on(grid: Georeference, other: Georeference, rows: Any, columns: Any) -> Floats | None:
     """Where positions on another grid lie; NaN off the globe. None if the systems cannot be converted."""
     points = other.points(rows, columns)
     if not is_same_crs(grid.crs, other.crs):
@@ -43,7 +43,7 @@ def _positions_on(grid: Placement, other: Placement, rows: Any, columns: Any) ->
     return grid.positions(points)
 
 
-def _cell_sides(grid: Placement, other: Placement) -> Floats:
+def _cell_sides(grid: Georeference, other: Georeference) -> Floats:
     """A step down and a step across on another grid, in rows and columns of this, at several places."""
     rows, columns = np.meshgrid(*(np.linspace(0, length, 5) for length in other.shape))
     here, down, across = (
@@ -54,7 +54,7 @@ def _cell_sides(grid: Placement, other: Placement) -> Floats:
     return np.nanmedian(np.abs(sides), axis=0) if np.isfinite(sides).any() else np.eye(2)
 
 
-def part_under(source: Placement, target: Placement, name: str) -> tuple[Window, float]:
+def part_under(source: Georeference, target: Georeference, name: str) -> tuple[Window, float]:
     """The source's cells that cover the target, and how many of them a cell of the target holds."""
     rows, columns = np.meshgrid(*(np.linspace(0, length, 21) for length in target.shape), indexing="ij")
     if (positions := _positions_on(source, target, rows, columns)) is None:
@@ -68,7 +68,7 @@ def part_under(source: Placement, target: Placement, name: str) -> tuple[Window,
     return window, abs(down[0] * across[1] - down[1] * across[0]) * 400 / np.prod(target.shape)
 
 
-def resampled(values: Floats, source: Placement, target: Placement, method: str) -> Floats:
+def resampled(values: Floats, source: Georeference, target: Georeference, method: str) -> Floats:
     """NaN where the source has nothing."""
     rasterio, warp = (import_extra(name, "aligning rasters") for name in ("rasterio", "rasterio.warp"))
     assert source.transform is not None and target.transform is not None
@@ -92,7 +92,7 @@ def resampled(values: Floats, source: Placement, target: Placement, method: str)
     return out
 
 
-def mean_of(values: Floats, source: Placement, target: Placement) -> Floats:
+def mean_of(values: Floats, source: Georeference, target: Georeference) -> Floats:
     """Of the source's values under each cell of the target; NaN where it has none."""
     (down, down_aside), (across_aside, across) = sides = _cell_sides(source, target)
     if down_aside <= _MOST_SLANT * across and across_aside <= _MOST_SLANT * down:
@@ -102,7 +102,7 @@ def mean_of(values: Floats, source: Placement, target: Placement) -> Floats:
     mean, height = np.empty(target.shape), max(1, 8 * _POINTS_AT_ONCE // (columns * count**2))
     for top in range(0, rows, height):
         strip: Any = target.cut(Window(top, 0, min(top + height, rows), columns))
-        finer = Placement(
+        finer = Georeference(
             (strip.shape[0] * count, columns * count), strip.transform / (count, count, 1), strip.crs
         )
         samples = resampled(values, source, finer, "nearest").reshape(-1, count, columns, count)
@@ -111,7 +111,7 @@ def mean_of(values: Floats, source: Placement, target: Placement) -> Floats:
     return mean
 
 
-def touched_by(is_marked: NDArray[np.bool_], source: Placement, target: Placement) -> NDArray[np.bool_]:
+def touched_by(is_marked: NDArray[np.bool_], source: Georeference, target: Georeference) -> NDArray[np.bool_]:
     """The target's cells that any marked cell of the source overlaps. So a wall stays closed, however thin.
 
     They are those whose centres are marked, and those that the outline passes through.

@@ -9,7 +9,7 @@ from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.formats.line_gaps import NEAR, describe_gaps, ends_near_lines, joining_order
 from aqspp.formats.raster.drawing import prices_of
-from aqspp.formats.raster.shapes import Stencil
+from aqspp.formats.raster.shapes import Rasteriser
 from aqspp.formats.vector import read_layers
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.crossings import Crossings
@@ -44,7 +44,7 @@ def _moved_aside(lines: Any, points: Floats) -> Floats:
     return np.column_stack((moved.real, moved.imag))
 
 
-def _joined(stencil: Stencil, lines: Any, distance: float | None, notes: list[str]) -> Any:
+def _joined(rasteriser: Rasteriser, lines: Any, distance: float | None, notes: list[str]) -> Any:
     """A route finds any gap, however small. With no distance to close them within, they get a note."""
     shapely = import_extra("shapely", "crossings")
     points, owners = shapely.get_coordinates(lines, return_index=True)
@@ -54,14 +54,16 @@ def _joined(stencil: Stencil, lines: Any, distance: float | None, notes: list[st
     if distance is not None:
         order, owners = joining_order(points, owners, ends[is_gap], others[is_gap], lines)
         return shapely.linestrings(points[order], indices=owners)
-    if len(places := stencil.on_the_map(points[np.unique(ends[is_gap])])):
-        notes.append(f"a route may slip between the crossings: {describe_gaps(places)}")
+    if len(positions := rasteriser.on_the_map(points[np.unique(ends[is_gap])])):
+        notes.append(f"a route may slip between the crossings: {describe_gaps(positions)}")
     return lines
 
 
-def _single_lines(stencil: Stencil, lines: Any, kinds: list[Any], names: list[str], notes: list[str]) -> Ints:
+def _single_lines(
+    rasteriser: Rasteriser, lines: Any, kinds: list[Any], names: list[str], notes: list[str]
+) -> Ints:
     """All but those that repeat an earlier line of the same kind, as a road's two directions do."""
-    shapely, hair = import_extra("shapely", "crossings"), 1e-6 * stencil.size.min()
+    shapely, hair = import_extra("shapely", "crossings"), 1e-6 * rasteriser.size.min()
     first, second = shapely.STRtree(lines).query(lines, "dwithin", hair)
     first, second = first[first < second], second[first < second]
     is_twin = shapely.equals_exact(shapely.normalize(lines[first]), shapely.normalize(lines[second]), hair)
@@ -75,7 +77,7 @@ def _single_lines(stencil: Stencil, lines: Any, kinds: list[Any], names: list[st
     shared = shapely.length(
         shapely.intersection(lines[first], shapely.buffer(lines[second], hair, quad_segs=1))
     )
-    if len(overlaps := np.flatnonzero(shared > stencil.size.min() / 2)):
+    if len(overlaps := np.flatnonzero(shared > rasteriser.size.min() / 2)):
         one, other = (names[side[overlaps[0]]] for side in (first, second))
         notes.append(
             f"{len(overlaps):,} pairs of crossings overlap, such as {one} and {other}; a route pays both"
@@ -84,13 +86,17 @@ def _single_lines(stencil: Stencil, lines: Any, kinds: list[Any], names: list[st
 
 
 def read_crossings(
-    stencil: Stencil, shape: tuple[int, int], paths: list[Path], join_within: float | None, notes: list[str]
+    rasteriser: Rasteriser,
+    shape: tuple[int, int],
+    paths: list[Path],
+    join_within: float | None,
+    notes: list[str],
 ) -> Crossings:
     shapely, parts, owners, costs = import_extra("shapely", "crossings"), [], [], []
     names, kinds = list[str](), list[Any]()
     for path in paths:
         layers = read_layers(path, "cost", notes)
-        shapes, features = stencil.parts_of(layers, path.name)
+        shapes, features = rasteriser.parts_of(layers, path.name)
         if (is_area := shapely.get_dimensions(shapes) == 2).any():
             notes.append(f"{path.name} holds polygons, and a route pays each time that it crosses an outline")
             shapes, rows = shapely.get_parts(
@@ -102,25 +108,26 @@ def read_crossings(
         for layer in layers:
             if (is_point := shapely.get_dimensions(layer.shapes) == 0).any():
                 raise InputError(
-                    f"{layer.place}, shape {is_point.argmax() + 1}: a point cannot be crossed; give lines"
+                    f"{layer.location}, shape {is_point.argmax() + 1}: a point cannot be crossed; give lines"
                 )
             costs.append(prices_of(layer, "cost", None, notes)[0])
             if (is_huge := (costs[-1] > LARGEST_WEIGHT) & (costs[-1] < np.inf)).any():
                 raise InputError(
-                    f"{layer.place}, shape {is_huge.argmax() + 1}: the cost is too large; write inf for a ban"
+                    f"{layer.location}, shape {is_huge.argmax() + 1}: the cost is too large; "
+                    "write inf for a ban"
                 )
             given = layer.column("name")
             for index, name in enumerate([None] * len(layer.shapes) if given is None else given.tolist(), 1):
-                names.append(str(name) if name and name == name else f"{layer.place} {index}")
-                kinds.append((layer.place, str(name), costs[-1][index - 1]))
+                names.append(str(name) if name and name == name else f"{layer.location} {index}")
+                kinds.append((layer.location, str(name), costs[-1][index - 1]))
     lines = np.concatenate(parts)
     lines, features = lines[(is_line := shapely.length(lines) > 0)], np.concatenate(owners)[is_line]
     if len(lines):
         kept = _single_lines(
-            stencil, lines, [kinds[row] for row in features], [names[row] for row in features], notes
+            rasteriser, lines, [kinds[row] for row in features], [names[row] for row in features], notes
         )
-        lines, features = _joined(stencil, lines[kept], join_within, notes), features[kept]
-    lines = shapely.transform(lines, lambda points: points[:, ::-1] / stencil.size - 0.5)
+        lines, features = _joined(rasteriser, lines[kept], join_within, notes), features[kept]
+    lines = shapely.transform(lines, lambda points: points[:, ::-1] / rasteriser.size - 0.5)
     points, line = shapely.get_coordinates(lines, return_index=True)
     points, starts = _moved_aside(lines, points) if len(lines) else points, np.flatnonzero(np.diff(line) == 0)
     ends = np.stack((points[starts], points[starts + 1]), axis=1)

@@ -15,7 +15,7 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.formats.raster.friction import Classes, Friction
-from aqspp.formats.raster.shapes import Stencil
+from aqspp.formats.raster.shapes import Rasteriser
 from aqspp.formats.vector import VectorLayer, read_areas
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
@@ -38,10 +38,10 @@ def prices_of(
     values, rows = given.tolist(), np.full(len(given), -1)
 
     def refuse(index: int, cause: str) -> Any:
-        raise InputError(f"{layer.place}, shape {index + 1}: {cause}{advice}")
+        raise InputError(f"{layer.location}, shape {index + 1}: {cause}{advice}")
 
     if classes:
-        rows = classes.rows_of(np.array(values, str), f"{layer.place}, in the column {column},")
+        rows = classes.rows_of(np.array(values, str), f"{layer.location}, in the column {column},")
         values = classes.frictions[rows].tolist()
     elif given.dtype == object:
         from aqspp.formats.table.numerals import parse_numbers
@@ -51,19 +51,21 @@ def prices_of(
         if value != value:
             refuse(index, f"the {column} is missing")
         if value != math.inf:
-            as_number(value, f"{layer.place}, shape {index + 1}: the {column}, unless inf,")
+            as_number(value, f"{layer.location}, shape {index + 1}: the {column}, unless inf,")
     return np.array(values, float), rows
 
 
-def _thin_parts(stencil: Stencil, shapes: Any) -> Any:
+def _thin_parts(rasteriser: Rasteriser, shapes: Any) -> Any:
     """What is narrower than a cell, and reaches more than half a cell from the rest of its polygon."""
-    shapely, width = import_extra("shapely", "shapes"), stencil.size.max()
+    shapely, width = import_extra("shapely", "shapes"), rasteriser.size.max()
     areas = np.where(shapely.get_dimensions(shapes) == 2, shapes, shapely.Polygon())
-    bodies = shapely.buffer(areas, stencil.hair - stencil.size.min() / 2, join_style="mitre")
+    bodies = shapely.buffer(areas, rasteriser.hair - rasteriser.size.min() / 2, join_style="mitre")
     return shapely.difference(areas, shapely.buffer(bodies, width, join_style="mitre"))
 
 
-def _read(stencil: Stencil, path: Path, column: str, classes: Classes | None, notes: list[str]) -> _Shapes:
+def _read(
+    rasteriser: Rasteriser, path: Path, column: str, classes: Classes | None, notes: list[str]
+) -> _Shapes:
     layers = read_areas(path, column, notes)
     frictions, rows = map(
         np.concatenate,
@@ -74,46 +76,46 @@ def _read(stencil: Stencil, path: Path, column: str, classes: Classes | None, no
             )
         ),
     )
-    shapes, owners = stencil.parts_of(layers, path.name)
-    thin = _thin_parts(stencil, shapes)
+    shapes, owners = rasteriser.parts_of(layers, path.name)
+    thin = _thin_parts(rasteriser, shapes)
     narrow = np.unique(owners[[not part.is_empty for part in thin]])
     if len(narrow):
         first = layers[
             np.searchsorted(np.cumsum([len(layer.shapes) for layer in layers]), narrow[0], "right")
         ]
         notes.append(
-            f"{first.place}: {len(narrow):,} of the polygons are in part narrower than a cell. Such a part "
-            "raises the friction of each cell that it touches, and lowers it only where it holds the centre; "
-            "use finer cells, or draw a cheap strip as a line"
+            f"{first.location}: {len(narrow):,} of the polygons are in part narrower than a cell. "
+            "Such a part raises the friction of each cell that it touches, and lowers it only where it holds "
+            "the centre; use finer cells, or draw a cheap strip as a line"
         )
     return _Shapes(shapes, thin, frictions[owners], rows[owners])
 
 
-def _meetings(stencil: Stencil, obstacles: Any, shapes: Any, may_open: Any) -> tuple[Ints, Any]:
+def _meetings(rasteriser: Rasteriser, obstacles: Any, shapes: Any, may_open: Any) -> tuple[Ints, Any]:
     """For each pair that `may_open` and that really meet: the obstacle, and the ground round their
     meeting, wide enough for whole cells.
     """
     shapely = import_extra("shapely", "shapes")
     # Narrowed, so that what only borders a polygon misses it whatever the rounding.
     is_area = shapely.get_dimensions(shapes) == 2
-    shapes = np.where(is_area, shapely.buffer(shapes, -stencil.hair), shapes)
+    shapes = np.where(is_area, shapely.buffer(shapes, -rasteriser.hair), shapes)
     rows, columns = shapely.STRtree(shapes).query(obstacles, predicate="intersects")
     rows, columns = rows[kept := may_open(rows, columns)], columns[kept]
     common = shapely.intersection(obstacles[rows], shapes[columns])
     # A line that ends on an obstacle does not cross it, unless another goes on from there.
-    is_end = shapely.covers(shapely.buffer(shapely.boundary(shapes[columns]), stencil.hair), common)
+    is_end = shapely.covers(shapely.buffer(shapely.boundary(shapes[columns]), rasteriser.hair), common)
     is_end &= ~is_area[columns]
     ends = np.flatnonzero(is_end)
-    one, other = ends[shapely.STRtree(common[ends]).query(common[ends], "dwithin", stencil.hair)]
+    one, other = ends[shapely.STRtree(common[ends]).query(common[ends], "dwithin", rasteriser.hair)]
     is_end[one[columns[one] != columns[other]]] = False
     is_beside = shapely.touches(obstacles[rows], shapes[columns]) & (
         shapely.get_dimensions(obstacles[rows]) == 2
     )
     kept = ~(is_end | is_beside)
-    return rows[kept], shapely.buffer(common[kept], 2 * math.hypot(*stencil.size))
+    return rows[kept], shapely.buffer(common[kept], 2 * math.hypot(*rasteriser.size))
 
 
-def _standing(stencil: Stencil, drawn: _Shapes) -> Ints:
+def _standing(rasteriser: Rasteriser, drawn: _Shapes) -> Ints:
     """By cell, the dearest obstacle among the shapes that no later one has opened there; or -1."""
     shapely, frictions = import_extra("shapely", "shapes"), drawn.frictions
     is_area = shapely.get_dimensions(drawn.shapes) == 2
@@ -124,26 +126,30 @@ def _standing(stencil: Stencil, drawn: _Shapes) -> Ints:
     def may_open(rows: Ints, later: Ints) -> Any:
         return (later > owners[rows]) & (frictions[later] < frictions[owners[rows]])
 
-    rows, openings = _meetings(stencil, obstacles, drawn.shapes, may_open)
+    rows, openings = _meetings(rasteriser, obstacles, drawn.shapes, may_open)
     for row in np.unique(rows):
         obstacles[row] = shapely.difference(obstacles[row], shapely.union_all(openings[rows == row]))
     order = np.argsort(frictions, kind="stable")
     ranks, count = np.argsort(order)[owners], len(frictions)
-    thin = stencil.touched(obstacles[:count], ranks[:count])
-    return np.append(order, -1)[np.maximum(thin, stencil.burnt(obstacles[count:], ranks[count:], False))]
+    thin = rasteriser.touched(obstacles[:count], ranks[:count])
+    return np.append(order, -1)[np.maximum(thin, rasteriser.burnt(obstacles[count:], ranks[count:], False))]
 
 
-def _bridged(stencil: Stencil, drawn: _Shapes, ground: Friction) -> Any:
+def _bridged(rasteriser: Rasteriser, drawn: _Shapes, ground: Friction) -> Any:
     """By cell, whether a shape that can be crossed really lies on the raster's own barriers near it."""
     shapely = import_extra("shapely", "shapes")
-    barriers = stencil.laid_out(*ground.barrier_shapes(), "the friction")
-    barriers = shapely.buffer(barriers[shapely.is_geometry(barriers)], -stencil.hair / 10, join_style="mitre")
-    openings = _meetings(stencil, barriers, drawn.shapes, lambda _, later: drawn.frictions[later] < np.inf)[1]
-    return stencil.burnt(openings, np.zeros(len(openings), np.int32), False) >= 0
+    barriers = rasteriser.laid_out(*ground.barrier_shapes(), "the friction")
+    barriers = shapely.buffer(
+        barriers[shapely.is_geometry(barriers)], -rasteriser.hair / 10, join_style="mitre"
+    )
+    openings = _meetings(
+        rasteriser, barriers, drawn.shapes, lambda _, later: drawn.frictions[later] < np.inf
+    )[1]
+    return rasteriser.burnt(openings, np.zeros(len(openings), np.int32), False) >= 0
 
 
 def draw_frictions(
-    stencil: Stencil,
+    rasteriser: Rasteriser,
     paths: list[Path],
     column: str,
     classes: Classes | None,
@@ -153,16 +159,16 @@ def draw_frictions(
     """Changes the ground's factors and classes. Its voids stay."""
     shapely, factors = import_extra("shapely", "shapes"), ground.factors
     drawn = _Shapes._make(
-        map(np.concatenate, zip(*(_read(stencil, path, column, classes, notes) for path in paths)))
+        map(np.concatenate, zip(*(_read(rasteriser, path, column, classes, notes) for path in paths)))
     )
     numbers, is_area = np.arange(len(drawn.shapes)), shapely.get_dimensions(drawn.shapes) == 2
     chosen = np.maximum(
-        stencil.burnt(drawn.shapes[is_area], numbers[is_area], False),
-        stencil.touched(drawn.shapes[~is_area], numbers[~is_area]),
+        rasteriser.burnt(drawn.shapes[is_area], numbers[is_area], False),
+        rasteriser.touched(drawn.shapes[~is_area], numbers[~is_area]),
     )
-    frictions, standing = np.append(drawn.frictions, -np.inf), _standing(stencil, drawn)
+    frictions, standing = np.append(drawn.frictions, -np.inf), _standing(rasteriser, drawn)
     if (is_opened := (factors == np.inf) & (chosen >= 0) & (frictions[chosen] < np.inf)).any():
-        chosen[is_opened & ~_bridged(stencil, drawn, ground)] = -1
+        chosen[is_opened & ~_bridged(rasteriser, drawn, ground)] = -1
     chosen = np.where(
         frictions[standing] > np.where(chosen >= 0, frictions[chosen], factors), standing, chosen
     )

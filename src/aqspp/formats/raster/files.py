@@ -17,7 +17,7 @@ from aqspp.files import drop_sidecars, write_bytes
 from aqspp.formats.raster.ascii_grid import is_ascii_grid, parse_ascii_grid
 from aqspp.formats.text import Decoding, as_utf8, first_bytes, read_text, read_utf8, require_file
 from aqspp.geo.coordinates import parse_crs
-from aqspp.geo.georeference import Placement, Window
+from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import as_numbers
@@ -29,7 +29,7 @@ _HEIGHT_NAMES = "elevation", "elev", "dem", "z", "height", "altitude", "topo", "
 
 class Band(NamedTuple):
     name: str
-    placement: Placement
+    georeference: Georeference
     read: Callable[[Window], Floats]  # values as stored; NaN where the file says that there are none
     scale: float = 1.0
     offset: float = 0.0
@@ -45,7 +45,7 @@ def _open_npy(path: Path) -> Band:
     except (ValueError, OSError, EOFError):
         raise InputError(f"{path} is truncated, or is not a NumPy array of numbers") from None
     shape: Any = as_numbers(stored, str(path), dimensions=2).shape
-    return Band(path.name, Placement(shape), lambda window: np.array(stored[window.slices], np.float64))
+    return Band(path.name, Georeference(shape), lambda window: np.array(stored[window.slices], np.float64))
 
 
 def _open_ascii(path: Path, text: bytes, projection: str | None, gdal_name: str) -> Band:
@@ -63,9 +63,9 @@ def _open_ascii(path: Path, text: bytes, projection: str | None, gdal_name: str)
             except InputError:
                 notes.append(f"the .prj beside {path.name} names no coordinate system that is known")
         unit = "ft" if re.search(r"zunits\s+feet", projection, re.IGNORECASE) else ""
-    placement = Placement((values.shape[0], values.shape[1]), transform, crs, unread)
+    georeference = Georeference((values.shape[0], values.shape[1]), transform, crs, unread)
     return Band(
-        path.name, placement, lambda window: values[window.slices].copy(), unit=unit, notes=tuple(notes)
+        path.name, georeference, lambda window: values[window.slices].copy(), unit=unit, notes=tuple(notes)
     )
 
 
@@ -121,10 +121,10 @@ def _gaps(file: Any, window: Window) -> Any:
     sources = [
         ElementTree.fromstring(text).find("DstRect") for text in file.tags(1, ns="vrt_sources").values()
     ]
-    places = [place for place in sources if place is not None]
-    is_gap = np.full(window.shape, bool(places) and len(places) == len(sources))
-    for place in places:
-        top, left, height, width = (float(place.attrib[key]) for key in ("yOff", "xOff", "ySize", "xSize"))
+    positions = [position for position in sources if position is not None]
+    is_gap = np.full(window.shape, bool(positions) and len(positions) == len(sources))
+    for position in positions:
+        top, left, height, width = (float(position.attrib[key]) for key in ("yOff", "xOff", "ySize", "xSize"))
         rows = np.maximum(np.rint([top, top + height]).astype(int) - window.top, 0)
         columns = np.maximum(np.rint([left, left + width]).astype(int) - window.left, 0)
         is_gap[slice(*rows), slice(*columns)] = False
@@ -150,7 +150,7 @@ def _open_with_gdal(path: Path, gdal_name: str, notes: tuple[str, ...] = ()) -> 
         if (count := len(roles) - roles[1:].count("alpha")) > 1:
             notes += (f"{path.name} has {count} bands; the first is used",)
         transform = None if file.transform.is_identity else np.reshape(file.transform[:6], (2, 3))
-        placement = Placement(
+        georeference = Georeference(
             file.shape, transform, parse_crs(file.crs.to_wkt(), str(path)) if file.crs else None
         )
         facts = file.scales[0], file.offsets[0], file.units[0] or "", roles[0] == "palette", notes
@@ -167,7 +167,7 @@ def _open_with_gdal(path: Path, gdal_name: str, notes: tuple[str, ...] = ()) -> 
                 values[_gaps(file, window)] = np.nan
         return values
 
-    return Band(path.name, placement, read, *facts, others)
+    return Band(path.name, georeference, read, *facts, others)
 
 
 def open_band(path: Path) -> Band:
@@ -191,18 +191,18 @@ def open_band(path: Path) -> Band:
     return _open_with_gdal(path, gdal_name)
 
 
-def write_geotiff(path: Path, values: Floats, placement: Placement) -> None:
+def write_geotiff(path: Path, values: Floats, georeference: Georeference) -> None:
     """Cells with no route are nodata."""
     rasterio = import_extra("rasterio", "writing a GeoTIFF")
-    (rows, columns), transform, crs, _ = placement
-    place = (
+    (rows, columns), transform, crs, _ = georeference
+    position = (
         {}
         if transform is None
         else {"transform": rasterio.Affine(*transform.ravel()), "crs": crs and crs.to_wkt()}
     )
     with warnings.catch_warnings(), rasterio.MemoryFile() as memory:
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        with memory.open("GTiff", columns, rows, 1, dtype="float64", nodata=np.nan, **place) as file:
+        with memory.open("GTiff", columns, rows, 1, dtype="float64", nodata=np.nan, **position) as file:
             file.write(np.where(np.isinf(values), np.nan, values), 1)
         write_bytes(path, memory.getbuffer())
     drop_sidecars(path)

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.formats.raster.aligning import is_same_grid, mean_of, part_under, resampled, touched_by
-from aqspp.formats.raster.layers import Layer
-from aqspp.geo.georeference import Placement, Window
+from aqspp.formats.raster.layers import RasterLayer
+from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_number
 
@@ -53,12 +53,12 @@ class Classes:
             self.other_columns = list(map(plain_heading, columns.others))
             (codes,), distinct = columns.ids("class")
             rows = list(zip(distinct[codes].tolist(), columns.numbers("friction").tolist()))
-            place, names = (
-                columns.place_of,
+            location, names = (
+                columns.location_of,
                 [str(name).strip() for name in columns.values.get("name", [""] * len(rows))],
             )
         elif isinstance(classes, Mapping):
-            rows, place, names = list(classes.items()), lambda row: "classes", [""] * len(classes)
+            rows, location, names = list(classes.items()), lambda row: "classes", [""] * len(classes)
         else:
             raise InputError(
                 f"classes must be a dict or a CSV of class,friction, not a {type(classes).__name__}"
@@ -66,9 +66,9 @@ class Classes:
         self._rows: dict[Any, int] = {}
         for row, (code, friction) in enumerate(rows):
             if not (isinstance(friction, numbers.Real) and friction == math.inf):
-                as_number(friction, f"{place(row)}: the {self._price} of class {code}, unless inf,")
+                as_number(friction, f"{location(row)}: the {self._price} of class {code}, unless inf,")
             if self._rows.setdefault(_key(code), row) != row:
-                raise InputError(f"{place(row)}: the class {code} is given twice")
+                raise InputError(f"{location(row)}: the class {code} is given twice")
         self.names = [name or _shown(key) for key, name in zip(self._rows, names)]
         #: By row, and last a barrier for the row -1.
         self.frictions = np.array([*(friction for _, friction in rows), np.nan], float)
@@ -94,29 +94,31 @@ class Friction(NamedTuple):
     factors: Floats
     class_rows: Ints | None = None
     #: The barriers on the grid that they came on, which may be finer.
-    own_barriers: tuple[NDArray[np.bool_], Placement] | None = None
+    own_barriers: tuple[NDArray[np.bool_], Georeference] | None = None
 
     def barrier_shapes(self) -> tuple[Any, Any]:
         """As polygons, and their coordinate system."""
         assert self.own_barriers
-        (is_barrier, placement), shapely = self.own_barriers, import_extra("shapely", "shapes")
+        (is_barrier, georeference), shapely = self.own_barriers, import_extra("shapely", "shapes")
         found = import_extra("rasterio.features", "shapes").shapes(is_barrier.view(np.uint8), is_barrier)
         shapes = np.array([shapely.geometry.shape(shape) for shape, _ in found], object)
-        return shapely.transform(shapes, lambda points: placement.points(*points.T[::-1])), placement.crs
+        return shapely.transform(
+            shapes, lambda points: georeference.points(*points.T[::-1])
+        ), georeference.crs
 
 
 def read_friction(
-    layer: Layer,
-    grid: Placement,
+    layer: RasterLayer,
+    grid: Georeference,
     window: Window,
     classes: Classes | None,
     notes: list[str],
     price: str = "friction",
 ) -> Friction:
     """From another grid a cell gets the mean of what it covers, and is a barrier if any of that is."""
-    is_aligned = is_same_grid(layer.placement, grid, layer.name)
+    is_aligned = is_same_grid(layer.georeference, grid, layer.name)
     part, fineness = (
-        (window, 1.0) if is_aligned else part_under(layer.placement, grid.cut(window), layer.name)
+        (window, 1.0) if is_aligned else part_under(layer.georeference, grid.cut(window), layer.name)
     )
     values, rows = layer.read(part, "classes" if classes else "friction"), None
     if classes:
@@ -134,7 +136,7 @@ def read_friction(
         )
     if is_aligned:
         return Friction(values, rows, (values == np.inf, grid.cut(window)))
-    grids = layer.placement.cut(part), grid.cut(window)
+    grids = layer.georeference.cut(part), grid.cut(window)
     mean = mean_of(np.where(np.isfinite(values), values, 0.0), *grids)
     if np.isnan(mean).all():
         raise InputError(f"{layer.name} is on another grid than the elevation, and does not overlap it")

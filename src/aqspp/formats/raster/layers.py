@@ -11,7 +11,7 @@ from aqspp.errors import InputError
 from aqspp.formats.raster.files import Band, open_band
 from aqspp.formats.raster.voids import clear_markers, equals_marker, note_zero_edge
 from aqspp.geo.coordinates import is_same_crs
-from aqspp.geo.georeference import Placement, Window
+from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 
@@ -58,7 +58,7 @@ def _height_scale(band: Band, crs: Any, notes: list[str]) -> float:
         notes.append(
             f"{band.name} gives its unit as {band.unit!r}; heights are taken as metres (set --height-unit)"
         )
-    elif "foot" in (axes[0].unit_name if axes else band.placement.unread_prj or "").lower():
+    elif "foot" in (axes[0].unit_name if axes else band.georeference.unread_prj or "").lower():
         notes.append(
             "the coordinates are in feet and the heights are taken as metres; if they are feet, give "
             "--height-unit ft"
@@ -66,7 +66,7 @@ def _height_scale(band: Band, crs: Any, notes: list[str]) -> float:
     return 1.0
 
 
-class Layer:
+class RasterLayer:
     def __init__(self, paths: list[Path], nodata: float | None, notes: list[str]) -> None:
         self._bands, self._nodata, self._notes = list(map(open_band, paths)), nodata, notes
         first = self._bands[0]
@@ -75,9 +75,11 @@ class Layer:
         self.is_paletted = first.is_paletted
         notes += [note for band in self._bands for note in band.notes]
         corners = np.array([self._corner(band) for band in self._bands])
-        ends = corners + [band.placement.shape for band in self._bands]
+        ends = corners + [band.georeference.shape for band in self._bands]
         low = corners.min(axis=0)
-        self.placement: Placement = first.placement.cut(Window(*low.tolist(), *ends.max(axis=0).tolist()))
+        self.georeference: Georeference = first.georeference.cut(
+            Window(*low.tolist(), *ends.max(axis=0).tolist())
+        )
         self._windows = [Window(*row) for row in np.hstack((corners - low, ends - low)).tolist()]
 
     def _corner(self, band: Band) -> Any:
@@ -85,14 +87,14 @@ class Layer:
         first, remedy = self._bands[0], "join them first, as with gdalwarp"
         if band is first:
             return np.zeros(2, int)
-        if band.placement.transform is None or first.placement.transform is None:
+        if band.georeference.transform is None or first.georeference.transform is None:
             raise InputError(f"{first.name} and {band.name} cannot be joined, as one has no coordinates")
-        if not is_same_crs(band.placement.crs, first.placement.crs):
+        if not is_same_crs(band.georeference.crs, first.georeference.crs):
             raise InputError(f"{first.name} and {band.name} are in different coordinate systems; {remedy}")
-        corners = band.placement.corners()
-        corners[:, 0] += first.placement.turns_to(corners[:, 0].mean())
-        found = first.placement.positions(corners, wraps=False)
-        wanted = found[0].round() + np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * band.placement.shape
+        corners = band.georeference.corners()
+        corners[:, 0] += first.georeference.turns_to(corners[:, 0].mean())
+        found = first.georeference.positions(corners, wraps=False)
+        wanted = found[0].round() + np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * band.georeference.shape
         if np.abs(found - wanted).max() > 0.02:
             raise InputError(
                 f"the cells of {first.name} and {band.name} do not line up in size or place; {remedy}"
@@ -114,7 +116,7 @@ class Layer:
             values *= (
                 METRES_IN[height_unit]
                 if height_unit
-                else _height_scale(band, self.placement.crs, self._notes)
+                else _height_scale(band, self.georeference.crs, self._notes)
             )
         return values
 
@@ -140,11 +142,11 @@ class Layer:
         if len(self._bands) == 1:
             return self._tile(self._bands[0], window, role, height_unit)
         joined, is_covered = np.full(window.shape, np.nan), np.zeros(window.shape, np.bool_)
-        for index, (band, place) in enumerate(zip(self._bands, self._windows)):
-            shared = np.append(np.maximum(window[:2], place[:2]), np.minimum(window[2:], place[2:]))
+        for index, (band, position) in enumerate(zip(self._bands, self._windows)):
+            shared = np.append(np.maximum(window[:2], position[:2]), np.minimum(window[2:], position[2:]))
             if (shared[:2] < shared[2:]).all():
                 in_tile, in_window = (
-                    Window(*(shared - np.tile(box[:2], 2)).tolist()) for box in (place, window)
+                    Window(*(shared - np.tile(box[:2], 2)).tolist()) for box in (position, window)
                 )
                 values, known = self._tile(band, in_tile, role, height_unit), joined[in_window.slices]
                 if differing := int(

@@ -29,8 +29,8 @@ def mirrored_window(raster: NDArray[Any], side: int, offset: tuple[int, int] = (
     """A square of the plane that mirror images of the raster tile, so no seam is a cliff."""
 
     def folded(start: int, length: int) -> NDArray[Any]:
-        places = (start + np.arange(side)) % (2 * length)
-        return np.minimum(places, 2 * length - 1 - places)
+        positions = (start + np.arange(side)) % (2 * length)
+        return np.minimum(positions, 2 * length - 1 - positions)
 
     return raster.take(folded(offset[0], raster.shape[0]), axis=0).take(
         folded(offset[1], raster.shape[1]), axis=1

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from aqspp.extras import import_extra
 from aqspp.formats.vector import VectorLayer
 from aqspp.geo.coordinates import convert, is_same_crs
-from aqspp.geo.georeference import Placement
+from aqspp.geo.georeference import Georeference
 from aqspp.kernels.arrays import Floats, Ints
 
 #: Of a cell. A line is widened by this, so that it leaves no gap where it passes through a corner. A polygon
@@ -17,11 +17,11 @@ from aqspp.kernels.arrays import Floats, Ints
 _HAIR = 0.012
 
 
-class Stencil:
+class Rasteriser:
     """Shapes are laid out in metres from the grid's corner, so that a buffer is round on the ground."""
 
     def __init__(
-        self, grid: Placement, cell_size: tuple[float, float], buffer: float, notes: list[str]
+        self, grid: Georeference, cell_size: tuple[float, float], buffer: float, notes: list[str]
     ) -> None:
         self._grid, self.size, self._buffer, self._notes = grid, np.array(cell_size), buffer, notes
         self.hair = _HAIR * self.size.min()
@@ -80,7 +80,7 @@ class Stencil:
     def parts_of(self, layers: list[VectorLayer], file: str) -> tuple[Any, Ints]:
         """The single shapes on the grid, and each one's feature, counted through the layers."""
         shapely = self._shapely
-        shapes = np.concatenate([self.laid_out(layer.shapes, layer.crs, layer.place) for layer in layers])
+        shapes = np.concatenate([self.laid_out(layer.shapes, layer.crs, layer.location) for layer in layers])
         owners = np.arange(len(shapes))
         for _ in range(2):  # a collection may hold a multipolygon
             shapes, rows = shapely.get_parts(shapes, return_index=True)

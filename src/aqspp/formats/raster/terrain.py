@@ -15,13 +15,13 @@ from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled, t
 from aqspp.formats.raster.crossing_lines import read_crossings
 from aqspp.formats.raster.drawing import draw_frictions
 from aqspp.formats.raster.friction import Classes, Friction, read_friction
-from aqspp.formats.raster.layers import METRES_IN, Layer, as_paths
+from aqspp.formats.raster.layers import METRES_IN, RasterLayer, as_paths
 from aqspp.formats.raster.sample import CELL_SIZE
-from aqspp.formats.raster.shapes import Stencil
+from aqspp.formats.raster.shapes import Rasteriser
 from aqspp.formats.vector import read_areas
 from aqspp.geo.coordinates import parse_crs
-from aqspp.geo.georeference import Placement, Window
-from aqspp.geo.terrain_map import LandCover, PlacedTerrain, TerrainMap
+from aqspp.geo.georeference import Georeference, Window
+from aqspp.geo.terrain_map import LandCover, MappedTerrain, TerrainMap
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.arrays import as_number, as_numbers
 from aqspp.problem.terrain.building import build_terrain
@@ -35,26 +35,26 @@ Files = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 _DWARFING_METRES = 300
 
 
-class Around(NamedTuple):
+class Margin(NamedTuple):
     """In place of `bounds`: so many metres round some cells, which are known once the file's header is."""
 
-    cells: Callable[[Placement], list[Cell]]
+    cells: Callable[[Georeference], list[Cell]]
     margin: float
 
 
-def _cell_size(placement: Placement, given: Any, name: str, notes: list[str]) -> Any:
+def _cell_size(georeference: Georeference, given: Any, name: str, notes: list[str]) -> Any:
     if given is not None:
         return given
-    if placement.transform is None:
+    if georeference.transform is None:
         notes.append(f"{name} has no cell size; {CELL_SIZE:g} m is assumed (set --cell-size)")
         return CELL_SIZE
-    return placement.cell_sizes(name, notes)
+    return georeference.cell_sizes(name, notes)
 
 
-def _window(grid: Placement, bounds: Any, cell_size: Any, name: str) -> Window:
+def _window(grid: Georeference, bounds: Any, cell_size: Any, name: str) -> Window:
     if bounds is None:
         return grid.whole
-    if isinstance(bounds, Around):
+    if isinstance(bounds, Margin):
         positions = np.clip(bounds.cells(grid), 0, np.subtract(grid.shape, 1)) + 0.5
         box = grid.window_round(positions) or grid.whole
         sizes = as_cell_sizes(_cell_size(grid.cut(box), cell_size, name, []), box.shape[0])
@@ -73,7 +73,9 @@ def _window(grid: Placement, bounds: Any, cell_size: Any, name: str) -> Window:
     return window
 
 
-def _heights(layer: Layer, grid: Placement, window: Window, unit: str | None, notes: list[str]) -> Floats:
+def _heights(
+    layer: RasterLayer, grid: Georeference, window: Window, unit: str | None, notes: list[str]
+) -> Floats:
     if unit is not None and unit not in METRES_IN:
         raise InputError(f"the height unit must be one of {', '.join(METRES_IN)}, not {unit!r}")
     if layer.is_paletted:
@@ -81,11 +83,11 @@ def _heights(layer: Layer, grid: Placement, window: Window, unit: str | None, no
             f"{layer.name} has a palette, as land cover does, and is read as heights; land cover takes "
             "--friction and --classes"
         )
-    if is_same_grid(layer.placement, grid, layer.name):
+    if is_same_grid(layer.georeference, grid, layer.name):
         return layer.read(window, "heights", unit)
-    part = part_under(layer.placement, grid.cut(window), layer.name)[0]
+    part = part_under(layer.georeference, grid.cut(window), layer.name)[0]
     notes.append(f"{layer.name} is interpolated onto the friction's grid")
-    heights, grids = layer.read(part, "heights", unit), (layer.placement.cut(part), grid.cut(window))
+    heights, grids = layer.read(part, "heights", unit), (layer.georeference.cut(part), grid.cut(window))
     return np.where(touched_by(np.isnan(heights), *grids), np.nan, resampled(heights, *grids, "bilinear"))
 
 
@@ -152,7 +154,7 @@ def read_terrain(
     sag: float | None = None,
     max_earthwork: float | None = None,
     earthwork_weight: float | None = None,
-) -> PlacedTerrain:
+) -> MappedTerrain:
     """Terrain from elevation, friction or both, each a file or a list of tiles. See docs/terrain.md.
 
     The arguments from `neighbours` on are the settings of `Terrain`, and `turn_weight` is 30 unless given.
@@ -205,56 +207,61 @@ def read_terrain(
     tower_prices = tower_costs.by_class(tower_cost, classes, prices, notes) if spans else None
     tower_files = [] if tower_prices else tower_costs.raster_files(tower_cost)
     ground, cover, sites = (
-        Layer(as_paths(files, name), nodata, notes) if files else None
+        RasterLayer(as_paths(files, name), nodata, notes) if files else None
         for files, name in ((elevation, "elevation"), (friction, "friction"), (tower_files, "tower_cost"))
     )
     for layer in filter(None, (ground, cover, sites)):
-        if crs is not None and (layer is (ground or cover) or layer.placement.crs is None):
-            layer.placement = layer.placement._replace(crs=parse_crs(crs))
+        if crs is not None and (layer is (ground or cover) or layer.georeference.crs is None):
+            layer.georeference = layer.georeference._replace(crs=parse_crs(crs))
     main = (cover or ground) if grid == "friction" else (ground or cover)
     assert main is not None
-    window = _window(main.placement, bounds, cell_size, main.name)
-    cell_size = _cell_size(main.placement.cut(window), cell_size, main.name, notes)
+    window = _window(main.georeference, bounds, cell_size, main.name)
+    cell_size = _cell_size(main.georeference.cut(window), cell_size, main.name, notes)
     heights = (
-        _heights(ground, main.placement, window, height_unit, notes)
+        _heights(ground, main.georeference, window, height_unit, notes)
         if ground
         else np.broadcast_to(0.0, window.shape)
     )
     height, width = (float(sizes.mean()) for sizes in as_cell_sizes(cell_size, window.shape[0]))
     margin = as_number(buffer or 0, "buffer", most=1e9)
-    stencil = partial(Stencil, main.placement.cut(window), (height, width), margin, notes)
+    rasteriser = partial(Rasteriser, main.georeference.cut(window), (height, width), margin, notes)
 
     def price_cells(
         prices: Classes | None, column: str | None, usual: float, notes: list[str]
     ) -> Friction | None:
         """By the cover, and then by the shapes' column. Where neither says, a cell has the usual price."""
-        priced = read_friction(cover, main.placement, window, prices, notes) if cover else None
+        priced = read_friction(cover, main.georeference, window, prices, notes) if cover else None
         if shapes and column:
             priced = priced or Friction(np.full(window.shape, usual))
             if class_column and priced.class_rows is None:
                 priced = priced._replace(class_rows=np.full(window.shape, -1, np.int32))
             draw_frictions(
-                stencil(), as_paths(shapes, "shapes"), column, prices if class_column else None, priced, notes
+                rasteriser(),
+                as_paths(shapes, "shapes"),
+                column,
+                prices if class_column else None,
+                priced,
+                notes,
             )
         return priced
 
     priced = price_cells(prices, class_column or friction_column or "friction", 1.0, notes)
     for path in as_paths(avoid or [], "avoid"):
-        heights = np.where(stencil().barriers(read_areas(path, None, notes), path.name), np.nan, heights)
+        heights = np.where(rasteriser().barriers(read_areas(path, None, notes), path.name), np.nan, heights)
     if sites:
-        settings.tower_cost = tower_costs.from_raster(sites, main.placement, window, heights, notes)
+        settings.tower_cost = tower_costs.from_raster(sites, main.georeference, window, heights, notes)
     elif tower_prices and (by_cell := price_cells(tower_prices, class_column, 0.0, [])):
         settings.tower_cost = by_cell.factors
-    elif np.shape(tower_cost) == main.placement.shape:
+    elif np.shape(tower_cost) == main.georeference.shape:
         settings.tower_cost = np.asanyarray(tower_cost)[window.slices]
     if crossings:
         gap = None if join_within is None else as_number(join_within, "join_within", most=1e9)
         settings.crossings = read_crossings(
-            stencil(), window.shape, as_paths(crossings, "crossings"), gap, notes
+            rasteriser(), window.shape, as_paths(crossings, "crossings"), gap, notes
         )
     factors, rows = priced[:2] if priced else (None, None)
     try:
-        cells = checked_cells(heights, cell_size, factors, window[:2], main.placement.shape[1])
+        cells = checked_cells(heights, cell_size, factors, window[:2], main.georeference.shape[1])
     except InputError as error:
         is_about_a_cell = str(error).startswith(("elevation", "friction"))
         raise type(error)(f"{main.name}: {error}" if is_about_a_cell else str(error)) from None
@@ -265,4 +272,4 @@ def read_terrain(
     inputs = files_among(
         classes, avoid, shapes, crossings, *(layer.files for layer in (ground, cover, sites) if layer)
     )
-    return PlacedTerrain(TerrainMap(core, main.placement, land_cover, notes=notes, inputs=inputs))
+    return MappedTerrain(TerrainMap(core, main.georeference, land_cover, notes=notes, inputs=inputs))

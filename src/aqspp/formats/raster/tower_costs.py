@@ -10,8 +10,8 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.formats.raster.aligning import is_same_grid
 from aqspp.formats.raster.friction import Classes, read_friction
-from aqspp.formats.raster.layers import Layer, as_paths
-from aqspp.geo.georeference import Placement, Window
+from aqspp.formats.raster.layers import RasterLayer, as_paths
+from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats
 
 _USUAL_COLUMN = "tower_cost"
@@ -49,9 +49,11 @@ def raster_files(given: Any) -> list[Path]:
     return paths
 
 
-def from_raster(layer: Layer, grid: Placement, window: Window, heights: Floats, notes: list[str]) -> Floats:
+def from_raster(
+    layer: RasterLayer, grid: Georeference, window: Window, heights: Floats, notes: list[str]
+) -> Floats:
     costs = read_friction(layer, grid, window, None, [], "tower cost").factors
-    if not is_same_grid(layer.placement, grid, layer.name):
+    if not is_same_grid(layer.georeference, grid, layer.name):
         notes.append(f"{layer.name} is averaged onto the terrain's grid")
     if voids := int((np.isnan(costs) & ~np.isnan(heights)).sum()):
         notes.append(f"{layer.name} has no value at {voids:,} cells, so no tower may stand there")

@@ -34,7 +34,9 @@ def heading_words(heading: Any) -> list[str]:
     ]
 
 
-def match_headings(headings: Iterable[Any], layouts: Iterable[Layout], place: str) -> dict[str, int] | None:
+def match_headings(
+    headings: Iterable[Any], layouts: Iterable[Layout], location: str
+) -> dict[str, int] | None:
     """Each role's position, in the first layout that fits."""
     written = [str(heading).strip() for heading in headings]
     names = list(map(plain_heading, written))
@@ -51,7 +53,7 @@ def match_headings(headings: Iterable[Any], layouts: Iterable[Layout], place: st
                 if len(positions) > 1:
                     first, second = (position + 1 for position in positions[:2])
                     raise InputError(
-                        f"{place}: columns {first} and {second} could both be the {role.rstrip('?')}"
+                        f"{location}: columns {first} and {second} could both be the {role.rstrip('?')}"
                     )
             return {role.rstrip("?"): positions[0] for role, positions in found.items() if positions}
     return None
@@ -74,7 +76,7 @@ def object_array(values: Iterable[Any]) -> NDArray[Any]:
 
 class Columns(NamedTuple):
     values: dict[str, NDArray[Any]]  # by role
-    place_of: Callable[[int], str]  # a row's place, as "arcs.csv, line 7"
+    location_of: Callable[[int], str]  # where a row is, as "arcs.csv, line 7"
     notes: list[str]
     delimiter: str = ""
     headings: Mapping[str, str] = {}  # by role, as written
@@ -98,7 +100,7 @@ class Columns(NamedTuple):
         raise InputError(f"{option} names the column {name!r}, and there are only {', '.join(written)}")
 
     def refuse(self, row: Any, cause: str) -> NoReturn:
-        raise InputError(f"{self.place_of(int(row))}: {cause}")
+        raise InputError(f"{self.location_of(int(row))}: {cause}")
 
     def shown(self, role: str, row: Any) -> str:
         return repr(self.values[role][row : row + 1].tolist()[0])
@@ -151,7 +153,9 @@ class Columns(NamedTuple):
         values, others = (
             {key: column[rows] for key, column in part.items()} for part in (self.values, self.others)
         )
-        return self._replace(values=values, others=others, place_of=lambda row: self.place_of(rows.item(row)))
+        return self._replace(
+            values=values, others=others, location_of=lambda row: self.location_of(rows.item(row))
+        )
 
     def other_numbers(self) -> dict[str, Floats]:
         """By heading, each column with no role that holds only numbers and gaps."""
@@ -274,4 +278,4 @@ def with_others(
         for position, name in enumerate(names)
         if name and position not in positions.values()
     }
-    return columns._replace(headings={role: names[place] for role, place in positions.items()}, others=others)
+    return columns._replace(headings={role: names[index] for role, index in positions.items()}, others=others)

@@ -156,7 +156,7 @@ def _refuse_swallowed_rows(body: _Body, row_count: int, numbers: list[int]) -> N
     def is_row(text: str) -> bool:
         parts = text.split(body.delimiter)
         return len(parts) >= body.width and all(
-            re.fullmatch(r"\s*-?[\d.,]+\s*", parts[place]) for place in numbers
+            re.fullmatch(r"\s*-?[\d.,]+\s*", parts[position]) for position in numbers
         )
 
     for line, fields in body.records():
@@ -248,22 +248,22 @@ def read_columns(
 
     # Ids are read as numbers, which is several times faster, only where that loses nothing.
     as_text = [
-        place for place in ids if not all(re.fullmatch("0|[1-9][0-9]*", fields[place]) for fields in sample)
+        index for index in ids if not all(re.fullmatch("0|[1-9][0-9]*", fields[index]) for fields in sample)
     ]
     if len(as_text) < len(ids) and _may_hide_digits(body):
         as_text = ids
-    others = [place for place in range(body.width * are_others_text) if place not in positions.values()]
+    others = [index for index in range(body.width * are_others_text) if index not in positions.values()]
     frame = body.frame([*as_text, *others], decimal)
     _refuse_swallowed_rows(body, len(frame), numbers)
     unsafe = [
-        place
-        for place in ids
-        if place not in as_text and (frame[place].dtype.kind not in "iu" or frame[place].min() < 0)
+        index
+        for index in ids
+        if index not in as_text and (frame[index].dtype.kind not in "iu" or frame[index].min() < 0)
     ]
     unsafe += [
-        place
-        for place in numbers
-        if not _is_safe(frame[place], [fields[place] for fields in sample], body, decimal)
+        index
+        for index in numbers
+        if not _is_safe(frame[index], [fields[index] for fields in sample], body, decimal)
     ]
     if unsafe:
         frame = body.frame([*ids, *numbers, *others], decimal)
@@ -272,10 +272,10 @@ def read_columns(
         frame = frame[~is_blank]
     rows = frame.index
 
-    def place_of(row: int) -> str:
+    def location_of(row: int) -> str:
         return f"{path}, line {next(islice(body.records(), rows[row], None))[0]}"
 
     values: dict[str, Any] = {role: frame[position].to_numpy() for role, position in positions.items()}
     return with_others(
-        Columns(values, place_of, decoding.notes, body.delimiter), frame, body.headings, positions
+        Columns(values, location_of, decoding.notes, body.delimiter), frame, body.headings, positions
     )

@@ -168,7 +168,7 @@ def refuse_repeats(columns: Columns, keys: NDArray[Any], what: Any, rows: Ints |
     """`what(row)` names the thing. `rows` gives each key's row, if that is not its position."""
     if repeat := first_repeat(keys):
         first, second = sorted(repeat if rows is None else rows[list(repeat)])
-        columns.refuse(second, f"{what(second)} is repeated; it is also at {columns.place_of(first)}")
+        columns.refuse(second, f"{what(second)} is repeated; it is also at {columns.location_of(first)}")
 
 
 def links_of(columns: Columns) -> Arcs:
@@ -248,15 +248,15 @@ def _within(
     if len(differing := np.flatnonzero(by_costs & ~ways)):
         columns.notes.append(
             f"{heading} closes a direction that has a cost, in {len(differing):,} of the rows, first at "
-            f"{columns.place_of(differing[0])}"
+            f"{columns.location_of(differing[0])}"
         )
     if "reverse_cost" in columns.values:
         is_missing = np.isnan(columns.numbers("reverse_cost", may_be_null=True)) & (ways & BACKWARD > 0)
         if is_missing.any():
             columns.notes.append(
                 f"{heading} opens the way back where {columns.headings['reverse_cost']} is empty, in "
-                f"{is_missing.sum():,} of the rows, first at {columns.place_of(int(is_missing.argmax()))}; "
-                "it stays closed"
+                f"{is_missing.sum():,} of the rows, first at "
+                f"{columns.location_of(int(is_missing.argmax()))}; it stays closed"
             )
     return [np.where(ways & way, costs, np.inf) for way, costs in ((FORWARD, there), (BACKWARD, back))]
 

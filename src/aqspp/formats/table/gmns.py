@@ -206,7 +206,7 @@ def _priced(arcs: Arcs, links: Columns, settings: dict[str, str], options: LinkO
             0, f"each link has no {needed}; --weight names the cost, one of {', '.join(arcs.columns)}"
         )
     if is_closed.any():
-        first = links.place_of(int(is_closed.argmax()))
+        first = links.location_of(int(is_closed.argmax()))
         notes.append(
             f"{is_closed.sum():,} of the links have no {needed}, and are closed; the first is at "
             f"{Path(first).name}"

@@ -20,7 +20,7 @@ from aqspp.formats.table.link_options import LinkOptions
 from aqspp.formats.table.network import assemble
 from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.text import Decoding
-from aqspp.geo.network_map import PlacedNetwork
+from aqspp.geo.network_map import MappedNetwork
 from aqspp.kernels.arrays import Floats
 
 
@@ -147,7 +147,7 @@ def to_network(
     reverse_weight: str | None = None,
     direction_column: str | None = None,
     keep: str | Sequence[str] = (),
-) -> PlacedNetwork:
+) -> MappedNetwork:
     """A network from a networkx or igraph graph, a SciPy sparse matrix or a pandas frame of arcs.
 
     Routes come back in the graph's own ids. `turns` is a frame, a file, or a dict of costs by
@@ -182,4 +182,4 @@ def to_network(
         arcs, "the graph", decoding, turns, u_turn_cost, turn_weight, crs, length_unit=length_unit
     )
     found = adjusted(found, zones, left_turn_cost, right_turn_cost)
-    return PlacedNetwork(replace(found, inputs=files_among(turns, nodes)))
+    return MappedNetwork(replace(found, inputs=files_among(turns, nodes)))

@@ -27,9 +27,9 @@ def unit_or_none(text: object) -> str | None:
     return next((unit for unit, others in _SPELLINGS.items() if word in (unit, *others)), None)
 
 
-def unit_named(text: object, place: str = "length_unit") -> str:
+def unit_named(text: object, location: str = "length_unit") -> str:
     if not (unit := unit_or_none(text)):
-        raise InputError(f"{place} is {text!r}; give one of {', '.join(METRES)}")
+        raise InputError(f"{location} is {text!r}; give one of {', '.join(METRES)}")
     return unit
 
 

@@ -65,13 +65,13 @@ def near_misses(arcs: Arcs, metres: Floats, ends: Ints) -> Ints:
         arcs.points[arcs.tails], arcs.points[arcs.heads], arcs.shapes, np.arange(len(metres))
     )
     tree = shapely.STRtree(shapely.linestrings(np.stack((segments.starts, segments.ends), axis=1) * scale))
-    places, found = tree.query(shapely.points(arcs.points[ends] * scale), "dwithin", NEAR)
+    positions, found = tree.query(shapely.points(arcs.points[ends] * scale), "dwithin", NEAR)
     is_short, pieces = metres <= 2 * NEAR, segments.owners[found]
     links = sparse.coo_array(
         (np.ones(is_short.sum()), (arcs.tails[is_short], arcs.heads[is_short])), (count, count)
     )
     junctions = csgraph.connected_components(links, directed=False)[1]
-    own = junctions[ends[places]]
+    own = junctions[ends[positions]]
     return np.unique(
-        ends[places[(junctions[arcs.tails[pieces]] != own) & (junctions[arcs.heads[pieces]] != own)]]
+        ends[positions[(junctions[arcs.tails[pieces]] != own) & (junctions[arcs.heads[pieces]] != own)]]
     )

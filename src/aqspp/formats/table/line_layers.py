@@ -80,9 +80,9 @@ def _piece_names(columns: Columns, rows: Ints) -> Any:
     names = names[codes]
     if (sizes := np.bincount(rows)).max() == 1:
         return names[rows]
-    places = np.arange(len(rows)) - np.searchsorted(rows, rows) + 1
-    pieces = zip(names[rows].tolist(), places.tolist(), sizes[rows].tolist())
-    return object_array(name if size == 1 else f"{name}:{place}" for name, place, size in pieces)
+    positions = np.arange(len(rows)) - np.searchsorted(rows, rows) + 1
+    pieces = zip(names[rows].tolist(), positions.tolist(), sizes[rows].tolist())
+    return object_array(name if size == 1 else f"{name}:{location}" for name, location, size in pieces)
 
 
 def _by_vertices(
@@ -125,7 +125,7 @@ def _id_column(frame: pd.DataFrame, layer: VectorLayer, notes: list[str]) -> str
                 return heading
             if any(words):
                 notes.append(
-                    f"the column {heading} of {layer.place} has gaps or repeats, so it names no arcs"
+                    f"the column {heading} of {layer.location} has gaps or repeats, so it names no arcs"
                 )
     return None
 
@@ -137,28 +137,30 @@ def _table(layer: VectorLayer, is_line: Any, options: LinkOptions, notes: list[s
     if weight is not None:
         if (values := layer.column(weight)) is None:
             raise InputError(
-                f"{layer.place} has no column {weight!r}; it has {', '.join(layer.columns) or 'none'}"
+                f"{layer.location} has no column {weight!r}; it has {', '.join(layer.columns) or 'none'}"
             )
         frame = frame.drop(columns=[name for name in frame if layer.columns[name] is values]).assign(
             **{weight: values}
         )
     elif layer.column("cost") is not None:
         notes.append(
-            f"the cost is metres, and not the column cost of {layer.place}; --weight cost takes that"
+            f"the cost is metres, and not the column cost of {layer.location}; --weight cost takes that"
         )
     frame[_METRES], frame[_FEATURE] = 0.0, layer.feature_ids
     roles: Layout = cost_layout(weight or _METRES, options.reverse_weight) | DIRECTIONS
     ids = {"id": (_id_column(frame[is_line], layer, notes) or _FEATURE,)}
-    ends = next((ends for ends in ENDS if match_headings(frame.columns, [ends], layer.place)), {})
-    columns = frame_columns(frame[is_line], [ids | ends | roles], layer.place, notes)
+    ends = next((ends for ends in ENDS if match_headings(frame.columns, [ends], layer.location)), {})
+    columns = frame_columns(frame[is_line], [ids | ends | roles], layer.location, notes)
     rows, others = (
         np.flatnonzero(is_line),
         {name: values for name, values in columns.others.items() if name not in (_METRES, _FEATURE)},
     )
-    return columns._replace(place_of=lambda row: f"{layer.place}, feature {rows[row] + 1}", others=others)
+    return columns._replace(
+        location_of=lambda row: f"{layer.location}, feature {rows[row] + 1}", others=others
+    )
 
 
-def _parts_in_order(shapes: Any, place: str, notes: list[str], shapely: Any) -> Any:
+def _parts_in_order(shapes: Any, location: str, notes: list[str], shapely: Any) -> Any:
     """For links that have two ends each, so that each one's parts are one line."""
     several, shapes = np.flatnonzero(shapely.get_num_geometries(shapes) > 1), shapes.copy()
     shapes[several] = merged = shapely.line_merge(shapes[several], directed=True)
@@ -168,19 +170,19 @@ def _parts_in_order(shapes: Any, place: str, notes: list[str], shapely: Any) -> 
         shapes[several[is_whole]] = merged[is_whole]
         if not is_whole.all():
             notes.append(
-                f"{(~is_whole).sum():,} of the links of {place} are in parts that do not meet; the gaps "
+                f"{(~is_whole).sum():,} of the links of {location} are in parts that do not meet; the gaps "
                 "between those count as road"
             )
     return shapes
 
 
-def _vertices(shapes: Any, place: str, shapely: Any) -> tuple[Floats, Ints, Ints]:
+def _vertices(shapes: Any, location: str, shapely: Any) -> tuple[Floats, Ints, Ints]:
     """With their heights or NaN; each one's line; and each line's row."""
     lines, rows = shapely.get_parts(shapes, return_index=True)
     lines, rows = lines[is_drawn := ~shapely.is_empty(lines)], rows[is_drawn]
     vertices, parts = shapely.get_coordinates(lines, include_z=True, return_index=True)
     if not (len(vertices) and (np.abs(vertices[:, :2]) <= 1e15).all()):
-        raise InputError(f"{place} has lines with no coordinates, or with some that are out of range")
+        raise InputError(f"{location} has lines with no coordinates, or with some that are out of range")
     return vertices, parts, rows
 
 
@@ -189,17 +191,21 @@ def read_lines(name: Path, options: LinkOptions, crs: Any, notes: list[str]) -> 
     layer = _only_layer(name, every := read_layers(name, None, [], has_heights=True), shapely)
     is_line = np.isin(shapely.get_type_id(layer.shapes), _LINE_TYPES) & ~shapely.is_empty(layer.shapes)
     if not is_line.all():
-        notes.append(f"{(~is_line).sum():,} of the features of {layer.place} are no lines, and are left out")
+        notes.append(
+            f"{(~is_line).sum():,} of the features of {layer.location} are no lines, and are left out"
+        )
     columns, shapes = _table(layer, is_line, options, notes), layer.shapes[is_line]
-    vertices, parts, rows = _vertices(shapes, layer.place, shapely)
+    vertices, parts, rows = _vertices(shapes, layer.location, shapely)
     crs = as_crs(crs) if crs else layer.crs and (WGS84 if layer.crs.to_epsg() == 4326 else layer.crs)
-    check_points(vertices[:, :2], crs, layer.place, notes)
+    check_points(vertices[:, :2], crs, layer.location, notes)
     if crs is None:
-        notes.append(f"{layer.place} has no coordinate system, so its units are taken as metres; give --crs")
+        notes.append(
+            f"{layer.location} has no coordinate system, so its units are taken as metres; give --crs"
+        )
     arcs, said = None, list[str]()
     if "source" in columns.values:
         ordered, lines, owners = _vertices(
-            _parts_in_order(shapes, layer.place, said, shapely), layer.place, shapely
+            _parts_in_order(shapes, layer.location, said, shapely), layer.location, shapely
         )
         arcs = _by_node_columns(columns, ordered[:, :2], owners[lines])
         ends = " and ".join(columns.headings[role] for role in ("source", "target"))
@@ -207,7 +213,7 @@ def read_lines(name: Path, options: LinkOptions, crs: Any, notes: list[str]) -> 
             notes.append(f"{ends} do not name the ends of the lines, so lines join where they share a vertex")
         elif options.levels is not None or options.join_within is not None:
             raise InputError(
-                f"the lines of {layer.place} join by {ends}, so levels and join_within do not apply"
+                f"the lines of {layer.location} join by {ends}, so levels and join_within do not apply"
             )
     usual, columns = BOTH if arcs is None else FORWARD, with_osm_tags(columns)
     if arcs is None:
@@ -234,7 +240,7 @@ def _with_zones(arcs: Arcs, name: Path, every: list[VectorLayer], notes: list[st
     path, chosen = split_layer(name)
     for layer in read_layers(path, None, []) if chosen else every:
         if layer.name.lower() in ("node", "nodes"):
-            return with_zone_marks(arcs, pd.DataFrame(layer.columns), layer.place, notes)
+            return with_zone_marks(arcs, pd.DataFrame(layer.columns), layer.location, notes)
     return arcs
 
 

@@ -82,7 +82,7 @@ def read_movements(
         decoding.notes.append(
             f"{(~is_sound).sum():,} of {len(nodes):,} movements are skipped, as their links do not "
             "run into and out "
-            f"of their node; the first is at {Path(columns.place_of(int(is_sound.argmin()))).name}"
+            f"of their node; the first is at {Path(columns.location_of(int(is_sound.argmin()))).name}"
         )
     penalties = np.zeros(len(nodes))
     if "cost" in columns.values:
@@ -90,11 +90,13 @@ def read_movements(
     entering = np.flatnonzero(np.isin(arcs.heads, nodes[is_sound]))
     count = int(np.bincount(arcs.tails, minlength=len(arcs.node_names))[arcs.heads[entering]].sum())
     require_memory(100 * count, f"pricing {count:,} turns")
-    places, onward = matching_pairs(arcs.heads[entering], arcs.tails)
+    positions, onward = matching_pairs(arcs.heads[entering], arcs.tails)
     # A turn has a movement for each group of lanes, and takes the cheapest.
     is_free = np.resize(off_road, len(arcs.tails))
     is_free_in = is_free[entering] & ~np.isin(entering, before[is_sound])
-    costs = np.where(is_free_in[places] | (is_free[onward] & ~np.isin(onward, after[is_sound])), 0.0, np.inf)
-    rows, turns = matching_pairs((before << 32 | after)[is_sound], entering[places] << 32 | onward)
+    costs = np.where(
+        is_free_in[positions] | (is_free[onward] & ~np.isin(onward, after[is_sound])), 0.0, np.inf
+    )
+    rows, turns = matching_pairs((before << 32 | after)[is_sound], entering[positions] << 32 | onward)
     np.minimum.at(costs, turns, penalties[is_sound][rows])
-    return TurnList(entering[places][costs != 0], onward[costs != 0], costs[costs != 0])
+    return TurnList(entering[positions][costs != 0], onward[costs != 0], costs[costs != 0])

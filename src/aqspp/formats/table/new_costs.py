@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aqspp.api.network_adapter import NetworkGeography
+from aqspp.api.network_adapter import NetworkAdapter
 from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, Layout, frame_columns, positions_among
 from aqspp.formats.table.delimited import read_columns
@@ -63,7 +63,7 @@ def _by_ends(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
             rows, arcs, is_back = rows[is_named], arcs[is_named], is_back[is_named]
         elif fits.any():
             columns.notes.append(
-                f"the id at {columns.place_of(int(fits.argmin()))} is no arc between its ends, so no id "
+                f"the id at {columns.location_of(int(fits.argmin()))} is no arc between its ends, so no id "
                 "is used, and parallel arcs all take a row's cost"
             )
     if len(apart := np.flatnonzero(np.bincount(rows, minlength=count) == 0)):
@@ -94,7 +94,7 @@ def _read(table: Any, decoding: Decoding) -> Columns:
     return read_columns(Path(table), _LAYOUTS, decoding)
 
 
-def new_costs(network: NetworkGeography, table: Any, decoding: Decoding) -> Floats:
+def new_costs(network: NetworkAdapter, table: Any, decoding: Decoding) -> Floats:
     """By arc of the core."""
     core, columns = network.core, _read(table, decoding)
     costs, has_twin = core.graph.costs.copy(), "reverse_cost" in columns.values
@@ -117,11 +117,11 @@ def new_costs(network: NetworkGeography, table: Any, decoding: Decoding) -> Floa
             decoding.notes.append(
                 f"{len(idle):,} of the new costs are for the wrong way along a one-way edge, which "
                 "stays closed; "
-                f"the first is at {columns.place_of(idle[0])}"
+                f"the first is at {columns.location_of(idle[0])}"
             )
     costs[arcs] = values = given[is_back, rows]
     if len(clashing := np.flatnonzero(costs[arcs] != values)):
         own = rows[arcs == arcs[clashing[0]]]
         hint = "; a column id tells parallel arcs apart" * ("source" in columns.values)
-        columns.refuse(own.max(), f"its arc has another cost at {columns.place_of(own.min())}{hint}")
+        columns.refuse(own.max(), f"its arc has another cost at {columns.location_of(own.min())}{hint}")
     return costs

@@ -30,20 +30,20 @@ class Points(NamedTuple):
     notes: list[str]
     columns: Columns  # a row for each point
 
-    def in_order(self, place: str, notes_if_none: bool) -> "Points":
+    def in_order(self, location: str, notes_if_none: bool) -> "Points":
         """As stops of one route: by a column such as order or stop_sequence, if there is one."""
         headings = [name for name in self.columns.others if _ORDER.search(" ".join(heading_words(name)))]
         if not headings:
-            note = f"{place} has no column order, so its points are taken as they are stored"
+            note = f"{location} has no column order, so its points are taken as they are stored"
             return self._replace(notes=self.notes + [note] * (notes_if_none and len(self.names) > 2))
         ranks = self.columns._replace(others={"": self.columns.others[headings[0]]}).other_numbers().get("")
         if ranks is None or np.isnan(ranks).any() or len(np.unique(ranks)) < len(ranks):
-            raise InputError(f"{place}: the column {headings[0]} must give each point a number of its own")
+            raise InputError(f"{location}: the column {headings[0]} must give each point a number of its own")
         names, texts = ([values[row] for row in np.argsort(ranks)] for values in (self.names, self.texts))
         return self._replace(names=names, texts=texts)
 
 
-def names_of(columns: Columns, unnamed: list[str], place: str) -> list[str]:
+def names_of(columns: Columns, unnamed: list[str], location: str) -> list[str]:
     """From a column name, or id, or one that sounds so, such as zone_id. One with no repeats comes first."""
 
     def rank(heading: str) -> int:
@@ -59,7 +59,9 @@ def names_of(columns: Columns, unnamed: list[str], place: str) -> list[str]:
         (one for one in choices if len(set(one[1])) == len(unnamed)), (*choices, ("", unnamed))[0]
     )
     if choices and heading != choices[0][0]:
-        columns.notes.append(f"some points of {place} share a {choices[0][0]}, so all are named by {heading}")
+        columns.notes.append(
+            f"some points of {location} share a {choices[0][0]}, so all are named by {heading}"
+        )
     return names
 
 

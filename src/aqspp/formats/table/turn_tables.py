@@ -54,7 +54,7 @@ def turn_costs(columns: Columns, may_be_null: bool = False) -> Floats:
     if len(negative := np.flatnonzero(costs < 0)):
         columns.notes.append(
             f"negative turn costs count as such, in {len(negative):,} of the rows, first at "
-            f"{columns.place_of(negative[0])}; to ban a turn write inf, and not -1"
+            f"{columns.location_of(negative[0])}; to ban a turn write inf, and not -1"
         )
     return costs
 
@@ -126,7 +126,7 @@ def _by_paths(columns: Columns, arcs: Arcs) -> Sequences:
             columns.refuse(row, f"a path is two or more arc ids, not {columns.shown('path', row)}")
         edges, driven = [next(positions) for _ in path], list[tuple[int, ...]]([()])
         if min(edges) < 0:  # pgRouting's restrictions may name edges that a query left out
-            skipped.append(f"{path[edges.index(-1)]} at {columns.place_of(row)}" if not skipped else "")
+            skipped.append(f"{path[edges.index(-1)]} at {columns.location_of(row)}" if not skipped else "")
             continue
         for name, edge in zip(path, edges):
             onward = [edge + shift for shift in shifts]
@@ -141,7 +141,7 @@ def _by_paths(columns: Columns, arcs: Arcs) -> Sequences:
         for walk in driven:
             if first_rows.setdefault(walk, row) != row:
                 columns.refuse(
-                    row, f"the path is repeated; it is also at {columns.place_of(first_rows[walk])}"
+                    row, f"the path is repeated; it is also at {columns.location_of(first_rows[walk])}"
                 )
             sequences[walk] = cost
     if skipped:

@@ -101,10 +101,10 @@ class NetworkCore(Core):
             arc = np.array([self.graph.costs.argmin()])
             return f"arc {self.arc_ids(arc)[0]!r} costs {self.graph.costs[arc[0]]:g}"
         if isinstance(self.turns, ListedTurns) and self.turns.costs.min(initial=0) < 0:
-            place = self.turns.costs.argmin()
-            from_arc = int(np.searchsorted(self.turns.first, place, side="right")) - 1
-            turn = self.describe_turn(from_arc, self.turns.onward_arcs[place])
-            return f"{turn} costs {self.turns.costs[place]:g}"
+            position = self.turns.costs.argmin()
+            from_arc = int(np.searchsorted(self.turns.first, position, side="right")) - 1
+            turn = self.describe_turn(from_arc, self.turns.onward_arcs[position])
+            return f"{turn} costs {self.turns.costs[position]:g}"
         return None
 
     def node_ids(self, nodes: Ints) -> list[Any]:

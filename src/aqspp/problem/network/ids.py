@@ -64,10 +64,10 @@ class Ids:
         if not (is_whole(name) and self.count):
             return None
         ranked, order = self._ranked
-        place = bisect_left(ranked.data, name := int(name))  # for one id, NumPy's own search takes longer
-        if place == self.count or ranked.item(place) != name:
+        position = bisect_left(ranked.data, name := int(name))  # for one id, NumPy's own search takes longer
+        if position == self.count or ranked.item(position) != name:
             return None
-        return place if order is None else order.item(place)
+        return position if order is None else order.item(position)
 
     @cached_property
     def _numbers(self) -> dict[Any, int]:

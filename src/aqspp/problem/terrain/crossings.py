@@ -51,7 +51,7 @@ NO_SEGMENTS = Segments(np.empty((0, 5)), np.empty(0, np.int32), 0, 0)
 
 
 class Crossing(NamedTuple):
-    step: int  # its place in the route
+    step: int  # its position in the route
     share: float  # of the step that lies before
     name: str
     cost: float
@@ -61,7 +61,7 @@ class Crossings:
     def __init__(
         self, ends: Floats, owners: Ints, costs: Floats, names: list[str], shape: tuple[int, int]
     ) -> None:
-        """`ends` is by [segment, end, axis], and `owners` has each one's place in `costs` and `names`."""
+        """`ends` is by [segment, end, axis], and `owners` has each one's position in `costs` and `names`."""
         counts = np.ceil(np.hypot(*(ends[:, 1] - ends[:, 0]).T) / _LONGEST).astype(np.int64)
         whole, parts = np.repeat(np.arange(len(ends)), counts), concatenated_ranges(0 * counts, counts)
         shares = ((parts[:, None] + (0, 1)) / counts[whole, None])[..., None]

@@ -55,7 +55,7 @@ def step_bearings(sizes: CellSizes, steps: Ints) -> Floats:
     )
 
 
-class Points(NamedTuple):
+class StepPoints(NamedTuple):
     """The ends of the equal pieces of some steps, step by step. A step's head is among them, and not its
     tail.
     """
@@ -67,11 +67,13 @@ class Points(NamedTuple):
     shares: Floats  # how far it is towards the second
 
 
-def points_along(moves: Ints) -> Points:
+def points_along(moves: Ints) -> StepPoints:
     counts = np.abs(moves).max(axis=1, initial=0)
     owners, pieces = np.repeat(np.arange(len(moves)), counts), concatenated_ranges(0 * counts + 1, counts)
     near, rest = np.divmod(moves[owners] * pieces[:, None], counts[owners, None])
-    return Points(owners, pieces / counts[owners], near, near + (rest > 0), rest.sum(axis=1) / counts[owners])
+    return StepPoints(
+        owners, pieces / counts[owners], near, near + (rest > 0), rest.sum(axis=1) / counts[owners]
+    )
 
 
 def repeats_to_turn(lengths: Floats, bearings: Floats, radius: float) -> Ints:

@@ -171,15 +171,15 @@ class GridTurnTable(NamedTuple):
     values: Floats
     step_bits: int
 
-    def place(self, arc: int, onward: int) -> int:
+    def position(self, arc: int, onward: int) -> int:
         return (arc << self.step_bits) + (onward & ((1 << self.step_bits) - 1))
 
     def between(self, arc: int, onward: int) -> float:
-        return self.values[self.place(arc, onward)]
+        return self.values[self.position(arc, onward)]
 
     def expect_turns(self, arc: int, onward: int) -> None:
-        prefetch(self.values, self.place(arc, onward))
-        prefetch(self.values, self.place(arc, onward) + 7)
+        prefetch(self.values, self.position(arc, onward))
+        prefetch(self.values, self.position(arc, onward) + 7)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 Steps are in order of bearing, so the opposite of each is half of their count further on. The rasters have a
 margin of barriers as wide as the longest step, so that pricing never tests whether a point is on the raster.
-A *site* is a place in those rasters.
+A *site* is a position in those rasters.
 """
 
 import math
@@ -211,11 +211,11 @@ class SpanTurnTable(NamedTuple):
     values: Floats
     steps: int
 
-    def place(self, arc: int, onward: int) -> int:
+    def position(self, arc: int, onward: int) -> int:
         return arc * self.steps + widened(unsigned(onward) % unsigned(self.steps))
 
     def between(self, arc: int, onward: int) -> float:
-        return self.values[unsigned(self.place(arc, onward))]
+        return self.values[unsigned(self.position(arc, onward))]
 
     def expect_turns(self, arc: int, onward: int) -> None:
-        prefetch(self.values, self.place(arc, onward))
+        prefetch(self.values, self.position(arc, onward))

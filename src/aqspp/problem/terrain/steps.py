@@ -28,10 +28,10 @@ TOBLER_PACE, _TOBLER_GRADE, _TOBLER_GROWTH = 0.6, -0.05, 3.5
 @inlined
 def at_point(raster: Floats, columns: int, tail: int, step: int, point: int, like: Any) -> Any:
     """A flat raster's value at the end of so many pieces of a step."""
-    place = unsigned(step), unsigned(point)
-    near = lanes.fetch(raster, tail + NEAR[place][0] * columns + NEAR[place][1], like)
-    far = lanes.fetch(raster, tail + FAR[place][0] * columns + FAR[place][1], like)
-    return near + SHARES[place] * (far - near)
+    position = unsigned(step), unsigned(point)
+    near = lanes.fetch(raster, tail + NEAR[position][0] * columns + NEAR[position][1], like)
+    far = lanes.fetch(raster, tail + FAR[position][0] * columns + FAR[position][1], like)
+    return near + SHARES[position] * (far - near)
 
 
 @kernel_record

@@ -1,4 +1,4 @@
-"""A customizable contraction hierarchy (Dibbelt, Strasser and Wagner): its skeleton.
+"""A customizable contraction hierarchy (Dibbelt, Strasser and Wagner): its shortcuts, unpriced.
 
 The merged line graph's chains are numbered in the order of contraction. Contracting one links all of its
 higher neighbours. None of that depends on what the open arcs cost, so new costs need only
@@ -15,7 +15,7 @@ from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import group_by
 from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.hierarchy.index import ROOT, Skeleton, silent
+from aqspp.solvers.hierarchy.index import ROOT, UnpricedIndex, silent
 from aqspp.solvers.hierarchy.ordering import contraction_order, order_like, refuse
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.chains import Chains, Edges, edge_tails, merged_line_graph, reordered
@@ -119,7 +119,7 @@ def _inverse(order: Ints) -> Ints:
 
 def contract(
     core: NetworkCore, meter: Meter, on_stage: Callable[[str], object] = silent, earlier: Chains | None = None
-) -> Skeleton:
+) -> UnpricedIndex:
     """`earlier` are the chains of a hierarchy on the same arcs, whose order is kept."""
     _limit(_TURNS, core.arc_slots, core.turn_slots, "turns")
     on_stage("merging chains")
@@ -135,6 +135,6 @@ def contract(
     _number_subtrees(parents, np.ones(count, np.int32), numbers)
     tails, heads, moved = numbers[tails], numbers[heads], _inverse(numbers)
     parents = np.append(numbers, np.int32(ROOT))[parents[moved]]
-    links, places = _links_of(_lower_neighbours(tails, heads, count), parents, meter), np.empty_like(tails)
-    _find_edges(*links, tails, heads, places)
-    return Skeleton(reordered(chains, order[moved]), parents, *links, places, tails, turns)
+    links, positions = _links_of(_lower_neighbours(tails, heads, count), parents, meter), np.empty_like(tails)
+    _find_edges(*links, tails, heads, positions)
+    return UnpricedIndex(reordered(chains, order[moved]), parents, *links, positions, tails, turns)

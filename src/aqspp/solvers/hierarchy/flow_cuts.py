@@ -24,7 +24,7 @@ def _ranks_in_parts(values: NDArray[np.float64], parts: Ints, sizes: Ints) -> In
 
 
 def _layout(links: sparse.csr_array, parts: Ints, sizes: Ints) -> NDArray[np.float64]:
-    """Each vertex's place in its part, from 0 to 1."""
+    """Each vertex's position in its part, from 0 to 1."""
     hops = [np.zeros(len(parts))]
     for _ in range(3):
         furthest = np.flatnonzero(_ranks_in_parts(-hops[-1], parts, sizes) == 0)
@@ -56,8 +56,8 @@ def order_by_flow_cuts(links: sparse.csr_array, meter: Meter) -> Ints:
         meter.check()
         parts = csgraph.connected_components(links, directed=False)[1]
         sizes = np.bincount(parts)
-        places, is_small = _layout(links, parts, sizes), sizes[parts] <= _SMALL
-        starts, ends = (np.flatnonzero(~is_small & side) for side in (places < _END, places > 1 - _END))
+        positions, is_small = _layout(links, parts, sizes), sizes[parts] <= _SMALL
+        starts, ends = (np.flatnonzero(~is_small & side) for side in (positions < _END, positions > 1 - _END))
         is_done = is_small | _least_cut(links, starts, ends)
         levels.append(left[is_done])
         left, links = left[~is_done], links[~is_done][:, ~is_done]

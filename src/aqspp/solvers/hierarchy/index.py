@@ -28,11 +28,11 @@ class Hierarchy(NamedTuple):
     parts: Ints  # by edge: the two that a shortcut stands for; or NO_EDGE and the chain that the edge enters
 
     def edges_of(self, chain: int, is_down: bool) -> tuple[int, int]:
-        place = chain + is_down * self.parents.size
-        return widened(self.first[unsigned(place)]), widened(self.first[unsigned(place + 1)])
+        position = chain + is_down * self.parents.size
+        return widened(self.first[unsigned(position)]), widened(self.first[unsigned(position + 1)])
 
 
-class Skeleton(NamedTuple):
+class UnpricedIndex(NamedTuple):
     """All of a hierarchy that stays as it is while the same arcs are open, and the turns cost the same."""
 
     chains: Chains  # their steps are turns alone
@@ -72,11 +72,11 @@ def list_ancestors(index: Hierarchy, space: Workspace, side: Side) -> int:
             space.marks[unsigned(chain)], space.path[unsigned(length)] = 1, chain
             length, chain = length + 1, widened(index.parents[unsigned(chain)])
         start -= length
-        for place in range(length):
-            space.stack[unsigned(start + place)] = space.path[unsigned(place)]
-    for place in range(start, stop):
-        side.touched[unsigned(place - start)] = space.stack[unsigned(place)]
-        space.marks[unsigned(space.stack[unsigned(place)])] = 0
+        for position in range(length):
+            space.stack[unsigned(start + position)] = space.path[unsigned(position)]
+    for position in range(start, stop):
+        side.touched[unsigned(position - start)] = space.stack[unsigned(position)]
+        space.marks[unsigned(space.stack[unsigned(position)])] = 0
     side.used[0] = stop - start
     return stop - start
 

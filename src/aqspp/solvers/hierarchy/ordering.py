@@ -75,5 +75,5 @@ def order_like(earlier: Chains, chains: Chains) -> Ints:
     """`earlier` are in order of contraction. Where bans or closed arcs differ, so do the chains: then each
     takes the highest place of its arcs, which keeps a separator one, and arcs that have opened come last.
     """
-    places = np.where(earlier.owners == NO_CHAIN, len(earlier.first), earlier.owners)[chains.arcs]
-    return np.argsort(np.maximum.reduceat(places, chains.first[:-1])) if len(places) else places
+    positions = np.where(earlier.owners == NO_CHAIN, len(earlier.first), earlier.owners)[chains.arcs]
+    return np.argsort(np.maximum.reduceat(positions, chains.first[:-1])) if len(positions) else positions

@@ -1,4 +1,4 @@
-"""Customizing a contraction hierarchy: from its skeleton and the arcs' costs to its shortcuts.
+"""Customizing a contraction hierarchy: from the arcs' costs to those of its shortcuts.
 
 Each link gets the cost of the cheapest walk between its ends through lower chains, up and down. Then every
 cheapest walk has a twin that only climbs and then only descends. A link that a walk through higher chains
@@ -19,7 +19,7 @@ from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
 from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.hierarchy.index import NO_EDGE, Hierarchy, Skeleton, silent
+from aqspp.solvers.hierarchy.index import NO_EDGE, Hierarchy, UnpricedIndex, silent
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.network.chains import Chains
 
@@ -103,22 +103,25 @@ def _keep_parts(parts: Ints, is_kept: NDArray[np.bool_]) -> None:
 @kernel
 def _copy_kept(links: _Links, is_kept: NDArray[np.bool_], numbers: Ints, index: Hierarchy) -> None:
     """The edges up, and then the edges down. A shortcut's parts are of lower chains, so have numbers."""
-    count, places = index.parents.size, (0, 0)
+    count, positions = index.parents.size, (0, 0)
     for link in range(links.highers.size):
-        places = 0, places[1] + is_kept[2 * link + _UP]
+        positions = 0, positions[1] + is_kept[2 * link + _UP]
     for chain in range(count):
-        index.first[chain], index.first[count + chain] = places
+        index.first[chain], index.first[count + chain] = positions
         for edge in range(2 * links.first[chain], 2 * links.first[chain + 1]):
             if is_kept[unsigned(edge)]:
-                place, higher = places[edge & 1], links.highers[unsigned(edge >> 1)]
-                places = places[0] + 1 - (edge & 1), places[1] + (edge & 1)
-                numbers[unsigned(edge)], (one, other) = place, links.parts[unsigned(edge)]
-                index.highers[place], index.costs[place] = higher, links.costs[unsigned(edge)]
+                position, higher = positions[edge & 1], links.highers[unsigned(edge >> 1)]
+                positions = positions[0] + 1 - (edge & 1), positions[1] + (edge & 1)
+                numbers[unsigned(edge)], (one, other) = position, links.parts[unsigned(edge)]
+                index.highers[position], index.costs[position] = higher, links.costs[unsigned(edge)]
                 if one == NO_EDGE:
-                    index.parts[place, 0], index.parts[place, 1] = NO_EDGE, chain if edge & 1 else higher
+                    index.parts[position, 0], index.parts[position, 1] = (
+                        NO_EDGE,
+                        chain if edge & 1 else higher,
+                    )
                 else:
-                    index.parts[place, 0], index.parts[place, 1] = numbers[one], numbers[other]
-    index.first[2 * count] = places[1]
+                    index.parts[position, 0], index.parts[position, 1] = numbers[one], numbers[other]
+    index.first[2 * count] = positions[1]
 
 
 def _of_kept_edges(chains: Chains, parents: Ints, links: _Links, best: Floats) -> Hierarchy:
@@ -132,19 +135,19 @@ def _of_kept_edges(chains: Chains, parents: Ints, links: _Links, best: Floats) -
 
 
 def price(
-    skeleton: Skeleton, core: NetworkCore, meter: Meter, on_stage: Callable[[str], object] = silent
+    unpriced: UnpricedIndex, core: NetworkCore, meter: Meter, on_stage: Callable[[str], object] = silent
 ) -> Hierarchy:
-    chains, count, edges = skeleton.chains, len(skeleton.parents), 2 * len(skeleton.highers)
+    chains, count, edges = unpriced.chains, len(unpriced.parents), 2 * len(unpriced.highers)
     require_memory(36 * edges, f"preparing, with {edges // 2:,} shortcuts,")
     on_stage(f"pricing {edges // 2:,} shortcuts")
     arc_costs = core.graph.costs[chains.arcs]
     links = _Links(
-        skeleton.first, skeleton.highers, np.full(edges, np.inf), np.full((edges, 2), NO_EDGE, np.int32)
+        unpriced.first, unpriced.highers, np.full(edges, np.inf), np.full((edges, 2), NO_EDGE, np.int32)
     )
     totals = np.add.reduceat(arc_costs, chains.first[:-1]) if count else arc_costs
-    links.costs[skeleton.edges] = totals[skeleton.edge_tails] + skeleton.edge_turns
+    links.costs[unpriced.edges] = totals[unpriced.edge_tails] + unpriced.edge_turns
     meter.in_slices(lambda done: _price_upward(links, done), count)
     on_stage("dropping the shortcuts that no route needs")
     best = links.costs.copy()
     meter.in_slices(lambda done: _price_downward(links, best, done), count)
-    return _of_kept_edges(chains._replace(steps=chains.steps + arc_costs), skeleton.parents, links, best)
+    return _of_kept_edges(chains._replace(steps=chains.steps + arc_costs), unpriced.parents, links, best)

@@ -65,7 +65,7 @@ def _unpack(index: Hierarchy, space: Workspace, waiting: int, count: int) -> int
 
 @inlined
 def _trace(index: Hierarchy, space: Workspace, top: int) -> tuple[int, int, int]:
-    """Fill the path. Return its chains, and the places of its first and last arcs among the leg's."""
+    """Fill the path. Return its chains, and the positions of its first and last arcs among the leg's."""
     waiting, chain = 0, top
     while space.forward.parents[chain] >= 0:
         lower = widened(space.forward.parents[chain])
@@ -76,9 +76,9 @@ def _trace(index: Hierarchy, space: Workspace, top: int) -> tuple[int, int, int]
         lower = widened(space.backward.parents[chain])
         space.stack[0], chain = _edge_to(index, lower, chain, True), lower
         count = _unpack(index, space, 1, count)
-    for place in range(count):
-        space.marks[unsigned(space.path[place])] = 0
-        prefetch(index.chains.arcs, widened(index.chains.first[unsigned(space.path[place])]))
+    for position in range(count):
+        space.marks[unsigned(space.path[position])] = 0
+        prefetch(index.chains.arcs, widened(index.chains.first[unsigned(space.path[position])]))
     return count, start, -1 - space.backward.parents[chain]
 
 

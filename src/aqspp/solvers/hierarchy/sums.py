@@ -26,14 +26,14 @@ class Sums(NamedTuple):
     def seed(self, side: Side, arcs: Ints, first: int, is_down: bool) -> None:
         """Before a climb from one stop, whose `arcs` start at `first` among those of all."""
         for chain in side.touched[: side.used[0]]:
-            place = -1 - side.parents[chain]
-            arc = widened(arcs[place])
+            position = -1 - side.parents[chain]
+            arc = widened(arcs[position])
             if is_down:
-                self.by_chain[chain] = self.chains.cost_up_to(arc) + self.after_ends[first + place]
+                self.by_chain[chain] = self.chains.cost_up_to(arc) + self.after_ends[first + position]
             else:
                 stop = widened(self.chains.first[self.chains.owners[arc] + 1])
                 rest = self.chains.span_cost(self.chains.positions[arc] + 1, stop)
-                self.by_chain[chain] = self.at_starts[first + place] + rest
+                self.by_chain[chain] = self.at_starts[first + position] + rest
 
     def carry(self, index: Hierarchy, side: Side, is_down: bool) -> None:
         """After the climb, along each edge that gave its higher end its label."""

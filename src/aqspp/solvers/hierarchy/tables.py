@@ -67,9 +67,9 @@ def _sweep_down(
                 unsigned(graph.heads[unsigned(chains.arcs[unsigned(position)])]),
             )
             out[node] = min(out[node], label)
-    for place in range(arcs.size):
-        label, start = labels[place], chains.positions[arcs[place]]
-        for position in range(start, chains.first[chains.owners[arcs[place]] + 1]):
+    for offset in range(arcs.size):
+        label, start = labels[offset], chains.positions[arcs[offset]]
+        for position in range(start, chains.first[chains.owners[arcs[offset]] + 1]):
             label, node = (
                 label + chains.steps[position] * (position > start),
                 unsigned(graph.heads[chains.arcs[position]]),
@@ -186,8 +186,8 @@ def _read(
             sums.carry(index, space.forward, False)
             _read_sums(space.forward, tops, buckets, row, sums.by_chain, sums.matrix[source])
         space.forward.forget()
-        for place in range(arcs.size):  # targets further along the same chain
-            position, label = widened(chains.positions[arcs[place]]), labels[place]
+        for offset in range(arcs.size):  # targets further along the same chain
+            position, label = widened(chains.positions[arcs[offset]]), labels[offset]
             entry, high = 0, buckets.end_positions.size
             while entry < high:
                 middle = (entry + high) >> 1
@@ -196,14 +196,14 @@ def _read(
                 )
             while (
                 entry < buckets.end_positions.size
-                and buckets.end_positions[entry] < chains.first[chains.owners[arcs[place]] + 1]
+                and buckets.end_positions[entry] < chains.first[chains.owners[arcs[offset]] + 1]
             ):
                 label += chains.span_cost(position + 1, buckets.end_positions[entry] + 1)
                 position, column = widened(buckets.end_positions[entry]), unsigned(buckets.end_columns[entry])
                 if sums is not None and label + buckets.end_costs[entry] < row[column]:
                     sums.matrix[source, column] = (
-                        sums.at_starts[sources.first[source] + place]
-                        + sums.chains.span_cost(chains.positions[arcs[place]] + 1, position + 1)
+                        sums.at_starts[sources.first[source] + offset]
+                        + sums.chains.span_cost(chains.positions[arcs[offset]] + 1, position + 1)
                         + sums.after_ends[buckets.end_places[entry]]
                     )
                 row[column] = min(row[column], label + buckets.end_costs[entry])
@@ -236,12 +236,12 @@ def fill_matrix(core: NetworkCore, prepared: Prepared, task: MatrixTask, matrix:
         chains, owners, labels, totals = map(np.concatenate, zip(*entries))
         require_memory(60 * len(chains), "the buckets of a matrix")
         first, (_, order, owners, labels) = group_by(chains, len(index.parents), owners, labels)
-        places = np.arange(targets.first.item(left), targets.first.item(cuts[-1]))
-        places = places[np.argsort(index.chains.positions[targets.arcs[places]])]
+        positions = np.arange(targets.first.item(left), targets.first.item(cuts[-1]))
+        positions = positions[np.argsort(index.chains.positions[targets.arcs[positions]])]
         ends = (
-            index.chains.positions[targets.arcs[places]],
-            np.searchsorted(targets.first, places, "right") - 1,
+            index.chains.positions[targets.arcs[positions]],
+            np.searchsorted(targets.first, positions, "right") - 1,
         )
         totals = totals[order] if task.measure else totals
-        buckets = _Buckets(first, owners, labels, totals, *ends, targets.costs[places], places)
+        buckets = _Buckets(first, owners, labels, totals, *ends, targets.costs[positions], positions)
         list(task.run(partial(read_rows, buckets), range(0, rows, _TASK)))

@@ -54,12 +54,13 @@ class _Labels(NamedTuple):
     def find(self, arc: int) -> int:
         """Where in the table the arc is, or would go. Eight arcs in a row share a cache line."""
         mask = self.table.size - 1
-        place = (((arc >> 3) * 0x1E3779B97F4A7C15 >> 29) + arc) & mask
+        position = (((arc >> 3) * 0x1E3779B97F4A7C15 >> 29) + arc) & mask
         while (
-            self.table[unsigned(place)] != _EMPTY and self.arcs[unsigned(self.table[unsigned(place)])] != arc
+            self.table[unsigned(position)] != _EMPTY
+            and self.arcs[unsigned(self.table[unsigned(position)])] != arc
         ):
-            place = (place + 9) & mask
-        return place
+            position = (position + 9) & mask
+        return position
 
 
 @inlined
@@ -75,8 +76,8 @@ def _offer(
 ) -> None:
     """Offer an arc the label `before` + `cost`, the latter being its own cost."""
     state = labels.state[0]
-    place = labels.find(arc)
-    entry = labels.table[unsigned(place)]
+    position = labels.find(arc)
+    entry = labels.table[unsigned(position)]
     if entry != _EMPTY:
         other = unsigned(2 * entry + 1 - side)
         if before + labels.costs[other] < state.cost:
@@ -88,7 +89,7 @@ def _offer(
     if before + cost + other_key >= state.cost:
         return
     if entry == _EMPTY:
-        entry = labels.table[unsigned(place)] = state.used
+        entry = labels.table[unsigned(position)] = state.used
         state.used += 1
         labels.arcs[unsigned(entry)] = arc
         labels.costs[unsigned(2 * entry + 1 - side)] = np.inf

@@ -22,7 +22,7 @@ class Side(NamedTuple):
     """One search's labels. Between searches all are infinite, so a search pays only for what it touches."""
 
     labels: Floats
-    parents: Ints  # by chain: what led to it; for a seed, -1 less its place among the leg's arcs
+    parents: Ints  # by chain: what led to it; for a seed, -1 less its position among the leg's arcs
     touched: Ints
     used: Ints  # one number
 
@@ -105,12 +105,12 @@ def seed_starts(
 ) -> None:
     """`labels` are the costs at the arcs' heads."""
     for index in range(arcs.size):
-        for place in range(
+        for position in range(
             list_onward(
                 graph, turns, chains, widened(arcs[index]), labels[index], space.found, space.found_costs, 0
             )
         ):
-            space.forward.lower(widened(space.found[place]), space.found_costs[place], -1 - index)
+            space.forward.lower(widened(space.found[position]), space.found_costs[position], -1 - index)
 
 
 @inlined
@@ -127,7 +127,7 @@ def seed_ends(chains: Chains, space: Workspace, arcs: Ints, costs: Floats) -> No
 def within_a_chain(
     chains: Chains, starts: Ints, labels: Floats, ends: Ints, costs: Floats
 ) -> tuple[float, int, int]:
-    """The cheapest walk that enters no chain at its start: its cost, and the places of its two arcs."""
+    """The cheapest walk that enters no chain at its start: its cost, and the positions of its two arcs."""
     best = np.inf, 0, 0
     for start in range(starts.size):
         for end in range(ends.size):

@@ -67,9 +67,9 @@ class MergedChains(Bidirectional):
 
     def fill_matrix(self, core: NetworkCore, task: MatrixTask, matrix: Floats, meter: Meter) -> None:
         if len(task.starts) >= _WORTH_PREPARING:
-            from aqspp.solvers.hierarchy import tables, unasked
+            from aqspp.solvers.hierarchy import for_matrices, tables
 
-            if prepared := unasked.index_for_matrices(core, meter):
+            if prepared := for_matrices.index_for_matrices(core, meter):
                 return tables.fill_matrix(core, prepared, task, matrix)
         return super().fill_matrix(core, task, matrix, meter)
 

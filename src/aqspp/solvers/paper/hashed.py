@@ -74,15 +74,15 @@ def turn_map(core: Core) -> Any:
 def _link(
     graph: Graph, costs: Any, arc_costs: Floats, line: LineGraph, first_arc: int, stop_arc: int
 ) -> None:
-    place = line.first_out[first_arc]
+    position = line.first_out[first_arc]
     for arc in range(first_arc, stop_arc):
         first, stop = graph.leaving(graph.head(arc)) if arc_costs[arc] < np.inf else (0, 0)
         for onward in range(first, stop):
             if arc_costs[onward] < np.inf:
                 turn = costs[widened(graph.tail(arc)), widened(graph.head(arc)), widened(graph.head(onward))]
-                line.heads[place], line.costs[place] = onward, turn + arc_costs[onward]
-                place += 1
-        line.first_out[arc + 1] = place
+                line.heads[position], line.costs[position] = onward, turn + arc_costs[onward]
+                position += 1
+        line.first_out[arc + 1] = position
 
 
 @allocating_kernel

@@ -43,7 +43,7 @@ class LineGraph(NamedTuple):
 def _add_turns(
     graph: Graph, table: Table, arc_costs: Floats, line: LineGraph, first_arc: int, stop_arc: int
 ) -> None:
-    place = line.first_out[first_arc]
+    position = line.first_out[first_arc]
     for arc in range(first_arc, stop_arc):
         coming = min(arc + _LOOK_AHEAD, stop_arc - 1)
         if arc_costs[coming] < np.inf:
@@ -52,13 +52,13 @@ def _add_turns(
             prefetch(arc_costs, stop - 1)
         if arc_costs[arc] < np.inf:
             first, stop = graph.leaving(graph.head(arc))
-            row = table.place(arc, first)
+            row = table.position(arc, first)
             for index in range(stop - first):
                 cost = table.values[unsigned(row + index)] + arc_costs[unsigned(first + index)]
-                line.heads[unsigned(place + index)] = first + index
-                line.costs[unsigned(place + index)] = cost
-            place += stop - first
-        line.first_out[arc + 1] = place
+                line.heads[unsigned(position + index)] = first + index
+                line.costs[unsigned(position + index)] = cost
+            position += stop - first
+        line.first_out[arc + 1] = position
 
 
 def _build(core: Core, meter: Meter) -> LineGraph:

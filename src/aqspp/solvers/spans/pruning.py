@@ -23,7 +23,7 @@ NO_LIMIT = 1e300
 
 
 @kernel_record
-class Aim(NamedTuple):
+class Pruning(NamedTuple):
     bound: Floats  # by site, with turns free
     limit: float
     rate: float  # for a radian, as the first row's cells measure it
@@ -32,27 +32,29 @@ class Aim(NamedTuple):
     target_column: int
     aspect: float  # a cell's height over its width
 
-    def sight(self, cell: tuple[int, int], out: Floats) -> None:
+    def find_target_bearings(self, cell: tuple[int, int], out: Floats) -> None:
         """Write the target's bearing from each cell of a strip; NaN from the target itself."""
         down = (self.target_row - cell[0]) * self.aspect
         for lane in range(WIDTH if self.rate else 0):
             right = float(self.target_column - cell[1] - lane)
             out[lane] = math.atan2(right, -down) if down or right else np.nan
 
-    def turning(self, step: int, sights: Floats) -> Any:
+    def turning(self, step: int, target_bearings: Floats) -> Any:
         """The least that bends will cost a walk that reaches a strip, or leaves it, by a step."""
-        angles = lanes.magnitude(lanes.load(sights, 0) - self.bearings[unsigned(step)])
+        angles = lanes.magnitude(lanes.load(target_bearings, 0) - self.bearings[unsigned(step)])
         return self.rate * lanes.greater(lanes.lesser(angles, math.tau - angles) - LIMIT_SLACK, 0.0)
 
 
-def aim_at(core: SpanCore, target: int, bound: Floats, limit: float) -> Aim:
+def pruning_to(core: SpanCore, target: int, bound: Floats, limit: float) -> Pruning:
     aspects, (limits, prices) = core.cell_sizes.heights / core.cell_sizes.widths, core.turns.levels.T
     # Where cells differ by row, an angle may shrink by as much as their shape changes.
     rate = (core.model.turn_weight + (prices / limits).min()) * aspects.min() / aspects.max()
     bearings, (row, column) = core.bearings[0], divmod(int(target), core.shape[1])
-    return Aim(bound, min(float(limit), NO_LIMIT), min(rate, 1e280), bearings, row, column, aspects.item(0))
+    return Pruning(
+        bound, min(float(limit), NO_LIMIT), min(rate, 1e280), bearings, row, column, aspects.item(0)
+    )
 
 
-def aim_everywhere(core: SpanCore) -> Aim:
+def no_pruning(core: SpanCore) -> Pruning:
     bound = core.padded(np.where(np.isnan(core.elevation), np.inf, 0), np.inf).ravel()
-    return aim_at(core, 0, bound, NO_LIMIT)._replace(rate=0.0)
+    return pruning_to(core, 0, bound, NO_LIMIT)._replace(rate=0.0)

@@ -8,46 +8,49 @@ from aqspp.kernels.inlining import inlined
 from aqspp.kernels.lanes import WIDTH
 from aqspp.problem.terrain.spans import SpanTurns
 from aqspp.solvers.spans.labels import Labels
-from aqspp.solvers.spans.strips import Travel
+from aqspp.solvers.spans.strips import OrientedSpans
 
 #: A label is accounted for by what adds up to within this share of it.
 ROUNDING = 2.0**-45
 
 
 @inlined
-def _label_node(travel: Travel, arc: int) -> int:
-    return travel.spans.head(arc) if travel.is_backward else travel.spans.tail(arc)
+def _label_node(oriented: OrientedSpans, arc: int) -> int:
+    return oriented.spans.head(arc) if oriented.is_backward else oriented.spans.tail(arc)
 
 
 @inlined
-def _label(travel: Travel, labels: Labels, arc: int) -> float:
-    spans, (row, column) = travel.spans, travel.spans.cell(_label_node(travel, arc))
+def _label(oriented: OrientedSpans, labels: Labels, arc: int) -> float:
+    spans, (row, column) = oriented.spans, oriented.spans.cell(_label_node(oriented, arc))
     site, step = spans.site(row, column), spans.step(arc)
     return labels.values[
-        labels.start(site // WIDTH, spans.opposite_step(step) if travel.is_backward else step) + site % WIDTH
+        labels.start(site // WIDTH, spans.opposite_step(step) if oriented.is_backward else step)
+        + site % WIDTH
     ]
 
 
 @kernel
-def descend(travel: Travel, turns: SpanTurns, labels: Labels, arcs: Ints, home: int, slack: float) -> int:
+def descend(
+    oriented: OrientedSpans, turns: SpanTurns, labels: Labels, arcs: Ints, home: int, slack: float
+) -> int:
     """Go back from the first arc by spans that account for its label and lower it. Return the arcs filled."""
-    spans = travel.spans
+    spans = oriented.spans
     for count in range(1, arcs.size):
         later = arcs[count - 1]
-        node, label, best = _label_node(travel, later), _label(travel, labels, later), np.inf
+        node, label, best = _label_node(oriented, later), _label(oriented, labels, later), np.inf
         for step in range(spans.steps if node != home else 0):
             arc = (
                 node * spans.steps + step
-                if travel.is_backward
+                if oriented.is_backward
                 else (node - spans.offset(step)) * spans.steps + step
             )
             if (
                 min(arc, spans.head(arc)) >= 0
                 and max(spans.tail(arc), spans.head(arc)) < spans.rows * spans.columns
             ):
-                before = _label(travel, labels, arc)
+                before = _label(oriented, labels, arc)
                 if before < label:
-                    turn = turns.between(later, arc) if travel.is_backward else turns.between(arc, later)
+                    turn = turns.between(later, arc) if oriented.is_backward else turns.between(arc, later)
                     total = (
                         before + turn + (spans.arc_out(arc)[2] if before + turn <= label + slack else np.inf)
                     )

@@ -13,7 +13,7 @@ from aqspp.kernels.arrays import Floats
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.spans.pruning import aim_at
+from aqspp.solvers.spans.pruning import pruning_to
 from aqspp.solvers.spans.search import SpanSearch
 from aqspp.solvers.spans.turn_free import TurnFreeCosts
 from aqspp.solvers.stops import Ends
@@ -29,8 +29,8 @@ class _Passes:
         self._core, self._leg, self._meter, self._last_spans = core, leg, meter, core.arc_costs(leg.end_arcs)
 
     def _search(self, bound: Floats, limit: float) -> SpanSearch:
-        aim = aim_at(self._core, self._leg.target, bound, limit)
-        return SpanSearch(self._core, Ends(self._leg.start_arcs, self._leg.start_costs), self._meter, aim)
+        pruning = pruning_to(self._core, self._leg.target, bound, limit)
+        return SpanSearch(self._core, Ends(self._leg.start_arcs, self._leg.start_costs), self._meter, pruning)
 
     def _end_labels(self, search: SpanSearch) -> Floats:
         return search.labels(self._leg.end_arcs) + self._last_spans

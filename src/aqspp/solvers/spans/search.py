@@ -12,11 +12,11 @@ from aqspp.kernels.worklist import ready_for
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.spans.labels import LabelStore
-from aqspp.solvers.spans.pruning import Aim, aim_everywhere
+from aqspp.solvers.spans.pruning import Pruning, no_pruning
 from aqspp.solvers.spans.retrace import ROUNDING, descend
 from aqspp.solvers.spans.strip_kernel import empty_scratch, join_row, seed, visit_strips
-from aqspp.solvers.spans.strips import sites_of, strip_count, travel_of, worklist_for
-from aqspp.solvers.spans.turning import Windows, windows_of
+from aqspp.solvers.spans.strips import orient_spans, sites_of, strip_count, worklist_for
+from aqspp.solvers.spans.turning import BearingRanges, ranges_of
 from aqspp.solvers.stops import Ends
 
 #: Rows of spans priced in one call.
@@ -27,16 +27,21 @@ class SpanSearch:
     """From arcs with costs before them or, backward, to arcs with costs after them."""
 
     def __init__(
-        self, core: SpanCore, seeds: Ends, meter: Meter, aim: Aim | None = None, is_backward: bool = False
+        self,
+        core: SpanCore,
+        seeds: Ends,
+        meter: Meter,
+        pruning: Pruning | None = None,
+        is_backward: bool = False,
     ) -> None:
         self._core, self._meter, self._is_backward, self._work = core, meter, is_backward, 0
-        self._travel = travel_of(core, is_backward)
-        self._windows = core.derived.get(Windows) or core.derived.keep(windows_of(core))
-        self.aim = aim or aim_everywhere(core)
+        self._oriented = orient_spans(core, is_backward)
+        self._ranges = core.derived.get(BearingRanges) or core.derived.keep(ranges_of(core))
+        self.pruning = pruning or no_pruning(core)
         self._store = LabelStore(strip_count(core), core.step_count, meter)
         self._reached = np.full(core.graph.towers.size, np.inf)
-        self._scratches = [empty_scratch(self._travel, self._windows) for _ in range(meter.threads)]
-        worklist = worklist_for(core, self._travel, meter.threads)
+        self._scratches = [empty_scratch(self._oriented, self._ranges) for _ in range(meter.threads)]
+        worklist = worklist_for(core, self._oriented, meter.threads)
         self._worklist = worklist._replace(queue=with_room(worklist.queue, len(seeds.arcs)))
         self._seeds, self._before = (
             dict(zip(seeds.arcs.tolist(), seeds.costs.tolist())),
@@ -44,9 +49,11 @@ class SpanSearch:
         )
         self._home = int(core.ends(seeds.arcs[:1])[is_backward].sum())  # a walk is traced only from one cell
         labels = self._store.view(len(seeds.arcs))
-        seed(self._travel, labels, self._worklist, *self._slots(seeds.arcs), np.array(seeds.costs))
+        seed(
+            self._oriented, labels, self._worklist, *self._sites_and_steps(seeds.arcs), np.array(seeds.costs)
+        )
 
-    def _slots(self, arcs: Ints) -> tuple[Ints, Ints]:
+    def _sites_and_steps(self, arcs: Ints) -> tuple[Ints, Ints]:
         """The sites and steps of arcs' labels."""
         core = self._core
         steps = (arcs + self._is_backward * core.step_count // 2) % core.step_count
@@ -62,9 +69,9 @@ class SpanSearch:
         goal = self.proven + stride
         while self.proven < goal:
             self.advance(goal)
-        best = self.aim.limit + min(scratch.closest.min() for scratch in self._scratches)
-        if best < self.aim.limit:
-            self.aim = self.aim._replace(limit=best + width)
+        best = self.pruning.limit + min(scratch.closest.min() for scratch in self._scratches)
+        if best < self.pruning.limit:
+            self.pruning = self.pruning._replace(limit=best + width)
         for scratch in self._scratches:
             scratch.closest[:] = 0
 
@@ -73,11 +80,11 @@ class SpanSearch:
         meter.check()
         self._worklist = ready_for(self._worklist, min(_LEAST_WORK + self._work // 8, _MOST_WORK))
         state = (
-            self._travel,
+            self._oriented,
             core.turns,
-            self._windows,
+            self._ranges,
             self._store.view(),
-            self.aim,
+            self.pruning,
             self._reached,
             self._worklist,
         )
@@ -88,7 +95,7 @@ class SpanSearch:
     def share_reached(self) -> float:
         """Of the free cells, judged by the first of each strip."""
         return np.count_nonzero(self._reached[::WIDTH] < np.inf) / (
-            np.count_nonzero(self.aim.bound[::WIDTH] < np.inf) or 1
+            np.count_nonzero(self.pruning.bound[::WIDTH] < np.inf) or 1
         )
 
     def finish(self, stage: str) -> None:
@@ -98,7 +105,7 @@ class SpanSearch:
 
     def labels(self, arcs: Ints) -> Floats:
         """The cost before each arc or, backward, after it."""
-        return self._store.read(*self._slots(arcs))
+        return self._store.read(*self._sites_and_steps(arcs))
 
     def reached(self) -> Floats:
         """By cell, the cost of the cheapest arrival."""
@@ -111,7 +118,7 @@ class SpanSearch:
 
         def join(first: int, thread: int) -> int:
             for row in range(first + thread, min(first + 4 * threads, rows), threads):
-                join_row(self._travel, labels, onward, row, out)
+                join_row(self._oriented, labels, onward, row, out)
             return 0
 
         for first in range(0, rows, 4 * threads):
@@ -140,7 +147,7 @@ class SpanSearch:
         """From a seed to an arc with a final label, in the search's own order."""
         core, parts = self._core, [np.array([last])]
         slack, run = core.model.turn_weight * ROUNDING, np.full(256, last)
-        while (count := descend(self._travel, core.turns, self._store.view(), run, self._home, slack)) > 1:
+        while (count := descend(self._oriented, core.turns, self._store.view(), run, self._home, slack)) > 1:
             self._meter.check()
             parts.append(run[1:count].copy())
             run[0] = run[count - 1]

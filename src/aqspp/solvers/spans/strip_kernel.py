@@ -17,12 +17,12 @@ from aqspp.kernels.compiling import kernel
 from aqspp.kernels.inlining import inlined
 from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.records import kernel_record
-from aqspp.kernels.worklist import NO_PLACE, Worklist, fence
+from aqspp.kernels.worklist import NO_ITEM, Worklist, fence
 from aqspp.problem.terrain.spans import SpanTurns
 from aqspp.solvers.spans.labels import SECTOR, Labels
-from aqspp.solvers.spans.pruning import Aim
-from aqspp.solvers.spans.strips import FALL, Travel
-from aqspp.solvers.spans.turning import Arrivals, Windows, empty_arrivals
+from aqspp.solvers.spans.pruning import Pruning
+from aqspp.solvers.spans.strips import FALL, OrientedSpans
+from aqspp.solvers.spans.turning import Arrivals, BearingRanges, empty_arrivals
 
 
 @kernel_record
@@ -33,27 +33,29 @@ class Scratch(NamedTuple):
     landings: Ints  # by fallen step: a bit for each lane that is worth going on from
     arrivals: Arrivals
     closest: Floats  # by lane, the least that any arrival's cost and bound have been over the limit
-    sights: Floats  # by lane, the target's bearing
+    target_bearings: Floats  # by lane, the target's bearing
     keys: Floats  # by strip around; infinite between visits
 
 
-def empty_scratch(travel: Travel, windows: Windows) -> Scratch:
-    steps, landings = np.empty((2, travel.spans.steps), np.int64)
+def empty_scratch(oriented: OrientedSpans, ranges: BearingRanges) -> Scratch:
+    steps, landings = np.empty((2, oriented.spans.steps), np.int64)
     return Scratch(
         steps,
         landings,
-        empty_arrivals(windows, len(steps)),
+        empty_arrivals(ranges, len(steps)),
         np.zeros(WIDTH),
         np.zeros(WIDTH),
-        np.full(len(travel.around) + 1, np.inf),
+        np.full(len(oriented.around) + 1, np.inf),
     )
 
 
 @inlined
-def _arriving(travel: Travel, labels: Labels, site: int, cell: tuple[int, int], step: int, below: Any) -> Any:
-    moves, index = travel.spans.moves, unsigned(step)
-    before = labels.from_site(site - travel.jumps[index], step)
-    return before + travel.price(cell[0] - moves[index, 0], cell[1] - moves[index, 1], step, below - before)
+def _arriving(
+    oriented: OrientedSpans, labels: Labels, site: int, cell: tuple[int, int], step: int, below: Any
+) -> Any:
+    moves, index = oriented.spans.moves, unsigned(step)
+    before = labels.from_site(site - oriented.jumps[index], step)
+    return before + oriented.price(cell[0] - moves[index, 0], cell[1] - moves[index, 1], step, below - before)
 
 
 @inlined
@@ -64,27 +66,35 @@ def _slopes(turns: SpanTurns, cell: tuple[int, int], step: int) -> Any:
 
 @inlined
 def _take_in(
-    travel: Travel, turns: SpanTurns, labels: Labels, aim: Aim, scratch: Scratch, strip: int, reached: Floats
+    oriented: OrientedSpans,
+    turns: SpanTurns,
+    labels: Labels,
+    pruning: Pruning,
+    scratch: Scratch,
+    strip: int,
+    reached: Floats,
 ) -> int:
     """Price the pending arrivals. Return how many are of use."""
     pending, arrivals, site, cell = (
         labels.pending[strip],
         scratch.arrivals,
         strip * WIDTH,
-        travel.corner(strip),
+        oriented.corner(strip),
     )
     count = useful = 0
     for step in range(pending.size):
         arrivals.has_arrived[unsigned(step)] = 0
         if pending[unsigned(step)]:
             pending[unsigned(step)], scratch.steps[unsigned(count)] = 0, step
-            labels.expect(site - travel.jumps[unsigned(step)], step)
+            labels.expect(site - oriented.jumps[unsigned(step)], step)
             count += 1
     fence()
-    aim.sight(cell, scratch.sights)
+    pruning.find_target_bearings(cell, scratch.target_bearings)
     for step in scratch.steps[:count]:
-        room = aim.limit - lanes.load(aim.bound, site) - aim.turning(step, scratch.sights)
-        costs = _arriving(travel, labels, site, cell, step, room)
+        room = (
+            pruning.limit - lanes.load(pruning.bound, site) - pruning.turning(step, scratch.target_bearings)
+        )
+        costs = _arriving(oriented, labels, site, cell, step, room)
         costs = lanes.where_less(costs, room, costs, np.inf)
         if lanes.bits_less(costs, lanes.filled(np.inf, costs)):
             lanes.store(arrivals.costs, step * WIDTH, costs)
@@ -94,48 +104,50 @@ def _take_in(
             useful += 1
             if turns.grade_weight:
                 lanes.store(
-                    arrivals.slopes, step * WIDTH, _slopes(turns, cell, travel.spans.opposite_step(step))
+                    arrivals.slopes, step * WIDTH, _slopes(turns, cell, oriented.spans.opposite_step(step))
                 )
     return useful
 
 
 @inlined
 def _send_on(
-    travel: Travel,
+    oriented: OrientedSpans,
     turns: SpanTurns,
-    windows: Windows,
+    ranges: BearingRanges,
     labels: Labels,
-    aim: Aim,
+    pruning: Pruning,
     worklist: Worklist,
     scratch: Scratch,
     strip: int,
 ) -> int:
     """Lower the strip's labels, and list the steps whose spans are then worth taking. Return how many."""
-    site, cell, arrivals, count = strip * WIDTH, travel.corner(strip), scratch.arrivals, 0
-    band = travel.spans.band_at(cell[0])
-    arrivals.tabulate(windows, turns, band)
-    for step in range(travel.spans.steps):
-        first, stop = arrivals.within(windows, band, step, 1)
+    site, cell, arrivals, count = strip * WIDTH, oriented.corner(strip), scratch.arrivals, 0
+    band = oriented.spans.band_at(cell[0])
+    arrivals.tabulate(ranges, turns, band)
+    for step in range(oriented.spans.steps):
+        first, stop = arrivals.within(ranges, band, step, 1)
         if first == stop:
             continue
-        index, best = unsigned(step), arrivals.best_by_windows(windows, turns, band, step)
-        to_go = lanes.load(aim.bound, site + travel.jumps[index]) + aim.turning(step, scratch.sights)
+        index, best = unsigned(step), arrivals.best_by_ranges(ranges, turns, band, step)
+        to_go = lanes.load(pruning.bound, site + oriented.jumps[index]) + pruning.turning(
+            step, scratch.target_bearings
+        )
         own = lanes.load(labels.values, labels.start(strip, step))
-        to_beat = lanes.lesser(own * FALL, (aim.limit - travel.least_prices[index]) - to_go)
-        if windows.needs_pairs and lanes.bits_less(best, to_beat):
-            best = arrivals.best_by_pairs(windows, turns, band, step, _slopes(turns, cell, step))
+        to_beat = lanes.lesser(own * FALL, (pruning.limit - oriented.least_prices[index]) - to_go)
+        if ranges.needs_pairs and lanes.bits_less(best, to_beat):
+            best = arrivals.best_by_pairs(ranges, turns, band, step, _slopes(turns, cell, step))
         if not lanes.bits_less(best, to_beat):
             continue
         best = lanes.where_less(best, to_beat, best, np.inf)
-        landed = best + travel.price(cell[0], cell[1], step, (aim.limit - to_go) - best)
-        landings = lanes.bits_less(landed + to_go, lanes.filled(aim.limit, best))
+        landed = best + oriented.price(cell[0], cell[1], step, (pruning.limit - to_go) - best)
+        landings = lanes.bits_less(landed + to_go, lanes.filled(pruning.limit, best))
         if landings or labels.directory[unsigned(strip), step // SECTOR]:
             lanes.store(labels.values, labels.touch(worklist, strip, step), lanes.lesser(best, own))
         if landings:
-            keys = lanes.where_less(landed + to_go, aim.limit, landed, np.inf)
+            keys = lanes.where_less(landed + to_go, pruning.limit, landed, np.inf)
             near, staying = (
-                unsigned(travel.places[index] // WIDTH),
-                float(WIDTH - travel.places[index] % WIDTH),
+                unsigned(oriented.landing_lanes[index] // WIDTH),
+                float(WIDTH - oriented.landing_lanes[index] % WIDTH),
             )
             left = lanes.least(lanes.where_less(lanes.numbered(), staying, keys, np.inf))
             right = lanes.least(lanes.where_less(lanes.numbered(), staying, np.inf, keys))
@@ -147,10 +159,10 @@ def _send_on(
 
 
 @inlined
-def _mark_landings(travel: Travel, labels: Labels, scratch: Scratch, strip: int, count: int) -> None:
+def _mark_landings(oriented: OrientedSpans, labels: Labels, scratch: Scratch, strip: int, count: int) -> None:
     for index in range(count):
         step = scratch.steps[unsigned(index)]
-        site = strip * WIDTH + travel.jumps[unsigned(step)]
+        site = strip * WIDTH + oriented.jumps[unsigned(step)]
         landings = scratch.landings[unsigned(index)] << (site & WIDTH - 1)
         if landings & (1 << WIDTH) - 1:
             labels.pending[unsigned(site // WIDTH), unsigned(step)] = 1
@@ -160,11 +172,11 @@ def _mark_landings(travel: Travel, labels: Labels, scratch: Scratch, strip: int,
 
 @kernel
 def visit_strips(
-    travel: Travel,
+    oriented: OrientedSpans,
     turns: SpanTurns,
-    windows: Windows,
+    ranges: BearingRanges,
     labels: Labels,
-    aim: Aim,
+    pruning: Pruning,
     reached: Floats,
     worklist: Worklist,
     scratch: Scratch,
@@ -174,41 +186,43 @@ def visit_strips(
     total = 0
     while labels.used[0] <= labels.most_used:
         strip = worklist.take(most_key)
-        if strip == NO_PLACE:
+        if strip == NO_ITEM:
             break
-        taken = _take_in(travel, turns, labels, aim, scratch, strip, reached)
-        fallen = _send_on(travel, turns, windows, labels, aim, worklist, scratch, strip) if taken else 0
+        taken = _take_in(oriented, turns, labels, pruning, scratch, strip, reached)
+        fallen = _send_on(oriented, turns, ranges, labels, pruning, worklist, scratch, strip) if taken else 0
         fence()  # another thread that sees a mark must see its label
-        _mark_landings(travel, labels, scratch, strip, fallen)
+        _mark_landings(oriented, labels, scratch, strip, fallen)
         worklist.lock()
-        for index in range(travel.around.size):
-            worklist.offer(strip + travel.around[index], scratch.keys[index])
+        for index in range(oriented.around.size):
+            worklist.offer(strip + oriented.around[index], scratch.keys[index])
             scratch.keys[index] = np.inf
-        worklist.finish(strip, taken + fallen + travel.spans.steps // 8)
+        worklist.finish(strip, taken + fallen + oriented.spans.steps // 8)
         total += taken
     return total
 
 
 @kernel
-def seed(travel: Travel, labels: Labels, worklist: Worklist, sites: Ints, steps: Ints, costs: Floats) -> None:
+def seed(
+    oriented: OrientedSpans, labels: Labels, worklist: Worklist, sites: Ints, steps: Ints, costs: Floats
+) -> None:
     for index in range(sites.size):
         site, step = sites[index], steps[index]
-        place = labels.touch(worklist, site // WIDTH, step) + site % WIDTH
-        labels.values[place] = min(labels.values[place], costs[index])
-        labels.pending[(site + travel.jumps[step]) // WIDTH, step] = 1
-        worklist.offer((site + travel.jumps[step]) // WIDTH, costs[index])
+        position = labels.touch(worklist, site // WIDTH, step) + site % WIDTH
+        labels.values[position] = min(labels.values[position], costs[index])
+        labels.pending[(site + oriented.jumps[step]) // WIDTH, step] = 1
+        worklist.offer((site + oriented.jumps[step]) // WIDTH, costs[index])
 
 
 @kernel
-def join_row(travel: Travel, labels: Labels, onward: Labels, row: int, out: Floats) -> None:
+def join_row(oriented: OrientedSpans, labels: Labels, onward: Labels, row: int, out: Floats) -> None:
     """By site of a row, the least cost of arriving there and going on by the labels of a backward search."""
-    spans = travel.spans
+    spans = oriented.spans
     for column in range(0, spans.columns, WIDTH):
         site, best = spans.site(row, column), lanes.filled(np.inf, lanes.numbered())
         for step in range(spans.steps):
             rest = lanes.load(onward.values, onward.start(site // WIDTH, spans.opposite_step(step)))
-            if lanes.bits_less(labels.from_site(site - travel.jumps[step], step) + rest, best):
+            if lanes.bits_less(labels.from_site(site - oriented.jumps[step], step) + rest, best):
                 best = lanes.lesser(
-                    _arriving(travel, labels, site, (row, column), step, best - rest) + rest, best
+                    _arriving(oriented, labels, site, (row, column), step, best - rest) + rest, best
                 )
         lanes.store(out, site, best)

@@ -21,7 +21,7 @@ FALL = 1 - 2.0**-48
 
 
 @kernel_record
-class Travel(NamedTuple):
+class OrientedSpans(NamedTuple):
     """The spans as one search takes them. A backward search takes each from its head to its tail."""
 
     spans: Spans
@@ -29,7 +29,7 @@ class Travel(NamedTuple):
     least_prices: Floats  # by step
     jumps: Ints  # by step, how many sites it moves on
     around: Ints  # the strips that a span can lead to, less its own, row by row
-    places: Ints  # by step: where its first lane arrives, counted in lanes through those strips
+    landing_lanes: Ints  # by step: where its first lane arrives, counted in lanes through those strips
 
     def corner(self, strip: int) -> tuple[int, int]:
         return divmod(strip * WIDTH - self.spans.first_site, self.spans.ground.columns)
@@ -43,12 +43,14 @@ class Travel(NamedTuple):
         return spans.price(row, column, step, lanes.numbered(), below)
 
 
-def travel_of(core: SpanCore, is_backward: bool) -> Travel:
+def orient_spans(core: SpanCore, is_backward: bool) -> OrientedSpans:
     (down, right), across = core.reach, core.graph.ground.columns // WIDTH
     around = np.arange(-down, down + 1)[:, None] * across + np.arange(-right, right + 1)
-    places = np.add(core.moves, (down, right * WIDTH)) @ (around.shape[1] * WIDTH, 1)
+    landing_lanes = np.add(core.moves, (down, right * WIDTH)) @ (around.shape[1] * WIDTH, 1)
     least = (core.least_rate() * core.lengths.min(axis=0) + core.tower_costs.min()) * FALL
-    return Travel(core.graph, is_backward, least, core.moves @ (across * WIDTH, 1), around.ravel(), places)
+    return OrientedSpans(
+        core.graph, is_backward, least, core.moves @ (across * WIDTH, 1), around.ravel(), landing_lanes
+    )
 
 
 def strip_count(core: SpanCore) -> int:
@@ -59,5 +61,5 @@ def sites_of(core: SpanCore, nodes: Any) -> Any:
     return core.graph.site(*np.divmod(nodes, core.shape[1]))
 
 
-def worklist_for(core: SpanCore, travel: Travel, threads: int) -> Worklist:
-    return empty_worklist(np.full(strip_count(core), np.inf), threads * (len(travel.around) + 1))
+def worklist_for(core: SpanCore, oriented: OrientedSpans, threads: int) -> Worklist:
+    return empty_worklist(np.full(strip_count(core), np.inf), threads * (len(oriented.around) + 1))

@@ -10,10 +10,10 @@ from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import WIDTH
-from aqspp.kernels.worklist import NO_PLACE, Worklist, ready_for
+from aqspp.kernels.worklist import NO_ITEM, Worklist, ready_for
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.spans.strips import FALL, Travel, sites_of, travel_of, worklist_for
+from aqspp.solvers.spans.strips import FALL, OrientedSpans, orient_spans, sites_of, worklist_for
 
 #: Steps tried from strips in one call.
 _WORK = 1 << 18
@@ -21,7 +21,7 @@ _WORK = 1 << 18
 
 @kernel
 def _spread(
-    travel: Travel,
+    oriented: OrientedSpans,
     labels: Floats,
     passed_on: Floats,
     bound: Floats,
@@ -33,66 +33,70 @@ def _spread(
     """`offers` is by lane of the strips around, and is infinite between visits. It is this thread's own,
     and so is `lowered`, which lists those strips so that the lock is held briefly.
     """
-    visits, steps = 0, travel.spans.steps
+    visits, steps = 0, oriented.spans.steps
     while True:
         strip = worklist.take(limit)
-        if strip == NO_PLACE:
+        if strip == NO_ITEM:
             return visits
-        site, (row, column) = strip * WIDTH, travel.corner(strip)
+        site, (row, column) = strip * WIDTH, oriented.corner(strip)
         own = lanes.load(labels, site)
         fallen = lanes.where_less(own, lanes.load(passed_on, site), own, np.inf)
         lanes.store(passed_on, site, own)
         for step in range(steps):
-            room = lanes.load(labels, site + travel.jumps[unsigned(step)]) - fallen
-            if lanes.bits_less(lanes.filled(travel.least_prices[unsigned(step)], room), room):
-                arrivals, place = (
-                    fallen + travel.price(row, column, step, room),
-                    travel.places[unsigned(step)],
+            room = lanes.load(labels, site + oriented.jumps[unsigned(step)]) - fallen
+            if lanes.bits_less(lanes.filled(oriented.least_prices[unsigned(step)], room), room):
+                arrivals, position = (
+                    fallen + oriented.price(row, column, step, room),
+                    oriented.landing_lanes[unsigned(step)],
                 )
-                lanes.store(offers, place, lanes.lesser(arrivals, lanes.load(offers, place)))
+                lanes.store(offers, position, lanes.lesser(arrivals, lanes.load(offers, position)))
         count = 0
-        for index in range(travel.around.size):
-            there = lanes.load(labels, (strip + travel.around[index]) * WIDTH)
+        for index in range(oriented.around.size):
+            there = lanes.load(labels, (strip + oriented.around[index]) * WIDTH)
             lowered[unsigned(count)] = index
             count += lanes.bits_less(lanes.load(offers, index * WIDTH), there * FALL) != 0
         worklist.lock()
         for index in lowered[:count]:
-            other, offered = strip + travel.around[index], lanes.load(offers, index * WIDTH)
+            other, offered = strip + oriented.around[index], lanes.load(offers, index * WIDTH)
             there = lanes.load(labels, other * WIDTH)
             offered = lanes.where_less(offered, there * FALL, offered, np.inf)
             worklist.offer(other, lanes.least(offered + lanes.load(bound, other * WIDTH)))
             lanes.store(labels, other * WIDTH, lanes.lesser(offered, there))
         worklist.finish(strip, steps)
-        for index in range(travel.around.size):
+        for index in range(oriented.around.size):
             lanes.store(offers, index * WIDTH, np.inf)
         visits += 1
 
 
-def _straight_to(core: SpanCore, travel: Travel, node: int) -> Floats:
+def _straight_to(core: SpanCore, oriented: OrientedSpans, node: int) -> Floats:
     """By site, the straight distance to a cell at the least price a metre. It is consistent."""
     (row, column), (height, width) = divmod(node, core.shape[1]), np.min(core.cell_sizes, axis=1)
-    rate = (travel.least_prices / np.hypot(*(core.moves * (height, width)).T)).min()
+    rate = (oriented.least_prices / np.hypot(*(core.moves * (height, width)).T)).min()
     downs, rights = (np.arange(core.shape[0]) - row) * height, (np.arange(core.shape[1]) - column) * width
     return core.padded(min(rate, 1e270) * np.sqrt(downs[:, None] ** 2 + rights**2), 0.0).ravel()
 
 
 class TurnFreeCosts:
     def __init__(self, core: SpanCore, source: int, target: int, meter: Meter) -> None:
-        self._core, self._meter, self._travel = core, meter, (travel := travel_of(core, is_backward=True))
-        self._bound, self._source = _straight_to(core, travel, source), sites_of(core, source)
+        self._core, self._meter, self._oriented = (
+            core,
+            meter,
+            (oriented := orient_spans(core, is_backward=True)),
+        )
+        self._bound, self._source = _straight_to(core, oriented, source), sites_of(core, source)
         # Nothing is offered to a barrier, as its label is below every offer.
         self._labels = np.where(np.isnan(core.graph.ground.elevation), -np.inf, np.inf)
         self._passed_on = self._labels.copy()
-        self._offers = np.full((meter.threads, len(travel.around) * WIDTH), np.inf)
-        self._lowered = np.empty((meter.threads, len(travel.around)), np.int64)
-        self._worklist, site = worklist_for(core, travel, meter.threads), sites_of(core, target)
+        self._offers = np.full((meter.threads, len(oriented.around) * WIDTH), np.inf)
+        self._lowered = np.empty((meter.threads, len(oriented.around)), np.int64)
+        self._worklist, site = worklist_for(core, oriented, meter.threads), sites_of(core, target)
         self._labels[site], self._visits = 0.0, 0
         self._worklist.offer(site // WIDTH, self._bound[site])
 
     def _advance(self, limit: float) -> None:
         self._meter.check()
         self._worklist = ready_for(self._worklist, _WORK)
-        state = self._travel, self._labels, self._passed_on, self._bound, self._worklist
+        state = self._oriented, self._labels, self._passed_on, self._bound, self._worklist
         visits = self._meter.together(
             lambda thread: _spread(*state, self._offers[thread], self._lowered[thread], limit)
         )

@@ -23,7 +23,7 @@ _SIDEWAYS = np.sign(RIGHT)
 
 
 @kernel_record
-class Travel(NamedTuple):
+class OrientedGrid(NamedTuple):
     """The steps as one sweep takes them. A backward sweep arrives by undoing the opposite step."""
 
     grid: Grid
@@ -57,12 +57,14 @@ class Travel(NamedTuple):
         return prices
 
 
-def travel_of(terrain: NeighbourCore, is_backward: bool) -> Travel:
-    return Travel(terrain.graph, is_backward, terrain.model.slope_costs is None and terrain.neighbours > 2)
+def orient_grid(terrain: NeighbourCore, is_backward: bool) -> OrientedGrid:
+    return OrientedGrid(
+        terrain.graph, is_backward, terrain.model.slope_costs is None and terrain.neighbours > 2
+    )
 
 
 @kernel_record
-class Around(NamedTuple):
+class NearbyTiles(NamedTuple):
     """One thread's view of the tiles round the one that it is at."""
 
     starts: Ints  # by side: where that tile's labels start
@@ -70,13 +72,13 @@ class Around(NamedTuple):
     # There is one row to spare at each end.
     edges: Floats
 
-    def look(self, tiles: Tiles, place: int, wanted: Ints) -> None:
+    def look(self, tiles: Tiles, slot: int, wanted: Ints) -> None:
         """`wanted` has the directions, by row, in which other tiles are worth reading.
 
         They are far off in memory, and here the waits for them overlap.
         """
         for side in range(9):
-            self.starts[side] = tiles.start(tiles.tile_at(tiles.beside(place, side)), 0, 0)
+            self.starts[side] = tiles.start(tiles.tile_at(tiles.beside(slot, side)), 0, 0)
         for index in range(0, self.edges.size, WIDTH):
             lanes.store(self.edges, index, np.inf)
         for row in range(HEIGHT):
@@ -108,5 +110,5 @@ class Around(NamedTuple):
         return lanes.load_shifted(tiles.labels, own, self.edges, edge, RIGHT[unsigned(direction)])
 
 
-def empty_around(planes: int) -> Around:
-    return Around(np.zeros(9, np.int64), lanes.aligned_floats((HEIGHT + 2) * planes * MOST_SHIFT))
+def empty_nearby(planes: int) -> NearbyTiles:
+    return NearbyTiles(np.zeros(9, np.int64), lanes.aligned_floats((HEIGHT + 2) * planes * MOST_SHIFT))

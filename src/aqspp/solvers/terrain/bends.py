@@ -21,7 +21,7 @@ Row = tuple[int, int]
 
 @kernel_record
 class Bends(NamedTuple):
-    """`notes` is a thread's own array, with a row of lanes for each direction."""
+    """`row_buffer` is a thread's own array, with a row of lanes for each direction."""
 
     turns: GridTurns
     costs: Floats  # the least, by [band, direction out, direction in]
@@ -33,7 +33,7 @@ class Bends(NamedTuple):
     slack: float
     is_backward: bool
 
-    def look(self, row: Row, notes: Floats) -> None:
+    def look(self, row: Row, row_buffer: Floats) -> None:
         """Called before the others, for each row."""
 
     def least(self, row: Row, pair: tuple[int, int]) -> float:
@@ -42,11 +42,11 @@ class Bends(NamedTuple):
             unsigned(min(row[0], self.costs.shape[0] - 1)), unsigned(pair[1]), unsigned(pair[0])
         ]
 
-    def best(self, row: Row, pair: tuple[int, int], arrivals: Any, known: Any, notes: Floats) -> Any:
+    def best(self, row: Row, pair: tuple[int, int], arrivals: Any, known: Any, row_buffer: Floats) -> Any:
         """The lesser of `known` and the arrivals with their turn paid."""
         return lanes.lesser(arrivals + self.least(row, pair), known)
 
-    def slack_in_row(self, direction: int, notes: Floats) -> Any:
+    def slack_in_row(self, direction: int, row_buffer: Floats) -> Any:
         return self.slack
 
     def slack_anywhere(self) -> float:
@@ -57,24 +57,26 @@ class Bends(NamedTuple):
 class GradedBends(Bends):
     """With a grade weight. The notes are that times the grade of each step out."""
 
-    def look(self, row: Row, notes: Floats) -> None:
+    def look(self, row: Row, row_buffer: Floats) -> None:
         grid = self.turns.grid
         cell, elevation = row[0] * grid.columns + row[1], grid.ground.elevation
         for direction in range(self.allowed.size):
             rises = lanes.load(elevation, cell + grid.offsets[direction]) - lanes.load(elevation, cell)
             slopes = rises * (self.turns.grade_weight / grid.length_from(row[0], direction))
             slopes = lanes.where_less(lanes.magnitude(slopes), np.inf, slopes, 0.0)  # not a barrier's NaN
-            lanes.store(notes, direction * WIDTH, slopes)
+            lanes.store(row_buffer, direction * WIDTH, slopes)
 
-    def change(self, pair: tuple[int, int], notes: Floats) -> Any:
+    def change(self, pair: tuple[int, int], row_buffer: Floats) -> Any:
         """To arrive by a direction is to come down the slope that leaves by its opposite."""
-        return lanes.magnitude(lanes.load(notes, (pair[0] ^ 2) * WIDTH) + lanes.load(notes, pair[1] * WIDTH))
+        return lanes.magnitude(
+            lanes.load(row_buffer, (pair[0] ^ 2) * WIDTH) + lanes.load(row_buffer, pair[1] * WIDTH)
+        )
 
-    def best(self, row: Row, pair: tuple[int, int], arrivals: Any, known: Any, notes: Floats) -> Any:
-        return lanes.lesser(arrivals + (self.least(row, pair) + self.change(pair, notes)), known)
+    def best(self, row: Row, pair: tuple[int, int], arrivals: Any, known: Any, row_buffer: Floats) -> Any:
+        return lanes.lesser(arrivals + (self.least(row, pair) + self.change(pair, row_buffer)), known)
 
-    def slack_in_row(self, direction: int, notes: Floats) -> Any:
-        return self.slack + self.change((direction, direction), notes)
+    def slack_in_row(self, direction: int, row_buffer: Floats) -> Any:
+        return self.slack + self.change((direction, direction), row_buffer)
 
     def slack_anywhere(self) -> float:
         return np.inf
@@ -84,13 +86,13 @@ class GradedBends(Bends):
 class AskedBends(Bends):
     """With a turn function that depends on the place. It is asked only of turns that may lower a label."""
 
-    def best(self, row: Row, pair: tuple[int, int], arrivals: Any, known: Any, notes: Floats) -> Any:
+    def best(self, row: Row, pair: tuple[int, int], arrivals: Any, known: Any, row_buffer: Floats) -> Any:
         grid, offers = self.turns.grid, arrivals + self.least(row, pair)
         hopeful = lanes.bits_less(offers, known)
         if not (hopeful and self.varying[unsigned(pair[1])] >> pair[0] & 1):
             return lanes.lesser(offers, known)
         step_in, step_out = (pair[1] ^ 2, pair[0] ^ 2) if self.is_backward else pair
-        lanes.store(notes, 0, np.inf)
+        lanes.store(row_buffer, 0, np.inf)
         while hopeful:
             lane = lanes.lowest_bit(hopeful)
             hopeful &= hopeful - 1
@@ -98,8 +100,8 @@ class AskedBends(Bends):
             arc = (cell - grid.offsets[unsigned(step_in)] << grid.step_bits) + step_in
             onward = (cell << grid.step_bits) + step_out
             if grid.has_ends(arc) and grid.has_ends(onward):
-                notes[unsigned(lane)] = self.turns.between(arc, onward)
-        return lanes.lesser(arrivals + lanes.load(notes, 0), known)
+                row_buffer[unsigned(lane)] = self.turns.between(arc, onward)
+        return lanes.lesser(arrivals + lanes.load(row_buffer, 0), known)
 
 
 def sweeps_are_exact(terrain: NeighbourCore) -> bool:

@@ -2,7 +2,7 @@
 
 A tile is final once each label of its free cells is proven. Nothing can lower it, and all that it
 offers has been taken, so the sweep may treat it as it does the border. It is kept until the tiles around are
-final too, so where two sweeps meet neither has shed anything.
+final too, so where two sweeps meet neither has freed anything.
 """
 
 import numpy as np
@@ -18,8 +18,8 @@ from aqspp.solvers.terrain.tiles import HEIGHT, Tiles
 
 
 @inlined
-def _is_final(grid: Grid, bound: Bound, tiles: Tiles, place: int, proven: float) -> bool:
-    tile, (top, left) = tiles.tile_at(place), tiles.corner(place)
+def _is_final(grid: Grid, bound: Bound, tiles: Tiles, slot: int, proven: float) -> bool:
+    tile, (top, left) = tiles.tile_at(slot), tiles.corner(slot)
     on_raster = (1 << min(WIDTH, grid.columns - left)) - 1
     for row in range(min(HEIGHT, grid.rows - top)):
         heights = lanes.load(grid.ground.elevation, (top + row) * grid.columns + left)
@@ -33,6 +33,6 @@ def _is_final(grid: Grid, bound: Bound, tiles: Tiles, place: int, proven: float)
 
 
 @kernel
-def mark_final(grid: Grid, bound: Bound, tiles: Tiles, places: Ints, proven: float, marks: Ints) -> None:
-    for index in range(places.size):
-        marks[index] = _is_final(grid, bound, tiles, places[index], proven)
+def mark_final(grid: Grid, bound: Bound, tiles: Tiles, slots: Ints, proven: float, marks: Ints) -> None:
+    for index in range(slots.size):
+        marks[index] = _is_final(grid, bound, tiles, slots[index], proven)

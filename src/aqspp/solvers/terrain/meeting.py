@@ -2,7 +2,7 @@
 
 import math
 
-from aqspp.solvers.terrain.sweeps import FIRST, Sweeps, Toward
+from aqspp.solvers.terrain.sweeps import FIRST, OtherEnd, Sweeps
 
 #: Rows of arrivals in a sweep's first turn.
 _LEAST_WORK = 1 << 12
@@ -11,20 +11,20 @@ _LEAST_WORK = 1 << 12
 def _take_turn(forward: Sweeps, backward: Sweeps, cost: float, stops_at_meeting: bool) -> Sweeps:
     """Advance the one that has done less, and return it."""
     behind, ahead = (forward, backward) if forward.work <= backward.work else (backward, forward)
-    toward = Toward(ahead.tiles(), ahead.proven) if stops_at_meeting else None
-    behind.advance(cost - ahead.proven, work=_LEAST_WORK + behind.work // 4, toward=toward)
+    other_end = OtherEnd(ahead.tiles(), ahead.proven) if stops_at_meeting else None
+    behind.advance(cost - ahead.proven, work=_LEAST_WORK + behind.work // 4, other_end=other_end)
     return behind
 
 
-def meet(forward: Sweeps, backward: Sweeps, may_shed: bool = True) -> tuple[float, int]:
+def meet(forward: Sweeps, backward: Sweeps, may_free: bool = True) -> tuple[float, int]:
     """The cost of the cheapest walk between the sweeps' seeds, and an arc of it."""
     for sweeps, other in ((forward, backward), (backward, forward)):
         while sweeps.proven == FIRST:  # a seed is no arrival, so its step is taken whatever its key
-            sweeps.advance(FIRST / 2, toward=Toward(other.tiles(), -math.inf))
+            sweeps.advance(FIRST / 2, other_end=OtherEnd(other.tiles(), -math.inf))
     while _falls_short(forward, backward, (best := min(forward.meeting, backward.meeting))[0]):
         advanced = _take_turn(forward, backward, best[0], stops_at_meeting=True)
-        if may_shed:
-            advanced.shed()
+        if may_free:
+            advanced.free_final_tiles()
     return best
 
 
@@ -43,4 +43,4 @@ def label_walks_under(forward: Sweeps, backward: Sweeps, ceiling: float) -> None
         _take_turn(forward, backward, ceiling, stops_at_meeting=False)
     forward.keep_within(backward)
     while forward.proven < math.inf:
-        forward.advance(toward=Toward(backward.tiles(), -math.inf, ceiling))
+        forward.advance(other_end=OtherEnd(backward.tiles(), -math.inf, ceiling))

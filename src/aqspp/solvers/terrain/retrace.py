@@ -81,12 +81,13 @@ class _Entries(NamedTuple):
 
     def find(self, arc: int) -> int:
         mask = self.table.size - 1
-        place = (arc * 0x1E3779B97F4A7C15 >> 29) & mask
+        position = (arc * 0x1E3779B97F4A7C15 >> 29) & mask
         while (
-            self.table[unsigned(place)] and self.entries[unsigned(self.table[unsigned(place)] - 1)].arc != arc
+            self.table[unsigned(position)]
+            and self.entries[unsigned(self.table[unsigned(position)] - 1)].arc != arc
         ):
-            place = (place + 1) & mask
-        return place
+            position = (position + 1) & mask
+        return position
 
 
 @inlined
@@ -99,13 +100,13 @@ def _offer(
     turns: GridTurns, guide: Guide, known: _Entries, queue: Heap, arc: int, parent: int, values: Any
 ) -> None:
     before, cost, slack = values
-    state, place = known.state[0], known.find(arc)
-    if not known.table[place]:
+    state, position = known.state[0], known.find(arc)
+    if not known.table[position]:
         state.used += 1
-        known.table[place] = state.used
-    elif known.entries[known.table[place] - 1].slack <= slack:
+        known.table[position] = state.used
+    elif known.entries[known.table[position] - 1].slack <= slack:
         return
-    entry = known.entries[known.table[place] - 1]
+    entry = known.entries[known.table[position] - 1]
     entry.arc, entry.parent, entry.cost, entry.slack, entry.key = arc, parent, cost, slack, slack
     if not slack:
         # Of walks with no slack the one that has come furthest goes on; over free ground, the nearest.
@@ -113,7 +114,7 @@ def _offer(
         source_row, source_column = divmod(guide.source, turns.grid.columns)
         away = np.sqrt((row - source_row) ** 2 + (column - source_column) ** 2)
         entry.key = -1 / (before + (1e-13 * before + 1e-290) * (1 + away))
-    queue.push(entry.key, known.table[place] - 1)
+    queue.push(entry.key, known.table[position] - 1)
 
 
 @kernel

@@ -42,7 +42,7 @@ def sweeps_at_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple
 
 
 def _halves(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[float, int, list[Ints | None]]:
-    """The least cost, an arc of that walk, and the arcs before and after it unless their labels were shed."""
+    """The least cost, an arc of that walk, and the arcs before and after it unless their labels were freed."""
     with meter.phase("setup"):
         both = sweeps_at_both_ends(terrain, leg, meter)
     with meter.phase("search"):
@@ -54,7 +54,7 @@ def _halves(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[float, int,
 
 
 def search_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Walk:
-    """A half whose labels were shed is searched again, as a shorter leg."""
+    """A half whose labels were freed is searched again, as a shorter leg."""
     (cost, arc, (first, last)), grid = _halves(terrain, leg, meter), terrain.graph
     if cost == np.inf:
         return NO_WALK
@@ -78,7 +78,7 @@ def _search_near_the_bound(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Wa
     with meter.phase("setup"):
         forward, backward = sweeps_at_both_ends(terrain, leg, meter)
     with meter.phase("search"):
-        if (least := meet(forward, backward, may_shed=False)[0]) == np.inf:
+        if (least := meet(forward, backward, may_free=False)[0]) == np.inf:
             return NO_WALK
         label_walks_under(forward, backward, ceiling := _NARROW * least)
         starts, costs = by_step(terrain, leg.start_arcs, leg.start_costs), terrain.arc_costs(leg.end_arcs)

@@ -12,13 +12,13 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import prefetch
 from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.records import kernel_record
-from aqspp.solvers.terrain.arrivals import DOWN, RIGHT, Travel
+from aqspp.solvers.terrain.arrivals import DOWN, RIGHT, OrientedGrid
 from aqspp.solvers.terrain.bends import Row
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles
 
 
 @kernel_record
-class Sheet(NamedTuple):
+class StepCosts(NamedTuple):
     """One thread's own."""
 
     values: Floats  # laid out as a tile's labels are, after a row of lanes with the least price of any step
@@ -35,7 +35,7 @@ class Sheet(NamedTuple):
     def start(self, tiles: Tiles, row: int, direction: int) -> int:
         return tiles.start(0, row, direction) + WIDTH
 
-    def fill(self, travel: Travel, tiles: Tiles, row: Row, wanted: int, closed: int) -> None:
+    def fill(self, oriented: OrientedGrid, tiles: Tiles, row: Row, wanted: int, closed: int) -> None:
         """Square roots are slow, so where it can a step takes the price of its opposite."""
         index = row[0] & HEIGHT - 1
         wanted &= ~(self.whole[unsigned(index)] | self.inner[unsigned(index)])
@@ -44,14 +44,14 @@ class Sheet(NamedTuple):
             wanted &= wanted - 1
             source = index - DOWN[unsigned(direction)]
             is_inner = (
-                travel.is_reversible
+                oriented.is_reversible
                 & (unsigned(source) < unsigned(HEIGHT))
                 & ~(self.handed[unsigned(index)] >> direction)
             )
             at, step = (source, direction ^ 2) if is_inner else (index, direction)
             if not self.whole[unsigned(at)] >> step & 1:
                 self.whole[unsigned(at)] |= 1 << step
-                prices = travel.prices((row[0] - index + at, row[1]), step, closed)
+                prices = oriented.prices((row[0] - index + at, row[1]), step, closed)
                 lanes.store(self.values, self.start(tiles, at, step), prices)
             self.inner[unsigned(index)] |= is_inner << direction
             # Meanwhile the memory of the next new tile is on its way.
@@ -64,13 +64,13 @@ class Sheet(NamedTuple):
         back = self.start(tiles, row - DOWN[unsigned(direction)], direction ^ 2) - RIGHT[unsigned(direction)]
         return lanes.load(self.values, own if self.whole[unsigned(row)] >> direction & 1 else back)
 
-    def least_out(self, travel: Travel, tiles: Tiles, row: int, direction: int) -> int:
+    def least_out(self, oriented: OrientedGrid, tiles: Tiles, row: int, direction: int) -> int:
         """Where a row of lanes starts that is no more than the prices of the steps out."""
-        is_known = self.whole[unsigned(row)] >> (direction ^ 2) & travel.is_reversible
+        is_known = self.whole[unsigned(row)] >> (direction ^ 2) & oriented.is_reversible
         return self.start(tiles, row, direction ^ 2) * is_known
 
 
-def empty_sheet(planes: int, least_price: float) -> Sheet:
+def empty_step_costs(planes: int, least_price: float) -> StepCosts:
     values = lanes.aligned_floats((HEIGHT * planes + 2) * WIDTH)
     values[:] = least_price
-    return Sheet(values, *np.zeros((3, HEIGHT), np.int64))
+    return StepCosts(values, *np.zeros((3, HEIGHT), np.int64))

@@ -25,13 +25,13 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
 from aqspp.kernels.records import kernel_record
-from aqspp.kernels.worklist import NO_PLACE, Worklist, fence
+from aqspp.kernels.worklist import NO_ITEM, Worklist, fence
 from aqspp.problem.terrain.steps import EAST, PIECES
-from aqspp.solvers.terrain.arrivals import DOWN, FALL, Around, Travel, empty_around
+from aqspp.solvers.terrain.arrivals import DOWN, FALL, NearbyTiles, OrientedGrid, empty_nearby
 from aqspp.solvers.terrain.bends import Bends, Row
 from aqspp.solvers.terrain.bound import Bound
-from aqspp.solvers.terrain.step_costs import Sheet, empty_sheet
-from aqspp.solvers.terrain.tile_border import Rim, empty_rim
+from aqspp.solvers.terrain.step_costs import StepCosts, empty_step_costs
+from aqspp.solvers.terrain.tile_border import TileBorder, empty_border
 from aqspp.solvers.terrain.tiles import HEIGHT, NO_TILE, Tiles
 
 #: A bit for each direction, by the rows that it goes down, from -MOST_SHIFT on.
@@ -46,25 +46,29 @@ _ALL_WORK = 1 << 40
 class Scratch(NamedTuple):
     """One thread's own."""
 
-    sheet: Sheet
+    step_costs: StepCosts
     arrivals: Floats  # by direction, a row of lanes
-    notes: Floats  # for the bends
+    row_buffer: Floats  # for the bends
     pending: Ints  # the visited tile's, with MOST_SHIFT rows to spare above and below
-    around: Around
-    rim: Rim
+    nearby: NearbyTiles
+    border: TileBorder
     meeting: NDArray[Any]
 
 
 def empty_scratch(planes: int, least_price: float) -> Scratch:
-    arrivals, notes = lanes.aligned_floats(2 * planes * WIDTH).reshape(2, -1)
+    arrivals, row_buffer = lanes.aligned_floats(2 * planes * WIDTH).reshape(2, -1)
     pending, meeting = np.zeros(HEIGHT + 2 * MOST_SHIFT, np.int64), np.array([(np.inf, 0, 0)], MEETING)
-    sheet, around, rim = empty_sheet(planes, least_price), empty_around(planes), empty_rim(planes)
-    return Scratch(sheet, arrivals, notes, pending, around, rim, meeting)
+    step_costs, nearby, border = (
+        empty_step_costs(planes, least_price),
+        empty_nearby(planes),
+        empty_border(planes),
+    )
+    return Scratch(step_costs, arrivals, row_buffer, pending, nearby, border, meeting)
 
 
 @kernel_record
 class Sweep(NamedTuple):
-    travel: Travel
+    oriented: OrientedGrid
     bends: Bends
     tiles: Tiles
     other_end: Tiles  # the sweep that this one is to meet; with no planes if there is none
@@ -72,31 +76,31 @@ class Sweep(NamedTuple):
     scratch: Scratch
 
     def own_labels(self, row: Row, direction: int) -> int:
-        return self.scratch.around.starts[4] + self.tiles.start(0, row[0] & HEIGHT - 1, direction)
+        return self.scratch.nearby.starts[4] + self.tiles.start(0, row[0] & HEIGHT - 1, direction)
 
     def can_help(self, row: Row, direction: int, arrivals: Any) -> bool:
         labels = lanes.load(self.tiles.labels, self.own_labels(row, direction))
-        slack = self.bends.slack_in_row(direction, self.scratch.notes)
+        slack = self.bends.slack_in_row(direction, self.scratch.row_buffer)
         return lanes.bits_less(arrivals, (labels + slack) * FALL) != 0
 
     def lower(self, row: Row, direction: int, labels: Any, lowered: Any) -> int:
         """Return the direction's bit if any label fell."""
         lanes.store(self.tiles.labels, self.own_labels(row, direction), lowered)
         fallen = lanes.bits_less(lowered, labels * FALL)
-        self.scratch.rim.fallen[unsigned(row[0] & HEIGHT - 1), unsigned(direction)] |= fallen
+        self.scratch.border.fallen[unsigned(row[0] & HEIGHT - 1), unsigned(direction)] |= fallen
         return (fallen != 0) << direction
 
     def carry_along(self, row: Row, direction: int, arrivals: Any, prices: Any) -> Any:
         """Let arrivals from the east or the west go straight on, however far along the row."""
         nothing = lanes.filled(0.0, prices)
-        on = self.bends.best(row, (direction, direction), nothing, nothing + np.inf, self.scratch.notes)
+        on = self.bends.best(row, (direction, direction), nothing, nothing + np.inf, self.scratch.row_buffer)
         if direction == EAST:
             arrivals = lanes.carried(arrivals, lanes.moved(on, 1, 0.0) + prices, 1)
         else:
             arrivals = lanes.carried(arrivals, lanes.moved(on, -1, 0.0) + prices, -1)
         labels = lanes.load(self.tiles.labels, self.own_labels(row, direction))
         fell = self.lower(row, direction, labels, lanes.lesser(arrivals + on, labels))
-        self.scratch.rim.changed[unsigned(row[0] & HEIGHT - 1)] |= fell
+        self.scratch.border.changed[unsigned(row[0] & HEIGHT - 1)] |= fell
         return arrivals
 
     def meet(self, row: Row, direction: int, arrivals: Any, other_tile: int) -> bool:
@@ -107,7 +111,7 @@ class Sweep(NamedTuple):
         if lanes.bits_less(totals, lanes.filled(meeting.cost, totals)):
             meeting.cost, meeting.direction = lanes.least(totals), direction
             lane = lanes.lowest_bit(~lanes.bits_less(lanes.filled(meeting.cost, totals), totals))
-            meeting.node = row[0] * self.travel.grid.columns + row[1] + lane
+            meeting.node = row[0] * self.oriented.grid.columns + row[1] + lane
         return lanes.bits_less(lanes.filled(self.ceiling, totals), totals) != (1 << WIDTH) - 1
 
     def take_in(self, row: Row, waiting: int, other_tile: int) -> tuple[int, int]:
@@ -116,8 +120,8 @@ class Sweep(NamedTuple):
         while waiting:
             direction = lanes.lowest_bit(waiting)
             waiting &= waiting - 1
-            prices = scratch.sheet.into(tiles, index, direction)
-            arrivals = scratch.around.labels_before(tiles, index, direction) + prices
+            prices = scratch.step_costs.into(tiles, index, direction)
+            arrivals = scratch.nearby.labels_before(tiles, index, direction) + prices
             helps = self.can_help(row, direction, arrivals)
             if _LEVEL >> direction & helps:
                 arrivals = self.carry_along(row, direction, arrivals, prices)
@@ -141,29 +145,29 @@ class Sweep(NamedTuple):
                 source = lanes.lowest_bit(sources)
                 sources &= sources - 1
                 arrivals = lanes.load(scratch.arrivals, source * WIDTH)
-                best = bends.best(row, (source, direction), arrivals, best, scratch.notes)
+                best = bends.best(row, (source, direction), arrivals, best, scratch.row_buffer)
             fell |= self.lower(row, direction, labels, best)
         return fell
 
     def sweep_row(self, row: Row, waiting: int, other_tile: int) -> None:
         """Turns onto the row are made first, as they bring more arrivals along it. The rest are made last."""
         scratch, index, arrived, leaving = self.scratch, row[0] & HEIGHT - 1, 0, 0
-        self.bends.look(row, scratch.notes)
+        self.bends.look(row, scratch.row_buffer)
         for is_level in range(2):
             new, bent = self.take_in(row, waiting & (_LEVEL if is_level else ~_LEVEL), other_tile)
             arrived, leaving = arrived | new, leaving & ~_LEVEL | bent
             fell = self.turn(row, arrived, leaving if is_level else leaving & _LEVEL)
-            scratch.rim.changed[unsigned(index)] |= fell
+            scratch.border.changed[unsigned(index)] |= fell
             waiting |= fell
         reach = PIECES[unsigned(self.tiles.planes - 1)]
         for down in range(MOST_SHIFT - reach, MOST_SHIFT + reach + 1):
             scratch.pending[unsigned(index + down)] |= fell & _BY_DESCENT[unsigned(down)]
 
-    def sweep_tile(self, place: int) -> int:
+    def sweep_tile(self, slot: int) -> int:
         """Return how many rows of arrivals were pending."""
-        (top, left), pending, count = self.tiles.corner(place), self.scratch.pending, 0
-        closed, rows = self.travel.closed_near((top, left)), min(HEIGHT, self.travel.grid.rows - top)
-        other_tile = self.other_end.tile_at(place) if self.other_end.planes else NO_TILE
+        (top, left), pending, count = self.tiles.corner(slot), self.scratch.pending, 0
+        closed, rows = self.oriented.closed_near((top, left)), min(HEIGHT, self.oriented.grid.rows - top)
+        other_tile = self.other_end.tile_at(slot) if self.other_end.planes else NO_TILE
         half = _UPWARD
         while True:
             waiting = 0
@@ -179,49 +183,51 @@ class Sweep(NamedTuple):
                 if waiting:
                     pending[unsigned(row + MOST_SHIFT)] &= ~waiting
                     cells = top + row, left
-                    self.scratch.sheet.fill(self.travel, self.tiles, cells, waiting | _LEVEL, closed)
+                    self.scratch.step_costs.fill(self.oriented, self.tiles, cells, waiting | _LEVEL, closed)
                     self.sweep_row(cells, waiting, other_tile)
                     count += lanes.bit_count(waiting)
 
-    def begin_visit(self, worklist: Worklist, place: int) -> None:
-        """Take what is pending. Give the place a tile if it has none."""
-        tiles, scratch, is_new = self.tiles, self.scratch, self.tiles.tile_at(place) == NO_TILE
+    def begin_visit(self, worklist: Worklist, slot: int) -> None:
+        """Take what is pending. Give the slot a tile if it has none."""
+        tiles, scratch, is_new = self.tiles, self.scratch, self.tiles.tile_at(slot) == NO_TILE
         worklist.lock()
         for row in range(HEIGHT):
-            scratch.pending[row + MOST_SHIFT] = tiles.pending[unsigned(place), row]
-            tiles.pending[unsigned(place), row] = 0
+            scratch.pending[row + MOST_SHIFT] = tiles.pending[unsigned(slot), row]
+            tiles.pending[unsigned(slot), row] = 0
         tile = tiles.claim() if is_new else NO_TILE
         worklist.unlock()
-        self.travel.expect(tiles.corner(place), PIECES[unsigned(tiles.planes - 1)])
+        self.oriented.expect(tiles.corner(slot), PIECES[unsigned(tiles.planes - 1)])
         if is_new:
             for index in range(HEIGHT * tiles.planes):
                 lanes.store(tiles.labels, tiles.start(tile, 0, index), np.inf)
             fence()  # another thread that finds the tile must see its labels
-            tiles.directory[unsigned(place)] = tile - NO_TILE
-        scratch.sheet.begin(scratch.pending[MOST_SHIFT:])
-        scratch.around.look(tiles, place, scratch.pending[MOST_SHIFT:])
+            tiles.directory[unsigned(slot)] = tile - NO_TILE
+        scratch.step_costs.begin(scratch.pending[MOST_SHIFT:])
+        scratch.nearby.look(tiles, slot, scratch.pending[MOST_SHIFT:])
 
 
 @kernel
 def sweep_tiles(
     sweep: Sweep, bound: Bound, worklist: Worklist, limit: float, other_key: float, pause: int
 ) -> int:
-    """Visit tiles below the limit that may beat the meeting, until the one at the place `pause`.
+    """Visit tiles below the limit that may beat the meeting, until the one at the slot `pause`.
 
     Return how many rows of arrivals were taken in.
     """
     tiles, scratch, total = sweep.tiles, sweep.scratch, 0
     while tiles.has_room(worklist.margin):
-        place = worklist.take(lanes.lesser(scratch.meeting[0].cost - other_key, limit))
-        if place == NO_PLACE:
+        slot = worklist.take(lanes.lesser(scratch.meeting[0].cost - other_key, limit))
+        if slot == NO_ITEM:
             break
-        sweep.begin_visit(worklist, place)
-        count = sweep.sweep_tile(place)
-        rim, slack = scratch.rim, sweep.bends.slack_anywhere()
-        rim.find_bounds(sweep.travel, bound, tiles.corner(place))
-        rim.mark(tiles, rim.list_crossings(sweep.travel, tiles, scratch.around, scratch.sheet, slack))
+        sweep.begin_visit(worklist, slot)
+        count = sweep.sweep_tile(slot)
+        border, slack = scratch.border, sweep.bends.slack_anywhere()
+        border.find_bounds(sweep.oriented, bound, tiles.corner(slot))
+        border.mark(
+            tiles, border.list_exits(sweep.oriented, tiles, scratch.nearby, scratch.step_costs, slack)
+        )
         worklist.lock()
-        rim.wake(tiles, worklist, place)
-        worklist.finish(place, _ALL_WORK if place == pause else count)
+        border.wake(tiles, worklist, slot)
+        worklist.finish(slot, _ALL_WORK if slot == pause else count)
         total += count
     return total

@@ -13,7 +13,7 @@ from aqspp.memory import MB
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.stops import Ends
-from aqspp.solvers.terrain.arrivals import DOWN, FALL, RIGHT, empty_around, travel_of
+from aqspp.solvers.terrain.arrivals import DOWN, FALL, RIGHT, empty_nearby, orient_grid
 from aqspp.solvers.terrain.bends import Bends, bends_of
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
 from aqspp.solvers.terrain.cell_costs import read_cells
@@ -25,14 +25,14 @@ from aqspp.solvers.terrain.tiles import HEIGHT, Tiles, TileStore
 _NOWHERE = -1
 #: The key of the tiles that the seeds lead to.
 FIRST = -1e300
-#: Beyond this a sweep that may do so sheds the tiles behind its front.
+#: Beyond this a sweep that may do so frees the tiles behind its front.
 _MOST_BYTES = 768 * MB
 _TILES_AT_ONCE = 2048
 #: Rows of arrivals taken in by one call.
 _MOST_WORK = 1 << 18
 
 
-class Toward(NamedTuple):
+class OtherEnd(NamedTuple):
     """The sweep from the other end, as `sweep_tiles` takes it."""
 
     tiles: Tiles
@@ -64,29 +64,32 @@ class Sweeps:
     ) -> None:
         self._terrain, self._meter, self._bound, self.work = terrain, meter, bound, 0
         planes, self._is_backward = max(4, terrain.neighbours), is_backward
-        self._store, self._travel = TileStore(terrain.shape, planes, meter), travel_of(terrain, is_backward)
+        self._store, self._oriented = (
+            TileStore(terrain.shape, planes, meter),
+            orient_grid(terrain, is_backward),
+        )
         self._bends = _bends(terrain, planes)[is_backward]
         least_price = terrain.least_rate() * terrain.lengths.min() * FALL
         self._scratches = [empty_scratch(planes, least_price) for _ in range(meter.threads)]
-        self.most_bytes, self.has_shed = float(_MOST_BYTES), False
+        self.most_bytes, self.has_freed = float(_MOST_BYTES), False
         self._is_final, self._seeds = np.zeros(self.tiles().directory.size, np.bool_), Ends(arcs, costs)
-        self._worklist = self._seed(*self._slots(arcs), costs)
+        self._worklist = self._seed(*self._cells_and_directions(arcs), costs)
 
-    def _slots(self, arcs: Ints) -> tuple[Ints, Ints, Ints]:
+    def _cells_and_directions(self, arcs: Ints) -> tuple[Ints, Ints, Ints]:
         """The rows, columns and directions of arcs' labels."""
         grid, nodes = self._terrain.graph, self._terrain.ends(arcs)[self._is_backward]
         return *np.divmod(nodes, grid.columns), grid.directions[grid.step(arcs)] ^ 2 * self._is_backward
 
     def _seed(self, rows: Ints, columns: Ints, directions: Ints, costs: Floats) -> Worklist:
-        self._store.add(_distinct(self.tiles().place_of(rows, columns)))
+        self._store.add(_distinct(self.tiles().slot_of(rows, columns)))
         tiles, threads = self.tiles(), self._meter.threads
         np.minimum.at(tiles.labels, tiles.index_of(rows, columns, directions), costs)
         rows, columns = rows + DOWN[directions], columns + RIGHT[directions]
-        places = tiles.place_of(rows, columns)
-        np.bitwise_or.at(tiles.pending, (places, rows % HEIGHT), 1 << directions)
+        slots = tiles.slot_of(rows, columns)
+        np.bitwise_or.at(tiles.pending, (slots, rows % HEIGHT), 1 << directions)
         keys = np.full(tiles.directory.size, -np.inf)  # which keeps the search off the border
-        keys.reshape(-1, tiles.across)[1:-1, 1:-1], keys[places] = np.inf, FIRST
-        queue = heap_of(keys[places := _distinct(places)], places)
+        keys.reshape(-1, tiles.across)[1:-1, 1:-1], keys[slots] = np.inf, FIRST
+        queue = heap_of(keys[slots := _distinct(slots)], slots)
         return empty_worklist(keys, 9 * threads)._replace(queue=queue)
 
     def tiles(self) -> Tiles:
@@ -114,7 +117,7 @@ class Sweeps:
         limit: float = np.inf,
         pause_at: int = _NOWHERE,
         work: int = _MOST_WORK,
-        toward: Toward | None = None,
+        other_end: OtherEnd | None = None,
     ) -> None:
         """Visit tiles whose keys are below the limit, for a moment or until the one that holds a cell."""
         terrain, meter = self._terrain, self._meter
@@ -122,11 +125,11 @@ class Sweeps:
         self._worklist = ready_for(self._worklist, min(work, _MOST_WORK))
         self._store.make_room(self._worklist.margin)
         tiles = self.tiles()
-        other, key, ceiling = toward or Toward(tiles._replace(planes=0), -np.inf)
-        pause = _NOWHERE if pause_at == _NOWHERE else tiles.place_of(*divmod(int(pause_at), terrain.shape[1]))
+        other, key, ceiling = other_end or OtherEnd(tiles._replace(planes=0), -np.inf)
+        pause = _NOWHERE if pause_at == _NOWHERE else tiles.slot_of(*divmod(int(pause_at), terrain.shape[1]))
 
         def visit(thread: int) -> int:
-            sweep = Sweep(self._travel, self._bends, tiles, other, ceiling, self._scratches[thread])
+            sweep = Sweep(self._oriented, self._bends, tiles, other, ceiling, self._scratches[thread])
             return terrain.pinned(sweep_tiles, sweep, self._bound, self._worklist, float(limit), key, pause)
 
         taken = meter.together(visit)
@@ -134,31 +137,31 @@ class Sweeps:
         meter.count(taken * WIDTH, taken * WIDTH * terrain.neighbours)
 
     def keep_within(self, other: "Sweeps") -> None:
-        """From now on, visit only places where the other has a tile."""
+        """From now on, visit only slots where the other has a tile."""
         self._worklist.keys[other.tiles().directory == 0] = -np.inf
 
-    def shed(self, out: Floats | None = None) -> None:
+    def free_final_tiles(self, out: Floats | None = None) -> None:
         """A final tile's costs go to `out` at once, while the tiles around it are still there."""
         if self._store.bytes_used <= self.most_bytes:
             return
         tiles, is_final, keys = self.tiles(), self._is_final, self._worklist.keys
-        places = np.flatnonzero((tiles.directory != 0) & ~is_final & (keys == np.inf))
-        marks = np.zeros(len(places), np.int64)
-        for first in range(0, len(places), _TILES_AT_ONCE):
+        slots = np.flatnonzero((tiles.directory != 0) & ~is_final & (keys == np.inf))
+        marks = np.zeros(len(slots), np.int64)
+        for first in range(0, len(slots), _TILES_AT_ONCE):
             self._meter.check()
             some = slice(first, first + _TILES_AT_ONCE)
-            mark_final(self._terrain.graph, self._bound, tiles, places[some], self.proven, marks[some])
-        is_final[places[marks > 0]] = True
+            mark_final(self._terrain.graph, self._bound, tiles, slots[some], self.proven, marks[some])
+        is_final[slots[marks > 0]] = True
         if out is not None:
-            self._read(places[marks > 0], out, None)
+            self._read(slots[marks > 0], out, None)
         is_busy = ((tiles.directory != 0) | np.isfinite(keys)) & ~is_final
-        places = np.flatnonzero((tiles.directory != 0) & is_final)
-        places = places[~is_busy[tiles.beside(places[:, None], np.arange(9))].any(axis=1)]
-        self._store.give_up(places)
-        keys[places] = -np.inf
-        self.has_shed |= bool(len(places))
+        slots = np.flatnonzero((tiles.directory != 0) & is_final)
+        slots = slots[~is_busy[tiles.beside(slots[:, None], np.arange(9))].any(axis=1)]
+        self._store.give_up(slots)
+        keys[slots] = -np.inf
+        self.has_freed |= bool(len(slots))
         # New tiles take the freed ones first. If those are few, asking again soon would be no use.
-        is_little = 4 * len(places) < np.count_nonzero(tiles.directory)
+        is_little = 4 * len(slots) < np.count_nonzero(tiles.directory)
         self.most_bytes = self._store.bytes_used * (1.25 if is_little else 1)
 
     def finish(self) -> None:
@@ -168,12 +171,12 @@ class Sweeps:
     def labels(self, arcs: Ints) -> Floats:
         """The cost before each arc or, backward, after it."""
         tiles = self.tiles()
-        return tiles.labels[tiles.index_of(*self._slots(arcs))]
+        return tiles.labels[tiles.index_of(*self._cells_and_directions(arcs))]
 
     def can_trace(self, arc: int) -> bool:
-        """Not once tiles are shed, unless the arc is a seed."""
+        """Not once tiles are freed, unless the arc is a seed."""
         seeds = self._seeds.costs[self._seeds.arcs == arc]
-        return not self.has_shed or bool((seeds <= self.labels(np.array([arc]))).any())
+        return not self.has_freed or bool((seeds <= self.labels(np.array([arc]))).any())
 
     def walk_to(self, last: int) -> Ints:
         """From seeds at one cell to an arc with a final label, in the sweep's own order."""
@@ -184,26 +187,26 @@ class Sweeps:
         guide = Guide(self.tiles(), NO_BOUND, np.inf, grid.tail(first.item(0)), costs, self._is_backward)
         return own(retrace_exact(terrain, guide, int(own(last)), self._meter))
 
-    def _read(self, places: Ints, out: Floats, onward: "Sweeps | None") -> None:
+    def _read(self, slots: Ints, out: Floats, onward: "Sweeps | None") -> None:
         tiles, threads = self.tiles(), self._meter.threads
         rest = onward.tiles() if onward else tiles._replace(planes=0)
 
         def read(shares: list[Ints], thread: int) -> int:
             return read_cells(
-                self._travel,
+                self._oriented,
                 tiles,
                 rest,
-                empty_around(tiles.planes),
+                empty_nearby(tiles.planes),
                 np.full(HEIGHT, (1 << tiles.planes) - 1),
                 np.empty(WIDTH),
                 shares[thread],
                 out,
             )
 
-        for first in range(0, len(places), _TILES_AT_ONCE):
+        for first in range(0, len(slots), _TILES_AT_ONCE):
             self._meter.check()
             self._meter.together(
-                partial(read, np.array_split(places[first : first + _TILES_AT_ONCE], threads))
+                partial(read, np.array_split(slots[first : first + _TILES_AT_ONCE], threads))
             )
 
     def raster(self, onward: "Sweeps | None" = None) -> Floats:
@@ -213,15 +216,15 @@ class Sweeps:
         return out
 
     def finished_raster(self) -> Floats:
-        """Sweep to the end, shedding tiles on the way."""
+        """Sweep to the end, freeing tiles on the way."""
         out = np.full(self._terrain.shape, np.inf)
         while self.proven < np.inf:
             self.advance()
-            self.shed(out)
+            self.free_final_tiles(out)
         self._read(np.flatnonzero((self.tiles().directory != 0) & ~self._is_final), out, None)
         return out
 
 
-def _distinct(places: Ints) -> Ints:
+def _distinct(slots: Ints) -> Ints:
     """np.unique would import much, and take longer than a short route."""
-    return np.fromiter(dict.fromkeys(places.tolist()), np.int64)
+    return np.fromiter(dict.fromkeys(slots.tolist()), np.int64)

@@ -27,37 +27,37 @@ _SPARE_TILES = 3
 
 @kernel_record
 class Tiles(NamedTuple):
-    """A *place* is where a tile may lie. Places run row by row, with a border all round."""
+    """A *slot* is where a tile may lie. Slots run row by row, with a border all round."""
 
-    directory: Ints  # by place: its tile less NO_TILE
-    across: int  # places in a row
+    directory: Ints  # by slot: its tile less NO_TILE
+    across: int  # slots in a row
     planes: int  # directions
     labels: Floats
-    pending: Ints  # by [place, row]: a bit for each direction from which a lower label may arrive
+    pending: Ints  # by [slot, row]: a bit for each direction from which a lower label may arrive
     freed: Ints  # a stack of tiles that were given up
     used: Ints  # the next new tile, and the height of that stack
 
     def has_room(self, tiles: int) -> bool:
         return self.start(self.used[0] + tiles, 0, 0) < self.labels.size
 
-    def place_of(self, row: Any, column: Any) -> Any:
+    def slot_of(self, row: Any, column: Any) -> Any:
         return ((row >> HEIGHT_BITS) + 1) * self.across + (column >> WIDTH_BITS) + 1
 
-    def beside(self, place: Any, side: Any) -> Any:
-        """The nine sides run row by row, and 4 is the place itself."""
-        return place + (side // 3 - 1) * self.across + side % 3 - 1
+    def beside(self, slot: Any, side: Any) -> Any:
+        """The nine sides run row by row, and 4 is the slot itself."""
+        return slot + (side // 3 - 1) * self.across + side % 3 - 1
 
-    def corner(self, place: int) -> tuple[int, int]:
-        return (place // self.across - 1) * HEIGHT, (place % self.across - 1) * WIDTH
+    def corner(self, slot: int) -> tuple[int, int]:
+        return (slot // self.across - 1) * HEIGHT, (slot % self.across - 1) * WIDTH
 
-    def tile_at(self, place: Any) -> Any:
-        return self.directory[unsigned(place)] + NO_TILE
+    def tile_at(self, slot: Any) -> Any:
+        return self.directory[unsigned(slot)] + NO_TILE
 
     def start(self, tile: Any, row: Any, direction: Any) -> Any:
         return ((tile * HEIGHT + row) * self.planes + direction) * WIDTH
 
     def index_of(self, row: Any, column: Any, direction: Any) -> Any:
-        tile = self.tile_at(self.place_of(row, column))
+        tile = self.tile_at(self.slot_of(row, column))
         return self.start(tile, row & HEIGHT - 1, direction) + (column & WIDTH - 1)
 
     def claim(self) -> int:
@@ -81,8 +81,8 @@ class TileStore:
 
     def __init__(self, shape: tuple[int, int], planes: int, meter: Meter) -> None:
         self._across = -(-shape[1] // WIDTH) + 2
-        places = (-(-shape[0] // HEIGHT) + 2) * self._across
-        self._directory, self._pending = np.zeros(places, np.int64), np.zeros((places, HEIGHT), np.int64)
+        slots = (-(-shape[0] // HEIGHT) + 2) * self._across
+        self._directory, self._pending = np.zeros(slots, np.int64), np.zeros((slots, HEIGHT), np.int64)
         self._freed, self._used = np.empty(0, np.int64), np.array([NO_TILE + 1, 0])
         self._planes, self._meter, self._tile_bytes = planes, meter, 8 * HEIGHT * WIDTH * planes
         if meter.memory_bytes == np.inf:
@@ -101,17 +101,17 @@ class TileStore:
         require_memory((capacity - held) * self._tile_bytes, "the next part of the search")
         self._block = grown(self._block, capacity * self._tile_bytes)
 
-    def add(self, places: Ints) -> None:
-        """Give tiles to distinct places that have none."""
-        self.make_room(len(places))
+    def add(self, slots: Ints) -> None:
+        """Give tiles to distinct slots that have none."""
+        self.make_room(len(slots))
         tiles, first = self.view(), self._used.item(0)
-        tiles.labels[tiles.start(first, 0, 0) : tiles.start(first + len(places), 0, 0)] = np.inf
-        self._directory[places] = np.arange(len(places)) + first - NO_TILE
-        self._used[0] += len(places)
+        tiles.labels[tiles.start(first, 0, 0) : tiles.start(first + len(slots), 0, 0)] = np.inf
+        self._directory[slots] = np.arange(len(slots)) + first - NO_TILE
+        self._used[0] += len(slots)
 
-    def give_up(self, places: Ints) -> None:
-        self._freed = np.append(self._freed[: self._used[1]], self._directory[places] + NO_TILE)
-        self._directory[places], self._used[1] = 0, len(self._freed)
+    def give_up(self, slots: Ints) -> None:
+        self._freed = np.append(self._freed[: self._used[1]], self._directory[slots] + NO_TILE)
+        self._directory[slots], self._used[1] = 0, len(self._freed)
 
     @property
     def bytes_used(self) -> int:
