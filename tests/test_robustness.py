@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,8 +14,9 @@ from shell import run, saved
 import aqspp
 from aqspp import memory
 from aqspp.api.problem import core_of
-from aqspp.memory import group_limit
+from aqspp.control_groups import cpu_limit, memory_limit
 from aqspp.problem.core import Core
+from aqspp.queries.threads import checked_threads
 
 
 @pytest.mark.parametrize(
@@ -24,14 +26,46 @@ from aqspp.problem.core import Core
         ("4:cpu:/\n3:memory:/slurm/job/step\n0::/", "memory", "memory.limit_in_bytes"),
     ],
 )
-def test_a_nested_control_group_limits_memory(tmp_path, listing, mount, name):
+def test_a_nested_control_memory_limits_memory(tmp_path, listing, mount, name):
     (groups := tmp_path / "sys/fs/cgroup" / mount / "slurm/job/step").mkdir(parents=True)
     (tmp_path / "proc/self").mkdir(parents=True)
     saved(tmp_path / "proc/self/cgroup", listing)
-    assert group_limit(tmp_path) == INF
+    assert memory_limit(tmp_path) == INF
     for folder, limit in zip((groups, *groups.parents), ("max", "5000", "9000")):
         saved(folder / name, limit)
-    assert group_limit(tmp_path) == 5000
+    assert memory_limit(tmp_path) == 5000
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"job/cpu.max": "max 100000", "cpu.max": "150000 100000"},
+        {
+            "cpu/job/cpu.cfs_quota_us": "75000",
+            "cpu/job/cpu.cfs_period_us": "50000",
+            "cpu/cpu.cfs_quota_us": "-1",
+        },
+    ],
+)
+def test_a_quota_limits_the_threads(tmp_path, monkeypatch, files):
+    for name, text in (files | {"../../../proc/self/cgroup": "3:cpu,cpuacct:/job\n0::/job"}).items():
+        (file := (tmp_path / "sys/fs/cgroup" / name).resolve()).parent.mkdir(parents=True, exist_ok=True)
+        saved(file, text)
+    assert cpu_limit(tmp_path) == 1.5
+    monkeypatch.setattr("aqspp.queries.threads._quota", lambda: 1.5)
+    assert checked_threads(None) == checked_threads(8) == 1
+
+
+def test_what_cannot_fit_is_refused_off_linux(monkeypatch):
+    monkeypatch.setattr(memory, "sys", SimpleNamespace(platform="darwin"))
+    with pytest.raises(aqspp.InputError, match="GiB of memory and"):
+        memory.require_memory(2**50, "this")
+
+
+def test_a_part_of_numba_that_is_gone_is_named():
+    program = "import numba.core.typed_passes as passes; del passes.AnnotateTypes; from aqspp import solve"
+    said = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stderr
+    assert "aqspp needs numba.core.typed_passes.AnnotateTypes, which Numba" in said.splitlines()[-1]
 
 
 def test_a_damaged_kernel_is_compiled_again(tmp_path):

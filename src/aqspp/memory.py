@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from aqspp.control_groups import memory_limit
 from aqspp.errors import TooLargeError
 
 MB = 2**20
@@ -24,34 +25,17 @@ def kernel_figure(file: str, field: str) -> int | None:
     return next((int(line.split()[1]) * 1024 for line in lines if line.startswith(field + ":")), None)
 
 
-def group_limit(root: Path = Path("/")) -> float:
-    """The least memory limit on this process's control group and those above it, as Slurm and systemd nest
-    them.
-    """
-    own = {"memory.max": "", "memory.limit_in_bytes": ""}
-    with suppress(OSError):
-        for _, controllers, group in (
-            line.split(":", 2) for line in (root / "proc/self/cgroup").read_text().splitlines()
-        ):
-            if not controllers or "memory" in controllers.split(","):
-                own["memory.limit_in_bytes" if controllers else "memory.max"] = group.lstrip("/")
-    limit = math.inf
-    for (name, group), mount in zip(own.items(), ("sys/fs/cgroup", "sys/fs/cgroup/memory")):
-        for folder in (Path(group), *Path(group).parents):
-            with suppress(OSError, ValueError):
-                limit = min(limit, int((root / mount / folder / name).read_text()))
-    return limit
-
-
 def free_bytes() -> float:
-    """What this process can still allocate; infinite where the system does not say."""
+    """What this process can still allocate."""
     if sys.platform != "linux":
-        return math.inf
+        import psutil
+
+        return psutil.virtual_memory().available
     import resource
 
     free = min(
         kernel_figure("/proc/meminfo", "MemAvailable") or math.inf,
-        group_limit() - (kernel_figure("/proc/self/status", "VmRSS") or 0),
+        memory_limit() - (kernel_figure("/proc/self/status", "VmRSS") or 0),
     )
     address_limit = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_limit != resource.RLIM_INFINITY:

@@ -1,7 +1,7 @@
 """`auto` against aqD+, on every query, for every pair of two options' values.
 
 A fault in a bound or a fast path usually needs two settings to meet. The pairs are in a seeded order, and a
-run takes the first few; AQSPP_EXAMPLES=2000 goes round all of them five times.
+run takes the first few; AQSPP_EXAMPLES=2000 goes round all of them four times.
 """
 
 import math
@@ -16,6 +16,7 @@ from oracles import INF, cost_or_inf
 import aqspp
 from aqspp.api.problem import core_of
 from aqspp.api.terrain_adapter import TerrainAdapter
+from aqspp.options.terrain import TerrainSettings
 from aqspp.problem.terrain.crossings import Crossings
 
 
@@ -29,39 +30,24 @@ def by_place(before, at, after):
 
 #: Of the cases where a turn function is not one of the pair. Each takes a second to compile.
 RARE = "turns"
-#: The first value of each is the usual one. Lengths are for cells of about 10 m.
-ON_ANY_STEPS = {
+#: The first value of each is the usual one. The settings bring their own.
+OF_THE_GROUND = {
     "shape": [(9, 11), (1, 23), (19, 1), (2, 2), (17, 17), (5, 35), (34, 16)],
     "cell_size": [10.0, (10.0, 14.0), (13.0, 6.0), "by row"],
     "ground": ["hills", "flat", "ramp", "cliffs"],
     "barriers": [0, 0.08, 0.3],
     "friction": [None, [1, 2, 3], [0, 0, 1], [1e-6, 1, 1e6, 1, INF], [0.0]],
-    "climb_weight": [0, 10],
-    "turn_weight": [30, 0, 1, 300, 1e9],
-    "grade_weight": [0, 300],
-    "max_turn": [None, 0, 30, 45, 90, 179, 180],
-    "max_grade": [None, 0, 0.15],
-    "bend_costs": [None, [(30, 50), (45, 5), (100, 500)], [(20, INF), (180, 0)], [(0, 3), (360, 40)]],
-    "slope_costs": [None, "tobler", [(-1, 3), (-0.1, 0.5), (0, 1), (1.5, 9)], [(0, 0), (0.4, 2)]],
-    "min_radius": [None, 1, 4, 12, 20],
     "crossings": [None, 40, INF],
     "turns": [None, by_steps, by_place],
     "search": ["from one end", "from both", "freeing tiles"],
     "threads": [1, 2],
 }
-ON_NEIGHBOURS = ON_ANY_STEPS | {
-    "neighbours": [8, 2, 4, 16, 32, 48],
-    "corners": ["blocked", "open", "priced"],
-}
-ON_SPANS = ON_ANY_STEPS | {
-    # The thin rings hold no step along a row, no step along a column, or few directions.
-    "spans": [(10, 29), (0, 10), (14, 15), (22, 23), (22, 29), (20, 20), (31, 37), (13, 20)],
-    "tower_cost": [None, 25.0, [0, 5, 100, 100, INF]],
-    "max_tower_slope": [None, 0.3],
-    "wire": [{}, {"tower_height": 3}, {"tower_height": 6, "clearance": 3, "sag": 4}],
-    "max_earthwork": [None, 0, 1.5],
-    "earthwork_weight": [None, 0.7],
-}
+SETTINGS = TerrainSettings.declared()
+VALUES = OF_THE_GROUND | {name: [about.default, *about.examples] for name, about in SETTINGS.items()}
+OF_SPANS = {"spans", *(name for name, about in SETTINGS.items() if about.needs == "spans")}
+ON_NEIGHBOURS = {name: values for name, values in VALUES.items() if name not in OF_SPANS}
+ON_SPANS = {name: values for name, values in VALUES.items() if name not in ("neighbours", "corners")}
+ON_SPANS |= {"spans": VALUES["spans"][1:], "tower_cost": [*VALUES["tower_cost"], [0, 5, 100, 100, INF]]}
 PAIRS = [
     (options, dict(pair))
     for options in (ON_NEIGHBOURS, ON_SPANS)
@@ -93,11 +79,15 @@ def terrain_of(chosen, draws):
             model[name] = draws.choice(model[name], heights.shape)
     if model["cell_size"] == "by row":
         model["cell_size"] = 10.0, np.linspace(*draws.permutation([7.0, 11.0]), len(heights))
-    toll, wire = model.pop("crossings"), model.pop("wire", {})
-    terrain = aqspp.Terrain(heights, **model, **wire)
+    if model.get("sag") or model.get("clearance"):
+        model["tower_height"] = model["tower_height"] or 6
+    toll = model.pop("crossings")
+    terrain = aqspp.Terrain(heights, **model)
     if toll:
         ends, core = draws.random((2, 2, 2)) * heights.shape - 0.5, core_of(terrain)
-        core.model.crossings = Crossings(ends, np.arange(2), np.array([toll, 15]), ["a", "b"], heights.shape)
+        core.model.crossed_lines = Crossings(
+            ends, np.arange(2), np.array([toll, 15]), ["a", "b"], heights.shape
+        )
         terrain._adapter = TerrainAdapter(core.with_model(core.model))
     return terrain
 

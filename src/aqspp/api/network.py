@@ -13,6 +13,7 @@ from aqspp.kernels.arrays import Ints
 from aqspp.problem import arrays
 from aqspp.problem.network.core import MOST_ITEMS, NetworkCore, build_network
 from aqspp.problem.network.sequences import TurnList
+from aqspp.scalars import is_whole
 
 
 class Network(Problem[NetworkCore]):
@@ -46,7 +47,7 @@ class Network(Problem[NetworkCore]):
         `(arcs, cost)` pairs: the cost is added wherever a route drives those arcs in a row.
         A route may start or end at one of the `zones`, and never passes through.
         """
-        if node_count is not None and not (arrays.is_whole(node_count) and 0 <= node_count <= MOST_ITEMS):
+        if node_count is not None and not (is_whole(node_count) and 0 <= node_count <= MOST_ITEMS):
             raise InputError(f"node_count must be a whole number from 0 to {MOST_ITEMS}, not {node_count!r}")
         tails = arrays.as_indices(tails, "tails", MOST_ITEMS if node_count is None else node_count, "node")
         heads = arrays.as_indices(heads, "heads", MOST_ITEMS if node_count is None else node_count, "node")

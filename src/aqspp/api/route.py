@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from aqspp.api.position import Place
+from aqspp.api.place import Place
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.solvers.leg import TurnRound
 from aqspp.solvers.meter import Stats

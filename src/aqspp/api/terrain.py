@@ -5,10 +5,11 @@ from typing import Any
 
 from aqspp.api.problem import Problem
 from aqspp.api.terrain_adapter import TerrainAdapter
+from aqspp.options.terrain import Cell, Rows
 from aqspp.problem.terrain.building import build_terrain
 from aqspp.problem.terrain.cells import checked_cells
 from aqspp.problem.terrain.core import TerrainCore
-from aqspp.problem.terrain.model import Cell, Rows, TerrainModel
+from aqspp.problem.terrain.model import TerrainModel
 
 
 class Terrain(Problem[TerrainCore]):
@@ -44,27 +45,7 @@ class Terrain(Problem[TerrainCore]):
         max_earthwork: float | None = None,
         earthwork_weight: float | None = None,
     ) -> None:
-        model = TerrainModel(
-            neighbours,
-            climb_weight,
-            turn_weight,
-            grade_weight,
-            max_turn,
-            max_grade,
-            turns,
-            corners,
-            bend_costs,
-            slope_costs,
-            min_radius,
-            spans=spans,
-            tower_cost=tower_cost,
-            max_tower_slope=max_tower_slope,
-            tower_height=tower_height,
-            clearance=clearance,
-            sag=sag,
-            max_earthwork=max_earthwork,
-            earthwork_weight=earthwork_weight,
-        )
+        model = TerrainModel.among(locals())
         self._adapter = TerrainAdapter(build_terrain(checked_cells(elevation, cell_size, friction), model))
 
     def __repr__(self) -> str:

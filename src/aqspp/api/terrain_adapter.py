@@ -9,11 +9,11 @@ import numpy as np
 from aqspp.api.adapter import NO_HEADINGS, Adapter, Headings
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.options.terrain import Cell
 from aqspp.problem.angles import deflection
-from aqspp.problem.arrays import as_number, is_whole
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.geometry import points_along
-from aqspp.problem.terrain.model import Cell
+from aqspp.scalars import as_number, is_whole
 from aqspp.solvers.leg import Walk
 from aqspp.solvers.names import DEAD_ENDS, load_solver
 from aqspp.solvers.stops import Itinerary, Stop

@@ -3,10 +3,8 @@
 import functools
 import inspect
 import os
-import re
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import asdict, dataclass
+from itertools import starmap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,171 +14,72 @@ from aqspp.cli.stops import Stops, cells_of
 from aqspp.cli.terminal import say
 from aqspp.errors import InputError
 from aqspp.files import files_among, refuse_to_overwrite
+from aqspp.options.declaring import Option, flag_of
+from aqspp.options.every import OPTIONS
+from aqspp.options.inputs import RASTER
+from aqspp.options.terrain import TerrainSettings
+from aqspp.options.values import File, Number, Switch
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.api.adapter import Adapter
     from aqspp.api.problem import Problem
     from aqspp.problem.core import Core
 
-_NETWORKS, _FILES, _MODEL, _SPANS = "Networks", "Terrain: files", "Terrain: the model", "Terrain: spans"
-Text = str | None
-Number = float | None
-File = Path | None
-Files = list[Path] | None
+
+def _flag(name: str, about: Option) -> inspect.Parameter:
+    """Its default is the reader's own, so that an option which is not given applies to every input."""
+    panel = "Networks" if RASTER not in about.applies_to else "Terrain: files"
+    if name in TerrainSettings.declared():
+        panel = "Terrain: spans" if "spans" in (name, about.needs) else "Terrain: the model"
+    flag = typer.Option(
+        flag_of(name), help=about.help, metavar=about.value.metavar, rich_help_panel=panel, show_default=False
+    )
+    is_switch = about.value.flag_type is bool
+    kind: Any = Annotated[bool if is_switch else about.value.flag_type | None, flag]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=False if is_switch else None, annotation=kind
+    )
 
 
-def _option(panel: str, text: str, **more: Any) -> Any:
-    return typer.Option(help=text, rich_help_panel=panel, show_default=False, **more)
-
-
-def _flag(name: str, panel: str, text: str) -> Any:
-    return typer.Option(name, help=text, rich_help_panel=panel)
-
-
-def _numbers(text: str, flag: str, form: str, group: int) -> list[list[float]]:
-    try:
-        numbers = list(map(float, re.findall(r"[^\s,;:=()\[\]{}]+", text.replace("\u2212", "-"))))
-    except ValueError:
-        numbers = []
-    if not numbers or len(numbers) % group:
-        raise InputError(f"{flag} must be {form}, not {text!r}")
-    return [numbers[first : first + group] for first in range(0, len(numbers), group)]
-
-
-@dataclass
-class Inputs:
-    files: Annotated[
-        Files,
+_FILES = inspect.Parameter(
+    "files",
+    inspect.Parameter.KEYWORD_ONLY,
+    default=None,
+    annotation=Annotated[
+        list[Path] | None,
         typer.Argument(
             metavar="FILE...",
             help="A raster or its tiles; or a network: a table, lines, GMNS, TNTP, DIMACS, GraphML, "
             "OpenStreetMap or .aqspp.",
         ),
-    ] = None
-    turns: Annotated[File, _option(_NETWORKS, "A CSV of turn costs; inf bans a turn.")] = None
-    weight: Annotated[Text, _option(_NETWORKS, "The column or attribute that is the cost.")] = None
-    reverse_weight: Annotated[Text, _option(_NETWORKS, "The column that is the cost of the way back.")] = None
-    direction_column: Annotated[
-        Text, _option(_NETWORKS, "It says which way each link runs.", metavar="COLUMN[:CODE=WAY,...]")
-    ] = None
-    keep: Annotated[
-        list[str] | None,
-        _option(_NETWORKS, "Close all links but these, as in modes~c or access!=no.", metavar="CONDITION"),
-    ] = None
-    levels: Annotated[
-        Text, _option(_NETWORKS, "Lines on other levels do not join.", metavar="z|COLUMN|FROM,TO")
-    ] = None
-    join_within: Annotated[
-        Number, _option(_NETWORKS, "Join a line's end to lines within so many metres; crossings too.")
-    ] = None
-    u_turn_cost: Annotated[Number, _option(_NETWORKS, "The cost of turning back; inf bans it.")] = None
-    left_turn_cost: Annotated[Number, _option(_NETWORKS, "Paid at a junction for over 30° to the left.")] = (
-        None
-    )
-    right_turn_cost: Annotated[Number, _option(_NETWORKS, "Likewise, to the right.")] = None
-    zones: Annotated[
-        Text, _option(_NETWORKS, "Nodes that no route passes through.", metavar="1-38,ID,...")
-    ] = None
-    with_costs: Annotated[File, _option(_NETWORKS, "New costs: a CSV of source,target,cost or id,cost.")] = (
-        None
-    )
-    length_unit: Annotated[Text, _option(_NETWORKS, "Of the column length.", metavar="m|km|ft|mi")] = None
-    undirected: Annotated[bool, _flag("--undirected", _NETWORKS, "Let every arc run both ways.")] = False
-    nodes: Annotated[File, _option(_NETWORKS, "Coordinates: a CSV of id,lon,lat or id,x,y, or a .co.")] = None
-    encoding: Annotated[Text, _option(_NETWORKS, "Of tables that are not Unicode, such as cp1251.")] = None
-    ignore_restrictions: Annotated[
-        bool, _flag("--ignore-restrictions", _NETWORKS, "Leave out OpenStreetMap's turn restrictions.")
-    ] = False
-    friction: Annotated[Files, _option(_FILES, "A raster of cost factors; FILE may then be left out.")] = None
-    classes: Annotated[File, _option(_FILES, "A CSV of class,friction that prices land cover.")] = None
-    grid: Annotated[Text, _option(_FILES, "Whose cells to use.", metavar="elevation|friction")] = None
-    nodata: Annotated[Number, _option(_FILES, "One more value that marks a void.")] = None
-    margin: Annotated[Number, _option(_FILES, "Read only so many metres round the points.")] = None
-    bounds: Annotated[Text, _option(_FILES, "Read only this box.", metavar="W,S,E,N")] = None
-    avoid: Annotated[Files, _option(_FILES, "Shapes that are barriers: FILE or FILE:LAYER.")] = None
-    buffer: Annotated[Number, _option(_FILES, "Metres to keep clear of them.")] = None
-    shapes: Annotated[Files, _option(_FILES, "Shapes that set the friction, likewise.")] = None
-    friction_column: Annotated[Text, _option(_FILES, "Its column of frictions; friction by default.")] = None
-    class_column: Annotated[Text, _option(_FILES, "Or its column of classes, for --classes.")] = None
-    cell_size: Annotated[
-        Text, _option(_FILES, "In metres, in place of the file's.", metavar="SIZE|HEIGHT,WIDTH")
-    ] = None
-    height_unit: Annotated[Text, _option(_FILES, "In place of the file's.", metavar="m|ft|us-ft|cm")] = None
-    crs: Annotated[Text, _option(_FILES, "In place of the file's; networks too.", metavar="EPSG:N")] = None
-    lonlat: Annotated[bool, _flag("--lonlat", _FILES, "Read X,Y only as longitude and latitude.")] = False
-    neighbours: Annotated[int | None, _option(_MODEL, "2, 4, 8 (the default), 16, 32 or 48.")] = None
-    turn_weight: Annotated[
-        Number, _option(_MODEL, "Cost of a radian of turning: 30 m, on maps 4 s, on other networks none.")
-    ] = None
-    climb_weight: Annotated[Number, _option(_MODEL, "Cost of a metre up or down; 0 by default.")] = None
-    grade_weight: Annotated[Number, _option(_MODEL, "Cost of a change in grade; 0 by default.")] = None
-    max_turn: Annotated[Number, _option(_MODEL, "The sharpest turn allowed, in degrees.")] = None
-    max_grade: Annotated[Number, _option(_MODEL, "The steepest grade allowed; 0.1 is 10%.")] = None
-    min_radius: Annotated[Number, _option(_MODEL, "The tightest curve allowed, in metres.")] = None
-    bend_costs: Annotated[
-        list[str] | None, _option(_MODEL, "A bend's price by its angle.", metavar="DEGREES:COST,...")
-    ] = None
-    slope_costs: Annotated[
-        list[str] | None, _option(_MODEL, "By signed grade.", metavar="GRADE:FACTOR,...|tobler")
-    ] = None
-    corners: Annotated[
-        Text, _option(_MODEL, "What a diagonal owes its side cells.", metavar="blocked|open|priced")
-    ] = None
-    crossings: Annotated[Files, _option(_FILES, "Lines with a column cost, paid at each crossing.")] = None
-    spans: Annotated[
-        Text, _option(_SPANS, "Straight spans in place of neighbours, in metres.", metavar="SHORTEST,LONGEST")
-    ] = None
-    tower_cost: Annotated[
-        Text, _option(_SPANS, "A number, a raster, or a column of --classes; inf bans a site.")
-    ] = None
-    max_tower_slope: Annotated[Number, _option(_SPANS, "The steepest ground that a tower may stand on.")] = (
-        None
-    )
-    tower_height: Annotated[Number, _option(_SPANS, "Metres from the ground to the wire, at a tower.")] = None
-    clearance: Annotated[Number, _option(_SPANS, "The least metres from the wire to the ground.")] = None
-    sag: Annotated[Number, _option(_SPANS, "Metres that the wire of the longest span hangs down.")] = None
-    max_earthwork: Annotated[Number, _option(_SPANS, "The deepest cut or fill, in metres.")] = None
-    earthwork_weight: Annotated[
-        Number, _option(_SPANS, "Cost of a square metre of it in the long section.")
-    ] = None
+    ],
+)
+#: These are about a command's stops, which no reader knows.
+_OF_STOPS = {
+    "margin": Option(Number(), "Read only so many metres round the points."),
+    "lonlat": Option(Switch(), "Read X,Y only as longitude and latitude."),
+}
 
-    def __post_init__(self) -> None:
+
+class Inputs:
+    """What the flags of `OPTIONS` hold."""
+
+    def __init__(
+        self, files: list[Path] | None = None, margin: float | None = None, lonlat: bool = False, **flags: Any
+    ) -> None:
+        self.files, self.margin, self.lonlat = files or [], margin, lonlat
+        self._given = {name: value for name, value in flags.items() if value is not None and value != []}
         self._outputs: tuple[Path, ...] = ()
 
     def _options(self, stops: tuple[Stops, ...]) -> dict[str, Any]:
-        from aqspp.formats.raster.terrain import Margin
+        from aqspp.formats.raster.grid import Margin
 
         options = {
-            name: value
-            for name, value in asdict(self).items()
-            if name not in ("files", "lonlat", "margin") and value != []
+            name: OPTIONS[name].value.from_flag(value, flag_of(name)) for name, value in self._given.items()
         }
-        if size := self.cell_size:
-            options["cell_size"] = _numbers(
-                size if "," in size else f"{size},{size}", "--cell-size", "SIZE or HEIGHT,WIDTH", 2
-            )[0]
-        if self.bend_costs:
-            options["bend_costs"] = _numbers(
-                ",".join(self.bend_costs), "--bend-costs", "pairs such as 10:200,30:900", 2
-            )
-        if slopes := ",".join(self.slope_costs or ()):
-            form = "tobler, or pairs such as -0.1:2,0:1,0.1:4"
-            options["slope_costs"] = (
-                slopes if slopes.isalpha() else _numbers(slopes, "--slope-costs", form, 2)
-            )
-        if self.spans:
-            (options["spans"], *more) = _numbers(
-                re.sub(r"(?<=\d)-", ",", self.spans), "--spans", "SHORTEST,LONGEST", 2
-            )
-            if more:
-                raise InputError(f"--spans must be SHORTEST,LONGEST, not {self.spans!r}")
-        with suppress(TypeError, ValueError):  # then it names a file or a column
-            options["tower_cost"] = float(options["tower_cost"])
-        if self.bounds and self.margin is not None:
-            raise InputError("--bounds cannot be combined with --margin")
-        if self.bounds:
-            options["bounds"] = _numbers(self.bounds, "--bounds", "WEST,SOUTH,EAST,NORTH", 4)[0]
-        elif self.margin is not None:
+        if self.margin is not None:
+            if "bounds" in options:
+                raise InputError("--bounds cannot be combined with --margin")
             options["bounds"] = Margin(lambda file: cells_of(stops, file, self.lonlat), self.margin)
         return options
 
@@ -189,13 +88,13 @@ class Inputs:
         from aqspp.api.problem import adapter_of
         from aqspp.formats.reading import read_problem
 
-        if not (self.files or self.friction):
+        if not (self.files or "friction" in self._given):
             raise InputError("name a FILE to route on; `aqspp demo` needs none")
 
         def flag(name: str) -> str:
-            return "--margin" if name == "bounds" and not self.bounds else "--" + name.replace("_", "-")
+            return flag_of("margin" if name == "bounds" and self.margin is not None else name)
 
-        problem: Problem[Core] = read_problem(self.files or [], flag, **self._options(stops))
+        problem: Problem[Core] = read_problem(self.files, flag, **self._options(stops))
         adapter = adapter_of(problem)
         for path in self._outputs:  # a mosaic names more files than the command does
             refuse_to_overwrite(path, adapter.inputs)
@@ -208,9 +107,8 @@ class Inputs:
     def check_outputs(self, *outputs: Path | None, others: tuple[Path | None, ...] = ()) -> None:
         """Before any long work. `others` are a command's own inputs."""
         self._outputs = tuple(filter(None, outputs))
-        named = files_among(
-            *(value for value in (*vars(self).values(), *others) if isinstance(value, Path | list))
-        )
+        files = (value for name, value in self._given.items() if isinstance(OPTIONS[name].value, File))
+        named = files_among(self.files, *files, *others)
         for path in self._outputs:
             refuse_to_overwrite(path, named)
             folder = next(parent for parent in path.resolve().parents if parent.exists())
@@ -222,8 +120,8 @@ class Inputs:
 
 
 def taking_inputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of `Inputs` in place of the command's first parameter."""
-    shared = list(inspect.signature(Inputs).parameters.values())
+    """Show Typer a flag for each option in place of the command's first parameter."""
+    shared = [_FILES, *starmap(_flag, (OPTIONS | _OF_STOPS).items())]
     own = list(inspect.signature(command).parameters.values())[1:]
 
     @functools.wraps(command)

@@ -17,8 +17,8 @@ from aqspp.formats.text import Decoding
 from aqspp.geo.junctions import side_costs
 from aqspp.geo.network_map import NetworkMap
 from aqspp.kernels.arrays import Ints
-from aqspp.problem.arrays import as_number
 from aqspp.queries.preparing import prepare_like
+from aqspp.scalars import as_number
 
 AnyNetwork = TypeVar("AnyNetwork", bound=Network)
 AnyAdapter = TypeVar("AnyAdapter", bound=NetworkAdapter)

@@ -11,17 +11,8 @@ from aqspp.extras import import_extra
 from aqspp.files import split_layer
 from aqspp.formats.raster.ascii_grid import is_ascii_grid
 from aqspp.formats.text import first_bytes, is_binary
+from aqspp.options.inputs import DIMACS, GMNS, GRAPHML, LINES, OSM, PLAIN, RASTER, SAVED, TABLE, TNTP
 
-RASTER, OSM, DIMACS, PLAIN, GRAPHML, SAVED, TABLE = (
-    "a raster",
-    "OpenStreetMap",
-    "DIMACS",
-    "a plain instance",
-    "GraphML",
-    "a saved network",
-    "a table of arcs",
-)
-GMNS, TNTP, LINES = "a GMNS network", "TNTP", "a layer of lines"
 GMNS_TABLES = "link", "node", "movement", "geometry", "config"
 NO_CENTROIDS = "nodes have a zone_id and none the node_type centroid, so none is a zone; --zones names them"
 #: In the folder of an AequilibraE project.

@@ -27,11 +27,11 @@ from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.road_map import RoadMap
 from aqspp.kernels.arrays import Ints
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import LARGEST_COST
 from aqspp.problem.graphs import arcs_in_order
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.network.ids import Ids
 from aqspp.problem.turns import ListedTurns
+from aqspp.scalars import LARGEST_COST
 from aqspp.solvers.hierarchy.index import Hierarchy, attach, is_sound, prepared_index
 from aqspp.solvers.network.chains import chains_of
 

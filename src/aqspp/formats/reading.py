@@ -1,6 +1,5 @@
 """Choosing a reader for a file, and refusing the options that it has no use for."""
 
-import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -9,40 +8,15 @@ from typing import Any
 
 from aqspp.errors import InputError
 from aqspp.files import files_among
-from aqspp.formats.kinds import (
-    DIMACS,
-    GMNS,
-    GMNS_TABLES,
-    GRAPHML,
-    LINES,
-    NO_CENTROIDS,
-    OSM,
-    PLAIN,
-    RASTER,
-    SAVED,
-    TABLE,
-    TNTP,
-    kind_of,
-)
+from aqspp.formats.kinds import GMNS_TABLES, NO_CENTROIDS, kind_of
 from aqspp.formats.text import Decoding
 from aqspp.geo.network_map import MappedNetwork, NetworkMap
 from aqspp.geo.terrain_map import MappedTerrain
+from aqspp.options.every import applies
+from aqspp.options.inputs import OSM, RASTER, SAVED
+from aqspp.options.network import NetworkOptions
 
 _ADJUSTMENTS = "zones", "left_turn_cost", "right_turn_cost", "with_costs"
-_ON_ARCS = "turns", "u_turn_cost", "turn_weight", "undirected", "crs", "encoding"
-_WITH_COLUMNS = *_ON_ARCS, "weight", "length_unit"
-_OF_LINKS = "direction_column", "keep"
-_OPTIONS = {
-    OSM: ("turns", "u_turn_cost", "turn_weight", "ignore_restrictions", "encoding"),
-    DIMACS: (*_ON_ARCS, "nodes"),
-    TABLE: (*_WITH_COLUMNS, *_OF_LINKS, "reverse_weight", "nodes"),
-    TNTP: (*_WITH_COLUMNS, "nodes"),
-    GRAPHML: _WITH_COLUMNS,
-    GMNS: (*_WITH_COLUMNS, *_OF_LINKS),
-    LINES: (*_ON_ARCS, *_OF_LINKS, "weight", "reverse_weight", "levels", "join_within"),
-    PLAIN: ("u_turn_cost",),
-    SAVED: (),
-}
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
@@ -50,14 +24,10 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _refuse_others(
-    options: dict[str, Any],
-    known: Sequence[str],
-    kind: str,
-    path: Path | None,
-    spelling: Callable[[str], str],
+    options: dict[str, Any], kind: str, path: Path | None, spelling: Callable[[str], str]
 ) -> None:
     for option in _given(options):
-        if option not in known:
+        if not applies(option, kind):
             raise InputError(
                 f"{spelling(option)} does not apply to {kind}" + (f" such as {path}" if path else "")
             )
@@ -83,7 +53,8 @@ def _read_map(path: Path, kind: str, options: dict[str, Any]) -> NetworkMap:
 
 
 def _network(path: Path, kind: str, options: dict[str, Any], spelling: Callable[[str], str]) -> MappedNetwork:
-    _refuse_others(options, (*_OPTIONS[kind], *_ADJUSTMENTS), kind, path, spelling)
+    _refuse_others(options, kind, path, spelling)
+    NetworkOptions.among(options)
     options = _given(options)
     adjustments = {name: options.pop(name) for name in _ADJUSTMENTS if name in options}
     found = _read_map(path, kind, dict(options))
@@ -139,7 +110,5 @@ def read_problem(
         return _network(paths[0], kind, options, spelling)
     from aqspp.formats.raster.terrain import read_terrain
 
-    # Here `turns` is a file, and on terrain it would be a function.
-    known = [name for name in inspect.signature(read_terrain).parameters if name != "turns"]
-    _refuse_others(options, known, RASTER, paths[0] if paths else None, spelling)
+    _refuse_others(options, RASTER, paths[0] if paths else None, spelling)
     return read_terrain(list(paths), **_given(options))

@@ -6,11 +6,12 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.formats.kinds import LINES, kind_of
+from aqspp.formats.kinds import kind_of
 from aqspp.formats.table.columns import Columns
 from aqspp.formats.table.points import Points, names_of, read_points
 from aqspp.formats.vector import read_layers
 from aqspp.geo.coordinates import WGS84, convert
+from aqspp.options.inputs import LINES
 
 
 def _read_layer(path: Path, is_a_route: bool) -> Points:

@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from aqspp.api.adapter import Adapter
-from aqspp.api.location import Place
+from aqspp.api.place import Place
 from aqspp.api.problem import Problem, adapter_of
 from aqspp.api.route import Route, core_route_of
 from aqspp.api.terrain_adapter import TerrainAdapter
@@ -227,7 +227,7 @@ def _schedule_layers(adapter: TerrainMap, traces: list[Trace]) -> Iterator[Outpu
         yield _point_layer(
             f"{kind_of_site(model)}s", [trace.points for trace in traces], list(map(_site_columns, traces))
         )
-    if model.crossings:
+    if model.crossed_lines:
         tables = [dict(trace.schedule.crossings) for trace in traces if trace.schedule]
         yield _point_layer(
             "crossings", [adapter.points_at(*table.pop("cells").T) for table in tables], tables

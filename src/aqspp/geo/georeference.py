@@ -8,8 +8,8 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.geo.coordinates import WGS84, convert, describe_bounds, metres_a_degree, unit_of_prj
 from aqspp.kernels.arrays import Floats
-from aqspp.problem.arrays import as_number
-from aqspp.problem.terrain.model import Cell
+from aqspp.options.terrain import Cell
+from aqspp.scalars import as_number
 
 #: A projection's lengths are taken at their word within this share.
 _TOLERANCE = 0.005

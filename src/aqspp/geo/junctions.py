@@ -8,6 +8,7 @@ from aqspp.errors import InputError
 from aqspp.geo.lines import end_bearings
 from aqspp.geo.network_map import NetworkMap
 from aqspp.kernels.arrays import Ints
+from aqspp.problem.graphs import neighbour_counts
 from aqspp.problem.network.sequences import TurnList
 
 _LEAST_TURN = math.radians(30)
@@ -20,14 +21,9 @@ def _junctions(network: NetworkMap) -> Ints:
     """Where three roads or more meet. Arcs with lines of their own are roads apart, even if parallel."""
     core, count = network.core, network.core.node_count
     is_real = ~np.isin(core.caller_arcs, network.absent_arcs)
-    tails, heads = core.ends(np.flatnonzero(is_real if core.is_copy is None else is_real & ~core.is_copy))
-    links = np.sort(np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads))
-    links = links[np.diff(links, prepend=-1) > 0]
-    arms = [
-        np.concatenate((links >> 32, links & 0xFFFFFFFF)),
-        *(() if network.shapes is None else (tails, heads)),
-    ]
-    return np.flatnonzero(np.max([np.bincount(ends, minlength=count) for ends in arms], axis=0) > 2)
+    tails, heads = core.ends(np.flatnonzero(is_real & core.can_start_with(np.arange(core.arc_slots))))
+    arms = [np.bincount(ends, minlength=count) for ends in (() if network.shapes is None else (tails, heads))]
+    return np.flatnonzero(np.max([neighbour_counts(tails, heads, count), *arms], axis=0) > 2)
 
 
 def side_costs(network: NetworkMap, left: float, right: float) -> TurnList:

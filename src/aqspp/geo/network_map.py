@@ -19,8 +19,8 @@ from aqspp.geo.coordinates import describe_bounds, is_in_degrees, metres_a_unit,
 from aqspp.geo.lines import Segments, Shapes, metres_along, segments_of
 from aqspp.geo.snapping import Foot, SegmentIndex, project
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.problem.arrays import as_number
 from aqspp.problem.network.core import NetworkCore
+from aqspp.scalars import as_number
 from aqspp.solvers.stops import MidArc, Stop
 
 # In metres.
@@ -142,7 +142,7 @@ class NetworkMap(NetworkAdapter):
     @cached_property
     def _joined_roads(self) -> dict[str, NDArray[np.bool_]]:
         leads_to, leads_from = self._connection
-        can_start = leads_to if self.core.is_copy is None else leads_to & ~self.core.is_copy
+        can_start = leads_to & self.core.can_start_with(np.arange(len(leads_to)))
         marks = {"source": can_start, "target": leads_from, "waypoint": leads_to & leads_from}
         return {role: self._roads_with(is_marked) for role, is_marked in marks.items()}
 
@@ -264,8 +264,8 @@ class NetworkMap(NetworkAdapter):
         leaving = entering = stop.arcs if isinstance(stop, MidArc) else self.core.arcs_out(stop)
         if not isinstance(stop, MidArc) and role == "target":
             entering = self.core.arcs_in(stop)
-        if role == "source" and self.core.is_copy is not None:
-            leaving = leaving[~self.core.is_copy[leaving]]
+        if role == "source":
+            leaving = leaving[self.core.can_start_with(leaving)]
         marks = leads_to[leaving] if role == "source" else leads_from[entering]
         return bool((marks & leads_to[leaving] if role == "waypoint" else marks).any())
 

@@ -119,7 +119,7 @@ def _trace_terrain(adapter: TerrainAdapter, route: Route) -> Trace:
         Section(np.append(0.0, np.cumsum(runs)), heights, np.flatnonzero(np.append(1, along.along) == 1)),
         None,
     )
-    if core.model.spans or core.model.crossings:
+    if core.model.spans or core.model.crossed_lines:
         figures |= (schedule := schedule_of(core, route, section)).figures
     return Trace(
         np.arange(len(nodes)), figures, points, lonlat, distances, angles, elevation[nodes], section, schedule

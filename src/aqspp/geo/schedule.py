@@ -9,6 +9,7 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import TerrainModel
 from aqspp.problem.terrain.span_core import SpanCore
+from aqspp.problem.terrain.span_physics import NO_EARTHWORK, Earthwork, Wire
 
 Columns = dict[str, Any]
 COST_PARTS = "ground_cost", "tower_cost", "bend_cost", "earthwork_cost", "crossing_cost"
@@ -31,23 +32,42 @@ class Schedule(NamedTuple):
 
 
 def kind_of_site(model: TerrainModel) -> str:
-    return "station" if model.tower_height is None else "tower"
+    return "tower" if model.wire else "station"
 
 
-def line_heights(model: TerrainModel, section: Section, chainages: Floats) -> Floats:
-    """Of the wire, or of the road's grade line."""
-    assert model.spans
-    ends = section.chainages[section.nodes]
-    chord, span = np.interp(chainages, ends, section.ground[section.nodes]), np.searchsorted(ends, chainages)
-    span = span.clip(1, max(len(ends) - 1, 1))
-    ends = np.append(ends, ends[-1])
-    below = (chainages - ends[span - 1]) * (ends[span] - chainages)  # L² u (1 - u)
-    return chord + (model.tower_height or 0) - 4 * (model.sag or 0) / model.spans[1] ** 2 * below
+def line_heights(wire: Wire | None, section: Section, chainages: Floats) -> Floats:
+    """Of the wire or, with none, of the road's grade line."""
+    ends, heights = (values[np.append(section.nodes, -1)] for values in section[:2])
+    tails = np.searchsorted(ends[:-1], chainages).clip(1, max(len(ends) - 2, 1)) - 1
+    lengths, rises = np.diff(ends)[tails], np.diff(heights)[tails]
+    shares = (chainages - ends[tails]) / np.where(lengths > 0, lengths, 1)
+    if wire:
+        return heights[tails] + wire.height + wire.over_tail(lengths, rises, shares)
+    return heights[tails] + NO_EARTHWORK.over_tail(rises, shares)
 
 
 def _by_step(reduce: Any, values: Floats, section: Section) -> Floats:
     """Of the values at each step's tail and inner points. The source's row has none."""
     return np.append(np.nan, reduce.reduceat(values[:-1], section.nodes[:-1]) if len(values) > 1 else [])
+
+
+def _wire_columns(wire: Wire, gaps: Floats, section: Section) -> tuple[Columns, dict[str, Any]]:
+    least = _by_step(np.minimum, gaps, section)
+    return {"least_clearance": least}, {"least_clearance": float(least[1:].min(initial=wire.height))}
+
+
+def _earthwork_columns(
+    earthwork: Earthwork, gaps: Floats, section: Section
+) -> tuple[Columns, dict[str, Any]]:
+    runs, columns, figures = np.diff(section.chainages, append=section.chainages[-1]), Columns(), Columns()
+    gaps[section.nodes] = 0.0  # whatever the rounding
+    for name, depths in (("cut", np.maximum(-gaps, 0) + 0.0), ("fill", np.maximum(gaps, 0))):
+        columns[name] = _by_step(np.maximum, depths, section)
+        columns[f"{name}_area"] = _by_step(np.add, depths * runs, section)
+        figures |= {f"deepest_{name}": float(depths.max()), f"{name}_area": float(depths @ runs)}
+    spans = np.diff(section.chainages[section.nodes]), np.diff(section.nodes)
+    costs = earthwork.cost(_by_step(np.add, np.abs(gaps), section)[1:], *spans)
+    return columns | {"earthwork_cost": np.append(0.0, costs)}, figures
 
 
 def _span_columns(core: SpanCore, section: Section, nodes: Ints) -> tuple[Columns, dict[str, Any]]:
@@ -60,29 +80,23 @@ def _span_columns(core: SpanCore, section: Section, nodes: Ints) -> tuple[Column
         "descent": abs(float(rises[rises < 0].sum())),
         "steepest_grade": float(np.abs(columns["grade"][1:]).max(initial=0)),
     }
-    gaps = np.interp(chainages, chainages[positions], ground[positions]) - ground
-    runs = np.diff(chainages, append=chainages[-1])
-    if model.tower_height is not None:
-        columns["least_clearance"] = _by_step(
-            np.minimum, line_heights(model, section, chainages) - ground, section
+    parts = []
+    if model.wire:
+        parts.append(
+            _wire_columns(model.wire, line_heights(model.wire, section, chainages) - ground, section)
         )
-        figures["least_clearance"] = float(columns["least_clearance"][1:].min(initial=model.tower_height))
-    if model.tower_height is None or model.max_earthwork is not None or model.earthwork_weight:
-        for name, depths in (("cut", np.maximum(-gaps, 0) + 0.0), ("fill", np.maximum(gaps, 0))):
-            columns |= {
-                name: _by_step(np.maximum, depths, section),
-                f"{name}_area": _by_step(np.add, depths * runs, section),
-            }
-            figures |= {f"deepest_{name}": float(depths.max()), f"{name}_area": float(depths @ runs)}
+    if model.earthwork:
+        parts.append(
+            _earthwork_columns(model.earthwork, line_heights(None, section, chainages) - ground, section)
+        )
+    for own_columns, own_figures in parts:
+        columns, figures = columns | own_columns, figures | own_figures
     columns["tower_cost"] = np.append(0.0, core.tower_costs.ravel()[nodes[1:]])
-    columns["earthwork_cost"] = (model.earthwork_weight or 0) * np.nan_to_num(
-        _by_step(np.add, np.abs(gaps) * runs, section)
-    )
     return columns, figures
 
 
 def _crossings(core: TerrainCore, section: Section, nodes: Ints) -> Columns:
-    found = list(core.model.crossings.along(nodes)) if core.model.crossings else []
+    found = list(core.model.crossed_lines.along(nodes)) if core.model.crossed_lines else []
     steps, positions = (
         np.array([one.step for one in found], np.int64),
         np.array([one.step + one.share for one in found]),
@@ -114,7 +128,7 @@ def schedule_of(core: TerrainCore, route: Route, section: Section) -> Schedule:
     nodes, arc_costs = core_route_of(route).nodes, core.arc_costs(core_route_of(route).arcs)
     sites, figures = _span_columns(core, section, nodes) if isinstance(core, SpanCore) else ({}, {})
     crossings = _crossings(core, section, nodes)
-    if core.model.crossings:
+    if core.model.crossed_lines:
         sites["crosses"] = np.array(
             ["; ".join(crossings["name"][crossings["step"] == row]) for row in range(len(nodes))], object
         )

@@ -10,7 +10,7 @@ from aqspp.api.terrain import Terrain
 from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.problem.terrain.model import Cell
+from aqspp.options.terrain import Cell
 from aqspp.solvers.leg import Walk
 
 

@@ -7,3 +7,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
+
+
+def row_type(**fields: str) -> np.dtype[Any]:
+    """For an array whose rows have fields that are read as attributes, in Python as in a kernel."""
+    return np.dtype((np.record, list(fields.items())))

@@ -11,6 +11,7 @@ import llvmlite
 import numba
 from numba.core import caching, serialize
 
+import aqspp.kernels.numba_internals  # noqa: F401  isort: split
 from aqspp import disk_cache
 from aqspp.installed_files import is_unchanged
 from aqspp.kernels.records import RecordType

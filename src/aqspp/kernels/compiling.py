@@ -7,12 +7,13 @@ no value is infinite, and infinity is how a ban is written.
 
 from typing import Any
 
+from aqspp.kernels.numba_internals import IS_COMPILING  # isort: split
+
 import numba
-from llvmlite import ir
-from numba.core import cgutils, compiler, types
+import numpy as np
+from numba.core import compiler
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
-from numba.extending import intrinsic
 
 from aqspp.kernels.cache import KernelCache
 from aqspp.kernels.inlining import Function, KernelLibrary
@@ -20,8 +21,6 @@ from aqspp.kernels.pipeline import LeanCompiler, cached_typing
 
 #: Pinning takes a millisecond, which a few queries would not win back.
 CALLS_BEFORE_PINNING = 16
-#: A narrow integer as a 64-bit one, so that a method is compiled for one type only.
-widened: Any = numba.int64
 
 
 class _AsOneLibrary(compiler.CompilerBase):
@@ -41,6 +40,8 @@ class _FullCompiler(_AsOneLibrary, compiler.Compiler):
 
 
 def _cached(function: Function, **options: Any) -> Function:
+    if not IS_COMPILING:
+        return np.errstate(all="ignore")(function)  # as compiled arithmetic, it warns of nothing
     dispatcher = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     dispatcher._cache = KernelCache(function)
     return dispatcher
@@ -65,7 +66,7 @@ class Pinned(dict[Any, Any]):
 
     def __call__(self, function: Any, *arguments: Any) -> Any:
         if type(calls := self.get(function, 0)) is int:
-            if calls < CALLS_BEFORE_PINNING:
+            if calls < CALLS_BEFORE_PINNING or not IS_COMPILING:
                 self[function] = calls + 1
                 return function(*arguments)
             self[function] = function.compile(tuple(map(numba.typeof, arguments)))
@@ -73,18 +74,3 @@ class Pinned(dict[Any, Any]):
 
     def __reduce__(self) -> Any:
         return Pinned, ()
-
-
-@intrinsic
-def prefetch(_typing: Any, array: Any, index: Any) -> Any:
-    """Start to bring an element into the cache. An index outside the array does no harm."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        address = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
-        builder.call(function, [builder.bitcast(address, pointer), flag(0), flag(3), flag(1)])
-        return context.get_dummy_value()
-
-    return types.void(array, types.int64), generate

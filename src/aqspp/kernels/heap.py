@@ -7,9 +7,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned  # an unsigned index spares Numba's test for a negative one
 
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.primitives import unsigned
 from aqspp.kernels.records import kernel_record
 
 _SPARE = 8

@@ -14,6 +14,7 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+import aqspp.kernels.numba_internals  # noqa: F401  isort: split
 from aqspp.kernels.pipeline import LeanCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])

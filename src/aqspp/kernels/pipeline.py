@@ -13,6 +13,8 @@ from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
+import aqspp.kernels.numba_internals  # noqa: F401  isort: split
+
 #: Kernels have no closures, `with` or array expressions. They count no references, so need no `del` either.
 _PASSES = (
     untyped_passes.TranslateByteCode,

@@ -14,6 +14,7 @@ from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 
+import aqspp.kernels.numba_internals  # noqa: F401  isort: split
 from aqspp.kernels.inlining import call_template
 
 Tuple = TypeVar("Tuple", bound=type)

@@ -4,52 +4,22 @@ No item is visited by two threads at once. A visit writes only what belongs to i
 anything: labels only fall, so a stale one is still the cost of a real walk. All else is done under the lock.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba.core import types
-from numba.extending import intrinsic
-from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.heap import Heap, empty_heap, with_room
+from aqspp.kernels.primitives import current, swapped, unsigned, yield_core
 from aqspp.kernels.records import kernel_record
 
 NO_ITEM = -1
+#: Equal walks add up differently in their last bits. Only a fall to this share of a label is passed on.
+FALL = 1 - 2.0**-48
 _LOCK, _VISITING, _WORK_LEFT = range(3)
-
-
-@intrinsic
-def swapped(_typing: Any, array: Any, index: Any, value: Any) -> Any:
-    """Put a value there and return the old one, as one step that no other access to memory overtakes."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
-        return builder.atomic_rmw("xchg", address, values[2], "seq_cst")
-
-    return array.dtype(array, types.int64, array.dtype), generate
-
-
-@intrinsic
-def _current(_typing: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
-        return builder.load_atomic(address, "acquire", 8)
-
-    return types.int64(array, types.int64), generate
-
-
-@intrinsic
-def fence(_typing: Any) -> Any:
-    """What this thread did before is seen by others before what it does next."""
-
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
-        builder.fence("seq_cst")
-        return context.get_dummy_value()
-
-    return types.void(), generate
+#: A wait is usually for microseconds. After so many looks, the thread that is waited for may have no core.
+_LOOKS_BEFORE_YIELDING = 2000
 
 
 @kernel_record
@@ -60,10 +30,16 @@ class Worklist(NamedTuple):
     state: Ints
     margin: int  # the most entries that visits under way can add
 
+    def wait_while(self, index: int, value: int) -> None:
+        looks = 0
+        while current(self.state, index) == value:
+            looks += 1
+            if looks > _LOOKS_BEFORE_YIELDING:
+                yield_core()
+
     def lock(self) -> None:
         while swapped(self.state, _LOCK, 1):
-            while _current(self.state, _LOCK):
-                pass
+            self.wait_while(_LOCK, 1)
 
     def unlock(self) -> None:
         swapped(self.state, _LOCK, 0)
@@ -91,8 +67,7 @@ class Worklist(NamedTuple):
             self.unlock()
             if item != NO_ITEM or not (may_go_on and others):
                 return item
-            while _current(state, _WORK_LEFT) == work_left:
-                pass
+            self.wait_while(_WORK_LEFT, work_left)
 
     def finish(self, item: int, work: int) -> None:
         """End a visit, and give up the lock."""

@@ -19,10 +19,12 @@ _SPANS_A_ROW, _MOST_ROWS = {"tower": 10, "station": 12}, 12
 
 
 def _draw_towers(axes: Any, model: TerrainModel, trace: Trace, foot: float) -> list[Any]:
-    assert trace.section and model.tower_height is not None
+    assert trace.section and model.wire
     chainages, ground, nodes = trace.section
     fine = np.interp(np.arange(16 * len(nodes) - 15) / 16, np.arange(len(nodes)), chainages[nodes])
-    handles = axes.plot(fine, line_heights(model, trace.section, fine), color=RED, linewidth=1, label="wire")
+    handles = axes.plot(
+        fine, line_heights(model.wire, trace.section, fine), color=RED, linewidth=1, label="wire"
+    )
     if model.clearance:
         label = f"clearance of {model.clearance:g} m"
         handles += axes.plot(
@@ -31,7 +33,7 @@ def _draw_towers(axes: Any, model: TerrainModel, trace: Trace, foot: float) -> l
     # Two legs, a brace and a cross-arm, in half-widths and heights.
     outline = np.array([(-1, 0), (0, 1), (1, 0), (-0.5, 0.5), (0.5, 0.5), (0, 1), (-1, 1), (1, 1)]) * (
         foot,
-        model.tower_height,
+        model.wire.height,
     )
     axes.add_collection(
         LineCollection(
@@ -50,7 +52,7 @@ def _draw_towers(axes: Any, model: TerrainModel, trace: Trace, foot: float) -> l
             marker="^",
             fillstyle="none",
             linestyle="",
-            label=f"tower of {model.tower_height:g} m",
+            label=f"tower of {model.wire.height:g} m",
         ),
     ]
 
@@ -58,7 +60,7 @@ def _draw_towers(axes: Any, model: TerrainModel, trace: Trace, foot: float) -> l
 def _draw_earthwork(axes: Any, model: TerrainModel, trace: Trace) -> list[Any]:
     assert trace.section
     chainages, ground, nodes = trace.section
-    line = line_heights(model, trace.section, chainages)
+    line = line_heights(model.wire, trace.section, chainages)
     handles = axes.plot(
         chainages[nodes],
         line[nodes],
@@ -87,11 +89,11 @@ def _label_sites(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
     )
     style = {"textcoords": "offset points", "ha": "center", "fontsize": 5.5}
     for row in np.flatnonzero((start <= trace.distances) & (trace.distances <= stop + 1e-6)):
-        if model.tower_height is not None:
+        if model.wire:
             angle = f"\n{math.degrees(trace.angles[row]):.0f}°" if trace.angles[row] > 0.008 else ""
             axes.annotate(
                 f"{row + 1}{angle}",
-                (trace.distances[row], trace.heights[row] + model.tower_height),
+                (trace.distances[row], trace.heights[row] + model.wire.height),
                 (0, 3),
                 **style,
             )
@@ -113,7 +115,7 @@ def draw_section(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
     axes.fill_between(chainages, ground, low - 2 * room, color=_EARTH, linewidth=0)
     handles = axes.plot(chainages, ground, color=_SURFACE, linewidth=0.8, label="ground")
     if model.spans:
-        is_road = model.tower_height is None
+        is_road = not model.wire
         handles += (
             _draw_earthwork(axes, model, trace)
             if is_road

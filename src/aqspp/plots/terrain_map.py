@@ -113,7 +113,7 @@ def draw_terrain(
     if terrain.model.spans and corridor is None:
         sites, label = transform.transform(lines[0][:, ::-1] + 0.5), kind_of_site(terrain.model)
         handles += axes.plot(*sites.T, "o", color="black", markersize=1.6, label=label, zorder=4.5)
-    if terrain.model.crossings:
+    if terrain.model.crossed_lines:
         ends = transform.transform(terrain.model.crossed().values[:, :4].reshape(-1, 2)[:, ::-1] + 0.5)
         crossed = LineCollection(
             list(ends.reshape(-1, 2, 2)), color=BLUE, linewidth=0.9, label="costs to cross"

@@ -1,6 +1,5 @@
 """The checks that input passes before compiled code sees it."""
 
-import numbers
 from typing import Any
 
 import numpy as np
@@ -8,9 +7,7 @@ from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
-
-#: Costs above this could add up to infinity, which would read as a ban.
-LARGEST_COST = 1e290
+from aqspp.scalars import LARGEST_COST, as_number
 
 
 def index_type(count: int) -> type[np.signedinteger[Any]]:
@@ -64,18 +61,8 @@ def require_equal_lengths(**arrays: NDArray[Any]) -> None:
         raise InputError(f"lengths differ: {lengths}")
 
 
-def as_number(value: Any, name: str, least: float = 0.0, most: float = LARGEST_COST) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not least <= float(value) <= most:
-        raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
-    return float(value)
-
-
 def as_u_turn_cost(cost: Any) -> float:
     return np.inf if cost == np.inf else as_number(cost, "the U-turn cost, unless inf,", -LARGEST_COST)
-
-
-def is_whole(value: Any) -> bool:
-    return type(value) is int or (isinstance(value, int | np.integer) and not isinstance(value, bool))
 
 
 def concatenated_ranges(starts: Ints, counts: Ints) -> Ints:

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import Pinned, kernel
+from aqspp.kernels.primitives import unsigned
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import LARGEST_COST
 from aqspp.problem.derived import Derived
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Table, Turns
+from aqspp.scalars import LARGEST_COST
 
 #: Turns that a kernel scans before it returns to Python, where Ctrl-C and limits can act.
 SLICE = 1 << 20
@@ -158,7 +159,7 @@ def _fill_table(graph: Graph, turns: Turns, table: Table, first_arc: int, stop_a
             row = table.position(arc, first)
             for onward in range(first, stop):
                 cost = turns.between(arc, onward) if graph.has_ends(onward) else math.inf
-                table.values[np.uint64(row + onward - first)] = cost
+                table.values[unsigned(row + onward - first)] = cost
 
 
 @kernel

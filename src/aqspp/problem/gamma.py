@@ -3,19 +3,41 @@
 import inspect
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
+from weakref import WeakValueDictionary
 
 import numba
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
+from aqspp.kernels.numba_internals import IS_COMPILING
+from aqspp.kernels.primitives import or_plainly
 from aqspp.kernels.records import kernel_record
 
 
-@intrinsic
+class _PlainFunction:
+    """Stands for a C function when Numba is switched off."""
+
+    by_address: ClassVar[WeakValueDictionary[int, "_PlainFunction"]] = WeakValueDictionary()
+
+    def __init__(self, function: Callable[..., float]) -> None:
+        self.function, self.address = function, id(self)
+        self.by_address[self.address] = self
+
+
+def _call_plainly(address: int, arguments: tuple[int, ...]) -> float:
+    return float(_PlainFunction.by_address[address].function(*map(int, arguments)))
+
+
+def _by_address(function: Callable[..., float], parameters: int) -> Any:
+    if not IS_COMPILING:
+        return _PlainFunction(function)
+    return numba.cfunc(types.float64(*[types.int64] * parameters))(function)
+
+
+@or_plainly(_call_plainly)
 def call_gamma(_typing: Any, address: Any, arguments: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         word = ir.IntType(64)
@@ -63,7 +85,7 @@ def compile_arc_gamma(function: Callable[[int, int], float]) -> Any:
         except Exception:
             return math.nan
 
-    return numba.cfunc(types.float64(types.int64, types.int64))(guarded)
+    return _by_address(guarded, 2)
 
 
 def compile_cell_gamma(function: Callable[..., float], columns: int, origin: tuple[int, int]) -> Any:
@@ -82,4 +104,4 @@ def compile_cell_gamma(function: Callable[..., float], columns: int, origin: tup
         except Exception:
             return math.nan
 
-    return numba.cfunc(types.float64(types.int64, types.int64, types.int64))(guarded)
+    return _by_address(guarded, 3)

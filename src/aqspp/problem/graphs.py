@@ -5,7 +5,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, prefetch, widened
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.primitives import prefetch, unsigned, widened
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.arrays import concatenated_ranges
 
@@ -127,12 +128,12 @@ def _deal(columns: _Sortable, shift: int, first: Ints, dealt: _Sortable) -> None
     """A stable counting sort by `key >> shift`. `first`, all zeros, becomes where each group starts."""
     keys, indices, others, costs = columns
     for key in keys:
-        first[np.uint64((key >> shift) + 2)] += 1
+        first[unsigned((key >> shift) + 2)] += 1
     for later in range(2, first.size):
         first[later] += first[later - 1]
     for row in range(keys.size):
-        group = np.uint64((keys[row] >> shift) + 1)
-        position = np.uint64(first[group])
+        group = unsigned((keys[row] >> shift) + 1)
+        position = unsigned(first[group])
         first[group] += 1
         dealt[0][position], dealt[1][position] = keys[row], indices[row]
         dealt[2][position], dealt[3][position] = others[row], costs[row]
@@ -168,12 +169,12 @@ def arrange_arcs(tails: Ints, heads: Ints, costs: Floats, node_count: int) -> tu
 def _index_arcs(graph: ArcArrays) -> bool:
     last_tail = last_key = -1
     for position in range(graph.tails.size):
-        arc = np.uint64(graph.in_arcs[position])
+        arc = unsigned(graph.in_arcs[position])
         key = widened(graph.heads[arc]) << 32 | widened(arc)
         if graph.tails[position] < last_tail or key <= last_key:
             return False
         last_tail, last_key = graph.tails[position], key
-        graph.first_out[np.uint64(last_tail + 1)] = graph.first_in[np.uint64(graph.heads[arc] + 1)] = (
+        graph.first_out[unsigned(last_tail + 1)] = graph.first_in[unsigned(graph.heads[arc] + 1)] = (
             position + 1
         )
         graph.in_tails[position], graph.in_costs[position] = graph.tails[arc], graph.costs[arc]
@@ -192,6 +193,13 @@ def arcs_in_order(
         first_out, tails, heads, costs, first_in, by_head, np.empty_like(tails), np.empty_like(costs)
     )
     return graph if _index_arcs(graph) else None
+
+
+def neighbour_counts(tails: Ints, heads: Ints, node_count: int) -> Ints:
+    """By node, how many others an arc joins it to, either way. A loop counts twice."""
+    links = np.sort(np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads))
+    links = links[np.diff(links, prepend=-1) > 0]
+    return np.bincount(np.concatenate((links >> 32, links & 0xFFFFFFFF)), minlength=node_count)
 
 
 def turn_pairs(tails: Ints, heads: Ints, node_count: int) -> tuple[Ints, Ints]:

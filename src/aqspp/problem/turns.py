@@ -5,8 +5,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import prefetch
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import prefetch
 from aqspp.kernels.records import kernel_record
 
 

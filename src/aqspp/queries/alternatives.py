@@ -15,7 +15,6 @@ import numpy as np
 from aqspp.api.problem import Problem, adapter_of
 from aqspp.api.route import CoreRoute, Route, core_route_of, stops_of
 from aqspp.errors import InputError, NoRouteError
-from aqspp.problem.arrays import as_number, is_whole
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.terrain.core import TerrainCore
@@ -26,6 +25,7 @@ from aqspp.queries.placing import Request, place_stops
 from aqspp.queries.reporting import make_route
 from aqspp.queries.solve import solve
 from aqspp.queries.threads import checked_threads
+from aqspp.scalars import as_number, is_whole
 from aqspp.solvers.leg import Outcome
 from aqspp.solvers.meter import Meter
 

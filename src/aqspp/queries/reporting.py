@@ -3,11 +3,12 @@
 import numpy as np
 
 from aqspp.api.adapter import Adapter
-from aqspp.api.position import Place
+from aqspp.api.place import Place
 from aqspp.api.route import CoreRoute, Route
 from aqspp.errors import LimitError, NoRouteError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
+from aqspp.kernels.hash_index import scrambled
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns
@@ -53,7 +54,7 @@ def _price_walk(
         so_far[min(index + 1, arcs.size)] = arc_total + turn_total
     table = nodes[arcs.size + 1 :]
     for node in nodes[ends[2] > 0 : arcs.size + (ends[3] == 1)]:
-        position = (node * 0x1E3779B97F4A7C15 >> 29) & table.size - 1
+        position = scrambled(node) & table.size - 1
         while table[position]:
             if table[position] == node + 1:
                 return arc_total, turn_total, True

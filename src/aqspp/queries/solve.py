@@ -8,11 +8,11 @@ from aqspp.api.problem import Problem, adapter_of
 from aqspp.api.route import Route
 from aqspp.errors import InputError
 from aqspp.memory import MB
-from aqspp.problem.arrays import as_number
 from aqspp.problem.core import Core
 from aqspp.queries.placing import Request, as_list, moved_to_join, place_stops
 from aqspp.queries.reporting import failure, make_route
 from aqspp.queries.threads import checked_threads
+from aqspp.scalars import as_number
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.methods import Method, SimplePaths, choose_method, search
 from aqspp.solvers.names import solver_name, store_turns

@@ -1,14 +1,20 @@
 """How many threads a query runs on."""
 
 import os
+from functools import cache
 from typing import Any
 
+from aqspp.control_groups import cpu_limit
 from aqspp.errors import InputError
-from aqspp.problem.arrays import is_whole
+from aqspp.scalars import is_whole
+
+_quota = cache(cpu_limit)
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Under a quota, further threads would use it up waiting for each other."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, int(min(cores, _quota())))
 
 
 def checked_threads(threads: Any) -> int:

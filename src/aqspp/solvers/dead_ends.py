@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.options.declaring import flag_of
+from aqspp.options.terrain import NEIGHBOURS
 from aqspp.problem.terrain.core import TerrainCore
-from aqspp.problem.terrain.model import NEIGHBOURS, TerrainModel
+from aqspp.problem.terrain.model import TerrainModel
 from aqspp.problem.terrain.span_steps import ground_slopes, tower_costs
 from aqspp.solvers.auto import engine_of
 from aqspp.solvers.meter import LimitReached, Meter
@@ -25,13 +27,13 @@ _LIMITS = {
     "max_earthwork": 1e4,
     "max_tower_slope": 100.0,
     "tower_height": 1e4,
-    **dict.fromkeys(("min_radius", "bend_costs", "slope_costs", "turns", "tower_cost", "crossings"), 0.0),
+    **dict.fromkeys(("min_radius", "bend_costs", "slope_costs", "turns", "tower_cost", "crossed_lines"), 0.0),
 }
 _PHRASES = {
     "turns": "the turn function",
     "tower_height": "the --clearance under the wire",
     "tower_cost": "the ban on some sites in --tower-cost",
-    "crossings": "the ban on some --crossings",
+    "crossed_lines": "the ban on some --crossings",
 }
 #: What all of the trials together may take.
 _SECONDS, _BYTES = 20, 2**30
@@ -41,10 +43,6 @@ Placing = Callable[[TerrainCore, bool], Itinerary]
 
 def _roles(stops: list[int]) -> list[str]:
     return ["source", *(f"waypoint {number}" for number in range(1, len(stops) - 1)), "target"]
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _banned_site(terrain: TerrainCore, stops: list[int]) -> str:
@@ -93,7 +91,7 @@ def _least_opening(opens: Callable[[float], bool], closed: float, most: float) -
 
 
 def _limits_of(model: TerrainModel) -> list[str]:
-    prices = {"tower_cost": model.tower_cost, "crossings": model.crossed().values[:, 4]}
+    prices = {"tower_cost": model.tower_cost, "crossed_lines": model.crossed().values[:, 4]}
     given = [name for name in _LIMITS if vars(model)[name] is not None]
     return [name for name in given if name not in prices or not np.isfinite(prices[name]).all()]
 
@@ -136,11 +134,11 @@ def explain(terrain: TerrainCore, stops: list[int], itinerary_on: Placing, has_h
         is_sure = True
         for name in filter(_LIMITS.get, closing):
             least = _least_opening(partial(opens_at, name), vars(model)[name], _LIMITS[name])
-            remedies += [f"{_flag(name)} {least:g}"] * opens_at(name, least)
+            remedies += [f"{flag_of(name)} {least:g}"] * opens_at(name, least)
         if has_headings and opens(keeps_headings=False):
             remedies.append("leaving out the headings")
         remedies += islice((flag for flag, changes in _more_steps(model) if opens(**changes)), 1)
-    named = [_PHRASES.get(name, _flag(name)) for name in closing or limits]
+    named = [_PHRASES.get(name, flag_of(name)) for name in closing or limits]
     if len(named) < 2:
         cause = f"{named[0]} closes the way" if named else "no barrier closes the way"
     else:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.primitives import widened
 from aqspp.solvers.leg import NO_PARENT
 from aqspp.solvers.stops import StopArcs
 

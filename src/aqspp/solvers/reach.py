@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Ints
-from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.primitives import widened
 from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE, Core

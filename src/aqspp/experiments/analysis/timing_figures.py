@@ -73,7 +73,7 @@ class _Panels:
         self._is_joined = pd.api.types.is_numeric_dtype(summary[name])
 
     def _series(self, axes: Any) -> Iterator[tuple[pd.Series, pd.DataFrame, dict[str, Any]]]:
-        """Lay out the x axis, and yield each solver's positions on it, rows and look. Named cases are groups."""
+        """Lay out the x axis, and yield each solver's positions, rows and look. Named cases are groups."""
         positions, solvers = _positions(axes, self._summary[self._name], self._name), list(self._palette)
         axes.update_datalim([(position, 0) for position in positions.values()], updatey=False)
         axes.margins(x=0.07)

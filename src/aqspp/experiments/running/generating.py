@@ -38,10 +38,11 @@ def _file(params: dict[str, Any], rng: random.Random) -> dict[str, Any]:
     from aqspp.api.place import Place
     from aqspp.api.problem import adapter_of
     from aqspp.experiments.running.instances import read_file
-    from aqspp.formats.kinds import PLAIN, kind_of
+    from aqspp.formats.kinds import kind_of
     from aqspp.formats.table.plain import read_header
     from aqspp.geo.endpoints import locate
     from aqspp.geo.network_map import NetworkMap
+    from aqspp.options.inputs import PLAIN
     from aqspp.queries.costs import costs_from
 
     if "pair" not in params and kind_of(path := located(params["path"])) == PLAIN:

@@ -10,7 +10,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-FILE_PARAMS = ("path", "raster", "friction", "turns", "classes", "avoid", "shapes", "crossings")
+from aqspp.options.every import OPTIONS
+from aqspp.options.values import File
+
+#: The order of the first few is part of the names of stored instances.
+FILE_PARAMS = tuple(
+    dict.fromkeys(("path", "raster", "friction", "turns", "classes", "avoid", "shapes", "crossings"))
+    | {name: None for name, about in OPTIONS.items() if isinstance(about.value, File) and name != "nodes"}
+)
 _BESIDE = (".prj", ".dbf", ".tfw", ".co", ".co.gz")
 
 

@@ -84,7 +84,7 @@ def _point(
             raise Mistake(message, *homes(("family",))[:-1], ("family",)) from None
         return params
     point = validated(schema.FAMILIES[family], params, homes, _PARAMS).model_dump(mode="json", by_alias=True)
-    point = {key: value for key, value in point.items() if value is not None or key not in schema.OPTIONAL}
+    point = {key: value for key, value in point.items() if value is not None or key in schema.ALWAYS_HELD}
     for key, name in ((key, point[key]) for key in FILE_PARAMS if point.get(key)):
         if not (
             name in written.public_data or located(name).is_file() or (key == "path" and files_matching(name))

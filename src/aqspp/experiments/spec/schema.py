@@ -1,10 +1,10 @@
 """What an experiment's YAML file and the campaign's config may hold."""
 
 import re
-from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -12,11 +12,13 @@ from pydantic import (
     Field,
     JsonValue,
     Tag,
-    field_validator,
+    create_model,
     model_validator,
 )
 
-from aqspp.span_rules import check_spans
+from aqspp.options.declaring import Option
+from aqspp.options.every import OPTIONS
+from aqspp.options.terrain import TerrainSettings
 
 
 def _not_yes_or_no(value: Any) -> Any:
@@ -29,7 +31,6 @@ Whole = Annotated[int, BeforeValidator(_not_yes_or_no)]
 Number = Annotated[float, BeforeValidator(_not_yes_or_no), Field(allow_inf_nan=False)]
 Weight = Annotated[Number, Field(ge=0, le=1e250)]
 Length = Annotated[Number, Field(gt=0)]
-Neighbours = Literal[2, 4, 8, 16, 32, 48]
 
 
 class Strict(BaseModel):
@@ -54,90 +55,58 @@ class ConfigurationModel(Strict):
         return self
 
 
-class _Spans(Strict):
-    spans: tuple[Weight, Length] | None = None
-    tower_cost: Weight | None = None
-    max_tower_slope: Weight | None = None
-    tower_height: Weight | None = None
-    clearance: Weight | None = None
-    sag: Weight | None = None
-    max_earthwork: Weight | None = None
-    earthwork_weight: Weight | None = None
+def _field(name: str, about: Option) -> Any:
+    def as_written(value: Any) -> Any:
+        """A point holds what the file says, as that names its stored instances."""
+        if value is not None:
+            about.value.checked(value, name)
+        return value
+
+    is_number = float in (about.value.config_type, *get_args(about.value.config_type))
+    before = BeforeValidator(_not_yes_or_no if is_number else lambda value: value)
+    return Annotated[about.value.config_type | None, before, AfterValidator(as_written)], None
+
+
+class _WithSettings(Strict):
+    setting: Literal["gentle", "rugged"] | None = None
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
-        check_spans(vars(self))
+        given = {
+            name: value for name, value in self if name in TerrainSettings.declared() and value is not None
+        }
+        TerrainSettings(**given)
         return self
 
 
-class _TerrainModel(_Spans):
-    setting: Literal["gentle", "rugged"] | None = None
-    cell_size: Length | tuple[Length, Length] | None = None
-    climb_weight: Weight | None = None
-    turn_weight: Weight | None = None
-    grade_weight: Weight | None = None
-    max_turn: Weight | None = None
-    max_grade: Weight | None = None
-    corners: Literal["blocked", "open", "priced"] | None = None
-    bend_costs: list[tuple[Weight, Weight]] | None = Field(None, min_length=1)
-    slope_costs: list[tuple[Number, Weight]] | Literal["tobler"] | None = None
-    min_radius: Weight | None = None
-
-    @field_validator("bend_costs", "slope_costs")
-    @classmethod
-    def _rises(cls, rows: Any) -> Any:
-        if isinstance(rows, list) and (not rows or any(one[0] >= other[0] for one, other in pairwise(rows))):
-            raise ValueError("must be rows in rising order")
-        return rows
+def _with_options(*names: str) -> Any:
+    fields: dict[str, Any] = {name: _field(name, OPTIONS[name]) for name in names}
+    return create_model("Options", __base__=_WithSettings, **fields)
 
 
-class TerrainWindow(_TerrainModel):
+_OF_THE_MODEL: Any = _with_options("cell_size", *TerrainSettings.declared())
+_OF_ANY_FILE: Any = _with_options(*OPTIONS)
+
+
+class TerrainWindow(_OF_THE_MODEL):
     side: Whole = Field(ge=2)
-    neighbours: Neighbours = 8
+    neighbours: OPTIONS["neighbours"].value.config_type = 8  # type: ignore[valid-type]
+    tower_cost: Weight | None = None
     endpoints: Literal["corners", "random"] = "corners"
     raster: str | None = None
     land_cover: bool | None = None
 
 
-class _ReaderOptions(Strict):
-    weight: str | None = None
-    undirected: bool | None = None
-    nodes: str | None = None
-    crs: str | None = None
-    zones: str | list[Any] | None = None
-    left_turn_cost: float | None = None
-    right_turn_cost: float | None = None
-    length_unit: Literal["m", "km", "ft", "mi"] | None = None
-    classes: str | None = None
-    grid: Literal["elevation", "friction"] | None = None
-    nodata: Number | None = None
-    avoid: str | None = None
-    buffer: Weight | None = None
-    shapes: str | None = None
-    friction_column: str | None = None
-    class_column: str | None = None
-    crossings: str | None = None
-
-
-class UserFile(_TerrainModel, _ReaderOptions):
+class UserFile(_OF_ANY_FILE):
     path: str
-    tower_cost: Annotated[Weight | str, Field(union_mode="left_to_right")] | None = None  # type: ignore[assignment]
-    neighbours: Neighbours | None = None
-    friction: str | None = None
-    turns: str | None = None
-    u_turn_cost: float | None = None
     pairs: list[tuple[Any, Any]] | None = Field(None, min_length=1)
 
 
-#: A point holds these only if they are set, so that the names of stored instances stay as they are.
-OPTIONAL = {
-    "corners",
-    "bend_costs",
-    "slope_costs",
-    "min_radius",
-    "land_cover",
-    *_Spans.model_fields,
-    *_ReaderOptions.model_fields,
+#: A point holds these even if they are not set, and any other only if it is. So a new option leaves the names
+#: of stored instances as they are.
+ALWAYS_HELD = {
+    *("setting", "cell_size", "neighbours", "climb_weight", "turn_weight", "grade_weight", "max_turn"),
+    *("max_grade", "raster", "friction", "turns", "u_turn_cost", "pairs"),
 }
 FAMILIES: dict[str, type[Strict]] = {
     "erdos_renyi": ErdosRenyi,

@@ -16,10 +16,11 @@ from aqspp.geo.coordinates import WGS84, offsets
 from aqspp.geo.road_map import U_TURN_SECONDS, RoadMap, penalty_for
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
-from aqspp.problem.arrays import as_number, as_u_turn_cost
-from aqspp.problem.graphs import turn_pairs
+from aqspp.problem.arrays import as_u_turn_cost
+from aqspp.problem.graphs import neighbour_counts, turn_pairs
 from aqspp.problem.network.core import build_network
 from aqspp.problem.network.sequences import Sequences, TurnList
+from aqspp.scalars import as_number
 
 SECONDS_A_RADIAN = 4.0
 #: So that congested costs need no larger penalty, which would change every turn of a prepared map.
@@ -99,9 +100,7 @@ def _turns(
     """
     tails, heads, count = roads.tails, roads.heads, len(roads.node_ids)
     before, after = turn_pairs(tails, heads, count)
-    links = np.sort(np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads))
-    links = links[np.diff(links, prepend=-1) > 0]
-    is_junction = np.bincount(np.concatenate((links >> 32, links & 0xFFFFFFFF)), minlength=count) > 2
+    is_junction = neighbour_counts(tails, heads, count) > 2
     at, costs = heads[before], np.zeros(len(before))
     bends = np.flatnonzero(is_junction[at])
     costs[bends] = turn_weight * deflection(roads.bearings[before[bends]], roads.bearings[after[bends]])

@@ -13,7 +13,7 @@ from aqspp.formats.raster.shapes import Rasteriser
 from aqspp.formats.vector import read_layers
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.crossings import Crossings
-from aqspp.problem.terrain.model import LARGEST_WEIGHT
+from aqspp.scalars import LARGEST_WEIGHT
 
 #: In cells: far more than rounding, and far less than anything on the ground.
 _HAIR = 1.2345e-6

@@ -18,7 +18,7 @@ from aqspp.formats.raster.friction import Classes, Friction
 from aqspp.formats.raster.shapes import Rasteriser
 from aqspp.formats.vector import VectorLayer, read_areas
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.problem.arrays import as_number
+from aqspp.scalars import as_number
 
 
 class _Shapes(NamedTuple):

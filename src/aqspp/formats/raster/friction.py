@@ -16,7 +16,7 @@ from aqspp.formats.raster.aligning import is_same_grid, mean_of, part_under, res
 from aqspp.formats.raster.layers import RasterLayer
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.problem.arrays import as_number
+from aqspp.scalars import as_number
 
 _LAYOUT: dict[str, tuple[str, ...]] = {
     "class": ("class", "code", "value", "classcode", "id"),

@@ -14,7 +14,7 @@ from aqspp.formats.table.edges import Arcs
 from aqspp.formats.text import read_utf8
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import LARGEST_COST
+from aqspp.scalars import LARGEST_COST
 
 
 def _read(path: Path, problem: str, letter: str, node_columns: int) -> tuple[int, Floats]:

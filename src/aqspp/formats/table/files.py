@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aqspp.errors import InputError
-from aqspp.formats.kinds import DIMACS, GMNS, GRAPHML, LINES, MODEL_DATABASE, PLAIN, TNTP
+from aqspp.formats.kinds import MODEL_DATABASE
 from aqspp.formats.table import dimacs, gmns, tntp
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import Arcs, arc_layouts, arcs_of
@@ -21,6 +21,7 @@ from aqspp.formats.table.plain import read_plain
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
 from aqspp.geo.network_map import NetworkMap
+from aqspp.options.inputs import DIMACS, GMNS, GRAPHML, LINES, PLAIN, TNTP
 
 
 def _read_table(path: Path, options: LinkOptions, decoding: Decoding) -> Arcs:

@@ -28,7 +28,6 @@ from aqspp.formats.table.nodes import with_zone_marks
 from aqspp.formats.vector import VectorLayer, read_layers
 from aqspp.geo.coordinates import WGS84, as_crs, check_points
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.problem.arrays import as_number
 
 _LINE_TYPES = 1, 2, 5  # Shapely's numbers for a line, a ring and several lines
 _METRES, _FEATURE = "metres along the line", "number of the feature"  # as headings
@@ -91,7 +90,7 @@ def _by_vertices(
     """And a row for each piece, with its share by length of the line's numbers. Vertices have heights."""
     if options.join_within is not None:
         points = vertices[:, :2] * metres_a_step(vertices, crs)
-        near = ends_near_lines(points, parts, as_number(options.join_within, "join_within", most=1e9))
+        near = ends_near_lines(points, parts, options.join_within)
         order, parts = joining_order(points, parts, *near)
         vertices = vertices[order]
     shared, decks = SharedVertices(vertices, parts, rows), 0 * parts

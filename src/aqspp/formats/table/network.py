@@ -14,10 +14,11 @@ from aqspp.geo.lines import end_bearings, segments_of
 from aqspp.geo.network_map import NetworkMap
 from aqspp.memory import require_memory
 from aqspp.problem.angles import deflection
-from aqspp.problem.arrays import as_number, as_u_turn_cost
+from aqspp.problem.arrays import as_u_turn_cost
 from aqspp.problem.graphs import turn_pairs
 from aqspp.problem.network.core import build_network
 from aqspp.problem.network.sequences import TurnList
+from aqspp.scalars import as_number
 
 
 def _bends(arcs: Arcs, turn_weight: float) -> TurnList:

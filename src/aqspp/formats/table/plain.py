@@ -19,8 +19,9 @@ from aqspp.formats.table.edges import Arcs
 from aqspp.formats.text import first_bytes, read_utf8
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.memory import require_memory
-from aqspp.problem.arrays import LARGEST_COST, first_repeat
+from aqspp.problem.arrays import first_repeat
 from aqspp.problem.network.sequences import TurnList
+from aqspp.scalars import LARGEST_COST
 
 FORMAT = 1
 _FORM = "p aqsp 1 NODES ARCS TURNS SOURCE TARGET"

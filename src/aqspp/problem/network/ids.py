@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
-from aqspp.problem.arrays import is_whole
+from aqspp.scalars import is_whole
 
 _FLOATED = re.compile(r"-?\d{1,19}\.0+|\d(\.\d+)?[eE]\+\d\d")
 

@@ -7,10 +7,11 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
+from aqspp.options.terrain import Cell
 from aqspp.problem.arrays import as_numbers, refuse_where
 from aqspp.problem.terrain.geometry import CellSizes, as_cell_sizes
 from aqspp.problem.terrain.margins import copied_into_margins
-from aqspp.problem.terrain.model import LARGEST_WEIGHT, Cell
+from aqspp.scalars import LARGEST_WEIGHT
 
 # With this, no product or sum in the model overflows.
 _LARGEST_ELEVATION = 1e15

@@ -9,12 +9,13 @@ import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
+from aqspp.options.terrain import TOBLER
 from aqspp.problem.core import Core
 from aqspp.problem.gamma import compile_cell_gamma
 from aqspp.problem.graphs import Graph
 from aqspp.problem.terrain.cells import Cells
 from aqspp.problem.terrain.margins import copied_into_margins
-from aqspp.problem.terrain.model import TOBLER, TerrainModel
+from aqspp.problem.terrain.model import TerrainModel
 from aqspp.problem.terrain.steps import Ground
 
 

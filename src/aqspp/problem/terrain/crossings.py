@@ -9,10 +9,10 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.primitives import unsigned
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.arrays import concatenated_ranges
 

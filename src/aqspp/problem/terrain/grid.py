@@ -8,11 +8,10 @@ numbers that are left are closed.
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, prefetch
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.primitives import prefetch, unsigned
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.gamma import call_gamma
 from aqspp.problem.terrain.crossings import Segments
@@ -53,7 +52,7 @@ class Grid(NamedTuple):
     def has_ends(self, arc: int) -> bool:
         tail, step = self.tail(arc), self.step(arc)
         if step < self.plain_steps:
-            return (self.open_steps[np.uint64(tail)] >> step) & 1 == 1
+            return (self.open_steps[unsigned(tail)] >> step) & 1 == 1
         direction = self.directions[step]
         for repeat in range(self.repeats[step]):
             if not (self.open_steps[tail + repeat * self.offsets[direction]] >> direction) & 1:
@@ -67,7 +66,7 @@ class Grid(NamedTuple):
     def step_cost(self, tail: int, step: int) -> float:
         if step >= self.plain_steps:
             return self.cost_in_pieces(tail, step)
-        if not (self.open_steps[np.uint64(tail)] >> step) & 1:
+        if not (self.open_steps[unsigned(tail)] >> step) & 1:
             return math.inf
         return self.ground.plain_price(
             tail, tail + self.offsets[step], self.lengths[self.band(tail), step], 0.0
@@ -76,7 +75,7 @@ class Grid(NamedTuple):
     def cost_in_pieces(self, tail: int, step: int) -> float:
         direction, total = self.directions[step], 0.0
         for _ in range(self.repeats[step]):
-            if not (self.open_steps[np.uint64(tail)] >> direction) & 1:
+            if not (self.open_steps[unsigned(tail)] >> direction) & 1:
                 return math.inf
             total += self.ground.price(tail, direction, self.lengths[self.band(tail), direction], 0.0)
             if self.crossed.first.size:
@@ -90,7 +89,7 @@ class Grid(NamedTuple):
         ground, like = self.ground, lanes.numbered()
         tail, length = row * self.columns + column, self.length_from(row, step)
         if step < (FIRST_DIAGONAL if ground.prices_corners else FIRST_KNIGHT):
-            costs = ground.one_piece(tail, tail + self.offsets[np.uint64(step)], length, like)
+            costs = ground.one_piece(tail, tail + self.offsets[unsigned(step)], length, like)
         else:
             costs = ground.price(tail, step, length, like)
         if self.crossed.first.size:
@@ -99,7 +98,7 @@ class Grid(NamedTuple):
 
     def length_from(self, row: int, step: int) -> float:
         band = max(min(row, self.lengths.shape[0] - 1), 0)
-        return self.lengths[np.uint64(band), np.uint64(step)]
+        return self.lengths[unsigned(band), unsigned(step)]
 
     def leaving(self, node: int) -> tuple[int, int]:
         return node << self.step_bits, (node + 1) << self.step_bits
@@ -131,14 +130,14 @@ class PlainGrid(Grid):
     """One whose steps are all plain, as most are. Its kernels compile much sooner."""
 
     def has_ends(self, arc: int) -> bool:
-        return (self.open_steps[np.uint64(self.tail(arc))] >> self.step(arc)) & 1 == 1
+        return (self.open_steps[unsigned(self.tail(arc))] >> self.step(arc)) & 1 == 1
 
     def cost_in_pieces(self, tail: int, step: int) -> float:
         return math.inf
 
     def row_costs(self, row: int, column: int, step: int) -> Any:
         tail, length = row * self.columns + column, self.length_from(row, step)
-        return self.ground.plain_price(tail, tail + self.offsets[np.uint64(step)], length, lanes.numbered())
+        return self.ground.plain_price(tail, tail + self.offsets[unsigned(step)], length, lanes.numbered())
 
 
 @kernel_record
@@ -203,14 +202,14 @@ def mark_open_steps(
             least, most = grades[0] * run, grades[1] * run
             # A barrier's NaN fails every comparison.
             for tail in range(first, first + count):
-                rise = at_point(elevation, columns, tail, step, 1, 0.0) - elevation[np.uint64(tail)]
-                marks[np.uint64(tail)] |= ((least <= rise) & (rise <= most)) << step
+                rise = at_point(elevation, columns, tail, step, 1, 0.0) - elevation[unsigned(tail)]
+                marks[unsigned(tail)] |= ((least <= rise) & (rise <= most)) << step
             for point in range(1, PIECES[step]):
                 for tail in range(first, first + count):
                     rise = at_point(elevation, columns, tail, step, point + 1, 0.0)
                     rise -= at_point(elevation, columns, tail, step, point, 0.0)
-                    marks[np.uint64(tail)] &= ~((1 - ((least <= rise) & (rise <= most))) << step)
+                    marks[unsigned(tail)] &= ~((1 - ((least <= rise) & (rise <= most))) << step)
             if FIRST_DIAGONAL <= step < FIRST_KNIGHT and not cuts_corners:
                 for tail in range(first, first + count):
-                    sides = elevation[np.uint64(tail + down * columns)] + elevation[np.uint64(tail + right)]
-                    marks[np.uint64(tail)] &= ~((sides != sides) << step)
+                    sides = elevation[unsigned(tail + down * columns)] + elevation[unsigned(tail + right)]
+                    marks[unsigned(tail)] &= ~((sides != sides) << step)

@@ -6,9 +6,9 @@ import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
+from aqspp.kernels.primitives import unsigned
 from aqspp.memory import require_memory
 from aqspp.problem.angles import deflection
-from aqspp.problem.arrays import LARGEST_COST
 from aqspp.problem.core import SLICE
 from aqspp.problem.gamma import call_gamma
 from aqspp.problem.terrain import geometry
@@ -18,6 +18,7 @@ from aqspp.problem.terrain.grid import Grid, GridTurns, GridTurnTable, PlainGrid
 from aqspp.problem.terrain.margins import zeros_in_margins
 from aqspp.problem.terrain.model import TerrainModel
 from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS
+from aqspp.scalars import LARGEST_COST
 
 
 class GammaRange(NamedTuple):
@@ -46,7 +47,7 @@ class NeighbourCore(TerrainCore):
         ground = self._ground(self.elevation, self.friction)
         plain_steps = (
             0
-            if model.slope_costs or model.crossings
+            if model.slope_costs or model.crossed_lines
             else FIRST_DIAGONAL
             if ground.prices_corners
             else FIRST_KNIGHT
@@ -147,6 +148,6 @@ def _widen_range(turns: GridTurns, first_arc: int, stop_arc: int, least: Floats,
                 if grid.has_ends(onward):
                     cost = call_gamma(turns.user_gamma, (grid.tail(arc), grid.head(arc), grid.head(onward)))
                     is_valid = abs(cost) <= LARGEST_COST / 2 or cost == np.inf
-                    pair = np.uint64(grid.step(arc)), np.uint64(onward - first)
+                    pair = unsigned(grid.step(arc)), unsigned(onward - first)
                     least[pair] = min(least[pair], cost) if is_valid else -np.inf
                     most[pair] = max(most[pair], cost) if is_valid else np.inf

@@ -16,32 +16,13 @@ from aqspp.problem.terrain import geometry
 from aqspp.problem.terrain.cells import Cells, as_raster
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import LIMIT_SLACK, TerrainModel
+from aqspp.problem.terrain.span_physics import NO_EARTHWORK, NO_WIRE
 from aqspp.problem.terrain.span_steps import REMEDY, directions_of, moves_in_range, tower_costs
 from aqspp.problem.terrain.spans import Limits, Spans, SpanTurns, SpanTurnTable
-
-#: In metres. It keeps rounding from banning a gap that equals its limit.
-_GAP_SLACK = 1e-9
 
 
 class _Priced(NamedTuple):
     spans: Spans
-
-
-def _limits(model: TerrainModel, shortest: float, longest: float) -> Limits:
-    most_gap = model.max_earthwork
-    if most_gap is None:
-        most_gap = 1e300 if model.earthwork_weight else math.inf  # no gap is measured if it is infinite
-    return Limits(
-        shortest * (1 - LIMIT_SLACK),
-        longest * (1 + LIMIT_SLACK),
-        *model.grade_range(),
-        least_factor=model.least_slope_factor(),
-        droop=4 * (model.sag or 0) / longest**2,
-        least_gap=-math.inf
-        if model.tower_height is None
-        else (model.clearance or 0) - model.tower_height - _GAP_SLACK,
-        most_gap=most_gap + _GAP_SLACK,
-    )
 
 
 class SpanCore(TerrainCore):
@@ -71,13 +52,19 @@ class SpanCore(TerrainCore):
             ground=ground,
             towers=self.padded(self.tower_costs, np.inf).ravel(),
             crossed=model.crossed(),
-            limits=_limits(model, *spans),
-            earthwork_weight=model.earthwork_weight or 0.0,
+            limits=Limits(
+                spans[0] * (1 - LIMIT_SLACK),
+                spans[1] * (1 + LIMIT_SLACK),
+                *model.grade_range(),
+                least_factor=model.least_slope_factor(),
+            ),
+            wire=model.wire or NO_WIRE,
+            earthwork=model.earthwork or NO_EARTHWORK,
             moves=self.moves,
             lengths=self.lengths,
             first_point=np.searchsorted(owners, np.arange(count + 1)),
             beside=np.column_stack((near @ (ground.columns, 1), far @ (ground.columns, 1))),
-            weights=np.column_stack((shares, along, along * (1 - along))),
+            weights=np.column_stack((shares, along)),
             stored=np.empty(0),
             rows=self.shape[0],
             columns=self.shape[1],

@@ -9,30 +9,27 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import prefetch, widened
+from aqspp.kernels.primitives import prefetch, unsigned, widened
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.gamma import call_gamma
 from aqspp.problem.terrain.crossings import Segments
 from aqspp.problem.terrain.model import LEAST_BEND
+from aqspp.problem.terrain.span_physics import Earthwork, Wire
 from aqspp.problem.terrain.steps import Ground
 
 
 @kernel_record
 class Limits(NamedTuple):
-    """Each with its slack. A gap is the chord's height less the ground's."""
+    """Each with its slack."""
 
     shortest: float
     longest: float
     least_grade: float
     most_grade: float
     least_factor: float  # that a grade may put on friction
-    droop: float  # times L² u (1 - u), how far the wire hangs below its own chord
-    least_gap: float  # under the wire, if its ends were on the ground
-    most_gap: float  # up or down
 
 
 @kernel_record
@@ -41,12 +38,13 @@ class Spans(NamedTuple):
     towers: Floats  # by site
     crossed: Segments
     limits: Limits
-    earthwork_weight: float
+    wire: Wire
+    earthwork: Earthwork
     moves: Ints  # by step: rows down, columns right
     lengths: Floats  # horizontal, by [band, step]
     first_point: Ints  # by step, of its inner points
     beside: Ints  # by inner point, the two sites that it lies between, less the tail's
-    weights: Floats  # by inner point: how far towards the second it lies, u, and u (1 - u)
+    weights: Floats  # by inner point: how far towards the second it lies, and how far along the span
     stored: Floats  # every arc's cost, or empty
     rows: int
     columns: int
@@ -92,21 +90,20 @@ class Spans(NamedTuple):
         height = lanes.fetch(ground.elevation, tail, like)
         rise = lanes.fetch(ground.elevation, head, like) - height
         cost = ground.piece_cost(length, rise, friction) + tower
-        if limits.least_gap > -np.inf:
-            lowest, droop = lanes.filled(np.inf, like), limits.droop * length * length
+        if self.wire.least_gap > -np.inf:
+            lowest = lanes.filled(np.inf, like)
             for point in range(first, stop):
-                wire = rise * weights[point, 1] - droop * weights[point, 2]
+                wire = self.wire.over_tail(length, rise, weights[point, 1])
                 lowest = lanes.lesser(wire - self.at(ground.elevation, tail, point, like), lowest)
-            cost = lanes.where_less(lowest + height, limits.least_gap, np.inf, cost)
-        if limits.most_gap < np.inf:
+            cost = lanes.where_less(lowest + height, self.wire.least_gap, np.inf, cost)
+        if self.earthwork.most_gap < np.inf:
             widest = total = lanes.filled(0.0, like)
             for point in range(first, stop):
-                gap = lanes.magnitude(
-                    height + rise * weights[point, 1] - self.at(ground.elevation, tail, point, like)
-                )
+                line = height + self.earthwork.over_tail(rise, weights[point, 1])
+                gap = lanes.magnitude(line - self.at(ground.elevation, tail, point, like))
                 widest, total = lanes.greater(gap, widest), total + gap
-            cost = cost + total * (self.earthwork_weight * length / pieces)
-            cost = lanes.where_less(limits.most_gap, widest, np.inf, cost)
+            cost = cost + self.earthwork.cost(total, length, pieces)
+            cost = lanes.where_less(self.earthwork.most_gap, widest, np.inf, cost)
         if self.crossed.first.size:
             cost = cost + self.crossed.toll(row, column, down, right, like)
         if limits.most_grade < np.inf:

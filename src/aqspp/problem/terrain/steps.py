@@ -3,11 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import unsigned
 from aqspp.kernels.records import kernel_record
 
 _QUARTER = (0, 1), (1, 1), (1, 2), (2, 1), (1, 3), (3, 1), (2, 3), (3, 2), (1, 4), (4, 1), (3, 4), (4, 3)
@@ -63,28 +63,23 @@ class Ground(NamedTuple):
             distance = distance * lanes.greater(factor, 0.0)
         return distance * friction + self.climb_weight * lanes.magnitude(rise)
 
+    def rise(self, tail: int, head: int, like: Any) -> Any:
+        return lanes.fetch(self.elevation, head, like) - lanes.fetch(self.elevation, tail, like)
+
+    def mean_friction(self, tail: int, head: int, like: Any) -> Any:
+        if not self.friction.size:
+            return lanes.filled(1.0, like)
+        return 0.5 * (lanes.fetch(self.friction, tail, like) + lanes.fetch(self.friction, head, like))
+
     def one_piece(self, tail: int, head: int, length: float, like: Any) -> Any:
         """`price`, for a step of one piece with no priced corner."""
-        rise, friction = (
-            lanes.fetch(self.elevation, head, like) - lanes.fetch(self.elevation, tail, like),
-            self.friction,
-        )
-        mean = (
-            0.5 * (lanes.fetch(friction, tail, like) + lanes.fetch(friction, head, like))
-            if friction.size
-            else lanes.filled(1.0, like)
-        )
-        return self.piece_cost(length, rise, mean)
+        return self.piece_cost(length, self.rise(tail, head, like), self.mean_friction(tail, head, like))
 
     def plain_price(self, tail: int, head: int, length: float, like: Any) -> Any:
-        """The same with no slope costs."""
-        rise = lanes.fetch(self.elevation, head, like) - lanes.fetch(self.elevation, tail, like)
+        """The same with no slope costs, which compiles much sooner."""
+        rise = self.rise(tail, head, like)
         distance = lanes.root(length * length + rise * rise)
-        if self.friction.size:
-            distance = distance * (
-                0.5 * (lanes.fetch(self.friction, tail, like) + lanes.fetch(self.friction, head, like))
-            )
-        return distance + self.climb_weight * lanes.magnitude(rise)
+        return distance * self.mean_friction(tail, head, like) + self.climb_weight * lanes.magnitude(rise)
 
     def price(self, tail: int, step: int, length: float, like: Any) -> Any:
         """It means nothing if the step is closed."""

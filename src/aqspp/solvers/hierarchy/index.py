@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-from numpy import uint64 as unsigned
-
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import unsigned, widened
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore

@@ -1,11 +1,11 @@
 """A route on a prepared network: climb from both ends, meet at the cheapest chain, and undo the shortcuts."""
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, prefetch, widened
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import prefetch, unsigned, widened
 from aqspp.problem.graphs import ArcArrays
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.turns import Turns
@@ -30,7 +30,7 @@ def _relax(index: Hierarchy, side: Side, chain: int, is_down: bool) -> int:
         old, parent = side.labels[higher], side.parents[higher]
         side.labels[higher], side.parents[higher] = (
             min(old, reached),
-            parent + ((chain - parent) & -(reached < old)),
+            parent + ((chain - parent) & -widened(reached < old)),
         )
     return stop - first
 

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.primitives import unsigned, widened
 from aqspp.kernels.records import kernel_record
 from aqspp.solvers.hierarchy.index import NO_EDGE, Hierarchy
 from aqspp.solvers.measure import Measure

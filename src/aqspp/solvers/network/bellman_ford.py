@@ -10,7 +10,8 @@ import numpy as np
 
 from aqspp.errors import NegativeCycleError
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.primitives import widened
 from aqspp.problem.core import SLICE, Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns

@@ -16,13 +16,14 @@ go on by an arc that the other side has settled, so the offer has just met the o
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
-from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.arrays import Floats, Ints, row_type
+from aqspp.kernels.compiling import kernel
+from aqspp.kernels.hash_index import NO_ENTRY, HashIndex, copy_entries, empty_index
 from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import unsigned, widened
 from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
@@ -34,33 +35,18 @@ from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqd import search_arcs
 
 FORWARD, BACKWARD = 0, 1
-_EMPTY = -1
 _FIRST_CAPACITY = 1 << 9
 MOST_EXITS = 8  # with more, one forward search to all of them beats a search to each
-_STATE = np.dtype([("used", "i8"), ("cost", "f8"), ("arc", "i8"), ("forward", "i8"), ("backward", "i8")])
+_STATE = row_type(used="i8", cost="f8", arc="i8", forward="i8", backward="i8")
 _START = np.array([(0, np.inf, 0, 0, 0)], _STATE)
 
 
 @kernel_record
 class _Labels(NamedTuple):
-    """Entries in order of first touch, found through an open-addressing hash table."""
-
-    table: Ints  # an entry or _EMPTY; at most a quarter full
-    arcs: Ints  # by entry
+    arcs: HashIndex
     costs: Floats  # by 2 * entry + side
     parents: Ints  # an entry, by 2 * entry + side
     state: NDArray[Any]  # the entries used; U, its arc, and that arc's parent on each side
-
-    def find(self, arc: int) -> int:
-        """Where in the table the arc is, or would go. Eight arcs in a row share a cache line."""
-        mask = self.table.size - 1
-        position = (((arc >> 3) * 0x1E3779B97F4A7C15 >> 29) + arc) & mask
-        while (
-            self.table[unsigned(position)] != _EMPTY
-            and self.arcs[unsigned(self.table[unsigned(position)])] != arc
-        ):
-            position = (position + 9) & mask
-        return position
 
 
 @inlined
@@ -76,9 +62,9 @@ def _offer(
 ) -> None:
     """Offer an arc the label `before` + `cost`, the latter being its own cost."""
     state = labels.state[0]
-    position = labels.find(arc)
-    entry = labels.table[unsigned(position)]
-    if entry != _EMPTY:
+    position = labels.arcs.find(arc)
+    entry = labels.arcs.table[unsigned(position)]
+    if entry != NO_ENTRY:
         other = unsigned(2 * entry + 1 - side)
         if before + labels.costs[other] < state.cost:
             state.cost, state.arc = before + labels.costs[other], arc
@@ -88,10 +74,10 @@ def _offer(
             return
     if before + cost + other_key >= state.cost:
         return
-    if entry == _EMPTY:
-        entry = labels.table[unsigned(position)] = state.used
+    if entry == NO_ENTRY:
+        entry = state.used
         state.used += 1
-        labels.arcs[unsigned(entry)] = arc
+        labels.arcs.enter(position, arc, entry)
         labels.costs[unsigned(2 * entry + 1 - side)] = np.inf
     labels.costs[unsigned(2 * entry + side)] = before + cost
     labels.parents[unsigned(2 * entry + side)] = parent
@@ -105,7 +91,7 @@ def _settle_one(graph: Graph, turns: Turns, labels: _Labels, queue: Heap, side: 
     entry = queue.pop()
     if label > labels.costs[unsigned(2 * entry + side)]:
         return -1
-    arc = widened(labels.arcs[unsigned(entry)])
+    arc = widened(labels.arcs.keys[unsigned(entry)])
     first, stop = graph.leaving(graph.head(arc))
     for position in range(first, stop):
         onward, _, cost = graph.arc_out(position)
@@ -131,7 +117,7 @@ def _close_in(
     state = labels.state[0]
     settled = scanned = 0
     while forward.top() + backward.top() < state.cost and scanned < SLICE and settled < most:
-        if state.used + max_degree > labels.arcs.size:
+        if state.used + max_degree > labels.arcs.keys.size:
             break
         if not (forward.has_room(max_degree) and backward.has_room(max_degree)):
             break
@@ -161,41 +147,34 @@ def _seed(
                 )
 
 
-@kernel
-def _index_entries(labels: _Labels) -> None:
-    for entry in range(labels.state[0].used):
-        labels.table[labels.find(widened(labels.arcs[entry]))] = entry
-
-
 def _empty_labels(entries: int, state: NDArray[Any], meter: Meter) -> _Labels:
     capacity = max(_FIRST_CAPACITY, 1 << int(entries - 1).bit_length())
     meter.claim(44 * capacity)
     require_memory(44 * capacity, "the search")
-    table, arcs = np.empty(4 * capacity, np.int32), np.empty(capacity, np.int32)
-    table.fill(_EMPTY)
-    return _Labels(table, arcs, np.empty(2 * capacity), np.empty(2 * capacity, np.int32), state)
+    return _Labels(
+        empty_index(capacity, np.int32), np.empty(2 * capacity), np.empty(2 * capacity, np.int32), state
+    )
 
 
 def _with_entries(old: _Labels, entries: int, meter: Meter) -> _Labels:
     used = old.state.item(0)[0]
-    if used + entries <= len(old.arcs):
+    if used + entries <= len(old.arcs.keys):
         return old
     wanted = max(used + entries, min(16 * used, max(4 * used, 1 << 13), 2 * used + (1 << 16)))
     labels = _empty_labels(wanted, old.state, meter)
-    labels.arcs[:used] = old.arcs[:used]
     labels.costs[: 2 * used], labels.parents[: 2 * used] = old.costs[: 2 * used], old.parents[: 2 * used]
-    _index_entries(labels)
+    copy_entries(old.arcs, labels.arcs, used)
     return labels
 
 
-def load_growth(meter: Meter) -> None:
-    _index_entries(_empty_labels(1, _START.copy(), meter))
+def load_growth() -> None:
+    copy_entries(index := empty_index(1, np.int32), index, 0)
 
 
 def _trace(labels: _Labels, entry: int, side: int) -> list[int]:
     arcs = []
     while entry != NO_PARENT:
-        arcs.append(labels.arcs.item(entry))
+        arcs.append(labels.arcs.keys.item(entry))
         entry = labels.parents.item(2 * entry + side)
     return arcs
 

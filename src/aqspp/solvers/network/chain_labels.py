@@ -5,11 +5,10 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import widened
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import unsigned, widened
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.graphs import ArcArrays
 from aqspp.problem.network.core import NetworkCore

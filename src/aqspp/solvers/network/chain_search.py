@@ -8,13 +8,13 @@ backward, and that edge has been tried.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
-from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, prefetch, widened
+from aqspp.kernels.arrays import Floats, Ints, row_type
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import prefetch, unsigned, widened
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import ArcArrays
 from aqspp.problem.network.core import NetworkCore
@@ -32,7 +32,7 @@ from aqspp.solvers.network.chain_labels import (
 )
 from aqspp.solvers.network.chains import NO_CHAIN, Chains, Edges, merged_line_graph, turned_round
 
-_BEST = np.dtype([("cost", "f8"), ("chain", "i8"), ("start", "i8"), ("end", "i8")])
+_BEST = row_type(cost="f8", chain="i8", start="i8", end="i8")
 Ends = tuple[
     Ints, Floats, Ints, Floats
 ]  # the start arcs and their labels; the end arcs and what follows them

@@ -8,11 +8,11 @@ an edge from one chain to the next costs the first chain and the turn.
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, widened
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import unsigned, widened
 from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import concatenated_ranges

@@ -38,7 +38,7 @@ class Bidirectional(Engine[NetworkCore]):
         return search_both_ways(core, turns, leg, meter)[0]
 
     def load_kernels(self, core: NetworkCore, leg: Leg, meter: Meter) -> None:
-        load_growth(meter)
+        load_growth()
 
 
 @dataclass

@@ -4,12 +4,12 @@ aqD+ is the same loop given Γ in place of the table, and aqA* is the same loop 
 """
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, prefetch, widened
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import Heap, heap_of, with_room
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import prefetch, unsigned, widened
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import index_type
 from aqspp.problem.core import SLICE, Core

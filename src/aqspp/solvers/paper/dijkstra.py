@@ -1,12 +1,12 @@
 """Dijkstra's algorithm with no turn costs: aqA*'s backward search, and the second half of Lin."""
 
 import numpy as np
-from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, prefetch
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import Heap
+from aqspp.kernels.primitives import prefetch, unsigned
 from aqspp.problem.core import SLICE
 from aqspp.problem.graphs import Outgoing
 

@@ -13,8 +13,9 @@ from numba.typed import Dict
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import allocating_kernel, widened
+from aqspp.kernels.compiling import allocating_kernel
 from aqspp.kernels.heap import Heap, heap_of, with_room
+from aqspp.kernels.primitives import widened
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import index_type
 from aqspp.problem.core import SLICE, Core

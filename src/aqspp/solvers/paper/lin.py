@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import kernel, prefetch
+from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import heap_of, with_room
+from aqspp.kernels.primitives import prefetch, unsigned
 from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import index_type

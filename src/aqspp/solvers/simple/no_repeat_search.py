@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.errors import TooLargeError
-from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.arrays import Floats, Ints, row_type
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import Heap, heap_of, with_room
 from aqspp.kernels.inlining import inlined
@@ -24,7 +24,7 @@ from aqspp.solvers.meter import LimitReached, Meter
 from aqspp.solvers.simple.tolls import Outlook, simple_turns
 
 #: `refund` is the tolls not yet paid. `earlier` is the label settled before it on the same arc.
-_LABEL = np.dtype([("cost", "f8"), ("refund", "f8"), ("arc", "i8"), ("parent", "i8"), ("earlier", "i8")])
+_LABEL = row_type(cost="f8", refund="f8", arc="i8", parent="i8", earlier="i8")
 
 
 @kernel_record

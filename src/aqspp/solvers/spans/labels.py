@@ -8,15 +8,14 @@ import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import prefetch
 from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.primitives import fence, prefetch, unsigned
 from aqspp.kernels.records import kernel_record
-from aqspp.kernels.worklist import Worklist, fence
+from aqspp.kernels.worklist import Worklist
 from aqspp.memory import MB, describe_bytes, grown, require_memory
 from aqspp.problem.terrain.span_steps import REMEDY
 from aqspp.solvers.meter import Meter

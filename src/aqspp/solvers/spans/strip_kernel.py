@@ -9,19 +9,19 @@ visits.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.inlining import inlined
 from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.primitives import fence, unsigned
 from aqspp.kernels.records import kernel_record
-from aqspp.kernels.worklist import NO_ITEM, Worklist, fence
+from aqspp.kernels.worklist import FALL, NO_ITEM, Worklist
 from aqspp.problem.terrain.spans import SpanTurns
 from aqspp.solvers.spans.labels import SECTOR, Labels
 from aqspp.solvers.spans.pruning import Pruning
-from aqspp.solvers.spans.strips import FALL, OrientedSpans
+from aqspp.solvers.spans.strips import OrientedSpans
 from aqspp.solvers.spans.turning import Arrivals, BearingRanges, empty_arrivals
 
 

@@ -6,18 +6,15 @@ Strips are numbered by their first site, so those in the margin have numbers too
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.primitives import unsigned
 from aqspp.kernels.records import kernel_record
-from aqspp.kernels.worklist import Worklist, empty_worklist
+from aqspp.kernels.worklist import FALL, Worklist, empty_worklist
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.problem.terrain.spans import Spans
-
-#: Equal walks add up differently in their last bits. Only a fall to this share of a label is passed on.
-FALL = 1 - 2.0**-48
 
 
 @kernel_record

@@ -4,16 +4,16 @@ It is A* on strips. A strip may be visited again, since its cells are not all fi
 """
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import WIDTH
-from aqspp.kernels.worklist import NO_ITEM, Worklist, ready_for
+from aqspp.kernels.primitives import unsigned
+from aqspp.kernels.worklist import FALL, NO_ITEM, Worklist, ready_for
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.spans.strips import FALL, OrientedSpans, orient_spans, sites_of, worklist_for
+from aqspp.solvers.spans.strips import OrientedSpans, orient_spans, sites_of, worklist_for
 
 #: Steps tried from strips in one call.
 _WORK = 1 << 18

@@ -13,11 +13,11 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.lanes import WIDTH, aligned_floats
+from aqspp.kernels.primitives import unsigned
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.terrain.model import LEAST_BEND, LIMIT_SLACK
 from aqspp.problem.terrain.span_core import SpanCore

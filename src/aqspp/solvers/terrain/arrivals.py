@@ -3,12 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import prefetch
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
+from aqspp.kernels.primitives import prefetch, unsigned
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.terrain.grid import Grid
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
@@ -16,8 +15,6 @@ from aqspp.problem.terrain.steps import STEPS
 from aqspp.solvers.terrain.bends import Row
 from aqspp.solvers.terrain.tiles import HEIGHT, HEIGHT_BITS, Tiles
 
-#: Equal walks add up differently in their last bits. Only a fall to this share of a label is passed on.
-FALL = 1 - 2.0**-48
 DOWN, RIGHT = STEPS.T.copy()
 _SIDEWAYS = np.sign(RIGHT)
 

@@ -6,11 +6,11 @@ A subclass adds what no such table holds. Each kind is compiled into a kernel of
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.primitives import unsigned
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.terrain.grid import GridTurns
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
@@ -99,7 +99,11 @@ class AskedBends(Bends):
             cell = row[0] * grid.columns + row[1] + lane
             arc = (cell - grid.offsets[unsigned(step_in)] << grid.step_bits) + step_in
             onward = (cell << grid.step_bits) + step_out
-            if grid.has_ends(arc) and grid.has_ends(onward):
+            if (
+                unsigned(grid.tail(arc)) < unsigned(grid.open_steps.size)
+                and grid.has_ends(arc)
+                and grid.has_ends(onward)
+            ):
                 row_buffer[unsigned(lane)] = self.turns.between(arc, onward)
         return lanes.lesser(arrivals + lanes.load(row_buffer, 0), known)
 

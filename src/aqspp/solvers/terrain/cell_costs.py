@@ -1,12 +1,12 @@
 """From a sweep's labels to a cost for each cell."""
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.primitives import unsigned
 from aqspp.solvers.terrain.arrivals import NearbyTiles, OrientedGrid
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles
 

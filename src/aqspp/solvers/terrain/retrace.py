@@ -10,13 +10,14 @@ A backward sweep is retraced in its own terms: its source is the target, and eac
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
-from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.arrays import Floats, Ints, row_type
 from aqspp.kernels.compiling import kernel
+from aqspp.kernels.hash_index import NO_ENTRY, HashIndex, copy_entries, empty_index
 from aqspp.kernels.heap import Heap, empty_heap, with_room
 from aqspp.kernels.inlining import inlined
+from aqspp.kernels.primitives import unsigned, widened
 from aqspp.kernels.records import kernel_record
 from aqspp.memory import require_memory
 from aqspp.problem.core import SLICE
@@ -29,8 +30,8 @@ from aqspp.solvers.terrain.tiles import Tiles
 
 #: A reduced cost below this share of its label is rounding.
 _ROUNDING = 2.0**-48
-_ENTRY = np.dtype([("arc", "i8"), ("parent", "i8"), ("cost", "f8"), ("slack", "f8"), ("key", "f8")])
-_STATE = np.dtype([("used", "i8"), ("best", "i8"), ("slack", "f8"), ("cost", "f8")])
+_ENTRY = row_type(parent="i8", cost="f8", slack="f8", key="f8")
+_STATE = row_type(used="i8", best="i8", slack="f8", cost="f8")
 
 
 @kernel_record
@@ -73,21 +74,9 @@ def by_step(terrain: NeighbourCore, arcs: Ints, costs: Floats) -> Floats:
 
 @kernel_record
 class _Entries(NamedTuple):
-    """Labels in order of first touch, found through an open-addressing hash table."""
-
-    table: Ints  # 1 + an entry, or 0; at most half full
+    arcs: HashIndex
     entries: NDArray[Any]  # `cost` runs from the arc's tail to the end
     state: NDArray[Any]  # the entries used; the best one out of the source, and its walk's slack and cost
-
-    def find(self, arc: int) -> int:
-        mask = self.table.size - 1
-        position = (arc * 0x1E3779B97F4A7C15 >> 29) & mask
-        while (
-            self.table[unsigned(position)]
-            and self.entries[unsigned(self.table[unsigned(position)] - 1)].arc != arc
-        ):
-            position = (position + 1) & mask
-        return position
 
 
 @inlined
@@ -100,21 +89,23 @@ def _offer(
     turns: GridTurns, guide: Guide, known: _Entries, queue: Heap, arc: int, parent: int, values: Any
 ) -> None:
     before, cost, slack = values
-    state, position = known.state[0], known.find(arc)
-    if not known.table[position]:
+    state, position = known.state[0], known.arcs.find(arc)
+    index = widened(known.arcs.table[position])
+    if index == NO_ENTRY:
+        index = state.used
         state.used += 1
-        known.table[position] = state.used
-    elif known.entries[known.table[position] - 1].slack <= slack:
+        known.arcs.enter(position, arc, index)
+    elif known.entries[index].slack <= slack:
         return
-    entry = known.entries[known.table[position] - 1]
-    entry.arc, entry.parent, entry.cost, entry.slack, entry.key = arc, parent, cost, slack, slack
+    entry = known.entries[index]
+    entry.parent, entry.cost, entry.slack, entry.key = parent, cost, slack, slack
     if not slack:
         # Of walks with no slack the one that has come furthest goes on; over free ground, the nearest.
         row, column = divmod(turns.grid.tail(arc), turns.grid.columns)
         source_row, source_column = divmod(guide.source, turns.grid.columns)
         away = np.sqrt((row - source_row) ** 2 + (column - source_column) ** 2)
         entry.key = -1 / (before + (1e-13 * before + 1e-290) * (1 + away))
-    queue.push(entry.key, known.table[position] - 1)
+    queue.push(entry.key, index)
 
 
 @kernel
@@ -138,18 +129,18 @@ def _settle(turns: GridTurns, guide: Guide, known: _Entries, queue: Heap) -> tup
             break
         key = queue.top()
         index = queue.pop()
-        entry = known.entries[index]
+        entry, later = known.entries[index], known.arcs.keys[index]
         if key != entry.key:
             continue
         settled += 1
-        node, onward, label = grid.tail(entry.arc), grid.step(entry.arc), guide.cost_before(turns, entry.arc)
+        node, onward, label = grid.tail(later), grid.step(later), guide.cost_before(turns, later)
         if node == guide.source and entry.slack + _reduced(guide.start_costs[onward], label) < state.slack:
             state.best, state.cost = index, guide.start_costs[onward] + entry.cost
             state.slack = entry.slack + _reduced(guide.start_costs[onward], label)
         bends = turns.bends[grid.band(node), onward]
         for step in range(degree):
             if bends[step] < np.inf:
-                arc, cost = guide.step_into(turns, node, step, entry.arc)
+                arc, cost = guide.step_into(turns, node, step, later)
                 if cost < np.inf:
                     before = guide.cost_before(turns, arc)
                     if before + cost < np.inf:
@@ -194,12 +185,6 @@ def retrace_exact(terrain: NeighbourCore, guide: Guide, last: int, meter: Meter)
         arcs[0] = arcs[-1]
 
 
-@kernel
-def _index_entries(known: _Entries) -> None:
-    for index in range(known.state[0].used):
-        known.table[known.find(known.entries[index].arc)] = index + 1
-
-
 def _with_room(known: _Entries, count: int, meter: Meter) -> _Entries:
     used = int(known.state["used"][0])
     if used + count <= len(known.entries):
@@ -207,9 +192,9 @@ def _with_room(known: _Entries, count: int, meter: Meter) -> _Entries:
     capacity = max(4096, (4 if used < 1 << 20 else 2) * len(known.entries))
     meter.claim(56 * capacity)
     require_memory(56 * capacity, "the search")
-    grown = _Entries(np.zeros(2 * capacity, np.int64), np.empty(capacity, _ENTRY), known.state)
+    grown = _Entries(empty_index(capacity, np.int64), np.empty(capacity, _ENTRY), known.state)
     grown.entries[:used] = known.entries[:used]
-    _index_entries(grown)
+    copy_entries(known.arcs, grown.arcs, used)
     return grown
 
 
@@ -219,7 +204,7 @@ def retrace(
     """The cheapest walk that ends with one of `arcs`, whose `costs` count from their tails on."""
     state, degree = np.array([(0, NO_PARENT, most_slack, np.inf)], _STATE), terrain.max_degree
     known, queue = (
-        _with_room(_Entries(arcs[:0], np.empty(0, _ENTRY), state), degree, meter),
+        _with_room(_Entries(empty_index(0, np.int64), np.empty(0, _ENTRY), state), degree, meter),
         empty_heap(),
     )
     _seed(terrain.turns, guide, known, queue, arcs, costs)
@@ -230,4 +215,4 @@ def retrace(
     _, best, _, cost = state.item(0)
     if best == NO_PARENT:
         return NO_WALK
-    return Walk(cost, known.entries["arc"][chain_to(known.entries["parent"], best)[::-1]])
+    return Walk(cost, known.arcs.keys[chain_to(known.entries["parent"], best)[::-1]])

@@ -3,6 +3,7 @@ retrace the route.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,23 +27,25 @@ _NARROW, _WIDE = 1.02, 1.25
 _SHORT = 80
 
 
-def _seeds(terrain: NeighbourCore, given: Ends, every_arc: Ints) -> Ends:
+def _seeds(terrain: NeighbourCore, given: Ends, arcs_at: Callable[[int], Ints], node: int) -> Ends:
     """Sweeps that leave out long steps need every direction, and no seed dearer than another."""
-    return given if sweeps_are_exact(terrain) else Ends(every_arc, np.full(len(every_arc), given.costs.min()))
+    if sweeps_are_exact(terrain):
+        return given
+    return Ends(arcs := arcs_at(node), np.full(len(arcs), given.costs.min()))
 
 
 def _starts(terrain: NeighbourCore, leg: Leg) -> Ends:
-    return _seeds(terrain, Ends(leg.start_arcs, leg.start_costs), terrain.arcs_out(leg.source))
+    return _seeds(terrain, Ends(leg.start_arcs, leg.start_costs), terrain.arcs_out, leg.source)
 
 
 def sweeps_at_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[Sweeps, Sweeps]:
     ahead, behind = bound_to(terrain, leg.target, leg.source), bound_to(terrain, leg.source, leg.target)
-    ends = _seeds(terrain, Ends(leg.end_arcs, leg.end_costs[:, 0].copy()), terrain.arcs_in(leg.target))
+    ends = _seeds(terrain, Ends(leg.end_arcs, leg.end_costs[:, 0].copy()), terrain.arcs_in, leg.target)
     return Sweeps(terrain, *_starts(terrain, leg), meter, ahead), Sweeps(terrain, *ends, meter, behind, True)
 
 
 def _halves(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[float, int, list[Ints | None]]:
-    """The least cost, an arc of that walk, and the arcs before and after it unless their labels were freed."""
+    """The least cost, an arc of that walk, and the arcs before and after it unless their tiles are gone."""
     with meter.phase("setup"):
         both = sweeps_at_both_ends(terrain, leg, meter)
     with meter.phase("search"):

@@ -5,12 +5,11 @@ visit: a tile's next one comes so much later that to fetch them again would take
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import prefetch
 from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.primitives import prefetch, unsigned
 from aqspp.kernels.records import kernel_record
 from aqspp.solvers.terrain.arrivals import DOWN, RIGHT, OrientedGrid
 from aqspp.solvers.terrain.bends import Row

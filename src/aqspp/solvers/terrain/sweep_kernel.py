@@ -17,17 +17,17 @@ float64 is to one.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
 from aqspp.kernels import lanes
-from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.arrays import Floats, Ints, row_type
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import MOST_SHIFT, WIDTH
+from aqspp.kernels.primitives import fence, unsigned
 from aqspp.kernels.records import kernel_record
-from aqspp.kernels.worklist import NO_ITEM, Worklist, fence
+from aqspp.kernels.worklist import FALL, NO_ITEM, Worklist
 from aqspp.problem.terrain.steps import EAST, PIECES
-from aqspp.solvers.terrain.arrivals import DOWN, FALL, NearbyTiles, OrientedGrid, empty_nearby
+from aqspp.solvers.terrain.arrivals import DOWN, NearbyTiles, OrientedGrid, empty_nearby
 from aqspp.solvers.terrain.bends import Bends, Row
 from aqspp.solvers.terrain.bound import Bound
 from aqspp.solvers.terrain.step_costs import StepCosts, empty_step_costs
@@ -38,7 +38,7 @@ from aqspp.solvers.terrain.tiles import HEIGHT, NO_TILE, Tiles
 _BY_DESCENT = (np.arange(-MOST_SHIFT, MOST_SHIFT + 1)[:, None] == DOWN) @ (1 << np.arange(len(DOWN)))
 _UPWARD, _LEVEL, _DOWNWARD = (int(part.sum()) for part in np.split(_BY_DESCENT, [MOST_SHIFT, MOST_SHIFT + 1]))
 #: The best walk that joins two sweeps: its cost, and the cell and direction of the arrival that found it.
-MEETING = np.dtype([("cost", "f8"), ("node", "i8"), ("direction", "i8")])
+MEETING = row_type(cost="f8", node="i8", direction="i8")
 _ALL_WORK = 1 << 40
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.heap import heap_of
 from aqspp.kernels.lanes import WIDTH
-from aqspp.kernels.worklist import Worklist, empty_worklist, ready_for
+from aqspp.kernels.worklist import FALL, Worklist, empty_worklist, ready_for
 from aqspp.memory import MB
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.stops import Ends
-from aqspp.solvers.terrain.arrivals import DOWN, FALL, RIGHT, empty_nearby, orient_grid
+from aqspp.solvers.terrain.arrivals import DOWN, RIGHT, empty_nearby, orient_grid
 from aqspp.solvers.terrain.bends import Bends, bends_of
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
 from aqspp.solvers.terrain.cell_costs import read_cells

@@ -3,16 +3,15 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 from numpy.typing import NDArray
 
 from aqspp.kernels import lanes
-from aqspp.kernels.arrays import Floats, Ints
-from aqspp.kernels.compiling import prefetch
+from aqspp.kernels.arrays import Floats, Ints, row_type
 from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.primitives import prefetch, unsigned, widened
 from aqspp.kernels.records import kernel_record
-from aqspp.kernels.worklist import Worklist
-from aqspp.solvers.terrain.arrivals import DOWN, FALL, RIGHT, NearbyTiles, OrientedGrid
+from aqspp.kernels.worklist import FALL, Worklist
+from aqspp.solvers.terrain.arrivals import DOWN, RIGHT, NearbyTiles, OrientedGrid
 from aqspp.solvers.terrain.bends import Row
 from aqspp.solvers.terrain.bound import Bound
 from aqspp.solvers.terrain.step_costs import StepCosts
@@ -22,9 +21,7 @@ _TO_ROWS, _TO_LANES = np.arange(HEIGHT)[:, None, None] + DOWN[:, None], np.arang
 #: By [row, direction]: a bit for each lane whose step leaves the tile.
 _LEAVING = ((_TO_ROWS >> HEIGHT_BITS != 0) | (_TO_LANES >> WIDTH_BITS != 0)) @ (1 << np.arange(WIDTH))
 #: The least that such a step offers, the key that it earns, the label that it must beat, and where that is.
-_STEP_OUT = np.dtype(
-    [("offer", "f8"), ("key", "f8"), ("label_index", "i8"), ("mark", "i4"), ("direction", "i4")]
-)
+_STEP_OUT = row_type(offer="f8", key="f8", label_index="i8", mark="i4", direction="i4")
 
 
 @kernel_record
@@ -81,7 +78,7 @@ class TileBorder(NamedTuple):
         for index in range(count):
             step_out = self.exits[unsigned(index)]
             if step_out.offer < tiles.labels[unsigned(step_out.label_index)] * FALL:
-                self.marks[unsigned(step_out.mark)] |= 1 << step_out.direction
+                self.marks[unsigned(step_out.mark)] |= 1 << widened(step_out.direction)
                 side = unsigned(step_out.mark >> HEIGHT_BITS)
                 self.keys[side] = lanes.lesser(step_out.key, self.keys[side])
 

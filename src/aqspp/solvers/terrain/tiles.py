@@ -9,10 +9,10 @@ import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.lanes import WIDTH
+from aqspp.kernels.primitives import unsigned
 from aqspp.kernels.records import kernel_record
 from aqspp.memory import MB, grown, require_memory
 from aqspp.solvers.meter import Meter
