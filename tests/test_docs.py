@@ -50,6 +50,7 @@ def run_examples(page, folder, monkeypatch):
     data = os.environ.get("AQSPP_PUBLIC_DATA") and Path(os.environ["AQSPP_PUBLIC_DATA"]).resolve()
     for name, home in PUBLIC_FILES.items() if data else ():
         (folder / name).symlink_to(data / home / name)
+    skipped = 0
     examples, names, variables = blocks(page, "python" if page == "README.md" else "python|sh|text"), {}, ""
     assert examples
     if any("snakemake" in code for _, code in examples):
@@ -59,6 +60,7 @@ def run_examples(page, folder, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     for (language, code), (next_language, shown) in pairwise([*examples, ("", "")]):
         if not data and any(name in variables + code for name in (*PUBLIC_FILES, "helsinki.aqspp")):
+            skipped += language != "text"
             variables += "".join(re.findall(r'^[A-Z]+="[^"]*"\n', code, re.MULTILINE))
         elif language == "python":
             exec(code, names)
@@ -70,6 +72,8 @@ def run_examples(page, folder, monkeypatch):
             variables += "".join(re.findall(r'^[A-Z]+="[^"]*"\n', code, re.MULTILINE))
             if next_language == "text":
                 yield done.stdout, shown
+    if skipped:
+        pytest.skip(f"{skipped} examples need AQSPP_PUBLIC_DATA; the others pass")
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES)])
@@ -86,6 +90,11 @@ def test_the_listed_heuristic_is_the_one_in_examples():
     (_, code), (_, experiment) = blocks("docs/own-solver.md", "python|yaml")[:2]
     assert (ROOT / "examples/few_labels.py").read_text().endswith(code)
     assert (ROOT / "examples/few-labels.yaml").read_text() == experiment
+
+
+def test_the_listed_algorithms_are_the_tested_ones():
+    ((_, code),) = blocks("docs/algorithms.md", "py")
+    assert code in (ROOT / "src/aqspp/solvers/paper/as_written.py").read_text()
 
 
 def test_the_rules_of_auto_are_the_codes():
