@@ -15,6 +15,7 @@ test: $(READY)
 
 test-all: $(READY)
 	AQSPP_EXAMPLES=100 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal tests/kernels tests/solvers tests/geo
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -46,7 +47,7 @@ $(READY): requirements.lock pyproject.toml
 lowest:
 	rm -rf build/lowest
 	$(PYTHON) -m venv build/lowest
-	sed -n 's/>=/==/g; /^dependencies/,/^dev/p' pyproject.toml | grep -o '"[^"]*==[^"]*"' | tr -d '"' | grep -v slurm >build/lowest/pins.txt
+	sed -n 's/>=/==/g; s/,<[0-9.]*//g; /^dependencies/,/^dev/p' pyproject.toml | grep -o '"[^"]*==[^"]*"' | tr -d '"' | grep -v slurm >build/lowest/pins.txt
 	build/lowest/bin/pip install --quiet --requirement build/lowest/pins.txt hypothesis pytest pytest-xdist --editable .
 	build/lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 

@@ -7,6 +7,7 @@ report: "workflow/report/campaign.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/console.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/present.smk"
 
@@ -23,7 +24,7 @@ localrules:
 rule all:
     default_target: True
     input:
-        campaign_files(),
+        scheduling.campaign_files(campaign),
 
 
 # Redraw every campaign in results/ from its stored runs. No solver runs.

@@ -215,17 +215,21 @@ def test_what_is_submitted_to_slurm(checkout, monkeypatch):
         "--slurm-init-seconds-before-status-checks",
         "1",
     )
-    for alone in ("true", "false"):
+    for alone, extra, wanted in (
+        ("false", "'--nice=5'", "--nice=5"),
+        ("true", "'--nice=5'", "--nice=5 --exclusive"),
+        ("true", """f"--nice={attempt + 4} --mail-user='a b'\"""", "--nice=5 --mail-user=a b --exclusive"),
+    ):
         snakemake(
             checkout,
             RUNS,
             *flags,
             "--default-resources",
-            "slurm_extra='--nice=5'",
+            f"slurm_extra={extra}",
             "--config",
             f"alone={alone}",
             succeeds=False,
         )
         submitted = (checkout / "submitted").read_text().partition("--wrap")[0]
-        assert "--mem 64600 " in submitted and "--cpus-per-task=1 " in submitted and "--nice=5" in submitted
+        assert "--mem 64600 " in submitted and "--cpus-per-task=1 " in submitted and wanted in submitted
         assert ("--exclusive" in submitted) == (alone == "true")

@@ -1,3 +1,11 @@
+ANALYSIS = "tables pages timing_figures gap_figure overview_figures map_figures illustrations".split()
+PRESENTATION = source_digest(*(f"aqspp.experiments.analysis.{name}" for name in ANALYSIS))
+ILLUSTRATIONS = "alpha-cycle", "neighbourhoods", "route-map", "explored"
+OVERVIEWS = "claim-readings", "memory", "phases", "profile"
+INEXACT = [name for name, experiment in campaign.experiments.items() if experiment.has_gaps]
+ALL_RUNS = expand(f"{RESULTS}/{{experiment}}/runs.csv", experiment=campaign.experiments)
+
+
 localrules:
     tabulate,
     plot,
@@ -66,7 +74,7 @@ rule plot_gaps:
 
 rule judge:
     input:
-        all_runs(),
+        ALL_RUNS,
     output:
         claims=f"{RESULTS}/claims.md",
         provenance=f"{RESULTS}/campaign.json",
@@ -84,7 +92,7 @@ rule judge:
 
 rule compare:
     input:
-        all_runs(),
+        ALL_RUNS,
     output:
         [shown(f"{FIGURES}/{name}.png", "Figure", name) for name in OVERVIEWS],
         expand(f"{FIGURES}/{{name}}.{{kind}}", name=OVERVIEWS, kind=("pdf", "csv")),

@@ -1,13 +1,16 @@
+PROCESS_MB = 600  # Python and its libraries, which the cap leaves out
+
+
 rule generate:
     output:
         "instances/{instance}.npz",
     log:
         "logs/instances/{instance}.log",
-    priority: 10**11  # before any solve, as `shuffled` orders only jobs whose instances exist
+    priority: 10**11  # before any solve, as their own priority orders only jobs whose instances exist
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=lambda wildcards: memory_for(2000),
+        mem_mb=lambda wildcards: internals.memory_for(2000),
         runtime=30,
     params:
         task=lambda wildcards, output: to_json(campaign.instances[output[0]]),
@@ -19,7 +22,7 @@ rule generate:
 rule solve:
     input:
         # A file's name fixes its content, so one that was made again is no reason to time again.
-        instances=lambda wildcards: [ancient(path) for path in batch_of(wildcards)[1]],
+        instances=lambda wildcards: [ancient(path) for path in campaign.batch(batch_file(wildcards))[1]],
     output:
         f"{RESULTS}/{{experiment}}/batches/{{series}}.{{first}}-{{last}}.json",
     log:
@@ -28,16 +31,16 @@ rule solve:
         experiment=one_of(campaign.timed),
         first=r"\d+",
         last=r"\d+",
-    priority: shuffled
+    priority: priority_of
     conda:
         "../../environment.yml"
-    threads: lambda wildcards: ALL_CORES if campaign.alone and is_local() else 1
+    threads: lambda wildcards: ALL_CORES if campaign.alone and internals.is_local() else 1
     resources:
-        **({"slurm_extra": exclusive_node()} if campaign.alone else {}),
-        mem_mb=lambda wildcards: memory_for(batch_of(wildcards)[0].memory_mb + PROCESS_MB),
-        runtime=batch_minutes,
+        **({"slurm_extra": exclusive_node} if campaign.alone else {}),
+        mem_mb=lambda wildcards: internals.memory_for(batch_of(wildcards).memory_mb + PROCESS_MB),
+        runtime=lambda wildcards: scheduling.batch_minutes(batch_of(wildcards)),
     params:
-        task=lambda wildcards: to_json(batch_of(wildcards)[0]),
+        task=lambda wildcards: to_json(batch_of(wildcards)),
     shell:
         "python -m aqspp.cli.jobs solve {params.task:q} {output:q} {input.instances:q} >{log:q} 2>&1"
 
@@ -58,7 +61,7 @@ rule gather:
     conda:
         "../../environment.yml"
     params:
-        plan=lambda wildcards: plan_file(wildcards.experiment),
+        plan=lambda wildcards: scheduling.plan_file(campaign, wildcards.experiment),
     shell:
         "python -m aqspp.cli.jobs gather {params.plan:q} {output.runs:q} {output.about:q} >{log:q} 2>&1"
 
@@ -73,7 +76,7 @@ rule export_instance:
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=lambda wildcards: memory_for(4000),
+        mem_mb=lambda wildcards: internals.memory_for(4000),
         runtime=120,
     params:
         task=lambda wildcards, output: to_json(exports()[output[0]][0]),

@@ -1,16 +1,27 @@
 """What a campaign says on the console. Snakemake's own log keeps the rest."""
 
 import logging
+import os
 import sys
 import time
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from aqspp.errors import InputError
 from aqspp.experiments.spec.batch_files import Failure
 
 _SECONDS_BETWEEN_LINES = 30
+
+
+def or_stop(call: Callable[..., Any], *arguments: Any) -> Any:
+    """Snakemake would bury the message of a mistake in a traceback."""
+    try:
+        return call(*arguments)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        os._exit(2)
 
 
 class Work(NamedTuple):

@@ -1,0 +1,21 @@
+console = Console(internals.is_brief, f"Tables and verdicts are in {RESULTS}, and figures in {FIGURES}.")
+internals.filter_console(logger, console)
+for note in campaign.notes if internals.is_main_process() else ():
+    print(f"note: {note}", file=sys.stderr)
+
+
+onstart:
+    console.start(internals.work_left(work_of))
+    internals.pool_memory()
+    internals.lift_rate_limit()
+
+
+onsuccess:
+    console.report(campaign.failures())
+    is_export = "export" in internals.target_rules()
+    console.succeed(f"The instances are in exports/{campaign.name}." if is_export else "")
+
+
+onerror:
+    console.report(campaign.failures())
+    console.fail(log)
