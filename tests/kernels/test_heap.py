@@ -1,6 +1,7 @@
 import heapq
 
 import numpy as np
+import pytest
 from hypothesis import given
 from strategies import seeded
 
@@ -35,6 +36,7 @@ def test_keys_come_out_in_order_as_it_grows_and_empties(rng):
 
 
 @given(seeded)
+@pytest.mark.filterwarnings("ignore:overflow")  # a hash wraps round, which NumPy remarks on
 def test_a_hash_index_finds_each_key_after_it_has_grown(rng):
     keys = rng.sample([*range(40), *range(2**35, 2**40, 2**35)], 16)
     small, large = empty_index(16, np.int64), empty_index(32, np.int64)

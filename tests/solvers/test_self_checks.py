@@ -45,12 +45,14 @@ def test_a_ring_with_no_step_due_east():
 def test_two_neighbours():
     curved = aqspp.Terrain(np.zeros((8, 8)), 10, 2, min_radius=20)
     assert aqspp.solve(curved, (0, 0), (7, 7)).cost == close_to(140 + 15 * math.pi)
-    friction = np.ones((30, 30))
-    friction[1:-1, 1:-1] = 50
+    friction = np.full((30, 30), 50)
+    friction[0] = friction[-1] = friction[10, :] = friction[:, 0] = friction[10:, -1] = 1
+    friction[:, 15] = friction[20, 15:] = 1
     routes = aqspp.alternatives(
         aqspp.Terrain(0 * friction, 10, 2, friction), (0, 0), (29, 29), end_heading=135
     )
-    assert [route.nodes[-1] for route in routes] == [(29, 29)] * 2
+    assert routes[0].cost == close_to(580 + 22.5 * math.pi)
+    assert len(routes) > 1 and {route.nodes[-1] for route in routes} == {(29, 29)}
 
 
 def test_tower_costs_are_copied():
@@ -59,3 +61,14 @@ def test_tower_costs_are_copied():
     costs[:] = 0
     with pytest.raises(aqspp.NoRouteError, match="the ban on some sites"):
         aqspp.solve(terrain, (0, 0), (0, 2))
+
+
+def test_halving_a_route_ends_on_ground_that_costs_nothing(monkeypatch):
+    monkeypatch.setattr("aqspp.solvers.terrain.search._SHORT", 0)
+    monkeypatch.setattr(
+        "aqspp.solvers.terrain.sweeps.Sweeps.free_final_tiles", lambda own: setattr(own, "has_freed", True)
+    )
+    monkeypatch.setattr("aqspp.solvers.terrain.sweeps.Sweeps.can_trace", lambda own, arc: not own.has_freed)
+    free = aqspp.Terrain(np.zeros((70, 70)), 10, 4, np.zeros((70, 70)), turn_weight=0)
+    route = aqspp.solve(free, (0, 0), (69, 69))
+    assert (route.cost, route.nodes[-1]) == (0, (69, 69))

@@ -117,7 +117,7 @@ def test_bad_networks_are_refused(arguments, message):
 @pytest.mark.parametrize(
     ("model", "message"),
     [
-        ({"neighbours": 6}, "2, 4, 8 or 16"),
+        ({"neighbours": 6}, "one of 2, 4, 8, 16, 32, 48, not 6"),
         ({"cell_size": 0}, "positive"),
         ({"turn_weight": -1}, "turn_weight must be"),
         ({"friction": [[1, -1]]}, r"friction\[0, 1\] is -1"),

@@ -228,8 +228,8 @@ def test_a_pickled_terrain_keeps_the_memory_round_its_rasters():
 def test_a_radius_near_its_bound_and_far_from_it(neighbours, radius, is_near, monkeypatch):
     friction, calls = np.random.default_rng(0).choice([1.0, 6], (30, 30)).repeat(5, 0).repeat(5, 1), []
     terrain = aqspp.Terrain(np.zeros((150, 150)), neighbours=neighbours, friction=friction, min_radius=radius)
-    one_end = search._search_one_end
-    monkeypatch.setattr(search, "_search_one_end", lambda *given: calls.append(given) or one_end(*given))
+    one_end = search.search_one_end
+    monkeypatch.setattr(search, "search_one_end", lambda *given: calls.append(given) or one_end(*given))
     ends = (3, 140), (149, 10)
     assert cost_or_inf(terrain, *ends) == close_to(cost_or_inf(terrain, *ends, "aqA*+"))
     assert bool(calls) != is_near

@@ -6,7 +6,7 @@ import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.inlining import inlined
-from aqspp.kernels.primitives import prefetch
+from aqspp.kernels.primitives import prefetch, widened
 from aqspp.kernels.records import kernel_record
 
 
@@ -89,7 +89,7 @@ class HashedTurns(NamedTuple):
     scale: float
 
     def between(self, arc: int, onward: int) -> float:
-        return self.scale * hashed_uniform(self.key, ((arc + 1) << 32) + onward)
+        return self.scale * hashed_uniform(self.key, ((widened(arc) + 1) << 32) + widened(onward))
 
     def expect_turns(self, arc: int, onward: int) -> None:
         pass

@@ -25,6 +25,8 @@ from aqspp.solvers.terrain.sweeps import Sweeps
 _NARROW, _WIDE = 1.02, 1.25
 #: In cells. A shorter route crosses too few tiles to pay for a second search.
 _SHORT = 80
+#: Searches of halves within halves. On ground that costs nothing a half may be no shorter than the whole.
+_MOST_HALVINGS = 6
 
 
 def _seeds(terrain: NeighbourCore, given: Ends, arcs_at: Callable[[int], Ints], node: int) -> Ends:
@@ -44,21 +46,23 @@ def sweeps_at_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple
     return Sweeps(terrain, *_starts(terrain, leg), meter, ahead), Sweeps(terrain, *ends, meter, behind, True)
 
 
-def _halves(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[float, int, list[Ints | None]]:
+def _halves(
+    terrain: NeighbourCore, leg: Leg, meter: Meter, may_free: bool
+) -> tuple[float, int, list[Ints | None]]:
     """The least cost, an arc of that walk, and the arcs before and after it unless their tiles are gone."""
     with meter.phase("setup"):
         both = sweeps_at_both_ends(terrain, leg, meter)
     with meter.phase("search"):
-        cost, arc = meet(*both)
+        cost, arc = meet(*both, may_free)
         halves = [
             sweeps.walk_to(arc)[:-1] if cost < np.inf and sweeps.can_trace(arc) else None for sweeps in both
         ]
     return cost, arc, halves
 
 
-def search_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Walk:
+def search_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter, halvings: int = 0) -> Walk:
     """A half whose labels were freed is searched again, as a shorter leg."""
-    (cost, arc, (first, last)), grid = _halves(terrain, leg, meter), terrain.graph
+    (cost, arc, (first, last)), grid = _halves(terrain, leg, meter, halvings < _MOST_HALVINGS), terrain.graph
     if cost == np.inf:
         return NO_WALK
     if first is None:
@@ -66,13 +70,13 @@ def search_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Walk:
         before = leg._replace(
             target=grid.tail(arc), end_arcs=arcs, end_costs=terrain.turn_costs(arcs, arc)[:, None]
         )
-        first = search_terrain(terrain, before, meter)[0].arcs
+        first = search_terrain(terrain, before, meter, halvings + 1)[0].arcs
     if last is None:
         arcs = terrain.arcs_out(grid.head(arc))
         after = leg._replace(
             source=int(grid.head(arc)), start_arcs=arcs, start_costs=terrain.turn_costs(arc, arcs)
         )
-        last = search_terrain(terrain, after, meter)[0].arcs[::-1]
+        last = search_terrain(terrain, after, meter, halvings + 1)[0].arcs[::-1]
     return Walk(cost, np.concatenate((first, [arc], last[::-1])))
 
 
@@ -117,11 +121,12 @@ def _suits_aqastar(terrain: NeighbourCore, cells: float) -> bool:
     return bool(terrain.model.grade_weight) and is_across and 16 * terrain.arc_slots < free_bytes()
 
 
-def search_terrain(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
+def search_terrain(terrain: NeighbourCore, leg: Leg, meter: Meter, halvings: int = 0) -> list[Walk]:
     cells = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target)))
     if cells > _SHORT and leg.end_costs.shape[1] == 1:
-        search = search_both_ends if sweeps_are_exact(terrain) else _search_near_the_bound
-        if walk := search(terrain, leg, meter):
+        if sweeps_are_exact(terrain):
+            return [search_both_ends(terrain, leg, meter, halvings)]
+        if walk := _search_near_the_bound(terrain, leg, meter):
             return [walk]
         if _suits_aqastar(terrain, cells):
             return aqastar_plus(terrain, leg, meter)
