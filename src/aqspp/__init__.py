@@ -14,6 +14,7 @@ from aqspp.errors import (
 )
 
 if TYPE_CHECKING:
+    from aqspp.api.graph import graph_of
     from aqspp.api.network import Network
     from aqspp.api.place import Place
     from aqspp.api.route import Route
@@ -47,6 +48,7 @@ __all__ = [
     "corridor",
     "cost_matrix",
     "costs_from",
+    "graph_of",
     "prepare",
     "read_network",
     "read_terrain",
@@ -60,6 +62,7 @@ __all__ = [
 
 # Loaded on first use, so that `aqspp --help` and the Snakefile do not wait for Numba.
 _HOMES = {
+    "graph_of": "api.graph",
     "Network": "api.network",
     "Route": "api.route",
     "Terrain": "api.terrain",

@@ -30,22 +30,26 @@ class _Body(codegen.CPUCodeLibrary):
         self._finalized = True
 
 
+def _with_all_called(libraries: list[Any]) -> list[Any]:
+    """Callers come before what they call, as the linker takes only what is asked for."""
+    ordered: dict[Any, None] = {}
+
+    def visit(library: Any) -> None:
+        if library not in ordered:
+            for called in library._linking_libraries if isinstance(library, _Body) else ():
+                visit(called)
+            ordered[library] = None
+
+    for library in libraries:
+        visit(library)
+    return list(reversed(ordered))
+
+
 class KernelLibrary(codegen.JITCodeLibrary):
     _linking_libraries: list[Any]
 
     def finalize(self) -> None:
-        """Callers are linked before what they call, as the linker takes only what is asked for."""
-        ordered: dict[Any, None] = {}
-
-        def visit(library: Any) -> None:
-            if library not in ordered:
-                for called in library._linking_libraries if isinstance(library, _Body) else ():
-                    visit(called)
-                ordered[library] = None
-
-        for library in self._linking_libraries:
-            visit(library)
-        self._linking_libraries = list(reversed(ordered))
+        self._linking_libraries = _with_all_called(self._linking_libraries)
         super().finalize()
 
     def _optimize_functions(self, module: Any) -> None:
@@ -88,7 +92,7 @@ def call_template(function: Callable[..., Any]) -> type:
     @lower_builtin(function, types.VarArg(types.Any))
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         result = _translated(function, signature.args)
-        context.add_linking_libs([result.library])
+        context.add_linking_libs(_with_all_called([result.library]))  # the caller may be a user's plain njit
         return context.call_internal(builder, result.fndesc, signature, values)
 
     return Call

@@ -87,6 +87,10 @@ class Core(ABC):
         """The same graph, for a search that asks an arc's cost once for each turn onto it."""
         return self.graph
 
+    def in_general_form(self) -> tuple[Graph, Turns]:
+        """The searched graph and Γ, as types that serve most settings. So a user's search compiles once."""
+        return self.searched_graph(), self.turns
+
     def turn_costs(self, arcs: Any, onward: Any) -> Floats:
         """The costs of turns between open arcs that meet. The arguments broadcast."""
         arcs, onward = np.broadcast_arrays(arcs, onward)

@@ -119,6 +119,9 @@ class NeighbourCore(TerrainCore):
     def turn_count(self) -> int:
         return _count_arcs_and_turns(self.graph)[1]
 
+    def in_general_form(self) -> tuple[Grid, GridTurns]:
+        return (grid := Grid(*self.graph)), self.turns._replace(grid=grid)
+
     def empty_table(self) -> GridTurnTable:
         return GridTurnTable(np.empty(self.turn_slots), self.graph.step_bits)
 
