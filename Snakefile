@@ -14,6 +14,8 @@ include: "workflow/rules/present.smk"
 
 localrules:
     all,
+    article,
+    download,
     export,
     figures,
     plan,
@@ -35,9 +37,38 @@ rule figures:
         "environment.yml"
     threads: ALL_CORES
     params:
-        defined=list(campaign.defined),
+        views=all_views,
     shell:
-        "python -m aqspp.cli.jobs redraw results figures {params.defined:q} 2>{log:q}"
+        "python -m aqspp.cli.jobs redraw results {params.views:q} figures 2>{log:q}"
+
+
+# Make the campaign's article from its stored runs. Only a campaign that has none is run first.
+rule article:
+    input:
+        [] if scheduling.has_runs(campaign) else rules.all.input,
+    log:
+        "logs/article.log",
+    conda:
+        "environment.yml"
+    threads: ALL_CORES
+    params:
+        sources=campaign_sources,
+    shell:
+        "python -m aqspp.cli.jobs redraw_article {params.sources:q} 2>{log:q}"
+        if scheduling.has_runs(campaign)
+        else "true"
+
+
+# Fetch the public data that the experiments name.
+rule download:
+    log:
+        "logs/download.log",
+    conda:
+        "environment.yml"
+    params:
+        files=lambda wildcards: scheduling.downloads_file(campaign),
+    shell:
+        "python -m aqspp.cli.jobs download {params.files:q} 2>{log:q}"
 
 
 # Show the campaign's jobs, disk need and rough duration.

@@ -1,8 +1,19 @@
 import sys
 
-from aqspp.experiments.analysis.tables import markdown_table
+from aqspp.experiments.analysis.document import markdown, plain_table
 from aqspp.experiments.running.machine import describe_machine
-from benchmarks import never_slower, peers, planning, roads, simple_paths, skims, spans, speed, terrain
+from benchmarks import (
+    never_slower,
+    own_search,
+    peers,
+    planning,
+    roads,
+    simple_paths,
+    skims,
+    spans,
+    speed,
+    terrain,
+)
 
 _ALL = (
     terrain.terrain,
@@ -17,6 +28,7 @@ _ALL = (
     roads.routers,
     skims.skims,
     speed.networks,
+    own_search.own_search,
     peers.peers,
     peers.growth,
     simple_paths.simple_paths,
@@ -30,6 +42,6 @@ if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
 print(describe_machine())
 for name in sys.argv[1:] or BENCHMARKS:
     try:
-        print(f"\n## {name}\n\n{markdown_table(BENCHMARKS[name]())}", flush=True)
+        print(f"\n## {name}\n\n{markdown([plain_table(BENCHMARKS[name]())])}", flush=True)
     except ModuleNotFoundError as error:
         print(f"\n## {name}\n\nskipped: {error.name} is not installed")

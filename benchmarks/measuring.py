@@ -12,7 +12,7 @@ import numpy as np
 
 import aqspp
 from aqspp.api.problem import Problem, core_of
-from aqspp.experiments.analysis.tables import figures3
+from aqspp.experiments.analysis.document import figures3
 from aqspp.experiments.running.capped import Cap, run_capped
 from aqspp.experiments.running.instances import miniature, random_network
 from aqspp.experiments.running.random_graphs import Topology, configuration_model

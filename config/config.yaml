@@ -2,7 +2,7 @@
 format: 1
 scale: quick # or paper
 campaign: null # the folder under results/ and figures/; by default the scale's name
-experiments: all # or names of files in config/experiments, as in erdos,grid
+experiments: all # or names of files in config/experiments, as in erdos,grid; or paper, for the paper's six
 alone: null # true: nothing else runs during a timed job. By default true at the paper scale only
 raster: null # an elevation file for the terrain experiments, in place of the built-in one
 replace: false # true: let new runs replace the campaign `reference`, or quick runs replace those at the paper's scale

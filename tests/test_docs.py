@@ -38,6 +38,7 @@ PAGES = (
     "development",
     "experiments",
     "own-solver",
+    "own-search",
 )
 
 
@@ -92,6 +93,12 @@ def test_the_listed_heuristic_is_the_one_in_examples():
     assert (ROOT / "examples/few-labels.yaml").read_text() == experiment
 
 
+def test_the_listed_search_is_the_one_in_examples():
+    (_, code), (_, experiment) = blocks("docs/own-search.md", "py|yaml")[:2]
+    assert (ROOT / "examples/early_stop.py").read_text().endswith(code)
+    assert (ROOT / "examples/early-stop.yaml").read_text() == experiment
+
+
 def test_the_listed_algorithms_are_the_tested_ones():
     ((_, code),) = blocks("docs/algorithms.md", "py")
     assert code in (ROOT / "src/aqspp/solvers/paper/as_written.py").read_text()
@@ -121,7 +128,7 @@ def test_the_readme_commands_find_routes(placeholder, file, public_data, tmp_pat
 
 def test_the_example_experiment_is_valid(tmp_path):
     (tmp_path / "sparse.yaml").write_text(blocks("docs/experiments.md", "yaml")[0][1])
-    assert len(Campaign({}, tmp_path).batches["sparse"]) == 8
+    assert len(Campaign({}, tmp_path).batches["sparse"]) == 10
 
 
 def test_signatures_in_the_docs_are_the_codes():

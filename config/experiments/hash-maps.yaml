@@ -2,6 +2,7 @@
 title: Labels and turn costs in hash maps, beside arrays
 family: configuration_model
 solvers: [Lin, aqD, aqA*, Lin-hash, aqD-hash, aqA*-hash]
+control: Lin
 cases:
   sparse, λ = 1: {nodes: 150000, degree: 8, lambda: 1}
   sparse, λ = 1000: {nodes: 150000, degree: 8, lambda: 1000}
@@ -20,9 +21,9 @@ claims:
   - id: C7
     reading: hash maps
     checks:
-      - {measure: change, of: Lin-hash, at: &sparse {case: ["sparse, λ = 1", "sparse, λ = 1000"]}, paper: 1}
-      - {measure: change, of: aqD-hash, at: *sparse, paper: 1}
-      - {measure: change, of: aqA*-hash, at: *sparse, paper: 1}
+      - {measure: change, of: Lin-hash, at: &sparse {case: ["sparse, λ = 1", "sparse, λ = 1000"]}, paper: 1, within: 1.25}
+      - {measure: change, of: aqD-hash, at: *sparse, paper: 1, within: 1.25}
+      - {measure: change, of: aqA*-hash, at: *sparse, paper: 1, within: 1.25}
       - {of: aqD-hash, over: aqA*-hash, at: {case: "sparse, λ = 1000"}, paper: [1, .inf]}
   - {id: C8, reading: hash maps, checks: [{of: aqD-hash, over: aqA*-hash, at: &grid {case: terrain}, paper: 39}]}
   - {id: C9, reading: hash maps, checks: [{of: Lin-hash, over: aqA*-hash, at: *grid, paper: 53}]}

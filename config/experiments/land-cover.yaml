@@ -20,7 +20,7 @@ claims:
   - {id: C8, each: case, checks: [{of: aqD, over: aqA*, paper: 39}]}
   - {id: C9, each: case, checks: [{of: Lin, over: aqA*, paper: 53}]}
   - {id: C10, each: case, checks: [{of: Lin, over: aqD, paper: [1.1, 1.5]}]}
-  - {id: C11, each: case, checks: [{of: aqD+, over: aqD, paper: 1}, {of: aqA*+, over: aqA*, paper: 1}]}
+  - {id: C11, each: case, checks: [{of: aqD+, over: aqD, paper: 1, within: 1.25}, {of: aqA*+, over: aqA*, paper: 1, within: 1.25}]}
   - {id: C13, each: case, checks: [{of: aqA*, over: aqD, paper: 0.0226}]}
   - {id: C14, each: case, checks: [{of: aqA*+, over: aqD+, paper: 0.0134}]}
   - {id: C15, each: case, checks: [{of: Lin, over: aqD, paper: [75, .inf]}]}

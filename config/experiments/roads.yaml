@@ -20,11 +20,13 @@ public_data: # ODbL, © OpenStreetMap contributors
       github.com/opentripplanner/OpenTripPlanner at commit ede088868f685508fcb824151d82052e723b1cc6,
       src/test/resources/org/opentripplanner/graph_builder/impl/milan_italy_small.osm.pbf
       (the git blob 2d1f81af8d33cda68ed69c00ea8a2dc4a29fd685)
+    url: https://raw.githubusercontent.com/opentripplanner/OpenTripPlanner/ede088868f685508fcb824151d82052e723b1cc6/src/test/resources/org/opentripplanner/graph_builder/impl/milan_italy_small.osm.pbf
     sha256: d038e14b6774b6e09a8b5ce97180adbf0a5aa737e445ed6eab4c96c7a145a702
   osm/porto_portugal.osm.pbf:
     source: >-
       github.com/conveyal/r5 at commit 06bc4d3e61ed002671ee219a828779c90c308ff8,
       src/test/resources/porto_portugal.osm.pbf
+    url: https://raw.githubusercontent.com/conveyal/r5/06bc4d3e61ed002671ee219a828779c90c308ff8/src/test/resources/porto_portugal.osm.pbf
     sha256: b7837d7fc28e34e05bb1add10ccd9ef8e590049c01f9915bb4bcd3066311cd7f
   dimacs/world_highways.gr.gz:
     source: >-

@@ -17,7 +17,7 @@ quick:
 claims:
   - id: C1
     reading: to the end
-    checks: [{of: aqD-end, over: aqA*, at: {case: "dense, λ = 1"}, paper: 1}]
+    checks: [{of: aqD-end, over: aqA*, at: {case: "dense, λ = 1"}, paper: 1, within: 1.25}]
   - id: C2
     reading: to the end
     checks:
@@ -36,13 +36,13 @@ claims:
   - id: C6
     reading: to the end
     checks:
-      - {measure: change, of: Lin-end, at: &dense {case: ["dense, λ = 1", "dense, λ = 1000"]}, paper: 1}
-      - {measure: change, of: aqD-end, at: *dense, paper: 1}
-      - {measure: change, of: aqA*, at: *dense, paper: 1}
+      - {measure: change, of: Lin-end, at: &dense {case: ["dense, λ = 1", "dense, λ = 1000"]}, paper: 1, within: 1.25}
+      - {measure: change, of: aqD-end, at: *dense, paper: 1, within: 1.25}
+      - {measure: change, of: aqA*, at: *dense, paper: 1, within: 1.25}
   - id: C7
     reading: to the end
     checks:
-      - {measure: change, of: Lin-end, at: &sparse {case: ["sparse, λ = 1", "sparse, λ = 1000"]}, paper: 1}
-      - {measure: change, of: aqD-end, at: *sparse, paper: 1}
-      - {measure: change, of: aqA*, at: *sparse, paper: 1}
+      - {measure: change, of: Lin-end, at: &sparse {case: ["sparse, λ = 1", "sparse, λ = 1000"]}, paper: 1, within: 1.25}
+      - {measure: change, of: aqD-end, at: *sparse, paper: 1, within: 1.25}
+      - {measure: change, of: aqA*, at: *sparse, paper: 1, within: 1.25}
       - {of: aqD-end, over: aqA*, at: {case: "sparse, λ = 1000"}, paper: [1, .inf]}

@@ -26,3 +26,7 @@ quick:
   replicates: 2
   cases:
     250 m, 152 spans: {spans: [150, 250], sag: 5.08}
+claims: # on the cases whose turns fit the cap
+  - id: C11
+    reading: power lines
+    checks: [{of: aqD+, over: aqD, paper: 1, within: 1.25}, {of: aqA*+, over: aqA*, paper: 1, within: 1.25}]

@@ -36,7 +36,9 @@ def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
     append(checkout / "src/aqspp/plots/style.py", "\n")
     assert "plot" in (jobs := pending(checkout)) and "solve" not in jobs
     saved(spec, TINY.replace("replicates: 3", "replicates: 4").replace("aqD,", "aqD, auto,"))
-    assert pending(checkout)["solve"] == 3
+    for folder in ("instances", ".snakemake"):  # as if results/ came from a colleague
+        shutil.rmtree(checkout / folder)
+    assert pending(checkout)["solve"] == 3 and pending(checkout, "--forceall")["solve"] == 5
     snakemake(checkout, "results/quick/tiny/runs.csv")
     extended = pd.read_csv(checkout / "results/quick/tiny/runs.csv")
     assert (
@@ -50,7 +52,15 @@ def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
     shutil.rmtree(checkout / "figures")
     for page in (pages := list(checkout.glob("results/quick/**/*.html"))):
         page.unlink()
-    assert "rule solve" not in snakemake(checkout, "figures", "--verbose")
+    stored = (checkout / "results/quick/tiny/runs.csv").read_bytes()
+    append(spec, "show: {title: '#panic() $x <b', names: {aqD: '*Ours]'}, measure: cpu_seconds}")
+    (article := checkout / "results/quick/article.pdf").unlink()
+    assert "rule solve" not in snakemake(checkout, "article", "--verbose")
+    assert (checkout / "results/quick/tiny/runs.csv").read_bytes() == stored
+    assert (
+        article.read_bytes().startswith(b"%PDF")
+        and "Ours" in (checkout / "results/quick/tiny/table.md").read_text()
+    )
     assert len(pages) == 3 and all(page.exists() for page in pages)  # the report needs them
     assert (checkout / "figures/quick/tiny.pdf").exists() and (
         checkout / "figures/quick/route-map.png"

@@ -2,12 +2,10 @@
 
 import gzip
 import hashlib
-import json
 import math
 import multiprocessing
 import os
-import shutil
-import subprocess
+import resource
 import time
 from functools import partial
 from pathlib import Path
@@ -18,19 +16,15 @@ import pytest
 from shell import saved
 
 import aqspp
-from aqspp.experiments.analysis import claims
-from aqspp.experiments.analysis.ratios import Measured, paired_ratio
-from aqspp.experiments.analysis.results import read_results
-from aqspp.experiments.analysis.tables import write_tables
 from aqspp.experiments.running.capped import run_capped, run_in_turn
 from aqspp.experiments.running.gathering import add_gaps, check_costs
 from aqspp.experiments.running.generating import generate
 from aqspp.experiments.running.instances import load
 from aqspp.experiments.running.solving import loaded_at_once
 from aqspp.experiments.spec.campaign import Campaign
+from aqspp.experiments.spec.estimate import batch_seconds
 from aqspp.experiments.spec.tasks import COLUMNS, Instance, free_columns
 from aqspp.experiments.spec.yaml_text import read_yaml
-from aqspp.plots.style import Palette, add_legend, drawing
 
 ROOT = Path(__file__).parents[2]
 GOOD = (
@@ -88,6 +82,17 @@ OWN = "family: erdos_renyi\nparams: {nodes: 9}\nsolvers:\n- aqD\n- "
         ),
         (GOOD + "claims: [{id: X, checks: [{measure: tiem, of: aqD, paper: 1}]}]", "`measure` is 'tiem'"),
         ("family: file\nsolvers: [aqD]\nparams: {path: 'none/*.txt'}", "line 3, .*which is no file"),
+        (GOOD + "control: Lin", "`control` names Lin; choose from aqD"),
+        (GOOD + "show: {baseline: Lin}", "`baseline` names Lin; choose from aqD"),
+        (GOOD + "show: {names: {aqD: aqA*}}", "gives two solvers the name aqA"),
+        (GOOD + "show: {colours: {aqD: bleu}}", "'bleu' is no colour"),
+        (GOOD + "show: {x: lambda}", "`x` is lambda, which is not swept"),
+        (GOOD + "show: {panels: [tiem]}", "`panels` names tiem"),
+        (GOOD + "show: {basline: aqD}", "unknown key `show.basline`; the keys are baseline"),
+        (
+            "family: erdos_renyi\nparams: {nodes: 5}\nsolvers: ['examples.early_stop:solve']",
+            "add `takes: graph`",
+        ),
         ("family: [", "line 1"),
         ("", "expected keys and values"),
     ],
@@ -161,6 +166,32 @@ def test_the_paper_scale_states_all_sixteen_claims():
     }
 
 
+def test_the_papers_six_have_one_name():
+    settings = {"scale": "paper", "campaign": "unused", "experiments": "paper,bqp"}
+    names = Campaign(settings, ROOT / "config/experiments").timed
+    assert names == ["erdos", "conf-model", "lambda-erdos", "lambda-conf-model", "grid", "stress", "bqp"]
+
+
+def test_the_forecast_is_near_what_the_reference_took():
+    campaign = Campaign(
+        read_yaml(ROOT / "config/config.yaml") | {"scale": "paper", "campaign": "unused"},
+        ROOT / "config/experiments",
+    )
+    for name in ("erdos", "conf-model", "grid", "stress", "hash-maps", "towers"):
+        forecast = sum(
+            batch_seconds(campaign.batch(file)[0])
+            for file, series in campaign.batches[name].items()
+            if not series.is_control
+        )
+        gaps = (
+            pd.to_datetime(pd.read_csv(ROOT / f"results/reference/{name}/runs.csv")["timed_at"])
+            .sort_values()
+            .diff()
+            .dt.total_seconds()
+        )
+        assert 0.5 < forecast / gaps[gaps < 300].sum() < 2, name
+
+
 def test_reference_timings_are_kept_unless_replaced(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     saved(tmp_path / "mine.yaml", GOOD)
@@ -201,6 +232,19 @@ def test_the_cap_stops_what_grows_past_it():
 
     assert hold(150)["status"] == "out_of_memory"
     assert hold(50)["status"] == "ok" and 45 < hold(50)["peak_mb"] < 100
+
+
+def test_touching_memory_before_the_clock_is_no_part_of_the_peak():
+    def work(before, expected, cap):
+        cap.limit_memory()
+        np.ones(before << 17).sum()
+        faults = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+        cap.start_clock(expected << 20)
+        return {"status": "ok", "faults": resource.getrusage(resource.RUSAGE_SELF).ru_minflt - faults}
+
+    none, much, beyond = (run_capped(partial(work, 40, size), 500, 60) for size in (0, 400, 10**6))
+    assert much["faults"] > none["faults"] + 150  # at least one for each huge page
+    assert all(row["status"] == "ok" and 35 < row["peak_mb"] < 60 for row in (none, much, beyond))
 
 
 def test_the_time_limit_stops_a_process_and_a_crash_is_no_result():
@@ -309,107 +353,6 @@ def test_no_two_names_share_a_column():
     )
     assert len(set(columns.values())) == 6 and not set(columns.values()) & {*COLUMNS, "nodes", "gap"}
     assert (columns["depth"], columns["nodes"]) == ("depth", "measure_nodes")
-
-
-@pytest.mark.parametrize(
-    ("ours", "paper", "expected"),
-    [
-        (17, (32, 32), "reproduced"),
-        (15, (32, 32), "direction only"),
-        (1.08, (75, math.inf), "inconclusive"),
-        (0.8, (1.1, 1.5), "not reproduced"),
-        (0.6, (1, 1), "reproduced"),
-        (2.1, (1, 1), "not reproduced"),
-        (0.2, (0.02, 0.02), "direction only"),
-        (0.9, (1, math.inf), "not reproduced"),
-        (math.nan, (5, 5), "not measured at this scale"),
-    ],
-)
-def test_the_verdict_rule(ours, paper, expected):
-    assert claims.verdict(Measured(ours, (0.9 * ours, 1.1 * ours)), *paper, "ratio") == expected
-
-
-@pytest.fixture
-def stored(tmp_path):
-    """`slow` takes three times as long as `fast` on each instance, and times out on one."""
-    rows = [
-        {
-            "n": n,
-            "replicate": replicate,
-            "solver": solver,
-            "status": "ok",
-            "cost": 1,
-            "peak_mb": 1,
-            "cpu": solver,
-        }
-        | {"seconds": factor * n * (1 + replicate) ** 3, "labels_settled": 10 * factor}
-        for n in (1, 2)
-        for replicate in range(9)
-        for solver, factor in (("slow_&", 3), ("fast", 1))
-    ]
-    rows[-2] |= {"status": "timeout", "seconds": None}
-    pd.DataFrame(rows).to_csv(tmp_path / "runs.csv", index=False)
-    saved(tmp_path / "experiment.json", json.dumps({"title": "Erdős–Rényi 100% λ_{ $ # 道"}))
-    return read_results(tmp_path)
-
-
-def test_ratios_are_paired_by_instance(stored):
-    found = claims.measure(stored, {"measure": "time", "of": "slow_&", "over": "fast", "at": "all"})
-    assert (found.value, *found.interval, found.in_labels) == pytest.approx((3, 3, 3, 3))
-    assert claims.measure(stored, {"measure": "change", "of": "fast", "over": None, "at": "all"}).value == 2
-
-
-def test_repeats_give_one_instance_an_interval():
-    runs = pd.DataFrame({"replicate": 0, "repeat": range(3), "seconds": [1.0, 1.0, 1.0], "all_settled": 1})
-    assert paired_ratio(runs[:1], runs[:1], ["replicate"]).interval is None
-    found = paired_ratio(runs.assign(seconds=[0.9, 1.2, 1.5]), runs, ["replicate"])
-    assert (found.value, *found.interval) == pytest.approx((1.2, 0.9, 1.5))
-
-
-def test_every_series_has_its_own_look_and_the_legend_fits():
-    palette = Palette(
-        ["aqD", "auto", "prepared", *(f"a.long.module.name.of.a.researcher{n}:solve" for n in range(14))]
-    )
-    assert all(len({look[key] for look in palette.values()}) == 17 for key in ("color", "marker"))
-    with drawing((7, 3)) as figure:
-        add_legend(figure, palette.handles())
-    assert (
-        figure.bbox.contains(*figure.legends[0].get_window_extent().max)
-        and figure.legends[0].get_window_extent().x0 > 0
-    )
-
-
-def test_a_table_shows_failures_and_mixed_cpus(stored, tmp_path):
-    write_tables(stored, tmp_path)
-    assert "8 of 9] 1 timeout" in (table := (tmp_path / "table.md").read_text()) and "mix CPU models" in table
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_a_large_latex_table_compiles_and_fits(stored, tmp_path):
-    copies = [
-        stored.runs.assign(n=stored.runs["n"] + 2 * n, solver=stored.runs["solver"] + "name" * (n % 5))
-        for n in range(25)
-    ]
-    write_tables(
-        stored._replace(
-            runs=(runs := pd.concat(copies, ignore_index=True)), solvers=list(runs["solver"].unique())
-        ),
-        tmp_path,
-    )
-    saved(tmp_path / "paper.tex", r"\documentclass{article}\begin{document}\input{table}\end{document}")
-    for name in ("paper", "table"):
-        subprocess.run(
-            ["pdflatex", "-halt-on-error", name], cwd=tmp_path, check=True, stdin=subprocess.DEVNULL
-        )
-    assert (tmp_path / "table.pdf").exists() and "booktabs" in (tmp_path / "table.log").read_text(
-        errors="replace"
-    )
-    log, table = (tmp_path / "paper.log").read_text(errors="replace"), (tmp_path / "table.tex").read_text()
-    assert (
-        "Overfull" not in log
-        and "too large" not in log
-        and table.count(r"\label") == table.count(r"\caption") > 1
-    )
 
 
 def test_the_reference_runs_are_of_the_experiments_as_they_stand(monkeypatch):

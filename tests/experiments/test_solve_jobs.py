@@ -1,19 +1,27 @@
 """Solve jobs, with programs and plug-ins that start processes."""
 
 import json
+import math
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from checkouts import ROOT
+from oracles import close_to, cost_or_inf
 from shell import saved
 
+import aqspp
+from aqspp.api.problem import core_of
 from aqspp.experiments.running.generating import generate
+from aqspp.experiments.running.instances import Query
+from aqspp.experiments.running.plain_instance import GraphInstance
 from aqspp.experiments.spec.stamps import stamp_of
 from aqspp.experiments.spec.tasks import Batch, Instance, Solver, to_json
+from examples import early_stop
 
 GRAPH = "erdos_renyi", {"nodes": 12, "p": 0.5, "lambda": 1}
 PROGRAM = """
@@ -164,6 +172,26 @@ def test_the_example_program_agrees_with_aqd(job):
         )
 
 
+def test_a_function_that_takes_the_graph_fits_where_arrays_do_not(job, monkeypatch):
+    monkeypatch.setenv("AQSPP_CHECKOUT", str(ROOT))
+    given = {"instance": ("terrain", {"side": 300, "endpoints": "corners", "neighbours": 8}), "memory_mb": 60}
+    arrays, ours = job("examples.scipy_solver:solve", **given), job("aqA*+", **given)
+    assert arrays["status"] == "out_of_memory" and "before it was called" in arrays["error_message"]
+    mine = job("examples.early_stop:solve", takes="graph", seconds=0.8, **given)  # less than compiling takes
+    assert mine["cost"] == pytest.approx(ours["cost"]) and mine["peak_mb"] < 30 and not mine["measures"]
+    assert 0 < mine["nodes_settled"] <= ours["nodes_settled"] and mine["labels_settled"] >= mine["route_arcs"]
+
+
+def test_a_graph_of_a_road_map_has_the_maps_own_optimum(public_data):
+    roads = aqspp.read_network(public_data / "osm/Helsinki.osm.pbf")
+    for pair in np.random.default_rng(0).integers(roads.node_count, size=(12, 2)):
+        query = Query(roads, *core_of(roads).node_ids(pair))
+        given = GraphInstance(query)
+        if answer := early_stop.solve(*given.for_function()()):
+            given.checked("early", *answer[:2])
+        assert (answer or [math.inf])[0] == close_to(cost_or_inf(*query[:3]))
+
+
 @pytest.mark.parametrize(
     ("solver", "instance"),
     [
@@ -175,8 +203,8 @@ def test_the_example_program_agrees_with_aqd(job):
 )
 def test_the_warm_up_loads_every_kernel(job, solver, instance):
     counting = (
-        "start = solving.Cap.start_clock; solving.Cap.start_clock = lambda cap: [open('clock', "
-        "'a').write('x'), start(cap)]"
+        "start = solving.Cap.start_clock; solving.Cap.start_clock = lambda cap, size: [open('clock', "
+        "'a').write('x'), start(cap, size)]"
     )
     assert job(solver, instance=instance, before=counting)["status"] == "ok"
     assert Path("clock").read_text() == "x"

@@ -15,7 +15,7 @@ import pytest
 from checkouts import SNAKEMAKE, TINY, append, snakemake
 from shell import saved
 
-from aqspp.experiments.running import locks
+from aqspp.experiments.running import locks, machine
 
 RUNS = "results/quick/tiny/runs.csv"
 PLUGIN = """
@@ -143,6 +143,25 @@ def test_one_solver_of_the_reference_is_timed_again(checkout):
     ]
 
 
+def test_provenance_names_the_last_commit_of_code(tmp_path, monkeypatch):
+    def commit(file):
+        (tmp_path / file).parent.mkdir(exist_ok=True)
+        saved(tmp_path / file, "new")
+        for words in (
+            ["add", "."],
+            ["-c", "user.name=a", "-c", "user.email=a@example.org", "commit", "-qm."],
+        ):
+            subprocess.run(["git", *words], cwd=tmp_path, check=True)
+        return machine.describe_machine()["commit"]
+
+    subprocess.run(["git", "init", "-q"], cwd=tmp_path, check=True)
+    monkeypatch.setattr(machine, "PACKAGE", tmp_path / "src")
+    first = commit("src/solver.py")
+    assert commit("results/runs.csv") == commit("README.md") == first != commit("config/mine.yaml")
+    saved(tmp_path / "src/solver.py", "newer")
+    assert machine.describe_machine()["commit"].endswith("-dirty") and not first.endswith("-dirty")
+
+
 def test_no_job_runs_beside_one_that_is_alone():
     order = []
 
@@ -177,12 +196,15 @@ def test_repeats_exports_and_two_campaigns_in_another_directory(checkout):
     solvers = "solvers: [aqD, 'examples.scipy_solver:solve']"
     saved(
         work / "tiny.yaml",
-        f"family: terrain\nparams: {{side: 6, land_cover: true}}\n{solvers}\nrepeats: 3\ntitle: $\\x$ _a_",
+        f"family: terrain\nparams: {{side: 6, land_cover: true}}\n{solvers}\n"
+        "repeats: 3\ncontrol: aqD\ntitle: $\\x$ _a_",
     )
     there = "--directory", checkout / "work"
     snakemake(checkout, RUNS, "figures/quick/tiny.png", "export", *there)
     runs = pd.read_csv(checkout / "work" / RUNS)
     assert sorted(runs["repeat"]) == [0, 0, 1, 1, 2, 2] and runs["bends"].notna().all()
+    control = pd.read_csv((checkout / "work" / RUNS).with_name("control.csv"))
+    assert list(control["solver"]) == ["aqD"] * 3 and not set(control["seconds"]) & set(runs["seconds"])
     assert next(checkout.glob("work/exports/quick/tiny/*/0.txt")).read_text().startswith("p aqsp 1 36 220 ")
     shutil.copytree(checkout / "work/results/quick", old := checkout / "work/results/old")
     runs.assign(seconds=2 * runs["seconds"], labels_settled=runs["labels_settled"] + 1).to_csv(

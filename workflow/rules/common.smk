@@ -19,7 +19,6 @@ from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.estimate import batch_seconds, forecast
 from aqspp.experiments.spec.stamps import generator_digest
 from aqspp.experiments.spec.tasks import to_json
-from aqspp.sources import source_digest
 
 
 def own_or_ours(path):
@@ -30,7 +29,7 @@ def own_or_ours(path):
 configfile: own_or_ours("config/config.yaml")
 
 
-campaign = or_stop(Campaign, dict(config), Path(own_or_ours("config/experiments")))
+campaign = or_stop(Campaign, dict(config), Path(own_or_ours("config/experiments")), "download" in sys.argv)
 internals = Internals(workflow)
 exports = cache(campaign.exports)
 RESULTS, FIGURES = campaign.results, campaign.figures
@@ -50,6 +49,25 @@ def batch_file(wildcards):
 def batch_of(wildcards):
     or_stop(campaign.require_no_loss, wildcards.experiment)
     return campaign.batch(batch_file(wildcards))[0]
+
+
+def instances_of(wildcards):
+    """A file's name fixes its content, so its date says nothing."""
+    return list(
+        map(ancient, scheduling.instances_to_time(campaign, batch_file(wildcards), internals.keeps_timings()))
+    )
+
+
+def view_of(wildcards):
+    return scheduling.views_file(campaign, wildcards.experiment)
+
+
+def all_views(wildcards):
+    return scheduling.views_file(campaign)
+
+
+def campaign_sources(wildcards):
+    return [RESULTS, all_views(wildcards), FIGURES]
 
 
 def priority_of(wildcards, input, attempt):

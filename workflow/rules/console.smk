@@ -12,6 +12,7 @@ onstart:
 
 onsuccess:
     console.report(campaign.failures())
+    console.report_disturbed(scheduling.disturbed_solves(campaign))
     is_export = "export" in internals.target_rules()
     console.succeed(f"The instances are in exports/{campaign.name}." if is_export else "")
 

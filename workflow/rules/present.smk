@@ -1,20 +1,20 @@
-ANALYSIS = "tables pages timing_figures gap_figure overview_figures map_figures illustrations".split()
-PRESENTATION = source_digest(*(f"aqspp.experiments.analysis.{name}" for name in ANALYSIS))
+PRESENTATION = scheduling.presentation_digest()
 ILLUSTRATIONS = "alpha-cycle", "neighbourhoods", "route-map", "explored"
 OVERVIEWS = "claim-readings", "memory", "phases", "profile"
 INEXACT = [name for name, experiment in campaign.experiments.items() if experiment.has_gaps]
+WITH_SOME_APART = [name for name, experiment in campaign.experiments.items() if experiment.show.get("apart")]
 ALL_RUNS = expand(f"{RESULTS}/{{experiment}}/runs.csv", experiment=campaign.experiments)
 
 
 localrules:
     tabulate,
     plot,
+    plot_apart,
     plot_gaps,
     judge,
     compare,
     illustrate,
-    table_page,
-    campaign_pages,
+    write_article,
 
 
 wildcard_constraints:
@@ -26,14 +26,17 @@ rule tabulate:
         f"{RESULTS}/{{experiment}}/runs.csv",
     output:
         multiext(f"{RESULTS}/{{experiment}}/", "summary.csv", "table.md", "table.tex"),
+        multiext(f"{RESULTS}/{{experiment}}/", "speedups.csv", "exponents.csv", "instances.csv"),
+        shown(f"{RESULTS}/{{experiment}}/table.html", "Table"),
     log:
         f"logs/{campaign.name}/{{experiment}}/tabulate.log",
     conda:
         "../../environment.yml"
     params:
         code=PRESENTATION,
+        view=view_of,
     shell:
-        "python -m aqspp.cli.jobs tabulate {input:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs tabulate {input:q} {params.view:q} >{log:q} 2>&1"
 
 
 rule plot:
@@ -42,15 +45,38 @@ rule plot:
     output:
         pdf=f"{FIGURES}/{{experiment}}.pdf",
         png=shown(f"{FIGURES}/{{experiment}}.png", "Figure"),
+        scatter_pdf=f"{FIGURES}/{{experiment}}/scatter.pdf",
+        scatter_png=shown(f"{FIGURES}/{{experiment}}/scatter.png", "Scatter"),
     log:
         f"logs/{campaign.name}/{{experiment}}/plot.log",
     conda:
         "../../environment.yml"
     params:
         code=PRESENTATION,
+        view=view_of,
         figures=subpath(output.pdf, parent=True),
     shell:
-        "python -m aqspp.cli.jobs plot {input:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs plot {input:q} {params.view:q} {params.figures:q} >{log:q} 2>&1"
+
+
+rule plot_apart:
+    input:
+        f"{RESULTS}/{{experiment}}/runs.csv",
+    output:
+        pdf=f"{FIGURES}/{{experiment}}/apart.pdf",
+        png=shown(f"{FIGURES}/{{experiment}}/apart.png", "Every solver"),
+    log:
+        f"logs/{campaign.name}/{{experiment}}/plot-apart.log",
+    wildcard_constraints:
+        experiment=one_of(WITH_SOME_APART),
+    conda:
+        "../../environment.yml"
+    params:
+        code=PRESENTATION,
+        view=view_of,
+        figures=subpath(output.pdf, ancestor=2),
+    shell:
+        "python -m aqspp.cli.jobs plot_apart {input:q} {params.view:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule plot_gaps:
@@ -67,9 +93,10 @@ rule plot_gaps:
         "../../environment.yml"
     params:
         code=PRESENTATION,
+        view=view_of,
         figures=subpath(output.pdf, parent=True),
     shell:
-        "python -m aqspp.cli.jobs plot_gaps {input:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs plot_gaps {input:q} {params.view:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule judge:
@@ -78,6 +105,7 @@ rule judge:
     output:
         claims=f"{RESULTS}/claims.md",
         provenance=f"{RESULTS}/campaign.json",
+        pages=[shown(f"{RESULTS}/{name}.html", "Page", name) for name in ("claims", "campaign")],
     log:
         f"logs/{campaign.name}/judge.log",
     conda:
@@ -85,9 +113,9 @@ rule judge:
     params:
         code=PRESENTATION,
         results=subpath(output.claims, parent=True),
-        defined=list(campaign.defined),
+        views=all_views,
     shell:
-        "python -m aqspp.cli.jobs judge {params.results:q} {params.defined:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs judge {params.results:q} {params.views:q} >{log:q} 2>&1"
 
 
 rule compare:
@@ -102,10 +130,9 @@ rule compare:
         "../../environment.yml"
     params:
         code=PRESENTATION,
-        folders=lambda wildcards: [RESULTS, FIGURES],
-        defined=list(campaign.defined),
+        sources=campaign_sources,
     shell:
-        "python -m aqspp.cli.jobs compare {params.folders:q} {params.defined:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs compare {params.sources:q} >{log:q} 2>&1"
 
 
 rule illustrate:
@@ -125,30 +152,18 @@ rule illustrate:
         "python -m aqspp.cli.jobs illustrate {input:q} {params.figures:q} >{log:q} 2>&1"
 
 
-rule table_page:
+rule write_article:
     input:
-        f"{RESULTS}/{{experiment}}/table.md",
+        ALL_RUNS,
+        scheduling.figure_files(campaign, "pdf"),
     output:
-        shown(f"{RESULTS}/{{experiment}}/table.html", "Table"),
+        f"{RESULTS}/article.pdf",
     log:
-        f"logs/{campaign.name}/{{experiment}}/page.log",
+        f"logs/{campaign.name}/article.log",
     conda:
         "../../environment.yml"
+    params:
+        code=PRESENTATION,
+        sources=campaign_sources,
     shell:
-        "python -m aqspp.cli.jobs page {input:q} {output:q} >{log:q} 2>&1"
-
-
-rule campaign_pages:
-    input:
-        claims=f"{RESULTS}/claims.md",
-        provenance=f"{RESULTS}/campaign.json",
-    output:
-        claims=shown(f"{RESULTS}/claims.html", "Page", "claims"),
-        provenance=shown(f"{RESULTS}/campaign.html", "Page", "campaign"),
-    log:
-        f"logs/{campaign.name}/pages.log",
-    conda:
-        "../../environment.yml"
-    shell:
-        "(python -m aqspp.cli.jobs page {input.claims:q} {output.claims:q}"
-        " && python -m aqspp.cli.jobs page {input.provenance:q} {output.provenance:q}) >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs article {params.sources:q} >{log:q} 2>&1"

@@ -21,8 +21,7 @@ rule generate:
 
 rule solve:
     input:
-        # A file's name fixes its content, so one that was made again is no reason to time again.
-        instances=lambda wildcards: [ancient(path) for path in campaign.batch(batch_file(wildcards))[1]],
+        instances=instances_of,
     output:
         f"{RESULTS}/{{experiment}}/batches/{{series}}.{{first}}-{{last}}.json",
     log:

@@ -7,13 +7,21 @@ import json
 import os
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from aqspp.errors import InputError
 from aqspp.experiments.running import locks
 from aqspp.experiments.spec.command_lines import filled
 from aqspp.experiments.spec.tasks import Batch, Instance, read_batch
 
+if TYPE_CHECKING:
+    from aqspp.experiments.analysis.results import Results
+
 _CORES = int(os.getenv("OMP_NUM_THREADS", "1"))  # Snakemake sets it to the job's threads
+
+
+def _read(file: str) -> Any:
+    return json.loads(Path(file).read_text(encoding="utf-8"))
 
 
 def generate(task: str, output: str) -> None:
@@ -58,7 +66,7 @@ def export(task: str, instance: str, output: str) -> None:
 def gather(plan: str, runs: str, about: str) -> None:
     from aqspp.experiments.running import gathering
 
-    gathering.gather(json.loads(Path(plan).read_text()), Path(runs), Path(about))
+    gathering.gather(_read(plan), Path(runs), Path(about))
 
 
 def survey(output: str) -> None:
@@ -67,45 +75,80 @@ def survey(output: str) -> None:
     explored_cells.survey(Path(output))
 
 
-def tabulate(runs: str) -> None:
+def download(files: str) -> None:
+    from aqspp.experiments.running import downloading
+
+    downloading.download(_read(files))
+
+
+def _results(runs: str, views: str) -> "Results":
     from aqspp.experiments.analysis.results import read_results
+
+    return read_results(Path(runs).parent, _read(views))
+
+
+def _campaign(results: str, views: str) -> tuple[list["Results"], list[str]]:
+    from aqspp.experiments.analysis.results import read_campaign
+
+    return read_campaign(Path(results), _read(views))
+
+
+def tabulate(runs: str, views: str) -> None:
+    from aqspp.experiments.analysis.pages import write_page
     from aqspp.experiments.analysis.tables import write_tables
 
-    write_tables(read_results(Path(runs).parent), Path(runs).parent)
+    write_tables(_results(runs, views), Path(runs).parent)
+    write_page(Path(runs).with_name("table.md"))
 
 
-def plot(runs: str, figures: str) -> None:
-    from aqspp.experiments.analysis.results import read_results
+def plot(runs: str, views: str, figures: str) -> None:
+    from aqspp.experiments.analysis.scatter_figure import draw_scatter
     from aqspp.experiments.analysis.timing_figures import draw_experiment
 
-    draw_experiment(read_results(Path(runs).parent), Path(figures))
+    draw_experiment(results := _results(runs, views), Path(figures))
+    draw_scatter(results, Path(figures))
 
 
-def plot_gaps(runs: str, figures: str) -> None:
+def plot_apart(runs: str, views: str, figures: str) -> None:
+    from aqspp.experiments.analysis.timing_figures import draw_apart
+
+    if (results := _results(runs, views)).show.get("apart"):
+        draw_apart(results, Path(figures))
+
+
+def plot_gaps(runs: str, views: str, figures: str) -> None:
     from aqspp.experiments.analysis.gap_figure import draw_gaps
-    from aqspp.experiments.analysis.results import read_results
 
-    if (results := read_results(Path(runs).parent)).has_gaps:
+    if (results := _results(runs, views)).has_gaps:
         draw_gaps(results, Path(figures))
 
 
-def judge(results: str, *defined: str) -> None:
-    from aqspp.experiments.analysis.claims import claims_page
+def judge(results: str, views: str) -> None:
+    from aqspp.experiments.analysis.claims_page import claims_page
+    from aqspp.experiments.analysis.document import markdown
+    from aqspp.experiments.analysis.pages import write_page
     from aqspp.experiments.analysis.provenance import provenance
-    from aqspp.experiments.analysis.results import read_campaign
     from aqspp.files import write_text
 
-    folder = Path(results)
-    experiments, deleted = read_campaign(folder, defined)
-    write_text(folder / "claims.md", claims_page(folder.name, experiments, deleted))
+    folder, (experiments, deleted) = Path(results), _campaign(results, views)
+    write_text(folder / "claims.md", markdown(claims_page(folder.name, experiments, deleted)))
     write_text(folder / "campaign.json", provenance(folder.name, experiments))
+    write_page(folder / "claims.md")
+    write_page(folder / "campaign.json")
 
 
-def compare(results: str, figures: str, *defined: str) -> None:
+def compare(results: str, views: str, figures: str) -> None:
     from aqspp.experiments.analysis.overview_figures import draw_overviews
-    from aqspp.experiments.analysis.results import read_campaign
 
-    draw_overviews(read_campaign(Path(results), defined)[0], Path(figures))
+    draw_overviews(_campaign(results, views)[0], Path(figures))
+
+
+def article(results: str, views: str, figures: str) -> None:
+    from aqspp.experiments.analysis.article import write_article
+
+    write_article(
+        Path(results).name, _campaign(results, views)[0], Path(figures), Path(results, "article.pdf")
+    )
 
 
 def versus(results: str, other: str, figures: str) -> None:
@@ -123,38 +166,44 @@ def illustrate(maps: str, figures: str) -> None:
         draw_survey(Path(maps), Path(figures))
 
 
-def page(markdown: str, output: str) -> None:
-    from aqspp.experiments.analysis.pages import write_page
-
-    write_page(Path(markdown), Path(output))
-
-
-def redraw(results: str, figures: str, *defined: str) -> None:
+def _redraw(results: str, views: str, figures: str) -> None:
     from concurrent.futures import ProcessPoolExecutor
 
+    all_runs = list(map(str, sorted(Path(results).glob("*/runs.csv"))))
+    with ProcessPoolExecutor(min(_CORES, len(all_runs) + 2)) as pool:
+        jobs = [  # the longest first
+            pool.submit(compare, results, views, figures),
+            pool.submit(illustrate, f"{results}/maps.npz", figures),
+            pool.submit(judge, results, views),
+            *(
+                pool.submit(draw, runs, views, figures)
+                for draw in (plot, plot_apart, plot_gaps)
+                for runs in all_runs
+            ),
+            *(pool.submit(tabulate, runs, views) for runs in all_runs),
+        ]
+        for job in jobs:
+            job.result()
+
+
+def redraw(results: str, views: str, figures: str) -> None:
     for campaign in sorted({file.parents[1] for file in Path(results).glob("*/*/runs.csv")}):
-        drawn, all_runs = str(Path(figures, campaign.name)), sorted(campaign.glob("*/runs.csv"))
-        with ProcessPoolExecutor(min(_CORES, len(all_runs) + 2)) as pool:
-            jobs = [  # the longest first
-                pool.submit(illustrate, str(campaign / "maps.npz"), drawn),
-                pool.submit(compare, str(campaign), drawn, *defined),
-                *(pool.submit(draw, str(runs), drawn) for draw in (plot, plot_gaps) for runs in all_runs),
-                *(pool.submit(tabulate, str(runs)) for runs in all_runs),
-                pool.submit(judge, str(campaign), *defined),
-            ]
-            for job in jobs:
-                job.result()
-        tables = (runs.with_name("table.md") for runs in all_runs)
-        for source in (campaign / "claims.md", campaign / "campaign.json", *tables):
-            page(str(source), str(source.with_suffix(".html")))
+        _redraw(str(campaign), views, drawn := str(Path(figures, campaign.name)))
         print(f"redrew {campaign} and {drawn}")
+
+
+def redraw_article(results: str, views: str, figures: str) -> None:
+    _redraw(results, views, figures)
+    article(results, views, figures)
+    print(f"wrote {results}/article.pdf from the stored runs")
 
 
 def main() -> None:
     # Idle threads of these libraries would count against a solve's memory cap.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    running = generate, solve, again, export, gather, survey
-    commands = *running, tabulate, plot, plot_gaps, judge, compare, versus, illustrate, page, redraw
+    running = download, generate, solve, again, export, gather, survey
+    drawing = plot, plot_apart, plot_gaps, compare, illustrate, redraw
+    commands = *running, *drawing, tabulate, judge, versus, article, redraw_article
     try:
         with locks.machine(is_alone=sys.argv[1] == "solve" and json.loads(sys.argv[2])["is_alone"]):
             {command.__name__: command for command in commands}[sys.argv[1]](*sys.argv[2:])

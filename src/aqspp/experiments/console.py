@@ -139,6 +139,19 @@ class Console(logging.Filter):
                 file=sys.stderr,
             )
 
+    def report_disturbed(self, counts: dict[str, tuple[int, int]]) -> None:
+        """Of the experiments that this run timed."""
+        timed = {work.group for work in self._work.values()}
+        if said := [
+            f"{count:,} of {of:,} in {name}" for name, (count, of) in counts.items() if name in timed
+        ]:
+            print(
+                "note: solves were disturbed, as they took far more wall time than CPU time: "
+                f"{', '.join(said)}. "
+                "They count in the means; alone=true on an idle machine avoids most.",
+                file=sys.stderr,
+            )
+
     def succeed(self, closing: str = "") -> None:
         if len(self._work) > 1:
             self._say(f"Done in {_duration(time.monotonic() - self._started)}. {closing or self._closing}")

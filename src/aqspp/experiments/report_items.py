@@ -2,13 +2,11 @@
 
 from typing import NamedTuple
 
-_RANDOM = "erdos", "conf-model", "lambda-erdos", "lambda-conf-model"
-_FIGURES, _TABLES = (
-    ("alpha-cycle", *_RANDOM, "neighbourhoods", "grid", "stress"),
-    (*_RANDOM, "grid", "stress"),
-)
-_IN_THE_PAPER = {"Figure": _FIGURES, "Table": _TABLES}
-_CAPTIONS = {
+from aqspp.experiments.spec.tasks import PAPER_EXPERIMENTS
+
+PAPER_FIGURES = "alpha-cycle", *PAPER_EXPERIMENTS[:4], "neighbourhoods", *PAPER_EXPERIMENTS[4:]
+_IN_THE_PAPER = {"Figure": PAPER_FIGURES, "Table": PAPER_EXPERIMENTS}
+CAPTIONS = {
     "alpha-cycle": "An α-cycle: a loop that costs less than the turn that it avoids",
     "neighbourhoods": "A cell's 8 and 16 neighbours",
     "route-map": "A route beside the one that ignores turns",
@@ -28,9 +26,9 @@ class ReportItem(NamedTuple):
 
 
 def report_item(name: str, kind: str, title: str) -> ReportItem:
-    caption = _CAPTIONS.get(name) or title
+    caption = CAPTIONS.get(name) or title
     if name in _IN_THE_PAPER.get(kind, ()):
-        order = f"{_FIGURES.index(name) + 1}{'a' if kind == 'Figure' else 'b'}"
+        order = f"{PAPER_FIGURES.index(name) + 1}{'a' if kind == 'Figure' else 'b'}"
         return ReportItem(
             "The paper",
             {"order": order, "item": f"{kind} {_IN_THE_PAPER[kind].index(name) + 1}", "caption": caption},

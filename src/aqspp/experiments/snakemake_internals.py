@@ -51,6 +51,13 @@ class Internals:
     def is_main_process(self) -> bool:
         return self._workflow.is_main_process
 
+    @_optional("tell if timings are to be replaced", True)
+    def keeps_timings(self) -> bool:
+        """Not if the user forces them to run, or only draws or cleans the workflow."""
+        settings = self._workflow.dag_settings
+        is_forced = settings.forceall or "solve" in settings.forcerun
+        return self._workflow.execution_settings is not None and not is_forced
+
     @_optional("share out the memory", False)
     def _has_no_pool(self) -> bool:
         return self.is_local() and "mem_mb" not in self._workflow.global_resources

@@ -3,10 +3,11 @@
 import colorsys
 import textwrap
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 import matplotlib
@@ -68,8 +69,9 @@ AXIS_NAMES = {
 class Palette(dict[str, dict[str, Any]]):
     """The look of each solver in a figure. Another's follows from its name, unless that look is taken."""
 
-    def __init__(self, solvers: Iterable[str]) -> None:
-        names = list(dict.fromkeys(solvers))
+    def __init__(self, solvers: Iterable[str], show: Mapping[str, Any] = MappingProxyType({})) -> None:
+        """`show` may hold other `names` and `colours`."""
+        names, self._names = list(dict.fromkeys(solvers)), show.get("names", {})
         looks, taken = {name: _SOLVERS[name] for name in _SOLVERS if name in names}, set[int]()
         for name in sorted(set(names) - set(looks)):
             first, count = zlib.crc32(name.encode()), len(_OTHER_COLOURS)
@@ -88,6 +90,8 @@ class Palette(dict[str, dict[str, Any]]):
         super().__init__(
             {name: dict(zip(("color", "marker", "linestyle"), look)) for name, look in looks.items()}
         )
+        for name, colour in show.get("colours", {}).items():
+            self.get(name, {})["color"] = colour
 
     def nested(self) -> "Palette":
         """With open markers of falling size, so that coinciding series all show, each at its own place."""
@@ -97,7 +101,10 @@ class Palette(dict[str, dict[str, Any]]):
         return self
 
     def handles(self) -> list[Line2D]:
-        return [Line2D([], [], label=plain(name, 40), **look) for name, look in self.items()]
+        return [
+            Line2D([], [], label=plain(self._names.get(name, name), 40), **look)
+            for name, look in self.items()
+        ]
 
 
 def add_legend(figure: Figure, handles: list[Any], note: str = "") -> None:
@@ -124,7 +131,7 @@ def drawing(
 ) -> Iterator[Figure]:
     """The figure is saved to each path, and added to the `pages` of a PDF."""
     with matplotlib.rc_context(_SETTINGS | {"font.size": type_size, "axes.titlesize": type_size}):
-        layout = ConstrainedLayoutEngine()
+        layout = ConstrainedLayoutEngine(w_pad=0.08)
         figure = Figure(figsize=size, dpi=170, layout=layout)
         FigureCanvasAgg(figure)  # keeps one renderer, and so its measurements of text
         yield figure

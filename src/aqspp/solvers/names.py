@@ -48,6 +48,10 @@ def load_solver(name: str) -> Any:
     return getattr(importlib.import_module(module), function)
 
 
+def stores_turns(solver: str) -> bool:
+    return solver in TABLE_READERS or solver in HASHED
+
+
 def store_turns(core: Any, solver: str) -> None:
     """For a solver that reads stored turns. They are part of the problem, and so not of a query's time."""
     if solver in TABLE_READERS:

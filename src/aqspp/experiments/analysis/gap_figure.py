@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from aqspp.experiments.analysis.gaps import gap_note, summarise_gaps
 from aqspp.experiments.analysis.panels import draw_panels, point_name
 from aqspp.experiments.analysis.results import Results
-from aqspp.plots.style import Palette
+from aqspp.plots.style import Palette, pdf_and_png
 
 
 def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFrame, axes: Any) -> None:
@@ -36,7 +36,7 @@ def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFra
                 f"{row['routed']}/{row['runs']}", position, (4, 3), textcoords="offset points", fontsize=7
             )
     axes.set(
-        xlabel="mean time of a query (s)",
+        xlabel=f"mean {results.time_name} (s)",
         ylabel="gap (%): mean, up to worst",
         xscale="log" if len(rows) else "linear",
     )
@@ -49,7 +49,8 @@ def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFra
 
 
 def draw_gaps(results: Results, folder: Path) -> None:
-    summary, palette = summarise_gaps(results), Palette(results.solvers)
+    results = results.shown()
+    summary, palette = summarise_gaps(results), Palette(results.solvers, results.show)
     panels = [
         partial(_draw_point, results, palette, point_name(results.swept, key), rows)
         for key, rows in summary.groupby(results.swept, sort=False)
@@ -57,5 +58,9 @@ def draw_gaps(results: Results, folder: Path) -> None:
     notes = [gap_note(results), *results.what_is_timed()]
     notes += ["k/n: only k of n solves gave a route."] * bool((summary["routed"] < summary["runs"]).any())
     draw_panels(
-        folder, f"{results.id}-gap", f"{results.title}: gap against time", panels, palette.handles(), notes
+        pdf_and_png(folder, f"{results.id}-gap"),
+        f"{results.title}: gap against time",
+        panels,
+        palette.handles(),
+        notes,
     )

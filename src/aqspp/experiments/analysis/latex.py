@@ -4,7 +4,8 @@ import re
 import textwrap
 import unicodedata
 
-Cell = list[str]  # its lines
+from aqspp.experiments.analysis.document import Cell
+
 #: At the size that tables are set in: characters across a page, and lines down it.
 _WIDTH, _HEIGHT = 80, 42
 _WIDEST_CELL = 16

@@ -1,6 +1,7 @@
 """Figures over a whole campaign: peak memory, time by phase, and a performance profile."""
 
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,16 @@ _PHASE_LOOKS = {
 }
 #: So much faster that all other curves would lie flat beside theirs.
 _APART = ["auto", SIMPLE, PREPARED]
+
+
+def _palette(solvers: Any, experiments: list[Results]) -> Palette:
+    """One legend serves all experiments, so a name or colour counts where no other differs."""
+    show: dict[str, dict[str, str]] = {"names": {}, "colours": {}}
+    for key, solver in product(show, dict.fromkeys(solvers)):
+        given = {one.show.get(key, {}).get(solver) for one in experiments if solver in one.solvers}
+        if len(given) == 1 and (value := given.pop()):
+            show[key][solver] = value
+    return Palette(solvers, show)
 
 
 def _size(count: int) -> tuple[float, float]:
@@ -62,7 +73,7 @@ def _draw_memory(experiments: list[Results], folder: Path) -> None:
         for results in sized or experiments
     )
     write_text(folder / "memory.csv", table.to_csv(index=False, float_format="%.6g"))
-    palette = Palette(table["solver"]).nested()
+    palette = _palette(table["solver"], experiments).nested()
     with drawing(_size(table["experiment"].nunique()), *pdf_and_png(folder, "memory")) as figure:
         for axes, rows in _panels(figure, table):
             for solver, series in rows.sort_values("turns").groupby("solver"):
@@ -92,7 +103,7 @@ def _phase_means(results: Results) -> pd.DataFrame:
     point = ", ".join(
         f"{key} {value}".removeprefix("case ") for key in results.swept for value in rows[key][:1]
     )
-    return means.reset_index().assign(experiment=f"{results.id}\n{point}")
+    return means.rename(index=results.name).reset_index().assign(experiment=f"{results.id}\n{point}")
 
 
 def _draw_phases(experiments: list[Results], folder: Path) -> None:
@@ -146,7 +157,7 @@ def _profile(results: Results) -> pd.DataFrame:
 
 def _draw_profile(experiments: list[Results], folder: Path) -> None:
     table = pd.concat(map(_profile, experiments))
-    palette = Palette(table.columns[2:])
+    palette = _palette(table.columns[2:], experiments)
     write_text(folder / "profile.csv", table.to_csv(index=False, float_format="%.5g"))
     with drawing(_size(len(experiments)), *pdf_and_png(folder, "profile")) as figure:
         for axes, rows in _panels(figure, table):
@@ -167,7 +178,8 @@ def _draw_profile(experiments: list[Results], folder: Path) -> None:
 
 
 def draw_overviews(experiments: list[Results], folder: Path) -> None:
-    _draw_memory(experiments, folder)
-    _draw_phases(experiments, folder)
-    _draw_profile(experiments, folder)
+    chosen = [results.only(results.shown_solvers) for results in experiments]
+    _draw_memory(chosen, folder)
+    _draw_phases(chosen, folder)
+    _draw_profile([results.in_shown_time() for results in chosen], folder)
     draw_readings(experiments, folder)

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from markdown_it import MarkdownIt
 
-from aqspp.experiments.analysis.provenance import provenance_page
+from aqspp.experiments.analysis.document import Heading, markdown
+from aqspp.experiments.analysis.provenance import provenance_blocks
 from aqspp.files import write_text
 
 _HEAD = """<!doctype html><meta charset="utf-8"><style>
@@ -16,8 +17,10 @@ th, td { border-bottom: 1px solid #ccc; padding: .3em .8em; text-align: left; }
 """
 
 
-def write_page(source: Path, output: Path) -> None:
+def write_page(source: Path) -> None:
     text = source.read_text(encoding="utf-8")
     if source.suffix != ".md":
-        text = provenance_page(json.loads(text))
-    write_text(output, _HEAD + MarkdownIt("js-default").render(text))
+        record = json.loads(text)
+        title = Heading(f"Where the timings of the campaign {record['campaign']} come from", 1)
+        text = markdown([title, *provenance_blocks(record)])
+    write_text(source.with_suffix(".html"), _HEAD + MarkdownIt("js-default").render(text))

@@ -1,14 +1,15 @@
-"""A figure of several panels: side by side in a PNG, and stacked in a PDF for a journal's column."""
+"""A figure of several panels: side by side in a PNG, and in a PDF for a journal's column or page."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from aqspp.plots.style import add_legend, drawing, pdf_and_png, pdf_pages, plain
+from aqspp.plots.style import add_legend, drawing, pdf_pages, plain
 
 #: In inches and points. The narrowest common column is that of IEEE's journals.
-_COLUMN, _PANEL_HEIGHT, _TYPE = 3.4, 1.9, 7.5
-_PANELS_A_PAGE = 4
+_COLUMN, _PANEL_HEIGHT, _TYPE = 3.4, 2.35, 7.5
+_PAGE_WIDTH, _PAGE_HEIGHT = 7.0, 8.2
+PANELS_A_COLUMN, PANELS_A_PAGE = 4, 24
 Panel = Callable[[Any], None]
 
 
@@ -22,18 +23,35 @@ def _fill(figure: Any, panels: Sequence[Panel], across: int) -> None:
         panel(figure.add_subplot(-(-len(panels) // across), across, index + 1))
 
 
+def _across(count: int, of_a_kind: int) -> int:
+    """Panels of a kind fill whole rows if they can."""
+    if count <= PANELS_A_COLUMN:
+        return 3 if count == 3 else min(2, count)
+    fitting = [across for across in (3, 4, 2) if count <= 6 * across]
+    return next((across for across in fitting if of_a_kind % across == 0), fitting[0] if fitting else 4)
+
+
 def draw_panels(
-    folder: Path, name: str, title: str, panels: Sequence[Panel], handles: list[Any], notes: list[str]
+    paths: tuple[Path, Path],
+    title: str,
+    panels: Sequence[Panel],
+    handles: list[Any],
+    notes: list[str],
+    of_a_kind: int = 1,
 ) -> None:
-    """The PDF has no title, as a caption gives that. Beyond four panels it has more pages."""
-    (pdf, png), across = pdf_and_png(folder, name), 3 if len(panels) == 3 else min(2, len(panels))
+    """The PDF has no title, as a caption gives that. It is a column wide, or with more panels a page."""
+    (pdf, png), across, note = paths, _across(len(panels), of_a_kind), " ".join(notes)
     with drawing((max(3.7 * across, 5.6), 1.0 + 3.1 * -(-len(panels) // across)), png) as figure:
         _fill(figure, panels, across)
-        add_legend(figure, handles, plain(" ".join(notes), 120 if across > 1 else 90))
+        add_legend(figure, handles, plain(note, 120 if across > 1 else 90))
         figure.suptitle(plain(title, 80 if across > 1 else 60), fontsize=10)
+    width, across = (_COLUMN, 1) if len(panels) <= PANELS_A_COLUMN else (_PAGE_WIDTH, across)
     with pdf_pages(pdf) as pages:
-        for first in range(0, len(panels), _PANELS_A_PAGE):
-            some = panels[first : first + _PANELS_A_PAGE]
-            with drawing((_COLUMN, 0.3 + _PANEL_HEIGHT * len(some)), pages=pages, type_size=_TYPE) as figure:
-                _fill(figure, some, 1)
-                add_legend(figure, handles, plain(" ".join(notes), 60))
+        for first in range(0, len(panels), PANELS_A_PAGE):
+            some = panels[first : first + PANELS_A_PAGE]
+            height = (
+                min(0.3 + _PANEL_HEIGHT * -(-len(some) // across), _PAGE_HEIGHT) if len(panels) > 1 else 2.8
+            )
+            with drawing((width, height), pages=pages, type_size=_TYPE - (across > 3)) as figure:
+                _fill(figure, some, across)
+                add_legend(figure, handles, plain(note, int(17.5 * width)))

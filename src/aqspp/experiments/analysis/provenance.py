@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
+from aqspp.experiments.analysis.document import Block, Heading, plain_table
 from aqspp.experiments.analysis.results import Results
-from aqspp.experiments.analysis.tables import markdown_table, markdown_text
 from aqspp.experiments.spec.tasks import RESULT_FORMAT
 
 _KEYS = (
@@ -53,24 +53,15 @@ def _experiment_row(name: str, about: dict[str, Any]) -> list[Any]:
     ]
 
 
-def provenance_page(record: dict[str, Any]) -> str:
-    """In Markdown."""
-
-    def table(headings: str, rows: Any) -> str:
-        cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
-        return markdown_table([headings.split(", "), *cells])
-
-    return "\n".join(
-        [
-            f"# Where the timings of the campaign {markdown_text(record['campaign'])} come from\n",
-            "## Machines and versions\n",
-            "A commit that ends with -dirty had edits that were not committed.\n",
-            table("CPU, machine, aqspp, libraries", map(_machine_row, record["machines"])),
-            "## Experiments\n",
-            "The limits are those of one solve. Timed alone means that no other job ran beside one.\n",
-            table(
-                "experiment, scale, solvers, instances a point, repeats, seed, limits, timed alone, timed on",
-                (_experiment_row(*item) for item in record["experiments"].items()),
-            ),
-        ]
-    )
+def provenance_blocks(record: dict[str, Any]) -> list[Block]:
+    settings = "experiment, scale, solvers, instances a point, repeats, seed, limits, timed alone, timed on"
+    return [
+        Heading("Machines and versions"),
+        "The commit is the last that changed code or configs. One that ends with -dirty had further edits.",
+        plain_table([["CPU", "machine", "aqspp", "libraries"], *map(_machine_row, record["machines"])]),
+        Heading("Experiments"),
+        "The limits are those of one solve. Timed alone means that no other job ran beside one.",
+        plain_table(
+            [settings.split(", "), *(_experiment_row(*item) for item in record["experiments"].items())]
+        ),
+    ]

@@ -1,20 +1,30 @@
 """Reading stored results: an experiment's runs, and their summary."""
 
 import json
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.experiments.spec.tasks import FINISHED, PHASES, PREPARED, RESULT_FORMAT, Solver, option_text
+from aqspp.experiments.spec.tasks import (
+    FINISHED,
+    PHASES,
+    PREPARED,
+    RESULT_FORMAT,
+    Solver,
+    is_disturbed,
+    option_text,
+)
 
 _NEEDED = ("replicate", "solver", "status", "cost", "seconds", "peak_mb", "labels_settled")
 #: The columns of a summary that count the solves that did not finish, and their names in a table.
 FAILURES = {"out_of_memory": "out of memory", "timeout": "timeout", "solver_error": "error"}
 _OPTIONAL = (
+    "cpu_seconds",
+    "error_message",
     "nodes_settled",
+    "turns_scanned",
     "turn_count",
     "route_arcs",
     "is_simple",
@@ -27,6 +37,15 @@ _OPTIONAL = (
 )
 
 
+_TIME_NAMES = {
+    "seconds": "time of a query",
+    "cpu_seconds": "CPU time of a query",
+    "search_seconds": "time of the search phase",
+}
+#: By experiment, the title, claims and `show` that its file has now.
+Views = dict[str, dict[str, Any]]
+
+
 def _option(solver: Solver, name: str) -> str:
     return option_text(solver.options[name]) if name in solver.options else ""
 
@@ -37,10 +56,40 @@ class Results(NamedTuple):
     runs: pd.DataFrame  # its `solver` is the label, which tells swept options apart
     swept: list[str]
     solvers: list[str]
+    control: pd.DataFrame  # the second runs of one solver, if any
+
+    @property
+    def show(self) -> dict[str, Any]:
+        return self.about.get("show", {})
 
     @property
     def title(self) -> str:
-        return self.about.get("title", self.id)
+        return self.show.get("title") or self.about.get("title", self.id)
+
+    @property
+    def time_name(self) -> str:
+        return _TIME_NAMES[self.show.get("measure", "seconds")]
+
+    @property
+    def baseline(self) -> str:
+        return self.show["baseline"] if self.show.get("baseline") in self.solvers else self.shown_solvers[0]
+
+    @property
+    def shown_solvers(self) -> list[str]:
+        return [label for label in self.show.get("solvers", ()) if label in self.solvers] or self.solvers
+
+    def name(self, label: str) -> str:
+        return self.show.get("names", {}).get(label, label)
+
+    def only(self, solvers: list[str]) -> "Results":
+        return self._replace(runs=self.runs[self.runs["solver"].isin(solvers)], solvers=solvers)
+
+    def in_shown_time(self) -> "Results":
+        """With `seconds` holding the time that `show` asks for."""
+        return self._replace(runs=self.runs.assign(seconds=self.runs[self.show.get("measure", "seconds")]))
+
+    def shown(self) -> "Results":
+        return self.in_shown_time().only(self.shown_solvers)
 
     @property
     def finished(self) -> pd.DataFrame:
@@ -71,13 +120,19 @@ class Results(NamedTuple):
 
     def what_is_timed(self) -> list[str]:
         """A sentence for each kind of solver whose time holds more, or less, than its search."""
-        names = [entry.name for entry in self.entries.values()]
-        commands = ", ".join(dict.fromkeys(entry.name for entry in self.entries.values() if entry.run))
+        names = [entry.name for entry in self.entries.values() if not entry.is_foreign]
+        commands = ", ".join(
+            dict.fromkeys(self.name(entry.name) for entry in self.entries.values() if entry.run)
+        )
+        if self.show.get("measure") == "search_seconds":
+            return []
+        lin, astar, prepared = map(self.name, ("Lin", "aqA*", PREPARED))
         notes = {
-            "Lin's time includes building its line graph.": any(name.startswith("Lin") for name in names),
-            "aqA*'s time includes its backward search.": any(name.startswith("aqA*") for name in names),
+            f"{lin}'s time includes building its line graph.": any(name.startswith("Lin") for name in names),
+            f"{astar}'s time includes its backward search.": any(name.startswith("aqA*") for name in names),
             f"The time of {commands} is the whole process, starting and reading included.": commands,
-            "The time of prepared leaves out reading and preparing, which is done once.": PREPARED in names,
+            f"The time of {prepared} leaves out reading and preparing, which is done once.": PREPARED
+            in names,
         }
         return [note for note, applies in notes.items() if applies]
 
@@ -99,17 +154,14 @@ class Results(NamedTuple):
         return f"CPU: {cpus[0]}." if cpus else ""
 
 
-def read_results(folder: Path) -> Results:
-    file, about_file = folder / "runs.csv", folder / "experiment.json"
+def _read_runs(file: Path, about: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+    """With the columns that were swept."""
+    options = about.get("option_columns", {})
+    texts = dict.fromkeys(("solver", *options.values()), str)
     try:
-        about = json.loads(about_file.read_text()) if about_file.exists() else {}
-        options = about.get("option_columns", {})
-        texts = dict.fromkeys(("solver", *options.values()), str)
         runs = pd.read_csv(file, keep_default_na=False, na_values=[""], dtype=texts)
     except ValueError as error:
-        raise InputError(f"cannot read the results in {folder}: {error}") from None
-    if about.get("format", RESULT_FORMAT) > RESULT_FORMAT:
-        raise InputError(f"{about_file} was written by a later version of aqspp")
+        raise InputError(f"cannot read the results in {file.parent}: {error}") from None
     if missing := [column for column in _NEEDED if column not in runs]:
         raise InputError(f"{file} has no column {missing[0]}")
     swept = about.get("swept", list(runs.columns[: runs.columns.get_loc("replicate")]))
@@ -123,26 +175,44 @@ def read_results(folder: Path) -> Results:
             labels.get(key, key[0]) for key in runs[list(texts)].fillna("").itertuples(False, None)
         ]
     runs["repeat"] = runs.get("repeat", 0)
+    runs["timing_version"] = runs.reindex(columns=["timing_version"])["timing_version"].fillna(1)
     # aqA*'s backward search settles a label a node, and that is work too.
     runs["all_settled"] = runs["labels_settled"] + runs["nodes_settled"].fillna(0)
-    return Results(folder.name, about, runs, swept, list(runs["solver"].unique()))
+    runs["disturbed_solves"] = is_disturbed(runs["seconds"].astype(float), runs["cpu_seconds"].astype(float))
+    return runs, swept
 
 
-def read_campaign(folder: Path, defined: Sequence[str] = ()) -> tuple[list[Results], list[str]]:
+def read_results(folder: Path, views: Views | None = None) -> Results:
+    about_file, control_file = folder / "experiment.json", folder / "control.csv"
+    try:
+        about = json.loads(about_file.read_text()) if about_file.exists() else {}
+    except ValueError as error:
+        raise InputError(f"cannot read the results in {folder}: {error}") from None
+    if about.get("format", RESULT_FORMAT) > RESULT_FORMAT:
+        raise InputError(f"{about_file} was written by a later version of aqspp")
+    runs, swept = _read_runs(folder / "runs.csv", about)
+    # Runs of another family are another experiment's, whatever its name.
+    if (view := (views or {}).get(folder.name)) and about.get("family", view["family"]) == view["family"]:
+        about |= view
+    control = _read_runs(control_file, about)[0] if control_file.exists() else runs[:0]
+    return Results(folder.name, about, runs, swept, list(runs["solver"].unique()), control)
+
+
+def read_campaign(folder: Path, views: Views | None = None) -> tuple[list[Results], list[str]]:
     """Its experiments, and the names of those left out because no file defines them any more.
 
     A campaign with none that is defined came from elsewhere, and is read whole.
     """
     names = [file.parent.name for file in sorted(folder.glob("*/runs.csv"))]
-    kept = [name for name in names if name in defined] or names
-    return [read_results(folder / name) for name in kept], [name for name in names if name not in kept]
+    kept = [name for name in names if name in (views or ())] or names
+    return [read_results(folder / name, views) for name in kept], [name for name in names if name not in kept]
 
 
 def summarise(results: Results) -> pd.DataFrame:
     """A row for each point and solver. Times and counters are over the solves that finished."""
     runs, statuses = results.runs, (*FINISHED, *FAILURES)
     averaged: tuple[str, ...] = ("labels_settled", "all_settled", "cost", "route_arcs", "bends", "turn_share")
-    averaged += ("prepare_seconds", *results.measures.values())
+    averaged += ("prepare_seconds", "cpu_seconds", "turns_scanned", *results.measures.values())
     of_finished = {
         **{f"{name}_seconds": ("seconds", name) for name in ("min", "mean", "median", "max", "std")},
         **{f"mean_{phase}_seconds": (f"{phase}_seconds", "mean") for phase in PHASES},
@@ -153,6 +223,7 @@ def summarise(results: Results) -> pd.DataFrame:
     values = runs[measured].astype(float).where(runs["status"].isin(FINISHED))
     values = values.assign(
         turn_count=runs["turn_count"],
+        disturbed_solves=runs["disturbed_solves"],
         **{name: runs["status"] == name.removeprefix("solver_") for name in statuses},
     )
     groups = values.groupby([runs[name] for name in (*results.swept, "solver")], sort=False)
@@ -162,4 +233,5 @@ def summarise(results: Results) -> pd.DataFrame:
         **of_finished,
         mean_turn_count=("turn_count", "mean"),
         simple_share=("is_simple", "mean"),
+        disturbed_solves=("disturbed_solves", "sum"),
     ).reset_index()

@@ -9,21 +9,35 @@ import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
+from matplotlib.transforms import ScaledTranslation
 
-from aqspp.experiments.analysis.panels import Panel, draw_panels, point_name
+from aqspp.experiments.analysis.document import figures3
+from aqspp.experiments.analysis.panels import PANELS_A_PAGE, Panel, draw_panels, point_name
 from aqspp.experiments.analysis.results import FAILURES, Results, summarise
-from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.spec.tasks import FINISHED, PREPARED, SIMPLE
-from aqspp.plots.style import AXIS_NAMES, Palette, plain
+from aqspp.plots.style import AXIS_NAMES, Palette, pdf_and_png, plain
 
 _FAILURE_MARKS = {"out_of_memory": "x", "timeout": "|", "solver_error": "$!$"}
 _PREPARING: dict[str, Any] = {"marker": "_", "markersize": 9, "markeredgewidth": 2, "linestyle": "none"}
 _RING: dict[str, Any] = {"marker": "o", "markersize": 14, "markerfacecolor": "none", "linestyle": "none"}
 
 
+#: In points, between the ranges of two solvers at one point; and across all of them at most.
+_APART, _WIDEST = 3.0, 12.0
+#: Of a panel's height, for each solver that fails somewhere.
+_LANE = 0.06
+_COUNTED = {
+    "labels": ("mean_all_settled", "labels settled in all phases"),
+    "turns_scanned": ("mean_turns_scanned", "turns scanned"),
+    "memory": ("max_peak_mb", "peak memory (MiB)"),
+}
+
+
 def _case_label(case: Any, cases: int) -> str:
-    width = min(max(36 // cases, 7), 12)
-    return ",\n".join(plain(part, width) for part in str(case).split(", "))
+    """Only a word that is far too long is cut."""
+    width = min(max(30 // cases, 7), 12)
+    longest = min(max(map(len, str(case).replace(",", " ").split()), default=0), 12)
+    return ",\n".join(plain(part, max(width, longest)) for part in str(case).split(", "))
 
 
 def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
@@ -65,6 +79,32 @@ def log_scale(axes: Any, values: pd.Series) -> None:
         axes.set_yscale("log")
 
 
+def _add_band(axes: Any, lanes: int) -> float:
+    """Room for failures above the time axis, which ends below it. Return the height of a lane."""
+    (low, high), share = axes.get_ylim(), min(0.5, _LANE * (lanes + 0.5))
+    for is_minor in (False, True):
+        axes.set_yticks(
+            [tick for tick in axes.get_yticks(minor=is_minor) if low <= tick <= high], minor=is_minor
+        )
+    axes.spines["left"].set_bounds(low, high)
+    stretch = 1 / (1 - share - 0.03)
+    axes.set_ylim(
+        low, low * (high / low) ** stretch if axes.get_yscale() == "log" else low + (high - low) * stretch
+    )
+    axes.fill_between([0, 1], 1 - share, 1, transform=axes.transAxes, color="#eeeeee", linewidth=0)
+    axes.text(
+        -0.015,
+        1 - share / 2,
+        "not\nsolved",
+        transform=axes.transAxes,
+        ha="right",
+        va="center",
+        fontsize="small",
+        linespacing=0.9,
+    )
+    return share / (lanes + 0.5)
+
+
 class _Panels:
     """Of one value of the other swept parameters."""
 
@@ -98,35 +138,42 @@ class _Panels:
                 where = {"xytext": (5, -9), "textcoords": "offset points", "fontsize": 7}
                 axes.annotate(f"{done}/{count}", (position, mean), color=look["color"], **where)
 
-    def times(self, axes: Any) -> None:
-        summary, lanes = self._summary, 0
+    def _moved_aside(self, axes: Any, solver: str) -> Any:
+        """So that the solvers' ranges at a point stand side by side."""
+        solvers, has_ranges = list(self._palette), self._is_joined and self._summary["runs"].max() > 1
+        step = min(_APART, _WIDEST / len(solvers)) * has_ranges / 72
+        inches = step * (solvers.index(solver) - (len(solvers) - 1) / 2)
+        return axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
+
+    def times(self, time_name: str, axes: Any) -> None:
+        summary, failing = self._summary, []
         for x, rows, look in self._series(axes):
-            self._means(axes, x, rows, rows["mean_seconds"], look)
+            moved = {"color": look["color"], "transform": self._moved_aside(axes, rows["solver"].iloc[0])}
+            self._means(axes, x, rows, rows["mean_seconds"], look | moved)
             for position, low, high in zip(x, rows["min_seconds"], rows["max_seconds"]):
-                axes.plot([position] * 2, [low, high], color=look["color"], linewidth=0.8, alpha=0.6)
+                axes.plot([position] * 2, [low, high], linewidth=0.8, alpha=0.7, **moved)
+                axes.update_datalim([(position, low), (position, high)])
             if rows["solver"].iloc[0] == PREPARED:
                 axes.plot(x, rows["mean_prepare_seconds"], color=look["color"], **_PREPARING)
-            if not rows[list(FAILURES)].to_numpy().any():
-                continue
-            # Each solver that fails somewhere has a lane above the data.
-            marks = {"transform": axes.get_xaxis_transform(), "linestyle": "none", "markersize": 6}
-            for status, marker in _FAILURE_MARKS.items():
-                failed = x[rows[status] > 0]
-                axes.plot(
-                    failed, [0.97 - 0.055 * lanes] * len(failed), marker=marker, color=look["color"], **marks
-                )
-            lanes += 1
-            solved = rows["mean_seconds"].dropna()
-            if len(solved) and self._is_joined and solved.index[-1] != rows.index[-1]:
-                axes.plot(x[solved.index[-1]], solved.iloc[-1], color=look["color"], **_RING)
+            if rows[list(FAILURES)].to_numpy().any():
+                failing.append((x, rows, look["color"]))
+                solved = rows["mean_seconds"].dropna()
+                if len(solved) and self._is_joined and solved.index[-1] != rows.index[-1]:
+                    axes.plot(x[solved.index[-1]], solved.iloc[-1], **moved, **_RING)
         log_scale(axes, summary["mean_seconds"])
         axes.autoscale_view(scalex=self._is_joined)
-        if lanes and axes.get_yscale() == "log":
-            low, high = axes.get_ylim()
-            axes.set_ylim(low, low * (high / low) ** (1 / max(0.4, 0.96 - 0.055 * lanes)))
-        axes.set_ylabel(
-            "time of a query (s)" + ("\nmean, and min to max" if summary["runs"].max() > 1 else "")
-        )
+        lane = _add_band(axes, len(failing)) if failing else 0.0
+        for index, (x, rows, colour) in enumerate(failing):
+            marks = {
+                "transform": axes.get_xaxis_transform(),
+                "linestyle": "none",
+                "markersize": 5,
+                "color": colour,
+            }
+            for status, marker in _FAILURE_MARKS.items():
+                failed = x[rows[status] > 0]
+                axes.plot(failed, [1 - lane * (index + 0.75)] * len(failed), marker=marker, **marks)
+        axes.set_ylabel(f"{time_name} (s)" + ("\nmean, and min to max" if summary["runs"].max() > 1 else ""))
 
     def counts(self, column: str, label: str, axes: Any) -> None:
         values = self._summary[column]
@@ -148,27 +195,31 @@ class _Panels:
         axes.plot(values.index.map(positions), 100 * values, **self._palette[solver])
         axes.set(ylabel=plain(label, 26), ylim=(0, None))
 
-    def all(self, measures: dict[str, str]) -> list[Panel]:
-        """None that would be empty."""
+    def by_kind(self, results: Results) -> dict[str, Panel]:
+        """Those that `show` asks for, and none that would be empty."""
         summary = self._summary
-        counted = {"all_settled": "labels settled in all phases"} | {
-            column: name for name, column in measures.items()
+        counted = _COUNTED | {
+            name: (f"mean_{column}", name) for name, column in results.measures.items() if name != "time"
         }
-        panels: list[Panel] = [self.times]
-        for column, label in counted.items():
-            if np.isfinite(summary[f"mean_{column}"]).any():
-                panels.append(partial(self.counts, f"mean_{column}", label))
+        panels: dict[str, Panel] = {"time": partial(self.times, results.time_name)}
+        for kind, (column, label) in counted.items():
+            if np.isfinite(summary[column]).any():
+                panels[kind] = partial(self.counts, column, label)
+        if wanted := [kind for kind in results.show.get("panels", ()) if kind in panels]:
+            return {kind: panels[kind] for kind in wanted}
+        panels = {kind: panels[kind] for kind in ("time", "labels", *results.measures) if kind in panels}
         walks, paths = (
             summary[summary["solver"] == solver].set_index(self._name) for solver in ("auto", SIMPLE)
         )
         if len(paths) and walks["simple_share"].min() < 1:
             extra = paths["mean_cost"] / walks["mean_cost"] - 1
-            panels.append(
-                partial(
-                    self._simplicity, 1 - walks["simple_share"], "auto", "best walks that repeat a node (%)"
-                )
+            repeating = 1 - walks["simple_share"]
+            panels["repeating walks"] = partial(
+                self._simplicity, repeating, "auto", "best walks that repeat a node (%)"
             )
-            panels.append(partial(self._simplicity, extra, SIMPLE, "extra cost of the simple path (%)"))
+            panels["extra cost"] = partial(
+                self._simplicity, extra, SIMPLE, "extra cost of the simple path (%)"
+            )
         return panels
 
 
@@ -188,25 +239,42 @@ def _marks_in(summary: pd.DataFrame, name: str, palette: Palette) -> list[Line2D
     return marks
 
 
-def draw_experiment(results: Results, folder: Path) -> None:
-    summary, (name, *others), palette = summarise(results), results.swept, Palette(results.solvers)
+def _draw(results: Results, paths: tuple[Path, Path]) -> None:
+    name = results.show["x"] if results.show.get("x") in results.swept else results.swept[0]
+    summary, palette = summarise(results), Palette(results.solvers, results.show)
+    others, notes = [other for other in results.swept if other != name], results.what_is_timed()
     if pd.api.types.is_numeric_dtype(summary[name]):
         summary, palette = summary.sort_values(name, kind="stable"), palette.nested()
-    panels = [
-        panel
+    groups = [
+        _Panels(rows, name, palette, point_name(others, key)).by_kind(results)
         for key, rows in (summary.groupby(others, sort=False) if others else [((), summary)])
-        for panel in _Panels(rows, name, palette, point_name(others, key)).all(results.measures)
     ]
-    done, notes = summary[list(FINISHED)].sum(axis=1), results.what_is_timed()
+    kinds = list(dict.fromkeys(kind for group in groups for kind in group))
+    if len(kinds) > (room := max(1, PANELS_A_PAGE // len(groups))):
+        kinds, notes = kinds[:room], [*notes, f"Left out for want of room: {', '.join(kinds[room:])}."]
+    done = summary[list(FINISHED)].sum(axis=1)
     notes += ["k/n: a mean over the k of n solves that finished."] * bool(
         ((done > 0) & (done < summary["runs"])).any()
     )
     notes += ["Timed on several CPU models."] * (results.runs["cpu"].nunique() > 1)
+    panels = [group[kind] for kind in kinds for group in groups if kind in group]
     draw_panels(
-        folder,
-        results.id,
+        paths,
         results.title,
         panels,
         palette.handles() + _marks_in(summary, name, palette),
         notes,
+        len(groups),
     )
+
+
+def draw_experiment(results: Results, folder: Path) -> None:
+    """Without the solvers that `show` sets apart."""
+    shown = results.shown()
+    main = [solver for solver in shown.solvers if solver not in results.show.get("apart", ())]
+    _draw(shown.only(main or shown.solvers), pdf_and_png(folder, results.id))
+
+
+def draw_apart(results: Results, folder: Path) -> None:
+    """Those solvers, with the rest beside them for scale."""
+    _draw(results.shown(), pdf_and_png(folder / results.id, "apart"))

@@ -8,14 +8,19 @@ import numpy as np
 import pandas as pd
 
 from aqspp.errors import InputError
+from aqspp.experiments.analysis.document import Block, Heading, figures3, markdown, plain_table
 from aqspp.experiments.analysis.ratios import paired_ratio
 from aqspp.experiments.analysis.results import FINISHED, Results, read_campaign
-from aqspp.experiments.analysis.tables import figures3, markdown_table, markdown_text
+from aqspp.experiments.spec.tasks import COUNTERS
 from aqspp.files import write_text
 from aqspp.plots.style import Palette, drawing, pdf_and_png, plain
 
-_COUNTERS = "labels_settled", "nodes_settled", "turns_scanned", "route_arcs"
 _MOST_LISTED = 50
+_OLD_WAY = (
+    "The old way, timing_version 1, also counts checking the query and building the route for aqspp's "
+    "own solvers, "
+    "and touches no memory before a solve. So short solves and large allocations look slower there."
+)
 
 
 def _keyed(results: Results) -> pd.DataFrame:
@@ -35,31 +40,55 @@ def _keyed(results: Results) -> pd.DataFrame:
         runs[results.instance].astype(str).apply(lambda row: ", ".join(map(" ".join, row.items())), axis=1)
     )
     sizes = runs.reindex(columns=["seed"]).astype(str).sum(axis=1)
-    return runs.assign(
-        name=names, instance=names + sizes + json.dumps([about.get("family"), fixed], sort_keys=True)
+    kept = runs.reindex(
+        columns=[
+            "solver",
+            "status",
+            "cost",
+            "seconds",
+            "repeat",
+            "all_settled",
+            "timing_version",
+            *COUNTERS,
+            "route_arcs",
+        ]
+    )
+    # By their own names, as their columns may differ between campaigns.
+    measures = {
+        name if name in COUNTERS else f"measure {name}": runs[column]
+        for name, column in results.measures.items()
+    }
+    measures = {
+        name: values.fillna(kept[name]) if name in kept else values for name, values in measures.items()
+    }
+    return kept.assign(
+        **measures,
+        name=names,
+        instance=names + sizes + json.dumps([about.get("family"), fixed], sort_keys=True),
     )
 
 
 def _changes(new: pd.DataFrame, old: pd.DataFrame) -> list[list[Any]]:
+    measures = [column for column in dict.fromkeys([*new, *old]) if column.startswith("measure ")]
+    columns = ["status", "cost", *COUNTERS, "route_arcs", *measures]
     one, other = (
-        rows.drop_duplicates("instance")
-        .set_index("instance")
-        .reindex(columns=["name", "status", "cost", *_COUNTERS])
+        rows.drop_duplicates("instance").set_index("instance").reindex(columns=["name", *columns])
         for rows in (new, old)
     )
     one, other = one.align(other, join="inner", axis=0)
     found = []
-    for column in ("status", "cost", *_COUNTERS):
+    for column in columns:
         if column == "status":
             differs = one[column] != other[column]
         else:
-            differs = (
-                one[column].notna()
-                & other[column].notna()
-                & ~np.isclose(one[column], other[column], rtol=1e-9 * (column == "cost"), atol=0)
+            slack = 0 if column in (*COUNTERS, "route_arcs") else 1e-9
+            is_same = np.isclose(
+                one[column].astype(float), other[column].astype(float), slack, 0, equal_nan=True
             )
+            differs = ~is_same & (one["status"] == other["status"])  # a new status stands for the rest
         found += [
-            [one["name"][key], column, other[column][key], one[column][key]] for key in one.index[differs]
+            [one["name"][key], column.removeprefix("measure "), other[column][key], one[column][key]]
+            for key in one.index[differs]
         ]
     return found
 
@@ -95,7 +124,7 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
             raise InputError(
                 f"{position} holds no runs; name two campaigns, as in --config campaign=new against=old"
             )
-    rows, changes = [], []
+    rows, changes, timed_otherwise = [], [], []
     for name in (name for name in ours if name in theirs):
         both = _keyed(ours[name]), _keyed(theirs[name])
         for solver in ours[name].solvers:
@@ -103,6 +132,10 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
             changes += [[name, solver, *change] for change in _changes(new, old)]
             new, old = (runs[runs["status"].isin(FINISHED)] for runs in (new, old))
             if count := len(set(new["instance"]) & set(old["instance"])):
+                timed_otherwise += [name] * (
+                    new["timing_version"].min() != old["timing_version"].min()
+                    or new["timing_version"].max() != old["timing_version"].max()
+                )
                 measured = paired_ratio(new, old, ["instance"])
                 rows.append((name, solver, count, measured.value, *(measured.interval or (np.nan, np.nan))))
     if not (rows or changes):
@@ -130,24 +163,28 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
     tally = ", ".join(
         f"{column} in {count:,}" for column, count in changed["column"].value_counts(sort=False).items()
     )
-    verdict = f"Solves that differ: {tally}." if tally else "No status, cost or counter differs."
+    verdict = f"Solves that differ: {tally}." if tally else "No status, cost, counter or measure differs."
+    if timed_otherwise:
+        verdict += (
+            f" The two campaigns timed {', '.join(dict.fromkeys(timed_otherwise))} in different ways. "
+            f"{_OLD_WAY}"
+        )
     cpus = [
         f"{position.name}: {note}"
         for position, found in ((folder, ours), (other, theirs))
         for note in dict.fromkeys(results.cpu_note() for results in found.values())
     ]
-    parts = [
-        f"# {markdown_text(folder.name)} against {markdown_text(other.name)}",
-        markdown_text(f"The mean {title}, paired by instance."),
-        markdown_table([["experiment", "solver", "instances", "ratio", "interval"], *cells]),
+    blocks: list[Block] = [
+        Heading(f"{folder.name} against {other.name}", 1),
+        plain_table(
+            [["experiment", "solver", "instances", "ratio", "interval"], *cells],
+            f"The mean {title}, paired by instance.",
+        ),
         verdict,
     ]
     listed = changed.sort_values("column", key=lambda column: column != "cost", kind="stable")[:_MOST_LISTED]
-    parts += [markdown_table([list(listed), *listed.astype(str).to_numpy().tolist()])] * bool(changes)
-    write_text(
-        folder / f"{stem}.md",
-        "\n\n".join(part.strip() for part in [*parts, *map(markdown_text, cpus)]) + "\n",
-    )
+    blocks += [plain_table([list(listed), *listed.astype(str).to_numpy().tolist()])] * bool(changes)
+    write_text(folder / f"{stem}.md", markdown([*blocks, *cpus]))
     write_text(folder / f"{stem}.csv", ratios.to_csv(index=False, float_format="%.5g"))
     write_text(folder / f"{stem}-changes.csv", changed.to_csv(index=False))
     if rows:

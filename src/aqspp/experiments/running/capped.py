@@ -6,6 +6,7 @@ parent also adds up their resident memory, 20 times a second and more often at f
 """
 
 import ctypes
+import mmap
 import multiprocessing
 import os
 import resource
@@ -20,7 +21,7 @@ from typing import Any
 
 from aqspp.errors import InputError, WorkerError
 from aqspp.experiments.running import process_tree
-from aqspp.memory import MB, free_bytes, kernel_figure
+from aqspp.memory import MB, free_bytes, grown, kernel_figure
 
 _PREPARING_SECONDS = 1800  # loading and compiling are not timed, but may not hang for ever
 #: The workflow puts its own process id in this variable.
@@ -31,6 +32,21 @@ def require_scheduler() -> None:
     """A job that outlived its Snakemake would run on beside the one that resumes it."""
     if (pid := os.environ.get(SCHEDULER)) and not process_tree.is_alive(int(pid)):
         raise WorkerError("Snakemake is gone, so this job stops")
+
+
+def _forget_peak() -> None:
+    Path("/proc/self/clear_refs").write_text("5")
+
+
+def _touch_and_free(size: int) -> None:
+    """So that the pages which the system hands out next have real memory behind them.
+
+    A virtual machine's host takes back pages that have lain free, and supplies one again only when it is
+    first written. That can take fifty times as long as the machine's own page fault.
+    """
+    if size:
+        with grown(None, size) as block:
+            block[:: mmap.PAGESIZE] = bytes(-(-size // mmap.PAGESIZE))
 
 
 class Cap:
@@ -49,7 +65,7 @@ class Cap:
         cap = int(min(self._memory_mb * MB, free_bytes()))
         size = kernel_figure("/proc/self/status", "VmSize") or 0
         self.send(memory_cap_mb=cap // MB, resident=kernel_figure("/proc/self/status", "VmRSS"))
-        Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
+        _forget_peak()
         resource.setrlimit(resource.RLIMIT_AS, (size + cap, resource.getrlimit(resource.RLIMIT_AS)[1]))
 
     def watch_children(self) -> None:
@@ -60,10 +76,17 @@ class Cap:
         """From now on a crash is the culprit's error and a row, as is untimed work of over `seconds`."""
         self.send(culprit=culprit, allowance=seconds)
 
-    def start_clock(self) -> None:
+    def begin(self, step: str) -> None:
+        """If memory runs out from now on, the row says that it was in this step."""
+        self.send(step=step)
+
+    def start_clock(self, expected_bytes: int = 0) -> None:
         if self._waits_its_turn:
             self.send(is_waiting=True)
             self._pipe.recv()
+        self.send(earlier_peak=_peak("self"))
+        _touch_and_free(int(min(expected_bytes, 0.9 * free_bytes())))
+        _forget_peak()
         self.send(clock=True)
 
     def stop_clock(self) -> None:
@@ -157,10 +180,13 @@ class _Run:
         if row["status"] == "refused":
             raise row["error"]
         peak, resident = row.pop("peak"), row.pop("resident", None)
+        peak = peak and max(peak, row.get("earlier_peak") or 0)
         growth = (
-            max(peak - resident, self._tree_peak, row.pop("child_peak", 0)) if peak and resident else None
+            max(peak - resident, self._tree_peak, row.get("child_peak", 0)) if peak and resident else None
         )
-        for key in ("clock", "has_children", "allowance", "culprit", "child_peak"):
+        if row["status"] == "out_of_memory" and "step" in row:
+            row["error_message"] = f"memory ran out {row['step']}"
+        for key in ("clock", "has_children", "allowance", "culprit", "child_peak", "earlier_peak", "step"):
             row.pop(key, None)
         return row | {"peak_mb": None if growth is None else round(growth / MB, 1)}
 

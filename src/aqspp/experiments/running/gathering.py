@@ -7,6 +7,7 @@ from io import StringIO
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from aqspp.errors import InputError
@@ -80,7 +81,7 @@ def _plain(value: Any) -> Any:
 def _instances(plan: dict[str, Any]) -> tuple[dict[tuple[int, int], list[Row]], list[Any]]:
     """The rows by point and replicate, and the machines. A pattern's files take the replicates in turn."""
     instances, machines = defaultdict(list), []
-    for path, (point, entry, file) in plan["batches"].items():
+    for path, (point, entry, file, is_control) in plan["batches"].items():
         solver, files = plan["entries"][entry], plan["files"][point]
         for row in json.loads(Path(path).read_text())["rows"]:
             if (machine := row.pop("machine")) not in machines:
@@ -89,7 +90,7 @@ def _instances(plan: dict[str, Any]) -> tuple[dict[tuple[int, int], list[Row]], 
                 if file is not None:
                     row |= {"file": files[file], "replicate": row["replicate"] * len(files) + file}
                 instances[point, row["replicate"]].append(
-                    row | {key: solver[key] for key in ("exact", "options")}
+                    row | {key: solver[key] for key in ("exact", "options")} | {"is_control": is_control}
                 )
     return dict(sorted(instances.items())), machines
 
@@ -136,6 +137,8 @@ def gather(plan: dict[str, Any], runs_file: Path, about_file: Path) -> None:
     runs = pd.DataFrame(table).reindex(columns=list(dict.fromkeys([*plan["swept"], *COLUMNS, *more])))
     runs = runs.astype(dict.fromkeys((*COUNTS, "bends"), "Int64") | dict.fromkeys(TIMES, float))
     runs = runs.round(dict.fromkeys(TIMES, 7)).assign(cost=runs["cost"].where(runs["status"] == "ok"))
+    is_control = np.array([row["is_control"] for row in table], np.bool_)
+    runs, control = runs[~is_control], runs[is_control]
     if plan.get("retimed"):
         runs = _beside_kept(runs, runs_file, plan)
         earlier = json.loads(about_file.read_text())
@@ -150,6 +153,10 @@ def gather(plan: dict[str, Any], runs_file: Path, about_file: Path) -> None:
         "machines": machines,
     }
     write_text(about_file, json.dumps({"format": RESULT_FORMAT} | about, indent=1) + "\n")
+    if len(control):
+        write_text(runs_file.with_name("control.csv"), control.to_csv(index=False))
+    elif not plan.get("retimed"):
+        runs_file.with_name("control.csv").unlink(missing_ok=True)
     write_text(runs_file, runs.to_csv(index=False))
     for path in map(Path, plan["batches"]):
         for ending in (".journal", ".lock"):

@@ -12,6 +12,7 @@ from aqspp.memory import kernel_figure
 from aqspp.sources import PACKAGE
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "igraph", "highspy", "snakemake")
+_NOT_TIMED = "results", "figures", "docs", "tests", "benchmarks", "*.md"
 
 
 def cpu_model() -> str:
@@ -35,10 +36,10 @@ def _git(*words: str) -> str | None:
 
 
 def _commit() -> str | None:
-    """It ends with -dirty if anything but results and figures is not as committed."""
-    commit = _git("rev-parse", "--short=12", "HEAD")
-    edits = commit and _git("status", "--porcelain", "--", ":/", ":/!results", ":/!figures")
-    return f"{commit}-dirty" if edits else commit
+    """The last that changed code or configs. It ends with -dirty if any of those is not as committed."""
+    paths = "--", ":/", *(f":/!{path}" for path in _NOT_TIMED)
+    commit = _git("log", "-1", "--format=%H", *paths) or _git("rev-parse", "HEAD")
+    return commit and commit[:12] + "-dirty" * bool(_git("status", "--porcelain", *paths))
 
 
 def _version(library: str) -> str | None:

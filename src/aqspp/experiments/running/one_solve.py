@@ -8,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from numba.core import event
+
 from aqspp.api.problem import core_of
 from aqspp.errors import InputError
 from aqspp.experiments.running import process_tree
@@ -17,10 +19,10 @@ from aqspp.experiments.running.instances import Kind, Query, load, miniature_of
 from aqspp.experiments.running.reads import Reads
 from aqspp.experiments.running.timed_calls import Row, TimedCall, prepare_call
 from aqspp.experiments.spec.plugins import failure_of
-from aqspp.experiments.spec.tasks import PREPARED, Batch
+from aqspp.experiments.spec.tasks import IN_OUR_ARRAYS, PREPARED, Batch, Solver
 from aqspp.kernels.cache import kernels_loaded
 from aqspp.memory import MB, kernel_figure
-from aqspp.solvers.names import store_turns
+from aqspp.solvers.names import store_turns, stores_turns
 
 #: A plug-in may take so many seconds to warm up, and so many time limits more.
 _WARM_UP_SECONDS, _WARM_UP_LIMITS = 20, 10
@@ -58,16 +60,25 @@ def _peak_of_children() -> int:
     return below if below > 1.05 * max(kernel_figure("/proc/self/status", "VmHWM") or 0, own) else 0
 
 
+def _expected_bytes(solver: Solver, query: Query) -> int:
+    """A generous guess at what a solve will allocate: labels and a queue, and perhaps a copy of the turns."""
+    core = core_of(query.problem)
+    may_copy_turns = solver.name.startswith("Lin") or (solver.is_foreign and solver.takes == "arrays")
+    return 40 * core.arc_slots + 16 * core.turn_slots * may_copy_turns
+
+
 def _timed(job: Job, query: Query, timed: TimedCall, cap: Cap) -> Row:
     batch, is_foreign = job.batch, job.batch.solver.is_foreign
-    for _ in range(2):  # a kernel that no warm-up reached spoils the first timing
+    for _ in range(2):  # code that no warm-up reached spoils the first timing, as Numba must load it
         kernels, below = kernels_loaded(), process_tree.cpu_seconds_below() if is_foreign else 0.0
-        cap.start_clock()
-        started, cpu_started = time.perf_counter(), time.process_time()
-        answer = timed.call()
-        times = {"seconds": time.perf_counter() - started, "cpu_seconds": time.process_time() - cpu_started}
+        with event.install_recorder("numba:compile") as compiling:
+            cap.start_clock(_expected_bytes(batch.solver, query))
+            started, cpu_started = time.perf_counter(), time.process_time()
+            answer = timed.call()
+            ended, cpu_ended = time.perf_counter(), time.process_time()
         cap.stop_clock()
-        if kernels_loaded() == kernels:
+        times = {"seconds": ended - started, "cpu_seconds": cpu_ended - cpu_started}
+        if kernels_loaded() == kernels and not compiling.buffer:
             break
         if batch.solver.name != PREPARED:
             core_of(query.problem).derived.clear()
@@ -88,6 +99,12 @@ def _failure(name: str, error: BaseException) -> Row:
     return {"status": "error", "error_message": " ".join(message.split())[:600]}
 
 
+def _preparing_step(solver: Solver) -> str:
+    if solver.call and solver.takes == "arrays":
+        return IN_OUR_ARRAYS
+    return "while the turns were stored" if stores_turns(solver.name) else "before the solver was called"
+
+
 def solve_one(job: Job, path: Path, cap: Cap) -> Row:
     """An instance that cannot be loaded fails the job. Whatever the solver does is a row."""
     batch, solver = job.batch, job.batch.solver
@@ -102,6 +119,7 @@ def solve_one(job: Job, path: Path, cap: Cap) -> Row:
     warm_up(job)  # again, so that copying pages after the fork is not timed
     cap.blame(None)
     cap.limit_memory()
+    cap.begin("while the instance was loaded")
     started, saved = time.perf_counter(), job.scratch / "network.aqspp"
     query = load(batch.family, batch.params, path, saved if saved.exists() else None)
     problem = query.problem
@@ -113,7 +131,9 @@ def solve_one(job: Job, path: Path, cap: Cap) -> Row:
     )
     cap.blame(solver.name)
     try:
+        cap.begin(_preparing_step(solver))
         timed = prepare_call(batch, query, job.scratch)
+        cap.begin("in the solver")
         cap.send(prepare_seconds=time.perf_counter() - started, reads=job.digests())
         if solver.run:
             cap.limit_memory()  # afresh: the program has the instance in a file, and our copy is not its own

@@ -28,6 +28,7 @@ from aqspp.experiments.spec.tasks import (
     RANDOM_FAMILIES,
     RESULT_FORMAT,
     SIMPLE,
+    TIMING_VERSION,
     Batch,
     is_plugin,
     read_batch,
@@ -41,7 +42,7 @@ def _load_kernels(job: Job) -> None:
     """Also those that only a long search reaches."""
     query, name = miniature_of(job.kind), job.batch.solver.name
     if job.batch.solver.is_foreign:
-        PlainInstance(query).arguments()
+        PlainInstance(query).for_function()
         return
     warm_up(job)
     if name in ("auto", SIMPLE):
@@ -59,7 +60,7 @@ def _with_last_words(job: Job, row: Row) -> Row:
     said = job.stderr.read_text(errors="replace") if job.stderr.exists() else ""
     sys.stderr.write(said)
     if " crashed with exit code" in row.get("error_message", "") and OUT_OF_MEMORY.search(said):
-        return row | {"status": "out_of_memory", "error_message": None}
+        return row | {"status": "out_of_memory", "error_message": "memory ran out in the solver"}
     return row
 
 
@@ -130,6 +131,7 @@ def _fill_journal(
         "solver": batch.solver.name,
         "repeat": batch.repeat,
         "solver_digest": code_digest(batch),
+        "timing_version": TIMING_VERSION,
         "cpu": machine["cpu"],
         "machine": machine,
     }

@@ -5,28 +5,31 @@ import re
 import reprlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.api.adapter import Adapter
+from aqspp.api.adapter import NO_HEADINGS, Adapter
 from aqspp.api.problem import adapter_of, core_of
 from aqspp.api.route import Route, core_route_of
 from aqspp.errors import InputError, NoRouteError
 from aqspp.experiments.running.commands import Program
 from aqspp.experiments.running.instances import Query
-from aqspp.experiments.running.plain_instance import PlainInstance
+from aqspp.experiments.running.plain_instance import GivenInstance, GraphInstance, PlainInstance
 from aqspp.experiments.spec.command_lines import command_line
 from aqspp.experiments.spec.plugins import load_function
-from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Batch, Solver
+from aqspp.experiments.spec.tasks import COUNTERS, PREPARED, SIMPLE, Batch, Solver
 from aqspp.kernels.arrays import Ints
 from aqspp.kernels.compiling import CALLS_BEFORE_PINNING
 from aqspp.problem.core import Core
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.walks import nodes_along
-from aqspp.queries.solve import solve
+from aqspp.queries.placing import Request, place_stops
+from aqspp.queries.reporting import make_route
+from aqspp.solvers.leg import Outcome
+from aqspp.solvers.meter import Meter
+from aqspp.solvers.methods import choose_method, search
 from aqspp.solvers.names import store_turns
 
 Row = dict[str, Any]
@@ -50,14 +53,9 @@ def _walk_fields(adapter: Adapter[Core], arcs: Ints, cost: float) -> Row:
     return fields | {"turn_share": round(turns / total, 6) if total else None}
 
 
-def _route_fields(adapter: Adapter[Core], route: Route | None) -> Row:
-    if route is None:
-        return _NO_ROUTE
+def _route_fields(adapter: Adapter[Core], route: Route) -> Row:
     stats = route.stats
-    counts = {
-        name: vars(stats)[name]
-        for name in ("labels_settled", "nodes_settled", "turns_scanned", "upper_bound")
-    }
+    counts = {name: vars(stats)[name] for name in (*COUNTERS, "upper_bound")}
     fields = _walk_fields(adapter, core_route_of(route).arcs, route.cost) | counts
     fields |= {"is_simple": route.is_simple, "alpha_cycles": len(route.alpha_cycles)}
     return fields | {f"{phase}_seconds": seconds for phase, seconds in stats.phases.items()}
@@ -76,12 +74,14 @@ def _measures(name: str, given: Any) -> dict[str, float]:
     return {key: float(value) for key, value in given.items()}
 
 
-def _answer_fields(name: str, query: Query, plain: PlainInstance, cost: Any, arcs: Any, measures: Any) -> Row:
-    fields = {"measures": _measures(name, measures)}
+def _answer_fields(name: str, query: Query, given: GivenInstance, cost: Any, arcs: Any, measures: Any) -> Row:
+    own = _measures(name, measures)
+    counters = [key for key in COUNTERS if key in own and own[key].is_integer() and abs(own[key]) < 2**63]
+    fields: Row = {key: int(own.pop(key)) for key in counters} | {"measures": own}
     if arcs is None:
         return _NO_ROUTE | fields
-    adapter, arcs = adapter_of(query.problem), plain.checked(name, float(cost), arcs)
-    nodes = nodes_along(adapter.core, plain.ends[0], arcs)
+    adapter, arcs = adapter_of(query.problem), given.checked(name, float(cost), arcs)
+    nodes = nodes_along(adapter.core, given.ends[0], arcs)
     return (
         _walk_fields(adapter, arcs, float(cost)) | fields | {"is_simple": len(np.unique(nodes)) == len(nodes)}
     )
@@ -89,12 +89,12 @@ def _answer_fields(name: str, query: Query, plain: PlainInstance, cost: Any, arc
 
 def _function_call(solver: Solver, query: Query) -> TimedCall:
     assert solver.call
-    plain = PlainInstance(query)
-    function = partial(load_function(solver.call), *plain.arguments(), **solver.options)
+    given = GraphInstance(query) if solver.takes == "graph" else PlainInstance(query)
+    function, arguments = load_function(solver.call), given.for_function()
 
     def call() -> Any:
         with suppress(NoRouteError):
-            return function()
+            return function(*arguments(), **solver.options)
 
     def read(answer: Any) -> Row:
         answer = (None, None) if answer is None else answer
@@ -104,7 +104,7 @@ def _function_call(solver: Solver, query: Query) -> TimedCall:
                 f"{solver.name} must return (cost, arcs) or (cost, arcs, measures), or None if there is no "
                 f"route; it returned {reprlib.repr(answer)}"
             )
-        return _answer_fields(solver.name, query, plain, *(*answer, {})[:3])
+        return _answer_fields(solver.name, query, given, *(*answer, {})[:3])
 
     return TimedCall(call, read)
 
@@ -123,29 +123,45 @@ def _program_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
     return TimedCall(program.run, read, program)
 
 
-def _solve(query: Query, **options: Any) -> Route | None:
-    try:
-        return solve(query.problem, query.source, query.target, **options)
-    except NoRouteError:
-        return None
+def _our_call(query: Query, name: str, is_simple: bool = False) -> TimedCall:
+    """It spans what a researcher's function does: from two nodes' numbers to a cost and a list of arcs."""
+    adapter, request = adapter_of(query.problem), Request([query.source, query.target], NO_HEADINGS)
+    core, itinerary = adapter.core, place_stops(adapter, request)
+
+    def call() -> tuple[Outcome, Meter]:
+        meter = Meter()
+        return search(core, itinerary, choose_method(core, name, is_simple), meter), meter
+
+    def read(answer: tuple[Outcome, Meter]) -> Row:
+        outcome, meter = answer
+        if outcome.walk.cost == math.inf:
+            return _NO_ROUTE
+        return _route_fields(
+            adapter, make_route(adapter, request, itinerary, outcome, meter.stats(name, True))
+        )
+
+    return TimedCall(call, read)
+
+
+def _prepared_call(query: Query) -> TimedCall:
+    from aqspp.queries.preparing import prepare
+
+    network: Any = query.problem
+    core, source = core_of(network), query.ends()[0]
+    query = query._replace(problem=prepare(network))
+    near = core.node_ids(np.append(core.ends(core.arcs_out(source))[1], source))[0]
+    for _ in range(CALLS_BEFORE_PINNING + 1):  # an index is for many queries, and this is not its first
+        _our_call(query._replace(target=near), "auto").call()
+    return _our_call(query, "auto")
 
 
 def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
-    if batch.solver.run:
+    solver = batch.solver
+    if solver.run:
         return _program_call(batch, query, scratch)
-    if batch.solver.call:
-        return _function_call(batch.solver, query)
-    solver, adapter, ends = batch.solver.name, adapter_of(query.problem), query.ends()
-    core = adapter.core
-    store_turns(core, solver)
-    if solver == PREPARED:
-        from aqspp.queries.preparing import prepare
-
-        network: Any = query.problem
-        query = query._replace(problem=prepare(network))
-        near = core.node_ids(np.append(core.ends(core.arcs_out(ends[0]))[1], ends[0]))[0]
-        for _ in range(CALLS_BEFORE_PINNING + 1):  # an index is for many queries, and this is not its first
-            _solve(query._replace(target=near))
-    core_of(query.problem).arc_ids(np.empty(0, np.int64))  # the table of ids is part of the problem
-    options: Row = {"simple": True} if solver == SIMPLE else {} if solver == PREPARED else {"solver": solver}
-    return TimedCall(partial(_solve, query, **options), partial(_route_fields, adapter))
+    if solver.call:
+        return _function_call(solver, query)
+    if solver.name == PREPARED:
+        return _prepared_call(query)
+    store_turns(core_of(query.problem), solver.name)
+    return _our_call(query, "auto", True) if solver.name == SIMPLE else _our_call(query, solver.name)

@@ -1,7 +1,9 @@
 """A campaign as files: which instances, batches and results it needs, and what each job is told."""
 
+import glob
 import json
 import re
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +14,7 @@ from aqspp.experiments.spec.batch_files import Failure, failures_in, has_errors
 from aqspp.experiments.spec.data_files import FILE_PARAMS, is_as_published, located
 from aqspp.experiments.spec.experiment import Experiment, read_experiment
 from aqspp.experiments.spec.stamps import data_digests, fresh_stem, stamp_of
-from aqspp.experiments.spec.tasks import Batch, Instance, short_digest
+from aqspp.experiments.spec.tasks import PAPER_EXPERIMENTS, Batch, Instance, short_digest
 from aqspp.experiments.spec.validating import validated
 from aqspp.experiments.spec.yaml_text import Mistake, read_yaml
 from aqspp.solvers.names import plain_spelling
@@ -35,6 +37,8 @@ _SHAPING_PARAMS = {
     "terrain": ("side", "endpoints", "raster"),
 }
 _BATCH_SIZE = 25
+#: An edit to these leaves an experiment's timings as they are.
+_NOT_OF_THE_TIMINGS = "public_data", "title", "claims", "control", "show"
 
 
 class Series(NamedTuple):
@@ -45,6 +49,7 @@ class Series(NamedTuple):
     task: Batch  # with no replicates
     entry: int  # the solver's position in the experiment
     file: int | None = None  # among those that the point's pattern matches
+    is_control: bool = False
 
 
 def _slug(text: str) -> str:
@@ -59,6 +64,8 @@ def _experiment_files(files: dict[str, Path], folder: Path, chosen: str | list[s
     names = (
         chosen if isinstance(chosen, list) else [name.strip() for name in chosen.split(",") if name.strip()]
     )
+    if "paper" not in files:
+        names = [one for name in names for one in (PAPER_EXPERIMENTS if name == "paper" else [name])]
     for name in list(files) if names == ["all"] else names:
         if name not in files:
             raise InputError(
@@ -83,7 +90,10 @@ def _checked(settings: dict[str, Any], file: Path) -> schema.Config:
 
 
 class Campaign:
-    def __init__(self, settings: dict[str, Any], folder: Path = Path("config/experiments")) -> None:
+    def __init__(
+        self, settings: dict[str, Any], folder: Path = Path("config/experiments"), may_lack_data: bool = False
+    ) -> None:
+        self._may_lack_data = may_lack_data
         self.config = config = _checked(settings, folder.with_name("config.yaml"))
         self.name = config.campaign or config.scale
         self.alone = config.scale == "paper" if config.alone is None else config.alone
@@ -100,6 +110,7 @@ class Campaign:
             read_experiment(path, config)
             for path in _experiment_files(self.defined, folder, config.experiments)
         ]
+        self.chosen = {experiment.id: experiment for experiment in read}
         read = list(map(self._with_data_at_hand, read))
         #: Reference timings are kept unless `replace` is set.
         self.timed = [experiment.id for experiment in read if self._is_to_time(experiment)]
@@ -140,7 +151,10 @@ class Campaign:
             name for point in range(len(experiment.points)) for name in experiment.missing_data(point)
         )
         where = "".join(f"\n  {name}: {experiment.public_data[name]['source']}" for name in missing)
-        return where and f"put these in the folder that AQSPP_PUBLIC_DATA names:{where}"
+        return (
+            where
+            and f"run `snakemake download`, or put these in the folder that AQSPP_PUBLIC_DATA names:{where}"
+        )
 
     def _with_data_at_hand(self, experiment: Experiment) -> Experiment:
         """Less the points whose files are missing; unless that leaves none, or fewer than are stored."""
@@ -161,8 +175,7 @@ class Campaign:
         if self.is_kept(f"{experiment.id}/runs.csv"):
             stored = {"repeats": 1} | (self._stored(experiment.id) or {})
             wanted = json.loads(json.dumps(self._about(experiment)))  # as it would be read back
-            # Where to get a file may change.
-            keys = [key for key in experiment._fields if key != "public_data"]
+            keys = [key for key in experiment._fields if key not in _NOT_OF_THE_TIMINGS]
             if edited := [key for key in keys if stored.get(key, wanted[key]) != wanted[key]]:
                 self.notes.append(
                     f"{self.defined[experiment.id]} differs from the reference runs in "
@@ -176,7 +189,7 @@ class Campaign:
             )
             return False
         if advice := self._lacking(experiment):
-            if is_chosen:
+            if is_chosen and not self._may_lack_data:
                 raise InputError(f"{experiment.id} lacks its data; {advice}")
             self.notes.append(f"{experiment.id} is not timed; to time it, {advice}")
             return False
@@ -217,12 +230,14 @@ class Campaign:
                 continue
             task = Batch(family, told | path, solver, [], *limits, 0, self.alone, experiment.depends)
             task = task._replace(stamp=stamp_of(task))
-            for repeat in range(experiment.repeats):
-                series = Series(experiment, point, task._replace(repeat=repeat), entry, file)
-                others = experiment.seed, solver.name, params.get("pairs")
-                self._plan_series(
-                    fresh_stem(f"{folder}/{_slug(plain_spelling(solver.name))}", series.task, others), series
-                )
+            prefix, controls = (
+                f"{folder}/{_slug(plain_spelling(solver.name))}",
+                solver.label == experiment.control,
+            )
+            for repeat, is_control in product(range(experiment.repeats), (False, True)[: 1 + controls]):
+                series = Series(experiment, point, task._replace(repeat=repeat), entry, file, is_control)
+                others = experiment.seed, solver.name, params.get("pairs"), is_control
+                self._plan_series(fresh_stem(prefix, series.task, others), series)
 
     def _plan_series(self, stem: str, series: Series) -> None:
         for first, last in _ranges(stem, series.experiment.replicates):
@@ -289,7 +304,7 @@ class Campaign:
 
     def _about(self, experiment: Experiment) -> dict[str, Any]:
         """As experiment.json holds it."""
-        return experiment._asdict() | {
+        return {key: value for key, value in experiment._asdict().items() if key != "show"} | {
             "solvers": [solver.label for solver in experiment.solvers],
             "entries": [solver._asdict() for solver in experiment.solvers],
             "scale": self.config.scale,
@@ -297,12 +312,24 @@ class Campaign:
             "swept": list(experiment.labels(0)),
         }
 
+    def views(self) -> dict[str, dict[str, Any]]:
+        """For each experiment that has a file. A mistake in one that is not chosen leaves it as stored."""
+        views: dict[str, dict[str, Any]] = {name: {} for name in self.defined}
+        for name, path in self.defined.items():
+            if name in self.chosen:
+                views[name] = self.chosen[name].view
+            elif any(Path(self.results).parent.glob(f"*/{glob.escape(name)}/runs.csv")):
+                with suppress(InputError):
+                    views[name] = read_experiment(path, self.config).view
+        return views
+
     def description(self, name: str) -> str:
         """What `gather` is told. All but the first four are stored beside the runs."""
         experiment, points = self.experiments[name], range(len(self.experiments[name].points))
         parts = {
             "batches": {
-                file: (series.point, series.entry, series.file) for file, series in self.batches[name].items()
+                file: (series.point, series.entry, series.file, series.is_control)
+                for file, series in self.batches[name].items()
             },
             "labels": list(map(experiment.labels, points)),
             "files": list(map(experiment.files, points)),

@@ -1,7 +1,7 @@
 """The claims that an experiment states, checked against its solvers and its sweep."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, get_args
 
 from aqspp.errors import InputError
 from aqspp.experiments.spec import schema
@@ -16,8 +16,13 @@ Swept = dict[str, list[Any]]
 def _readings(claim: schema.Claim, swept: Swept) -> Iterator[schema.Claim]:
     if not claim.each:
         yield claim
+    elif claim.each == "estimator" and claim.each not in swept:
+        for estimator in get_args(schema.Estimator)[1:]:  # the first is that of the main reading
+            checks = [check.model_copy(update={"estimator": estimator}) for check in claim.checks]
+            reading = (claim.reading or "{}").replace("{}", estimator.replace("_", " "))
+            yield claim.model_copy(update={"reading": reading, "checks": checks})
     elif claim.each not in swept:
-        raise InputError(f"`each` is {claim.each}, which is not swept")
+        raise InputError(f"`each` is {claim.each}, which is neither swept nor `estimator`")
     else:
         for value in swept[claim.each]:
             checks = [

@@ -21,9 +21,13 @@ FILE_PARAMS = tuple(
 _BESIDE = (".prj", ".dbf", ".tfw", ".co", ".co.gz")
 
 
+def public_folder() -> Path:
+    return Path(os.environ.get("AQSPP_PUBLIC_DATA") or "public-data")
+
+
 def located(name: str) -> Path:
     """From the working directory, or else in the folder of public data."""
-    public = Path(os.environ.get("AQSPP_PUBLIC_DATA", ""), name)
+    public = public_folder() / name
     return public if not Path(name).exists() and public.exists() else Path(name)
 
 
@@ -51,9 +55,7 @@ def files_matching(pattern: str) -> list[str]:
     """With numbers in order, so 2 before 10. None if a file has that very name."""
     if located(pattern).is_file():
         return []
-    found = glob.glob(pattern, recursive=True) or glob.glob(
-        pattern, root_dir=os.environ.get("AQSPP_PUBLIC_DATA"), recursive=True
-    )
+    found = glob.glob(pattern, recursive=True) or glob.glob(pattern, root_dir=public_folder(), recursive=True)
     files = (name for name in found if located(name).is_file())
     return sorted(files, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
 

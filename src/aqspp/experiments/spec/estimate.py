@@ -6,35 +6,36 @@ from typing import Any
 
 from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.tasks import Batch
-from aqspp.memory import describe_bytes
-from aqspp.solvers.names import HASHED
+from aqspp.memory import MB, describe_bytes
+from aqspp.solvers.names import HASHED, stores_turns
 
-# Rough rates, loading included, on a slow CPU (an EPYC of family 23), so that forecasts err on the long side.
-_SECONDS_A_TURN = {
-    "erdos_renyi": {"Lin": 20e-9, "aqD": 9e-9, "aqA*": 9e-9},
+# In nanoseconds, loading included: a little over those of the reference campaign.
+_TIME_OF_A_TURN: dict[str, dict[str, float]] = {
+    "erdos_renyi": {"Lin": 9, "aqD": 5, "aqA*": 5, "Lin-end": 14, "aqD-end": 10},
     "configuration_model": {
-        "Lin": 95e-9,
-        "aqD": 55e-9,
-        "aqA*": 65e-9,
-        "aqD+": 35e-9,
-        "aqA*+": 40e-9,
-        "auto": 20e-9,
-        "Lin-end": 150e-9,
-        "aqD-end": 110e-9,
-        "simple": 20e-9,
-        **dict.fromkeys(HASHED, 400e-9),
+        "Lin": 45,
+        "aqD": 35,
+        "aqA*": 35,
+        "aqD+": 20,
+        "aqA*+": 20,
+        "auto": 11,
+        "simple": 22,
+        "Lin-end": 110,
+        "aqD-end": 100,
+        **dict.fromkeys(HASHED, 600),
     },
     "terrain": {
-        "Lin": 80e-9,
-        "aqD": 70e-9,
-        "aqA*": 20e-9,
-        "aqD+": 70e-9,
-        "aqA*+": 12e-9,
-        "auto": 2e-9,
-        **dict.fromkeys(HASHED, 500e-9),
+        "Lin": 45,
+        "aqD": 38,
+        "aqA*": 14,
+        "aqD+": 30,
+        "aqA*+": 6,
+        "auto": 2,
+        **dict.fromkeys(HASHED, 600),
     },
+    "spans": {"Lin": 22, "aqD": 16, "aqA*": 13, "aqD+": 0.8, "aqA*+": 0.4, "auto": 0.3},
 }
-_SECONDS_A_JOB, _SECONDS_A_SOLVE, _SECONDS_A_GENERATED_ARC = 1.5, 0.05, 1.3e-6
+_SECONDS_A_JOB, _SECONDS_A_SOLVE, _SECONDS_A_GENERATED_ARC = 1.0, 0.03, 0.7e-6
 
 
 def _arcs_and_turns(family: str, params: dict[str, Any]) -> tuple[float, float]:
@@ -58,9 +59,11 @@ def _arcs_and_turns(family: str, params: dict[str, Any]) -> tuple[float, float]:
 
 
 def batch_seconds(batch: Batch) -> float:
-    name = batch.solver.name
-    rate = 50e-6 if name == "BQP" else _SECONDS_A_TURN.get(batch.family, {}).get(name, 1e-9)
-    each = min(rate * _arcs_and_turns(batch.family, batch.params)[1], batch.seconds)
+    name, turns = batch.solver.name, _arcs_and_turns(batch.family, batch.params)[1]
+    rates = _TIME_OF_A_TURN.get("spans" if batch.params.get("spans") else batch.family, {})
+    rate = 40_000 if name == "BQP" else rates.get("aqD+" if batch.solver.is_foreign else name, 1)
+    fits = not stores_turns(name) or 8 * turns < batch.memory_mb * MB  # or it stops at once
+    each = min(1e-9 * rate * turns * fits, batch.seconds)
     return _SECONDS_A_JOB + len(batch.replicates) * (_SECONDS_A_SOLVE + each)
 
 

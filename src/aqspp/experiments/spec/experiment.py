@@ -14,7 +14,8 @@ from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.claim_entries import read_claims
 from aqspp.experiments.spec.data_files import FILE_PARAMS, files_matching, located
 from aqspp.experiments.spec.plugins import load_function
-from aqspp.experiments.spec.solver_entries import check_commands, read_solvers
+from aqspp.experiments.spec.show_entry import read_show
+from aqspp.experiments.spec.solver_entries import check_commands, label_of, read_solvers
 from aqspp.experiments.spec.tasks import PREPARED, Solver, column_of, is_plugin
 from aqspp.experiments.spec.validating import plain_keys, validated
 from aqspp.experiments.spec.yaml_text import Keys, Mistake, read_yaml
@@ -43,10 +44,17 @@ class Experiment(NamedTuple):
     families: list[str]  # by point: a case may name its own
     depends: list[str]
     public_data: dict[str, dict[str, str]]
+    control: str | None  # the label of the solver that is timed twice
+    show: dict[str, Any]
 
     @property
     def has_gaps(self) -> bool:
         return not all(solver.exact for solver in self.solvers)
+
+    @property
+    def view(self) -> dict[str, Any]:
+        """What may change with no solver run, and so is taken from the file and not from stored runs."""
+        return {"family": self.family, "title": self.title, "claims": self.claims, "show": self.show}
 
     def labels(self, point: int) -> dict[str, Any]:
         """A point's value in each swept column."""
@@ -138,12 +146,17 @@ def _resolve(name: str, written: schema.ExperimentFile, config: schema.Config, s
     limits: dict[str, Any] = dict(_DEFAULT_LIMITS)
     for layer in (config.limits.get(config.scale, schema.Limits()), written.limits, quick.limits):
         limits |= layer.model_dump(exclude_none=True)
+    swept = [*sweep, *["case"] * (None not in cases)]
+    try:
+        control = written.control and label_of(written.control, "control", stated)
+    except InputError as error:
+        raise Mistake(str(error), ("control",)) from None
     return Experiment(
         id=name,
         title=written.title or name,
         family=written.family,
         solvers=solvers,
-        swept=[*sweep, *["case"] * (None not in cases)],
+        swept=swept,
         points=points,
         replicates=replicates,
         seed=written.seed,
@@ -154,6 +167,12 @@ def _resolve(name: str, written: schema.ExperimentFile, config: schema.Config, s
         families=families,
         depends=written.depends,
         public_data={name: file.model_dump(exclude_none=True) for name, file in written.public_data.items()},
+        control=control if any(solver.label == control for solver in solvers) else None,
+        show=read_show(
+            written.show,
+            list({one.label: one for one in stated + solvers}.values()),
+            [*written.sweep, *swept],
+        ),
         **limits,
     )
 

@@ -1,12 +1,17 @@
 """What the workflow's rules ask about a campaign's jobs: their order, their limits and their files."""
 
+import csv
+import json
 import zlib
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.estimate import batch_seconds
-from aqspp.experiments.spec.tasks import Batch, short_digest
+from aqspp.experiments.spec.tasks import Batch, is_disturbed, short_digest
 from aqspp.files import write_text
+from aqspp.sources import PACKAGE, source_digest
 
 
 def batch_minutes(batch: Batch) -> int:
@@ -24,23 +29,85 @@ def priority_of(campaign: Campaign, experiment: str, batch: Batch, file: str) ->
     return 10**6 * rank + 1000 * later_repeats + zlib.crc32(file.encode()) % 1000
 
 
-def plan_file(campaign: Campaign, experiment: str) -> str:
-    """What `gather` is told would not fit on a command line. A new plan gets a new name, and is gathered."""
-    text = campaign.description(experiment)
+def _file_of(text: str) -> str:
+    """For what would not fit on a command line. New text gets a new name, which makes its rule run again."""
     file = Path(".snakemake/plans", f"{short_digest(text)}.json")
     if not file.exists():
         write_text(file, text)
     return str(file)
 
 
+def plan_file(campaign: Campaign, experiment: str) -> str:
+    return _file_of(campaign.description(experiment))
+
+
+@cache
+def views_file(campaign: Campaign, experiment: str | None = None) -> str:
+    """Of one experiment, or of all."""
+    return _file_of(
+        json.dumps({experiment: campaign.chosen[experiment].view} if experiment else campaign.views())
+    )
+
+
+def downloads_file(campaign: Campaign) -> str:
+    return _file_of(
+        json.dumps({name: file for one in campaign.chosen.values() for name, file in one.public_data.items()})
+    )
+
+
+def instances_to_time(campaign: Campaign, file: str, keeps_timings: bool) -> list[str]:
+    """Snakemake would run a batch again whenever its instances are made again. But its name already holds all
+    that it depends on. So for a batch that is done this names an input that no rule can make, and Snakemake
+    then takes the batch as it finds it.
+    """
+    return [f"{file}.is-done"] if keeps_timings and Path(file).exists() else campaign.batch(file)[1]
+
+
+def disturbed_solves(campaign: Campaign) -> dict[str, tuple[int, int]]:
+    """For each timed experiment that has any: how many, and of how many."""
+    counts = {}
+    for name in campaign.timed:
+        with suppress(OSError), open(f"{campaign.results}/{name}/runs.csv", encoding="utf-8") as file:
+            times = [(row["seconds"], row.get("cpu_seconds")) for row in csv.DictReader(file)]
+            if count := sum(is_disturbed(float(wall), float(cpu)) for wall, cpu in times if wall and cpu):
+                counts[name] = count, len(times)
+    return counts
+
+
+def presentation_digest() -> str:
+    """Of the code that makes tables, figures and the article."""
+    modules = (
+        "article",
+        "pages",
+        "scatter_figure",
+        "gap_figure",
+        "overview_figures",
+        "map_figures",
+        "illustrations",
+    )
+    template = (PACKAGE / "experiments/analysis/article.typ").read_text(encoding="utf-8")
+    return short_digest(source_digest(*(f"aqspp.experiments.analysis.{name}" for name in modules)), template)
+
+
+def figure_files(campaign: Campaign, kind: str) -> list[str]:
+    """At least one from each job that draws."""
+    names = ["profile", "explored"]
+    for name, experiment in campaign.experiments.items():
+        names += [name, f"{name}/scatter", *[f"{name}-gap"] * experiment.has_gaps]
+        names += [f"{name}/apart"] * bool(experiment.show.get("apart"))
+    return [f"{campaign.figures}/{name}.{kind}" for name in names]
+
+
 def campaign_files(campaign: Campaign) -> list[str]:
     """Batches are asked for by name, as Snakemake would not make a missing one while runs.csv exists."""
-    results, figures = campaign.results, campaign.figures
+    tables = "summary.csv", "speedups.csv", "instances.csv", "table.md", "table.tex", "table.html"
+    names = [f"{name}/{file}" for name in campaign.experiments for file in tables]
     files = [file for batches in campaign.batches.values() for file in batches]
-    for name, experiment in campaign.experiments.items():
-        files += [
-            f"{results}/{name}/{file}" for file in ("summary.csv", "table.md", "table.tex", "table.html")
-        ]
-        files += [f"{figures}/{name}{end}" for end in (".pdf", ".png", *["-gap.png"] * experiment.has_gaps)]
-    files += [f"{results}/{name}.html" for name in ("claims", "campaign")]
-    return files + [f"{figures}/{name}.png" for name in ("profile", "explored")]
+    files += [
+        f"{campaign.results}/{name}" for name in (*names, "claims.html", "campaign.html", "article.pdf")
+    ]
+    return files + figure_files(campaign, "pdf") + figure_files(campaign, "png")
+
+
+def has_runs(campaign: Campaign) -> bool:
+    return any(Path(campaign.results).glob("*/runs.csv"))

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
+    AliasChoices,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -125,6 +126,7 @@ class OwnSolver(Strict):
     name: str = Field(min_length=1)
     call: str | None = None
     run: str | None = None
+    takes: Literal["arrays", "graph"] = "arrays"
     exact: bool = True
     options: dict[Annotated[str, Field(pattern=r"^[^\W\d]\w*$")], JsonValue] = {}
     env: dict[Annotated[str, Field(pattern=r"^[^=\x00]+$")], str] = {}
@@ -143,6 +145,9 @@ Solvers = Annotated[
 ]
 
 
+Estimator = Literal["ratio_of_means", "geometric_mean", "mean_of_ratios"]
+
+
 class Check(Strict):
     """One figure of a claim; docs/experiments.md defines the measures."""
 
@@ -152,6 +157,8 @@ class Check(Strict):
     phase: Literal["line_graph", "bound", "setup", "search"] | None = None
     at: Literal["all", "largest"] | dict[str, Any] = "all"
     paper: float | tuple[float, float]
+    within: Number = Field(2.0, ge=1)  # the factor by which ours may differ from the paper's
+    estimator: Estimator = "ratio_of_means"
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -159,6 +166,8 @@ class Check(Strict):
             raise ValueError(f"the measure {self.measure} needs `over`, the solver to compare with")
         if self.measure == "phase" and not self.phase:
             raise ValueError("the measure phase needs `phase`")
+        if self.estimator != "ratio_of_means" and self.measure in ("spread", "reach", "solved"):
+            raise ValueError(f"the measure {self.measure} has no choice of estimator")
         return self
 
 
@@ -166,7 +175,7 @@ class Claim(Strict):
     id: str
     says: str = ""
     reading: str | None = None  # set where this is not the main test of the claim
-    each: str | None = None  # a swept parameter: each of its values is a reading
+    each: str | None = None  # a swept parameter, or `estimator`: each of its values is a reading
     checks: list[Check] = Field(min_length=1)
 
 
@@ -184,8 +193,23 @@ class Quick(Strict):
     limits: Limits = Limits()
 
 
+class Show(Strict):
+    """How tables and figures present the runs."""
+
+    baseline: str | None = None
+    solvers: list[str] | None = Field(None, min_length=1)
+    apart: list[str] = []
+    names: dict[str, str] = {}
+    colours: dict[str, str] = Field({}, validation_alias=AliasChoices("colours", "colors"))
+    measure: Literal["seconds", "cpu_seconds", "search_seconds"] = "seconds"
+    title: str | None = None
+    x: str | None = None
+    panels: list[str] | None = Field(None, min_length=1)
+
+
 class PublicFile(Strict):
     source: str
+    url: str | None = Field(None, pattern="^https?://")
     sha256: str = Field(pattern="^[0-9a-f]{64}$")
     #: Of a gzip's content, which a converter can make again where it could not the packed bytes.
     unpacked_sha256: str | None = Field(None, pattern="^[0-9a-f]{64}$")
@@ -208,6 +232,8 @@ class ExperimentFile(Strict):
     limits: Limits = Limits()
     quick: Quick = Quick()
     claims: list[Claim] = []
+    control: str | None = None
+    show: Show = Show()
 
 
 class Config(Strict):

@@ -14,6 +14,7 @@ from aqspp.experiments.spec.yaml_text import Keys, Mistake
 from aqspp.solvers.names import SOLVERS, VARIANTS, plain_spelling, solver_name
 
 _OURS = *SOLVERS, *VARIANTS, SIMPLE, PREPARED
+_ARGUMENTS = {"arrays": ("tails", "heads", "costs", "turns"), "graph": ("graph",)}
 Points = list[dict[str, Any]]
 
 
@@ -21,6 +22,19 @@ def our_name(spelling: str) -> str | None:
     with suppress(InputError):
         return spelling if spelling in (SIMPLE, PREPARED) else solver_name(spelling)
     return None
+
+
+def labels_of(name: str, key: str, solvers: list[Solver]) -> list[str]:
+    """A name stands for every value of a solver's swept options."""
+    if found := [one.label for one in solvers if name == one.label or one.name in (name, our_name(name))]:
+        return found
+    raise InputError(f"`{key}` names {name}; choose from {', '.join(solver.label for solver in solvers)}")
+
+
+def label_of(name: str, key: str, solvers: list[Solver]) -> str:
+    if len(found := labels_of(name, key, solvers)) > 1:
+        raise InputError(f"`{key}` names {name}; choose one of {', '.join(found)}")
+    return found[0]
 
 
 def _require_own_name(name: str) -> None:
@@ -32,13 +46,14 @@ def _check_function(solver: Solver) -> None:
     assert solver.call
     if not is_plugin(solver.call):
         raise InputError(f"`call` is {solver.call!r}; write it as module:function")
-    function = load_function(solver.call)
+    function, given = load_function(solver.call), (*_ARGUMENTS[solver.takes], "source", "target")
     try:
         with suppress(ValueError):  # a compiled function may not tell its signature
-            inspect.signature(function).bind(*range(6), **solver.options)
+            inspect.signature(function).bind(*given, **solver.options)
     except TypeError as error:
-        wanted = ", ".join(("tails, heads, costs, turns, source, target", *solver.options))
-        raise InputError(f"{solver.call} must take ({wanted}): {error}") from None
+        hint = "; for (graph, source, target) add `takes: graph`" * (solver.takes == "arrays")
+        wanted = ", ".join((*given, *solver.options))
+        raise InputError(f"{solver.call} must take ({wanted}): {error}{hint}") from None
 
 
 def _check_command(solver: Solver, points: Points) -> None:
@@ -64,6 +79,8 @@ def _check_command(solver: Solver, points: Points) -> None:
 def _swept(entry: schema.OwnSolver) -> list[Solver]:
     if bool(entry.call) == bool(entry.run):
         raise InputError(f"{entry.name} needs one of `call`, a function, and `run`, a command")
+    if entry.run and entry.takes == "graph":
+        raise InputError(f"{entry.name} is a program, and only a function can take a graph")
     _require_own_name(entry.name)
     values = {key: value if isinstance(value, list) else [value] for key, value in entry.options.items()}
     if empty := [key for key in values if not values[key]]:
@@ -74,7 +91,9 @@ def _swept(entry: schema.OwnSolver) -> list[Solver]:
             f"{key}={option_text(value)}" for key, value in options.items() if len(values[key]) > 1
         )
         label = f"{entry.name} ({swept})" if swept else entry.name
-        solvers.append(Solver(entry.name, label, entry.call, entry.run, entry.exact, options, entry.env))
+        solvers.append(
+            Solver(entry.name, label, entry.call, entry.run, entry.exact, options, entry.env, entry.takes)
+        )
     return solvers
 
 

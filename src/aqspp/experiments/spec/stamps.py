@@ -61,13 +61,13 @@ def stamp_of(batch: Batch) -> str:
         "aqspp.api.terrain",
         "aqspp.api.route",
         *["aqspp.formats.reading"] * bool(data),
+        *["aqspp.api.graph"] * (batch.solver.takes == "graph"),
     )
-    harness = own_digest(
-        *(_RUNNING + name for name in ("instances", "timed_calls", "one_solve", "commands", "plain_instance"))
-    )
+    timing = "instances", "timed_calls", "one_solve", "capped", "commands", "plain_instance"
+    harness = own_digest(*(_RUNNING + name for name in timing))
     digests = code_digest(batch), source_digest(*models), generator_digest(batch.family), harness
     settings: Any = batch.family, batch.params, batch.memory_mb, batch.seconds, batch.is_alone
-    settings += batch.solver.options, batch.solver.env
+    settings += batch.solver.options, batch.solver.env, batch.solver.takes
     return short_digest(digests, data, list(map(file_digest, files)), settings)
 
 

@@ -7,24 +7,31 @@ from typing import Any, NamedTuple
 
 from aqspp.solvers.names import SIMPLE
 
+#: In the order of its tables.
+PAPER_EXPERIMENTS = "erdos", "conf-model", "lambda-erdos", "lambda-conf-model", "grid", "stress"
 RANDOM_FAMILIES = ("erdos_renyi", "configuration_model")
 SIMPLE_PATH_SOLVERS = (SIMPLE, "BQP")
 #: `auto` on a network that was prepared before the clock starts.
 PREPARED = "prepared"
 PHASES = ("line_graph", "bound", "setup", "search")
 TIMES = ("seconds", "cpu_seconds", *(f"{phase}_seconds" for phase in PHASES), "prepare_seconds")
+#: A researcher's solver may report these too.
+COUNTERS = "labels_settled", "nodes_settled", "turns_scanned"
 COUNTS = (
-    *("labels_settled", "nodes_settled", "turns_scanned", "route_arcs", "alpha_cycles"),
+    *(*COUNTERS, "route_arcs", "alpha_cycles"),
     *("node_count", "arc_count", "turn_count", "seed", "memory_cap_mb"),
 )
 COLUMNS = (
     *("replicate", "solver", "status", "cost", *TIMES, "peak_mb", *COUNTS, "is_simple", "upper_bound"),
     *("solver_digest", "cpu", "format", "repeat", "bends", "turn_share", "timed_at", "error_message"),
+    "timing_version",
 )
 #: Only where a solver is inexact.
 GAPS = "gap", "gap_to"
 #: What a claim can measure besides a column of the runs.
 MEASURES = "time", "spread", "change", "phase", "reach", "solved"
+#: What a figure can show besides a solver's own measures.
+PANELS = "time", "labels", "turns_scanned", "memory"
 _OTHER_COLUMNS = (
     *("file", "instances", "no_route", "out_of_memory", "max_peak_mb", "simple_share"),
     *("routed", "worst_gap", "optimal_share"),
@@ -32,6 +39,10 @@ _OTHER_COLUMNS = (
 )
 FINISHED = "ok", "no_route"
 INSTANCE_FORMAT = RESULT_FORMAT = 1
+#: Runs that name none are of version 1. It timed our solvers through `solve()`, and touched no memory before.
+TIMING_VERSION = 2
+#: The step of a solve in which a function is given every turn.
+IN_OUR_ARRAYS = "while its arrays of turns were built, before it was called; `takes: graph` needs none"
 
 
 class Instance(NamedTuple):
@@ -52,6 +63,7 @@ class Solver(NamedTuple):
     exact: bool = True
     options: Mapping[str, Any] = {}
     env: Mapping[str, str] = {}
+    takes: str = "arrays"
 
     @property
     def is_foreign(self) -> bool:
@@ -79,15 +91,26 @@ def read_batch(fields: dict[str, Any]) -> Batch:
     return Batch(**fields)._replace(solver=Solver(*fields["solver"]))
 
 
+def is_disturbed(seconds: Any, cpu_seconds: Any) -> Any:
+    """Whether a solve spent much of its time waiting. It takes numbers or columns."""
+    return seconds > 1.5 * cpu_seconds + 0.002
+
+
 def is_plugin(name: str) -> bool:
     return ":" in name
 
 
 def is_own_column(name: str) -> bool:
     """Whether runs.csv or summary.csv has that name for a result of its own."""
-    return name in (*COLUMNS, "all_settled", "runs", "ok", "timeout", "solver_error") or name.endswith(
-        "_seconds"
-    )
+    return name in (
+        *COLUMNS,
+        "all_settled",
+        "runs",
+        "ok",
+        "timeout",
+        "solver_error",
+        "disturbed_solves",
+    ) or name.endswith("_seconds")
 
 
 def column_of(parameter: str, has_gaps: bool = False) -> str:

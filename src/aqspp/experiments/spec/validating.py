@@ -10,7 +10,7 @@ from aqspp.experiments.spec.yaml_text import Keys, Mistake
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
 _NAMED = "cases", "commands", "public_data"  # their keys are the user's own names
-_VERBATIM = "options", "env"
+_VERBATIM = "options", "env", "names", "colours", "colors"
 _NESTED: dict[Any, type[pydantic.BaseModel]] = {
     "limits": schema.Limits,
     "quick": schema.Quick,
@@ -18,6 +18,7 @@ _NESTED: dict[Any, type[pydantic.BaseModel]] = {
     "checks": schema.Check,
     "public_data": schema.PublicFile,
     "solvers": schema.OwnSolver,
+    "show": schema.Show,
 }
 
 
