@@ -6,6 +6,7 @@ show: {apart: [auto]}
 params: {degree: 8, lambda: 1}
 sweep: {nodes: [150000, 200000, 250000, 300000]}
 replicates: 100
+batch_size: 5
 quick: {sweep: {nodes: [5000, 10000, 20000]}, replicates: 3}
 claims:
   - id: C3

@@ -6,6 +6,7 @@ show: {apart: [auto]}
 params: {p: 0.8, lambda: 1}
 sweep: {nodes: [100, 150, 200, 250, 300, 350, 400]}
 replicates: 100
+batch_size: 10
 quick: {sweep: {nodes: [50, 100, 150]}, replicates: 3}
 claims:
   - id: C1

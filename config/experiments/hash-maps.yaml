@@ -8,6 +8,7 @@ cases:
   sparse, λ = 1000: {nodes: 150000, degree: 8, lambda: 1000}
   terrain: {family: terrain, setting: gentle, side: 300}
 replicates: 30
+batch_size: 5
 quick:
   replicates: 2
   cases:

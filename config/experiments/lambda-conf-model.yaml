@@ -6,6 +6,7 @@ show: {apart: [auto]}
 params: {nodes: 300000, degree: 8}
 sweep: {lambda: [1, 5, 50, 500, 1000]}
 replicates: 100
+batch_size: 5
 quick: {params: {nodes: 20000}, sweep: {lambda: [1, 50, 1000]}, replicates: 3}
 claims:
   - id: C7

@@ -5,6 +5,7 @@ import hashlib
 import math
 import multiprocessing
 import os
+import re
 import resource
 import time
 from functools import partial
@@ -172,17 +173,15 @@ def test_the_papers_six_have_one_name():
     assert names == ["erdos", "conf-model", "lambda-erdos", "lambda-conf-model", "grid", "stress", "bqp"]
 
 
-def test_the_forecast_is_near_what_the_reference_took():
-    campaign = Campaign(
-        read_yaml(ROOT / "config/config.yaml") | {"scale": "paper", "campaign": "unused"},
-        ROOT / "config/experiments",
-    )
-    for name in ("erdos", "conf-model", "grid", "stress", "hash-maps", "towers"):
-        forecast = sum(
-            batch_seconds(campaign.batch(file)[0])
-            for file, series in campaign.batches[name].items()
-            if not series.is_control
-        )
+def test_the_forecast_is_near_what_the_reference_took(tmp_path):
+    """Its jobs held 25 instances each, and it had no controls."""
+    names = "erdos", "conf-model", "grid", "stress", "hash-maps", "towers"
+    for name in names:
+        text = (ROOT / f"config/experiments/{name}.yaml").read_text()
+        saved(tmp_path / f"{name}.yaml", re.sub("(batch_size|control): .*", "", text))
+    campaign = Campaign({"scale": "paper", "campaign": "unused"}, tmp_path)
+    for name in names:
+        forecast = sum(batch_seconds(campaign.batch(file)[0]) for file in campaign.batches[name])
         gaps = (
             pd.to_datetime(pd.read_csv(ROOT / f"results/reference/{name}/runs.csv")["timed_at"])
             .sort_values()

@@ -23,7 +23,8 @@ wildcard_constraints:
 
 rule tabulate:
     input:
-        f"{RESULTS}/{{experiment}}/runs.csv",
+        runs=f"{RESULTS}/{{experiment}}/runs.csv",
+        view=view_of,
     output:
         multiext(f"{RESULTS}/{{experiment}}/", "summary.csv", "table.md", "table.tex"),
         multiext(f"{RESULTS}/{{experiment}}/", "speedups.csv", "exponents.csv", "instances.csv"),
@@ -34,14 +35,14 @@ rule tabulate:
         "../../environment.yml"
     params:
         code=PRESENTATION,
-        view=view_of,
     shell:
-        "python -m aqspp.cli.jobs tabulate {input:q} {params.view:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs tabulate {input:q} >{log:q} 2>&1"
 
 
 rule plot:
     input:
-        f"{RESULTS}/{{experiment}}/runs.csv",
+        runs=f"{RESULTS}/{{experiment}}/runs.csv",
+        view=view_of,
     output:
         pdf=f"{FIGURES}/{{experiment}}.pdf",
         png=shown(f"{FIGURES}/{{experiment}}.png", "Figure"),
@@ -53,15 +54,15 @@ rule plot:
         "../../environment.yml"
     params:
         code=PRESENTATION,
-        view=view_of,
         figures=subpath(output.pdf, parent=True),
     shell:
-        "python -m aqspp.cli.jobs plot {input:q} {params.view:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs plot {input:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule plot_apart:
     input:
-        f"{RESULTS}/{{experiment}}/runs.csv",
+        runs=f"{RESULTS}/{{experiment}}/runs.csv",
+        view=view_of,
     output:
         pdf=f"{FIGURES}/{{experiment}}/apart.pdf",
         png=shown(f"{FIGURES}/{{experiment}}/apart.png", "Every solver"),
@@ -73,15 +74,15 @@ rule plot_apart:
         "../../environment.yml"
     params:
         code=PRESENTATION,
-        view=view_of,
         figures=subpath(output.pdf, ancestor=2),
     shell:
-        "python -m aqspp.cli.jobs plot_apart {input:q} {params.view:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs plot_apart {input:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule plot_gaps:
     input:
-        f"{RESULTS}/{{experiment}}/runs.csv",
+        runs=f"{RESULTS}/{{experiment}}/runs.csv",
+        view=view_of,
     output:
         pdf=f"{FIGURES}/{{experiment}}-gap.pdf",
         png=shown(f"{FIGURES}/{{experiment}}-gap.png", "Gaps"),
@@ -93,15 +94,15 @@ rule plot_gaps:
         "../../environment.yml"
     params:
         code=PRESENTATION,
-        view=view_of,
         figures=subpath(output.pdf, parent=True),
     shell:
-        "python -m aqspp.cli.jobs plot_gaps {input:q} {params.view:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs plot_gaps {input:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule judge:
     input:
         ALL_RUNS,
+        views=all_views,
     output:
         claims=f"{RESULTS}/claims.md",
         provenance=f"{RESULTS}/campaign.json",
@@ -113,14 +114,14 @@ rule judge:
     params:
         code=PRESENTATION,
         results=subpath(output.claims, parent=True),
-        views=all_views,
     shell:
-        "python -m aqspp.cli.jobs judge {params.results:q} {params.views:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs judge {params.results:q} {input.views:q} >{log:q} 2>&1"
 
 
 rule compare:
     input:
         ALL_RUNS,
+        views=all_views,
     output:
         [shown(f"{FIGURES}/{name}.png", "Figure", name) for name in OVERVIEWS],
         expand(f"{FIGURES}/{{name}}.{{kind}}", name=OVERVIEWS, kind=("pdf", "csv")),
@@ -156,6 +157,7 @@ rule write_article:
     input:
         ALL_RUNS,
         scheduling.figure_files(campaign, "pdf"),
+        views=all_views,
     output:
         f"{RESULTS}/article.pdf",
     log:

@@ -47,6 +47,7 @@ rule solve:
 rule gather:
     input:
         batches=lambda wildcards: list(campaign.batches[wildcards.experiment]),
+        plan=lambda wildcards: scheduling.plan_file(campaign, wildcards.experiment),
     output:
         # So flagged, the last good files are put back if the job fails.
         runs=update(f"{RESULTS}/{{experiment}}/runs.csv"),
@@ -59,10 +60,8 @@ rule gather:
     localrule: True
     conda:
         "../../environment.yml"
-    params:
-        plan=lambda wildcards: scheduling.plan_file(campaign, wildcards.experiment),
     shell:
-        "python -m aqspp.cli.jobs gather {params.plan:q} {output.runs:q} {output.about:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs gather {input.plan:q} {output.runs:q} {output.about:q} >{log:q} 2>&1"
 
 
 rule export_instance:

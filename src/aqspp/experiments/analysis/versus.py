@@ -132,10 +132,7 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
             changes += [[name, solver, *change] for change in _changes(new, old)]
             new, old = (runs[runs["status"].isin(FINISHED)] for runs in (new, old))
             if count := len(set(new["instance"]) & set(old["instance"])):
-                timed_otherwise += [name] * (
-                    new["timing_version"].min() != old["timing_version"].min()
-                    or new["timing_version"].max() != old["timing_version"].max()
-                )
+                timed_otherwise += [name] * (set(new["timing_version"]) != set(old["timing_version"]))
                 measured = paired_ratio(new, old, ["instance"])
                 rows.append((name, solver, count, measured.value, *(measured.interval or (np.nan, np.nan))))
     if not (rows or changes):

@@ -36,9 +36,8 @@ _SHAPING_PARAMS = {
     "configuration_model": ("nodes", "degree"),
     "terrain": ("side", "endpoints", "raster"),
 }
-_BATCH_SIZE = 25
 #: An edit to these leaves an experiment's timings as they are.
-_NOT_OF_THE_TIMINGS = "public_data", "title", "claims", "control", "show"
+_NOT_OF_THE_TIMINGS = "public_data", "title", "claims", "batch_size", "control", "show"
 
 
 class Series(NamedTuple):
@@ -240,7 +239,7 @@ class Campaign:
                 self._plan_series(fresh_stem(prefix, series.task, others), series)
 
     def _plan_series(self, stem: str, series: Series) -> None:
-        for first, last in _ranges(stem, series.experiment.replicates):
+        for first, last in _ranges(stem, series.experiment.replicates, series.experiment.batch_size):
             # A batch with errors leads to another attempt, under a name of its own.
             name, earlier, attempt = stem, "", 0
             while has_errors(file := f"{name}.{first}-{last}.json"):
@@ -338,7 +337,7 @@ class Campaign:
         return json.dumps(parts | self._about(experiment))
 
 
-def _ranges(stem: str, replicates: int) -> list[tuple[int, int]]:
+def _ranges(stem: str, replicates: int, size: int) -> list[tuple[int, int]]:
     """Cover the replicates with the batches that were begun, and new ones for the rest."""
     folder, prefix = Path(stem).parent, Path(stem).name
     names = sorted(path.name for path in folder.iterdir()) if folder.is_dir() else []
@@ -347,7 +346,7 @@ def _ranges(stem: str, replicates: int) -> list[tuple[int, int]]:
     ranges, first = [], 0
     while first < replicates:
         stop = min(
-            first - first % _BATCH_SIZE + _BATCH_SIZE,
+            first - first % size + size,
             replicates,
             *(start for start in begun if start > first),
         )

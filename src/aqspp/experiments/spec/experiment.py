@@ -44,6 +44,7 @@ class Experiment(NamedTuple):
     families: list[str]  # by point: a case may name its own
     depends: list[str]
     public_data: dict[str, dict[str, str]]
+    batch_size: int  # the most instances in one job
     control: str | None  # the label of the solver that is timed twice
     show: dict[str, Any]
 
@@ -167,6 +168,7 @@ def _resolve(name: str, written: schema.ExperimentFile, config: schema.Config, s
         families=families,
         depends=written.depends,
         public_data={name: file.model_dump(exclude_none=True) for name, file in written.public_data.items()},
+        batch_size=written.batch_size,
         control=control if any(solver.label == control for solver in solvers) else None,
         show=read_show(
             written.show,

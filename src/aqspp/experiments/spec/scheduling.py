@@ -30,8 +30,9 @@ def priority_of(campaign: Campaign, experiment: str, batch: Batch, file: str) ->
 
 
 def _file_of(text: str) -> str:
-    """For what would not fit on a command line. New text gets a new name, which makes its rule run again."""
-    file = Path(".snakemake/plans", f"{short_digest(text)}.json")
+    """For what would not fit on a command line. New text is a new input, which makes its rule run again."""
+    # In a folder of its own, as Snakemake lists each folder once and would miss a later file.
+    file = Path(".snakemake/plans", short_digest(text), "plan.json")
     if not file.exists():
         write_text(file, text)
     return str(file)

@@ -224,6 +224,7 @@ class ExperimentFile(Strict):
     sweep: Sweep = {}
     replicates: Whole | None = Field(None, ge=1)
     repeats: Whole = Field(1, ge=1)
+    batch_size: Whole = Field(25, ge=1)
     cases: Cases = {}
     commands: dict[str, str] = {}
     depends: list[str] = []
