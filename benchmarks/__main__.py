@@ -13,6 +13,7 @@ from benchmarks import (
     spans,
     speed,
     terrain,
+    towers,
 )
 
 _ALL = (
@@ -24,6 +25,7 @@ _ALL = (
     never_slower.never_slower,
     spans.spans,
     spans.span_growth,
+    towers.towers,
     roads.roads,
     roads.routers,
     skims.skims,

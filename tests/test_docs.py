@@ -30,6 +30,7 @@ PUBLIC_FILES = {
 }
 PAGES = (
     "terrain",
+    "towers",
     "networks",
     "roads",
     "modellers",
@@ -54,7 +55,7 @@ def run_examples(page, folder, monkeypatch):
     skipped = 0
     examples, names, variables = blocks(page, "python" if page == "README.md" else "python|sh|text"), {}, ""
     assert examples
-    if any("snakemake" in code for _, code in examples):
+    if any("snakemake" in code or "examples/" in code for _, code in examples):
         copy_workflow(folder)
         (folder / "config/experiments/sparse.yaml").write_text(blocks("docs/experiments.md", "yaml")[0][1])
     monkeypatch.chdir(folder)

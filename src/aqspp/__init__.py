@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from aqspp.formats.network_file import write_network
     from aqspp.formats.raster.terrain import read_terrain
     from aqspp.formats.reading import read_network
+    from aqspp.formats.spotting import section_along, spot_towers
     from aqspp.formats.table.graph_libraries import to_network
     from aqspp.formats.writing import schedule, write_route
     from aqspp.queries.alternatives import alternatives
@@ -53,7 +54,9 @@ __all__ = [
     "read_network",
     "read_terrain",
     "schedule",
+    "section_along",
     "solve",
+    "spot_towers",
     "to_network",
     "with_costs",
     "write_network",
@@ -76,6 +79,8 @@ _HOMES = {
     "read_network": "formats.reading",
     "read_terrain": "formats.raster.terrain",
     "schedule": "formats.writing",
+    "section_along": "formats.spotting",
+    "spot_towers": "formats.spotting",
     "solve": "queries.solve",
     "to_network": "formats.table.graph_libraries",
     "with_costs": "formats.adjusting",

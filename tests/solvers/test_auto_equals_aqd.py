@@ -43,7 +43,9 @@ OF_THE_GROUND = {
     "threads": [1, 2],
 }
 SETTINGS = TerrainSettings.declared()
-VALUES = OF_THE_GROUND | {name: [about.default, *about.examples] for name, about in SETTINGS.items()}
+VALUES = OF_THE_GROUND | {
+    name: [about.default, *about.examples] for name, about in SETTINGS.items() if about.examples
+}
 OF_SPANS = {"spans", *(name for name, about in SETTINGS.items() if about.needs == "spans")}
 ON_NEIGHBOURS = {name: values for name, values in VALUES.items() if name not in OF_SPANS}
 ON_SPANS = {name: values for name, values in VALUES.items() if name not in ("neighbours", "corners")}

@@ -132,10 +132,9 @@ def test_each_wire_of_a_measured_line_clears_the_ground(hills):
             ]
             assert 150 <= length <= 400
             assert min(wire) >= 8
-            measured = [length, min(wire), span_cost(points, length, LINE)]
-            assert schedule.loc[row, ["span", "least_clearance", "ground_cost"]].tolist() == close_to(
-                measured
-            )
+            measured = [length, span_cost(points, length, LINE)]
+            assert schedule.loc[row, ["span", "ground_cost"]].tolist() == close_to(measured)
+            assert schedule.loc[row, "least_clearance"] <= min(wire) + 1e-9  # it looks between the points too
         assert schedule["angle"].max() <= 60
         assert schedule["tower_cost"].sum() == 500 * len(route.arcs)
         assert [schedule["bend_cost"].sum(), schedule["cost"].iloc[-1]] == close_to(

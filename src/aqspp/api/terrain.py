@@ -44,6 +44,11 @@ class Terrain(Problem[TerrainCore]):
         sag: float | None = None,
         max_earthwork: float | None = None,
         earthwork_weight: float | None = None,
+        cold_sag: float | None = None,
+        wire_width: float | None = None,
+        road_width: float | None = None,
+        cut_slope: float | None = None,
+        fill_slope: float | None = None,
     ) -> None:
         model = TerrainModel.among(locals())
         self._adapter = TerrainAdapter(build_terrain(checked_cells(elevation, cell_size, friction), model))

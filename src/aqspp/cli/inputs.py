@@ -23,6 +23,7 @@ from aqspp.options.values import File, Number, Switch
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.api.adapter import Adapter
     from aqspp.api.problem import Problem
+    from aqspp.geo.landscape import Landscape
     from aqspp.problem.core import Core
 
 
@@ -30,7 +31,7 @@ def _flag(name: str, about: Option) -> inspect.Parameter:
     """Its default is the reader's own, so that an option which is not given applies to every input."""
     panel = "Networks" if RASTER not in about.applies_to else "Terrain: files"
     if name in TerrainSettings.declared():
-        panel = "Terrain: spans" if "spans" in (name, about.needs) else "Terrain: the model"
+        panel = "Terrain: spans" if name == "spans" or about.needs else "Terrain: the model"
     flag = typer.Option(
         flag_of(name), help=about.help, metavar=about.value.metavar, rich_help_panel=panel, show_default=False
     )
@@ -103,6 +104,27 @@ class Inputs:
         finally:
             for note in adapter.notes:
                 say(note)
+
+    def given(self) -> dict[str, Any]:
+        """The options that flags set."""
+        return {name: value for name, value in self._options(()).items() if value is not False}
+
+    def suggest(self, name: str, value: Any) -> bool:
+        """Set an option unless its flag is given, and say whether it was set."""
+        is_open = name not in self._given
+        self._given.setdefault(name, value)
+        return is_open
+
+    def read_landscape(self, *stops: Stops) -> "Landscape":
+        """A raster on which nothing is searched. Also say the reader's notes."""
+        from aqspp.formats.reading import read_ground
+
+        land = read_ground(self.files, flag_of, notes := list[str](), **self._options(stops))
+        for path in self._outputs:
+            refuse_to_overwrite(path, land.inputs)
+        for note in dict.fromkeys(notes):
+            say(note)
+        return land
 
     def check_outputs(self, *outputs: Path | None, others: tuple[Path | None, ...] = ()) -> None:
         """Before any long work. `others` are a command's own inputs."""

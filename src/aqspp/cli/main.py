@@ -17,11 +17,13 @@ from aqspp.cli.matrix import matrix
 from aqspp.cli.preparing import prepare
 from aqspp.cli.routing import demo, route
 from aqspp.cli.terminal import reporting_failures
+from aqspp.cli.towers import towers
 from aqspp.errors import InputError
 
 _NAMING_DATA = {
     *("--from", "--to", "--from-cell", "--to-cell", "--stops", "--origins", "--destinations", "--zones"),
     *("--turns", "--nodes", "--with-costs", "--classes", "--output", "--plot", "--section"),
+    *("--catalogue", "--line", "--section-table"),
 }
 
 
@@ -40,7 +42,7 @@ class _Command(TyperCommand):
 
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (route, costs, corridor, matrix, prepare, demo):
+for command in (route, towers, costs, corridor, matrix, prepare, demo):
     app.command(cls=_Command)(command)
 app.command("compile")(compile_ahead)
 

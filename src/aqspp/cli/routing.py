@@ -2,13 +2,14 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from aqspp.cli import stops
+from aqspp.cli import stops, towers
 from aqspp.cli.inputs import Inputs, require_picture, taking_inputs
 from aqspp.cli.stops import describe_moves, heading_for
+from aqspp.cli.summaries import summary
 from aqspp.cli.terminal import progress, reporting_failures, say
 from aqspp.errors import InputError
 from aqspp.solvers.names import solver_name
@@ -16,80 +17,14 @@ from aqspp.solvers.names import solver_name
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.api.adapter import Adapter
     from aqspp.api.route import Route
-    from aqspp.geo.schedule import Schedule
     from aqspp.problem.core import Core
 
 
-def _schedule_lines(schedule: "Schedule") -> dict[str, str]:
-    from aqspp.geo.schedule import COST_PARTS
-
-    figures, lines, crossings = schedule.figures, {}, schedule.crossings
-    if len(spans := schedule.sites.get("span", ())[1:]):
-        kind = "towers" if "towers" in figures else "stations"
-        lines["spans"] = f"{spans.min():,.0f} to {spans.max():,.0f} m between {figures[kind]:,} {kind}"
-        lines["spans"] += (
-            f", the least clearance {figures['least_clearance']:.1f} m" if kind == "towers" else ""
-        )
-    for name in ("cut", "fill") if "cut_area" in figures else ():
-        lines[name] = (
-            f"{figures[f'{name}_area']:,.0f} m2 of the long section, the deepest "
-            f"{figures[f'deepest_{name}']:.2f} m"
-        )
-    if "crosses" in schedule.sites:
-        listed = [
-            f"{name} at {chainage:,.0f} m" for name, chainage in zip(crossings["name"], crossings["chainage"])
-        ]
-        lines["crosses"] = (
-            ", ".join(listed[:6]) + (f" and {len(listed) - 6} more" if listed[6:] else "") or "nothing"
-        )
-    names = "ground", "towers", "bends", "earthwork", "crossings"
-    return lines | {
-        "split": ", ".join(f"{name} {figures[part]:.8g}" for name, part in zip(names, COST_PARTS))
-    }
-
-
-def _summary(adapter: "Adapter[Core]", route: "Route", moves: str = "") -> str:
-    from aqspp.geo.route_measures import trace_of
-
-    trace, unit = trace_of(adapter, route), adapter.cost_unit
-    figures, nodes = trace.figures, route.nodes
-    lines = {
-        "cost": f"{route.cost:.8g} {unit}".strip()
-        + f" (arcs {route.arc_cost:.8g}, turns {route.turn_cost:.8g})"
-    }
-    if not route.is_optimal:
-        lines["NOT PROVEN"] = (
-            f"a limit ended the search; no simple path costs less than {route.lower_bound:.8g}"
-        )
-    shown = nodes if len(nodes) <= 12 else [*nodes[:2], "...", *nodes[-2:]]
-    lines["route"], lines["moved"] = f"{' -> '.join(map(str, shown))} ({len(route.arcs)} arcs)", moves
-    if figures:
-        is_metric = trace.lonlat is not None or trace.heights is not None
-        lines["length"] = f"{figures['length']:,.1f} m" if is_metric else f"{figures['length']:,.6g}"
-        lines["classes"] = ", ".join(
-            f"{name}: {length:,.0f} m" for name, length in figures.get("class_lengths", {}).items()
-        )
-        if "climb" in figures:
-            lines["climb"] = (
-                f"{figures['climb']:,.1f} m up, {figures['descent']:,.1f} m down, the steepest grade "
-                f"{figures['steepest_grade']:.1%}"
-            )
-        lines["turns"] = f"{figures['turns']}, the sharpest {figures['sharpest_turn']:.0f} degrees"
-        if figures["turns"] and "tightest_radius" in figures:
-            lines["turns"] += f", the tightest radius {figures['tightest_radius']:,.1f} m"
-    if trace.schedule:
-        lines |= _schedule_lines(trace.schedule)
-    if not route.is_simple:
-        lines["note"] = "the route visits a node twice; --simple forbids that"
-    lines["solver"] = f"{route.stats.solver}, {route.stats.labels_settled:,} labels settled"
-    return "\n".join(f"{name:<7} {text}" for name, text in lines.items() if text)
-
-
-def _draw(adapter: "Adapter[Core]", routes: list["Route"], plot: Path | None) -> None:
+def _draw(adapter: "Adapter[Core]", routes: list["Route"], plot: Path | None, towers: Any = None) -> None:
     if plot:
         from aqspp.plots.routes import draw_routes
 
-        draw_routes(adapter, routes, plot)
+        draw_routes(adapter, routes, plot, towers=towers)
 
 
 @taking_inputs
@@ -127,6 +62,9 @@ def route(
     bends_only: Annotated[bool, Option("--bends-only", help="Write a vertex at each bend only.")] = False,
     plot: Annotated[Path | None, Option(help="Draw the route as .png, .pdf or .svg.")] = None,
     section: Annotated[Path | None, Option(help="Draw its long section over terrain, likewise.")] = None,
+    catalogue: towers.CatalogueFile = None,
+    step: towers.Step = None,
+    obstacles: towers.ObstacleFiles = None,
 ) -> None:
     """Find the cheapest route. Exit status: 0 a route, 1 no route, 2 bad input, 3 a limit came first."""
     with reporting_failures(as_json):
@@ -140,16 +78,20 @@ def route(
             raise InputError("--stretch limits --alternatives, and none are asked for")
         require_picture(plot)
         require_picture(section)
-        inputs.check_outputs(*outputs or (), plot, section, others=(stop_file,))
+        if (catalogue and count) or (not catalogue and (obstacles or step is not None)):
+            raise InputError("--catalogue places towers along one route, and --step and --obstacles need it")
+        inputs.check_outputs(*outputs or (), plot, section, others=(stop_file, catalogue, *(obstacles or ())))
         with progress() as stage:
             from aqspp.api.route import stops_of
             from aqspp.api.terrain_adapter import TerrainAdapter
             from aqspp.formats import writing
-            from aqspp.geo.route_measures import trace_of
+            from aqspp.geo.route_measures import design_notes, trace_of, without_sites
             from aqspp.queries.alternatives import STRETCH, alternatives
             from aqspp.queries.solve import solve
 
             stage("reading")
+            if spotter := catalogue and towers.Spotter(inputs, catalogue, step, obstacles):
+                spotter.guide_route()
             problem, adapter, (starts, waypoints, ends) = inputs.read(*given)
             for output in outputs or ():
                 writing.require_writable(adapter, output)
@@ -187,36 +129,44 @@ def route(
                     **headings,
                 )
             stage("writing")
-            for output in outputs or ():
-                writing.write_route(problem, routes if count else routes[0], output, bends_only=bends_only)
-            _draw(adapter, routes, plot)
-            if section and terrain:
-                from aqspp.plots.long_section import draw_sheet
+            traces, files = [trace_of(adapter, found) for found in routes], outputs or []
+            if spotter and terrain:
+                traces[0] = without_sites(traces[0])
+                placed = spotter.along_route(terrain, routes[0], traces[0], files, bends_only)
+                spotter.draw(placed, section)
+                _draw(
+                    adapter, routes, plot, placed.schedule[["row", "column"]].to_numpy() - terrain.core.origin
+                )
+            else:
+                for output in files:
+                    writing.write_route(
+                        problem, routes if count else routes[0], output, bends_only=bends_only
+                    )
+                _draw(adapter, routes, plot)
+                if section and terrain:
+                    from aqspp.plots.long_section import draw_sheet
 
-                draw_sheet(terrain.core.model, trace_of(adapter, routes[0]), section)
+                    draw_sheet(terrain.core.model, traces[0], section)
         notes = list(dict.fromkeys(note for found in routes for note in found.notes))
+        for rank, (found, trace) in enumerate(zip(routes, traces), 1):
+            notes += [f"route {rank}: " * bool(count) + note for note in design_notes(adapter, found, trace)]
+        notes += spotter.notes if spotter else []
         if count and len(routes) < count:
             notes.append(f"{len(routes)} of {count} routes found: no other within the stretch really differs")
         for note in notes:
             say(note)
         if as_json:
-            records = [writing.route_record(found, trace_of(adapter, found)) for found in routes]
+            records = list(map(writing.route_record, routes, traces))
+            records[0] |= {"towers": placed.record()} if spotter else {}
             about = {"notes": [*adapter.notes, *notes], "stats": asdict(routes[0].stats)}
             print(writing.json_text(records[0] | about | ({"alternatives": records} if count else {})))
             return
         roles = [group.role for group in given for _ in group.texts]
-        print(
-            _summary(
-                adapter,
-                routes[0],
-                describe_moves(adapter, roles, stops_of(routes[0], starts + waypoints + ends)),
-            )
-        )
-        for rank, other in enumerate(routes[1:], 2):
-            print(
-                f"\nroute {rank}, {other.cost / (routes[0].cost or 1) - 1:.1%} "
-                f"dearer\n{_summary(adapter, other)}"
-            )
+        moves = describe_moves(adapter, roles, stops_of(routes[0], starts + waypoints + ends))
+        print(summary(adapter, routes[0], traces[0], moves) + (f"\n\n{placed.summary()}" if spotter else ""))
+        for rank, (other, trace) in enumerate(zip(routes[1:], traces[1:]), 2):
+            dearer = other.cost / (routes[0].cost or 1) - 1
+            print(f"\nroute {rank}, {dearer:.1%} dearer\n{summary(adapter, other, trace)}")
 
 
 def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("aqspp-demo.png")) -> None:
@@ -228,8 +178,9 @@ def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("
             from aqspp import Terrain, solve
             from aqspp.api.problem import adapter_of
             from aqspp.formats.raster.sample import SETTINGS, jacksboro
+            from aqspp.geo.route_measures import trace_of
 
             terrain = Terrain(jacksboro(), **SETTINGS["rugged"])
             found = solve(terrain, (250, 70), (110, 330))
-            _draw(adapter_of(terrain), [found], plot)
-        print(f"{_summary(adapter_of(terrain), found)}\ndrawn   {plot}")
+            _draw(adapter := adapter_of(terrain), [found], plot)
+        print(f"{summary(adapter, found, trace_of(adapter, found))}\ndrawn   {plot}")

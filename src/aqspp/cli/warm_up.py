@@ -86,6 +86,13 @@ def _road_map() -> None:
             aqspp.cost_matrix(roads, places, places, threads=1, measure="length")
 
 
+def _towers() -> None:
+    section = pd.DataFrame({"chainage": [0, 1], "ground": 0})
+    aqspp.spot_towers(
+        section, pd.DataFrame({"name": ["a"], "height": 1, "cost": 1}), spans=(0, 1), sag=0, clearance=0
+    )
+
+
 #: The longest first.
 WARM_UPS: dict[str, Callable[[], None]] = {
     "terrain with 32 or 48 neighbours": partial(_terrain, neighbours=32),
@@ -96,6 +103,7 @@ WARM_UPS: dict[str, Callable[[], None]] = {
     "networks with a turn function": partial(_network, Kind(turns="function")),
     "the experiments' random networks": partial(_network, Kind(turns="hashed")),
     "negative costs": _negative_costs,
+    "towers along a line": _towers,
 }
 
 

@@ -10,11 +10,14 @@ from aqspp.errors import InputError
 from aqspp.files import files_among
 from aqspp.formats.kinds import GMNS_TABLES, NO_CENTROIDS, kind_of
 from aqspp.formats.text import Decoding
+from aqspp.geo.landscape import Landscape
 from aqspp.geo.network_map import MappedNetwork, NetworkMap
 from aqspp.geo.terrain_map import MappedTerrain
 from aqspp.options.every import applies
 from aqspp.options.inputs import OSM, RASTER, SAVED
 from aqspp.options.network import NetworkOptions
+from aqspp.options.raster import RasterOptions
+from aqspp.problem.terrain.model import TerrainModel
 
 _ADJUSTMENTS = "zones", "left_turn_cost", "right_turn_cost", "with_costs"
 
@@ -112,3 +115,18 @@ def read_problem(
 
     _refuse_others(options, RASTER, paths[0] if paths else None, spelling)
     return read_terrain(list(paths), **_given(options))
+
+
+def read_ground(
+    paths: Sequence[Path], spelling: Callable[[str], str], notes: list[str], **options: Any
+) -> Landscape:
+    """`read_problem`, for a raster on which nothing is searched."""
+    from aqspp.formats.raster.terrain import read_landscape
+
+    if not paths or kind_of(paths[0]) != RASTER:
+        raise InputError(
+            f"a line needs a raster of heights under it{f', and {paths[0]} is none' if paths else ''}"
+        )
+    _refuse_others(options, RASTER, paths[0], spelling)
+    options = _given(options)
+    return read_landscape(list(paths), RasterOptions.among(options), TerrainModel.among(options), notes)[0]

@@ -25,7 +25,15 @@ from aqspp.extras import import_extra
 from aqspp.files import refuse_to_overwrite, write_text
 from aqspp.formats.geopackage import OutputLayer, write_layers
 from aqspp.geo.coordinates import parse_crs, wrapped
-from aqspp.geo.route_measures import Trace, corner_vertices, crs_of, has_points, is_on_earth, trace_of
+from aqspp.geo.route_measures import (
+    Trace,
+    corner_vertices,
+    crs_of,
+    design_notes,
+    has_points,
+    is_on_earth,
+    trace_of,
+)
 from aqspp.geo.schedule import kind_of_site
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
@@ -82,7 +90,8 @@ def route_record(route: Route, trace: Trace) -> dict[str, Any]:
     }
     if trace.schedule:
         crossings = {name: values for name, values in trace.schedule.crossings.items() if name != "cells"}
-        listed |= {"schedule": _records(_site_columns(trace)), "crossings": _records(crossings)}
+        listed |= {"schedule": _records(_site_columns(trace))} if trace.schedule.sites else {}
+        listed |= {"crossings": _records(crossings)}
     return record | trace.figures | listed
 
 
@@ -223,7 +232,7 @@ def _point_layer(name: str, points: list[Any], tables: list[dict[str, Any]]) -> 
 
 
 def _schedule_layers(adapter: TerrainMap, traces: list[Trace]) -> Iterator[OutputLayer]:
-    if (model := adapter.core.model).spans:
+    if (model := adapter.core.model).spans and traces[0].schedule and traces[0].schedule.sites:
         yield _point_layer(
             f"{kind_of_site(model)}s", [trace.points for trace in traces], list(map(_site_columns, traces))
         )
@@ -234,7 +243,9 @@ def _schedule_layers(adapter: TerrainMap, traces: list[Trace]) -> Iterator[Outpu
         )
 
 
-def _write_geopackage(adapter: Adapter[Core], lines: list[Line], path: Path) -> None:
+def _write_geopackage(
+    adapter: Adapter[Core], lines: list[Line], path: Path, towers: OutputLayer | None
+) -> None:
     shapely = import_extra("shapely", "writing a GeoPackage")
     routes, points, bends = [], [], []
     for _, trace, kept in lines:
@@ -262,6 +273,7 @@ def _write_geopackage(adapter: Adapter[Core], lines: list[Line], path: Path) -> 
     ]
     if isinstance(adapter, TerrainMap):
         layers += _schedule_layers(adapter, [trace for _, trace, _ in lines])
+    layers += [towers] if towers else []
     write_layers(path, layers, crs_of(adapter) and parse_crs(crs_of(adapter)).to_wkt())
 
 
@@ -288,7 +300,9 @@ def schedule(terrain: Problem[Core], route: Route) -> "pandas.DataFrame":
     adapter = adapter_of(terrain)
     if not (isinstance(adapter, TerrainAdapter) and adapter.core.model.spans and isinstance(route, Route)):
         raise InputError("schedule takes a terrain with spans, and a route on it")
-    return pandas.DataFrame(_node_columns(adapter, route, trace_of(adapter, route)))
+    table = pandas.DataFrame(_node_columns(adapter, route, trace := trace_of(adapter, route)))
+    table.attrs["notes"] = design_notes(adapter, route, trace)
+    return table
 
 
 def write_route(
@@ -311,18 +325,30 @@ def write_route(
     if not routes or not all(isinstance(one, Route) for one in routes):
         raise InputError("write_route takes a route, or a list of one or more")
     require_writable(adapter, path)
+    traces = [trace_of(adapter, one) for one in routes]
+    write_traced(adapter, list(zip(routes, traces)), path, bends_only, isinstance(route, Sequence))
+
+
+def write_traced(
+    adapter: Adapter[Core],
+    traced: list[tuple[Route, Trace]],
+    path: Path,
+    bends_only: bool,
+    is_ranked: bool = False,
+    towers: OutputLayer | None = None,
+) -> None:
+    """`towers` goes into a GeoPackage."""
     lines: list[Line] = []
-    for one in routes:
-        trace = trace_of(adapter, one)
+    for one, trace in traced:
         is_thinned = bends_only and trace.angles is not None
         lines.append(
             (one, trace, corner_vertices(trace) if is_thinned else np.arange(trace.node_vertices[-1] + 1))
         )
     match path.suffix.lower():
         case ".gpkg":
-            _write_geopackage(adapter, lines, path)
+            _write_geopackage(adapter, lines, path, towers)
         case ".csv":
-            write_text(path, _csv(adapter, lines, isinstance(route, Sequence)))
+            write_text(path, _csv(adapter, lines, is_ranked))
         case ".gpx":
             write_text(path, _gpx(lines))
         case _:

@@ -1,6 +1,7 @@
 """Where a raster's cells lie, and how large they are on the ground."""
 
 import math
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -114,6 +115,15 @@ class Georeference(NamedTuple):
         if degrees is not None and not self.is_geographic:
             bounds += f"; in longitude and latitude, {describe_bounds(np.column_stack(degrees))}"
         raise InputError(f"the {role} {x:.9g},{y:.9g} is outside the raster: {bounds}")
+
+    def position_at(self, x: float, y: float, lonlat: bool, role: str) -> Floats:
+        """Where exactly in its cell `cell_at` takes a point to be."""
+        cell, systems = (
+            self.cell_at(x, y, lonlat, role)[0],
+            (WGS84, self.crs.geodetic_crs) if self.crs else (),
+        )
+        points = chain([(x, y)] * (not lonlat), (convert(x, y, system, self.crs) for system in systems))
+        return self.positions(next(point for point in points if self._cell_under(point) == cell))
 
     def cell_sizes(self, name: str, notes: list[str]) -> tuple[Any, Any]:
         """Heights and widths in metres on the ground: one of each, or one for each row."""

@@ -9,17 +9,21 @@ from aqspp.api.adapter import Adapter
 from aqspp.api.route import CoreRoute, Route, core_route_of
 from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.coordinates import WGS84, convert, offsets
+from aqspp.geo.design_checks import overlap_notes
+from aqspp.geo.landscape import Line, landscape_of
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.schedule import Schedule, Section, schedule_of
 from aqspp.geo.terrain_map import LandCover, TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
 from aqspp.problem.core import Core
+from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.geometry import points_along
 from aqspp.problem.terrain.model import LEAST_BEND
 
 #: On a network a lesser bend is the road's shape, and no turn.
 _LEAST_ROAD_TURN = math.radians(30)
+_OF_TOWERS = "towers", "least_clearance", "lifted_towers"
 
 
 class Trace(NamedTuple):
@@ -87,6 +91,24 @@ def _class_lengths(
     return {name: length for name, length in lengths.items() if length}
 
 
+def line_of(core: TerrainCore, route: Route) -> Line:
+    """With the lengths that the search took."""
+    nodes, arcs = core_route_of(route)[:2]
+    lengths = core.lengths[core.bands(nodes[:-1]), arcs % core.max_degree]
+    return Line(np.column_stack(np.divmod(nodes, core.shape[1])), np.append(0.0, np.cumsum(lengths)))
+
+
+def design_notes(adapter: Adapter[Core], route: Route, trace: Trace) -> list[str]:
+    """What an engineer would find wrong with a route, though it keeps to its model."""
+    if not isinstance(adapter, TerrainAdapter):
+        return []
+    model, notes = adapter.core.model, trace.schedule.notes if trace.schedule else []
+    is_road = not model.wire and (
+        model.road_width or model.min_radius or (model.spans and model.max_grade is not None)
+    )
+    return notes + (overlap_notes(landscape_of(adapter), line_of(adapter.core, route)) if is_road else [])
+
+
 def _trace_terrain(adapter: TerrainAdapter, route: Route) -> Trace:
     core, core_route = adapter.core, core_route_of(route)
     nodes = core_route.nodes
@@ -120,13 +142,15 @@ def _trace_terrain(adapter: TerrainAdapter, route: Route) -> Trace:
         None,
     )
     if core.model.spans or core.model.crossed_lines:
-        figures |= (schedule := schedule_of(core, route, section)).figures
+        figures |= (
+            schedule := schedule_of(core, landscape_of(adapter), line_of(core, route), route, section)
+        ).figures
     return Trace(
         np.arange(len(nodes)), figures, points, lonlat, distances, angles, elevation[nodes], section, schedule
     )
 
 
-def _line_of(adapter: NetworkMap, core_route: CoreRoute) -> tuple[Floats, Ints]:
+def _vertices_of(adapter: NetworkMap, core_route: CoreRoute) -> tuple[Floats, Ints]:
     """The vertices from where the route starts to where it ends, and those of its nodes."""
     if not len(core_route.arcs):
         assert adapter.coordinates is not None
@@ -154,7 +178,7 @@ def _line_of(adapter: NetworkMap, core_route: CoreRoute) -> tuple[Floats, Ints]:
 
 
 def _trace_network(adapter: NetworkMap, core_route: CoreRoute) -> Trace:
-    (points, positions), *others = (_line_of(adapter, part) for part in core_route.parts())
+    (points, positions), *others = (_vertices_of(adapter, part) for part in core_route.parts())
     for line, onward in others:
         points, positions = (
             np.concatenate((points, line[1:])),
@@ -177,6 +201,13 @@ def trace_of(adapter: Adapter[Core], route: Route) -> Trace:
     if isinstance(adapter, NetworkMap) and adapter.coordinates is not None:
         return _trace_network(adapter, core_route_of(route))
     return Trace(np.arange(len(route.nodes)), {})
+
+
+def without_sites(trace: Trace) -> Trace:
+    """For a route whose towers come from a catalogue, and not from its own model."""
+    assert trace.schedule
+    figures = {name: value for name, value in trace.figures.items() if name not in _OF_TOWERS}
+    return trace._replace(figures=figures, schedule=trace.schedule._replace(sites={}, notes=[]))
 
 
 def corner_vertices(trace: Trace) -> Ints:

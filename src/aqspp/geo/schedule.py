@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.api.route import Route, core_route_of
+from aqspp.geo.design_checks import Findings, check_volumes, check_wire
+from aqspp.geo.landscape import Landscape, Line
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import TerrainModel
 from aqspp.problem.terrain.span_core import SpanCore
-from aqspp.problem.terrain.span_physics import NO_EARTHWORK, Earthwork, Wire
+from aqspp.problem.terrain.span_physics import Earthwork, Wire
+from aqspp.problem.towers import wire_heights
 
 Columns = dict[str, Any]
 COST_PARTS = "ground_cost", "tower_cost", "bend_cost", "earthwork_cost", "crossing_cost"
@@ -29,6 +32,7 @@ class Schedule(NamedTuple):
     sites: Columns
     crossings: Columns  # `cells` has a row and a column, which need not be whole
     figures: dict[str, Any]
+    notes: list[str]
 
 
 def kind_of_site(model: TerrainModel) -> str:
@@ -37,13 +41,10 @@ def kind_of_site(model: TerrainModel) -> str:
 
 def line_heights(wire: Wire | None, section: Section, chainages: Floats) -> Floats:
     """Of the wire or, with none, of the road's grade line."""
-    ends, heights = (values[np.append(section.nodes, -1)] for values in section[:2])
-    tails = np.searchsorted(ends[:-1], chainages).clip(1, max(len(ends) - 2, 1)) - 1
-    lengths, rises = np.diff(ends)[tails], np.diff(heights)[tails]
-    shares = (chainages - ends[tails]) / np.where(lengths > 0, lengths, 1)
-    if wire:
-        return heights[tails] + wire.height + wire.over_tail(lengths, rises, shares)
-    return heights[tails] + NO_EARTHWORK.over_tail(rises, shares)
+    ends, heights = (values[section.nodes] for values in section[:2])
+    if wire and len(ends) > 1:
+        return wire_heights(wire, ends, heights + wire.height, chainages)
+    return np.interp(chainages, ends, heights) + (wire.height if wire else 0.0)
 
 
 def _by_step(reduce: Any, values: Floats, section: Section) -> Floats:
@@ -51,14 +52,7 @@ def _by_step(reduce: Any, values: Floats, section: Section) -> Floats:
     return np.append(np.nan, reduce.reduceat(values[:-1], section.nodes[:-1]) if len(values) > 1 else [])
 
 
-def _wire_columns(wire: Wire, gaps: Floats, section: Section) -> tuple[Columns, dict[str, Any]]:
-    least = _by_step(np.minimum, gaps, section)
-    return {"least_clearance": least}, {"least_clearance": float(least[1:].min(initial=wire.height))}
-
-
-def _earthwork_columns(
-    earthwork: Earthwork, gaps: Floats, section: Section
-) -> tuple[Columns, dict[str, Any]]:
+def _earthwork_columns(earthwork: Earthwork, gaps: Floats, section: Section) -> Findings:
     runs, columns, figures = np.diff(section.chainages, append=section.chainages[-1]), Columns(), Columns()
     gaps[section.nodes] = 0.0  # whatever the rounding
     for name, depths in (("cut", np.maximum(-gaps, 0) + 0.0), ("fill", np.maximum(gaps, 0))):
@@ -67,10 +61,10 @@ def _earthwork_columns(
         figures |= {f"deepest_{name}": float(depths.max()), f"{name}_area": float(depths @ runs)}
     spans = np.diff(section.chainages[section.nodes]), np.diff(section.nodes)
     costs = earthwork.cost(_by_step(np.add, np.abs(gaps), section)[1:], *spans)
-    return columns | {"earthwork_cost": np.append(0.0, costs)}, figures
+    return Findings(columns | {"earthwork_cost": np.append(0.0, costs)}, figures, [])
 
 
-def _span_columns(core: SpanCore, section: Section, nodes: Ints) -> tuple[Columns, dict[str, Any]]:
+def _span_columns(core: SpanCore, land: Landscape, line: Line, section: Section, nodes: Ints) -> Findings:
     model, (chainages, ground, positions) = core.model, section
     spans, rises = (np.diff(values[positions], prepend=np.nan) for values in (chainages, ground))
     columns: Columns = {"span": spans, "grade": rises / spans}
@@ -80,37 +74,27 @@ def _span_columns(core: SpanCore, section: Section, nodes: Ints) -> tuple[Column
         "descent": abs(float(rises[rises < 0].sum())),
         "steepest_grade": float(np.abs(columns["grade"][1:]).max(initial=0)),
     }
-    parts = []
-    if model.wire:
-        parts.append(
-            _wire_columns(model.wire, line_heights(model.wire, section, chainages) - ground, section)
-        )
+    parts = [check_wire(land, line, model.wire, chainages)] if model.wire else []
     if model.earthwork:
         parts.append(
             _earthwork_columns(model.earthwork, line_heights(None, section, chainages) - ground, section)
         )
-    for own_columns, own_figures in parts:
+    if model.road_width:
+        parts.append(check_volumes(land, line))
+    for own_columns, own_figures, _ in parts:
         columns, figures = columns | own_columns, figures | own_figures
     columns["tower_cost"] = np.append(0.0, core.tower_costs.ravel()[nodes[1:]])
-    return columns, figures
+    return Findings(columns, figures, [note for part in parts for note in part.notes])
 
 
-def _crossings(core: TerrainCore, section: Section, nodes: Ints) -> Columns:
-    found = list(core.model.crossed_lines.along(nodes)) if core.model.crossed_lines else []
-    steps, positions = (
-        np.array([one.step for one in found], np.int64),
-        np.array([one.step + one.share for one in found]),
-    )
-
-    def between(values: Any) -> Floats:
-        return np.interp(positions, np.arange(len(nodes)), values)
-
+def _crossings(land: Landscape, line: Line) -> Columns:
+    found, chainages = land.crossings(line)
     return {
         "name": np.array([one.name for one in found], object),
-        "chainage": between(section.chainages[section.nodes]),
-        "step": steps + 1,
+        "chainage": chainages,
+        "step": np.array([one.step + 1 for one in found], np.int64),
         "cost": np.array([one.cost for one in found]),
-        "cells": np.column_stack([between(values) for values in np.divmod(nodes, core.shape[1])]),
+        "cells": line.at(chainages),
     }
 
 
@@ -124,10 +108,14 @@ def _bend_costs(core: TerrainCore, route: Route, arc_costs: Floats) -> Floats:
     return np.append(costs, last if last > 1e-12 * route.cost else 0.0)
 
 
-def schedule_of(core: TerrainCore, route: Route, section: Section) -> Schedule:
+def schedule_of(core: TerrainCore, land: Landscape, line: Line, route: Route, section: Section) -> Schedule:
     nodes, arc_costs = core_route_of(route).nodes, core.arc_costs(core_route_of(route).arcs)
-    sites, figures = _span_columns(core, section, nodes) if isinstance(core, SpanCore) else ({}, {})
-    crossings = _crossings(core, section, nodes)
+    sites, figures, notes = (
+        _span_columns(core, land, line, section, nodes)
+        if isinstance(core, SpanCore)
+        else Findings({}, {}, [])
+    )
+    crossings = _crossings(land, line)
     if core.model.crossed_lines:
         sites["crosses"] = np.array(
             ["; ".join(crossings["name"][crossings["step"] == row]) for row in range(len(nodes))], object
@@ -137,4 +125,4 @@ def schedule_of(core: TerrainCore, route: Route, section: Section) -> Schedule:
     costs["ground_cost"] = np.maximum(np.append(0.0, arc_costs) - sum(costs.values()), 0)
     costs["bend_cost"] = _bend_costs(core, route, arc_costs)
     figures |= {name: float(values.sum()) for name, values in costs.items()}
-    return Schedule(sites | costs | {"cost": np.cumsum(sum(costs.values()))}, crossings, figures)
+    return Schedule(sites | costs | {"cost": np.cumsum(sum(costs.values()))}, crossings, figures, notes)

@@ -80,6 +80,16 @@ class TerrainSettings(Options):
     earthwork_weight: float | None = _of_spans(
         _WEIGHT, "Cost of a square metre of it in the long section.", examples=(0.7,)
     )
+    # These change what is measured along a route, and never the route.
+    cold_sag: float | None = _of_spans(_LENGTH, "That sag in the cold, for uplift; --sag by default.")
+    wire_width: float | None = _of_spans(Number(most=1000), "Metres between the outer wires; 0 by default.")
+    road_width: float | None = _of_spans(Number(most=1000), "In metres, to measure cut and fill as volumes.")
+    cut_slope: float | None = option(
+        Number(most=100), "Metres across for each metre up a cut; 1 by default.", needs="road_width"
+    )
+    fill_slope: float | None = option(
+        Number(most=100), "Metres across for each metre down a fill; 1.5 by default.", needs="road_width"
+    )
     turns: Callable[[Cell, Cell, Cell], float] | None = None  # a function has no flag
 
     def contradictions(self) -> list[tuple[object, str]]:
@@ -91,6 +101,9 @@ class TerrainSettings(Options):
             ),
             (self.spans and self.corners != "blocked", "corners does not apply to spans, so leave it out"),
             (height is None and clearance, "clearance needs a tower_height for the wire to hang from"),
+            (height is None and self.cold_sag, "cold_sag needs a tower_height for the wire to hang from"),
+            (height is None and self.wire_width, "wire_width needs a tower_height for the wire to hang from"),
+            (height is not None and self.road_width, "road_width is for a road, and tower_height for a wire"),
             (height is None and self.sag, "sag needs a tower_height for the wire to hang from"),
             (
                 height is not None and height < clearance,

@@ -13,7 +13,9 @@ from aqspp.geo.schedule import kind_of_site, line_heights
 from aqspp.plots.style import BLUE, GREEN, ORANGE, RED, SKY, add_legend, drawing, plain
 from aqspp.problem.terrain.model import TerrainModel
 
-_EARTH, _SURFACE = "#e9e0cf", "#7a5c3a"
+EARTH, SURFACE = "#e9e0cf", "#7a5c3a"
+#: Two legs, a brace and a cross-arm, in half-widths and heights.
+TOWER_OUTLINE = np.array([(-1, 0), (0, 1), (1, 0), (-0.5, 0.5), (0.5, 0.5), (0, 1), (-1, 1), (1, 1)])
 #: Longest spans in one row of a sheet. A line that needs more rows than `_MOST_ROWS` gets longer ones.
 _SPANS_A_ROW, _MOST_ROWS = {"tower": 10, "station": 12}, 12
 
@@ -30,11 +32,7 @@ def _draw_towers(axes: Any, model: TerrainModel, trace: Trace, foot: float) -> l
         handles += axes.plot(
             chainages, ground + model.clearance, "--", color=GREEN, linewidth=0.6, label=label
         )
-    # Two legs, a brace and a cross-arm, in half-widths and heights.
-    outline = np.array([(-1, 0), (0, 1), (1, 0), (-0.5, 0.5), (0.5, 0.5), (0, 1), (-1, 1), (1, 1)]) * (
-        foot,
-        model.wire.height,
-    )
+    outline = TOWER_OUTLINE * (foot, model.wire.height)
     axes.add_collection(
         LineCollection(
             [outline + base for base in zip(chainages[nodes], ground[nodes])],
@@ -112,8 +110,8 @@ def draw_section(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
     seen = ground[max(np.searchsorted(chainages, start) - 1, 0) : np.searchsorted(chainages, stop) + 1]
     low, high = seen.min(), seen.max() + (model.tower_height or 0)
     room = 0.08 * (high - low) or 1
-    axes.fill_between(chainages, ground, low - 2 * room, color=_EARTH, linewidth=0)
-    handles = axes.plot(chainages, ground, color=_SURFACE, linewidth=0.8, label="ground")
+    axes.fill_between(chainages, ground, low - 2 * room, color=EARTH, linewidth=0)
+    handles = axes.plot(chainages, ground, color=SURFACE, linewidth=0.8, label="ground")
     if model.spans:
         is_road = not model.wire
         handles += (

@@ -14,11 +14,15 @@ from aqspp.problem.core import Core
 
 
 def draw_routes(
-    adapter: Adapter[Core], routes: list[Route], path: Path, corridor: Floats | None = None
+    adapter: Adapter[Core],
+    routes: list[Route],
+    path: Path,
+    corridor: Floats | None = None,
+    towers: Floats | None = None,
 ) -> None:
     with drawing((7, 7.5), path) as figure:
         if isinstance(adapter, TerrainAdapter):
-            handles = draw_terrain(figure, adapter, routes, corridor)
+            handles = draw_terrain(figure, adapter, routes, corridor, towers)
         else:
             assert isinstance(adapter, NetworkMap)
             handles = draw_network(figure, adapter, routes, corridor)

@@ -65,8 +65,9 @@ def _ground(axes: Any, adapter: TerrainAdapter, window: Window, stride: int) -> 
 
 
 def draw_terrain(
-    figure: Any, adapter: TerrainAdapter, routes: list[Route], corridor: Floats | None
+    figure: Any, adapter: TerrainAdapter, routes: list[Route], corridor: Floats | None, towers: Floats | None
 ) -> list[Any]:
+    """`towers` has positions that take the place of the first route's own."""
     terrain = adapter.core
     traces = [trace_of(adapter, route) for route in routes]
     sections = [trace.section for trace in traces if trace.section]
@@ -111,7 +112,10 @@ def draw_terrain(
             xlabel="column", ylabel="row", aspect=terrain.cell_sizes[0].mean() / terrain.cell_sizes[1].mean()
         )
     if terrain.model.spans and corridor is None:
-        sites, label = transform.transform(lines[0][:, ::-1] + 0.5), kind_of_site(terrain.model)
+        sites, label = (
+            transform.transform((lines[0] if towers is None else towers)[:, ::-1] + 0.5),
+            kind_of_site(terrain.model),
+        )
         handles += axes.plot(*sites.T, "o", color="black", markersize=1.6, label=label, zorder=4.5)
     if terrain.model.crossed_lines:
         ends = transform.transform(terrain.model.crossed().values[:, :4].reshape(-1, 2)[:, ::-1] + 0.5)
@@ -119,7 +123,7 @@ def draw_terrain(
             list(ends.reshape(-1, 2, 2)), color=BLUE, linewidth=0.9, label="costs to cross"
         )
         handles.append(axes.add_collection(crossed, autolim=False))
-    if profile and traces[0].schedule and len(routes) == 1:
+    if profile and traces[0].schedule and len(routes) == 1 and towers is None:
         handles += draw_section(profile, terrain.model, traces[0], 0.0, traces[0].figures["length"])
         profile.set_xlabel("chainage (m)")
     elif profile:

@@ -33,7 +33,7 @@ def is_same_grid(one: Georeference, other: Georeference, name: str) -> bool:
     return is_alike and one.shape == other.shape and drift.max() < 1e-3 * np.abs(one.transform[:, :2]).max()
 
 
-def _positions_on(grid: Georeference, other: Georeference, rows: Any, columns: Any) -> Floats | None:
+def positions_on(grid: Georeference, other: Georeference, rows: Any, columns: Any) -> Floats | None:
     """Where positions on another grid lie; NaN off the globe. None if the systems cannot be converted."""
     points = other.points(rows, columns)
     if not is_same_crs(grid.crs, other.crs):
@@ -47,7 +47,7 @@ def _cell_sides(grid: Georeference, other: Georeference) -> Floats:
     """A step down and a step across on another grid, in rows and columns of this, at several places."""
     rows, columns = np.meshgrid(*(np.linspace(0, length, 5) for length in other.shape))
     here, down, across = (
-        np.asarray(_positions_on(grid, other, rows + below, columns + beside)).reshape(-1, 2)
+        np.asarray(positions_on(grid, other, rows + below, columns + beside)).reshape(-1, 2)
         for below, beside in ((0, 0), (1, 0), (0, 1))
     )
     sides = np.stack((down - here, across - here), axis=1)
@@ -57,7 +57,7 @@ def _cell_sides(grid: Georeference, other: Georeference) -> Floats:
 def part_under(source: Georeference, target: Georeference, name: str) -> tuple[Window, float]:
     """The source's cells that cover the target, and how many of them a cell of the target holds."""
     rows, columns = np.meshgrid(*(np.linspace(0, length, 21) for length in target.shape), indexing="ij")
-    if (positions := _positions_on(source, target, rows, columns)) is None:
+    if (positions := positions_on(source, target, rows, columns)) is None:
         raise InputError(
             f"{name} is on another grid than the other raster, and one has no coordinate system to align by"
         )
@@ -132,7 +132,7 @@ def touched_by(is_marked: NDArray[np.bool_], source: Georeference, target: Geore
     ):
         cells = np.argwhere(is_marked & ~beyond)
         for some in np.array_split(cells, 1 + len(cells) * len(along) // _POINTS_AT_ONCE):
-            positions = _positions_on(target, source, some[:, :1] + side[0], some[:, 1:] + side[1])
+            positions = positions_on(target, source, some[:, :1] + side[0], some[:, 1:] + side[1])
             rows, columns = np.moveaxis(np.floor(np.asarray(positions)), -1, 0)
             for row, column in product((rows[:, :-1], rows[:, 1:]), (columns[:, :-1], columns[:, 1:])):
                 is_inside = (row >= 0) & (row < target.shape[0]) & (column >= 0) & (column < target.shape[1])

@@ -1,5 +1,6 @@
 """Lines that cost something to cross, from vector files."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from aqspp.extras import import_extra
 from aqspp.formats.line_gaps import NEAR, describe_gaps, ends_near_lines, joining_order
 from aqspp.formats.raster.drawing import prices_of
 from aqspp.formats.raster.shapes import Rasteriser
-from aqspp.formats.vector import read_layers
+from aqspp.formats.vector import VectorLayer, read_layers
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.terrain.crossings import Crossings
 from aqspp.scalars import LARGEST_WEIGHT
@@ -85,6 +86,35 @@ def _single_lines(
     return np.setdiff1d(np.arange(len(lines)), twins)
 
 
+def _layers_of(path: Path, notes: list[str]) -> list[VectorLayer]:
+    """Lines that only a wire must clear need no cost."""
+    try:
+        return read_layers(path, "cost", notes)
+    except InputError:
+        for column in ("height", "clearance"):
+            with suppress(InputError):
+                layers = read_layers(path, column, notes)
+                notes.append(f"{path.name} has no column cost, so crossing its lines is free")
+                return layers
+        raise
+
+
+def _lengths(layer: VectorLayer, column: str, usual: float, notes: list[str]) -> Floats:
+    """In metres. A column of that name may be meant for something else, so what is no length gets a note."""
+    from aqspp.formats.table.columns import Columns
+
+    if (given := layer.column(column)) is None:
+        return np.full(len(layer.shapes), usual)
+    try:
+        columns = Columns({column: given}, lambda row: f"{layer.location}, shape {row + 1}", notes, ",")
+        if (is_wrong := np.abs((lengths := columns.numbers(column, may_be_null=True)) - 500) > 500).any():
+            columns.refuse(is_wrong.argmax(), f"the {column} must be from 0 to 1000 m")
+    except InputError as error:
+        notes.append(f"{error}; that column is not used")
+        return np.full(len(layer.shapes), usual)
+    return np.where(np.isnan(lengths), usual, lengths)
+
+
 def read_crossings(
     rasteriser: Rasteriser,
     shape: tuple[int, int],
@@ -93,9 +123,9 @@ def read_crossings(
     notes: list[str],
 ) -> Crossings:
     shapely, parts, owners, costs = import_extra("shapely", "crossings"), [], [], []
-    names, kinds = list[str](), list[Any]()
+    names, kinds, overhead = list[str](), list[Any](), list[Floats]()
     for path in paths:
-        layers = read_layers(path, "cost", notes)
+        layers = _layers_of(path, notes)
         shapes, features = rasteriser.parts_of(layers, path.name)
         if (is_area := shapely.get_dimensions(shapes) == 2).any():
             notes.append(f"{path.name} holds polygons, and a route pays each time that it crosses an outline")
@@ -110,7 +140,15 @@ def read_crossings(
                 raise InputError(
                     f"{layer.location}, shape {is_point.argmax() + 1}: a point cannot be crossed; give lines"
                 )
-            costs.append(prices_of(layer, "cost", None, notes)[0])
+            overhead.append(
+                np.column_stack(
+                    [_lengths(layer, "height", 0.0, notes), _lengths(layer, "clearance", np.nan, notes)]
+                )
+            )
+            is_priced = layer.column("cost") is not None
+            costs.append(
+                prices_of(layer, "cost", None, notes)[0] if is_priced else np.zeros(len(layer.shapes))
+            )
             if (is_huge := (costs[-1] > LARGEST_WEIGHT) & (costs[-1] < np.inf)).any():
                 raise InputError(
                     f"{layer.location}, shape {is_huge.argmax() + 1}: the cost is too large; "
@@ -119,7 +157,7 @@ def read_crossings(
             given = layer.column("name")
             for index, name in enumerate([None] * len(layer.shapes) if given is None else given.tolist(), 1):
                 names.append(str(name) if name and name == name else f"{layer.location} {index}")
-                kinds.append((layer.location, str(name), costs[-1][index - 1]))
+                kinds.append((layer.location, str(name), costs[-1][index - 1], str(overhead[-1][index - 1])))
     lines = np.concatenate(parts)
     lines, features = lines[(is_line := shapely.length(lines) > 0)], np.concatenate(owners)[is_line]
     if len(lines):
@@ -131,4 +169,6 @@ def read_crossings(
     points, line = shapely.get_coordinates(lines, return_index=True)
     points, starts = _moved_aside(lines, points) if len(lines) else points, np.flatnonzero(np.diff(line) == 0)
     ends = np.stack((points[starts], points[starts + 1]), axis=1)
-    return Crossings(ends, features[line[starts]], np.concatenate(costs), names, shape)
+    return Crossings(
+        ends, features[line[starts]], np.concatenate(costs), names, shape, np.concatenate(overhead)
+    )

@@ -19,6 +19,7 @@ from aqspp.formats.raster.layers import METRES_IN, RasterLayer, as_paths
 from aqspp.formats.raster.model_notes import model_notes
 from aqspp.formats.vector import read_areas
 from aqspp.geo.coordinates import parse_crs
+from aqspp.geo.landscape import Landscape
 from aqspp.geo.terrain_map import LandCover, MappedTerrain, TerrainMap
 from aqspp.kernels.arrays import Floats
 from aqspp.options.raster import Paths, RasterOptions
@@ -113,7 +114,10 @@ def _land_cover(classes: Classes | None, friction: Friction | None) -> LandCover
     return LandCover(classes.names, friction.class_rows.ravel().astype(kind))
 
 
-def _read(elevation: Paths, options: RasterOptions, model: TerrainModel, notes: list[str]) -> TerrainMap:
+def read_landscape(
+    elevation: Paths, options: RasterOptions, model: TerrainModel, notes: list[str]
+) -> tuple[Landscape, LandCover | None]:
+    """All that the files say. No search is set up."""
     classes = None if options.classes is None else Classes(options.classes, notes)
     towers = tower_costs.by_class(model.tower_cost, options.classes, classes, notes) if model.spans else None
     tower_files = [] if towers else tower_costs.raster_files(model.tower_cost)
@@ -139,10 +143,11 @@ def _read(elevation: Paths, options: RasterOptions, model: TerrainModel, notes: 
         lines = read_crossings(rasteriser, grid.window.shape, paths, options.join_within, notes)
         model = replace(model, crossed_lines=lines)
 
-    core = build_terrain(_cells(heights, friction, grid), model)
     named = options.classes, options.avoid, options.shapes, options.crossings
     inputs = files_among(*named, *(layer.files for layer in rasters if layer))
-    return TerrainMap(core, grid.file, _land_cover(classes, friction), inputs=inputs)
+    return Landscape(_cells(heights, friction, grid), model, grid.file, inputs), _land_cover(
+        classes, friction
+    )
 
 
 def read_terrain(
@@ -182,6 +187,11 @@ def read_terrain(
     sag: float | None = None,
     max_earthwork: float | None = None,
     earthwork_weight: float | None = None,
+    cold_sag: float | None = None,
+    wire_width: float | None = None,
+    road_width: float | None = None,
+    cut_slope: float | None = None,
+    fill_slope: float | None = None,
 ) -> MappedTerrain:
     """Terrain from elevation, friction or both, each a file or a list of tiles. See docs/terrain.md.
 
@@ -190,8 +200,8 @@ def read_terrain(
     arguments = locals() | ({"turn_weight": TerrainModel.turn_weight} if turn_weight is None else {})
     if not (elevation or friction):
         raise InputError("give an elevation file, a friction file, or both")
-    found = _read(
+    (cells, model, file, inputs), cover = read_landscape(
         elevation, RasterOptions.among(arguments), TerrainModel.among(arguments), notes := list[str]()
     )
-    notes += model_notes(found.core, turn_weight is not None)
-    return MappedTerrain(replace(found, notes=list(dict.fromkeys(notes))))
+    notes += model_notes(core := build_terrain(cells, model), turn_weight is not None)
+    return MappedTerrain(TerrainMap(core, file, cover, notes=list(dict.fromkeys(notes)), inputs=inputs))

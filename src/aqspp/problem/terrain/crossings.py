@@ -55,13 +55,25 @@ class Crossing(NamedTuple):
     share: float  # of the step that lies before
     name: str
     cost: float
+    height: float  # of what is crossed, over the ground
+    clearance: float  # that a wire must keep over it; NaN for the usual one
 
 
 class Crossings:
     def __init__(
-        self, ends: Floats, owners: Ints, costs: Floats, names: list[str], shape: tuple[int, int]
+        self,
+        ends: Floats,
+        owners: Ints,
+        costs: Floats,
+        names: list[str],
+        shape: tuple[int, int],
+        overhead: Floats | None = None,
     ) -> None:
-        """`ends` is by [segment, end, axis], and `owners` has each one's position in `costs` and `names`."""
+        """`ends` is by [segment, end, axis], and `owners` has each one's position in `costs` and `names`.
+
+        `overhead` has rows of a height and a clearance, likewise.
+        """
+        self._overhead = np.full((len(costs), 2), (0, np.nan)) if overhead is None else overhead
         counts = np.ceil(np.hypot(*(ends[:, 1] - ends[:, 0]).T) / _LONGEST).astype(np.int64)
         whole, parts = np.repeat(np.arange(len(ends)), counts), concatenated_ranges(0 * counts, counts)
         shares = ((parts[:, None] + (0, 1)) / counts[whole, None])[..., None]
@@ -75,20 +87,18 @@ class Crossings:
         values = np.column_stack((points[kept].reshape(-1, 4), costs[self._owners]))
         self.segments = Segments(values, first.astype(np.int32), *shape)
 
-    def along(self, nodes: Ints) -> Iterator[Crossing]:
-        """Those that a route makes, in order. They are what `Segments.toll` charges."""
-        values, first, _, columns = self.segments
-        cells = np.column_stack(np.divmod(nodes, columns))
+    def along(self, cells: Ints | Floats) -> Iterator[Crossing]:
+        """Those that a line through some points makes, in order. They are what `Segments.toll` charges."""
+        values, first, rows, columns = self.segments
         for step, (tail, head) in enumerate(pairwise(cells)):
-            (top, left), (bottom, last), (down, right) = (
-                np.minimum(tail, head),
-                np.maximum(tail, head),
-                head - tail,
-            )
+            box = np.floor(np.minimum(tail, head)) - 1, np.ceil(np.maximum(tail, head)) + 1
+            (top, left), (bottom, last) = np.clip(box, 0, (rows - 1, columns - 1)).astype(np.int64)
+            down, right = head - tail
             starts = np.arange(top, bottom + 1) * columns
             parts = concatenated_ranges(first[starts + left], first[starts + last + 1] - first[starts + left])
             r0, c0, r1, c1 = (values[parts, :4] - np.tile(tail, 2)).T
             one, other, side = r0 * right - c0 * down, r1 * right - c1 * down, r0 * c1 - c0 * r1
             hits = ((one < 0) != (other < 0)) & (side * (side - one + other) < 0)
             for share, part in sorted(zip((side[hits] / (one - other)[hits]).tolist(), parts[hits].tolist())):
-                yield Crossing(step, share, self._names[self._owners[part]], values.item(part, 4))
+                owner = self._owners[part]
+                yield Crossing(step, share, self._names[owner], values.item(part, 4), *self._overhead[owner])

@@ -30,6 +30,13 @@ class Wire(NamedTuple):
         """Less the towers' height."""
         return rise * share - self.droop * length * length * (share * (1 - share))
 
+    def borne_by_head(self, length: Any, rise: Any) -> Any:
+        """The metres of wire from its lowest point to the head, which may be negative.
+
+        The tail bears the rest. `rise` is between the two points of attachment.
+        """
+        return length / 2 + rise / length / (2 * self.droop)
+
 
 @kernel_record
 class Earthwork(NamedTuple):

@@ -1,0 +1,105 @@
+"""Towers along a line, against a compiled dynamic program that tries every pair of spans."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+import pandas as pd
+
+import aqspp
+from aqspp.experiments.running.capped import Cap, run_capped
+from aqspp.formats.raster.sample import jacksboro
+from benchmarks.measuring import Rows, public_file, require_same, seconds_text, side_by_side
+
+_WIRE: dict[str, Any] = {"spans": (150.0, 400.0), "sag": 13.0, "clearance": 8.0, "cold_sag": 9.0}
+_STEP, _FEWEST, _MOST = 10.0, 15, 40
+
+
+@numba.njit(fastmath={"reassoc", "nsz"})
+def _every_pair(ground: Any, heights: Any, kinds: Any, droop: float, lever: float, clearance: float) -> float:
+    """On rows 10 m apart with no bend. `kinds` is by [height, kind, limit]. It keeps no route."""
+    count, levels = len(ground), len(heights)
+    labels = np.full((_MOST + 1, levels, (_MOST + 1) * levels), np.inf)  # by head, modulo; its height; span
+    costs, lengths, weights = np.empty((3, labels.shape[2]))
+    best = np.inf
+    for site in range(count):
+        for level in range(levels):
+            own, arrivals, top = (
+                labels[site % (_MOST + 1), level],
+                int(site == 0),
+                ground[site] + heights[level],
+            )
+            costs[0] = lengths[0] = weights[0] = 0.0
+            for span in range(len(own)):
+                if own[span] < np.inf:
+                    costs[arrivals], lengths[arrivals] = own[span], _STEP * (span // levels)
+                    rise = top - ground[site - span // levels] - heights[span % levels]
+                    weights[arrivals] = lengths[arrivals] / 2 + rise / lengths[arrivals] * lever
+                    arrivals, own[span] = arrivals + 1, np.inf
+            is_last = site == count - 1
+            for rows in range(0 if is_last else _FEWEST, min(_MOST + 1, count - site) if arrivals else 0):
+                length, least = _STEP * rows, -np.inf
+                for row in range(1, rows):
+                    share = row / rows
+                    needed = ground[site + row] + clearance + droop * length**2 * share * (1 - share)
+                    least = max(least, top + (needed - top) / share - ground[site + rows] - 1e-9)
+                for other in range(levels):
+                    if heights[other] >= least:
+                        rise = ground[site + rows] + heights[other] - top
+                        weight, label = length / 2 - rise / length * lever if rows else 0.0, np.inf
+                        for kind in range(kinds.shape[1]):
+                            price, wind, lightest, heaviest = kinds[level, kind]
+                            for at in range(arrivals):
+                                load = weights[at] + weight
+                                fits = (
+                                    (lengths[at] + length <= 2 * wind)
+                                    & (lightest <= load)
+                                    & (load <= heaviest)
+                                )
+                                label = min(label, costs[at] + price if fits else np.inf)
+                        if is_last:
+                            best = min(best, label)
+                        else:
+                            labels[(site + rows) % (_MOST + 1), other, rows * levels + level] = label
+    return best
+
+
+def _sections() -> dict[str, Any]:
+    """Each is one straight line, walked there and back as often as it takes."""
+    grounds: dict[str, Any] = {"Jacksboro": (aqspp.Terrain(jacksboro()), [(20, 5), (320, 395)])}
+    if zion := public_file("dem/zion_srtm.tif"):
+        grounds["Zion"] = aqspp.read_terrain(zion), [(100, 20), (60, 440)]
+    profiles = {
+        name: aqspp.section_along(*given)["ground"].to_numpy()[:-1] for name, given in grounds.items()
+    }
+    return profiles | {"level ground": np.zeros(2)}
+
+
+def towers() -> Rows:
+    catalogue = pd.read_csv(Path(__file__).parents[1] / "examples/made-up-towers.csv").sort_values("height")
+    limits = catalogue[["cost", "max_wind_span", "min_weight_span", "max_weight_span"]].to_numpy(float)
+    heights, longest = catalogue["height"].unique().astype(float), _WIRE["spans"][1]
+    rest: Any = heights, limits.reshape(len(heights), -1, 4), 4 * _WIRE["sag"] / longest**2
+    rest += longest**2 / (8 * _WIRE["cold_sag"]), _WIRE["clearance"]
+    rows = [["ground", "length", "towers", "ours", "every pair", "speed-up", "our peak"]]
+    for name, profile in _sections().items():
+        for kilometres in (40, 400):
+            ground = np.resize(np.append(profile, profile[-2:0:-1]), 100 * kilometres + 1)
+            section = pd.DataFrame({"chainage": _STEP * np.arange(len(ground)), "ground": ground})
+            ours, theirs = (
+                partial(aqspp.spot_towers, section, catalogue, **_WIRE),
+                partial(_every_pair, ground, *rest),
+            )
+            require_same((schedule := ours())["cost"].iloc[-1], theirs())
+
+            def work(cap: Cap, ours: Any = ours) -> dict[str, Any]:
+                cap.limit_memory()
+                return {"status": "ok", "towers": len(ours())}
+
+            times = side_by_side([ours, theirs], [()], 3 if kilometres == 40 else 1)
+            peak = run_capped(work, 8192, np.inf)["peak_mb"]
+            cells = *map(seconds_text, times), f"{times[1] / times[0]:.1f}x", f"{peak:,.0f} MiB"
+            rows.append([name, f"{kilometres} km", f"{len(schedule):,}", *cells])
+    return rows

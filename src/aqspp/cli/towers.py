@@ -1,0 +1,219 @@
+"""`aqspp towers`, and the second step of `aqspp route --catalogue`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+from typer import Option
+
+from aqspp.cli import stops
+from aqspp.cli.inputs import Inputs, require_ending, require_picture, taking_inputs
+from aqspp.cli.summaries import aligned
+from aqspp.cli.terminal import progress, reporting_failures, say
+from aqspp.errors import InputError, NoRouteError
+from aqspp.options.declaring import flag_of
+
+if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    import pandas
+
+    from aqspp.api.route import Route
+    from aqspp.api.terrain_adapter import TerrainAdapter
+    from aqspp.formats.spotting import Spotted
+    from aqspp.geo.landscape import Landscape, Line
+    from aqspp.geo.route_measures import Trace
+
+_PANEL: dict[str, Any] = {"rich_help_panel": "Towers from a catalogue", "show_default": False}
+CatalogueFile = Annotated[Path | None, Option(help="A CSV of towers to place along the line.", **_PANEL)]
+Step = Annotated[float | None, Option(help="Metres between possible sites; 10 by default.", **_PANEL)]
+ObstacleFiles = Annotated[
+    list[Path] | None, Option(help="A raster of the heights of trees or buildings.", **_PANEL)
+]
+_NEEDED = "spans", "sag", "clearance"
+
+
+class Placed(NamedTuple):
+    spotted: "Spotted"
+    schedule: "pandas.DataFrame"
+
+    def record(self) -> dict[str, Any]:
+        from aqspp.formats.tower_files import records_of
+
+        return {"cost": self.schedule["cost"].iloc[-1], "schedule": records_of(self.schedule)}
+
+    def summary(self) -> str:
+        towers = self.schedule
+        cost, sites, spans = towers["cost"].iloc[-1], towers["site_cost"].sum(), towers["span"]
+        counts = [f"{count:,} {name}" for name, count in towers["tower"].value_counts().items()]
+        least, weights = towers["least_clearance"].min(), towers["weight_span"]
+        return aligned(
+            {
+                "towers": f"{len(towers):,}: {', '.join(counts[:8])}" + ", ..." * (len(counts) > 8),
+                "cost": f"{cost:.8g} (towers {cost - sites:.8g}, sites {sites:.8g})",
+                "spans": f"{spans.min():,.0f} to {spans.max():,.0f} m"
+                + f", the least clearance {least:.1f} m" * bool(least < 1e300),
+                "loads": f"wind spans up to {towers['wind_span'].max():,.0f} m"
+                + f", weight spans from {weights.min():,.0f} to {weights.max():,.0f} m"
+                * bool(weights.notna().all()),
+            }
+        )
+
+
+class Spotter:
+    """It checks the catalogue and the wire's settings at once, before any long work."""
+
+    def __init__(
+        self, inputs: Inputs, catalogue: Path, step: float | None, obstacles: list[Path] | None
+    ) -> None:
+        from aqspp.formats.spotting import checked_stringing
+        from aqspp.formats.table.towers import read_catalogue
+        from aqspp.geo.landscape import USUAL_STEP
+        from aqspp.scalars import as_number
+
+        given, self.notes = inputs.given(), list[str]()
+        if missing := [flag_of(name) for name in _NEEDED if name not in given]:
+            raise InputError(f"to place towers, give {' and '.join(missing)} too")
+        self._inputs, self._obstacles = inputs, obstacles
+        self._step = as_number(USUAL_STEP if step is None else step, "--step", 0.01, 1e6)
+        self._stringing = checked_stringing(
+            given["spans"], given["sag"], given["clearance"], given.get("cold_sag")
+        )
+        self._catalogue = read_catalogue(catalogue, self.notes)
+        for path in obstacles or ():
+            if not path.exists():
+                raise InputError(f"{path}: there is no such file")
+
+    def guide_route(self) -> None:
+        """The search for a line has one height of tower. A middling one leaves the taller ones in reserve."""
+        import numpy as np
+
+        kinds = self._catalogue[1]
+        height = max(float(np.median(np.unique(kinds.heights))), self._stringing.clearance)
+        if self._inputs.suggest("tower_height", height):
+            self.notes.append(f"the line is chosen for towers of {height:g} m, the catalogue's middle height")
+        if kinds.max_angles.max() < 180:
+            self._inputs.suggest("max_turn", float(kinds.max_angles.max()))
+        self.notes.append(
+            "the line and its towers are each the cheapest of their own step; together they need not be"
+        )
+
+    def section_along(self, land: "Landscape", line: "Line") -> "pandas.DataFrame":
+        from aqspp.formats.spotting import section_of
+
+        return section_of(land, line, self._step, self._obstacles, self.notes)
+
+    def section_under(self, file: Path) -> tuple["pandas.DataFrame", Any]:
+        """Of a drawn line, with the raster's coordinate system."""
+        from aqspp.formats.spotting import drawn_line
+
+        # Only the model's checks read this height.
+        self._inputs.suggest(
+            "tower_height", max(float(self._catalogue[1].heights.max()), self._stringing.clearance)
+        )
+        land = self._inputs.read_landscape(*stops.stops_in_order(file))
+        return self.section_along(land, drawn_line(land, file, [], self._inputs.lonlat)), land.file.crs
+
+    def place(self, section: Any) -> Placed:
+        from aqspp.formats.spotting import placed_schedule, spot
+
+        try:
+            spotted = spot(section, self._catalogue, self._stringing, self.notes)
+        except NoRouteError:
+            for note in self.notes:
+                say(note)
+            raise
+        return Placed(spotted, placed_schedule(spotted, section))
+
+    def along_route(
+        self, adapter: "TerrainAdapter", route: "Route", trace: "Trace", outputs: list[Path], bends_only: bool
+    ) -> Placed:
+        """The files that hold only the line are written first, so that it is kept if no towers fit."""
+        from aqspp.formats.tower_files import tower_layer, write_csv
+        from aqspp.formats.writing import write_traced
+        from aqspp.geo.landscape import landscape_of
+        from aqspp.geo.route_measures import line_of
+
+        with_towers = [path for path in outputs if path.suffix.lower() in (".csv", ".gpkg")]
+        for path in (path for path in outputs if path not in with_towers):
+            write_traced(adapter, [(route, trace)], path, bends_only)
+        placed = self.place(self.section_along(landscape_of(adapter), line_of(adapter.core, route)))
+        for path in with_towers:
+            if path.suffix.lower() == ".csv":
+                write_csv(placed.schedule, path)
+            else:
+                write_traced(adapter, [(route, trace)], path, bends_only, towers=tower_layer(placed.schedule))
+        return placed
+
+    def draw(self, placed: Placed, path: Path | None) -> None:
+        if path:
+            from aqspp.plots.tower_sheets import draw_tower_sheets
+
+            self.notes += draw_tower_sheets(placed.spotted, path)
+
+
+@taking_inputs
+def towers(
+    inputs: Inputs,
+    catalogue: CatalogueFile = None,
+    line: Annotated[
+        Path | None, Option(help="The line over the raster: a drawn one, or a CSV of points.")
+    ] = None,
+    step: Step = None,
+    obstacles: ObstacleFiles = None,
+    as_json: stops.AsJson = False,
+    outputs: Annotated[
+        list[Path] | None, Option("-o", "--output", help="Write .csv, .gpkg or .geojson; repeat it for more.")
+    ] = None,
+    section: Annotated[Path | None, Option(help="Draw the long section as .pdf, .png or .svg.")] = None,
+    section_table: Annotated[Path | None, Option(help="Write the section that was sampled, as .csv.")] = None,
+) -> None:
+    """Place the cheapest towers along a line. FILE is a raster with --line, or else a section as a CSV."""
+    with reporting_failures(as_json):
+        if not (catalogue and inputs.files):
+            raise InputError("name a FILE, a raster or a section, and a --catalogue of towers")
+        require_picture(section)
+        require_ending(section_table, (".csv",), "a section is")
+        inputs.check_outputs(
+            *outputs or (), section, section_table, others=(catalogue, line, *(obstacles or ()))
+        )
+        with progress() as stage:
+            from aqspp.formats import tower_files
+
+            stage("reading")
+            spotter = Spotter(inputs, catalogue, step, obstacles)
+            if line:
+                table, crs = spotter.section_under(line)
+            else:
+                table, crs = (
+                    _surveyed(inputs, step=step, obstacles=obstacles, section_table=section_table),
+                    None,
+                )
+            for output in outputs or ():
+                tower_files.require_writable(table, output)
+            if section_table:
+                tower_files.write_csv(table, section_table)
+            placed = spotter.place(table)
+            stage("writing")
+            for output in outputs or ():
+                tower_files.write_towers(placed.schedule, crs, output)
+            spotter.draw(placed, section)
+        for note in (notes := list(dict.fromkeys(spotter.notes))):
+            say(note)
+        from aqspp.formats.writing import json_text
+
+        print(
+            json_text({"status": "ok"} | placed.record() | {"notes": notes}) if as_json else placed.summary()
+        )
+
+
+def _surveyed(inputs: Inputs, **flags: Any) -> Any:
+    """The file of a section. It says all about the ground itself."""
+    from aqspp.formats.kinds import kind_of
+    from aqspp.options.inputs import RASTER
+
+    if len(inputs.files) > 1 or kind_of(inputs.files[0]) == RASTER:
+        raise InputError("a raster needs --line, which the towers follow; a section is one CSV")
+    given = [*inputs.given(), *(name for name, value in flags.items() if value not in (None, []))]
+    if others := [name for name in given if name not in (*_NEEDED, "cold_sag")]:
+        raise InputError(
+            f"{flag_of(others[0])} applies only to a raster with --line, and {inputs.files[0]} is a section"
+        )
+    return inputs.files[0]

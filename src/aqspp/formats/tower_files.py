@@ -1,0 +1,54 @@
+"""A schedule of towers from a catalogue, as CSV, GeoJSON or a GeoPackage's layer."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from aqspp.errors import InputError
+from aqspp.extras import import_extra
+from aqspp.files import write_text
+from aqspp.formats.geopackage import OutputLayer, write_layers
+from aqspp.formats.writing import csv_text, feature_collection
+from aqspp.geo.coordinates import parse_crs, wrapped
+
+_ENDINGS = ".csv", ".geojson", ".json", ".gpkg"
+
+
+def records_of(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    write_text(path, csv_text([table.columns, *(record.values() for record in records_of(table))]))
+
+
+def tower_layer(schedule: pd.DataFrame) -> OutputLayer:
+    points = schedule[["x", "y"] if "x" in schedule else ["lon", "lat"]].to_numpy()
+    columns = {"rank": np.ones(len(schedule), np.int64)} | {
+        name: schedule[name].to_numpy() for name in schedule
+    }
+    return OutputLayer(
+        "towers", "Point", list(import_extra("shapely", "writing a GeoPackage").points(points)), columns
+    )
+
+
+def require_writable(section: Any, path: Path) -> None:
+    known = set(section) if isinstance(section, pd.DataFrame) else set()
+    if (ending := path.suffix.lower()) not in _ENDINGS:
+        raise InputError(f"{path}: towers are written as {', '.join(_ENDINGS)}")
+    if ending != ".csv" and not known & ({"x", "lon"} if ending == ".gpkg" else {"lon"}):
+        raise InputError(f"{path} needs coordinates, and the section has none that suit it; write .csv")
+
+
+def write_towers(schedule: pd.DataFrame, crs: Any, path: Path) -> None:
+    match path.suffix.lower():
+        case ".csv":
+            write_csv(schedule, path)
+        case ".gpkg":
+            write_layers(path, [tower_layer(schedule)], crs and parse_crs(crs).to_wkt())
+        case _:
+            positions = np.column_stack((wrapped(schedule["lon"]), schedule["lat"])).round(8).tolist()
+            points = ({"type": "Point", "coordinates": position} for position in positions)
+            write_text(path, feature_collection(points, records_of(schedule)))

@@ -1,0 +1,158 @@
+"""What a route's model does not see: the ground between its points, uplift, volumes, and a road on itself."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.geo.landscape import USUAL_STEP, Landscape, Line, raised_by
+from aqspp.kernels.arrays import Floats
+from aqspp.problem.terrain.span_physics import Wire
+from aqspp.problem.towers import weight_spans, wire_heights
+
+#: In metres from a road's edge. A slope that has not met the ground by then needs a wall.
+_REACH = 100.0
+_CUT_SLOPE, _FILL_SLOPE = 1.0, 1.5
+_MOST_LISTED = 12
+
+
+class Findings(NamedTuple):
+    columns: dict[str, Any]  # by site, of the span that leads to it
+    figures: dict[str, Any]
+    notes: list[str]
+
+
+def _listed(rows: Any, text: str) -> str:
+    """`text` takes each row's values."""
+    rows = list(rows)
+    more = f", and {len(rows) - _MOST_LISTED:,} more" * (len(rows) > _MOST_LISTED)
+    return ", ".join(text.format(*row) for row in rows[:_MOST_LISTED]) + more
+
+
+def check_wire(land: Landscape, line: Line, wire: Wire, coarse: Floats) -> Findings:
+    """The line's vertices are the towers. `coarse` has the chainages that the search checked."""
+    model, towers, (crossings, crossed) = land.model, line.chainages, land.crossings(line)
+    assert model.spans
+    if len(towers) < 2:
+        return Findings(
+            {"least_clearance": np.full(1, np.nan), "weight_span": np.zeros(1)},
+            {"least_clearance": wire.height},
+            [],
+        )
+    clearance, attachments = model.clearance or 0.0, land.ground_at(line.vertices) + wire.height
+    at = np.unique(np.concatenate((coarse, towers, crossed, np.arange(0, towers[-1], min(land.finest, 2.0)))))
+    tops = land.highest(line, at)[0]
+    for crossing, row in zip(crossings, np.searchsorted(at, crossed)):
+        tops[row] = np.fmax(tops[row], land.ground_at(line.at(at[row])) + raised_by(crossing, clearance))
+    least = np.fmin.reduceat(
+        wire_heights(wire, towers, attachments, at) - tops, np.searchsorted(at, towers[:-1])
+    )
+    cold = (
+        wire if model.cold_sag is None else Wire.hung(wire.height, clearance, model.cold_sag, model.spans[1])
+    )
+    weights, notes = weight_spans(cold, towers, attachments), []
+    if len(low := np.flatnonzero(least < clearance - 1e-6)):
+        notes.append(
+            f"between the cells, {len(low):,} of {len(least):,} spans are under the clearance of "
+            f"{clearance:g} m; by the tower that each leads to: "
+            + _listed(zip(low + 2, least[low]), "{} ({:.1f} m)")
+        )
+    if len(lifted := np.flatnonzero(weights < -1e-6)):
+        notes.append(
+            f"the wire lifts {len(lifted):,} of {len(weights):,} towers, whose weight spans are negative: "
+            + _listed(zip(lifted + 1, weights[lifted]), "{} ({:,.0f} m)")
+        )
+    notes += ["--catalogue places towers that keep to both limits"] * bool(notes)
+    columns = {"least_clearance": np.append(np.nan, least), "weight_span": weights}
+    return Findings(columns, {"least_clearance": float(least.min()), "lifted_towers": len(lifted)}, notes)
+
+
+def _side_areas(depths: Floats, offsets: Floats, slopes: tuple[float, float]) -> tuple[Floats, Floats, Any]:
+    """The cut and the fill beyond a road's edge, and whether the slope meets the ground.
+
+    One that does not has no area, as a wall would stand in its place. `depths` is the ground over
+    the road's level, by [cross-section, offset from the edge].
+    """
+    is_cut = depths[:, :1] > 0
+    runs = np.maximum(np.where(is_cut, *slopes), 1e-9)
+    gaps = np.where(is_cut, depths, -depths) - offsets / runs
+    is_open = np.logical_and.accumulate(gaps > 1e-9, axis=1)  # unknown ground ends it too
+    before, after = gaps[:, :-1], gaps[:, 1:]
+    with np.errstate(all="ignore"):
+        pieces = np.where(after > 0, before + after, before**2 / (before - after)) * np.diff(offsets) / 2
+    areas = np.nansum(np.where(is_open[:, :-1], pieces, 0.0), axis=1)
+    ends = gaps[np.arange(len(gaps)), np.minimum(is_open.sum(axis=1), len(offsets) - 1)]
+    meets = ends <= 1e-9
+    return areas * meets * is_cut[:, 0], areas * meets * ~is_cut[:, 0], meets
+
+
+def _cross_sections(land: Landscape, line: Line, at: Floats) -> Floats:
+    """By chainage: the areas of cut and of fill, and 1 if a slope does not meet the ground."""
+    model, half = land.model, (land.model.road_width or 0.0) / 2
+    slopes = (
+        _CUT_SLOPE if model.cut_slope is None else model.cut_slope,
+        _FILL_SLOPE if model.fill_slope is None else model.fill_slope,
+    )
+    spacing = min(max(land.finest / 2, 0.25), 1.0)
+    beyond, count = np.arange(0, _REACH + spacing, spacing), 2 * math.ceil(4 * half / spacing + 1)
+    offsets = np.concatenate(
+        (-half - beyond, half + beyond, (np.arange(count) + 0.5) / count * 2 * half - half)
+    )
+    levels, done, found = np.interp(at, line.chainages, land.ground_at(line.vertices)), 0, []
+    for positions in land.across(line, at, offsets):
+        depths, done = (
+            land.ground_at(positions) - levels[done : done + len(positions), None],
+            done + len(positions),
+        )
+        left, right, under = np.split(depths, (len(beyond), 2 * len(beyond)), axis=1)
+        (cut, fill, meets), (more_cut, more_fill, also_meets) = (
+            _side_areas(side, beyond, slopes) for side in (left, right)
+        )
+        cut += more_cut + np.nansum(under.clip(0), axis=1) * 2 * half / count
+        fill += more_fill + np.nansum((-under).clip(0), axis=1) * 2 * half / count
+        found.append(np.column_stack((cut, fill, ~(meets & also_meets))))
+    return np.concatenate(found)
+
+
+def check_volumes(land: Landscape, line: Line) -> Findings:
+    """The line's vertices are the stations. Each stretch is cut into slices, measured at their middles."""
+    lengths, totals = np.diff(line.chainages), np.zeros((len(line.chainages), 3))
+    counts = np.ceil(lengths / min(max(land.finest, 1.0), USUAL_STEP / 2)).astype(np.int64)
+    owners = np.repeat(np.arange(len(lengths)), counts)
+    if len(owners):
+        slices = (lengths / counts)[owners]
+        np.add.at(
+            totals, owners + 1, _cross_sections(land, line, np.cumsum(slices) - slices / 2) * slices[:, None]
+        )
+    names, notes = ("cut_volume", "fill_volume", "wall_length"), []
+    if len(rows := np.flatnonzero(totals[:, 2])):
+        notes.append(
+            f"along {totals[:, 2].sum():,.0f} m a fill or a cut does not meet the known ground within "
+            f"{_REACH:g} m. It needs a wall, and the volumes leave that slope out; by the station that each "
+            f"stretch leads to: {_listed(zip(rows + 1), '{}')}"
+        )
+    figures = dict(zip(names, totals.sum(axis=0).tolist()))
+    totals[0] = np.nan
+    return Findings(dict(zip(names, totals.T)), figures, notes)
+
+
+def overlap_notes(land: Landscape, line: Line) -> list[str]:
+    """Where a road comes within its own width of itself. With no width, half a cell counts."""
+    from scipy.spatial import KDTree
+
+    width, length = land.model.road_width or land.finest, float(line.chainages[-1])
+    at = np.arange(0, length, spacing := max(width / 2, length / 1e6))
+    if len(at) < 2:
+        return []
+    positions = line.at(at)
+    pairs = KDTree(positions * land.sizes_at(positions).mean(axis=0)).query_pairs(
+        width, output_type="ndarray"
+    )
+    # Points that are near along the road too are only a bend.
+    if not len(doubled := np.unique(pairs[np.abs(np.diff(at[pairs])[:, 0]) > 4 * width])):
+        return []
+    return [
+        f"the road lies within {width:g} m of itself along {len(doubled) * spacing:,.0f} of its "
+        f"{length:,.0f} m, first at chainage {at[doubled[0]]:,.0f} m; --simple does not prevent that, "
+        "but a larger --min-radius may"
+    ]

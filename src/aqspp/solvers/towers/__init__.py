@@ -1,0 +1,1 @@
+"""Placing towers from a catalogue along a given line."""
