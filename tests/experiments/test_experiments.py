@@ -235,6 +235,7 @@ def test_the_cap_stops_what_grows_past_it():
 
 def test_touching_memory_before_the_clock_is_no_part_of_the_peak():
     def work(before, expected, cap):
+        cap.watch_children()  # so the parent samples it too
         cap.limit_memory()
         np.ones(before << 17).sum()
         faults = resource.getrusage(resource.RUSAGE_SELF).ru_minflt

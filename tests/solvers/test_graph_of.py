@@ -1,8 +1,10 @@
 """A researcher's own search, on any problem."""
 
 import math
+import pickle
 import tracemalloc
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -56,6 +58,14 @@ def test_from_python(turns):
     ):
         with pytest.raises(aqspp.InputError, match=message):
             call()
+
+
+def test_what_numba_cached_for_another_version_of_the_graph_is_not_used(monkeypatch):
+    graph = aqspp.graph_of(aqspp.Network.from_arrays([0], [1], [1]))
+    cached = pickle.dumps(numba.typeof(graph))
+    assert pickle.loads(cached) == numba.typeof(graph)
+    monkeypatch.setattr("aqspp.api.graph.source_digest", lambda *modules: "edited")
+    assert pickle.loads(cached) != numba.typeof(graph)
 
 
 def test_nothing_is_stored_for_each_arc():

@@ -16,6 +16,7 @@ from aqspp.problem.arrays import as_indices
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns
+from aqspp.sources import source_digest
 
 _DEGREE_OUT, _ARC_OUT, _DEGREE_IN, _ARC_IN, _COST, _TAIL, _HEAD, _TURN_COST = range(8)
 
@@ -28,6 +29,10 @@ class CompiledGraph(NamedTuple):
     arc_count: int
     arcs: Graph
     turns: Turns
+
+    @staticmethod
+    def _edition() -> str:
+        return source_digest(__name__, "aqspp.api.network", "aqspp.api.terrain")
 
     def degree_out(self, node: int) -> int:
         first, stop = self.arcs.leaving(widened(node))

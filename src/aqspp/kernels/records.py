@@ -23,12 +23,13 @@ _methods: dict[type, dict[str, type]] = {}
 
 class RecordType(types.Type):
     def __init__(self, home: Any, fields: tuple[Any, ...]) -> None:
-        self.home, self.fields = home, fields
-        super().__init__(f"{home.__name__}({', '.join(map(str, fields))})")
+        # Numba's own cache tells code apart only by its types. So a record that users compile has an edition.
+        self.home, self.fields, self.edition = home, fields, getattr(home, "_edition", str)()
+        super().__init__(f"{home.__name__}{self.edition}({', '.join(map(str, fields))})")
 
     @property
     def key(self) -> Any:
-        return self.home, self.fields
+        return self.home, self.fields, self.edition
 
     @property
     def mangling_args(self) -> Any:

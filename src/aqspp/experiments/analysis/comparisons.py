@@ -50,13 +50,8 @@ def speedups(results: Results) -> pd.DataFrame:
                 row += [found.value, *(found.interval or (math.nan, math.nan))]
             rows.append([*row, int((pairs.below < pairs.above).sum()), _signed_rank(pairs)])
     means = [name + end for name in MEANS for end in ("", "_low", "_high")]
-    taken = {"instances", *means, "wins", "p_value"}
     swept = [
-        "point"
-        if name == "instances" and name not in results.about.get("swept", ())
-        else f"param_{name}"
-        if name in taken
-        else name
+        f"param_{name}" if name in ("instances", *means, "wins", "p_value") else name
         for name in results.swept
     ]
     return pd.DataFrame(rows, columns=[*swept, "solver", "instances", *means, "wins", "p_value"])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
 from aqspp.experiments.analysis.document import figures3
@@ -162,6 +162,10 @@ class _Panels:
                     axes.plot(x[solved.index[-1]], solved.iloc[-1], **moved, **_RING)
         log_scale(axes, summary["mean_seconds"])
         axes.autoscale_view(scalex=self._is_joined)
+        low, high = axes.get_ylim()
+        if 0 < low < high < 100 * low and axes.get_yscale() == "log":  # too few powers of ten would show
+            axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+            axes.yaxis.set_major_formatter("{x:g}")
         lane = _add_band(axes, len(failing)) if failing else 0.0
         for index, (x, rows, colour) in enumerate(failing):
             marks = {

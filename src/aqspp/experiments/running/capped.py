@@ -24,6 +24,10 @@ from aqspp.experiments.running import process_tree
 from aqspp.memory import MB, free_bytes, grown, kernel_figure
 
 _PREPARING_SECONDS = 1800  # loading and compiling are not timed, but may not hang for ever
+_ONLY_FOR_THE_PARENT = (
+    *("clock", "has_children", "allowance", "culprit"),
+    *("child_peak", "earlier_peak", "is_touching", "step"),
+)
 #: The workflow puts its own process id in this variable.
 SCHEDULER = "AQSPP_SCHEDULER"
 
@@ -84,10 +88,10 @@ class Cap:
         if self._waits_its_turn:
             self.send(is_waiting=True)
             self._pipe.recv()
-        self.send(earlier_peak=_peak("self"))
+        self.send(earlier_peak=_peak("self"), is_touching=True)
         _touch_and_free(int(min(expected_bytes, 0.9 * free_bytes())))
         _forget_peak()
-        self.send(clock=True)
+        self.send(clock=True, is_touching=False)
 
     def stop_clock(self) -> None:
         self.send(clock=False)
@@ -135,10 +139,11 @@ class _Run:
 
     def _is_over_its_cap(self) -> bool:
         row = self._row
-        if not (row.get("has_children") and row.get("resident")):
+        if not (row.get("has_children") and row.get("resident")) or row.get("is_touching"):
             return False
         total, peak = process_tree.bytes_below(self.pid)
         own = max((kernel_figure(f"/proc/{self.pid}/status", "VmRSS") or 0) - row["resident"], 0)
+        own *= not self._pipe.poll()  # it may just have begun to touch memory
         self._tree_peak = max(self._tree_peak, own + total, peak)
         return self._tree_peak > row["memory_cap_mb"] * MB
 
@@ -186,7 +191,7 @@ class _Run:
         )
         if row["status"] == "out_of_memory" and "step" in row:
             row["error_message"] = f"memory ran out {row['step']}"
-        for key in ("clock", "has_children", "allowance", "culprit", "child_peak", "earlier_peak", "step"):
+        for key in _ONLY_FOR_THE_PARENT:
             row.pop(key, None)
         return row | {"peak_mb": None if growth is None else round(growth / MB, 1)}
 
