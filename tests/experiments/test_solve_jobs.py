@@ -24,6 +24,10 @@ from aqspp.experiments.spec.tasks import Batch, Instance, Solver, to_json
 from examples import early_stop
 
 GRAPH = "erdos_renyi", {"nodes": 12, "p": 0.5, "lambda": 1}
+COUNTING_STARTS = (
+    "start = solving.Cap.start_clock; "
+    "solving.Cap.start_clock = lambda cap, size: [open('clock', 'a').write('x'), start(cap, size)]"
+)
 PROGRAM = """
 import os, sys, time
 if sys.argv[1] == "hang" or os.path.getsize(sys.argv[-1]) > 1000:  # not the warm-up
@@ -177,7 +181,8 @@ def test_a_function_that_takes_the_graph_fits_where_arrays_do_not(job, monkeypat
     given = {"instance": ("terrain", {"side": 300, "endpoints": "corners", "neighbours": 8}), "memory_mb": 60}
     arrays, ours = job("examples.scipy_solver:solve", **given), job("aqA*+", **given)
     assert arrays["status"] == "out_of_memory" and "before it was called" in arrays["error_message"]
-    mine = job("examples.early_stop:solve", takes="graph", seconds=0.8, **given)  # less than compiling takes
+    mine = job("examples.early_stop:solve", takes="graph", before=COUNTING_STARTS, **given)
+    assert mine["status"] == "ok" and Path("clock").read_text() == "x", mine  # nothing compiled on the clock
     assert mine["cost"] == pytest.approx(ours["cost"]) and mine["peak_mb"] < 30 and not mine["measures"]
     assert 0 < mine["nodes_settled"] <= ours["nodes_settled"] and mine["labels_settled"] >= mine["route_arcs"]
 
@@ -202,9 +207,5 @@ def test_a_graph_of_a_road_map_has_the_maps_own_optimum(public_data):
     ],
 )
 def test_the_warm_up_loads_every_kernel(job, solver, instance):
-    counting = (
-        "start = solving.Cap.start_clock; solving.Cap.start_clock = lambda cap, size: [open('clock', "
-        "'a').write('x'), start(cap, size)]"
-    )
-    assert job(solver, instance=instance, before=counting)["status"] == "ok"
+    assert job(solver, instance=instance, before=COUNTING_STARTS)["status"] == "ok"
     assert Path("clock").read_text() == "x"
