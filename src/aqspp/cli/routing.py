@@ -139,9 +139,7 @@ def route(
                 )
             else:
                 for output in files:
-                    writing.write_route(
-                        problem, routes if count else routes[0], output, bends_only=bends_only
-                    )
+                    writing.write_traced(adapter, list(zip(routes, traces)), output, bends_only, bool(count))
                 _draw(adapter, routes, plot)
                 if section and terrain:
                     from aqspp.plots.long_section import draw_sheet
