@@ -62,7 +62,7 @@ class NoRouteError(Exception):
 
 
 class LimitError(Exception):
-    """A limit ended the search for a simple path before any was found. None costs under `lower_bound`."""
+    """A limit ended a search before it found any route. None costs under `lower_bound`."""
 
     def __init__(self, message: str, lower_bound: float = float("-inf")) -> None:
         super().__init__(message)

@@ -112,6 +112,14 @@ def check_queries(terrain, rng, threads):
         assert cost_or_inf(terrain, source, target, threads=threads, **query) == close_to(cost), query
         return cost
 
+    def check_draft(source, target, **query):
+        if (cost := best(source, target, **query)) == INF:
+            assert cost_or_inf(terrain, source, target, draft=True, **query) == INF
+            return
+        draft = aqspp.solve(terrain, source, target, draft=True, **query)
+        assert draft.lower_bound - 1e-9 - slack <= cost * (1 + 1e-9) <= draft.cost * (1 + 1e-8) + 1e-9 + slack
+        assert not draft.is_optimal or draft.cost == close_to(cost)
+
     # Most cells are out of reach under tight limits, so stops are mostly drawn from those that are not.
     source = rng.choice(free[: rng.choice([3, len(free)])])
     costs = aqspp.costs_from(terrain, source, threads=threads)
@@ -122,13 +130,27 @@ def check_queries(terrain, rng, threads):
     sources = [source, others[0]]
     matrix = [[best(start, end) for end in others[1:4]] for start in sources]
     assert aqspp.cost_matrix(terrain, sources, others[1:4], threads=threads) == close_to(np.array(matrix))
+    column = aqspp.cost_matrix(
+        terrain, [*sources, others[2]], others[2:3], threads=threads
+    )  # searched backward
+    assert column[:, 0] == close_to(np.array([matrix[0][1], matrix[1][1], 0]))
     assert aqspp.costs_from(terrain, sources)[others[1]] == close_to(min(row[0] for row in matrix))
     check(source, target, via=others[:2])
+    check_draft(source, target, via=others[:1])
     bearings = [None, None, 0, 90, 135, 270, rng.uniform(-360, 360)]
     for headings in ({}, {f"{end}_heading": rng.choice(bearings) for end in ("start", "end")}):
         cost = check(source, target, **headings)
         through = aqspp.corridor(terrain, source, target, threads=threads, **headings)
         assert through.min() == close_to(cost)
+        stretch = rng.choice([1, 1.1, 2])
+        near = aqspp.corridor(terrain, source, target, stretch=stretch, threads=threads, **headings)
+        is_in, is_out = (
+            through <= stretch * cost * (1 - 1e-9) - slack,
+            through > stretch * cost * (1 + 1e-9) + slack,
+        )
+        assert near[is_in] == close_to(through[is_in]) and (near[is_out] == INF).all()
+        assert near.min() == close_to(cost)
+        check_draft(source, target, **headings)
         for cell in set(others) - {source, target} if source != target else ():
             assert through[cell] == close_to(check(source, target, via=[cell], **headings))
         routes = aqspp.alternatives(terrain, source, target, 3, 3, **headings) if cost < INF else []
@@ -151,6 +173,13 @@ def test_every_query(part, monkeypatch):
         search, threads = chosen.pop("search"), chosen.pop("threads")
         monkeypatch.setattr("aqspp.solvers.terrain.search._SHORT", 10**9 * (search == "from one end"))
         monkeypatch.setattr("aqspp.solvers.terrain.sweeps._MOST_BYTES", 2**30 * (search != "freeing tiles"))
+        # What only a long route would reach: drafts, capped searches, and guessed limits.
+        monkeypatch.setattr("aqspp.solvers.terrain.drafts._SHORT", 0)
+        monkeypatch.setattr("aqspp.solvers.spans.routing._LONG", rng.choice([0, 500]))
+        monkeypatch.setattr("aqspp.solvers.spans.routing._LEAST_SLACK", rng.choice([1e-12, 1e-12, 4]))
+        monkeypatch.setattr("aqspp.solvers.spans.routing.FIRST_WIDTHS", rng.choice([(0.01,), (2.0, 4.5)]))
+        monkeypatch.setattr("aqspp.solvers.spans.beams._LEAST_CELLS", rng.choice([1, 12]))
+        monkeypatch.setattr("aqspp.solvers.spans.labels.LabelStore.is_full", lambda self: True)
         try:
             try:
                 terrain = terrain_of(chosen, np.random.default_rng(case))

@@ -55,7 +55,7 @@ class Route:
     arcs: list[Any]
     is_simple: bool
     alpha_cycles: list[AlphaCycle]
-    is_optimal: bool  # false only if a limit ended the search for a simple path
+    is_optimal: bool  # false for a draft, or if a limit ended the search
     lower_bound: float
     stats: Stats
     notes: tuple[str, ...]

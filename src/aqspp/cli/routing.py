@@ -103,7 +103,7 @@ def route(
                 "end_heading": heading_for(adapter, end_heading),
             }
             if count is None:
-                limits = {"time_limit": time_limit, "memory_limit_mb": memory_limit_mb}
+                limits: Any = {"time_limit": time_limit, "memory_limit_mb": memory_limit_mb}
                 routes = [
                     solve(
                         problem,

@@ -8,18 +8,19 @@ plateau only at its tip.
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aqspp.api.problem import Problem, adapter_of
-from aqspp.api.route import CoreRoute, Route, core_route_of, stops_of
+from aqspp.api.route import Route, core_route_of, stops_of
 from aqspp.errors import InputError, NoRouteError
+from aqspp.kernels.arrays import Ints
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.walks import repeated_nodes
-from aqspp.queries.candidates import PLATEAU, SAME, NetworkCandidates, TerrainCandidates
+from aqspp.queries.candidates import PLATEAU, SAME, NetworkCandidates, TerrainCandidates, corridor_needed
 from aqspp.queries.corridor import corridor_between, corridor_by_arc
 from aqspp.queries.placing import Request, place_stops
 from aqspp.queries.reporting import make_route
@@ -33,14 +34,22 @@ from aqspp.solvers.meter import Meter
 _APART = 0.25
 _TRIES_A_ROUTE, _CANDIDATES_AT_ONCE = 40, 2000
 STRETCH = 1.25
+_FIRST_STRETCHES = 1.03, 1.06, 1.12
 
 
-def _space(
-    problem: Problem[Core], query: dict[str, Any], best: CoreRoute
-) -> tuple[TerrainCandidates | NetworkCandidates, Callable[[int], Route]]:
-    """The sites, and a function that gives the cheapest route through one."""
+class _Candidates(NamedTuple):
+    space: TerrainCandidates | NetworkCandidates
+    sites: Ints  # the cheapest first
+    route_through: Callable[[int], Route]
+
+
+def _candidates(
+    problem: Problem[Core], query: dict[str, Any], best: Route, stretch: float
+) -> Iterator[_Candidates]:
+    """On terrain they come from ever wider corridors, as the first is often enough and is far smaller."""
     adapter, meter = adapter_of(problem), Meter(threads=checked_threads(query["threads"]))
     request = Request([query["source"], query["target"]], (query["start_heading"], query["end_heading"]))
+    most, done = best.cost + (stretch - 1 + SAME) * abs(best.cost), -np.inf
 
     def searched(site: int) -> Route:
         return solve(problem, **query, via=[space.waypoint(site)])
@@ -51,10 +60,25 @@ def _space(
 
     space: TerrainCandidates | NetworkCandidates
     if isinstance(core := adapter.core, NetworkCore):
-        return (space := NetworkCandidates(core, corridor_by_arc(adapter, request), best)), searched
+        space = NetworkCandidates(core, corridor_by_arc(adapter, request), core_route_of(best))
+        yield _Candidates(space, space.candidates(most), searched)
+        return
     assert isinstance(core, TerrainCore)
-    found = corridor_between(core, itinerary := place_stops(adapter, request), meter)
-    return (space := TerrainCandidates(core, found.costs, best)), retraced if found.sides else searched
+    itinerary, wanted = place_stops(adapter, request), corridor_needed(core, most) / (best.cost or np.nan)
+    for width in (*(width for width in _FIRST_STRETCHES if width < wanted), wanted if best.cost else np.inf):
+        found = corridor_between(core, itinerary, meter, width)
+        space = TerrainCandidates(core, found.costs, core_route_of(best))
+        sites = space.candidates(judged := min(most, space.judged_up_to(found.most)))
+        yield _Candidates(space, sites[space.values[sites] > done], retraced if found.sides else searched)
+        if (done := judged) >= most:
+            return
+        found = found._replace(sides=None)  # before the next takes its memory
+
+
+def _in_batches(rounds: Iterator[_Candidates]) -> Iterator[_Candidates]:
+    for found in rounds:
+        for first in range(0, len(found.sites), _CANDIDATES_AT_ONCE):
+            yield found._replace(sites=found.sites[first : first + _CANDIDATES_AT_ONCE])
 
 
 def _has_no_other_loop(route: Route, best: Route) -> bool:
@@ -66,23 +90,22 @@ def _others(
     problem: Problem[Core], query: dict[str, Any], best: Route, stretch: float, tries: int
 ) -> Iterator[Route]:
     kept = [core_route_of(best)]
-    space, route_through = _space(problem, query, kept[0])
-    values, candidates = space.values, space.candidates(best.cost + (stretch - 1 + SAME) * abs(best.cost))
-    is_tried = np.zeros(len(values), np.bool_)
-    for first in range(0, len(candidates), _CANDIDATES_AT_ONCE):
-        sites = candidates[first : first + _CANDIDATES_AT_ONCE]
+    is_tried: set[int] = set()
+    for space, sites, route_through in _in_batches(_candidates(problem, query, best, stretch)):
+        values = space.values
         for core_route in kept:
             sites = sites[space.are_parted(sites, core_route)]
-        while tries and len(sites := sites[~is_tried[sites]]):
-            tries -= 1
+        while len(sites := sites[~np.isin(sites, list(is_tried))]):
+            if (tries := tries - 1) < 0:
+                return
+            is_tried.add(sites.item(0))
             try:
                 route = route_through(sites.item(0))
             except NoRouteError:  # half way along the arc is behind the source, or beyond the target
-                is_tried[sites[0]] = True
                 continue
             core_route, slack = core_route_of(route), SAME * abs(route.cost)
             is_plateau = values[space.sites(core_route)] >= route.cost - slack
-            is_tried[space.sites(core_route)[is_plateau]] = is_tried[sites[0]] = True
+            is_tried.update(space.sites(core_route)[is_plateau].tolist())
             if (
                 _has_no_other_loop(route, best)
                 and route.cost <= values[sites[0]] + slack
@@ -92,8 +115,6 @@ def _others(
                 kept.append(core_route)
                 sites = sites[space.are_parted(sites, core_route)]
                 yield route
-        if not tries:
-            return
 
 
 def alternatives(

@@ -31,6 +31,19 @@ def _in_order(sites: Ints, values: Floats) -> Ints:
     return sites[np.argsort(values[sites], kind="stable")]
 
 
+def _artefact(core: TerrainCore) -> float:
+    """Equal routes over a grid are parted by two of the least bends. That is no reason to offer both."""
+    bearings = np.unique(core.bearings[0, : core.step_count])
+    bends = core.model.bends(deflection(bearings[:, None], bearings), np.inf)
+    least = np.where(bends > 0, bends, np.inf).min(axis=1)
+    return 2 * float(least[least < np.inf].max(initial=0))
+
+
+def corridor_needed(core: TerrainCore, most: float) -> float:
+    """Up to what cost, to tell the ridges round the sites that cost up to `most`."""
+    return (most * (1 + _RIDGE) + _artefact(core)) * (1 + SAME)
+
+
 class TerrainCandidates:
     """On terrain a plateau is the floor of a valley in the corridor, and a ridge parts it from the next."""
 
@@ -39,11 +52,11 @@ class TerrainCandidates:
         self._sizes = np.array([sizes.mean() for sizes in core.cell_sizes])
         span = math.hypot(*np.ptp(self._cells(best.nodes), axis=0) * self._sizes)
         self._near = max(_NEAR * span, 1.5 * self._sizes.max())
-        # Equal routes over a grid are parted by two of the least bends. That is no reason to offer both.
-        bearings = np.unique(core.bearings[0, : core.step_count])
-        bends = core.model.bends(deflection(bearings[:, None], bearings), np.inf)
-        least = np.where(bends > 0, bends, np.inf).min(axis=1)
-        self._artefact = 2 * float(least[least < np.inf].max(initial=0))
+        self._artefact = _artefact(core)
+
+    def judged_up_to(self, most: float) -> float:
+        """The dearest site whose ridges can be told, in a corridor that ends at some cost."""
+        return (most - self._artefact) / (1 + _RIDGE)
 
     def sites(self, core_route: CoreRoute) -> Ints:
         return core_route.nodes
@@ -71,7 +84,8 @@ class TerrainCandidates:
         """The lowest cells of their surroundings, up to a value, the lowest first."""
         from scipy import ndimage
 
-        is_within = self._values <= most
+        if not (is_within := self._values <= most).any():
+            return np.empty(0, np.int64)
         rows, columns = (np.flatnonzero(is_within.any(axis=axis)) for axis in (1, 0))
         box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         window = 2 * np.maximum(0.5 * self._near / self._sizes, 1).astype(int) + 1

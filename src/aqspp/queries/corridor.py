@@ -10,10 +10,12 @@ from aqspp.kernels.arrays import Floats
 from aqspp.problem.core import Core
 from aqspp.queries.placing import Request, place_stops
 from aqspp.queries.threads import checked_threads
+from aqspp.scalars import as_number
 from aqspp.solvers.auto import engine_of
 from aqspp.solvers.corridors import Corridor
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.stops import Ends, Itinerary, nodes_among
+from aqspp.solvers.waypoints import plan_legs
 
 
 def corridor(
@@ -23,21 +25,42 @@ def corridor(
     *,
     start_heading: Any = None,
     end_heading: Any = None,
+    stretch: float | None = None,
     threads: int | None = 1,
 ) -> Floats:
     """For each node the cost of the cheapest walk from `source` to `target` through it, its turn paid.
 
     The least value is the optimum, and `inf` marks a node on no route. The shape is that of `costs_from`.
+    With a `stretch`, each cost over that many times the best is `inf` too. On terrain that saves much.
     """
     adapter = adapter_of(problem)
     itinerary = place_stops(adapter, Request([source, target], (start_heading, end_heading)))
-    found = corridor_between(adapter.core, itinerary, Meter(threads=checked_threads(threads)))
-    return adapter.corridor_by_node(found.costs)
+    stretch = checked_stretch(stretch)
+    found = corridor_between(adapter.core, itinerary, Meter(threads=checked_threads(threads)), stretch)
+    costs = adapter.corridor_by_node(found.costs)
+    if stretch < np.inf and (best := costs.min()) < np.inf:
+        costs = Corridor(costs).up_to(best + (stretch - 1) * abs(best)).costs
+    return costs
 
 
-def corridor_between(core: Core, itinerary: Itinerary, meter: Meter) -> Corridor:
-    found = engine_of(core).corridor(core, *_ends_of(core, itinerary), meter)
-    found.costs[nodes_among(itinerary.stops)] = found.costs.min() if len(itinerary.stops) > 1 else 0.0
+def checked_stretch(stretch: Any) -> float:
+    return np.inf if stretch is None else as_number(stretch, "stretch", 1, 1e6)
+
+
+def corridor_between(core: Core, itinerary: Itinerary, meter: Meter, stretch: float = np.inf) -> Corridor:
+    """It may hold more than the stretch asks for."""
+    engine, nodes, found = engine_of(core), nodes_among(itinerary.stops), None
+    if (
+        stretch < np.inf
+        and len(nodes) == 2
+        and (legs := plan_legs(core, itinerary, meter))
+        and legs[0].can_start()
+    ):
+        found = engine.corridor_near_best(core, legs[0], stretch, meter)
+    if not found:
+        engine.require_corridor(core)
+        found = engine.corridor(core, *_ends_of(core, itinerary), meter)
+    found.costs[nodes] = found.costs.min() if len(itinerary.stops) > 1 else 0.0
     return found
 
 

@@ -77,7 +77,7 @@ def _between(
         measure = Measure(values, behind, beyond, matrix.copy())
     pool = ThreadPoolExecutor(threads)
     try:
-        task = MatrixTask(starts, sources, targets, pool.map if threads > 1 else map, measure)
+        task = MatrixTask(starts, ends, sources, targets, pool.map if threads > 1 else map, measure)
         engine.fill_matrix(core, task, matrix, _SharedMeter(cancelled))
     finally:
         cancelled.set()

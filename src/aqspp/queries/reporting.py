@@ -151,10 +151,10 @@ def failure(
         for stop, role in request.by_role()
     )
     ends = f"from {source} to {target}"
-    if outcome.limit:
-        message = f"the {outcome.limit} was reached before any simple path {ends} was found"
-        return LimitError(message, adapter.true_costs(outcome.lower_bound))
     kind, through = "simple path" if is_simple else "route", " through the waypoints" if waypoints else ""
+    if outcome.limit:
+        message = f"the {outcome.limit} was reached before any {kind} {ends} was found"
+        return LimitError(message, adapter.true_costs(outcome.lower_bound))
     return NoRouteError(
         f"there is no {kind} {ends}{through}",
         lambda: adapter.why_no_route(itinerary.stops, request.headings, is_simple),

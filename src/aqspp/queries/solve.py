@@ -13,9 +13,10 @@ from aqspp.queries.placing import Request, as_list, moved_to_join, place_stops
 from aqspp.queries.reporting import failure, make_route
 from aqspp.queries.threads import checked_threads
 from aqspp.scalars import as_number
+from aqspp.solvers.drafts import TerrainWalks
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.methods import Method, SimplePaths, choose_method, search
-from aqspp.solvers.names import solver_name, store_turns
+from aqspp.solvers.names import DRAFT, solver_name, store_turns
 
 _NO_STOPS = ()
 
@@ -26,6 +27,7 @@ def solve(
     target: Any,
     solver: str = "auto",
     *,
+    draft: bool = False,
     simple: bool = False,
     via: Iterable[Any] = _NO_STOPS,
     turn_at_via: bool = False,
@@ -37,9 +39,12 @@ def solve(
 ) -> Route:
     """The cheapest walk from `source` to `target`, through the nodes of `via` in order.
 
-    With `simple`, or the solver BQP, it is the cheapest route that repeats no node. That problem is
-    NP-hard, so it takes a `time_limit` in seconds and a `memory_limit_mb`; a route that they cut short has
-    `is_optimal` false and a `lower_bound`. A heading is a bearing in degrees on terrain and maps. On a
+    With `draft` it is a good route, found much sooner on a long way across terrain. With `simple`, or the
+    solver BQP, it is the cheapest route that repeats no node, which is NP-hard to find. That search takes a
+    `memory_limit_mb`; it and any search of terrain take a `time_limit` in seconds. A draft, or a route that a
+    limit cuts short, has a `lower_bound`, and `is_optimal` false unless it is proven all the same.
+
+    A heading is a bearing in degrees on terrain and maps. On a
     network it is the arc by which the route arrives at the source, or will leave the target. With
     `turn_at_via` a route may turn round at a waypoint on a two-way road, for the U-turn cost. On terrain,
     `auto` can search on several `threads`; None is one a core.
@@ -47,6 +52,9 @@ def solve(
     Raises `NoRouteError` if there is no route, and `InputError` for bad input.
     """
     adapter, name = adapter_of(problem), solver_name(solver)
+    if (draft and name not in ("auto", DRAFT)) or (simple and (draft or name == DRAFT)):
+        raise InputError(f"draft cannot be combined with {'simple' if simple else f'the solver {name}'}")
+    name = DRAFT if draft else name
     waypoints = [] if via is _NO_STOPS else as_list(via, "via")
     request = Request(
         [source, *waypoints, target], (start_heading, end_heading), bool(turn_at_via and waypoints)
@@ -77,9 +85,11 @@ def _checked_limits(
     if time_limit is None and memory_limit_mb is None:
         return math.inf, math.inf
     for option, value in (("time_limit", time_limit), ("memory_limit_mb", memory_limit_mb)):
-        if value is not None and not is_simple:
+        is_for_terrain = option == "time_limit"
+        if value is not None and not (is_simple or (is_for_terrain and isinstance(method, TerrainWalks))):
             raise InputError(
-                f"{option} limits the search for a simple path, so it needs simple or the solver BQP"
+                f"{option} limits {'a search of terrain, or ' * is_for_terrain}the search for a simple path, "
+                f"so {'here ' * is_for_terrain}it needs simple or the solver BQP"
             )
         limits.append(math.inf if value is None else as_number(value, option, most=math.inf))
     return limits[0], limits[1] * MB

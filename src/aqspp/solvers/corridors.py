@@ -1,4 +1,4 @@
-"""A search to the end from each of two stops. Together they hold the cheapest walk through every node."""
+"""A search from each of two stops. Together they hold the cheapest walk through every node."""
 
 from typing import NamedTuple, Protocol
 
@@ -17,9 +17,19 @@ class Side(Protocol):
         """From its stop to an arc, in the search's own order."""
 
 
+def ceiling_over(cost: float) -> float:
+    """A limit that leaves in each walk of this cost, though sums differ in their last bits."""
+    return cost * (1 + 1e-9) + 1e-300
+
+
 class Corridor(NamedTuple):
     costs: Floats  # by node, of the cheapest walk that enters it
     sides: tuple[Side, Side] | None = None  # from an engine that can retrace them
+    most: float = np.inf  # costs over this were left out, and are infinite
+
+    def up_to(self, most: float) -> "Corridor":
+        self.costs[self.costs > most + 1e-12 * abs(most)] = np.inf
+        return self._replace(most=most)
 
     def walk_through(self, core: Core, node: int) -> Walk:
         assert self.sides

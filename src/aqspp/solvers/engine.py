@@ -12,6 +12,7 @@ from typing import Any, Generic, NamedTuple
 import numpy as np
 
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.memory import require_memory
 from aqspp.problem.core import AnyCore
 from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.corridors import Corridor
@@ -22,9 +23,12 @@ from aqspp.solvers.paper.aqd import ArcSearch
 from aqspp.solvers.stops import Ends, Stop, StopArcs, nodes_among
 from aqspp.solvers.targets import Targets, into_every_node
 
+LIMIT_CORRIDOR = "limit it to the ground near the best route with a stretch, such as 1.05"
+
 
 class MatrixTask(NamedTuple):
     starts: list[Stop]
+    ends: list[Stop]
     sources: StopArcs
     targets: StopArcs
     run: Callable[..., Iterator[Any]]  # like `map`, and may use threads
@@ -44,6 +48,10 @@ class Engine(ABC, Generic[AnyCore]):
         """Some walk to each exit that has one, where that is found sooner than the cheapest."""
         return self.route(core, leg, meter)
 
+    def draft(self, core: AnyCore, leg: Leg, meter: Meter) -> list[Walk] | None:
+        """Good walks to some of the exits, much sooner than `route`; None if there is no such way."""
+        return None
+
     def route_with_turns(self, core: AnyCore, turns: Turns, leg: Leg, meter: Meter) -> Walk | None:
         """The cheapest walk under other turn costs; None if the engine cannot swap them."""
         return None
@@ -62,6 +70,14 @@ class Engine(ABC, Generic[AnyCore]):
         """The cost of the cheapest walk that ends with each of the targets' arcs."""
         return self.grow_tree(core, starts, targets, meter)[0][targets.arcs]
 
+    def label_sources(self, core: AnyCore, ends: Ends, sources: Targets, meter: Meter) -> Floats:
+        """The cost of the cheapest walk that starts with each of the sources' arcs."""
+        turns = BackwardTurns(core.turns)
+        search = ArcSearch(core, turns, ends.arcs, ends.labels(core), meter, backward=True)
+        while search.queue.top() < sources.limit(lambda: search.labels[sources.arcs]):
+            search.advance()
+        return search.labels[sources.arcs]
+
     def costs_from(self, core: AnyCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
         """By node. It means nothing at the nodes that are `sources`."""
         targets = Targets(core, into_every_node(core), sources)
@@ -71,9 +87,10 @@ class Engine(ABC, Generic[AnyCore]):
         """It starts infinite. A pair of stops at one node or on one arc is left to the caller."""
 
         def fill_row(row: int) -> None:
-            span = slice(*task.sources.first[row : row + 2])
-            starts = Ends(task.sources.arcs[span], task.sources.costs[span])
-            targets = Targets(core, task.targets, nodes_among(task.starts[row : row + 1]))
+            starts, targets = (
+                task.sources.of(row),
+                Targets(core, task.targets, nodes_among([task.starts[row]])),
+            )
             if task.measure is None:
                 matrix[row] = targets.costs(self.label_targets(core, starts, targets, meter))
             else:
@@ -81,7 +98,13 @@ class Engine(ABC, Generic[AnyCore]):
                 matrix[row] = targets.costs(labels[targets.arcs])
                 task.measure.fill_row(row, task.targets, labels, parents)
 
-        list(task.run(fill_row, range(len(matrix))))
+        def fill_column(column: int) -> None:
+            sources = Targets(core, task.sources, nodes_among([task.ends[column]]), is_backward=True)
+            if len((ends := task.targets.of(column)).arcs):
+                matrix[:, column] = sources.costs(self.label_sources(core, ends, sources, meter))
+
+        is_backward = len(task.ends) < len(task.starts) and task.measure is None and not core.negative_cost
+        list(task.run(fill_column if is_backward else fill_row, range(matrix.shape[is_backward])))
 
     def label_both_ways(self, core: AnyCore, starts: Ends, ends: Ends, meter: Meter) -> list[Floats]:
         """By arc, the cost from the source and the cost to the target. Both include the arc."""
@@ -92,6 +115,14 @@ class Engine(ABC, Generic[AnyCore]):
                 search.advance()
             labels.append(search.labels)
         return labels
+
+    def require_corridor(self, core: AnyCore) -> None:
+        """Refuse a whole corridor that cannot fit."""
+        require_memory(20 * core.arc_slots, f"a corridor over {core.arc_slots:,} arcs")
+
+    def corridor_near_best(self, core: AnyCore, leg: Leg, stretch: float, meter: Meter) -> Corridor | None:
+        """It holds at least the walks that cost up to `stretch` times the best. None if nothing is saved."""
+        return None
 
     def corridor(self, core: AnyCore, starts: Ends, ends: Ends, meter: Meter) -> Corridor:
         from_source, to_target = self.label_both_ways(core, starts, ends, meter)

@@ -11,6 +11,7 @@ from aqspp.problem.core import Core
 from aqspp.problem.walks import added_up
 from aqspp.solvers.hub_turns import HubTurns
 from aqspp.solvers.meter import Meter
+from aqspp.solvers.stops import Ends
 
 NO_PARENT = NO_NODE = -1
 NO_ARCS = np.empty(0, np.int64)
@@ -58,6 +59,13 @@ class Leg(NamedTuple):
     target: int  # the head of the end arcs or, with no source, of some of them
     end_arcs: Ints
     end_costs: Floats | HubTurns  # paid after the arc, by [end arc, exit]
+
+    def starts(self) -> Ends:
+        return Ends(self.start_arcs, self.start_costs)
+
+    def ends(self) -> Ends:
+        """To the first exit."""
+        return Ends(self.end_arcs, self.end_costs[:, 0].copy())
 
     def can_start(self) -> bool:
         return min(self.start_costs.tolist(), default=np.inf) < np.inf

@@ -51,6 +51,9 @@ class Meter:
         self.upper_bound: float | None = None
         self.memory_bytes, self.threads = memory_bytes, threads
         self.stage: tuple[str, float] | None = None  # where a search can tell: its name, and the share done
+        #: What a search that is cut short leaves: a walk to its leg's first exit, and a bound on any route.
+        self.first_walk: Any = None
+        self.lower_bound = -math.inf
         self._helpers: Any = None
         self._started = time.perf_counter()
         self._deadline = self._started + seconds - seconds_compiling()
@@ -84,6 +87,9 @@ class Meter:
     def count(self, labels_settled: int, turns_scanned: int) -> None:
         self.labels_settled += labels_settled
         self.turns_scanned += turns_scanned
+
+    def note_bound(self, cost: float) -> None:
+        self.lower_bound = max(self.lower_bound, float(cost))
 
     def check(self) -> None:
         for listener in progress_listeners:

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from aqspp.errors import InputError
 from aqspp.problem.core import Core
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.solvers.drafts import TerrainWalks
 from aqspp.solvers.leg import NO_ARCS, NO_OUTCOME, Leg, Outcome, Search, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.mid_arc import simple_between, walk_in_hops, walk_in_one_leg
-from aqspp.solvers.names import SIMPLE, load_solver
+from aqspp.solvers.names import DRAFT, SIMPLE, load_solver
 from aqspp.solvers.stops import Itinerary, MidArc, nodes_among
 from aqspp.solvers.waypoints import plan_legs, walk_legs
 
@@ -45,25 +47,24 @@ class SimplePaths(NamedTuple):
         return solve_leg(legs[0]) if legs else NO_OUTCOME
 
 
-Method = Walks | SimplePaths
+Method = Walks | TerrainWalks | SimplePaths
 
 
 def choose_method(core: Core, solver: str, simple: bool = False) -> Method:
     """`auto` has more rules of its own, in auto.py."""
     if solver == "BQP":
         return SimplePaths(load_solver(solver))
-    if solver == "auto":
-        engine = load_solver(solver)(core)
-        walks = Walks(engine.route, engine.takes_part_arcs)
-    elif core.negative_cost:
+    engine = load_solver(solver)(core) if solver in ("auto", DRAFT) else None
+    if core.negative_cost and not engine:
         raise InputError(
             f"{solver} cannot take negative costs, and {core.negative_cost}; use the solver auto"
         )
-    else:
-        walks = Walks(load_solver(solver))
+    search = engine.route if engine else load_solver(solver)
     if simple:
-        return SimplePaths(lambda core, leg, meter: load_solver(SIMPLE)(core, leg, walks.search, meter))
-    return walks
+        return SimplePaths(lambda core, leg, meter: load_solver(SIMPLE)(core, leg, search, meter))
+    if isinstance(core, TerrainCore):
+        return TerrainWalks(search, engine, solver == DRAFT)
+    return Walks(search, bool(engine and engine.takes_part_arcs))
 
 
 def search(core: Core, itinerary: Itinerary, method: Method, meter: Meter) -> Outcome:

@@ -16,7 +16,9 @@ SOLVERS = (*PAPER_SOLVERS, "auto", "BQP")
 _TO_THE_END = "Lin-end", "aqD-end"
 #: Labels and turn costs are in hash maps.
 HASHED = "Lin-hash", "aqD-hash", "aqA*-hash"
-VARIANTS = *_TO_THE_END, *HASHED
+#: `auto`, asked for a draft.
+DRAFT = "draft"
+VARIANTS = *_TO_THE_END, *HASHED, DRAFT
 TABLE_READERS = "Lin", "aqD", "aqA*", *_TO_THE_END
 _TURN_MAP = "turn map"
 #: `auto`, asked for a simple path.
@@ -36,6 +38,7 @@ _HOMES = {
     "aqA*-hash": ("aqspp.solvers.paper.hashed", "aqastar"),
     _TURN_MAP: ("aqspp.solvers.paper.hashed", "turn_map"),
     "auto": ("aqspp.solvers.auto", "engine_of"),
+    DRAFT: ("aqspp.solvers.auto", "engine_of"),
     "BQP": ("aqspp.solvers.simple.bqp", "solve_program"),
     DEAD_ENDS: ("aqspp.solvers.dead_ends", "explain"),
     SIMPLE: ("aqspp.solvers.simple.relaxations", "cheapest_simple_path"),

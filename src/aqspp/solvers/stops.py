@@ -61,6 +61,10 @@ class StopArcs(NamedTuple):
     arcs: Ints
     costs: Floats
 
+    def of(self, stop: int) -> Ends:
+        own = slice(*self.first[stop : stop + 2])
+        return Ends(self.arcs[own], self.costs[own])
+
 
 def is_same_stop(one: Stop, other: Stop) -> bool:
     if isinstance(one, MidArc) and isinstance(other, MidArc):

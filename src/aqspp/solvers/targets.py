@@ -32,11 +32,16 @@ class LabelSearch(Protocol):
 
 
 class Targets:
-    """No search waits for a target that is one of its sources, so that one's cost means nothing."""
+    """No search waits for a target that is one of its sources, so that one's cost means nothing.
 
-    def __init__(self, core: Core, stops: StopArcs, sources: list[int]) -> None:
+    A backward search's targets are where walks start.
+    """
+
+    def __init__(self, core: Core, stops: StopArcs, sources: list[int], is_backward: bool = False) -> None:
         self.arcs, self._stops = stops.arcs, stops
-        self.is_awaited = ~np.isin(core.ends(stops.arcs)[1], sources) | (stops.costs != 0)  # by arc
+        self.is_awaited = ~np.isin(core.ends(stops.arcs)[not is_backward], sources) | (
+            stops.costs != 0
+        )  # by arc
         self._has_arcs = np.diff(stops.first) > 0
         self._first = stops.first[:-1][self._has_arcs]
 

@@ -34,6 +34,7 @@ from aqspp.experiments.spec.tasks import (
     read_batch,
 )
 from aqspp.files import write_text
+from aqspp.solvers.names import DRAFT
 
 _BEYOND_CACHES_MB = 100
 
@@ -45,7 +46,7 @@ def _load_kernels(job: Job) -> None:
         PlainInstance(query).for_function()
         return
     warm_up(job)
-    if name in ("auto", SIMPLE):
+    if name in ("auto", SIMPLE, DRAFT):
         from aqspp.solvers.auto import load_every_search
 
         load_every_search(core_of(query.problem), *query.ends())

@@ -33,7 +33,7 @@ _TIME_OF_A_TURN: dict[str, dict[str, float]] = {
         "auto": 2,
         **dict.fromkeys(HASHED, 600),
     },
-    "spans": {"Lin": 22, "aqD": 16, "aqA*": 13, "aqD+": 0.8, "aqA*+": 0.4, "auto": 0.3},
+    "spans": {"Lin": 22, "aqD": 16, "aqA*": 13, "aqD+": 0.8, "aqA*+": 0.4, "auto": 0.3, "draft": 0.1},
 }
 _SECONDS_A_JOB, _SECONDS_A_SOLVE, _SECONDS_A_GENERATED_ARC = 1.0, 0.03, 0.7e-6
 

@@ -11,7 +11,7 @@ from aqspp.experiments.spec.command_lines import command_line, names_in, only_in
 from aqspp.experiments.spec.plugins import load_function
 from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Solver, is_plugin, option_text
 from aqspp.experiments.spec.yaml_text import Keys, Mistake
-from aqspp.solvers.names import SOLVERS, VARIANTS, plain_spelling, solver_name
+from aqspp.solvers.names import DRAFT, SOLVERS, VARIANTS, plain_spelling, solver_name
 
 _OURS = *SOLVERS, *VARIANTS, SIMPLE, PREPARED
 _ARGUMENTS = {"arrays": ("tails", "heads", "costs", "turns"), "graph": ("graph",)}
@@ -38,7 +38,8 @@ def label_of(name: str, key: str, solvers: list[Solver]) -> str:
 
 
 def _require_own_name(name: str) -> None:
-    if plain_spelling(name) in map(plain_spelling, _OURS) or is_plugin(name):
+    """`draft` came later than configs that may use that name."""
+    if plain_spelling(name) in {plain_spelling(ours) for ours in _OURS if ours != DRAFT} or is_plugin(name):
         raise InputError(f"a solver needs a name of its own, with no colon, and not {name!r}")
 
 
@@ -106,7 +107,7 @@ def _solvers_of(entry: str | schema.OwnSolver, commands: dict[str, str]) -> list
     if is_plugin(name):
         return [Solver(name, name, call=name)]
     if ours := our_name(name):
-        return [Solver(ours, ours)]
+        return [Solver(ours, ours, exact=ours != DRAFT)]
     raise InputError(
         f"there is no solver {name!r}; choose from {', '.join((*_OURS, *commands))} or module:function"
     )

@@ -3,6 +3,7 @@
 Node `row * columns + column` is a cell, and arc `node * max_degree + step` leaves it.
 """
 
+import math
 from typing import Any, Self
 
 import numpy as np
@@ -64,6 +65,19 @@ class TerrainCore(Core):
     def least_rate(self) -> float:
         """No horizontal metre costs less."""
         return self.cells.least_friction * self.model.least_slope_factor()
+
+    def cells_apart(self, source: int, target: int) -> float:
+        return math.dist(divmod(source, self.shape[1]), divmod(target, self.shape[1]))
+
+    def least_cost(self, source: int, target: int) -> float:
+        """No walk costs less: the straight line at the least rate, and the climb."""
+        if self.negative_cost:
+            return -math.inf
+        (row, column), (last_row, last_column) = divmod(source, self.shape[1]), divmod(target, self.shape[1])
+        heights, widths = self.cell_sizes
+        metres = math.hypot((row - last_row) * heights.min(), (column - last_column) * widths.min())
+        climb = abs(self.elevation.item(source) - self.elevation.item(target))
+        return (self.least_rate() * metres + self.model.climb_weight * climb) * (1 - 1e-12)
 
     def bands(self, nodes: Any) -> Any:
         """The rows of the geometry tables that hold at nodes."""

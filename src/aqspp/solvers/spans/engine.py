@@ -1,21 +1,22 @@
 """The engine for terrain with spans."""
 
+import numpy as np
+
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.problem.terrain.span_steps import REMEDY
 from aqspp.solvers.corridors import Corridor
-from aqspp.solvers.engine import Engine
+from aqspp.solvers.engine import LIMIT_CORRIDOR, Engine
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
+from aqspp.solvers.spans.beams import draft_spans
+from aqspp.solvers.spans.labels import LabelStore
+from aqspp.solvers.spans.near_best import corridor_near_best
 from aqspp.solvers.spans.routing import search_spans
 from aqspp.solvers.spans.search import SpanSearch
 from aqspp.solvers.stops import Ends
 from aqspp.solvers.targets import Targets
-
-
-def _require_all_labels(core: SpanCore, searches: int, query: str) -> None:
-    require_memory(8 * searches * core.arc_slots, f"{query} over {core.arc_slots:,} spans", REMEDY)
 
 
 class Strips(Engine[SpanCore]):
@@ -27,16 +28,31 @@ class Strips(Engine[SpanCore]):
     def any_route(self, core: SpanCore, leg: Leg, meter: Meter) -> list[Walk]:
         return search_spans(core, leg, meter, takes_any=True)
 
+    def draft(self, core: SpanCore, leg: Leg, meter: Meter) -> list[Walk] | None:
+        return draft_spans(core, leg, meter)
+
+    def label_sources(self, core: SpanCore, ends: Ends, sources: Targets, meter: Meter) -> Floats:
+        return sources.labelled_by(SpanSearch(core, ends, meter, is_backward=True), core)
+
+    def load_kernels(self, core: SpanCore, leg: Leg, meter: Meter) -> None:
+        LabelStore(0, 1, meter, np.empty(0)).free_closed_strips(np.zeros(1, np.int64), 0.0)
+
     def label_targets(self, core: SpanCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
         return targets.labelled_by(SpanSearch(core, starts, meter), core)
 
     def costs_from(self, core: SpanCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
-        _require_all_labels(core, 1, "a raster of costs")
+        require_memory(8 * core.arc_slots, f"a raster of costs over {core.arc_slots:,} spans", REMEDY)
         (search := SpanSearch(core, starts, meter)).finish("searching")
         return search.reached().ravel()
 
+    def require_corridor(self, core: SpanCore) -> None:
+        advice = f"{LIMIT_CORRIDOR}, or {REMEDY}"
+        require_memory(16 * core.arc_slots, f"a corridor over {core.arc_slots:,} spans", advice)
+
+    def corridor_near_best(self, core: SpanCore, leg: Leg, stretch: float, meter: Meter) -> Corridor:
+        return corridor_near_best(core, leg, stretch, meter)
+
     def corridor(self, core: SpanCore, starts: Ends, ends: Ends, meter: Meter) -> Corridor:
-        _require_all_labels(core, 2, "a corridor")
         (forward := SpanSearch(core, starts, meter)).finish("from the source")
         (backward := SpanSearch(core, ends, meter, is_backward=True)).finish("from the target")
         return Corridor(forward.joined(backward).ravel(), (forward, backward))

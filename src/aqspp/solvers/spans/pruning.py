@@ -3,6 +3,10 @@
 The cost still to go is at least that of the spans with turns free, plus that of the turning. A walk must
 still turn through the angle between its bearing and the target's, as the sum of its spans would otherwise
 point elsewhere; and no bend costs less for its angle than some rate.
+
+A *capped* search solves an easier problem, in which every turn is allowed and none costs more than a cap. Its
+costs are then a bound for another search. It loses nothing if it leaves out each arrival that costs the cap
+more than another at its cell, and those are most. A beam leaves them out too, though it may lose by that.
 """
 
 import math
@@ -31,6 +35,8 @@ class Pruning(NamedTuple):
     target_row: int
     target_column: int
     aspect: float  # a cell's height over its width
+    turn_cap: float = math.inf
+    spread: float = math.inf  # of the arrivals that are kept at one cell
 
     def find_target_bearings(self, cell: tuple[int, int], out: Floats) -> None:
         """Write the target's bearing from each cell of a strip; NaN from the target itself."""
@@ -42,7 +48,8 @@ class Pruning(NamedTuple):
     def turning(self, step: int, target_bearings: Floats) -> Any:
         """The least that bends will cost a walk that reaches a strip, or leaves it, by a step."""
         angles = lanes.magnitude(lanes.load(target_bearings, 0) - self.bearings[unsigned(step)])
-        return self.rate * lanes.greater(lanes.lesser(angles, math.tau - angles) - LIMIT_SLACK, 0.0)
+        angles = lanes.greater(lanes.lesser(angles, math.tau - angles) - LIMIT_SLACK, 0.0)
+        return lanes.lesser(self.rate * angles, self.turn_cap)
 
 
 def pruning_to(core: SpanCore, target: int, bound: Floats, limit: float) -> Pruning:
@@ -55,6 +62,11 @@ def pruning_to(core: SpanCore, target: int, bound: Floats, limit: float) -> Prun
     )
 
 
+def pruning_by(core: SpanCore, bound: Floats, limit: float) -> Pruning:
+    """For a bound that holds the turning already."""
+    return pruning_to(core, 0, bound, limit)._replace(rate=0.0)
+
+
 def no_pruning(core: SpanCore) -> Pruning:
     bound = core.padded(np.where(np.isnan(core.elevation), np.inf, 0), np.inf).ravel()
-    return pruning_to(core, 0, bound, NO_LIMIT)._replace(rate=0.0)
+    return pruning_by(core, bound, NO_LIMIT)

@@ -1,85 +1,106 @@
-"""A route over spans, in three passes. The first two only make the third small, and cannot change its result.
+"""The best route over spans, in passes. The others only make the last small, and cannot change its result.
 
 1. Costs to the target with turns free give a bound on the cost still to go.
-2. A *beam* keeps only the walks whose cost plus bound is near the best one's. It soon finds a good route.
-3. The whole search keeps every walk that, by the bound, may cost no more than that route.
+2. A beam soon finds a good route, whose cost is a limit.
+3. On a long route that bound is weak. A capped search from the source keeps the walks that may be under the
+   limit by it, and one back from the target those that may be by the first. Its costs are a close bound.
+4. The whole search keeps every walk that, by the last bound, may be under the limit.
+
+If no beam arrives, the limit is guessed, and raised until a route is under it.
 """
 
-import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.terrain.span_core import SpanCore
+from aqspp.solvers.corridors import ceiling_over
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.spans.pruning import pruning_to
+from aqspp.solvers.spans.beams import FIRST_WIDTHS, draft_spans, end_labels, follow_beams, span_cost
+from aqspp.solvers.spans.pruning import Pruning, pruning_by, pruning_to
 from aqspp.solvers.spans.search import SpanSearch
+from aqspp.solvers.spans.strips import sites_of
 from aqspp.solvers.spans.turn_free import TurnFreeCosts
 from aqspp.solvers.stops import Ends
 
-#: In costs of a longest span. A beam that dies out is followed by the next; work grows with the width cubed.
-_BEAMS = 1.3, 2.0, 3.0, 4.5
-#: Shorter spans count as this long. A beam of a few cells would die out at the first bend.
-_LEAST_CELLS = 12
+#: In costs of a longest span: the turn cap, and by how much the limit must be over the bound for it to pay.
+TURN_CAP, _LEAST_SLACK = 1.25, 4.0
+#: In cells. A longer route is drafted before all else, so that a search that is cut short has one to return.
+_LONG = 500
+#: Each guess is so much further over the bound, which about triples the work.
+_GROWTH = 1.3
 
 
-class _Passes:
-    def __init__(self, core: SpanCore, leg: Leg, meter: Meter) -> None:
-        self._core, self._leg, self._meter, self._last_spans = core, leg, meter, core.arc_costs(leg.end_arcs)
+def capped_costs(
+    core: SpanCore, seeds: Ends, pruning: Pruning, cap: float, meter: Meter, is_backward: bool = False
+) -> Floats:
+    """By site, a bound on the cost between there and the seeds, for the walks that the pruning keeps."""
+    cap = max(cap, 1e-6 * pruning.limit)  # or rounding would lose it, and the cheapest arrival with it
+    search = SpanSearch(core, seeds, meter, pruning._replace(turn_cap=cap, spread=cap), is_backward)
+    search.finish("narrowing the search")
+    return search.as_bound()
 
-    def _search(self, bound: Floats, limit: float) -> SpanSearch:
-        pruning = pruning_to(self._core, self._leg.target, bound, limit)
-        return SpanSearch(self._core, Ends(self._leg.start_arcs, self._leg.start_costs), self._meter, pruning)
 
-    def _end_labels(self, search: SpanSearch) -> Floats:
-        return search.labels(self._leg.end_arcs) + self._last_spans
+def _whole_search(core: SpanCore, leg: Leg, pruning: Pruning, meter: Meter) -> list[Walk]:
+    search, last_spans = (
+        SpanSearch(core, leg.starts(), meter, pruning),
+        core.arc_costs(leg.end_arcs),
+    )
+    while search.proven < (dearest := leg.dearest_exit(search.labels(leg.end_arcs) + last_spans)):
+        meter.stage = "finding the best route", search.share_done()
+        search.advance(dearest)
+    return leg.walks(end_labels(core, leg, search), search.walk_to)
 
-    def dearest_exit(self, search: SpanSearch) -> float:
-        return self._leg.dearest_exit(self._end_labels(search))
 
-    def walks(self, search: SpanSearch) -> list[Walk]:
-        return self._leg.walks(self._end_labels(search), search.walk_to)
+def _walks_under(
+    core: SpanCore, leg: Leg, turn_free: TurnFreeCosts, limit: float, meter: Meter
+) -> list[Walk]:
+    """Those that cost less than the limit are the best to their exits."""
+    least, before = turn_free.from_source(), leg.start_costs.min()
+    with meter.phase("bound"):
+        pruning = pruning_to(
+            core, leg.target, turn_free.bound(limit - before if limit < np.inf else 0.0), limit
+        )
+    with meter.phase("search"):
+        unit = span_cost(core, leg.source, leg.target, least)
+        if 0 < _LEAST_SLACK * unit < limit - before - least < np.inf:
+            starts, ends = leg.starts(), Ends(leg.end_arcs, np.zeros(len(leg.end_arcs)))
+            pruning = pruning_by(core, capped_costs(core, starts, pruning, TURN_CAP * unit, meter), limit)
+            meter.note_bound(min(pruning.bound.item(sites_of(core, leg.target)), limit))
+            pruning = pruning_by(core, capped_costs(core, ends, pruning, 2 * unit, meter, True), limit)
+        return _whole_search(core, leg, pruning, meter)
 
-    def _beam(self, bound: Floats, least: float, span_cost: float, width: float) -> SpanSearch:
-        search = self._search(bound, least + width * span_cost)
-        while search.proven < min(self.dearest_exit(search), 4 * (least + width * span_cost)):
-            self._meter.stage = "finding a first route", min(search.proven / least, 1.0)
-            search.follow_best(span_cost / 2, width * span_cost)
-        return search
 
-    def first_beam(self, bound: Floats, turn_free: float) -> SpanSearch | None:
-        """The narrowest that reaches every exit."""
-        core, leg, before = self._core, self._leg, self._leg.start_costs.min()
-        cells = math.dist(*(divmod(node, core.shape[1]) for node in (leg.source, leg.target)))
-        span_cost = turn_free * max(np.hypot(*core.moves.T).max(), _LEAST_CELLS) / cells
-        for width in _BEAMS if span_cost > 1e-9 * before else ():  # a beam of no width would never move
-            if self.dearest_exit(search := self._beam(bound, before + turn_free, span_cost, width)) < np.inf:
-                return search
-        return None
-
-    def whole(self, bound: Floats, limit: float) -> SpanSearch:
-        search = self._search(bound, limit)
-        while search.proven < (dearest := self.dearest_exit(search)):
-            share = search.proven / limit if limit < np.inf else search.share_reached()
-            self._meter.stage = "finding the best route", share
-            search.advance(dearest)
-        return search
+def _guessed_limits(core: SpanCore, leg: Leg, least: float, meter: Meter) -> Iterator[float]:
+    """They end once the work stops growing. At a waypoint some exit is likely to be out of reach."""
+    slack, work = FIRST_WIDTHS[-1] * span_cost(core, leg.source, leg.target, least), 0
+    while 0 < (slack := slack * _GROWTH) < least and leg.end_costs.shape[1] == 1:
+        before = meter.labels_settled
+        yield leg.start_costs.min() + least + slack
+        if meter.labels_settled - before <= _GROWTH * work:
+            break
+        work = meter.labels_settled - before
 
 
 def search_spans(core: SpanCore, leg: Leg, meter: Meter, takes_any: bool = False) -> list[Walk]:
-    passes = _Passes(core, leg, meter)
+    is_long = leg.end_costs.shape[1] == 1 and core.cells_apart(leg.source, leg.target) > _LONG
+    if first := draft_spans(core, leg, meter) if is_long else None:
+        meter.first_walk = first[0]
+        if takes_any:
+            return first
     with meter.phase("bound"):
         turn_free = TurnFreeCosts(core, leg.source, leg.target, meter)
         if (least := turn_free.from_source()) == np.inf:
             return [NO_WALK] * leg.end_costs.shape[1]
+        meter.note_bound(leg.start_costs.min() + least)
     with meter.phase("search"):
-        beam = passes.first_beam(turn_free.bound(), least)
-        if beam and takes_any:
-            return passes.walks(beam)
-        limit = passes.dearest_exit(beam) * (1 + 1e-9) if beam else np.inf  # sums differ in their last bits
-        del beam
-    with meter.phase("bound"):
-        bound = turn_free.bound(limit - leg.start_costs.min() if limit < np.inf else 0.0)
-    with meter.phase("search"):
-        return passes.walks(passes.whole(bound, limit))
+        first = first or follow_beams(core, leg, meter, turn_free.bound(), least, FIRST_WIDTHS, all)
+    if first:
+        meter.first_walk, limit = first[0], ceiling_over(max(walk.cost for walk in first))
+        return first if takes_any else _walks_under(core, leg, turn_free, limit, meter)
+    for limit in _guessed_limits(core, leg, least, meter):
+        if ceiling_over((walks := _walks_under(core, leg, turn_free, limit, meter))[0].cost) < limit:
+            return walks
+    return _walks_under(core, leg, turn_free, np.inf, meter)

@@ -12,7 +12,7 @@ from aqspp.kernels.worklist import ready_for
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.spans.labels import LabelStore
-from aqspp.solvers.spans.pruning import Pruning, no_pruning
+from aqspp.solvers.spans.pruning import NO_LIMIT, Pruning, no_pruning
 from aqspp.solvers.spans.retrace import ROUNDING, descend
 from aqspp.solvers.spans.strip_kernel import empty_scratch, join_row, seed, visit_strips
 from aqspp.solvers.spans.strips import orient_spans, sites_of, strip_count, worklist_for
@@ -38,8 +38,11 @@ class SpanSearch:
         self._oriented = orient_spans(core, is_backward)
         self._ranges = core.derived.get(BearingRanges) or core.derived.keep(ranges_of(core))
         self.pruning = pruning or no_pruning(core)
-        self._store = LabelStore(strip_count(core), core.step_count, meter)
-        self._reached = np.full(core.graph.towers.size, np.inf)
+        self._is_capped, ceilings = self.pruning.turn_cap < np.inf, np.empty(0)
+        if self.pruning.spread < np.inf:  # a beam's limit moves, so only a capped search's is a ceiling
+            ceilings = (self.pruning.limit if self._is_capped else NO_LIMIT) - self.pruning.bound
+        self._store = LabelStore(strip_count(core), core.step_count, meter, ceilings)
+        self._reached = self._store.reached
         self._scratches = [empty_scratch(self._oriented, self._ranges) for _ in range(meter.threads)]
         worklist = worklist_for(core, self._oriented, meter.threads)
         self._worklist = worklist._replace(queue=with_room(worklist.queue, len(seeds.arcs)))
@@ -79,28 +82,24 @@ class SpanSearch:
         meter, core = self._meter, self._core
         meter.check()
         self._worklist = ready_for(self._worklist, min(_LEAST_WORK + self._work // 8, _MOST_WORK))
-        state = (
-            self._oriented,
-            core.turns,
-            self._ranges,
-            self._store.view(),
-            self.pruning,
-            self._reached,
-            self._worklist,
-        )
+        if self._is_capped and self._store.is_full():  # only its cheapest arrivals are wanted
+            self._store.free_closed_strips(self._oriented.around, self.proven)
+        state = self._oriented, core.turns, self._ranges, self._store.view(), self.pruning, self._worklist
         taken = meter.together(lambda thread: visit_strips(*state, self._scratches[thread], most_key))
         self._work += taken
         meter.count(taken * WIDTH, taken * WIDTH * core.step_count)
 
-    def share_reached(self) -> float:
-        """Of the free cells, judged by the first of each strip."""
+    def share_done(self) -> float:
+        """Of the limit; with none, of the free cells, judged by the first of each strip."""
+        if self.pruning.limit < NO_LIMIT:
+            return self.proven / (self.pruning.limit or 1)
         return np.count_nonzero(self._reached[::WIDTH] < np.inf) / (
             np.count_nonzero(self.pruning.bound[::WIDTH] < np.inf) or 1
         )
 
     def finish(self, stage: str) -> None:
         while self.proven < np.inf:
-            self._meter.stage = stage, self.share_reached()
+            self._meter.stage = stage, self.share_done()
             self.advance()
 
     def labels(self, arcs: Ints) -> Floats:
@@ -110,6 +109,11 @@ class SpanSearch:
     def reached(self) -> Floats:
         """By cell, the cost of the cheapest arrival."""
         return self._core.unpadded(self._reached).copy()
+
+    def as_bound(self) -> Floats:
+        """By site, for a search from the other end: the least cost from there to the seeds' one cell."""
+        self._reached[sites_of(self._core, self._home)] = min(self._seeds.values())
+        return self._reached
 
     def joined(self, backward: "SpanSearch") -> Floats:
         """By cell, the cost of arriving there and going on to where the other search began."""

@@ -34,18 +34,17 @@ class Scratch(NamedTuple):
     arrivals: Arrivals
     closest: Floats  # by lane, the least that any arrival's cost and bound have been over the limit
     target_bearings: Floats  # by lane, the target's bearing
+    cheapest: Floats  # by lane, of this visit's arrivals
+    capped: Floats  # by lane, that plus the turn cap, where no earlier visit had a cheaper one
     keys: Floats  # by strip around; infinite between visits
 
 
 def empty_scratch(oriented: OrientedSpans, ranges: BearingRanges) -> Scratch:
     steps, landings = np.empty((2, oriented.spans.steps), np.int64)
+    keys = np.full(len(oriented.around) + 1, np.inf)
+    closest, bearings, cheapest, capped = np.zeros((4, WIDTH))
     return Scratch(
-        steps,
-        landings,
-        empty_arrivals(ranges, len(steps)),
-        np.zeros(WIDTH),
-        np.zeros(WIDTH),
-        np.full(len(oriented.around) + 1, np.inf),
+        steps, landings, empty_arrivals(ranges, len(steps)), closest, bearings, cheapest, capped, keys
     )
 
 
@@ -72,7 +71,6 @@ def _take_in(
     pruning: Pruning,
     scratch: Scratch,
     strip: int,
-    reached: Floats,
 ) -> int:
     """Price the pending arrivals. Return how many are of use."""
     pending, arrivals, site, cell = (
@@ -90,22 +88,28 @@ def _take_in(
             count += 1
     fence()
     pruning.find_target_bearings(cell, scratch.target_bearings)
+    best, before = lanes.filled(np.inf, lanes.numbered()), lanes.load(labels.reached, site)
     for step in scratch.steps[:count]:
-        room = (
+        room = under_limit = (
             pruning.limit - lanes.load(pruning.bound, site) - pruning.turning(step, scratch.target_bearings)
         )
+        if labels.ceilings.size:
+            room = lanes.lesser(room, lanes.load(labels.ceilings, site))
         costs = _arriving(oriented, labels, site, cell, step, room)
         costs = lanes.where_less(costs, room, costs, np.inf)
         if lanes.bits_less(costs, lanes.filled(np.inf, costs)):
             lanes.store(arrivals.costs, step * WIDTH, costs)
-            lanes.store(reached, site, lanes.lesser(costs, lanes.load(reached, site)))
+            best = lanes.lesser(costs, best)
             arrivals.has_arrived[unsigned(step)] = 1
-            lanes.store(scratch.closest, 0, lanes.lesser(costs - room, lanes.load(scratch.closest, 0)))
+            lanes.store(scratch.closest, 0, lanes.lesser(costs - under_limit, lanes.load(scratch.closest, 0)))
             useful += 1
             if turns.grade_weight:
                 lanes.store(
                     arrivals.slopes, step * WIDTH, _slopes(turns, cell, oriented.spans.opposite_step(step))
                 )
+    lanes.store(labels.reached, site, lanes.lesser(best, before))
+    lanes.store(scratch.capped, 0, lanes.where_less(best, before, best + pruning.turn_cap, np.inf))
+    lanes.store(scratch.cheapest, 0, best)
     return useful
 
 
@@ -124,27 +128,44 @@ def _send_on(
     site, cell, arrivals, count = strip * WIDTH, oriented.corner(strip), scratch.arrivals, 0
     band = oriented.spans.band_at(cell[0])
     arrivals.tabulate(ranges, turns, band)
+    cheapest, capped = lanes.load(scratch.cheapest, 0), lanes.load(scratch.capped, 0)
+    opens_all = lanes.least(capped) < np.inf
     for step in range(oriented.spans.steps):
         first, stop = arrivals.within(ranges, band, step, 1)
-        if first == stop:
+        if first == stop and not opens_all:
             continue
-        index, best = unsigned(step), arrivals.best_by_ranges(ranges, turns, band, step)
-        to_go = lanes.load(pruning.bound, site + oriented.jumps[index]) + pruning.turning(
-            step, scratch.target_bearings
+        index, landing = unsigned(step), site + oriented.jumps[unsigned(step)]
+        room = (
+            pruning.limit
+            - lanes.load(pruning.bound, landing)
+            - pruning.turning(step, scratch.target_bearings)
         )
+        if labels.ceilings.size:
+            room = lanes.lesser(room, lanes.load(labels.ceilings, landing))
+        to_beat = room - oriented.least_prices[index]
+        if not lanes.bits_less(cheapest, to_beat):
+            continue
+        best = lanes.lesser(arrivals.best_by_ranges(ranges, turns, band, step), capped)
+        if not lanes.bits_less(best, to_beat):
+            continue
         own = lanes.load(labels.values, labels.start(strip, step))
-        to_beat = lanes.lesser(own * FALL, (pruning.limit - oriented.least_prices[index]) - to_go)
+        to_beat = lanes.lesser(own * FALL, to_beat)
         if ranges.needs_pairs and lanes.bits_less(best, to_beat):
             best = arrivals.best_by_pairs(ranges, turns, band, step, _slopes(turns, cell, step))
+            best = lanes.lesser(best, capped)
         if not lanes.bits_less(best, to_beat):
             continue
         best = lanes.where_less(best, to_beat, best, np.inf)
-        landed = best + oriented.price(cell[0], cell[1], step, (pruning.limit - to_go) - best)
-        landings = lanes.bits_less(landed + to_go, lanes.filled(pruning.limit, best))
+        landed = best + oriented.price(cell[0], cell[1], step, room - best)
+        landings = lanes.bits_less(landed, room)
         if landings or labels.directory[unsigned(strip), step // SECTOR]:
             lanes.store(labels.values, labels.touch(worklist, strip, step), lanes.lesser(best, own))
         if landings:
-            keys = lanes.where_less(landed + to_go, pruning.limit, landed, np.inf)
+            keys = lanes.where_less(landed, room, landed, np.inf)
+            if labels.ceilings.size:
+                # Another thread may write an older value over this. That only prunes less.
+                ceilings = lanes.lesser(keys + pruning.spread, lanes.load(labels.ceilings, landing))
+                lanes.store(labels.ceilings, landing, ceilings)
             near, staying = (
                 unsigned(oriented.landing_lanes[index] // WIDTH),
                 float(WIDTH - oriented.landing_lanes[index] % WIDTH),
@@ -177,18 +198,17 @@ def visit_strips(
     ranges: BearingRanges,
     labels: Labels,
     pruning: Pruning,
-    reached: Floats,
     worklist: Worklist,
     scratch: Scratch,
     most_key: float,
 ) -> int:
-    """`reached` keeps each site's cheapest arrival. Return how many rows of arrivals were taken in."""
+    """Return how many rows of arrivals were taken in."""
     total = 0
-    while labels.used[0] <= labels.most_used:
+    while labels.has_room():
         strip = worklist.take(most_key)
         if strip == NO_ITEM:
             break
-        taken = _take_in(oriented, turns, labels, pruning, scratch, strip, reached)
+        taken = _take_in(oriented, turns, labels, pruning, scratch, strip)
         fallen = _send_on(oriented, turns, ranges, labels, pruning, worklist, scratch, strip) if taken else 0
         fence()  # another thread that sees a mark must see its label
         _mark_landings(oriented, labels, scratch, strip, fallen)
@@ -219,7 +239,7 @@ def join_row(oriented: OrientedSpans, labels: Labels, onward: Labels, row: int, 
     spans = oriented.spans
     for column in range(0, spans.columns, WIDTH):
         site, best = spans.site(row, column), lanes.filled(np.inf, lanes.numbered())
-        for step in range(spans.steps):
+        for step in range(spans.steps if lanes.bits_less(lanes.load(labels.reached, site), best) else 0):
             rest = lanes.load(onward.values, onward.start(site // WIDTH, spans.opposite_step(step)))
             if lanes.bits_less(labels.from_site(site - oriented.jumps[step], step) + rest, best):
                 best = lanes.lesser(

@@ -22,6 +22,8 @@ _WORK = 1 << 18
 @kernel
 def _spread(
     oriented: OrientedSpans,
+    steps: Ints,
+    landings: Ints,
     labels: Floats,
     passed_on: Floats,
     bound: Floats,
@@ -30,10 +32,12 @@ def _spread(
     lowered: Ints,
     limit: float,
 ) -> int:
-    """`offers` is by lane of the strips around, and is infinite between visits. It is this thread's own,
+    """`landings` lists the strips around that the steps lead to.
+
+    `offers` is by lane of the strips around, and is infinite between visits. It is this thread's own,
     and so is `lowered`, which lists those strips so that the lock is held briefly.
     """
-    visits, steps = 0, oriented.spans.steps
+    visits = 0
     while True:
         strip = worklist.take(limit)
         if strip == NO_ITEM:
@@ -42,7 +46,7 @@ def _spread(
         own = lanes.load(labels, site)
         fallen = lanes.where_less(own, lanes.load(passed_on, site), own, np.inf)
         lanes.store(passed_on, site, own)
-        for step in range(steps):
+        for step in steps:
             room = lanes.load(labels, site + oriented.jumps[unsigned(step)]) - fallen
             if lanes.bits_less(lanes.filled(oriented.least_prices[unsigned(step)], room), room):
                 arrivals, position = (
@@ -51,7 +55,7 @@ def _spread(
                 )
                 lanes.store(offers, position, lanes.lesser(arrivals, lanes.load(offers, position)))
         count = 0
-        for index in range(oriented.around.size):
+        for index in landings:
             there = lanes.load(labels, (strip + oriented.around[index]) * WIDTH)
             lowered[unsigned(count)] = index
             count += lanes.bits_less(lanes.load(offers, index * WIDTH), there * FALL) != 0
@@ -62,8 +66,8 @@ def _spread(
             offered = lanes.where_less(offered, there * FALL, offered, np.inf)
             worklist.offer(other, lanes.least(offered + lanes.load(bound, other * WIDTH)))
             lanes.store(labels, other * WIDTH, lanes.lesser(offered, there))
-        worklist.finish(strip, steps)
-        for index in range(oriented.around.size):
+        worklist.finish(strip, steps.size)
+        for index in landings:
             lanes.store(offers, index * WIDTH, np.inf)
         visits += 1
 
@@ -77,12 +81,19 @@ def _straight_to(core: SpanCore, oriented: OrientedSpans, node: int) -> Floats:
 
 
 class TurnFreeCosts:
-    def __init__(self, core: SpanCore, source: int, target: int, meter: Meter) -> None:
+    """Over only some `steps`, the costs are no bound. They are found sooner, and can still guide a beam."""
+
+    def __init__(
+        self, core: SpanCore, source: int, target: int, meter: Meter, steps: Ints | None = None
+    ) -> None:
+        self._steps = np.arange(core.step_count) if steps is None else steps
         self._core, self._meter, self._oriented = (
             core,
             meter,
             (oriented := orient_spans(core, is_backward=True)),
         )
+        lanes_hit = oriented.landing_lanes[self._steps, None] + (0, WIDTH - 1)
+        self._landings = np.flatnonzero(np.bincount(lanes_hit.ravel() // WIDTH))
         self._bound, self._source = _straight_to(core, oriented, source), sites_of(core, source)
         # Nothing is offered to a barrier, as its label is below every offer.
         self._labels = np.where(np.isnan(core.graph.ground.elevation), -np.inf, np.inf)
@@ -96,7 +107,15 @@ class TurnFreeCosts:
     def _advance(self, limit: float) -> None:
         self._meter.check()
         self._worklist = ready_for(self._worklist, _WORK)
-        state = self._oriented, self._labels, self._passed_on, self._bound, self._worklist
+        state = (
+            self._oriented,
+            self._steps,
+            self._landings,
+            self._labels,
+            self._passed_on,
+            self._bound,
+            self._worklist,
+        )
         visits = self._meter.together(
             lambda thread: _spread(*state, self._offers[thread], self._lowered[thread], limit)
         )
@@ -114,5 +133,7 @@ class TurnFreeCosts:
         """By site. It is exact where a walk from the source can pass for under `limit`, else lower."""
         while self._worklist.queue.top() < limit:
             self._advance(limit)
-        known = np.minimum(self._labels, self._worklist.queue.top() - self._bound)
-        return np.where(self._labels < 0, np.inf, np.maximum(known, 0.0))
+        known = np.subtract(self._worklist.queue.top(), self._bound)
+        np.clip(known, 0.0, self._labels, out=known)
+        known[self._labels < 0] = np.inf
+        return known

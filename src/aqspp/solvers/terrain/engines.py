@@ -5,13 +5,14 @@ from aqspp.memory import require_memory
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.corridors import Corridor
-from aqspp.solvers.engine import Engine
+from aqspp.solvers.engine import LIMIT_CORRIDOR, Engine
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqastar import aqastar_plus
 from aqspp.solvers.stops import Ends
 from aqspp.solvers.targets import Targets
-from aqspp.solvers.terrain.search import search_both_ends, search_one_end, search_terrain
+from aqspp.solvers.terrain.drafts import draft_terrain
+from aqspp.solvers.terrain.search import search_both_ends, search_one_end, search_terrain, sweep_corridor
 from aqspp.solvers.terrain.sweeps import Sweeps
 
 
@@ -31,6 +32,9 @@ class GuidedBySweeps(Engine[NeighbourCore]):
 
     def route(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
         return search_terrain(core, leg, meter)
+
+    def draft(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk] | None:
+        return draft_terrain(core, leg, meter)
 
 
 class ForwardSweeps(Engine[NeighbourCore]):
@@ -55,15 +59,26 @@ class TileSweeps(ForwardSweeps):
     def route(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
         return search_terrain(core, leg, meter)
 
+    def draft(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk] | None:
+        return draft_terrain(core, leg, meter)
+
+    def label_sources(self, core: NeighbourCore, ends: Ends, sources: Targets, meter: Meter) -> Floats:
+        return sources.labelled_by(Sweeps(core, *ends, meter, is_backward=True), core)
+
     def load_kernels(self, core: NeighbourCore, leg: Leg, meter: Meter) -> None:
         search_both_ends(core, leg, meter)
         sweeps = Sweeps(core, leg.start_arcs, leg.start_costs, meter)
         sweeps.most_bytes = 0
         sweeps.finished_raster()
 
-    def corridor(self, core: NeighbourCore, starts: Ends, ends: Ends, meter: Meter) -> Corridor:
+    def require_corridor(self, core: NeighbourCore) -> None:
         needed = core.node_count * (8 + 16 * core.neighbours)
-        require_memory(needed, f"a corridor of {core.node_count:,} cells")
+        require_memory(needed, f"a corridor of {core.node_count:,} cells", LIMIT_CORRIDOR)
+
+    def corridor_near_best(self, core: NeighbourCore, leg: Leg, stretch: float, meter: Meter) -> Corridor:
+        return sweep_corridor(core, leg, stretch, meter)
+
+    def corridor(self, core: NeighbourCore, starts: Ends, ends: Ends, meter: Meter) -> Corridor:
         forward, backward = Sweeps(core, *starts, meter), Sweeps(core, *ends, meter, is_backward=True)
         forward.finish()
         backward.finish()

@@ -1,6 +1,7 @@
 """Two sweeps from opposite ends, whose bounds add up to 0. sweep_kernel.py says why they may stop."""
 
 import math
+from collections.abc import Callable
 
 from aqspp.solvers.terrain.sweeps import FIRST, OtherEnd, Sweeps
 
@@ -16,12 +17,15 @@ def _take_turn(forward: Sweeps, backward: Sweeps, cost: float, stops_at_meeting:
     return behind
 
 
-def meet(forward: Sweeps, backward: Sweeps, may_free: bool = True) -> tuple[float, int]:
+def meet(
+    forward: Sweeps, backward: Sweeps, may_free: bool = True, note_bound: Callable[[float], object] = float
+) -> tuple[float, int]:
     """The cost of the cheapest walk between the sweeps' seeds, and an arc of it."""
     for sweeps, other in ((forward, backward), (backward, forward)):
         while sweeps.proven == FIRST:  # a seed is no arrival, so its step is taken whatever its key
             sweeps.advance(FIRST / 2, other_end=OtherEnd(other.tiles(), -math.inf))
     while _falls_short(forward, backward, (best := min(forward.meeting, backward.meeting))[0]):
+        note_bound(forward.proven + backward.proven)
         advanced = _take_turn(forward, backward, best[0], stops_at_meeting=True)
         if may_free:
             advanced.free_final_tiles()
@@ -41,6 +45,11 @@ def label_walks_under(forward: Sweeps, backward: Sweeps, ceiling: float) -> None
     """
     while _falls_short(forward, backward, ceiling):
         _take_turn(forward, backward, ceiling, stops_at_meeting=False)
-    forward.keep_within(backward)
-    while forward.proven < math.inf:
-        forward.advance(other_end=OtherEnd(backward.tiles(), -math.inf, ceiling))
+    finish_within(forward, backward, ceiling)
+
+
+def finish_within(sweeps: Sweeps, other: Sweeps, ceiling: float) -> None:
+    """Go on along each walk under the ceiling. What is left of those must have final labels in the other."""
+    sweeps.keep_within(other.tiles().directory)
+    while sweeps.proven < math.inf:
+        sweeps.advance(other_end=OtherEnd(other.tiles(), -math.inf, ceiling))

@@ -2,7 +2,6 @@
 retrace the route.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -10,13 +9,14 @@ import numpy as np
 from aqspp.kernels.arrays import Ints
 from aqspp.memory import free_bytes
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
+from aqspp.solvers.corridors import Corridor, ceiling_over
 from aqspp.solvers.leg import NO_WALK, Leg, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqastar import aqastar_plus
 from aqspp.solvers.stops import Ends
 from aqspp.solvers.terrain.bends import sweeps_are_exact
 from aqspp.solvers.terrain.bound import NO_BOUND, bound_to
-from aqspp.solvers.terrain.meeting import label_walks_under, meet
+from aqspp.solvers.terrain.meeting import finish_within, label_walks_under, meet
 from aqspp.solvers.terrain.retrace import Guide, by_step, retrace
 from aqspp.solvers.terrain.sweeps import Sweeps
 
@@ -37,12 +37,12 @@ def _seeds(terrain: NeighbourCore, given: Ends, arcs_at: Callable[[int], Ints], 
 
 
 def _starts(terrain: NeighbourCore, leg: Leg) -> Ends:
-    return _seeds(terrain, Ends(leg.start_arcs, leg.start_costs), terrain.arcs_out, leg.source)
+    return _seeds(terrain, leg.starts(), terrain.arcs_out, leg.source)
 
 
 def sweeps_at_both_ends(terrain: NeighbourCore, leg: Leg, meter: Meter) -> tuple[Sweeps, Sweeps]:
     ahead, behind = bound_to(terrain, leg.target, leg.source), bound_to(terrain, leg.source, leg.target)
-    ends = _seeds(terrain, Ends(leg.end_arcs, leg.end_costs[:, 0].copy()), terrain.arcs_in, leg.target)
+    ends = _seeds(terrain, leg.ends(), terrain.arcs_in, leg.target)
     return Sweeps(terrain, *_starts(terrain, leg), meter, ahead), Sweeps(terrain, *ends, meter, behind, True)
 
 
@@ -53,7 +53,7 @@ def _halves(
     with meter.phase("setup"):
         both = sweeps_at_both_ends(terrain, leg, meter)
     with meter.phase("search"):
-        cost, arc = meet(*both, may_free)
+        cost, arc = meet(*both, may_free, meter.note_bound)
         halves = [
             sweeps.walk_to(arc)[:-1] if cost < np.inf and sweeps.can_trace(arc) else None for sweeps in both
         ]
@@ -85,7 +85,7 @@ def _search_near_the_bound(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Wa
     with meter.phase("setup"):
         forward, backward = sweeps_at_both_ends(terrain, leg, meter)
     with meter.phase("search"):
-        if (least := meet(forward, backward, may_free=False)[0]) == np.inf:
+        if (least := meet(forward, backward, False, meter.note_bound)[0]) == np.inf:
             return NO_WALK
         label_walks_under(forward, backward, ceiling := _NARROW * least)
         starts, costs = by_step(terrain, leg.start_arcs, leg.start_costs), terrain.arc_costs(leg.end_arcs)
@@ -107,10 +107,21 @@ def search_one_end(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]
 
     with meter.phase("search"):
         while sweeps.proven < (most := limit()):
+            meter.note_bound((sweeps.labels(leg.end_arcs) + last_steps).min(initial=sweeps.proven))
             sweeps.advance(most, leg.target)
         starts = by_step(terrain, leg.start_arcs, leg.start_costs)
         guide = Guide(sweeps.tiles(), bound, np.inf if is_exact else sweeps.proven, leg.source, starts, False)
         return [retrace(terrain, guide, leg.end_arcs, last_steps + costs, meter) for costs in leg.each_exit()]
+
+
+def sweep_corridor(terrain: NeighbourCore, leg: Leg, stretch: float, meter: Meter) -> Corridor:
+    """Only the tiles near the walks that cost up to `stretch` times the best are swept to the end."""
+    forward, backward = sweeps_at_both_ends(terrain, leg, meter)
+    if (most := stretch * meet(forward, backward, may_free=False)[0]) == np.inf:
+        return Corridor(np.full(terrain.node_count, np.inf))
+    label_walks_under(forward, backward, ceiling := ceiling_over(most))
+    finish_within(backward, forward, ceiling)
+    return Corridor(forward.raster(backward).ravel(), (forward, backward)).up_to(most)
 
 
 def _suits_aqastar(terrain: NeighbourCore, cells: float) -> bool:
@@ -122,7 +133,7 @@ def _suits_aqastar(terrain: NeighbourCore, cells: float) -> bool:
 
 
 def search_terrain(terrain: NeighbourCore, leg: Leg, meter: Meter, halvings: int = 0) -> list[Walk]:
-    cells = math.dist(*(divmod(node, terrain.shape[1]) for node in (leg.source, leg.target)))
+    cells = terrain.cells_apart(leg.source, leg.target)
     if cells > _SHORT and leg.end_costs.shape[1] == 1:
         if sweeps_are_exact(terrain):
             return [search_both_ends(terrain, leg, meter, halvings)]

@@ -1,9 +1,10 @@
 """A search of terrain by sweeps over tiles, taken in order of their least new label plus its bound."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.heap import heap_of
@@ -136,9 +137,9 @@ class Sweeps:
         self.work += taken
         meter.count(taken * WIDTH, taken * WIDTH * terrain.neighbours)
 
-    def keep_within(self, other: "Sweeps") -> None:
-        """From now on, visit only slots where the other has a tile."""
-        self._worklist.keys[other.tiles().directory == 0] = -np.inf
+    def keep_within(self, slots: NDArray[Any]) -> None:
+        """From now on, visit only the slots at which this is not 0."""
+        self._worklist.keys[slots == 0] = -np.inf
 
     def free_final_tiles(self, out: Floats | None = None) -> None:
         """A final tile's costs go to `out` at once, while the tiles around it are still there."""
