@@ -3,6 +3,7 @@ import sys
 from aqspp.experiments.analysis.document import markdown, plain_table
 from aqspp.experiments.running.machine import describe_machine
 from benchmarks import (
+    drafts,
     never_slower,
     own_search,
     peers,
@@ -24,7 +25,11 @@ _ALL = (
     planning.first_run,
     never_slower.never_slower,
     spans.spans,
+    spans.tower_fields,
     spans.span_growth,
+    drafts.drafts,
+    drafts.long_lines,
+    drafts.span_alternatives,
     towers.towers,
     roads.roads,
     roads.routers,

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from aqspp.problem.angles import deflection
 from aqspp.problem.terrain.core import TerrainCore
 from benchmarks.measuring import Pair, side_by_side, timed
 
@@ -85,6 +86,36 @@ def lion_span_modes(friction: Any, ring: Any) -> dict[str, Callable[..., Any]]:
     for options in modes.values():
         route(friction[:40, :40], options, (2, 2), (35, 37))  # compiles
     return {name: partial(route, friction, options) for name, options in modes.items()}
+
+
+def pyorps_tower_modes(
+    friction: Any, cell_size: float, spans: Any, tower_cost: float, bend_costs: Any
+) -> dict[str, Callable[..., Any]]:
+    """Its spans run along a few directions, by default 16. It gets no heights, which is its faster mode."""
+    from pyorps.graph.tower_field import AngleTables, TowerFieldModel, tower_field_from_raster
+    from pyorps.utils.directional import primitive_directions
+
+    def route(reach: int, has_bends: bool, source: Any, target: Any) -> None:
+        directions, (degrees, prices) = primitive_directions(reach), np.transpose(bend_costs)
+        bearings = np.arctan2(*directions.T)
+        angles = np.degrees(deflection(bearings[:, None], bearings))
+        premium = np.append(prices, 0.0)[np.searchsorted(degrees + 1e-9, angles)] * (angles > 1e-9)
+        field = tower_field_from_raster(
+            friction,
+            cell_size_m=cell_size,
+            source_cell=source,
+            model=TowerFieldModel(min_span_m=spans[0], max_span_m=spans[1], angle_tier=1 + has_bends),
+            directions=directions,
+            angles=AngleTables(premium, angles <= degrees[-1] + 1e-9) if has_bends else None,
+            tower_cost=np.full(friction.shape, float(tower_cost)),
+        )
+        assert len(field.tower_sequence(*target)) > 1
+
+    return {
+        "16 directions, bends free": partial(route, 2, False),
+        "16 directions, bends priced": partial(route, 2, True),
+        "80 directions, bends priced": partial(route, 5, True),
+    }
 
 
 def pyorps_seconds(terrain: TerrainCore, pairs: list[Pair]) -> float:

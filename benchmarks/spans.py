@@ -9,11 +9,11 @@ import aqspp
 from aqspp.experiments.analysis.tables import figures3
 from aqspp.experiments.running.capped import Cap, run_capped
 from benchmarks.measuring import Pair, Rows, seconds_text, side_by_side, timed
-from benchmarks.raster_peers import lion_span_modes
+from benchmarks.raster_peers import lion_span_modes, pyorps_tower_modes
 from benchmarks.terrain import covers
 
 CELL_SIZE, SPANS = 31.5, (150, 400)
-_LINE: dict[str, Any] = {
+LINE: dict[str, Any] = {
     "tower_height": 35,
     "sag": 13,
     "clearance": 8,
@@ -30,7 +30,7 @@ def power_line(
     elevation, friction = next(iter(covers().values()))
     window = np.s_[top : top + side, left : left + side] if side else np.s_[:, :]
     ground = aqspp.Terrain(
-        elevation[window], CELL_SIZE, friction=friction[window], spans=SPANS, **_LINE | model
+        elevation[window], CELL_SIZE, friction=friction[window], spans=SPANS, **LINE | model
     )
     inset = 10 if side else 40
     low, right = (length - inset for length in ground.shape)
@@ -60,6 +60,22 @@ def spans() -> Rows:
                 *counts,
             ]
         )
+    return rows
+
+
+def tower_fields() -> Rows:
+    """pyorps finds the cost to every cell, so it stands beside `costs_from` too."""
+    rows = [["pyorps on a window of side 320", "its time", "a route", "speed-up", "costs_from", "speed-up"]]
+    ground, friction, pairs = power_line(320, 500, 400)
+    modes = pyorps_tower_modes(friction, CELL_SIZE, SPANS, LINE["tower_cost"], LINE["bend_costs"])
+    ours = partial(aqspp.solve, ground), lambda source, _: aqspp.costs_from(ground, source)
+    side_by_side([*ours], pairs[:1], passes=1)  # compiles
+    route, field, *theirs = side_by_side([*ours, *modes.values()], pairs[:1], passes=1)
+    for name, seconds in zip(modes, theirs):
+        beside = (
+            text for own in (route, field) for text in (seconds_text(own), f"{figures3(seconds / own)}x")
+        )
+        rows.append([name, seconds_text(seconds), *beside])
     return rows
 
 
