@@ -25,7 +25,7 @@ from aqspp.experiments.running.solving import loaded_at_once
 from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.estimate import batch_seconds
 from aqspp.experiments.spec.tasks import COLUMNS, Instance, free_columns
-from aqspp.experiments.spec.yaml_text import read_yaml
+from aqspp.formats.yaml_text import read_yaml
 
 ROOT = Path(__file__).parents[2]
 GOOD = (

@@ -16,7 +16,7 @@ from aqspp.experiments.spec.experiment import Experiment, read_experiment
 from aqspp.experiments.spec.stamps import data_digests, fresh_stem, stamp_of
 from aqspp.experiments.spec.tasks import PAPER_EXPERIMENTS, Batch, Instance, short_digest
 from aqspp.experiments.spec.validating import validated
-from aqspp.experiments.spec.yaml_text import Mistake, read_yaml
+from aqspp.formats.yaml_text import Mistake, read_yaml
 from aqspp.solvers.names import plain_spelling
 
 REFERENCE = "reference"

@@ -7,7 +7,7 @@ from aqspp.errors import InputError
 from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.solver_entries import our_name
 from aqspp.experiments.spec.tasks import COUNTS, MEASURES, TIMES, Solver
-from aqspp.experiments.spec.yaml_text import Mistake
+from aqspp.formats.yaml_text import Mistake
 
 _COLUMNS = "gap", "cost", "peak_mb", "bends", "turn_share", *TIMES, *COUNTS
 Swept = dict[str, list[Any]]

@@ -18,7 +18,7 @@ from aqspp.experiments.spec.show_entry import read_show
 from aqspp.experiments.spec.solver_entries import check_commands, label_of, read_solvers
 from aqspp.experiments.spec.tasks import PREPARED, Solver, column_of, is_plugin
 from aqspp.experiments.spec.validating import plain_keys, validated
-from aqspp.experiments.spec.yaml_text import Keys, Mistake, read_yaml
+from aqspp.formats.yaml_text import Keys, Mistake, read_yaml
 
 _DEFAULT_LIMITS = {"memory_mb": 8192, "seconds": 3600.0}
 _PARAMS = "params or sweep"

@@ -6,7 +6,7 @@ from aqspp.errors import InputError
 from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.solver_entries import label_of, labels_of
 from aqspp.experiments.spec.tasks import PANELS, Solver
-from aqspp.experiments.spec.yaml_text import Mistake
+from aqspp.formats.yaml_text import Mistake
 
 
 def _names(given: dict[str, str], solvers: list[Solver]) -> dict[str, str]:

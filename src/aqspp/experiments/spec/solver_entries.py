@@ -10,7 +10,7 @@ from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.command_lines import command_line, names_in, only_instance_named
 from aqspp.experiments.spec.plugins import load_function
 from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Solver, is_plugin, option_text
-from aqspp.experiments.spec.yaml_text import Keys, Mistake
+from aqspp.formats.yaml_text import Keys, Mistake
 from aqspp.solvers.names import DRAFT, SOLVERS, VARIANTS, plain_spelling, solver_name
 
 _OURS = *SOLVERS, *VARIANTS, SIMPLE, PREPARED

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import pydantic
 
 from aqspp.experiments.spec import schema
-from aqspp.experiments.spec.yaml_text import Keys, Mistake
+from aqspp.formats.yaml_text import Keys, Mistake
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
 _NAMED = "cases", "commands", "public_data"  # their keys are the user's own names
