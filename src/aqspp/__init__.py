@@ -26,9 +26,12 @@ if TYPE_CHECKING:
     from aqspp.formats.spotting import section_along, spot_towers
     from aqspp.formats.table.graph_libraries import to_network
     from aqspp.formats.writing import schedule, write_route
+    from aqspp.geo.exposure import exposure
     from aqspp.queries.alternatives import alternatives
+    from aqspp.queries.connecting import connect
     from aqspp.queries.corridor import corridor
     from aqspp.queries.costs import costs_from
+    from aqspp.queries.evaluating import evaluate
     from aqspp.queries.matrix import cost_matrix
     from aqspp.queries.preparing import prepare
     from aqspp.queries.solve import solve
@@ -46,9 +49,12 @@ __all__ = [
     "Terrain",
     "WorkerError",
     "alternatives",
+    "connect",
     "corridor",
     "cost_matrix",
     "costs_from",
+    "evaluate",
+    "exposure",
     "graph_of",
     "prepare",
     "read_network",
@@ -70,6 +76,9 @@ _HOMES = {
     "Route": "api.route",
     "Terrain": "api.terrain",
     "alternatives": "queries.alternatives",
+    "connect": "queries.connecting",
+    "evaluate": "queries.evaluating",
+    "exposure": "geo.exposure",
     "corridor": "queries.corridor",
     "cost_matrix": "queries.matrix",
     "Place": "api.place",

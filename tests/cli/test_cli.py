@@ -36,7 +36,7 @@ def test_exit_statuses(arcs):
         (["--to", "a", "--max-turn", 45], "--max-turn does not apply to a table of arcs"),
         (["--to-cell", "1,1"], "--to-cell applies only to a raster"),
         (["--to", "a", "--simple", "--via", "u"], "via cannot be combined with simple"),
-        (["--to", "a", "-o", "r.shp"], "a route is written as"),
+        (["--to", "a", "-o", "r.dwg"], "a route is written as"),
         (["--to", "a", "-o", "r.gpx"], "needs longitudes and latitudes"),
         (["--to", "a", "--plot", "r.doc"], "a picture is written as"),
         (["--to", "a", "--turns", "absent.csv"], "absent.csv: there is no such file"),

@@ -137,7 +137,7 @@ def test_each_layer_keeps_its_own_coordinate_system(tmp_path, system):
     run("route", dem, *ENDS, "-o", project)
     about, _, shapes, _ = pyogrio.raw.read(project, layer="route")
     assert rasterio.CRS.from_user_input(about["crs"]) == rasterio.CRS.from_user_input(system)
-    assert shapely.from_wkb(shapes[0]).coords[0] == (500_005, 4_999_995)
+    assert shapely.from_wkb(shapes[0]).coords[0] == (500_005, 4_999_995, 0)
     assert '"central_meridian",7' in pyogrio.read_info(project, "farms")["crs"]
 
 

@@ -114,5 +114,9 @@ class Adapter(ABC, Generic[OwnCore]):
         """What a user should know of a route."""
         return []
 
+    def why_closed(self, nodes: list[int]) -> str:
+        """Of the step between two nodes, or the turn through three."""
+        return "no open arc joins them" if len(nodes) == 2 else "it is banned"
+
     def why_no_route(self, stops: list[Stop], headings: Headings, is_simple: bool) -> str:
         return ""

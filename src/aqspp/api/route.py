@@ -7,6 +7,10 @@ from aqspp.api.place import Place
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.solvers.leg import TurnRound
 from aqspp.solvers.meter import Stats
+from aqspp.solvers.names import DRAFT
+
+#: In `Route.stats`, for a route that no solver found.
+GIVEN = "given"
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,12 @@ class Route:
     def __repr__(self) -> str:
         proof = "" if self.is_optimal else f", not proven optimal (lower bound {self.lower_bound:g})"
         return f"<Route of {len(self.arcs)} arcs, cost {self.cost:g}{proof}>"
+
+
+def why_not_proven(route: Route) -> str:
+    """Empty if it is proven to be the best."""
+    kinds = {DRAFT: "a draft", GIVEN: "a given line"}
+    return "" if route.is_optimal else kinds.get(route.stats.solver, "a limit ended the search")
 
 
 def core_route_of(route: Route) -> CoreRoute:

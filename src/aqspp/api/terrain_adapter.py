@@ -15,7 +15,7 @@ from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.geometry import points_along
 from aqspp.scalars import as_number, is_whole
 from aqspp.solvers.leg import Walk
-from aqspp.solvers.names import DEAD_ENDS, load_solver
+from aqspp.solvers.names import BROKEN_LIMITS, DEAD_ENDS, load_solver
 from aqspp.solvers.stops import Itinerary, Stop
 
 _MUCH_DEARER = 8
@@ -88,9 +88,28 @@ class TerrainAdapter(Adapter[TerrainCore]):
     def by_node(self, costs: Floats) -> Floats:
         return costs.reshape(self.core.shape)
 
+    def too_near_notes(self, source: int, targets: Ints) -> list[str]:
+        """No single span can join cells that are closer than the shortest."""
+        core = self.core
+        if not core.model.spans:
+            return []
+        moves = np.subtract(np.divmod(targets, core.shape[1]), np.divmod([source], core.shape[1]))
+        sizes = np.array(core.cell_sizes)[:, core.bands(source), None]
+        if not 0 < (nearest := np.hypot(*moves * sizes).min()) < core.model.spans[0] * (1 - 1e-9):
+            return []
+        return [
+            f"the source is only {nearest:,.0f} m from a target, and the shortest span is "
+            f"{core.model.spans[0]:g} m, so the route takes a longer way"
+        ]
+
+    def why_closed(self, nodes: list[int]) -> str:
+        return load_solver(BROKEN_LIMITS)(self.core, nodes)
+
     def route_notes(self, nodes: Ints, walk: Walk, has_waypoints: bool) -> list[str]:
         core = self.core
-        if core.friction is None or core.model.corners == "priced" or core.model.spans:
+        if core.model.spans:
+            return [] if has_waypoints else self.too_near_notes(nodes.item(0), nodes[-1:])
+        if core.friction is None or core.model.corners == "priced":
             return []
         moves, friction = core.moves[walk.arcs % core.max_degree], core.friction.ravel()
         points = points_along(moves)

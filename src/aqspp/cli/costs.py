@@ -1,12 +1,13 @@
 """`aqspp costs` and `aqspp corridor`: a cost for every node."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from aqspp.cli import stops
-from aqspp.cli.inputs import Inputs, require_picture, taking_inputs
+from aqspp.cli.inputs import Inputs, require_ending, require_picture, taking_inputs
 from aqspp.cli.stops import given_stops, heading_for, remarks, report_moves
 from aqspp.cli.terminal import progress, reporting_failures, say
 from aqspp.errors import InputError
@@ -31,6 +32,7 @@ def _check_output(adapter: "Adapter[Core]", output: Path | None, is_shown: bool)
 
 
 def _put(
+    inputs: Inputs,
     adapter: "Adapter[Core]",
     costs: Any,
     output: Path | None,
@@ -42,16 +44,13 @@ def _put(
     from aqspp.formats.writing import json_text
 
     if output:
-        write_costs(adapter, costs, output)
+        write_costs(adapter, costs, output, inputs.made_with(adapter.inputs))
     if record is None:
         print("" if output or is_drawn else cost_table(adapter, costs), end="")
     elif isinstance(adapter, TerrainAdapter):
-        print(
-            json_text(
-                {"status": "ok", "costs": costs.tolist()} | remarks(origin=adapter.core.origin) | record
-            )
-        )
-    else:
+        record = remarks(origin=adapter.core.origin) | record | inputs.json_record(adapter.inputs)
+        print(json_text({"status": "ok", "costs": costs.tolist()} | record))
+    else:  # its keys were released as the columns of a table, so it has no record of its settings
         columns = {
             {"node": "nodes", "cost": "costs"}.get(name, name): values
             for name, values in cost_columns(adapter, costs).items()
@@ -69,21 +68,36 @@ def costs(
     threads: stops.Threads = 1,
     as_json: stops.AsJson = False,
     output: _Output = None,
+    cheapest: Annotated[
+        Path | None, Option(help="Write which source is the cheapest: .csv; on a raster, .tif or .npy.")
+    ] = None,
 ) -> None:
     """The cost to every node from the cheapest of the sources: a table, or on terrain a raster."""
     with reporting_failures(as_json):
         given = given_stops("source", "--from", sources, from_cell, origins)
-        inputs.check_outputs(output, others=(origins,))
+        inputs.check_outputs(output, cheapest, others=(origins,))
         with progress():
-            from aqspp.queries.costs import costs_from
+            from aqspp.formats.cost_files import write_sources
+            from aqspp.queries.costs import cheapest_sources, costs_from
 
             problem, adapter, (starts,) = inputs.read(given)
-            _check_output(adapter, output, as_json)
+            _check_output(adapter, output, as_json or bool(cheapest))
+            if cheapest:
+                _check_output(adapter, cheapest, True)
+                require_ending(cheapest, (".csv", ".tif", ".tiff", ".npy"), "the cheapest sources are")
             places = report_moves(adapter, given, starts, [adapter.joined(one, "source") for one in starts])
             found = costs_from(
                 problem, starts, start_heading=heading_for(adapter, start_heading), threads=threads
             )
-        _put(adapter, found, output, remarks(places=places, notes=adapter.notes) if as_json else None)
+            if cheapest:
+                sources_by_node = cheapest_sources(
+                    adapter, starts, heading_for(adapter, start_heading), threads
+                )
+                write_sources(
+                    adapter, found, sources_by_node, given.names, cheapest, inputs.made_with(adapter.inputs)
+                )
+        record = remarks(places=places, notes=adapter.notes) if as_json else None
+        _put(inputs, adapter, found, output, record, bool(cheapest))
 
 
 @taking_inputs
@@ -99,6 +113,9 @@ def corridor(
     threads: stops.Threads = 1,
     as_json: stops.AsJson = False,
     output: _Output = None,
+    stretch: Annotated[
+        float | None, Option(help="Leave out what costs over so many times the best, as 1.05. It saves much.")
+    ] = None,
     plot: Annotated[Path | None, Option(help="Draw what is within 1%, 5% and 10% of the best.")] = None,
 ) -> None:
     """For every node, the cost of the cheapest route through it."""
@@ -115,6 +132,7 @@ def corridor(
             from aqspp.api.route import stops_of
             from aqspp.queries import corridor as corridors
             from aqspp.queries.solve import solve
+            from aqspp.solvers.auto import engine_of
 
             problem, adapter, (starts, ends) = inputs.read(*given)
             _check_output(adapter, output, as_json or bool(plot))
@@ -122,16 +140,20 @@ def corridor(
                 "start_heading": heading_for(adapter, start_heading),
                 "end_heading": heading_for(adapter, end_heading),
             }
+            if corridors.checked_stretch(stretch) == math.inf:
+                engine_of(adapter.core).require_corridor(adapter.core)
             best = solve(problem, starts[0], ends[0], threads=threads, **headings)
             start, end = stops_of(best, starts + ends)
             places = [report_moves(adapter, group, [stop])[0] for group, stop in zip(given, (start, end))]
-            found = corridors.corridor(problem, start, end, threads=threads, **headings)
+            found = corridors.corridor(problem, start, end, stretch=stretch, threads=threads, **headings)
             if plot:
-                from aqspp.plots.routes import draw_routes
+                from aqspp.geo.route_measures import trace_of
+                from aqspp.plots.routes import draw_routes, ranked
 
-                draw_routes(adapter, [best], plot, found)
+                draw_routes(adapter, ranked([best], [trace_of(adapter, best)]), plot, found)
         say(f"the best route costs {best.cost:.8g} {adapter.cost_unit}".strip())
         _put(
+            inputs,
             adapter,
             found,
             output,

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from aqspp.cli.flags import OF_OUTPUTS, flags_of
 from aqspp.cli.stops import Stops, cells_of
 from aqspp.cli.terminal import say
 from aqspp.errors import InputError
@@ -71,6 +72,28 @@ class Inputs:
         self.files, self.margin, self.lonlat = files or [], margin, lonlat
         self._given = {name: value for name, value in flags.items() if value is not None and value != []}
         self._outputs: tuple[Path, ...] = ()
+        self._others: tuple[Path, ...] = ()
+        self.said: set[str] = set()  # the scenarios of a study share it
+        #: The command's name, and each of its flags that is given, by a study's key.
+        self.command: tuple[str, dict[str, Any]] = "", {}
+
+    def _layers(self) -> list[Any]:
+        from aqspp.formats.layer_lists import listed_layers
+
+        return listed_layers(self._given["layers"])
+
+    def made_with(self, read: tuple[Path, ...] = ()) -> dict[str, Any]:
+        """For an answer to record. `read` has the files that the reader took."""
+        from aqspp.formats.provenance import made_with, plain_settings
+
+        name, given = self.command
+        settings = plain_settings(given | ({"layers": self._layers()} if "layers" in given else {}), {})
+        return made_with(name, settings, (*self.files, *read, *self._others))
+
+    def json_record(self, read: tuple[Path, ...]) -> dict[str, Any]:
+        from aqspp.formats.provenance import MADE_WITH
+
+        return {MADE_WITH: self.made_with(read)}
 
     def _options(self, stops: tuple[Stops, ...]) -> dict[str, Any]:
         from aqspp.formats.raster.grid import Margin
@@ -78,6 +101,7 @@ class Inputs:
         options = {
             name: OPTIONS[name].value.from_flag(value, flag_of(name)) for name, value in self._given.items()
         }
+        options |= {"layers": self._layers()} if "layers" in options else {}
         if self.margin is not None:
             if "bounds" in options:
                 raise InputError("--bounds cannot be combined with --margin")
@@ -102,8 +126,9 @@ class Inputs:
         try:
             return problem, adapter, [group.on(adapter, self.lonlat) for group in stops]
         finally:
-            for note in adapter.notes:
+            for note in (note for note in adapter.notes if note not in self.said):
                 say(note)
+            self.said.update(adapter.notes)
 
     def given(self) -> dict[str, Any]:
         """The options that flags set."""
@@ -130,6 +155,7 @@ class Inputs:
         """Before any long work. `others` are a command's own inputs."""
         self._outputs = tuple(filter(None, outputs))
         files = (value for name, value in self._given.items() if isinstance(OPTIONS[name].value, File))
+        self._others = files_among(*others)
         named = files_among(self.files, *files, *others)
         for path in self._outputs:
             refuse_to_overwrite(path, named)
@@ -141,6 +167,18 @@ class Inputs:
                 )
 
 
+def inputs_among(command: Callable[..., None], options: dict[str, Any]) -> Inputs:
+    """Take them out of the values of a command's parameters."""
+    flags = {key: flag for key, flag in flags_of(command).items() if key not in OF_OUTPUTS}
+    values = {key: options.get(flag.parameter, flag.default) for key, flag in flags.items()}
+    inputs = Inputs(
+        **{name: options.pop(name) for name in ("files", *OPTIONS, *_OF_STOPS) if name in options}
+    )
+    given = {key: value for key, value in values.items() if value not in (flags[key].default, [])}
+    inputs.command = command.__name__, given
+    return inputs
+
+
 def taking_inputs(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer a flag for each option in place of the command's first parameter."""
     shared = [_FILES, *starmap(_flag, (OPTIONS | _OF_STOPS).items())]
@@ -148,7 +186,7 @@ def taking_inputs(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        command(Inputs(**{parameter.name: options.pop(parameter.name) for parameter in shared}), **options)
+        command(inputs_among(run, options), **options)
 
     parameters = [given.replace(kind=given.KEYWORD_ONLY) for given in (shared[0], *own, *shared[1:])]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

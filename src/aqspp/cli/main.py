@@ -12,10 +12,12 @@ from typer.core import TyperCommand
 
 from aqspp import __version__
 from aqspp.cli.compiling import compile_ahead
+from aqspp.cli.connecting import connect
 from aqspp.cli.costs import corridor, costs
 from aqspp.cli.matrix import matrix
 from aqspp.cli.preparing import prepare
 from aqspp.cli.routing import demo, route
+from aqspp.cli.study import settings, study
 from aqspp.cli.terminal import reporting_failures
 from aqspp.cli.towers import towers
 from aqspp.errors import InputError
@@ -23,7 +25,7 @@ from aqspp.errors import InputError
 _NAMING_DATA = {
     *("--from", "--to", "--from-cell", "--to-cell", "--stops", "--origins", "--destinations", "--zones"),
     *("--turns", "--nodes", "--with-costs", "--classes", "--output", "--plot", "--section"),
-    *("--catalogue", "--line", "--section-table"),
+    *("--catalogue", "--line", "--section-table", "--sites", "--targets", "--cheapest"),
 }
 
 
@@ -42,7 +44,7 @@ class _Command(TyperCommand):
 
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (route, towers, costs, corridor, matrix, prepare, demo):
+for command in (route, study, connect, towers, costs, corridor, matrix, prepare, settings, demo):
     app.command(cls=_Command)(command)
 app.command("compile")(compile_ahead)
 

@@ -23,6 +23,33 @@ def _zones_of(problem: Any) -> tuple[Stops, list[Any]]:
     return Stops("zone", "--between-zones", names := list(map(str, zones)), names), zones
 
 
+def _with_gaps(
+    adapter: Any, starts: list[Any], ends: list[Any], threads: int | None, measure: str | None
+) -> "Matrix":
+    """A stop that is None gets NaN."""
+    import numpy as np
+
+    from aqspp.queries.matrix import Matrix, matrix_and_moves
+
+    rows, columns = (
+        [index for index, stop in enumerate(side) if stop is not None] for side in (starts, ends)
+    )
+    found = matrix_and_moves(
+        adapter, [starts[row] for row in rows], [ends[end] for end in columns], threads, measure
+    )
+    if found.values.shape == (shape := (len(starts), len(ends))):
+        return found
+    whole = Matrix(np.full(shape, np.nan), list(starts), list(ends), np.zeros(shape, np.bool_))
+    whole.values[np.ix_(rows, columns)], whole.is_from_further[np.ix_(rows, columns)] = (
+        found.values,
+        found.is_from_further,
+    )
+    for every, kept, further in zip(whole[1:3], (rows, columns), found[1:3]):
+        for index, stop in zip(kept, further):
+            every[index] = stop
+    return whole
+
+
 def _long_table(sides: tuple[Stops, Stops], places: list[list[Any]], found: dict[str, "Matrix"]) -> list[Any]:
     """Each pair has the moves of the places that it was priced from."""
 
@@ -74,6 +101,7 @@ def matrix(
         columns = given_stops("target", "--to", targets, to_cell, destinations, is_needed=False)
         if between_zones and (rows.texts or columns.texts):
             raise InputError("--between-zones cannot be combined with other sources or targets")
+        rows, columns = (side._replace(may_fail=True) for side in (rows, columns))
         columns = columns if columns.texts else rows._replace(role="target")
         require_ending(output, (".csv", ".omx"), "these costs are")
         if is_omx := bool(output and output.suffix.lower() == ".omx"):
@@ -85,14 +113,13 @@ def matrix(
         with progress() as stage:
             from aqspp.formats.open_matrix import write_matrices
             from aqspp.formats.writing import csv_text, json_text
-            from aqspp.queries.matrix import matrix_and_moves
 
             problem, adapter, (starts, ends) = inputs.read(rows, columns)
             if between_zones:
                 rows, starts = columns, ends = _zones_of(problem)
-            stage(f"searching from {len(starts):,} sources")
+            stage(f"searching between {len(starts):,} sources and {len(ends):,} targets")
             found = {
-                name: matrix_and_moves(adapter, starts, ends, threads, measure)
+                name: _with_gaps(adapter, starts, ends, threads, measure)
                 for name, measure in (names | {"cost": None}).items()  # a wrong measure is told first
             }
         found = {"cost": (costs := found["cost"])} | found
@@ -123,4 +150,4 @@ def matrix(
             more = remarks(
                 measures=sums, source_places=places[0], target_places=places[1], notes=adapter.notes
             )
-            print(json_text(record | more))
+            print(json_text(record | more | inputs.json_record(adapter.inputs)))

@@ -1,5 +1,6 @@
 """The stops and headings that a command is given."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -35,6 +36,7 @@ class Stops(NamedTuple):
     are_cells: bool = False
     are_degrees: bool = False
     file: Path | None = None
+    may_fail: bool = False  # a stop that cannot be used is then None, unless all are such
 
     def cells(self) -> list[tuple[int, int]]:
         from aqspp.geo.endpoints import parse_pair
@@ -47,15 +49,20 @@ class Stops(NamedTuple):
 
         if self.are_cells and not isinstance(adapter, TerrainAdapter):
             raise InputError(f"{self.flag}-cell applies only to a raster; use {self.flag}")
-        if self.are_cells:
+        if self.are_cells and not self.may_fail:
             return self.cells()
-        found = []
-        for name, text in zip(self.names, self.texts):
+        found, faults, cells = [], [], self.cells() if self.are_cells else None
+        for row, (name, text) in enumerate(zip(self.names, self.texts)):
             try:
-                found.append(locate(adapter, text, self.role, lonlat or self.are_degrees))
-                adapter.stop(found[-1], self.role)
+                stop = cells[row] if cells else locate(adapter, text, self.role, lonlat or self.are_degrees)
+                adapter.stop(stop, self.role)
             except InputError as error:
-                raise type(error)(f"{self.file}, at {name}: {error}" if self.file else str(error)) from None
+                stop = None
+                faults.append(type(error)(f"{self.file}, at {name}: {error}" if self.file else str(error)))
+                if not self.may_fail or len(faults) == len(self.texts):
+                    raise faults[0] from None
+            found.append(stop)
+        adapter.notes.extend(f"left out: {fault}" for fault in faults)
         return found
 
 
@@ -110,10 +117,12 @@ def cells_of(stops: tuple[Stops, ...], file: "Georeference", lonlat: bool) -> li
 
     cells = []
     for group in stops:
-        points = [] if group.are_cells else [point_on_raster(text, group.role) for text in group.texts]
-        cells += [file.cell_at(*point, lonlat or group.are_degrees, group.role)[0] for point in points]
+        for text in () if group.are_cells else group.texts:
+            with suppress(*[InputError] * group.may_fail):
+                point = point_on_raster(text, group.role)
+                cells.append(file.cell_at(*point, lonlat or group.are_degrees, group.role)[0])
         cells += group.cells() if group.are_cells else []
-    return cells
+    return cells or [(0, 0)]  # none is on the raster, which is told once it is read
 
 
 def heading_for(adapter: "Adapter[Core]", text: str | None) -> Any:

@@ -41,22 +41,25 @@ def _schedule_lines(schedule: "Schedule") -> dict[str, str]:
         lines["crosses"] = (
             ", ".join(listed[:6]) + (f" and {len(listed) - 6} more" if listed[6:] else "") or "nothing"
         )
-    names = "ground", "towers", "bends", "earthwork", "crossings"
+    parts = dict(zip(("ground", "towers", "bends", "earthwork", "crossings"), COST_PARTS)) | {
+        "grades": "grade_cost"
+    }
     return lines | {
-        "split": ", ".join(f"{name} {figures[part]:.8g}" for name, part in zip(names, COST_PARTS))
+        "split": ", ".join(f"{name} {figures[part]:.8g}" for name, part in parts.items() if part in figures)
     }
 
 
 def summary(adapter: "Adapter[Core]", route: "Route", trace: "Trace", moves: str = "") -> str:
+    from aqspp.api.route import why_not_proven
+
     figures, nodes, unit = trace.figures, route.nodes, adapter.cost_unit
     lines = {
         "cost": f"{route.cost:.8g} {unit}".strip()
         + f" (arcs {route.arc_cost:.8g}, turns {route.turn_cost:.8g})"
     }
     if not route.is_optimal:
-        lines["NOT PROVEN"] = (
-            f"a limit ended the search; no simple path costs less than {route.lower_bound:.8g}"
-        )
+        reason = why_not_proven(route)
+        lines["NOT PROVEN"] = f"{reason}; none costs less than {route.lower_bound:.8g}"
     shown = nodes if len(nodes) <= 12 else [*nodes[:2], "...", *nodes[-2:]]
     lines["route"], lines["moved"] = f"{' -> '.join(map(str, shown))} ({len(route.arcs)} arcs)", moves
     if figures:
@@ -64,6 +67,9 @@ def summary(adapter: "Adapter[Core]", route: "Route", trace: "Trace", moves: str
         lines["length"] = f"{figures['length']:,.1f} m" if is_metric else f"{figures['length']:,.6g}"
         lines["classes"] = ", ".join(
             f"{name}: {length:,.0f} m" for name, length in figures.get("class_lengths", {}).items()
+        )
+        lines["layers"] = ", ".join(
+            f"{name}: {value:,.0f}" for name, value in figures.get("exposure", {}).items()
         )
         if "climb" in figures:
             lines["climb"] = (

@@ -19,7 +19,6 @@ if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.api.terrain_adapter import TerrainAdapter
     from aqspp.formats.spotting import Spotted
     from aqspp.geo.landscape import Landscape, Line
-    from aqspp.geo.route_measures import Trace
 
 _PANEL: dict[str, Any] = {"rich_help_panel": "Towers from a catalogue", "show_default": False}
 CatalogueFile = Annotated[Path | None, Option(help="A CSV of towers to place along the line.", **_PANEL)]
@@ -100,8 +99,8 @@ class Spotter:
 
         return section_of(land, line, self._step, self._obstacles, self.notes)
 
-    def section_under(self, file: Path) -> tuple["pandas.DataFrame", Any]:
-        """Of a drawn line, with the raster's coordinate system."""
+    def section_under(self, file: Path) -> tuple["pandas.DataFrame", "Landscape"]:
+        """Of a drawn line."""
         from aqspp.formats.spotting import drawn_line
 
         # Only the model's checks read this height.
@@ -109,7 +108,7 @@ class Spotter:
             "tower_height", max(float(self._catalogue[1].heights.max()), self._stringing.clearance)
         )
         land = self._inputs.read_landscape(*stops.stops_in_order(file))
-        return self.section_along(land, drawn_line(land, file, [], self._inputs.lonlat)), land.file.crs
+        return self.section_along(land, drawn_line(land, file, [], self._inputs.lonlat)), land
 
     def place(self, section: Any) -> Placed:
         from aqspp.formats.spotting import placed_schedule, spot
@@ -122,25 +121,11 @@ class Spotter:
             raise
         return Placed(spotted, placed_schedule(spotted, section))
 
-    def along_route(
-        self, adapter: "TerrainAdapter", route: "Route", trace: "Trace", outputs: list[Path], bends_only: bool
-    ) -> Placed:
-        """The files that hold only the line are written first, so that it is kept if no towers fit."""
-        from aqspp.formats.tower_files import tower_layer, write_csv
-        from aqspp.formats.writing import write_traced
+    def along_route(self, adapter: "TerrainAdapter", route: "Route") -> Placed:
         from aqspp.geo.landscape import landscape_of
         from aqspp.geo.route_measures import line_of
 
-        with_towers = [path for path in outputs if path.suffix.lower() in (".csv", ".gpkg")]
-        for path in (path for path in outputs if path not in with_towers):
-            write_traced(adapter, [(route, trace)], path, bends_only)
-        placed = self.place(self.section_along(landscape_of(adapter), line_of(adapter.core, route)))
-        for path in with_towers:
-            if path.suffix.lower() == ".csv":
-                write_csv(placed.schedule, path)
-            else:
-                write_traced(adapter, [(route, trace)], path, bends_only, towers=tower_layer(placed.schedule))
-        return placed
+        return self.place(self.section_along(landscape_of(adapter), line_of(adapter.core, route)))
 
     def draw(self, placed: Placed, path: Path | None) -> None:
         if path:
@@ -160,7 +145,8 @@ def towers(
     obstacles: ObstacleFiles = None,
     as_json: stops.AsJson = False,
     outputs: Annotated[
-        list[Path] | None, Option("-o", "--output", help="Write .csv, .gpkg or .geojson; repeat it for more.")
+        list[Path] | None,
+        Option("-o", "--output", help="Write .csv, .gpkg, .geojson, .shp, .kml or .dxf; repeat it."),
     ] = None,
     section: Annotated[Path | None, Option(help="Draw the long section as .pdf, .png or .svg.")] = None,
     section_table: Annotated[Path | None, Option(help="Write the section that was sampled, as .csv.")] = None,
@@ -180,12 +166,11 @@ def towers(
             stage("reading")
             spotter = Spotter(inputs, catalogue, step, obstacles)
             if line:
-                table, crs = spotter.section_under(line)
+                table, land = spotter.section_under(line)
+                crs, read = land.file.crs, land.inputs
             else:
-                table, crs = (
-                    _surveyed(inputs, step=step, obstacles=obstacles, section_table=section_table),
-                    None,
-                )
+                table = _surveyed(inputs, step=step, obstacles=obstacles, section_table=section_table)
+                crs, read = None, ()
             for output in outputs or ():
                 tower_files.require_writable(table, output)
             if section_table:
@@ -193,15 +178,14 @@ def towers(
             placed = spotter.place(table)
             stage("writing")
             for output in outputs or ():
-                tower_files.write_towers(placed.schedule, crs, output)
+                tower_files.write_towers(placed.schedule, crs, output, inputs.made_with(read))
             spotter.draw(placed, section)
         for note in (notes := list(dict.fromkeys(spotter.notes))):
             say(note)
         from aqspp.formats.writing import json_text
 
-        print(
-            json_text({"status": "ok"} | placed.record() | {"notes": notes}) if as_json else placed.summary()
-        )
+        record = {"status": "ok"} | placed.record() | {"notes": notes}
+        print(json_text(record | inputs.json_record(read)) if as_json else placed.summary())
 
 
 def _surveyed(inputs: Inputs, **flags: Any) -> Any:

@@ -1,5 +1,6 @@
 """A cost for every node, as a raster, a table or points."""
 
+import json
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,13 @@ import numpy as np
 from aqspp.api.adapter import Adapter
 from aqspp.errors import InputError
 from aqspp.files import write_bytes, write_text
+from aqspp.formats.provenance import MADE_WITH, Record
 from aqspp.formats.raster.files import write_geotiff
 from aqspp.formats.writing import csv_text, feature_collection, require_writable
 from aqspp.geo.coordinates import WGS84, convert, wrapped
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.terrain_map import TerrainMap
-from aqspp.kernels.arrays import Floats
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 
 
@@ -35,17 +37,30 @@ def cost_columns(adapter: Adapter[Core], costs: Floats) -> dict[str, list[Any]]:
     return columns
 
 
-def cost_table(adapter: Adapter[Core], costs: Floats) -> str:
-    columns = cost_columns(adapter, costs)
+def cost_table(adapter: Adapter[Core], costs: Floats, more: dict[str, list[Any]] | None = None) -> str:
+    columns = cost_columns(adapter, costs) | (more or {})
     return csv_text([columns, *zip(*columns.values())])
 
 
-def write_costs(adapter: Adapter[Core], costs: Floats, path: Path) -> None:
+def write_sources(
+    adapter: Adapter[Core], costs: Floats, sources: Ints, names: list[str], path: Path, made: Record
+) -> None:
+    """A raster numbers them from 1, and a table names them. `sources` has -1 where none reaches."""
+    if isinstance(adapter, TerrainMap):
+        numbers = np.where(sources < 0, np.inf, sources + 1.0).reshape(costs.shape)
+        write_costs(adapter, numbers, path, made | {"sources": names})
+    else:
+        write_text(
+            path, cost_table(adapter, costs, {"source": np.array([*names, ""], object)[sources].tolist()})
+        )
+
+
+def write_costs(adapter: Adapter[Core], costs: Floats, path: Path, made: Record) -> None:
     if path.suffix == ".npy":
         np.save(file := BytesIO(), costs)
         write_bytes(path, file.getbuffer())
     elif isinstance(adapter, TerrainMap):
-        write_geotiff(path, costs, adapter.georeference)
+        write_geotiff(path, costs, adapter.georeference, {MADE_WITH: json.dumps(made)})
     elif path.suffix.lower() == ".csv":
         write_text(path, cost_table(adapter, costs))
     else:
@@ -60,4 +75,4 @@ def write_costs(adapter: Adapter[Core], costs: Floats, path: Path) -> None:
             {"node": node, "cost": cost}
             for node, cost in zip(adapter.core.node_ids(reached), costs[reached].tolist())
         )
-        write_text(path, feature_collection(shapes, rows))
+        write_text(path, feature_collection(shapes, rows, made))

@@ -32,7 +32,7 @@ _OURS = {
 }
 _CATALOGUES = "gpkg_spatial_ref_sys", "gpkg_contents", "gpkg_geometry_columns"
 #: A layer is then one table with no triggers. A route is too small to need an index.
-_PLAIN = {"layer_options": {"SPATIAL_INDEX": "NO"}, "dataset_options": {"ADD_GPKG_OGR_CONTENTS": "NO"}}
+_PLAIN_LAYER, _PLAIN_FILE = {"SPATIAL_INDEX": "NO"}, {"ADD_GPKG_OGR_CONTENTS": "NO"}
 
 Database = sqlite3.Connection
 
@@ -70,25 +70,27 @@ def _insert(database: Database, table: str, row: dict[str, Any]) -> None:
     database.execute(f'insert into "{table}" ({listed}) values ({marks})', [row[name] for name in names])
 
 
-def _write_alone(path: Path, layers: list[OutputLayer], crs: str | None) -> None:
-    pyogrio, shapely = (import_extra(name, "writing a GeoPackage") for name in ("pyogrio", "shapely"))
-    for name, kind, shapes, columns in layers:
-        values = [
-            np.where(np.isinf(column), np.nan, column) if column.dtype.kind == "f" else column
-            for column in columns.values()
-        ]
-        geometry, form = (
-            shapely.to_wkb(np.array(shapes, object)),
-            {"geometry_type": kind, "crs": crs, **_PLAIN},
-        )
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                pyogrio.raw.write(
-                    str(path), geometry, values, list(columns), layer=name, driver="GPKG", **form
-                )
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-            raise sqlite3.OperationalError(f"{str(error)[-80:]}; is {path.parents[1]} full?") from None
+def write_with_gdal(path: Path, layer: OutputLayer, crs: str | None, driver: str, **options: Any) -> None:
+    """Into a temporary folder."""
+    pyogrio, shapely = (import_extra(name, f"writing {path.suffix}") for name in ("pyogrio", "shapely"))
+    values = [
+        np.where(np.isinf(column), np.nan, column) if column.dtype.kind == "f" else column
+        for column in layer.columns.values()
+    ]
+    form = {"layer": layer.name, "driver": driver, "geometry_type": layer.kind, "crs": crs}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            geometry = shapely.to_wkb(np.array(layer.shapes, object))
+            pyogrio.raw.write(str(path), geometry, values, list(layer.columns), **form, **options)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise sqlite3.OperationalError(f"{str(error)[-80:]}; is {path.parents[1]} full?") from None
+
+
+def _write_alone(path: Path, layers: list[OutputLayer], crs: str | None, description: str) -> None:
+    for layer in layers:
+        own = _PLAIN_LAYER | {"DESCRIPTION": description}
+        write_with_gdal(path, layer, crs, "GPKG", layer_options=own, dataset_options=_PLAIN_FILE)
     with _connect(path) as written:  # GDAL does not report what fails as it closes a file
         for layer in layers:
             if len(_rows(written, f"select 1 from {layer.name}")) != len(layer.shapes):
@@ -184,11 +186,11 @@ def _replace(path: Path, content: bytes) -> None:
             Path(f"{path.resolve()}{ending}").unlink(missing_ok=True)
 
 
-def write_layers(path: Path, layers: list[OutputLayer], crs: str | None) -> None:
+def write_layers(path: Path, layers: list[OutputLayer], crs: str | None, description: str) -> None:
     """They replace the layers that we wrote before, all at once. Everything else stays."""
     try:
         with tempfile.TemporaryDirectory() as folder:
-            _write_alone(alone := Path(folder, "route.gpkg"), layers, crs)
+            _write_alone(alone := Path(folder, "route.gpkg"), layers, crs, description)
             if not _holds_tables(path):
                 return _replace(path, alone.read_bytes())
             with _connect(alone) as source, _connect(path) as target:

@@ -9,19 +9,42 @@ from aqspp.extras import import_extra
 from aqspp.formats.kinds import kind_of
 from aqspp.formats.table.columns import Columns
 from aqspp.formats.table.points import Points, names_of, read_points
-from aqspp.formats.vector import read_layers
+from aqspp.formats.vector import VectorLayer, read_areas, read_layers
 from aqspp.geo.coordinates import WGS84, convert
 from aqspp.options.inputs import LINES
 
 
-def _read_layer(path: Path, is_a_route: bool) -> Points:
-    shapely, layers = import_extra("shapely", "stops"), read_layers(path, None, [])
-    if len(layers) > 1:
+def _one_layer(path: Path) -> VectorLayer:
+    if len(layers := read_layers(path, None, [])) > 1:
         listed = ", ".join(layer.name for layer in layers)
         raise InputError(
             f"{path} has the layers {listed}; name the one of stops, as in {path}:{layers[0].name}"
         )
-    layer = layers[0]
+    return layers[0]
+
+
+def _is_layer(path: Path) -> bool:
+    return not path.name.lower().endswith((".csv", ".tsv", ".txt")) and kind_of(path) == LINES
+
+
+def read_target_shapes(path: Path, notes: list[str]) -> tuple[VectorLayer, list[str]] | None:
+    """A layer with lines or polygons, and its features' names. None for a file of points."""
+    if (
+        not _is_layer(path)
+        or import_extra("shapely", "targets").get_dimensions(_one_layer(path).shapes).max(initial=0) < 1
+    ):
+        return None
+    (layer,) = read_areas(path, None, notes)
+    columns = Columns({"": layer.feature_ids}, lambda row: layer.location, notes)._replace(
+        others=layer.columns
+    )
+    return layer, names_of(
+        columns, [f"shape {number + 1}" for number in range(len(layer.shapes))], layer.location
+    )
+
+
+def _read_layer(path: Path, is_a_route: bool) -> Points:
+    shapely, layer = import_extra("shapely", "stops"), _one_layer(path)
     kinds = shapely.get_dimensions(layer.shapes)
     is_line = kinds.tolist() == [1] and shapely.get_num_geometries(layer.shapes[0]) == 1
     if not is_line and (is_wrong := (kinds != 0) | shapely.is_empty(layer.shapes)).any():
@@ -43,7 +66,7 @@ def _read_layer(path: Path, is_a_route: bool) -> Points:
 
 def read_stops(path: Path, is_a_route: bool) -> Points:
     """Those of a route come in its order, and others as they are stored."""
-    if not path.name.lower().endswith((".csv", ".tsv", ".txt")) and kind_of(path) == LINES:
+    if _is_layer(path):
         return _read_layer(path, is_a_route)
     points = read_points(path)
     return points.in_order(str(path), notes_if_none=False) if is_a_route else points

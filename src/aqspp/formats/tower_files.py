@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.extras import import_extra
 from aqspp.files import write_text
-from aqspp.formats.geopackage import OutputLayer, write_layers
+from aqspp.formats.geopackage import OutputLayer
+from aqspp.formats.layer_files import LAYER_ENDINGS, point_layer, write_layer_file
+from aqspp.formats.provenance import Record
 from aqspp.formats.writing import csv_text, feature_collection
-from aqspp.geo.coordinates import parse_crs, wrapped
+from aqspp.geo.coordinates import wrapped
 
-_ENDINGS = ".csv", ".geojson", ".json", ".gpkg"
+_ENDINGS = ".csv", ".geojson", ".json", *LAYER_ENDINGS
 
 
 def records_of(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -29,26 +30,24 @@ def tower_layer(schedule: pd.DataFrame) -> OutputLayer:
     columns = {"rank": np.ones(len(schedule), np.int64)} | {
         name: schedule[name].to_numpy() for name in schedule
     }
-    return OutputLayer(
-        "towers", "Point", list(import_extra("shapely", "writing a GeoPackage").points(points)), columns
-    )
+    return point_layer("towers", points, columns)
 
 
 def require_writable(section: Any, path: Path) -> None:
     known = set(section) if isinstance(section, pd.DataFrame) else set()
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: towers are written as {', '.join(_ENDINGS)}")
-    if ending != ".csv" and not known & ({"x", "lon"} if ending == ".gpkg" else {"lon"}):
+    if ending != ".csv" and not known & ({"x", "lon"} if ending in (".gpkg", ".shp", ".dxf") else {"lon"}):
         raise InputError(f"{path} needs coordinates, and the section has none that suit it; write .csv")
 
 
-def write_towers(schedule: pd.DataFrame, crs: Any, path: Path) -> None:
+def write_towers(schedule: pd.DataFrame, crs: Any, path: Path, made: Record) -> None:
     match path.suffix.lower():
         case ".csv":
             write_csv(schedule, path)
-        case ".gpkg":
-            write_layers(path, [tower_layer(schedule)], crs and parse_crs(crs).to_wkt())
+        case ending if ending in LAYER_ENDINGS:
+            write_layer_file(path, [tower_layer(schedule)], crs, made)
         case _:
             positions = np.column_stack((wrapped(schedule["lon"]), schedule["lat"])).round(8).tolist()
             points = ({"type": "Point", "coordinates": position} for position in positions)
-            write_text(path, feature_collection(points, records_of(schedule)))
+            write_text(path, feature_collection(points, records_of(schedule), made))

@@ -1,4 +1,4 @@
-"""Routes as JSON, GeoJSON, GeoPackage, GPX or CSV."""
+"""Routes as JSON, GeoJSON, GPX, CSV, or layers for GDAL to write."""
 
 import csv
 import io
@@ -10,7 +10,7 @@ from dataclasses import asdict
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
@@ -18,13 +18,15 @@ import numpy as np
 from aqspp.api.adapter import Adapter
 from aqspp.api.place import Place
 from aqspp.api.problem import Problem, adapter_of
-from aqspp.api.route import Route, core_route_of
+from aqspp.api.route import Route, core_route_of, why_not_proven
 from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.files import refuse_to_overwrite, write_text
-from aqspp.formats.geopackage import OutputLayer, write_layers
-from aqspp.geo.coordinates import parse_crs, wrapped
+from aqspp.formats.geopackage import OutputLayer
+from aqspp.formats.layer_files import LAYER_ENDINGS, point_layer, write_layer_file
+from aqspp.formats.provenance import MADE_WITH, Record, made_with
+from aqspp.geo.coordinates import wrapped
 from aqspp.geo.route_measures import (
     Trace,
     corner_vertices,
@@ -42,8 +44,14 @@ from aqspp.problem.core import Core
 if TYPE_CHECKING:
     import pandas
 
-_ENDINGS = (".geojson", ".json", ".gpkg", ".gpx", ".csv")
-Line = tuple[Route, Trace, Ints]  # and the vertices to write
+_ENDINGS = ".geojson", ".json", *LAYER_ENDINGS, ".gpx", ".csv"
+
+
+class Line(NamedTuple):
+    route: Route
+    trace: Trace
+    kept: Ints  # the vertices to write
+    names: dict[str, Any]  # what tells it from the file's other lines, besides its rank
 
 
 def _finite(value: Any) -> Any:
@@ -84,6 +92,7 @@ def route_record(route: Route, trace: Trace) -> dict[str, Any]:
     record = {"status": "ok" if route.is_optimal else "not_proven"} | {
         name: vars(route)[name] for name in fields
     }
+    record |= {} if route.is_optimal else {"not_proven": why_not_proven(route)}
     listed = {
         "alpha_cycles": list(map(asdict, route.alpha_cycles)),
         "places": list(map(place_record, route.places)),
@@ -95,26 +104,36 @@ def route_record(route: Route, trace: Trace) -> dict[str, Any]:
     return record | trace.figures | listed
 
 
+def plain_figures(route: Route, trace: Trace) -> dict[str, Any]:
+    """Those that are one value each."""
+    record = route_record(route, trace)
+    exposures = {f"exposure_{name}": value for name, value in record.get("exposure", {}).items()}
+    return {key: value for key, value in record.items() if not isinstance(value, list | dict)} | exposures
+
+
 def _properties(lines: list[Line]) -> list[dict[str, Any]]:
-    return [
-        {"rank": rank}
-        | {
-            key: value
-            for key, value in route_record(route, trace).items()
-            if not isinstance(value, list | dict)
-        }
-        for rank, (route, trace, _) in enumerate(lines, 1)
-    ]
+    return [{"rank": rank} | line.names | plain_figures(*line[:2]) for rank, line in enumerate(lines, 1)]
+
+
+def _as_columns(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """A study's lines differ in what they have."""
+    columns = {}
+    for key in dict.fromkeys(key for row in rows for key in row):
+        is_text = any(isinstance(row.get(key), str) for row in rows)
+        columns[key] = np.array(
+            [row.get(key, None if is_text else np.nan) for row in rows], object if is_text else None
+        )
+    return columns
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it. NaN is left empty."""
 
     def plain(cell: Any) -> Any:
         is_formula = (
             isinstance(cell, str) and re.match(r"[=+\-@\t\r]", cell) and not re.fullmatch(r"[+-][\d.]+", cell)
         )
-        return f"'{cell}" if is_formula else cell
+        return f"'{cell}" if is_formula else None if cell != cell else cell
 
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(plain, row) for row in rows)
@@ -150,10 +169,13 @@ def _node_columns(adapter: Adapter[Core], route: Route, trace: Trace) -> dict[st
 
 def _csv(adapter: Adapter[Core], lines: list[Line], is_ranked: bool) -> str:
     rows: list[Any] = []
-    for rank, (route, trace, kept) in enumerate(lines, 1):
-        columns = ({"rank": [rank] * len(route.nodes)} if is_ranked else {}) | _node_columns(
-            adapter, route, trace
+    for rank, (route, trace, kept, names) in enumerate(lines, 1):
+        before = ({"rank": rank} if is_ranked else {}) | names
+        after = {} if all(line.route.is_optimal for line in lines) else {"not_proven": why_not_proven(route)}
+        first, last = (
+            {key: [value] * len(route.nodes) for key, value in own.items()} for own in (before, after)
         )
+        columns = first | _node_columns(adapter, route, trace) | last
         rows += [
             row for row, is_kept in zip(zip(*columns.values()), np.isin(trace.node_vertices, kept)) if is_kept
         ]
@@ -188,24 +210,25 @@ def _geometry(positions: Floats) -> dict[str, Any]:
     return {"type": "MultiLineString", "coordinates": parts}
 
 
-def feature_collection(geometries: Iterable[dict[str, Any]], properties: Iterable[dict[str, Any]]) -> str:
+def feature_collection(
+    geometries: Iterable[dict[str, Any]], properties: Iterable[dict[str, Any]], made: Record
+) -> str:
     features = [
         {"type": "Feature", "properties": own, "geometry": shape}
         for shape, own in zip(geometries, properties)
     ]
-    return json_text({"type": "FeatureCollection", "features": features}) + "\n"
+    return json_text({"type": "FeatureCollection", "features": features, MADE_WITH: made}) + "\n"
 
 
 def _gpx(lines: list[Line]) -> str:
     root = ElementTree.Element(
         "gpx", version="1.1", creator="aqspp", xmlns="http://www.topografix.com/GPX/1/1"
     )
-    for rank, (route, trace, kept) in enumerate(lines):
+    for rank, (route, trace, kept, names) in enumerate(lines):
         track = ElementTree.SubElement(root, "trk")
-        name = f"{route.nodes[0]} to {route.nodes[-1]}" + (
-            "" if route.is_optimal else " (not proven optimal)"
-        )
-        name += f", alternative {rank}" if rank else ""
+        name = names.get("name", f"{route.nodes[0]} to {route.nodes[-1]}")
+        name += "" if route.is_optimal else f" (not proven optimal: {why_not_proven(route)})"
+        name += f", alternative {rank}" if rank and not names else ""
         ElementTree.SubElement(track, "name").text = "".join(filter(str.isprintable, name))
         heights = () if trace.heights is None else (trace.heights[kept],)
         for part in _cut_at_180(np.column_stack((_positions(trace, kept), *heights))):
@@ -223,12 +246,7 @@ def _point_layer(name: str, points: list[Any], tables: list[dict[str, Any]]) -> 
     """Each list has an entry for each route."""
     ranks = np.repeat(np.arange(1, len(points) + 1), list(map(len, points)))
     columns = {"rank": ranks} | {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
-    return OutputLayer(
-        name,
-        "Point",
-        list(import_extra("shapely", "writing a GeoPackage").points(np.concatenate(points))),
-        columns,
-    )
+    return point_layer(name, np.concatenate(points), columns)
 
 
 def _schedule_layers(adapter: TerrainMap, traces: list[Trace]) -> Iterator[OutputLayer]:
@@ -243,14 +261,14 @@ def _schedule_layers(adapter: TerrainMap, traces: list[Trace]) -> Iterator[Outpu
         )
 
 
-def _write_geopackage(
-    adapter: Adapter[Core], lines: list[Line], path: Path, towers: OutputLayer | None
-) -> None:
-    shapely = import_extra("shapely", "writing a GeoPackage")
+def _layers(adapter: Adapter[Core], lines: list[Line], has_sites: bool) -> list[OutputLayer]:
+    """On terrain a line's Z is the height of the ground."""
+    shapely = import_extra("shapely", "writing a layer")
     routes, points, bends = [], [], []
-    for _, trace, kept in lines:
+    for _, trace, kept, _ in lines:
         assert trace.points is not None and trace.angles is not None and trace.distances is not None
-        routes.append(shapely.LineString(trace.points[np.resize(kept, max(2, len(kept)))]))
+        vertices = trace.points if trace.heights is None else np.column_stack((trace.points, trace.heights))
+        routes.append(shapely.LineString(vertices[np.resize(kept, max(2, len(kept)))]))
         corners = corner_vertices(trace)[1:-1]
         heights = np.full(len(corners), np.nan) if trace.heights is None else trace.heights[corners]
         points.append(trace.points[corners])
@@ -261,29 +279,24 @@ def _write_geopackage(
                 "elevation": heights,
             }
         )
-    properties = _properties(lines)
+    kind = "LineString" + " Z" * routes[0].has_z
     layers = [
-        OutputLayer(
-            "route",
-            "LineString",
-            routes,
-            {key: np.array([row[key] for row in properties]) for key in properties[0]},
-        ),
+        OutputLayer("route", kind, routes, _as_columns(_properties(lines))),
         _point_layer("bends", points, bends),
     ]
-    if isinstance(adapter, TerrainMap):
-        layers += _schedule_layers(adapter, [trace for _, trace, _ in lines])
-    layers += [towers] if towers else []
-    write_layers(path, layers, crs_of(adapter) and parse_crs(crs_of(adapter)).to_wkt())
+    if isinstance(adapter, TerrainMap) and has_sites:
+        layers += _schedule_layers(adapter, [line.trace for line in lines])
+    return layers
 
 
 def require_writable(adapter: Adapter[Core], path: Path) -> None:
     refuse_to_overwrite(path, adapter.inputs)
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: a route is written as {', '.join(_ENDINGS)}")
-    if ending == ".gpkg" and not has_points(adapter):
+    is_in_own_system = ending in (".gpkg", ".shp", ".dxf")
+    if is_in_own_system and not has_points(adapter):
         raise InputError(f"{path} needs coordinates, and the input has none; write .csv, or give --nodes")
-    if ending not in (".csv", ".gpkg") and not is_on_earth(adapter):
+    if ending != ".csv" and not is_in_own_system and not is_on_earth(adapter):
         remedy = (
             "--crs" if isinstance(adapter, TerrainAdapter) else "--nodes, and --crs unless they are lon,lat"
         )
@@ -314,8 +327,8 @@ def write_route(
 ) -> None:
     """Write a route, or a list of them, in the format that the name ends with.
 
-    GeoJSON and GPX are in WGS 84. A GeoPackage is in the problem's own coordinates, and keeps its other
-    layers. With `bends_only` a line has no vertex where it runs straight on.
+    GeoJSON, KML and GPX are in WGS 84. A GeoPackage, Shapefile or DXF is in the problem's own coordinates,
+    and a GeoPackage keeps its other layers. With `bends_only` a line has no vertex where it runs straight on.
     """
     adapter, path, routes = (
         adapter_of(problem),
@@ -325,32 +338,43 @@ def write_route(
     if not routes or not all(isinstance(one, Route) for one in routes):
         raise InputError("write_route takes a route, or a list of one or more")
     require_writable(adapter, path)
-    traces = [trace_of(adapter, one) for one in routes]
-    write_traced(adapter, list(zip(routes, traces)), path, bends_only, isinstance(route, Sequence))
+    lines = [line_to_write(one, trace_of(adapter, one), bends_only) for one in routes]
+    ends = {"from_cell": routes[0].nodes[0], "to_cell": routes[0].nodes[-1]}
+    settings = adapter.settings | ends if isinstance(adapter, TerrainMap) else {}
+    write_lines(
+        adapter, lines, path, made_with("write_route", settings, adapter.inputs), isinstance(route, Sequence)
+    )
 
 
-def write_traced(
+def line_to_write(route: Route, trace: Trace, bends_only: bool, **names: Any) -> Line:
+    is_thinned = bends_only and trace.angles is not None
+    return Line(
+        route, trace, corner_vertices(trace) if is_thinned else np.arange(trace.node_vertices[-1] + 1), names
+    )
+
+
+def write_lines(
     adapter: Adapter[Core],
-    traced: list[tuple[Route, Trace]],
+    lines: list[Line],
     path: Path,
-    bends_only: bool,
+    made: Record,
     is_ranked: bool = False,
     towers: OutputLayer | None = None,
 ) -> None:
-    """`towers` goes into a GeoPackage."""
-    lines: list[Line] = []
-    for one, trace in traced:
-        is_thinned = bends_only and trace.angles is not None
-        lines.append(
-            (one, trace, corner_vertices(trace) if is_thinned else np.arange(trace.node_vertices[-1] + 1))
-        )
+    """`towers` goes into a file of layers."""
     match path.suffix.lower():
-        case ".gpkg":
-            _write_geopackage(adapter, lines, path, towers)
+        case ending if ending in LAYER_ENDINGS:
+            # The lines of a study may have other models than this one, and so other sites.
+            has_sites = (
+                len({tuple(line.trace.schedule.sites) if line.trace.schedule else None for line in lines})
+                == 1
+            )
+            layers = _layers(adapter, lines, has_sites) + ([towers] if towers else [])
+            write_layer_file(path, layers, crs_of(adapter), made)
         case ".csv":
             write_text(path, _csv(adapter, lines, is_ranked))
         case ".gpx":
             write_text(path, _gpx(lines))
         case _:
-            shapes = (_geometry(_positions(trace, kept)) for _, trace, kept in lines)
-            write_text(path, feature_collection(shapes, _properties(lines)))
+            shapes = (_geometry(_positions(line.trace, line.kept)) for line in lines)
+            write_text(path, feature_collection(shapes, _properties(lines), made))

@@ -69,14 +69,18 @@ class _Loader(yaml.SafeLoader):
 _Loader.add_constructor(_TAG + "float", _Loader.construct_number)
 
 
-def read_yaml(path: Path) -> Any:
+def parse_yaml(text: str, name: str | Path) -> Any:
     try:
-        return yaml.load(read_text(path), _Loader)
+        return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}") from None
+        raise InputError(f"{name}{line}: {error.problem}") from None
     except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
+
+
+def read_yaml(path: Path) -> Any:
+    return parse_yaml(read_text(path), path)
 
 
 class Mistake(Exception):

@@ -10,6 +10,7 @@ from aqspp.api.route import CoreRoute, Route, core_route_of
 from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.coordinates import WGS84, convert, offsets
 from aqspp.geo.design_checks import overlap_notes
+from aqspp.geo.exposure import exposure_by_step
 from aqspp.geo.landscape import Line, landscape_of
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.schedule import Schedule, Section, schedule_of
@@ -145,6 +146,10 @@ def _trace_terrain(adapter: TerrainAdapter, route: Route) -> Trace:
         figures |= (
             schedule := schedule_of(core, landscape_of(adapter), line_of(core, route), route, section)
         ).figures
+    if exposures := exposure_by_step(adapter, route):
+        figures["exposure"] = {name: float(values.sum()) for name, values in exposures.items()}
+        if schedule:
+            schedule.sites.update({f"exposure_{name}": values for name, values in exposures.items()})
     return Trace(
         np.arange(len(nodes)), figures, points, lonlat, distances, angles, elevation[nodes], section, schedule
     )

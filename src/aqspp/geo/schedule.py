@@ -124,5 +124,11 @@ def schedule_of(core: TerrainCore, land: Landscape, line: Line, route: Route, se
     np.add.at(costs["crossing_cost"], crossings["step"], crossings["cost"])
     costs["ground_cost"] = np.maximum(np.append(0.0, arc_costs) - sum(costs.values()), 0)
     costs["bend_cost"] = _bend_costs(core, route, arc_costs)
+    if core.model.grade_weight:
+        grades = np.diff(section.ground[section.nodes]) / np.diff(line.chainages)
+        costs["grade_cost"] = np.zeros(len(nodes))
+        costs["grade_cost"][1:-1] = core.model.grade_weight * np.abs(np.diff(grades))
+        bends = costs["bend_cost"] - costs["grade_cost"]
+        costs["bend_cost"] = np.where(np.abs(bends) > 1e-9 * costs["grade_cost"], bends, 0.0)
     figures |= {name: float(values.sum()) for name, values in costs.items()}
     return Schedule(sites | costs | {"cost": np.cumsum(sum(costs.values()))}, crossings, figures, notes)

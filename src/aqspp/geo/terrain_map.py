@@ -1,10 +1,11 @@
 """Terrain that knows where on the ground it lies."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.api.terrain import Terrain
 from aqspp.api.terrain_adapter import TerrainAdapter
@@ -23,6 +24,8 @@ class LandCover(NamedTuple):
 class TerrainMap(TerrainAdapter):
     file: Georeference  # of the whole raster, of which this may be a window
     land_cover: LandCover | None = None
+    layers: dict[str, NDArray[Any]] = field(default_factory=dict)  # by name, each cell's value
+    settings: dict[str, Any] = field(default_factory=dict)  # that it was read with, for its outputs to record
 
     @property
     def crs(self) -> Any:

@@ -6,6 +6,7 @@ from os import PathLike
 from typing import Any
 
 from aqspp.options.declaring import Options, option
+from aqspp.options.layers import Layers
 from aqspp.options.values import AnyNumber, Box, CellSize, Choice, File, Files, Number, Text
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]] | None
@@ -20,6 +21,14 @@ class RasterOptions(Options):
     bounds: Any = option(Box(), "Read only this box.")
     avoid: Paths = option(Files(), "Shapes that are barriers: FILE or FILE:LAYER.")
     buffer: float | None = option(Number(most=1e9), "Metres to keep clear of them.", needs="avoid")
+    within: Paths = option(Files(), "Shapes to stay inside, likewise; all other ground is closed.")
+    within_buffer: float | None = option(
+        Number(most=1e9), "Metres by which they are widened.", needs="within"
+    )
+    layers: Any = option(Layers(), "Criteria with weights: a YAML file of them, or one in braces.")
+    width: float | None = option(
+        Number(most=1e6), "The right of way in metres, over which costs are averaged."
+    )
     shapes: Paths = option(Files(), "Shapes that set the friction, likewise.")
     friction_column: str | None = option(
         Text(), "Its column of frictions; friction by default.", needs="shapes"

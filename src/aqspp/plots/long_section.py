@@ -103,6 +103,19 @@ def _label_sites(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
             axes.annotate(f"{trace.schedule.sites['grade'][row]:+.0%}", middle, (0, 4), **style)
 
 
+def _label_crossings(axes: Any, names: Any, shares: Any) -> None:
+    """Along the foot, each in the lowest of three lines that has room. `shares` are of the axes' width."""
+    free_from, letter = [-np.inf] * 3, 0.06 / axes.figure.get_figwidth()
+    for name, share in zip(names, shares):
+        half = letter * (len(name[:24]) + 1) / 2
+        lines = [line for line, edge in enumerate(free_from) if edge <= share - half]
+        if lines and 0 <= share <= 1:
+            free_from[lines[0]] = share + half
+            place = {"xycoords": "axes fraction", "textcoords": "offset points", "ha": "center"}
+            at = (share + 0.01) / 1.02, 0
+            axes.annotate(plain(name[:24]), at, (0, 2 + 7 * lines[0]), color=BLUE, fontsize=6, **place)
+
+
 def draw_section(axes: Any, model: TerrainModel, trace: Trace, start: float, stop: float) -> list[Any]:
     """Between two chainages. Return the entries for the key."""
     assert trace.section
@@ -124,18 +137,8 @@ def draw_section(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
     if trace.schedule and len(positions := trace.schedule.crossings["chainage"]):
         heights: Any = np.interp(positions, chainages, ground)
         handles += axes.plot(positions, heights, "v", color=BLUE, markersize=4, label="crossing", zorder=4)
-        is_seen = (start <= positions) & (positions <= stop)
-        for row in np.flatnonzero(is_seen) if is_seen.sum() <= 10 else ():
-            name = plain(trace.schedule.crossings["name"][row][:24])
-            axes.annotate(
-                name,
-                (positions[row], heights[row]),
-                (0, -9),
-                textcoords="offset points",
-                ha="center",
-                color=BLUE,
-                fontsize=6,
-            )
+        names = trace.schedule.crossings["name"]
+        _label_crossings(axes, names, (positions - start) / (stop - start or 1))
     axes.set(
         xlim=(start - (stop - start) / 100, stop + (stop - start) / 100),
         ylim=(low - 2 * room, high + 3 * room),

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from aqspp.api.route import Route, core_route_of
+from aqspp.api.route import core_route_of
 from aqspp.geo.network_map import NetworkMap
-from aqspp.geo.route_measures import trace_of
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.plots.overlays import BANDS, band_handles, bands_of, draw_lines, label_axes
+from aqspp.plots.overlays import BANDS, Drawn, band_handles, bands_of, draw_lines, label_axes
 from aqspp.plots.style import plain
 from aqspp.problem.network.core import NetworkCore
 
@@ -46,7 +45,8 @@ def _sketch(network: NetworkCore, on_route: Ints) -> tuple[Ints, Floats]:
     return nodes, points + np.random.default_rng(0).uniform(-0.2, 0.2, points.shape)  # twins would coincide
 
 
-def draw_network(figure: Any, network: NetworkMap, routes: list[Route], corridor: Floats | None) -> list[Any]:
+def draw_network(figure: Any, network: NetworkMap, drawn: list[Drawn], corridor: Floats | None) -> list[Any]:
+    routes = [one.route for one in drawn]
     axes, points, courses = (
         figure.subplots(),
         network.coordinates,
@@ -57,7 +57,7 @@ def draw_network(figure: Any, network: NetworkMap, routes: list[Route], corridor
         if corridor is None
         else bands_of(corridor, routes[0].cost)
     )
-    lines: list[Any] = [trace_of(network, route).points for route in routes]
+    lines: list[Any] = [one.trace.points for one in drawn]
     if points is None:
         nodes, sketched = _sketch(network.core, np.concatenate(courses))
         points = np.full((network.core.node_count, 2), np.nan)
@@ -95,4 +95,4 @@ def draw_network(figure: Any, network: NetworkMap, routes: list[Route], corridor
     )
     for node, name in zip(named, network.core.node_ids(named)):
         axes.annotate(plain(name), points[node], (5, 5), textcoords="offset points", fontsize=8)
-    return draw_lines(axes, lines, routes) + ([] if corridor is None else band_handles())
+    return draw_lines(axes, lines, drawn) + ([] if corridor is None else band_handles())

@@ -1,17 +1,24 @@
 """What maps of terrain and of networks share: axes, routes, and the bands of a corridor."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.patches import Patch
 
 from aqspp.api.route import Route
 from aqspp.geo.coordinates import is_in_degrees
+from aqspp.geo.route_measures import Trace
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.plots.style import BLUE, ORANGE, PINK, RED, SKY
+from aqspp.plots.style import BLUE, ORANGE, PINK, RED, SKY, plain
 
-_COLOURS = RED, BLUE, ORANGE, PINK, SKY, "black"
+_COLOURS = RED, BLUE, ORANGE, PINK, SKY, "#332288"
 BANDS = {0.01: "#3f007d", 0.05: "#807dba", 0.10: "#c6c0e4"}
+
+
+class Drawn(NamedTuple):
+    route: Route
+    trace: Trace
+    label: str
 
 
 def route_style(rank: int) -> dict[str, Any]:
@@ -22,13 +29,13 @@ def route_style(rank: int) -> dict[str, Any]:
     }
 
 
-def draw_lines(axes: Any, lines: list[Floats], routes: list[Route]) -> list[Any]:
-    """Return the entries for the key."""
+def draw_lines(axes: Any, lines: list[Floats], drawn: list[Drawn]) -> list[Any]:
+    """Return the entries for the key. A line is wider than those over it, so all show where they meet."""
     handles = []
-    for rank, (points, route) in enumerate(zip(lines, routes)):
-        label = f"route {rank + 1}, +{route.cost / (routes[0].cost or 1) - 1:.1%}" if rank else "best route"
-        axes.plot(*points.T, color="white", linewidth=3.2, zorder=3)
-        handles += axes.plot(*points.T, linewidth=1.7, label=label, **route_style(rank))
+    for rank, (points, (_, _, label)) in enumerate(zip(lines, drawn)):
+        width = 1.7 + 0.9 * min(rank, 4)
+        axes.plot(*points.T, color="white", linewidth=width + 1.5, zorder=3)
+        handles += axes.plot(*points.T, linewidth=width, label=plain(label), **route_style(rank))
     for point, marker, label in ((lines[0][0], "o", "source"), (lines[0][-1], "s", "target")):
         handles += axes.plot(
             *point, marker, color="black", markerfacecolor="white", markersize=7, label=label, zorder=5

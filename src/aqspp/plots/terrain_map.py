@@ -9,16 +9,14 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgb
 from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
-from aqspp.api.route import Route, core_route_of
 from aqspp.api.terrain_adapter import TerrainAdapter
-from aqspp.geo.route_measures import trace_of
 from aqspp.geo.schedule import kind_of_site
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats
 from aqspp.plots.long_section import draw_section
-from aqspp.plots.overlays import BANDS, band_handles, bands_of, draw_lines, label_axes, route_style
+from aqspp.plots.overlays import BANDS, Drawn, band_handles, bands_of, draw_lines, label_axes, route_style
 from aqspp.plots.relief import BARRIER, shaded
-from aqspp.plots.style import BLUE, plain
+from aqspp.plots.style import plain
 
 _MOST_PIXELS = 1400
 _MOST_CLASSES = 12  # in the key
@@ -64,12 +62,16 @@ def _ground(axes: Any, adapter: TerrainAdapter, window: Window, stride: int) -> 
     return image, handles + [Patch(color=BARRIER, label="barrier")] * bool(np.isnan(elevation).any())
 
 
+def _is_sparse(line: Floats, extent: int) -> bool:
+    return len(line) < 2 or bool(np.median(np.hypot(*np.diff(line, axis=0).T)) > extent / 90)
+
+
 def draw_terrain(
-    figure: Any, adapter: TerrainAdapter, routes: list[Route], corridor: Floats | None, towers: Floats | None
+    figure: Any, adapter: TerrainAdapter, drawn: list[Drawn], corridor: Floats | None, towers: Floats | None
 ) -> list[Any]:
     """`towers` has positions that take the place of the first route's own."""
     terrain = adapter.core
-    traces = [trace_of(adapter, route) for route in routes]
+    routes, traces = [one.route for one in drawn], [one.trace for one in drawn]
     sections = [trace.section for trace in traces if trace.section]
     has_profile = (
         corridor is None
@@ -77,7 +79,7 @@ def draw_terrain(
         and any(terrain.model.spans or np.ptp(one.ground) for one in sections)
     )
     axes, profile = figure.subplots(2, 1, height_ratios=(4, 1)) if has_profile else (figure.subplots(), None)
-    lines = [np.column_stack(np.divmod(core_route_of(route).nodes, terrain.shape[1])) for route in routes]
+    lines = [np.array(route.nodes) - terrain.origin for route in routes]
     bands = None if corridor is None else bands_of(corridor, routes[0].cost)
     cells = np.concatenate(lines + ([] if bands is None else [np.argwhere(bands < len(BANDS))]))
     margin = max(20, int(np.ptp(cells, axis=0).max()) // (4 if bands is None else 10))
@@ -103,7 +105,7 @@ def draw_terrain(
     axes.imshow(image, extent=(left, right, bottom, top), transform=transform + axes.transData)
     corners = transform.transform([(left, top), (right, top), (left, bottom), (right, bottom)])
     (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
-    handles = draw_lines(axes, [transform.transform(line[:, ::-1] + 0.5) for line in lines], routes) + handles
+    handles = draw_lines(axes, [transform.transform(line[:, ::-1] + 0.5) for line in lines], drawn) + handles
     axes.set(xlim=(west, east), ylim=(south, north) if placed else (north, south))
     if placed:
         label_axes(axes, placed.crs, (south + north) / 2)
@@ -111,16 +113,26 @@ def draw_terrain(
         axes.set(
             xlabel="column", ylabel="row", aspect=terrain.cell_sizes[0].mean() / terrain.cell_sizes[1].mean()
         )
-    if terrain.model.spans and corridor is None:
+    # Where sites are too close to tell apart on the page, they would only hide the line.
+    if terrain.model.spans and corridor is None and _is_sparse(lines[0], max(bottom - top, right - left)):
         sites, label = (
             transform.transform((lines[0] if towers is None else towers)[:, ::-1] + 0.5),
             kind_of_site(terrain.model),
         )
-        handles += axes.plot(*sites.T, "o", color="black", markersize=1.6, label=label, zorder=4.5)
+        handles += axes.plot(
+            *sites.T,
+            "o",
+            color="black",
+            markerfacecolor="white",
+            markeredgewidth=0.4,
+            markersize=2,
+            label=label,
+            zorder=4.5,
+        )
     if terrain.model.crossed_lines:
         ends = transform.transform(terrain.model.crossed().values[:, :4].reshape(-1, 2)[:, ::-1] + 0.5)
         crossed = LineCollection(
-            list(ends.reshape(-1, 2, 2)), color=BLUE, linewidth=0.9, label="costs to cross"
+            list(ends.reshape(-1, 2, 2)), color="#222222", linewidth=0.6, label="costs to cross"
         )
         handles.append(axes.add_collection(crossed, autolim=False))
     if profile and traces[0].schedule and len(routes) == 1 and towers is None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from aqspp.api.adapter import Adapter
 from aqspp.api.problem import Problem, adapter_of
-from aqspp.kernels.arrays import Floats
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
 from aqspp.queries.placing import departures
 from aqspp.queries.threads import checked_threads
@@ -14,17 +14,48 @@ from aqspp.solvers.auto import engine_of
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.stops import Ends, nodes_among
 
+#: Of the highest cost: far over its rounding errors, and far under the usual gap between two sources.
+_HANDICAP = 1e-10
 
-def _from_stops(adapter: Adapter[Core], given: list[Any], heading: Any, threads: int) -> Floats:
+
+def _from_stops(
+    adapter: Adapter[Core], given: list[Any], heading: Any, threads: int, handicap: float = 0.0
+) -> Floats:
+    """Each source starts with a cost of its position times the handicap."""
     sources = [adapter.stop(node, "source") for node in given]
-    passage = departures(adapter, sources, heading).joined
-    arcs, before = passage.arcs, passage.costs_before_arcs(adapter.core)
+    first, passage = departures(adapter, sources, heading)
+    handicaps = handicap * np.arange(len(sources))
+    arcs, before = passage.arcs, passage.costs_before_arcs(adapter.core) + handicaps.repeat(np.diff(first))
     order = np.argsort(before, kind="stable")  # of two sources on one arc, the cheaper counts
     kept = order[np.unique(arcs[order], return_index=True)[1]]
     core, nodes = adapter.core, nodes_among(sources)
     costs = engine_of(core).costs_from(core, Ends(arcs[kept], before[kept]), nodes, Meter(threads=threads))
-    costs[nodes] = 0.0
+    for source, cost in reversed(list(zip(sources, handicaps))):
+        costs[nodes_among([source])] = cost
     return costs
+
+
+def cheapest_sources(adapter: Adapter[Core], given: list[Any], heading: Any, threads: int) -> Ints:
+    """By node, the position of the source that reaches it for least, or -1. Of equal ones the first counts.
+
+    No search records where its labels came from. But with a small handicap for each position, a node's cost
+    grows by that of its source. Twice the handicap must give twice the growth. Where it does not, two sources
+    are closer in cost than their handicaps, and the sources are searched from one at a time.
+    """
+    plain = _from_stops(adapter, given, heading, threads)
+    nodes = np.flatnonzero(plain < np.inf)
+    handicap = _HANDICAP * (np.abs(plain[nodes]).max(initial=0) or 1)
+    once, twice = (
+        (_from_stops(adapter, given, heading, threads, times * handicap)[nodes] - plain[nodes])
+        / (times * handicap)
+        for times in (1, 2)
+    )
+    found = np.full(len(plain), -1)
+    found[nodes] = np.rint(once)
+    if len(unsure := nodes[np.abs(once - found[nodes]) + np.abs(twice - found[nodes]) > 0.05]):
+        each = [_from_stops(adapter, [source], heading, threads)[unsure] for source in given]
+        found[unsure] = np.argmin(each, axis=0)
+    return found
 
 
 def costs_from(

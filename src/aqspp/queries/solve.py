@@ -51,16 +51,14 @@ def solve(
 
     Raises `NoRouteError` if there is no route, and `InputError` for bad input.
     """
-    adapter, name = adapter_of(problem), solver_name(solver)
-    if (draft and name not in ("auto", DRAFT)) or (simple and (draft or name == DRAFT)):
-        raise InputError(f"draft cannot be combined with {'simple' if simple else f'the solver {name}'}")
-    name = DRAFT if draft else name
-    waypoints = [] if via is _NO_STOPS else as_list(via, "via")
+    adapter, waypoints = adapter_of(problem), [] if via is _NO_STOPS else as_list(via, "via")
     request = Request(
         [source, *waypoints, target], (start_heading, end_heading), bool(turn_at_via and waypoints)
     )
-    core, method = adapter.core, choose_method(adapter.core, name, simple)
-    limits = _checked_limits(method, simple, waypoints, time_limit, memory_limit_mb)
+    core = adapter.core
+    name, method, limits = checked_method(
+        core, solver, draft, simple, bool(waypoints), time_limit, memory_limit_mb
+    )
 
     itinerary = place_stops(adapter, request)
     if len(itinerary.stops) > 1:
@@ -75,13 +73,27 @@ def solve(
     return make_route(adapter, request, itinerary, outcome, meter.stats(name, not waypoints))
 
 
-def _checked_limits(
-    method: Method, simple: bool, waypoints: list[Any], time_limit: Any, memory_limit_mb: Any
-) -> tuple[float, float]:
-    """In seconds and bytes."""
-    is_simple, limits = isinstance(method, SimplePaths), []
-    if waypoints and is_simple:
+def checked_method(
+    core: Core,
+    solver: str,
+    draft: bool,
+    simple: bool,
+    has_waypoints: bool,
+    time_limit: Any,
+    memory_limit_mb: Any,
+) -> tuple[str, Method, tuple[float, float]]:
+    """The solver's name, its method, and its limits in seconds and bytes."""
+    name = solver_name(solver)
+    if (draft and name not in ("auto", DRAFT)) or (simple and (draft or name == DRAFT)):
+        raise InputError(f"draft cannot be combined with {'simple' if simple else f'the solver {name}'}")
+    method = choose_method(core, name := DRAFT if draft else name, simple)
+    if has_waypoints and isinstance(method, SimplePaths):
         raise InputError(f"via cannot be combined with {'simple' if simple else 'the solver BQP'}")
+    return name, method, _checked_limits(method, time_limit, memory_limit_mb)
+
+
+def _checked_limits(method: Method, time_limit: Any, memory_limit_mb: Any) -> tuple[float, float]:
+    is_simple, limits = isinstance(method, SimplePaths), []
     if time_limit is None and memory_limit_mb is None:
         return math.inf, math.inf
     for option, value in (("time_limit", time_limit), ("memory_limit_mb", memory_limit_mb)):

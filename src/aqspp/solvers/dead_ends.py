@@ -41,6 +41,10 @@ _SECONDS, _BYTES = 20, 2**30
 Placing = Callable[[TerrainCore, bool], Itinerary]
 
 
+def phrase_for(limit: str) -> str:
+    return _PHRASES.get(limit, flag_of(limit))
+
+
 def _roles(stops: list[int]) -> list[str]:
     return ["source", *(f"waypoint {number}" for number in range(1, len(stops) - 1)), "target"]
 
@@ -90,7 +94,7 @@ def _least_opening(opens: Callable[[float], bool], closed: float, most: float) -
     return math.ceil(round(wide / unit, 9)) * unit
 
 
-def _limits_of(model: TerrainModel) -> list[str]:
+def limits_of(model: TerrainModel) -> list[str]:
     prices = {"tower_cost": model.tower_cost, "crossed_lines": model.crossed().values[:, 4]}
     given = [name for name in _LIMITS if vars(model)[name] is not None]
     return [name for name in given if name not in prices or not np.isfinite(prices[name]).all()]
@@ -112,33 +116,34 @@ def _more_steps(model: TerrainModel) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def explain(terrain: TerrainCore, stops: list[int], itinerary_on: Placing, has_headings: bool) -> str:
-    model, meter, limits = terrain.model, Meter(_SECONDS, _BYTES), _limits_of(terrain.model)
+    model, meter, limits = terrain.model, Meter(_SECONDS, _BYTES), limits_of(terrain.model)
     if plain := _walls(terrain, stops) or (model.spans and _banned_site(terrain, stops)):
         return plain
 
-    def opens(keeps_headings: bool = True, **changes: Any) -> bool:
+    def opens(changed: TerrainModel, keeps_headings: bool = True) -> bool:
         meter.check()
-        other = terrain.with_model(replace(model, **changes))
+        other = terrain.with_model(changed)
         legs = plan_legs(other, itinerary_on(other, keeps_headings), meter)
         return walk_legs(other, legs, engine_of(other).any_route, meter).cost < math.inf
 
-    def opens_at(name: str, value: float | None) -> bool:
-        is_wire_gone = name == "tower_height" and value is None
-        return opens(True, **{name: value}, **({"clearance": None, "sag": None} if is_wire_gone else {}))
+    def opens_at(name: str, value: Any) -> bool:
+        return opens(replace(model, **{name: value}))
 
     closing, remedies, is_sure = [], [], False
     # Where the trials run out of time or memory, what is known so far still helps.
     with suppress(LimitReached, MemoryError):
         for name in limits:
-            closing += [name] * opens_at(name, None)
+            closing += [name] * opens(model.without(name))
         is_sure = True
         for name in filter(_LIMITS.get, closing):
             least = _least_opening(partial(opens_at, name), vars(model)[name], _LIMITS[name])
             remedies += [f"{flag_of(name)} {least:g}"] * opens_at(name, least)
-        if has_headings and opens(keeps_headings=False):
+        if has_headings and opens(model, keeps_headings=False):
             remedies.append("leaving out the headings")
-        remedies += islice((flag for flag, changes in _more_steps(model) if opens(**changes)), 1)
-    named = [_PHRASES.get(name, flag_of(name)) for name in closing or limits]
+        remedies += islice(
+            (flag for flag, changes in _more_steps(model) if opens(replace(model, **changes))), 1
+        )
+    named = list(map(phrase_for, closing or limits))
     if len(named) < 2:
         cause = f"{named[0]} closes the way" if named else "no barrier closes the way"
     else:

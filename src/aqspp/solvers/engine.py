@@ -7,6 +7,7 @@ core's `derived`.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, Generic, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from aqspp.memory import require_memory
 from aqspp.problem.core import AnyCore
 from aqspp.problem.turns import BackwardTurns, Turns
 from aqspp.solvers.corridors import Corridor
-from aqspp.solvers.leg import Leg, Walk
+from aqspp.solvers.leg import Leg, Walk, chain_to
 from aqspp.solvers.measure import Measure
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqd import ArcSearch
@@ -33,6 +34,13 @@ class MatrixTask(NamedTuple):
     targets: StopArcs
     run: Callable[..., Iterator[Any]]  # like `map`, and may use threads
     measure: Measure | None = None
+
+
+class WalksToEnds(NamedTuple):
+    """The cheapest that start with each of some arcs."""
+
+    costs: Floats
+    back_to: Callable[[int], Ints]  # the one that starts with an arc, from its last arc back
 
 
 class Engine(ABC, Generic[AnyCore]):
@@ -70,13 +78,13 @@ class Engine(ABC, Generic[AnyCore]):
         """The cost of the cheapest walk that ends with each of the targets' arcs."""
         return self.grow_tree(core, starts, targets, meter)[0][targets.arcs]
 
-    def label_sources(self, core: AnyCore, ends: Ends, sources: Targets, meter: Meter) -> Floats:
-        """The cost of the cheapest walk that starts with each of the sources' arcs."""
+    def search_back(self, core: AnyCore, ends: Ends, sources: Targets, meter: Meter) -> WalksToEnds:
+        """From the ends, until the sources are final. No cost may be negative."""
         turns = BackwardTurns(core.turns)
         search = ArcSearch(core, turns, ends.arcs, ends.labels(core), meter, backward=True)
         while search.queue.top() < sources.limit(lambda: search.labels[sources.arcs]):
             search.advance()
-        return search.labels[sources.arcs]
+        return WalksToEnds(search.labels[sources.arcs], partial(chain_to, search.parents))
 
     def costs_from(self, core: AnyCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
         """By node. It means nothing at the nodes that are `sources`."""
@@ -101,7 +109,7 @@ class Engine(ABC, Generic[AnyCore]):
         def fill_column(column: int) -> None:
             sources = Targets(core, task.sources, nodes_among([task.ends[column]]), is_backward=True)
             if len((ends := task.targets.of(column)).arcs):
-                matrix[:, column] = sources.costs(self.label_sources(core, ends, sources, meter))
+                matrix[:, column] = sources.costs(self.search_back(core, ends, sources, meter).costs)
 
         is_backward = len(task.ends) < len(task.starts) and task.measure is None and not core.negative_cost
         list(task.run(fill_column if is_backward else fill_row, range(matrix.shape[is_backward])))

@@ -25,6 +25,8 @@ _TURN_MAP = "turn map"
 SIMPLE = "simple"
 #: What says why terrain has no route.
 DEAD_ENDS = "dead ends"
+#: And why it does not allow a step or a turn.
+BROKEN_LIMITS = "broken limits"
 _HOMES = {
     "Lin": ("aqspp.solvers.paper.lin", "lin"),
     "aqD": ("aqspp.solvers.paper.aqd", "aqd"),
@@ -41,6 +43,7 @@ _HOMES = {
     DRAFT: ("aqspp.solvers.auto", "engine_of"),
     "BQP": ("aqspp.solvers.simple.bqp", "solve_program"),
     DEAD_ENDS: ("aqspp.solvers.dead_ends", "explain"),
+    BROKEN_LIMITS: ("aqspp.solvers.broken_limits", "explain"),
     SIMPLE: ("aqspp.solvers.simple.relaxations", "cheapest_simple_path"),
 }
 

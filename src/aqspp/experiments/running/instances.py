@@ -16,6 +16,7 @@ from aqspp.experiments.spec.plugins import call_generator
 from aqspp.experiments.spec.tasks import INSTANCE_FORMAT, RANDOM_FAMILIES
 from aqspp.formats.raster import sample
 from aqspp.formats.raster.sample import SETTINGS, mirrored_window
+from aqspp.options.layers import with_files_moved
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import build_network
 from aqspp.problem.terrain.core import TerrainCore
@@ -77,6 +78,7 @@ def read_file(params: dict[str, Any]) -> Problem[Core]:
     from aqspp.formats.reading import read_problem
 
     params = params | {key: located(name) for key, name in files_of("file", params).items()}
+    params |= {"layers": with_files_moved(params["layers"], located)} if params.get("layers") else {}
     return read_problem([params["path"]], **_model(params, "path", "pair", "digest"))
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from aqspp.options.every import OPTIONS
+from aqspp.options.layers import layer_files
 from aqspp.options.values import File
 
 #: The order of the first few is part of the names of stored instances.
@@ -66,6 +67,10 @@ def files_of(family: str, params: dict[str, Any]) -> dict[str, str]:
     if isinstance(towers := params.get("tower_cost"), str) and located(towers).is_file():
         keys.append("tower_cost")
     return {key: params[key] for key in keys if params.get(key)}
+
+
+def every_file(family: str, params: dict[str, Any]) -> list[str]:
+    return [*files_of(family, params).values(), *layer_files(params.get("layers"))]
 
 
 def files_beside(name: str) -> list[str]:

@@ -12,13 +12,14 @@ from typing import Any, NamedTuple
 from aqspp.errors import InputError
 from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.claim_entries import read_claims
-from aqspp.experiments.spec.data_files import FILE_PARAMS, files_matching, located
+from aqspp.experiments.spec.data_files import FILE_PARAMS, every_file, files_matching, located
 from aqspp.experiments.spec.plugins import load_function
 from aqspp.experiments.spec.show_entry import read_show
 from aqspp.experiments.spec.solver_entries import check_commands, label_of, read_solvers
 from aqspp.experiments.spec.tasks import PREPARED, Solver, column_of, is_plugin
 from aqspp.experiments.spec.validating import plain_keys, validated
 from aqspp.formats.yaml_text import Keys, Mistake, read_yaml
+from aqspp.options.layers import layer_files
 
 _DEFAULT_LIMITS = {"memory_mb": 8192, "seconds": 3600.0}
 _PARAMS = "params or sweep"
@@ -67,7 +68,8 @@ class Experiment(NamedTuple):
         return files_matching(self.points[point]["path"]) if self.families[point] == "file" else []
 
     def missing_data(self, point: int) -> list[str]:
-        used = [self.points[point].get(key) for key in FILE_PARAMS if not is_plugin(self.families[point])]
+        family = self.families[point]
+        used = [] if is_plugin(family) else every_file(family, self.points[point])
         return [name for name in self.public_data if name in used and not located(name).is_file()]
 
     def only(self, points: list[int]) -> "Experiment":
@@ -94,7 +96,8 @@ def _point(
         return params
     point = validated(schema.FAMILIES[family], params, homes, _PARAMS).model_dump(mode="json", by_alias=True)
     point = {key: value for key, value in point.items() if value is not None or key in schema.ALWAYS_HELD}
-    for key, name in ((key, point[key]) for key in FILE_PARAMS if point.get(key)):
+    named = [(key, point[key]) for key in FILE_PARAMS if point.get(key)]
+    for key, name in named + [("layers", name) for name in layer_files(point.get("layers"))]:
         if not (
             name in written.public_data or located(name).is_file() or (key == "path" and files_matching(name))
         ):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from aqspp.experiments.spec.command_lines import command_line
-from aqspp.experiments.spec.data_files import file_digest, files_beside, files_of
+from aqspp.experiments.spec.data_files import every_file, file_digest, files_beside
 from aqspp.experiments.spec.plugins import plugin_file
 from aqspp.experiments.spec.tasks import PREPARED, RANDOM_FAMILIES, Batch, is_plugin, short_digest
 from aqspp.solvers.names import solver_digest
@@ -41,7 +41,7 @@ def data_digests(family: str, params: dict[str, Any]) -> list[str]:
             if isinstance(value, str) and len(value) < 200 and Path(value).is_file()
         ]
         return [file_digest(plugin_file(family))[:12], *map(file_digest, named)]
-    return list(map(file_digest, files_of(family, params).values()))
+    return list(map(file_digest, every_file(family, params)))
 
 
 def generator_digest(family: str) -> str:
@@ -52,7 +52,7 @@ def generator_digest(family: str) -> str:
 
 
 def stamp_of(batch: Batch) -> str:
-    names = [] if is_plugin(batch.family) else files_of(batch.family, batch.params).values()
+    names = [] if is_plugin(batch.family) else every_file(batch.family, batch.params)
     files = [file for name in names for file in files_beside(name)]
     files += sorted(file for pattern in batch.depends for file in glob.glob(pattern, recursive=True))
     data = data_digests(batch.family, batch.params)

@@ -191,7 +191,12 @@ def open_band(path: Path) -> Band:
     return _open_with_gdal(path, gdal_name)
 
 
-def write_geotiff(path: Path, values: Floats, georeference: Georeference) -> None:
+def tags_of(path: Path) -> dict[str, str]:
+    with _opened(path, str(path.resolve())) as file:
+        return dict(file.tags())
+
+
+def write_geotiff(path: Path, values: Floats, georeference: Georeference, tags: dict[str, str]) -> None:
     """Cells with no route are nodata."""
     rasterio = import_extra("rasterio", "writing a GeoTIFF")
     (rows, columns), transform, crs, _ = georeference
@@ -204,5 +209,6 @@ def write_geotiff(path: Path, values: Floats, georeference: Georeference) -> Non
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         with memory.open("GTiff", columns, rows, 1, dtype="float64", nodata=np.nan, **position) as file:
             file.write(np.where(np.isinf(values), np.nan, values), 1)
+            file.update_tags(**tags)
         write_bytes(path, memory.getbuffer())
     drop_sidecars(path)

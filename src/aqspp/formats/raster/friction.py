@@ -23,6 +23,8 @@ _LAYOUT: dict[str, tuple[str, ...]] = {
     "friction": ("friction", "cost", "factor", "resistance", "weight"),
     "name?": ("name", "label", "description"),
 }
+#: A layer's. In the other, a column `value` holds the codes, as GIS tools write it.
+_OF_VALUES = _LAYOUT | {"class": ("class", "code", "classcode", "id"), "friction": ("value", "v", "score")}
 
 
 def _key(code: Any) -> Any:
@@ -40,16 +42,20 @@ def _shown(key: Any) -> str:
 class Classes:
     """The friction of each class of land cover; or, with a `column`, another price."""
 
-    def __init__(self, classes: Any, notes: list[str], column: str | None = None) -> None:
+    def __init__(
+        self, classes: Any, notes: list[str], column: str | None = None, is_of_values: bool = False
+    ) -> None:
         self.other_columns: list[str] = []
-        self._price = column or "friction"
+        self._price = column or ("value" if is_of_values else "friction")
         if isinstance(classes, str | os.PathLike):
             from aqspp.formats.table.columns import plain_heading
             from aqspp.formats.table.delimited import read_columns
             from aqspp.formats.text import Decoding
 
             layout = _LAYOUT | ({"friction": (plain_heading(column),)} if column else {})
-            columns = read_columns(Path(classes), [layout], Decoding(notes=notes))
+            columns = read_columns(
+                Path(classes), [_OF_VALUES] * is_of_values + [layout], Decoding(notes=notes)
+            )
             self.other_columns = list(map(plain_heading, columns.others))
             (codes,), distinct = columns.ids("class")
             rows = list(zip(distinct[codes].tolist(), columns.numbers("friction").tolist()))
@@ -114,21 +120,30 @@ def read_friction(
     classes: Classes | None,
     notes: list[str],
     price: str = "friction",
+    fill: float | None = None,
 ) -> Friction:
-    """From another grid a cell gets the mean of what it covers, and is a barrier if any of that is."""
+    """From another grid a cell gets the mean of what it covers, and is a barrier if any of that is.
+
+    `fill` stands for voids, and for what the raster does not cover.
+    """
     is_aligned = is_same_grid(layer.georeference, grid, layer.name)
     part, fineness = (
         (window, 1.0) if is_aligned else part_under(layer.georeference, grid.cut(window), layer.name)
     )
-    values, rows = layer.read(part, "classes" if classes else "friction"), None
+    values, rows = (
+        layer.read(part, "classes" if classes else "values" if price == "value" else "friction"),
+        None,
+    )
     if classes:
         rows = classes.rows_of(values, layer.name)
         values = classes.frictions[rows]
     elif layer.is_paletted:
         notes.append(
-            f"{layer.name} has a palette, as land cover does, and its codes are taken as frictions; "
+            f"{layer.name} has a palette, as land cover does, and its codes are taken as {price}s; "
             "--classes prices them"
         )
+    if fill is not None:
+        values[np.isnan(values)] = fill
     if (values < 0).any():
         cell = tuple((np.argwhere(values < 0)[0] + part[:2]).tolist())
         raise InputError(
@@ -146,6 +161,8 @@ def read_friction(
             f"; it is finer, so about {fineness:.0f} cells are averaged into one and thin roads or rivers "
             "fade (--grid friction keeps them)"
         )
+    if fill is not None:
+        mean[np.isnan(mean)] = fill
     if uncovered := int(np.isnan(mean).sum()):
         note += f"; the {uncovered:,} cells that it leaves uncovered are barriers"
     notes.append(note)

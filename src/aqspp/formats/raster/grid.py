@@ -61,9 +61,12 @@ class TerrainGrid(NamedTuple):
     window: Window
     cell_size: Any
 
-    def rasteriser(self, buffer: float | None, notes: list[str]) -> Rasteriser:
+    def mean_cell_size(self) -> tuple[float, float]:
         height, width = (float(sizes.mean()) for sizes in as_cell_sizes(self.cell_size, self.window.shape[0]))
-        return Rasteriser(self.file.cut(self.window), (height, width), buffer or 0.0, notes)
+        return height, width
+
+    def rasteriser(self, buffer: float | None, notes: list[str]) -> Rasteriser:
+        return Rasteriser(self.file.cut(self.window), self.mean_cell_size(), buffer or 0.0, notes)
 
 
 def grid_of(layer: RasterLayer, options: RasterOptions, notes: list[str]) -> TerrainGrid:

@@ -108,7 +108,8 @@ class RasterLayer:
         ):
             values[equals_marker(values, nodata)] = np.nan
         if role != "classes":
-            clear_markers(values, band.name, role == "friction", self._notes)
+            clear_markers(values, band.name, role != "heights", self._notes)
+        if role in ("heights", "friction"):  # a layer's values are 0 wherever it does not apply
             note_zero_edge(values, band.name, role == "friction", self._notes)
         values *= band.scale
         values += band.offset
@@ -131,8 +132,8 @@ class RasterLayer:
                 )
 
     def read(self, window: Window, role: str, height_unit: str | None = None) -> Floats:
-        """`role` is "heights", "friction" or "classes". Voids are NaN. Where tiles overlap the first
-        counts.
+        """`role` is "heights", "friction", "values" or "classes". Voids are NaN. Where tiles overlap
+        the first counts.
         """
         rows, columns = window.shape
         advice = "read only the part near the route with --margin, or coarsen it"

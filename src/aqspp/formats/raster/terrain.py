@@ -1,7 +1,7 @@
 """Terrain from files, in steps: open the rasters, choose the grid, lay everything on it, build the model."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,14 +9,17 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.files import files_among
+from aqspp.formats.provenance import plain_settings
 from aqspp.formats.raster import tower_costs
 from aqspp.formats.raster.aligning import is_same_grid, part_under, resampled, touched_by
+from aqspp.formats.raster.criteria import Values, compact, lay_layers
 from aqspp.formats.raster.crossing_lines import read_crossings
 from aqspp.formats.raster.drawing import draw_frictions
 from aqspp.formats.raster.friction import Classes, Friction, read_friction
 from aqspp.formats.raster.grid import TerrainGrid, grid_of
 from aqspp.formats.raster.layers import METRES_IN, RasterLayer, as_paths
 from aqspp.formats.raster.model_notes import model_notes
+from aqspp.formats.raster.right_of_way import Disc
 from aqspp.formats.vector import read_areas
 from aqspp.geo.coordinates import parse_crs
 from aqspp.geo.landscape import Landscape
@@ -95,7 +98,29 @@ def _with_barriers(heights: Floats, grid: TerrainGrid, options: RasterOptions, n
     for path in as_paths(options.avoid or [], "avoid"):
         is_closed = grid.rasteriser(options.buffer, notes).barriers(read_areas(path, None, notes), path.name)
         heights = np.where(is_closed, np.nan, heights)
+    if options.within:
+        rasteriser, is_open = grid.rasteriser(options.within_buffer, notes), np.zeros(heights.shape, np.bool_)
+        for path in as_paths(options.within, "within"):
+            is_open |= rasteriser.barriers(read_areas(path, None, notes), path.name)
+        notes.append(
+            f"--within leaves {is_open.sum():,} of {is_open.size:,} cells open; the others are barriers"
+        )
+        heights = np.where(is_open, heights, np.nan)
     return heights
+
+
+def _over_right_of_way(
+    disc: Disc, heights: Floats, friction: Friction | None, values: Values, notes: list[str]
+) -> tuple[Floats, Friction | None, Values]:
+    if disc.radius < min(disc[1:]):
+        notes.append(f"--width {2 * disc.radius:g} is under two cells, so each cell keeps its own friction")
+    is_closed = disc.widened(~np.isfinite(heights + friction.factors if friction else heights))
+    friction = friction and friction._replace(factors=disc.means(friction.factors))
+    return (
+        np.where(is_closed, np.nan, heights),
+        friction,
+        {name: compact(disc.means(values[name])) for name in values},
+    )
 
 
 def _cells(heights: Floats, friction: Friction | None, grid: TerrainGrid) -> Cells:
@@ -116,7 +141,7 @@ def _land_cover(classes: Classes | None, friction: Friction | None) -> LandCover
 
 def read_landscape(
     elevation: Paths, options: RasterOptions, model: TerrainModel, notes: list[str]
-) -> tuple[Landscape, LandCover | None]:
+) -> tuple[Landscape, LandCover | None, Values]:
     """All that the files say. No search is set up."""
     classes = None if options.classes is None else Classes(options.classes, notes)
     towers = tower_costs.by_class(model.tower_cost, options.classes, classes, notes) if model.spans else None
@@ -128,7 +153,17 @@ def read_landscape(
     heights = _heights(rasters.elevation, grid, options.height_unit, notes)
     column = options.class_column or options.friction_column or "friction"
     friction = _prices(rasters.friction, grid, options, classes, column, 1.0, notes)
+    values, layer_files = Values(), list[Any]()
+    if options.layers:
+        if not rasters.elevation and (sloped := [layer.name for layer in options.layers if layer.slope]):
+            raise InputError(f"the layer {sloped[0]} takes the ground's slope, and no elevation is given")
+        friction = friction or Friction(np.ones(grid.window.shape))
+        factors, values = lay_layers(options.layers, friction.factors, grid, heights, notes, layer_files)
+        friction = friction._replace(factors=factors)
     heights = _with_barriers(heights, grid, options, notes)
+    if options.width:
+        disc = Disc(options.width / 2, *grid.mean_cell_size())
+        heights, friction, values = _over_right_of_way(disc, heights, friction, values, notes)
     if rasters.tower_cost:
         costs = tower_costs.from_raster(rasters.tower_cost, grid.file, grid.window, heights, notes)
         model = replace(model, tower_cost=costs)
@@ -143,11 +178,10 @@ def read_landscape(
         lines = read_crossings(rasteriser, grid.window.shape, paths, options.join_within, notes)
         model = replace(model, crossed_lines=lines)
 
-    named = options.classes, options.avoid, options.shapes, options.crossings
+    named = options.classes, options.avoid, options.within, options.shapes, options.crossings, layer_files
     inputs = files_among(*named, *(layer.files for layer in rasters if layer))
-    return Landscape(_cells(heights, friction, grid), model, grid.file, inputs), _land_cover(
-        classes, friction
-    )
+    land = Landscape(_cells(heights, friction, grid), model, grid.file, inputs)
+    return land, _land_cover(classes, friction), values
 
 
 def read_terrain(
@@ -162,6 +196,10 @@ def read_terrain(
     bounds: Any = None,
     avoid: Paths = None,
     buffer: float | None = None,
+    within: Paths = None,
+    within_buffer: float | None = None,
+    layers: Sequence[Mapping[str, Any]] | None = None,
+    width: float | None = None,
     shapes: Paths = None,
     friction_column: str | None = None,
     class_column: str | None = None,
@@ -197,11 +235,14 @@ def read_terrain(
 
     The arguments from `neighbours` on are the settings of `Terrain`, and `turn_weight` is 30 unless given.
     """
-    arguments = locals() | ({"turn_weight": TerrainModel.turn_weight} if turn_weight is None else {})
+    given = plain_settings(arguments := dict(locals()), read_terrain.__kwdefaults__ or {})
+    arguments |= {"turn_weight": TerrainModel.turn_weight} if turn_weight is None else {}
     if not (elevation or friction):
         raise InputError("give an elevation file, a friction file, or both")
-    (cells, model, file, inputs), cover = read_landscape(
+    (cells, model, file, inputs), cover, values = read_landscape(
         elevation, RasterOptions.among(arguments), TerrainModel.among(arguments), notes := list[str]()
     )
     notes += model_notes(core := build_terrain(cells, model), turn_weight is not None)
-    return MappedTerrain(TerrainMap(core, file, cover, notes=list(dict.fromkeys(notes)), inputs=inputs))
+    return MappedTerrain(
+        TerrainMap(core, file, cover, values, given, notes=list(dict.fromkeys(notes)), inputs=inputs)
+    )

@@ -122,6 +122,16 @@ class TerrainCore(Core):
         arcs = (tails * self.max_degree + steps)[(tails >= 0) & (tails < self.node_count)]
         return np.sort(arcs[self.arc_costs(arcs) < np.inf])
 
+    def arcs_into(self, nodes: Ints) -> Ints:
+        """Those that lead from other cells into any of these, which are distinct."""
+        is_outside, found = np.ones(self.node_count, np.bool_), []
+        is_outside[nodes] = False
+        for step, offset in enumerate(self.offsets[: self.step_count].tolist()):
+            tails = nodes[(nodes >= offset) & (nodes < self.node_count + offset)] - offset
+            found.append(tails[is_outside[tails]] * self.max_degree + step)
+        arcs = np.concatenate(found)
+        return arcs[self.arc_costs(arcs) < np.inf]
+
 
 @kernel
 def _look_up_steps(graph: Graph, arcs: Ints, costs: Floats) -> None:

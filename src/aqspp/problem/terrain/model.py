@@ -1,8 +1,8 @@
 """The terrain model: its settings, as the searches take them. docs/terrain.md defines it."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -35,6 +35,12 @@ class TerrainModel(TerrainSettings):
         if not self.spans or (self.wire and self.max_earthwork is None and not self.earthwork_weight):
             return None
         return Earthwork.limited(self.max_earthwork, self.earthwork_weight or 0.0)
+
+    def without(self, *limits: str) -> Self:
+        """With no towers' height there is no wire, and so none of its settings."""
+        wire = ("clearance", "sag", "cold_sag", "wire_width") * ("tower_height" in limits)
+        changes: Any = dict.fromkeys((*limits, *wire))
+        return replace(self, **changes)
 
     def crossed(self) -> Segments:
         return self.crossed_lines.segments if self.crossed_lines else NO_SEGMENTS

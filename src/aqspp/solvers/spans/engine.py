@@ -7,7 +7,7 @@ from aqspp.memory import require_memory
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.problem.terrain.span_steps import REMEDY
 from aqspp.solvers.corridors import Corridor
-from aqspp.solvers.engine import LIMIT_CORRIDOR, Engine
+from aqspp.solvers.engine import LIMIT_CORRIDOR, Engine, WalksToEnds
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.spans.beams import draft_spans
@@ -31,8 +31,9 @@ class Strips(Engine[SpanCore]):
     def draft(self, core: SpanCore, leg: Leg, meter: Meter) -> list[Walk] | None:
         return draft_spans(core, leg, meter)
 
-    def label_sources(self, core: SpanCore, ends: Ends, sources: Targets, meter: Meter) -> Floats:
-        return sources.labelled_by(SpanSearch(core, ends, meter, is_backward=True), core)
+    def search_back(self, core: SpanCore, ends: Ends, sources: Targets, meter: Meter) -> WalksToEnds:
+        search = SpanSearch(core, ends, meter, is_backward=True)
+        return WalksToEnds(sources.labelled_by(search, core), search.walk_to)
 
     def load_kernels(self, core: SpanCore, leg: Leg, meter: Meter) -> None:
         LabelStore(0, 1, meter, np.empty(0)).free_closed_strips(np.zeros(1, np.int64), 0.0)

@@ -11,7 +11,7 @@ from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.worklist import ready_for
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.solvers.meter import Meter
-from aqspp.solvers.spans.labels import LabelStore
+from aqspp.solvers.spans.labels import SECTOR, LabelStore
 from aqspp.solvers.spans.pruning import NO_LIMIT, Pruning, no_pruning
 from aqspp.solvers.spans.retrace import ROUNDING, descend
 from aqspp.solvers.spans.strip_kernel import empty_scratch, join_row, seed, visit_strips
@@ -50,11 +50,11 @@ class SpanSearch:
             dict(zip(seeds.arcs.tolist(), seeds.costs.tolist())),
             dict[int, int | None](),
         )
-        self._home = int(core.ends(seeds.arcs[:1])[is_backward].sum())  # a walk is traced only from one cell
-        labels = self._store.view(len(seeds.arcs))
-        seed(
-            self._oriented, labels, self._worklist, *self._sites_and_steps(seeds.arcs), np.array(seeds.costs)
-        )
+        # One of the seeds' cells. Over free ground a walk is traced towards it.
+        self._home = int(core.ends(seeds.arcs[:1])[is_backward].sum())
+        sites, steps = self._sites_and_steps(seeds.arcs)
+        labels = self._store.view(len(set((sites // WIDTH * core.step_count + steps // SECTOR).tolist())))
+        seed(self._oriented, labels, self._worklist, sites, steps, np.array(seeds.costs))
 
     def _sites_and_steps(self, arcs: Ints) -> tuple[Ints, Ints]:
         """The sites and steps of arcs' labels."""

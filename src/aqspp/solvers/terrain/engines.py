@@ -5,7 +5,7 @@ from aqspp.memory import require_memory
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.neighbour_core import NeighbourCore
 from aqspp.solvers.corridors import Corridor
-from aqspp.solvers.engine import LIMIT_CORRIDOR, Engine
+from aqspp.solvers.engine import LIMIT_CORRIDOR, Engine, WalksToEnds
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.paper.aqastar import aqastar_plus
@@ -62,8 +62,9 @@ class TileSweeps(ForwardSweeps):
     def draft(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk] | None:
         return draft_terrain(core, leg, meter)
 
-    def label_sources(self, core: NeighbourCore, ends: Ends, sources: Targets, meter: Meter) -> Floats:
-        return sources.labelled_by(Sweeps(core, *ends, meter, is_backward=True), core)
+    def search_back(self, core: NeighbourCore, ends: Ends, sources: Targets, meter: Meter) -> WalksToEnds:
+        sweeps = Sweeps(core, *ends, meter, is_backward=True)
+        return WalksToEnds(sources.labelled_by(sweeps, core), sweeps.walk_to)
 
     def load_kernels(self, core: NeighbourCore, leg: Leg, meter: Meter) -> None:
         search_both_ends(core, leg, meter)

@@ -39,9 +39,18 @@ class Guide(NamedTuple):
     tiles: Tiles
     bound: Bound
     proven: float  # how far labels can be trusted as lower bounds; infinite to take them as they are
-    source: int
-    start_costs: Floats  # by step out of the source
+    source: int  # or one of them: over free ground the search heads there
+    start_arcs: Ints  # in rising order
+    start_costs: Floats
     is_backward: bool
+
+    def start_cost(self, arc: int) -> float:
+        """Infinite unless a walk may start with it."""
+        low, high = 0, self.start_arcs.size - 1
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if self.start_arcs[middle] < arc else (low, middle)
+        return self.start_costs[low] if self.start_arcs[low] == arc else np.inf
 
     def step_into(self, turns: GridTurns, node: int, step: int, onward: int) -> tuple[int, float]:
         """The arc, and its cost with the turn onto `onward`."""
@@ -66,10 +75,9 @@ class Guide(NamedTuple):
         return min(label, max(self.proven - rest, 0.0))
 
 
-def by_step(terrain: NeighbourCore, arcs: Ints, costs: Floats) -> Floats:
-    listed = np.full(terrain.max_degree, np.inf)
-    listed[arcs % terrain.max_degree] = costs
-    return listed
+def sorted_starts(arcs: Ints, costs: Floats) -> tuple[Ints, Floats]:
+    order = np.argsort(arcs)
+    return arcs[order], costs[order]
 
 
 @kernel_record
@@ -134,9 +142,13 @@ def _settle(turns: GridTurns, guide: Guide, known: _Entries, queue: Heap) -> tup
             continue
         settled += 1
         node, onward, label = grid.tail(later), grid.step(later), guide.cost_before(turns, later)
-        if node == guide.source and entry.slack + _reduced(guide.start_costs[onward], label) < state.slack:
-            state.best, state.cost = index, guide.start_costs[onward] + entry.cost
-            state.slack = entry.slack + _reduced(guide.start_costs[onward], label)
+        start = guide.start_cost(later)
+        if entry.slack + _reduced(start, label) < state.slack:
+            state.best, state.cost, state.slack = (
+                index,
+                start + entry.cost,
+                entry.slack + _reduced(start, label),
+            )
         bends = turns.bends[grid.band(node), onward]
         for step in range(degree):
             if bends[step] < np.inf:
@@ -158,7 +170,7 @@ def _descend(turns: GridTurns, guide: Guide, arcs: Ints) -> tuple[int, bool]:
     grid, degree, label = turns.grid, 1 << turns.grid.step_bits, guide.label(turns, arcs[0])
     for count in range(1, arcs.size):
         node, onward = grid.tail(arcs[count - 1]), grid.step(arcs[count - 1])
-        if node == guide.source and not _reduced(guide.start_costs[onward], label):
+        if not _reduced(guide.start_cost(arcs[count - 1]), label):
             return count, True
         for change in range(degree):
             arc, step_cost = guide.step_into(turns, node, onward ^ change, arcs[count - 1])

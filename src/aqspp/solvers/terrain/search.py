@@ -17,7 +17,7 @@ from aqspp.solvers.stops import Ends
 from aqspp.solvers.terrain.bends import sweeps_are_exact
 from aqspp.solvers.terrain.bound import NO_BOUND, bound_to
 from aqspp.solvers.terrain.meeting import finish_within, label_walks_under, meet
-from aqspp.solvers.terrain.retrace import Guide, by_step, retrace
+from aqspp.solvers.terrain.retrace import Guide, retrace, sorted_starts
 from aqspp.solvers.terrain.sweeps import Sweeps
 
 #: Where sweeps give only a bound the optimum is higher, and the bound is good only as far as they went. They
@@ -88,8 +88,8 @@ def _search_near_the_bound(terrain: NeighbourCore, leg: Leg, meter: Meter) -> Wa
         if (least := meet(forward, backward, False, meter.note_bound)[0]) == np.inf:
             return NO_WALK
         label_walks_under(forward, backward, ceiling := _NARROW * least)
-        starts, costs = by_step(terrain, leg.start_arcs, leg.start_costs), terrain.arc_costs(leg.end_arcs)
-        guide = Guide(forward.tiles(), NO_BOUND, np.inf, leg.source, starts, False)
+        starts, costs = sorted_starts(*leg.starts()), terrain.arc_costs(leg.end_arcs)
+        guide = Guide(forward.tiles(), NO_BOUND, np.inf, leg.source, *starts, False)
         walk = retrace(terrain, guide, leg.end_arcs, costs + leg.end_costs[:, 0], meter, ceiling - least)
     return walk if walk.cost <= ceiling else None
 
@@ -109,8 +109,10 @@ def search_one_end(terrain: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]
         while sweeps.proven < (most := limit()):
             meter.note_bound((sweeps.labels(leg.end_arcs) + last_steps).min(initial=sweeps.proven))
             sweeps.advance(most, leg.target)
-        starts = by_step(terrain, leg.start_arcs, leg.start_costs)
-        guide = Guide(sweeps.tiles(), bound, np.inf if is_exact else sweeps.proven, leg.source, starts, False)
+        starts = sorted_starts(*leg.starts())
+        guide = Guide(
+            sweeps.tiles(), bound, np.inf if is_exact else sweeps.proven, leg.source, *starts, False
+        )
         return [retrace(terrain, guide, leg.end_arcs, last_steps + costs, meter) for costs in leg.each_exit()]
 
 

@@ -1,6 +1,6 @@
 """A search of terrain by sweeps over tiles, taken in order of their least new label plus its bound."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from aqspp.solvers.terrain.bends import Bends, bends_of
 from aqspp.solvers.terrain.bound import NO_BOUND, Bound
 from aqspp.solvers.terrain.cell_costs import read_cells
 from aqspp.solvers.terrain.final_tiles import mark_final
-from aqspp.solvers.terrain.retrace import Guide, by_step, retrace_exact
+from aqspp.solvers.terrain.retrace import Guide, retrace_exact, sorted_starts
 from aqspp.solvers.terrain.sweep_kernel import Sweep, empty_scratch, sweep_tiles
 from aqspp.solvers.terrain.tiles import HEIGHT, Tiles, TileStore
 
@@ -179,14 +179,18 @@ class Sweeps:
         seeds = self._seeds.costs[self._seeds.arcs == arc]
         return not self.has_freed or bool((seeds <= self.labels(np.array([arc]))).any())
 
+    def _in_own_terms(self, arcs: Any) -> Any:
+        return self._terrain.graph.opposite(arcs) if self._is_backward else arcs
+
+    @cached_property
+    def _starts(self) -> tuple[Ints, Floats]:
+        return sorted_starts(self._in_own_terms(self._seeds.arcs), self._seeds.costs)
+
     def walk_to(self, last: int) -> Ints:
-        """From seeds at one cell to an arc with a final label, in the sweep's own order."""
-        terrain, grid = self._terrain, self._terrain.graph
-        own = grid.opposite if self._is_backward else np.asarray
-        first = own(self._seeds.arcs)
-        costs = by_step(terrain, first, self._seeds.costs)
-        guide = Guide(self.tiles(), NO_BOUND, np.inf, grid.tail(first.item(0)), costs, self._is_backward)
-        return own(retrace_exact(terrain, guide, int(own(last)), self._meter))
+        """From a seed to an arc with a final label, in the sweep's own order."""
+        terrain, source = self._terrain, self._terrain.graph.tail(self._starts[0].item(0))
+        guide = Guide(self.tiles(), NO_BOUND, np.inf, source, *self._starts, self._is_backward)
+        return self._in_own_terms(retrace_exact(terrain, guide, int(self._in_own_terms(last)), self._meter))
 
     def _read(self, slots: Ints, out: Floats, onward: "Sweeps | None") -> None:
         tiles, threads = self.tiles(), self._meter.threads

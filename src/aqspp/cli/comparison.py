@@ -1,0 +1,190 @@
+"""Running a study's scenarios, and setting their lines side by side."""
+
+import json
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aqspp.api.route import why_not_proven
+from aqspp.cli.study_file import GROUPS, Scenario
+from aqspp.cli.terminal import say
+from aqspp.errors import InputError, LimitError, NoRouteError
+from aqspp.extras import import_extra
+from aqspp.files import refuse_to_overwrite, write_text
+from aqspp.formats import writing
+from aqspp.formats.provenance import MADE_WITH
+from aqspp.geo.exposure import exposure
+from aqspp.geo.route_measures import has_points, is_on_earth
+from aqspp.geo.terrain_map import TerrainMap
+from aqspp.memory import free_bytes
+from aqspp.queries.evaluating import evaluate_line
+
+_BYTES_A_NODE = 100
+_SHARED_FILES = "comparison.csv", "lines.gpkg", "lines.geojson", "map.png"
+
+
+class Run:
+    """One scenario. It is read at once, so that every mistake is found before any search."""
+
+    def __init__(self, scenario: Scenario, folder: Path, said: set[str], others: int) -> None:
+        self.name, self.scenario, self.job = scenario.name, scenario, scenario.job(folder)
+        self.answer: dict[str, Any] = {}
+        self._file, job = folder / f"{self.name}.json", self.job
+        job.inputs.said = said
+        with scenario.placing_mistakes():
+            job.read()
+            if has_points(job.adapter):
+                import_extra("pyogrio", "writing a study's lines")
+                job.flags.outputs = [*(job.flags.outputs or ()), self._file.with_name(f"{self.name}.gpkg")]
+            for path in (*(job.flags.outputs or ()), self._file, *map(folder.joinpath, _SHARED_FILES)):
+                refuse_to_overwrite(path, (scenario.file, *map(Path, job.made_with["sha256"])))
+            if job.flags.line:
+                job.search()  # which only prices it
+        # Scenarios with the same ground name the same cells or nodes.
+        grid = job.adapter.file if isinstance(job.adapter, TerrainMap) else None
+        self.ground = (grid.shape, np.asarray(grid.transform).tolist()) if grid else job.inputs.files
+        self._is_kept = _BYTES_A_NODE * job.problem.node_count * others < free_bytes() / 4
+        if not self._is_kept:
+            job.forget_input()
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        if not self._is_kept:
+            self.job.read()
+        yield
+        if not self._is_kept:
+            self.job.forget_input()
+
+    def search(self) -> None:
+        """One with no route costs only its own row."""
+        job, failure = self.job, {}
+        with self.reading(), self.scenario.placing_mistakes():
+            try:
+                job.search()
+                job.write()
+            except (NoRouteError, LimitError) as error:
+                status = (
+                    "no_towers" if job.routes else "limit" if isinstance(error, LimitError) else "no_route"
+                )
+                failure = {"status": status, "message": str(error)}
+                say(f"{self.name}: {error}")
+                for path in (path for path in job.flags.outputs or () if path.exists()):
+                    say(f"{self.name}: {path} may be from an earlier run")
+            notes = job.notes() if job.routes and not failure else []
+            self.answer = (job.record(notes) if job.routes else {MADE_WITH: job.made_with}) | failure
+        for note in notes:
+            say(f"{self.name}: {note}")
+        write_text(self._file, writing.json_text(self.answer) + "\n")
+
+    def restore(self) -> None:
+        """From the answer that `search` wrote, if the same settings and files made it."""
+        job = self.job
+        try:
+            self.answer = answer = json.loads(self._file.read_text())
+            is_current = answer[MADE_WITH] == job.made_with
+        except (OSError, ValueError, LookupError, TypeError):
+            is_current = False
+        if not is_current:
+            raise InputError(
+                f"{self._file} is missing, or other settings or files made it; run --scenario {self.name}"
+            )
+        if not answer.get("nodes"):
+            return
+        with self.reading():
+            if not isinstance(job.adapter, TerrainMap):
+                return job.search()  # its nodes do not tell where between them it starts
+            route = evaluate_line(job.problem, answer["nodes"], job.headings)
+            proof = {"is_optimal": answer["is_optimal"], "lower_bound": answer["lower_bound"] or 0.0}
+            job.take([replace(route, **proof, stats=replace(route.stats, solver=answer["stats"]["solver"]))])
+
+
+def _cost_under(model: Run, other: Run) -> float | None:
+    """Infinite if the other's line breaks a limit of the model, and None if it cannot be laid on it."""
+    route = other.job.routes[0]
+    if other is model:
+        return route.cost
+    if other.ground != model.ground or route.places:
+        say(f"{other.name} is not priced under {model.name}, as it runs between other cells or nodes")
+        return None
+    try:
+        return evaluate_line(model.job.problem, route.nodes, model.job.headings).cost
+    except InputError as error:
+        say(f"{other.name} is not allowed under {model.name}: {error}")
+        return math.inf
+
+
+def comparison_rows(runs: list[Run]) -> list[dict[str, Any]]:
+    """A line's exposure is by its own scenario's layer, or else by the first that has one of that name."""
+    routed = [run for run in runs if run.job.routes]
+    exposures: dict[str, dict[str, float]] = {run.name: dict(run.answer.get("exposure", {})) for run in runs}
+    costs: dict[str, dict[str, Any]] = {run.name: {} for run in runs}
+    for model in runs:
+        with model.reading():
+            for other in routed:
+                if model.scenario.has_costs:
+                    costs[other.name][f"cost_{model.name}"] = _cost_under(model, other)
+                if other.ground == model.ground and "layers" in model.scenario.settings:
+                    with suppress(InputError):  # it leaves the part that was read
+                        exposures[other.name] = (
+                            exposure(model.job.problem, other.job.routes[0]) | exposures[other.name]
+                        )
+    layers = dict.fromkeys(
+        name for run in runs for name in (*run.answer.get("exposure", ()), *exposures[run.name])
+    )
+    rows = []
+    for run in runs:
+        row = {"scenario": run.name, "length": run.answer.get("length")}
+        row |= {name: exposures[run.name].get(name) for name in layers}
+        row |= {
+            key: costs[run.name].get(key)
+            for key in (f"cost_{one.name}" for one in runs if one.scenario.has_costs)
+        }
+        if any(one.job.flags.catalogue for one in runs):
+            towers = run.answer.get("towers")
+            placed = (len(towers["schedule"]), towers["cost"]) if isinstance(towers, dict) else (None, None)
+            row |= dict(zip(("catalogue_towers", "catalogue_cost"), placed))
+        status = run.answer["status"]
+        rows.append(
+            row | {"status": {"ok": "best", "not_proven": run.answer.get("not_proven")}.get(status, status)}
+        )
+    return rows
+
+
+def _made_with(runs: list[Run]) -> dict[str, Any]:
+    """As a study: what all scenarios share, and then each one's own."""
+    records = [run.job.made_with for run in runs]
+    first, *others = (record["settings"] for record in records)
+    settings = {key: value for key, value in first.items() if all(one.get(key) == value for one in others)}
+    groups: dict[str, dict[str, Any]] = {}
+    for run, record in zip(runs, records):
+        own = {key: value for key, value in record["settings"].items() if key not in settings}
+        groups.setdefault(GROUPS[not run.scenario.has_costs], {})[run.name] = own
+    hashes = {path: digest for record in records for path, digest in record["sha256"].items()}
+    return records[0] | {"command": "study", "settings": settings | groups, "sha256": hashes}
+
+
+def write_lines_and_map(runs: list[Run], folder: Path, title: str) -> None:
+    """On the ground of the first scenario that has a route."""
+    from aqspp.plots.overlays import Drawn
+    from aqspp.plots.routes import draw_routes
+
+    first, *_ = routed = [run for run in runs if run.job.routes]
+    if apart := [run.name for run in routed if run.ground != first.ground]:
+        say(f"the map and lines.gpkg leave out {', '.join(apart)}, on other ground than {first.name}")
+    lines, drawn = [], []
+    for run in (run for run in routed if run.name not in apart):
+        route, trace = run.job.routes[0], run.job.traces[0]
+        lines.append(
+            writing.line_to_write(route, trace, run.job.flags.bends_only, name=run.name, scenario=run.name)
+        )
+        drawn.append(Drawn(route, trace, run.name + f" ({why_not_proven(route)})" * (not route.is_optimal)))
+    with first.reading():
+        adapter = first.job.adapter
+        for name in ["lines.gpkg"] * has_points(adapter) + ["lines.geojson"] * is_on_earth(adapter):
+            writing.write_lines(adapter, lines, folder / name, _made_with(runs))
+        draw_routes(adapter, drawn, folder / "map.png", title=title)

@@ -1,0 +1,45 @@
+"""The layers that a flag gives: a YAML file of them, or YAML itself."""
+
+from pathlib import Path
+from typing import Any
+
+from aqspp.errors import InputError
+from aqspp.formats.yaml_text import Mistake, parse_yaml, read_yaml
+from aqspp.options.layers import checked_layer, with_files_moved
+
+
+def check_layers(layers: Any, *keys: str | int) -> None:
+    """`keys` lead to the list in its file."""
+    if not isinstance(layers, list):
+        raise Mistake("`layers` must be a list, with a dash before each layer", keys)
+    names = []
+    for position, layer in enumerate(layers):
+        try:
+            names.append(checked_layer(layer).name)
+        except InputError as error:
+            own = (
+                [key for key in layer if f"{key}" in str(error).split(";")[0]]
+                if isinstance(layer, dict)
+                else []
+            )
+            raise Mistake(str(error), (*keys, position, *own[:1]), within=f"layer {position + 1}") from None
+        if names[-1] in names[:-1]:
+            raise Mistake(f"two layers are named {names[-1]}", (*keys, position))
+
+
+def listed_layers(given: list[Any]) -> list[Any]:
+    """An item is a layer already, YAML in brackets or braces, or a file, whose paths start at its folder."""
+    layers = []
+    for item in given:
+        if isinstance(item, str) and not item.lstrip().startswith(("{", "[")):
+            found = read_yaml(path := Path(item))
+            keys = ("layers",) if isinstance(found, dict) and "layers" in found else ()
+            try:
+                check_layers(found := found["layers"] if keys else found, *keys)
+            except Mistake as mistake:
+                raise mistake.placed(path) from None
+            layers += with_files_moved(found, path.parent.joinpath)
+        else:
+            found = parse_yaml(item, "--layers") if isinstance(item, str) else item
+            layers += found if isinstance(found, list) else [found]
+    return layers

@@ -1,0 +1,51 @@
+"""How much of each layer a route meets."""
+
+from typing import Any
+
+import numpy as np
+
+from aqspp.api.problem import Problem, adapter_of
+from aqspp.api.route import Route
+from aqspp.api.terrain_adapter import TerrainAdapter
+from aqspp.errors import InputError
+from aqspp.geo.terrain_map import TerrainMap
+from aqspp.kernels.arrays import Floats
+from aqspp.problem.core import Core
+from aqspp.problem.terrain.geometry import points_along
+
+
+def exposure_by_step(adapter: TerrainAdapter, route: Route) -> dict[str, Floats]:
+    """By layer, and by node for the step that leads to it. Values are averaged along a step as friction is.
+
+    Only the route's cells are read, so it may come from another model of the same ground.
+    """
+    if not (isinstance(adapter, TerrainMap) and adapter.layers):
+        return {}
+    core = adapter.core
+    cells = np.array(route.nodes) - core.origin
+    if (is_off := ((cells < 0) | (cells >= core.shape)).any(axis=1)).any():
+        raise InputError(f"the route leaves this terrain at {route.nodes[is_off.argmax()]}")
+    moves, sizes = (
+        np.diff(cells, axis=0),
+        np.transpose(core.cell_sizes)[core.bands(cells[:, 0] * core.shape[1])],
+    )
+    along = points_along(moves)
+    runs = (np.hypot(*(moves * (sizes[:-1] + sizes[1:]) / 2).T) / np.abs(moves).max(axis=1, initial=0))[
+        along.owners
+    ]
+    sides = [tuple(np.vstack((cells[:1], cells[along.owners] + side)).T) for side in (along.near, along.far)]
+    shares, found = np.append(0.0, along.shares), dict[str, Any]()
+    for name, raster in adapter.layers.items():
+        values = raster[sides[0]] * (1 - shares) + raster[sides[1]] * shares
+        found[name] = np.bincount(along.owners + 1, runs * (values[:-1] + values[1:]) / 2, len(cells)) + 0.0
+    return found
+
+
+def exposure(terrain: Problem[Core], route: Route) -> dict[str, float]:
+    """By layer's name, its values added up along the route's horizontal length: the metres in a park."""
+    adapter = adapter_of(terrain)
+    if not (
+        isinstance(adapter, TerrainAdapter) and isinstance(route, Route) and np.shape(route.nodes[0]) == (2,)
+    ):
+        raise InputError("exposure takes a terrain, and a route on it")
+    return {name: float(values.sum()) for name, values in exposure_by_step(adapter, route).items()}
