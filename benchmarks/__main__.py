@@ -21,6 +21,7 @@ _ALL = (
     terrain.terrain,
     terrain.fields,
     planning.alternatives,
+    planning.many_sites,
     planning.threads,
     planning.first_run,
     never_slower.never_slower,

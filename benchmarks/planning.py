@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 import aqspp
+from aqspp.api.problem import core_of
 from aqspp.experiments.analysis.tables import figures3
 from benchmarks.measuring import (
     SPEED_HEADINGS,
@@ -43,6 +44,25 @@ def alternatives() -> Rows:
         rows.append(
             [work, seconds_text(ours), seconds_text(unit), figures3(ours / unit), "1.5", f"{found:.1f}"]
         )
+    return rows
+
+
+def many_sites() -> Rows:
+    """Fifty seeded sites. `connect` takes them to a line across the raster, and a matrix to three points."""
+    rows, name = [SPEED_HEADINGS], next(iter(covers()))
+    for work, ground in ((name, covered(name)), ("spans, side 400", power_line(400, 500, 400)[0])):
+        sites, points = zip(*free_pairs(ground, 50))
+        heights, row = core_of(ground).elevation, ground.shape[0] // 8
+        line = [(row, column) for column in np.flatnonzero(~np.isnan(heights[row])).tolist()]
+        calls: list[Any] = [
+            partial(aqspp.connect, ground, sites, line),
+            partial(aqspp.costs_from, ground, line),
+            partial(aqspp.cost_matrix, ground, sites, points[:3], threads=1),
+            partial(aqspp.cost_matrix, ground, points[:3], sites, threads=1),
+        ]
+        connect, field, tall, wide = side_by_side(calls, [()], 2)
+        rows.append(speed_row(work, "connect", connect, "costs_from", field, "0.67x"))
+        rows.append(speed_row(work, "a 50 x 3 matrix", tall, "3 x 50", wide, "1x"))
     return rows
 
 

@@ -203,6 +203,20 @@ def test_a_graph_of_a_road_map_has_the_maps_own_optimum(public_data):
         ("auto", ("terrain", {"side": 200, "endpoints": "corners", "neighbours": 8, "land_cover": True})),
         ("auto", ("configuration_model", {"nodes": 20_000, "degree": 3, "lambda": 1})),
         ("simple", ("configuration_model", {"nodes": 20_000, "degree": 8, "lambda": 1000})),
+        ("draft", ("terrain", {"side": 250, "endpoints": "corners", "neighbours": 8, "land_cover": True})),
+        (
+            "auto",
+            (
+                "terrain",
+                {
+                    "side": 200,
+                    "endpoints": "corners",
+                    "land_cover": True,
+                    "spans": [150, 400],
+                    "turn_weight": 3000,
+                },
+            ),
+        ),
         ("aqA*", GRAPH),
     ],
 )

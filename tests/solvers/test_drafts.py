@@ -5,9 +5,11 @@ import itertools
 import numpy as np
 import pytest
 from oracles import INF, close_to
+from shell import saved
 
 import aqspp
 from aqspp.api.problem import core_of
+from aqspp.experiments.spec.campaign import Campaign
 from aqspp.formats.raster.sample import jacksboro, land_cover, mirrored_window
 from aqspp.problem.terrain.coarse import coarse_terrain
 from aqspp.solvers import meter
@@ -49,6 +51,23 @@ def test_a_draft_finds_a_narrow_pass(model, thickness):
     heights[129 : 129 + thickness, 70] = 0
     terrain, ends = aqspp.Terrain(heights, 50, **model), ((5, 20), (255, 20))
     assert aqspp.solve(terrain, *ends, draft=True).cost < 1.02 * aqspp.solve(terrain, *ends).cost
+
+
+def test_a_draft_in_a_fresh_process_can_grow_its_labels(monkeypatch):
+    monkeypatch.setattr("aqspp.solvers.terrain.tiles._idle_blocks", [])
+    monkeypatch.setattr("aqspp.solvers.terrain.tiles._MOST_IDLE_BLOCKS", 0)
+    assert aqspp.solve(terrain_of("neighbours"), *ENDS, draft=True).nodes[-1] == ENDS[1]
+
+
+@pytest.mark.parametrize("seed", [278, 631])
+def test_a_draft_costs_what_its_spans_add_up_to(seed):
+    """On these cliffs the beam leaves a label of its route that is not final."""
+    draws = np.random.default_rng(seed)
+    heights = np.where(draws.random((97, 99)) < 0.08, np.nan, 40.0 * draws.integers(0, 2, (97, 99)))
+    heights[2, 2] = heights[60, 30] = heights[94, 96] = 0
+    terrain = aqspp.Terrain(heights, 10, spans=(22, 29), grade_weight=300, turn_weight=0)
+    draft = aqspp.solve(terrain, (2, 2), (94, 96), via=[(60, 30)], draft=True)
+    assert aqspp.evaluate(terrain, draft.nodes).cost == close_to(draft.cost)
 
 
 def test_larger_cells_keep_a_thin_wall_and_its_pass():
@@ -132,3 +151,11 @@ def test_a_matrix_searches_from_its_smaller_side(monkeypatch):
     costs = aqspp.cost_matrix(terrain, many, few, threads=1)
     assert len(seeded) == 2
     assert costs == close_to(np.array([[aqspp.solve(terrain, a, b, "aqD+").cost for b in few] for a in many]))
+
+
+def test_in_an_experiment_a_draft_has_a_gap_and_its_name_is_still_free(tmp_path):
+    for name, solver in (("ours", "draft"), ("own", "{name: draft, run: 'true {instance}'}")):
+        saved(tmp_path / f"{name}.yaml", f"family: terrain\nparams: {{side: 9}}\nsolvers: [auto, {solver}]\n")
+    batches = Campaign({}, tmp_path).batches
+    exact = {name: {one.task.solver.exact for one in batches[name].values()} for name in batches}
+    assert exact == {"ours": {True, False}, "own": {True}}

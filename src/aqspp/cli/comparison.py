@@ -168,7 +168,7 @@ def _made_with(runs: list[Run]) -> dict[str, Any]:
     return records[0] | {"command": "study", "settings": settings | groups, "sha256": hashes}
 
 
-def write_lines_and_map(runs: list[Run], folder: Path, title: str) -> None:
+def write_lines_and_map(runs: list[Run], folder: Path, study: Path) -> None:
     """On the ground of the first scenario that has a route."""
     from aqspp.plots.overlays import Drawn
     from aqspp.plots.routes import draw_routes
@@ -176,15 +176,22 @@ def write_lines_and_map(runs: list[Run], folder: Path, title: str) -> None:
     first, *_ = routed = [run for run in runs if run.job.routes]
     if apart := [run.name for run in routed if run.ground != first.ground]:
         say(f"the map and lines.gpkg leave out {', '.join(apart)}, on other ground than {first.name}")
-    lines, drawn = [], []
+    lines, drawn = [], list[Drawn]()
     for run in (run for run in routed if run.name not in apart):
         route, trace = run.job.routes[0], run.job.traces[0]
         lines.append(
             writing.line_to_write(route, trace, run.job.flags.bends_only, name=run.name, scenario=run.name)
         )
-        drawn.append(Drawn(route, trace, run.name + f" ({why_not_proven(route)})" * (not route.is_optimal)))
+        label = run.name + f" ({why_not_proven(route)})" * (not route.is_optimal)
+        # Each is wider than those over it, so that all show where they run together.
+        drawn.append(Drawn(route, trace, label, 1.5 + 0.9 * min(len(drawn), 4)))
     with first.reading():
         adapter = first.job.adapter
         for name in ["lines.gpkg"] * has_points(adapter) + ["lines.geojson"] * is_on_earth(adapter):
             writing.write_lines(adapter, lines, folder / name, _made_with(runs))
-        draw_routes(adapter, drawn, folder / "map.png", title=title)
+        draw_routes(
+            adapter,
+            drawn,
+            folder / "map.png",
+            title=f"The lines of {study.name}, on the ground of {first.name}",
+        )

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from aqspp.api.route import Route, stops_of
+from aqspp.api.route import Route, stops_of, why_not_proven
 from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.cli.inputs import Inputs, require_picture
 from aqspp.cli.interrupting import Interruption
@@ -129,7 +129,13 @@ class RouteJob:
         flags, (source, *via, target) = self.flags, self.stops
         options: Any = dict(zip(("start_heading", "end_heading"), self.headings), threads=flags.threads)
         if flags.line:
-            return [evaluate_line(self.problem, self.stops, self.headings)]
+            try:
+                return [evaluate_line(self.problem, self.stops, self.headings)]
+            except InputError as error:
+                advice = ". For the best line near it, give it to --within, with a --within-buffer"
+                raise InputError(
+                    f"--line: {error}{advice * isinstance(self.adapter, TerrainAdapter)}"
+                ) from None
         if flags.count is not None:
             stretch = STRETCH if flags.stretch is None else flags.stretch
             return alternatives(self.problem, source, target, flags.count, stretch, **options)
@@ -165,7 +171,8 @@ class RouteJob:
         from aqspp.formats.tower_files import tower_layer, write_csv
 
         if self.placed and path.suffix.lower() == ".csv":
-            return write_csv(self.placed.schedule, path)
+            reason = why_not_proven(self.routes[0])
+            return write_csv(self.placed.schedule.assign(**{"not_proven": reason} if reason else {}), path)
         lines = [writing.line_to_write(*one, self.flags.bends_only) for one in zip(self.routes, self.traces)]
         towers = (
             tower_layer(self.placed.schedule) if self.placed and path.suffix.lower() in _WITH_TOWERS else None
@@ -189,7 +196,7 @@ class RouteJob:
         elif flags.section and isinstance(adapter, TerrainAdapter):
             from aqspp.plots.long_section import draw_sheet
 
-            draw_sheet(adapter.core.model, self.traces[0], flags.section)
+            draw_sheet(adapter.core.model, self.traces[0], flags.section, why_not_proven(self.routes[0]))
         if flags.plot:
             from aqspp.plots.routes import draw_routes, ranked
 

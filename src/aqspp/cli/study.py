@@ -62,7 +62,7 @@ def study(
                 rows = comparison_rows(runs)
                 write_text(folder / "comparison.csv", csv_text([rows[0], *(row.values() for row in rows)]))
                 if any(run.job.routes for run in runs):
-                    write_lines_and_map(runs, folder, file.stem)
+                    write_lines_and_map(runs, folder, file)
         if names:
             rows = [
                 {"scenario": run.name} | {key: run.answer.get(key) for key in ("length", "cost", "status")}

@@ -96,7 +96,10 @@ def _parts_of(path: Path) -> list[Path]:
 
 def made_with(command: str, settings: Record, inputs: Iterable[Path]) -> Record:
     files = (Path(os.path.abspath(part)) for path in inputs for part in _parts_of(split_layer(path)[0]))
-    hashes = {str(path): digest for path in files if (digest := file_hash(path))}
+    named: dict[Path, Path] = {}
+    for path in files:  # GDAL names a file again, by where its link leads
+        named.setdefault(path.resolve(), path)
+    hashes = {str(path): digest for path in named.values() if (digest := file_hash(path))}
     about = {"format": _FORMAT, "program": "aqspp", "version": __version__, "command": command}
     return about | {"settings": settings, "sha256": hashes}
 

@@ -149,7 +149,7 @@ def draw_section(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
     return list(handles)
 
 
-def draw_sheet(model: TerrainModel, trace: Trace, path: Path) -> None:
+def draw_sheet(model: TerrainModel, trace: Trace, path: Path, remark: str = "") -> None:
     """The whole line, in rows of one length."""
     length = trace.figures["length"] or 1.0
     wanted = math.ceil(length / (_SPANS_A_ROW[kind_of_site(model)] * model.spans[1])) if model.spans else 1
@@ -159,4 +159,5 @@ def draw_sheet(model: TerrainModel, trace: Trace, path: Path) -> None:
             handles = draw_section(axes, model, trace, row * length / rows, (row + 1) * length / rows)
         axes.set_xlabel("chainage (m)")
         add_legend(figure, handles)
-        figure.suptitle(f"Long section of {length:,.0f} m; heights are not to the scale of lengths")
+        title = f"Long section of {length:,.0f} m" + f" ({remark})" * bool(remark)
+        figure.suptitle(f"{title}; heights are not to the scale of lengths")

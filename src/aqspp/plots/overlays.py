@@ -19,6 +19,7 @@ class Drawn(NamedTuple):
     route: Route
     trace: Trace
     label: str
+    width: float  # in points
 
 
 def route_style(rank: int) -> dict[str, Any]:
@@ -30,10 +31,9 @@ def route_style(rank: int) -> dict[str, Any]:
 
 
 def draw_lines(axes: Any, lines: list[Floats], drawn: list[Drawn]) -> list[Any]:
-    """Return the entries for the key. A line is wider than those over it, so all show where they meet."""
+    """Return the entries for the key. The first line is on top."""
     handles = []
-    for rank, (points, (_, _, label)) in enumerate(zip(lines, drawn)):
-        width = 1.7 + 0.9 * min(rank, 4)
+    for rank, (points, (_, _, label, width)) in enumerate(zip(lines, drawn)):
         axes.plot(*points.T, color="white", linewidth=width + 1.5, zorder=3)
         handles += axes.plot(*points.T, linewidth=width, label=plain(label), **route_style(rank))
     for point, marker, label in ((lines[0][0], "o", "source"), (lines[0][-1], "s", "target")):

@@ -20,7 +20,7 @@ def ranked(routes: list[Route], traces: list[Trace]) -> list[Drawn]:
     dearer = [
         f"route {rank}, +{route.cost / (routes[0].cost or 1) - 1:.1%}" for rank, route in enumerate(routes, 1)
     ]
-    return list(map(Drawn, routes, traces, [first, *dearer[1:]]))
+    return list(map(Drawn, routes, traces, [first, *dearer[1:]], [2.2] + [1.5] * len(dearer)))
 
 
 def draw_routes(

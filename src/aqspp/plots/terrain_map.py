@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgb
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
@@ -21,6 +22,7 @@ from aqspp.plots.style import plain
 _MOST_PIXELS = 1400
 _MOST_CLASSES = 12  # in the key
 _FRICTION = LinearSegmentedColormap.from_list("friction", ["#fffbe8", "#cfdc9e", "#6fa277", "#1f4a45"])
+_OUTLINES: Any = "dashed", "dotted", "dashdot"
 Window = tuple[slice, slice]
 
 
@@ -45,7 +47,8 @@ def _ground(axes: Any, adapter: TerrainAdapter, window: Window, stride: int) -> 
         image = np.where(np.isnan(elevation)[..., None], image, (0.4 + 0.6 * image) * tints)
         cover = adapter.land_cover if isinstance(adapter, TerrainMap) else None
         if len(levels) > _MOST_CLASSES:
-            axes.figure.colorbar(scale, ax=axes, label="friction", shrink=0.6)
+            bar = axes.figure.colorbar(scale, ax=axes, label="friction", shrink=0.6, format="%g")
+            bar.ax.yaxis.set_minor_formatter(lambda value, _: f"{value:g}" * (f"{value:e}"[0] in "25"))
         for level in levels if len(levels) <= _MOST_CLASSES else ():
             rows: Any = (
                 np.unique(cover.classes.reshape(terrain.shape)[window][::stride, ::stride][friction == level])
@@ -60,6 +63,36 @@ def _ground(axes: Any, adapter: TerrainAdapter, window: Window, stride: int) -> 
                 Patch(facecolor=scale.to_rgba(max(level, scale.norm.vmin)), edgecolor="grey", label=label)
             )
     return image, handles + [Patch(color=BARRIER, label="barrier")] * bool(np.isnan(elevation).any())
+
+
+def _outline_layers(
+    axes: Any, adapter: TerrainAdapter, window: Window, stride: int, transform: Any
+) -> list[Any]:
+    """The first few that are 0 or 1 everywhere, as shapes are. The friction need not show them."""
+    layers = adapter.layers if isinstance(adapter, TerrainMap) else {}
+    masks = {name: values[window] for name, values in layers.items() if values.dtype == np.uint8}
+    handles = []
+    for name, style in zip(
+        (name for name in masks if masks[name].min() == 0 and masks[name].max() == 1), _OUTLINES
+    ):
+        shown = masks[name][::stride, ::stride]
+        if min(shown.shape) > 1 and np.ptp(shown) and np.count_nonzero(np.diff(shown)) < 20 * len(shown):
+            rows, columns = (
+                part.start + 0.5 + stride * np.arange(count) for part, count in zip(window, shown.shape)
+            )
+            place = transform + axes.transData
+            axes.contour(
+                columns,
+                rows,
+                shown,
+                [0.5],
+                colors="black",
+                linewidths=0.8,
+                linestyles=[style],
+                transform=place,
+            )
+            handles.append(Line2D([], [], color="black", linewidth=0.8, linestyle=style, label=plain(name)))
+    return handles
 
 
 def _is_sparse(line: Floats, extent: int) -> bool:
@@ -129,6 +162,7 @@ def draw_terrain(
             label=label,
             zorder=4.5,
         )
+    handles += _outline_layers(axes, adapter, window, stride, transform)
     if terrain.model.crossed_lines:
         ends = transform.transform(terrain.model.crossed().values[:, :4].reshape(-1, 2)[:, ::-1] + 0.5)
         crossed = LineCollection(

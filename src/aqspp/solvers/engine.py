@@ -35,6 +35,10 @@ class MatrixTask(NamedTuple):
     run: Callable[..., Iterator[Any]]  # like `map`, and may use threads
     measure: Measure | None = None
 
+    def is_backward(self) -> bool:
+        """Whether to search from the targets, as they are fewer. A measure is added up forward only."""
+        return len(self.ends) < len(self.starts) and self.measure is None
+
 
 class WalksToEnds(NamedTuple):
     """The cheapest that start with each of some arcs."""
@@ -111,7 +115,7 @@ class Engine(ABC, Generic[AnyCore]):
             if len((ends := task.targets.of(column)).arcs):
                 matrix[:, column] = sources.costs(self.search_back(core, ends, sources, meter).costs)
 
-        is_backward = len(task.ends) < len(task.starts) and task.measure is None and not core.negative_cost
+        is_backward = task.is_backward() and not core.negative_cost
         list(task.run(fill_column if is_backward else fill_row, range(matrix.shape[is_backward])))
 
     def label_both_ways(self, core: AnyCore, starts: Ends, ends: Ends, meter: Meter) -> list[Floats]:

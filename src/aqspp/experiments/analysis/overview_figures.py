@@ -19,6 +19,7 @@ from aqspp.experiments.spec.tasks import PHASES, PREPARED, SIMPLE
 from aqspp.files import write_text
 from aqspp.plots import style
 from aqspp.plots.style import Palette, add_legend, drawing, pdf_and_png, plain
+from aqspp.solvers.names import DRAFT
 
 _PHASE_LOOKS = {
     "line_graph": ("building the line graph", style.RED),
@@ -28,7 +29,7 @@ _PHASE_LOOKS = {
     "other": ("the rest, or not divided", "#bbbbbb"),
 }
 #: So much faster that all other curves would lie flat beside theirs.
-_APART = ["auto", SIMPLE, PREPARED]
+_APART = ["auto", DRAFT, SIMPLE, PREPARED]
 
 
 def _palette(solvers: Any, experiments: list[Results]) -> Palette:

@@ -4,6 +4,7 @@ Node `row * columns + column` is a cell, and arc `node * max_degree + step` leav
 """
 
 import math
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -66,6 +67,11 @@ class TerrainCore(Core):
         """No horizontal metre costs less."""
         return self.cells.least_friction * self.model.least_slope_factor()
 
+    @cached_property
+    def _least_site_rate(self) -> float:
+        """What the ends of its steps add to a metre, at least."""
+        return 0.0
+
     def cells_apart(self, source: int, target: int) -> float:
         return math.dist(divmod(source, self.shape[1]), divmod(target, self.shape[1]))
 
@@ -77,7 +83,9 @@ class TerrainCore(Core):
         heights, widths = self.cell_sizes
         metres = math.hypot((row - last_row) * heights.min(), (column - last_column) * widths.min())
         climb = abs(self.elevation.item(source) - self.elevation.item(target))
-        return (self.least_rate() * metres + self.model.climb_weight * climb) * (1 - 1e-12)
+        return ((self.least_rate() + self._least_site_rate) * metres + self.model.climb_weight * climb) * (
+            1 - 1e-12
+        )
 
     def bands(self, nodes: Any) -> Any:
         """The rows of the geometry tables that hold at nodes."""

@@ -19,6 +19,7 @@ from aqspp.problem.terrain.model import LIMIT_SLACK, TerrainModel
 from aqspp.problem.terrain.span_physics import NO_EARTHWORK, NO_WIRE
 from aqspp.problem.terrain.span_steps import REMEDY, directions_of, moves_in_range, tower_costs
 from aqspp.problem.terrain.spans import Limits, Spans, SpanTurns, SpanTurnTable
+from aqspp.scalars import LARGEST_WEIGHT
 
 
 class _Priced(NamedTuple):
@@ -90,6 +91,10 @@ class SpanCore(TerrainCore):
         return SpanTurns(
             self.graph, bearings, after, before, levels, model.turn_weight, model.grade_weight, address
         )
+
+    @cached_property
+    def _least_site_rate(self) -> float:
+        return min(float(self.tower_costs.min()), LARGEST_WEIGHT) / (self.graph.limits.longest or 1)
 
     def padded(self, raster: Floats, filling: float) -> Floats:
         """By site. Its rows are whole rows of lanes."""

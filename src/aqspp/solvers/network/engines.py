@@ -66,7 +66,7 @@ class MergedChains(Bidirectional):
         return walks
 
     def fill_matrix(self, core: NetworkCore, task: MatrixTask, matrix: Floats, meter: Meter) -> None:
-        if len(task.starts) >= _WORTH_PREPARING:
+        if len(task.ends if task.is_backward() else task.starts) >= _WORTH_PREPARING:
             from aqspp.solvers.hierarchy import for_matrices, tables
 
             if prepared := for_matrices.index_for_matrices(core, meter):

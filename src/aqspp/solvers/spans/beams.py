@@ -11,6 +11,7 @@ import numpy as np
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
 from aqspp.problem.terrain.span_core import SpanCore
+from aqspp.problem.walks import added_up
 from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.spans.pruning import pruning_to
@@ -45,6 +46,15 @@ def end_labels(core: SpanCore, leg: Leg, search: SpanSearch) -> Floats:
     return search.labels(leg.end_arcs) + core.arc_costs(leg.end_arcs)
 
 
+def _repriced(core: SpanCore, leg: Leg, search: SpanSearch, walk: Walk) -> Walk:
+    """A beam need not pass on a label that fell late, so a traced walk may cost less than its label."""
+    if walk.cost == np.inf:
+        return walk
+    saving = search.labels(walk.arcs[-1:]).item() + core.arc_costs(walk.arcs[-1:]).item()
+    saving -= leg.cost_before(walk.arcs[0]) + added_up(core, walk.arcs)
+    return walk._replace(cost=walk.cost - saving)
+
+
 def follow_beams(
     core: SpanCore,
     leg: Leg,
@@ -72,7 +82,7 @@ def follow_beams(
             search.follow_best(unit / 2, width * unit)
         walks = leg.walks(end_labels(core, leg, search), search.walk_to)
         if of_exits(walk.cost < np.inf for walk in walks):
-            return walks
+            return [_repriced(core, leg, search, walk) for walk in walks]
     return None
 
 

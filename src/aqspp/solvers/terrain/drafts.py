@@ -43,9 +43,8 @@ def _band(terrain: NeighbourCore, leg: Leg, meter: Meter) -> NDArray[np.bool_] |
 
 def _sweep_band(terrain: NeighbourCore, leg: Leg, band: NDArray[np.bool_], meter: Meter) -> list[Walk] | None:
     forward, backward = sweeps_at_both_ends(terrain, leg, meter)
-    tiles = forward.tiles()
-    slots = np.zeros(tiles.directory.size, np.bool_)
-    slots[tiles.slot_of(*(BLOCK * blocks for blocks in np.nonzero(band)))] = True
+    slots = np.zeros(forward.tiles().directory.size, np.bool_)  # a view that was kept would stop them growing
+    slots[forward.tiles().slot_of(*(BLOCK * blocks for blocks in np.nonzero(band)))] = True
     forward.keep_within(slots)
     backward.keep_within(slots)
     cost, arc = meet(forward, backward, may_free=False)
