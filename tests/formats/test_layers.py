@@ -1,7 +1,6 @@
 """Layers, a right of way, `within`, and exposure, against their formulas written out cell by cell."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -145,7 +144,9 @@ def test_within_a_drawn_line(files, tmp_path):
     assert max(row for row, _ in found["nodes"]) >= 13 and all(
         outside[tuple(cell)] for cell in found["nodes"]
     )
-    assert all(one != other for one, other in pairwise(found["nodes"]))
+    assert "closed by --within" in refusal(
+        "route", files["dem"], "--within", line, "--from-cell", "1,1", "--to-cell", "19,0"
+    )
 
 
 def test_voids_of_a_layer_are_told_or_filled(files, tmp_path):

@@ -130,6 +130,9 @@ def test_a_corridor_that_cannot_fit_is_refused_before_its_search(monkeypatch):
         aqspp.corridor(terrain, *ENDS)
     with pytest.raises(MemoryError, match="lower the stretch"):
         aqspp.corridor(terrain, *ENDS, stretch=3)
+    monkeypatch.setattr("aqspp.queries.alternatives._FIRST_STRETCHES", (3,))
+    with pytest.raises(MemoryError, match="lower the stretch"):
+        aqspp.alternatives(terrain, *ENDS, stretch=3)
 
 
 def test_a_capped_search_gives_up_the_labels_behind_it(monkeypatch):

@@ -46,6 +46,9 @@ class TerrainAdapter(Adapter[TerrainCore]):
     def describe_cell(self, cell: Cell) -> str:
         return str(cell)
 
+    def barrier_causes(self) -> str:
+        return "nodata, NaN, infinite friction or an avoided shape"
+
     def node_number(self, node: Any, role: str) -> int:
         is_sequence = isinstance(node, tuple | list) or np.ndim(node) == 1
         if not (is_sequence and len(node) == 2 and all(map(is_whole, node))):
@@ -63,8 +66,7 @@ class TerrainAdapter(Adapter[TerrainCore]):
                 f"the nearest free cell is {self.describe_cell(nearest)}" if nearest else "so is every cell"
             )
             raise InputError(
-                f"the {role} {self.describe_cell(cell)} is on a barrier "
-                f"(nodata, NaN, infinite friction or an avoided shape); {hint}"
+                f"the {role} {self.describe_cell(cell)} is on a barrier ({self.barrier_causes()}); {hint}"
             )
         return row * columns + column
 

@@ -1,6 +1,5 @@
 """`aqspp costs` and `aqspp corridor`: a cost for every node."""
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -130,9 +129,9 @@ def corridor(
         inputs.check_outputs(output, plot, others=(stop_file,))
         with progress():
             from aqspp.api.route import stops_of
+            from aqspp.api.terrain_adapter import TerrainAdapter
             from aqspp.queries import corridor as corridors
             from aqspp.queries.solve import solve
-            from aqspp.solvers.auto import engine_of
 
             problem, adapter, (starts, ends) = inputs.read(*given)
             _check_output(adapter, output, as_json or bool(plot))
@@ -140,12 +139,17 @@ def corridor(
                 "start_heading": heading_for(adapter, start_heading),
                 "end_heading": heading_for(adapter, end_heading),
             }
-            if corridors.checked_stretch(stretch) == math.inf:
-                engine_of(adapter.core).require_corridor(adapter.core)
+            options: Any = {"stretch": stretch, "threads": threads} | headings
+            # On terrain no stop moves, so the corridor goes first, and is refused at once if it cannot fit.
+            found = (
+                corridors.corridor(problem, *starts, *ends, **options)
+                if isinstance(adapter, TerrainAdapter)
+                else None
+            )
             best = solve(problem, starts[0], ends[0], threads=threads, **headings)
             start, end = stops_of(best, starts + ends)
             places = [report_moves(adapter, group, [stop])[0] for group, stop in zip(given, (start, end))]
-            found = corridors.corridor(problem, start, end, stretch=stretch, threads=threads, **headings)
+            found = corridors.corridor(problem, start, end, **options) if found is None else found
             if plot:
                 from aqspp.geo.route_measures import trace_of
                 from aqspp.plots.routes import draw_routes, ranked

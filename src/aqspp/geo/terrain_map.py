@@ -60,6 +60,10 @@ class TerrainMap(TerrainAdapter):
         x, y = self.file.points(cell[0] + 0.5, cell[1] + 0.5)
         return str(cell) if self.file.transform is None else f"{cell}, at {x:.9g},{y:.9g}"
 
+    def barrier_causes(self) -> str:
+        closing = [f"--{name}" for name in ("within", "width", "layers") if name in self.settings]
+        return super().barrier_causes() + f", or ground closed by {' or '.join(closing)}" * bool(closing)
+
     def bearing_on_raster(self, radians: float) -> float:
         """The coordinate system's north need not be the top of the raster."""
         if self.file.transform is None:

@@ -21,7 +21,7 @@ from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.walks import repeated_nodes
 from aqspp.queries.candidates import PLATEAU, SAME, NetworkCandidates, TerrainCandidates, corridor_needed
-from aqspp.queries.corridor import corridor_between, corridor_by_arc
+from aqspp.queries.corridor import corridor_between, corridor_by_arc, leg_that_fits
 from aqspp.queries.placing import Request, place_stops
 from aqspp.queries.reporting import make_route
 from aqspp.queries.solve import solve
@@ -138,6 +138,9 @@ def alternatives(
     stretch = as_number(stretch, "stretch", 1, 1e6)
     query = {"source": source, "target": target, "start_heading": start_heading, "end_heading": end_heading}
     query["threads"] = threads
+    if count > 1 and isinstance((adapter := adapter_of(problem)).core, TerrainCore):  # before the long wait
+        itinerary = place_stops(adapter, Request([source, target], (start_heading, end_heading)))
+        leg_that_fits(adapter.core, itinerary, Meter(), min(stretch, _FIRST_STRETCHES[0]))
     routes = [solve(problem, **query)]
     query["source"], query["target"] = stops_of(routes[0], [source, target])
     if count > 1 and routes[0].arcs:

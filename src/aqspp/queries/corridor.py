@@ -13,6 +13,7 @@ from aqspp.queries.threads import checked_threads
 from aqspp.scalars import as_number
 from aqspp.solvers.auto import engine_of
 from aqspp.solvers.corridors import Corridor
+from aqspp.solvers.leg import Leg
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.stops import Ends, Itinerary, nodes_among
 from aqspp.solvers.waypoints import plan_legs
@@ -47,20 +48,23 @@ def checked_stretch(stretch: Any) -> float:
     return np.inf if stretch is None else as_number(stretch, "stretch", 1, 1e6)
 
 
+def leg_that_fits(core: Core, itinerary: Itinerary, meter: Meter, stretch: float) -> Leg | None:
+    """For a limited corridor between two nodes. One that cannot fit is refused."""
+    is_limited = stretch < np.inf and len(nodes_among(itinerary.stops)) == 2
+    if not (is_limited and (legs := plan_legs(core, itinerary, meter)) and legs[0].can_start()):
+        return None
+    engine_of(core).require_near_best(core, legs[0], stretch, meter)
+    return legs[0]
+
+
 def corridor_between(core: Core, itinerary: Itinerary, meter: Meter, stretch: float = np.inf) -> Corridor:
     """It may hold more than the stretch asks for."""
-    engine, nodes, found = engine_of(core), nodes_among(itinerary.stops), None
-    if (
-        stretch < np.inf
-        and len(nodes) == 2
-        and (legs := plan_legs(core, itinerary, meter))
-        and legs[0].can_start()
-    ):
-        found = engine.corridor_near_best(core, legs[0], stretch, meter)
+    engine, leg = engine_of(core), leg_that_fits(core, itinerary, meter, stretch)
+    found = leg and engine.corridor_near_best(core, leg, stretch, meter)
     if not found:
         engine.require_corridor(core)
         found = engine.corridor(core, *_ends_of(core, itinerary), meter)
-    found.costs[nodes] = found.costs.min() if len(itinerary.stops) > 1 else 0.0
+    found.costs[nodes_among(itinerary.stops)] = found.costs.min() if len(itinerary.stops) > 1 else 0.0
     return found
 
 

@@ -132,6 +132,9 @@ class Engine(ABC, Generic[AnyCore]):
         """Refuse a whole corridor that cannot fit."""
         require_memory(20 * core.arc_slots, f"a corridor over {core.arc_slots:,} arcs")
 
+    def require_near_best(self, core: AnyCore, leg: Leg, stretch: float, meter: Meter) -> None:
+        """Refuse a limited corridor that plainly cannot fit, where that can be told soon."""
+
     def corridor_near_best(self, core: AnyCore, leg: Leg, stretch: float, meter: Meter) -> Corridor | None:
         """It holds at least the walks that cost up to `stretch` times the best. None if nothing is saved."""
         return None

@@ -12,7 +12,7 @@ from aqspp.solvers.leg import Leg, Walk
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.spans.beams import draft_spans
 from aqspp.solvers.spans.labels import LabelStore
-from aqspp.solvers.spans.near_best import corridor_near_best
+from aqspp.solvers.spans.near_best import corridor_near_best, require_room
 from aqspp.solvers.spans.routing import search_spans
 from aqspp.solvers.spans.search import SpanSearch
 from aqspp.solvers.stops import Ends
@@ -49,6 +49,9 @@ class Strips(Engine[SpanCore]):
     def require_corridor(self, core: SpanCore) -> None:
         advice = f"{LIMIT_CORRIDOR}, or {REMEDY}"
         require_memory(16 * core.arc_slots, f"a corridor over {core.arc_slots:,} spans", advice)
+
+    def require_near_best(self, core: SpanCore, leg: Leg, stretch: float, meter: Meter) -> None:
+        require_room(core, leg, stretch, meter)
 
     def corridor_near_best(self, core: SpanCore, leg: Leg, stretch: float, meter: Meter) -> Corridor:
         return corridor_near_best(core, leg, stretch, meter)

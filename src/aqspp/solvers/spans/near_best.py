@@ -18,7 +18,7 @@ from aqspp.solvers.spans.turn_free import TurnFreeCosts
 _AMPLE = 4.0
 
 
-def _require_room(core: SpanCore, leg: Leg, stretch: float, meter: Meter) -> None:
+def require_room(core: SpanCore, leg: Leg, stretch: float, meter: Meter) -> None:
     """By a draft's guide from each end, which takes a small part of the corridor's time."""
     if 16 * core.arc_slots < free_bytes():
         return
@@ -37,7 +37,6 @@ def _require_room(core: SpanCore, leg: Leg, stretch: float, meter: Meter) -> Non
 
 def corridor_near_best(core: SpanCore, leg: Leg, stretch: float, meter: Meter) -> Corridor:
     """The limit comes from a good route, so it is a little more than is asked for."""
-    _require_room(core, leg, stretch, meter)
     turn_free = TurnFreeCosts(core, leg.source, leg.target, meter)
     least = turn_free.from_source()
     first = least < np.inf and follow_beams(core, leg, meter, turn_free.bound(), least, FIRST_WIDTHS, all)
