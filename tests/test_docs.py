@@ -30,6 +30,7 @@ PUBLIC_FILES = {
 }
 PAGES = (
     "terrain",
+    "studies",
     "towers",
     "networks",
     "roads",
@@ -61,7 +62,9 @@ def run_examples(page, folder, monkeypatch):
     monkeypatch.chdir(folder)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     for (language, code), (next_language, shown) in pairwise([*examples, ("", "")]):
-        if not data and any(name in variables + code for name in (*PUBLIC_FILES, "helsinki.aqspp")):
+        if not data and any(
+            name in variables + code for name in (*PUBLIC_FILES, "helsinki.aqspp", "green.gpkg")
+        ):
             skipped += language != "text"
             variables += "".join(re.findall(r'^[A-Z]+="[^"]*"\n', code, re.MULTILINE))
         elif language == "python":
@@ -108,6 +111,15 @@ def test_the_listed_algorithms_are_the_tested_ones():
 def test_the_rules_of_auto_are_the_codes():
     table = (ROOT / "docs/algorithms.md").read_text().split("| if the problem is")[1].split("\n\n")[0]
     assert [row.split(" | ")[1] for row in table.splitlines()[2:]] == [engine.name for *_, engine in RULES]
+
+
+def test_the_quoted_speeds_are_the_benchmarks():
+    def figures(text):
+        return set(re.findall(r"(?<![\w.,])\d[\d.,]*(?:x|%| [µm]?s| MiB)(?!\w)", text))
+
+    speed = (ROOT / "README.md").read_text().split("## Speed")[1].split("\n## ")[0]
+    quoted = figures((ROOT / "docs/performance.md").read_text().split("## Terrain")[1] + speed)
+    assert len(quoted) > 100 and quoted - figures((ROOT / "benchmarks/results.md").read_text()) == set()
 
 
 def test_the_files_that_the_docs_name_exist():
