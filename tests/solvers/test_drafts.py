@@ -135,6 +135,16 @@ def test_a_corridor_that_cannot_fit_is_refused_before_its_search(monkeypatch):
         aqspp.alternatives(terrain, *ENDS, stretch=3)
 
 
+@pytest.mark.parametrize("stretch", [1.02, 1.1])
+def test_a_corridor_is_not_refused_for_more_than_it_takes(stretch, monkeypatch):
+    asked, taken, ends = [], [], ((20, 20), (50, 70))
+    monkeypatch.setattr("aqspp.solvers.spans.near_best.free_bytes", lambda: 0)
+    monkeypatch.setattr("aqspp.solvers.spans.near_best.require_memory", lambda size, *_: asked.append(size))
+    monkeypatch.setattr(meter.Meter, "claim", lambda self, size: taken.append(size))
+    aqspp.corridor(terrain_of("spans"), *ends, stretch=stretch)
+    assert asked[0] <= 2 * max(taken)
+
+
 def test_a_capped_search_gives_up_the_labels_behind_it(monkeypatch):
     core, sizes, found = core_of(terrain_of("spans")), [], []
     monkeypatch.setattr(meter.Meter, "claim", lambda self, size: sizes.append(size))

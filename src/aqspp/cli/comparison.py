@@ -109,7 +109,8 @@ def _cost_under(model: Run, other: Run) -> float | None:
     if other is model:
         return route.cost
     if other.ground != model.ground or route.places:
-        say(f"{other.name} is not priced under {model.name}, as it runs between other cells or nodes")
+        cause = "it stops between nodes" if route.places else "they lie on different ground"
+        say(f"{other.name} is not priced under {model.name}, as {cause}")
         return None
     try:
         return evaluate_line(model.job.problem, route.nodes, model.job.headings).cost

@@ -27,7 +27,7 @@ def require_room(core: SpanCore, leg: Leg, stretch: float, meter: Meter) -> None
         guide = TurnFreeCosts(core, *ends, meter, guide_steps(core))
         if (least := guide.from_source()) == np.inf:
             return
-        totals = totals + guide.bound(stretch * least)
+        totals = totals + guide.costs(stretch * least)
     cells = np.count_nonzero(
         totals < stretch * least - _AMPLE * span_cost(core, leg.source, leg.target, least)
     )

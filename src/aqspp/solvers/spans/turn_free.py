@@ -129,10 +129,18 @@ class TurnFreeCosts:
             self._advance(cost)
         return cost
 
-    def bound(self, limit: float = 0.0) -> Floats:
-        """By site. It is exact where a walk from the source can pass for under `limit`, else lower."""
+    def _finish_under(self, limit: float) -> None:
         while self._worklist.queue.top() < limit:
             self._advance(limit)
+
+    def costs(self, limit: float) -> Floats:
+        """By site. They are exact where a walk from the source can pass for under `limit`, else higher."""
+        self._finish_under(limit)
+        return np.abs(self._labels)
+
+    def bound(self, limit: float = 0.0) -> Floats:
+        """Likewise, but else lower."""
+        self._finish_under(limit)
         known = np.subtract(self._worklist.queue.top(), self._bound)
         np.clip(known, 0.0, self._labels, out=known)
         known[self._labels < 0] = np.inf
