@@ -16,7 +16,7 @@ from aqspp.cli.terminal import say
 from aqspp.errors import InputError, LimitError, NoRouteError
 from aqspp.extras import import_extra
 from aqspp.files import refuse_to_overwrite, write_text
-from aqspp.formats import writing
+from aqspp.formats import route_records, writing
 from aqspp.formats.provenance import MADE_WITH
 from aqspp.geo.exposure import exposure
 from aqspp.geo.route_measures import has_points, is_on_earth
@@ -79,7 +79,7 @@ class Run:
             self.answer = (job.record(notes) if job.routes else {MADE_WITH: job.made_with}) | failure
         for note in notes:
             say(f"{self.name}: {note}")
-        write_text(self._file, writing.json_text(self.answer) + "\n")
+        write_text(self._file, route_records.json_text(self.answer) + "\n")
 
     def restore(self) -> None:
         """From the answer that `search` wrote, if the same settings and files made it."""

@@ -13,7 +13,7 @@ from aqspp.errors import InputError
 from aqspp.files import write_text
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.formats.writing import Line
+    from aqspp.formats.route_records import Line
 
 _FIGURES = "cost", "length", "turns", "towers", "stations"
 
@@ -42,7 +42,7 @@ def _read(
 
 
 def _row(site: str, line: "Line | None", is_usable: bool, notes: list[str]) -> dict[str, Any]:
-    from aqspp.formats.writing import plain_figures
+    from aqspp.formats.route_records import plain_figures
 
     figures = plain_figures(line.route, line.trace) if line else {}
     return (
@@ -81,7 +81,7 @@ def connect(
         given = given_stops("site", "--from", sources, from_cell, sites)._replace(may_fail=True)
         inputs.check_outputs(*outputs or (), others=(sites, targets))
         with progress() as stage:
-            from aqspp.formats import writing
+            from aqspp.formats import route_records, writing
             from aqspp.geo.route_measures import design_notes, trace_of
             from aqspp.queries.connecting import connections
 
@@ -102,7 +102,7 @@ def connect(
                     lines.append(line := writing.line_to_write(route, trace, bends_only, **names))
                     notes = [*route.notes, *design_notes(adapter, route, trace)]
                 rows.append(_row(site, line, start is not None, notes))
-                own = writing.route_record(line.route, line.trace) if line else {"cost": None}
+                own = route_records.route_record(line.route, line.trace) if line else {"cost": None}
                 records.append(rows[-1] | own | {"notes": notes})
                 for note in line.route.notes if line else ():
                     say(f"{site}: {note}")
@@ -116,7 +116,7 @@ def connect(
         say(f"{len(lines):,} of {len(rows):,} sites are connected")
         record = {"status": "ok" if lines else "no_route", "routes": records, "notes": adapter.notes}
         if as_json:
-            print(writing.json_text(record | inputs.json_record(adapter.inputs)))
+            print(route_records.json_text(record | inputs.json_record(adapter.inputs)))
         elif not outputs:
             print(table, end="")
     if not lines:

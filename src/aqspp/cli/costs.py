@@ -40,7 +40,7 @@ def _put(
 ) -> None:
     from aqspp.api.terrain_adapter import TerrainAdapter
     from aqspp.formats.cost_files import cost_columns, cost_table, write_costs
-    from aqspp.formats.writing import json_text
+    from aqspp.formats.route_records import json_text
 
     if output:
         write_costs(adapter, costs, output, inputs.made_with(adapter.inputs))

@@ -112,7 +112,8 @@ def matrix(
         inputs.check_outputs(output, others=(origins, destinations))
         with progress() as stage:
             from aqspp.formats.open_matrix import write_matrices
-            from aqspp.formats.writing import csv_text, json_text
+            from aqspp.formats.route_records import json_text
+            from aqspp.formats.writing import csv_text
 
             problem, adapter, (starts, ends) = inputs.read(rows, columns)
             if between_zones:

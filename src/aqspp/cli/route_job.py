@@ -13,7 +13,7 @@ from aqspp.cli.stops import describe_moves, heading_for, stops_in_order
 from aqspp.cli.summaries import summary
 from aqspp.cli.towers import Placed, Spotter
 from aqspp.errors import InputError
-from aqspp.formats import writing
+from aqspp.formats import route_records, writing
 from aqspp.formats.provenance import MADE_WITH
 from aqspp.geo.route_measures import Trace, design_notes, trace_of, without_sites
 from aqspp.queries.alternatives import STRETCH, alternatives
@@ -215,7 +215,7 @@ class RouteJob:
         return notes
 
     def record(self, notes: list[str]) -> dict[str, Any]:
-        records = list(map(writing.route_record, self.routes, self.traces))
+        records = list(map(route_records.route_record, self.routes, self.traces))
         records[0] |= {"towers": self.placed.record()} if self.placed else {}
         about = {"notes": [*self.adapter.notes, *notes], "stats": asdict(self.routes[0].stats)}
         return (

@@ -86,7 +86,7 @@ def route(
     with reporting_failures(as_json):
         with progress() as stage:
             from aqspp.cli.route_job import RouteFlags, RouteJob
-            from aqspp.formats.writing import json_text
+            from aqspp.formats.route_records import json_text
 
             job = RouteJob(inputs, RouteFlags(**flags))
             stage("reading")

@@ -166,7 +166,7 @@ def report_moves(
     """
     from aqspp.api.place import Place
     from aqspp.cli.terminal import say
-    from aqspp.formats.writing import place_record
+    from aqspp.formats.route_records import place_record
 
     if moves := describe_moves(adapter, group.names, stops):
         say(f"{group.role}s moved: {moves}")

@@ -182,7 +182,7 @@ def towers(
             spotter.draw(placed, section)
         for note in (notes := list(dict.fromkeys(spotter.notes))):
             say(note)
-        from aqspp.formats.writing import json_text
+        from aqspp.formats.route_records import json_text
 
         record = {"status": "ok"} | placed.record() | {"notes": notes}
         print(json_text(record | inputs.json_record(read)) if as_json else placed.summary())

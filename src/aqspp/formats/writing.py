@@ -1,31 +1,29 @@
-"""Routes as JSON, GeoJSON, GPX, CSV, or layers for GDAL to write."""
+"""Writing routes in the format that a name ends with, and the text of GeoJSON, GPX and CSV."""
 
 import csv
 import io
-import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
 import numpy as np
 
 from aqspp.api.adapter import Adapter
-from aqspp.api.place import Place
 from aqspp.api.problem import Problem, adapter_of
 from aqspp.api.route import Route, core_route_of, why_not_proven
 from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.errors import InputError
-from aqspp.extras import import_extra
 from aqspp.files import refuse_to_overwrite, write_text
 from aqspp.formats.geopackage import OutputLayer
-from aqspp.formats.layer_files import LAYER_ENDINGS, point_layer, write_layer_file
+from aqspp.formats.layer_files import LAYER_ENDINGS, write_layer_file
 from aqspp.formats.provenance import MADE_WITH, Record, made_with
+from aqspp.formats.route_layers import route_layers
+from aqspp.formats.route_records import Line, json_text, line_properties, site_columns
 from aqspp.geo.coordinates import wrapped
 from aqspp.geo.route_measures import (
     Trace,
@@ -36,7 +34,6 @@ from aqspp.geo.route_measures import (
     is_on_earth,
     trace_of,
 )
-from aqspp.geo.schedule import kind_of_site
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
@@ -45,85 +42,6 @@ if TYPE_CHECKING:
     import pandas
 
 _ENDINGS = ".geojson", ".json", *LAYER_ENDINGS, ".gpx", ".csv"
-
-
-class Line(NamedTuple):
-    route: Route
-    trace: Trace
-    kept: Ints  # the vertices to write
-    names: dict[str, Any]  # what tells it from the file's other lines, besides its rank
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no infinity."""
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(_finite, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def json_text(record: Any) -> str:
-    return json.dumps(_finite(record), default=str)
-
-
-def place_record(place: Place) -> dict[str, Any]:
-    return {"point": place.point, "snapped": (place.x, place.y), "moved": place.moved}
-
-
-def _site_columns(trace: Trace) -> dict[str, Any]:
-    """A schedule, without the positions."""
-    assert trace.schedule and trace.angles is not None
-    numbers, angles = np.arange(1, len(trace.angles) + 1), np.degrees(trace.angles).round(6)
-    return {
-        "number": numbers,
-        "chainage": trace.distances,
-        "ground_height": trace.heights,
-        "angle": angles,
-    } | trace.schedule.sites
-
-
-def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row)) for row in zip(*(values.tolist() for values in columns.values()))]
-
-
-def route_record(route: Route, trace: Trace) -> dict[str, Any]:
-    fields = ("cost", "arc_cost", "turn_cost", "nodes", "arcs", "is_simple", "is_optimal", "lower_bound")
-    record = {"status": "ok" if route.is_optimal else "not_proven"} | {
-        name: vars(route)[name] for name in fields
-    }
-    record |= {} if route.is_optimal else {"not_proven": why_not_proven(route)}
-    listed = {
-        "alpha_cycles": list(map(asdict, route.alpha_cycles)),
-        "places": list(map(place_record, route.places)),
-    }
-    if trace.schedule:
-        crossings = {name: values for name, values in trace.schedule.crossings.items() if name != "cells"}
-        listed |= {"schedule": _records(_site_columns(trace))} if trace.schedule.sites else {}
-        listed |= {"crossings": _records(crossings)}
-    return record | trace.figures | listed
-
-
-def plain_figures(route: Route, trace: Trace) -> dict[str, Any]:
-    """Those that are one value each."""
-    record = route_record(route, trace)
-    exposures = {f"exposure_{name}": value for name, value in record.get("exposure", {}).items()}
-    return {key: value for key, value in record.items() if not isinstance(value, list | dict)} | exposures
-
-
-def _properties(lines: list[Line]) -> list[dict[str, Any]]:
-    return [{"rank": rank} | line.names | plain_figures(*line[:2]) for rank, line in enumerate(lines, 1)]
-
-
-def _as_columns(rows: list[dict[str, Any]]) -> dict[str, Any]:
-    """A study's lines differ in what they have."""
-    columns = {}
-    for key in dict.fromkeys(key for row in rows for key in row):
-        is_text = any(isinstance(row.get(key), str) for row in rows)
-        columns[key] = np.array(
-            [row.get(key, None if is_text else np.nan) for row in rows], object if is_text else None
-        )
-    return columns
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
@@ -157,7 +75,7 @@ def _node_columns(adapter: Adapter[Core], route: Route, trace: Trace) -> dict[st
     if trace.schedule and isinstance(adapter, TerrainAdapter) and adapter.core.model.spans:
         sites = {
             name: [None if value != value else value for value in values.tolist()]
-            for name, values in _site_columns(trace).items()
+            for name, values in site_columns(trace).items()
         }
         return {"number": sites["number"]} | columns | sites
     if trace.schedule:
@@ -242,53 +160,6 @@ def _gpx(lines: list[Line]) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def _point_layer(name: str, points: list[Any], tables: list[dict[str, Any]]) -> OutputLayer:
-    """Each list has an entry for each route."""
-    ranks = np.repeat(np.arange(1, len(points) + 1), list(map(len, points)))
-    columns = {"rank": ranks} | {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
-    return point_layer(name, np.concatenate(points), columns)
-
-
-def _schedule_layers(adapter: TerrainMap, traces: list[Trace]) -> Iterator[OutputLayer]:
-    if (model := adapter.core.model).spans and traces[0].schedule and traces[0].schedule.sites:
-        yield _point_layer(
-            f"{kind_of_site(model)}s", [trace.points for trace in traces], list(map(_site_columns, traces))
-        )
-    if model.crossed_lines:
-        tables = [dict(trace.schedule.crossings) for trace in traces if trace.schedule]
-        yield _point_layer(
-            "crossings", [adapter.points_at(*table.pop("cells").T) for table in tables], tables
-        )
-
-
-def _layers(adapter: Adapter[Core], lines: list[Line], has_sites: bool) -> list[OutputLayer]:
-    """On terrain a line's Z is the height of the ground."""
-    shapely = import_extra("shapely", "writing a layer")
-    routes, points, bends = [], [], []
-    for _, trace, kept, _ in lines:
-        assert trace.points is not None and trace.angles is not None and trace.distances is not None
-        vertices = trace.points if trace.heights is None else np.column_stack((trace.points, trace.heights))
-        routes.append(shapely.LineString(vertices[np.resize(kept, max(2, len(kept)))]))
-        corners = corner_vertices(trace)[1:-1]
-        heights = np.full(len(corners), np.nan) if trace.heights is None else trace.heights[corners]
-        points.append(trace.points[corners])
-        bends.append(
-            {
-                "angle": np.degrees(trace.angles[corners]).round(6),
-                "distance": trace.distances[corners],
-                "elevation": heights,
-            }
-        )
-    kind = "LineString" + " Z" * routes[0].has_z
-    layers = [
-        OutputLayer("route", kind, routes, _as_columns(_properties(lines))),
-        _point_layer("bends", points, bends),
-    ]
-    if isinstance(adapter, TerrainMap) and has_sites:
-        layers += _schedule_layers(adapter, [line.trace for line in lines])
-    return layers
-
-
 def require_writable(adapter: Adapter[Core], path: Path) -> None:
     refuse_to_overwrite(path, adapter.inputs)
     if (ending := path.suffix.lower()) not in _ENDINGS:
@@ -369,7 +240,7 @@ def write_lines(
                 len({tuple(line.trace.schedule.sites) if line.trace.schedule else None for line in lines})
                 == 1
             )
-            layers = _layers(adapter, lines, has_sites) + ([towers] if towers else [])
+            layers = route_layers(adapter, lines, has_sites) + ([towers] if towers else [])
             write_layer_file(path, layers, crs_of(adapter), made)
         case ".csv":
             write_text(path, _csv(adapter, lines, is_ranked))
@@ -377,4 +248,4 @@ def write_lines(
             write_text(path, _gpx(lines))
         case _:
             shapes = (_geometry(_positions(line.trace, line.kept)) for line in lines)
-            write_text(path, feature_collection(shapes, _properties(lines), made))
+            write_text(path, feature_collection(shapes, line_properties(lines), made))
