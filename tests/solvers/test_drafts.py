@@ -137,7 +137,8 @@ def test_a_corridor_that_cannot_fit_is_refused_before_its_search(monkeypatch):
 
 @pytest.mark.parametrize("stretch", [1.02, 1.1])
 def test_a_corridor_is_not_refused_for_more_than_it_takes(stretch, monkeypatch):
-    asked, taken, ends = [], [], ((20, 20), (50, 70))
+    asked, taken, ends = [], [], ((10, 10), (70, 80))
+    monkeypatch.setattr("aqspp.solvers.spans.turn_free._WORK", 1000)  # or one call would reach every cell
     monkeypatch.setattr("aqspp.solvers.spans.near_best.free_bytes", lambda: 0)
     monkeypatch.setattr("aqspp.solvers.spans.near_best.require_memory", lambda size, *_: asked.append(size))
     monkeypatch.setattr(meter.Meter, "claim", lambda self, size: taken.append(size))
