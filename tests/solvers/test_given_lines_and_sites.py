@@ -53,9 +53,12 @@ def test_the_cheapest_source_of_each_node(rng):
         assert each[found, np.arange(len(found))] == close_to(each.min(axis=0))
 
 
-def test_sources_that_are_closer_in_cost_than_their_handicaps():
-    network = aqspp.Network.from_arrays([0, 1, 2, 3, 0], [4, 4, 4, 4, 5], [1.015, 9, 9, 1, 1e8])
-    assert cheapest_sources(adapter_of(network), [0, 1, 2, 3], None, 1).tolist() == [0, 1, 2, 3, 3, 0]
+@pytest.mark.parametrize("gap", [1.5e-9, 0.015])
+@pytest.mark.parametrize("far", [1e8, 1e20])
+def test_sources_that_are_close_in_cost_beside_a_node_that_is_far(gap, far):
+    tails, heads = [0, 1, 2, 3, 2, 1], [4, 4, 4, 4, 5, 6]
+    network = aqspp.Network.from_arrays(tails, heads, [1 + gap, 9, 9, 1, far, 1])
+    assert cheapest_sources(adapter_of(network), [0, 1, 2, 3], None, 1).tolist() == [0, 1, 2, 3, 3, 2, 1]
 
 
 def test_a_route_that_is_not_the_best():

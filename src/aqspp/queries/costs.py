@@ -8,14 +8,17 @@ from aqspp.api.adapter import Adapter
 from aqspp.api.problem import Problem, adapter_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
+from aqspp.queries.matrix import matrix_and_moves
 from aqspp.queries.placing import departures
 from aqspp.queries.threads import checked_threads
 from aqspp.solvers.auto import engine_of
 from aqspp.solvers.meter import Meter
 from aqspp.solvers.stops import Ends, nodes_among
 
-#: Of the highest cost: far over its rounding errors, and far under the usual gap between two sources.
-_HANDICAP = 1e-10
+#: Of the median cost: far over its rounding errors, and far under the usual gap between two sources.
+_HANDICAP = 1e-9
+#: Of a node's own cost. Sources that are closer than this are equal.
+_ROUNDING = 1e-11
 
 
 def _from_stops(
@@ -39,22 +42,29 @@ def cheapest_sources(adapter: Adapter[Core], given: list[Any], heading: Any, thr
     """By node, the position of the source that reaches it for least, or -1. Of equal ones the first counts.
 
     No search records where its labels came from. But with a small handicap for each position, a node's cost
-    grows by that of its source. Twice the handicap must give twice the growth. Where it does not, two sources
-    are closer in cost than their handicaps, and the sources are searched from one at a time.
+    grows by that of its source, and by twice as much with twice the handicap. Where it does not, two sources
+    are closer in cost than their handicaps. Those nodes are settled by searches of their own, and so are any
+    whose costs are so high that a handicap is lost in them.
     """
     plain = _from_stops(adapter, given, heading, threads)
-    nodes = np.flatnonzero(plain < np.inf)
-    handicap = _HANDICAP * (np.abs(plain[nodes]).max(initial=0) or 1)
+    sizes = np.abs(plain[nodes := np.flatnonzero(plain < np.inf)])
+    positive = sizes[sizes > 0] if sizes.any() else np.ones(1)
+    handicap = float(min(_HANDICAP * np.median(positive), positive.min()))
     once, twice = (
-        (_from_stops(adapter, given, heading, threads, times * handicap)[nodes] - plain[nodes])
-        / (times * handicap)
+        _from_stops(adapter, given, heading, threads, times * handicap)[nodes] - plain[nodes]
         for times in (1, 2)
     )
-    found = np.full(len(plain), -1)
-    found[nodes] = np.rint(once)
-    if len(unsure := nodes[np.abs(once - found[nodes]) + np.abs(twice - found[nodes]) > 0.05]):
-        each = [_from_stops(adapter, [source], heading, threads)[unsure] for source in given]
-        found[unsure] = np.argmin(each, axis=0)
+    found, slack = np.full(len(plain), -1), _ROUNDING * (sizes + handicap * len(given))
+    found[nodes] = np.rint(once / handicap).clip(0, len(given) - 1)
+    misfit = np.abs(once - handicap * found[nodes]) + np.abs(twice - 2 * handicap * found[nodes])
+    unsure = nodes[(misfit > slack) | (slack > handicap / 4)]
+    if 0 < len(unsure) < len(given) and heading is None:
+        each = matrix_and_moves(adapter, given, adapter.core.node_ids(unsure), threads, None).values
+        found[unsure] = each.argmin(axis=0)
+    elif len(unsure):
+        found[unsure] = np.argmin(
+            [_from_stops(adapter, [one], heading, threads)[unsure] for one in given], axis=0
+        )
     return found
 
 

@@ -30,9 +30,7 @@ def _draft(core: Core, itinerary: Itinerary, engine: "Engine[Core]", meter: Mete
         try:
             walks = engine.draft(core, leg, meter)
         finally:
-            meter.lower_bound = (
-                bound  # what a search of part of the ground proves does not hold for the whole
-            )
+            meter.lower_bound = bound  # a bound for part of the ground does not hold for the whole
         if walks and any(walk.cost < math.inf for walk in walks):
             is_exact = False
             return walks
@@ -49,9 +47,8 @@ class TerrainWalks(NamedTuple):
     """The cheapest walk between cells, unless a draft is enough or a limit comes first."""
 
     search: Search
-    drafter: "Engine[Core] | None" = (
-        None  # under a time limit it goes first, so that there is a route to return
-    )
+    #: Under a time limit it goes first, so that there is a route to return.
+    drafter: "Engine[Core] | None" = None
     is_draft_enough: bool = False
 
     def follow(self, core: Core, itinerary: Itinerary, meter: Meter) -> Outcome:
