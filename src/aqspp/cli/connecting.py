@@ -67,14 +67,14 @@ def connect(
     sources: stops.Sources = None,
     ends: Annotated[list[str] | None, Option("--to", help="A target. Repeat it.")] = None,
     from_cell: stops.SourceCells = None,
-    to_cell: Annotated[list[str] | None, Option(metavar="ROW,COL", help="A target on a raster.")] = None,
+    to_cell: stops.TargetCells = None,
     threads: stops.Threads = 1,
     as_json: stops.AsJson = False,
     outputs: Annotated[
         list[Path] | None,
         Option("-o", "--output", help="Write the table as .csv, or the lines as for a route."),
     ] = None,
-    bends_only: Annotated[bool, Option("--bends-only", help="Write a vertex at each bend only.")] = False,
+    bends_only: stops.BendsOnly = False,
 ) -> None:
     """For each site, the cheapest route to any target. Exit status 1 means that no site has one."""
     with reporting_failures(as_json):

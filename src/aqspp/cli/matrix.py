@@ -76,7 +76,7 @@ def matrix(
     sources: stops.Sources = None,
     targets: Annotated[list[str] | None, Option("--to", help="A target. With none, the sources.")] = None,
     from_cell: stops.SourceCells = None,
-    to_cell: Annotated[list[str] | None, Option(metavar="ROW,COL", help="A target on a raster.")] = None,
+    to_cell: stops.TargetCells = None,
     origins: Annotated[
         Path | None, Option(help="A layer of sources, or a CSV: name, with lon,lat or x,y or node.")
     ] = None,

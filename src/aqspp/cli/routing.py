@@ -74,7 +74,7 @@ def route(
         list[Path] | None,
         Option("-o", "--output", help="Write .geojson, .gpkg, .shp, .kml, .dxf, .gpx or .csv; repeat it."),
     ] = None,
-    bends_only: Annotated[bool, Option("--bends-only", help="Write a vertex at each bend only.")] = False,
+    bends_only: stops.BendsOnly = False,
     plot: Annotated[Path | None, Option(help="Draw the route as .png, .pdf or .svg.")] = None,
     section: Annotated[Path | None, Option(help="Draw its long section over terrain, likewise.")] = None,
     catalogue: towers.CatalogueFile = None,

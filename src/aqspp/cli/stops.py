@@ -22,9 +22,11 @@ StopFile = Annotated[
 ]
 Sources = Annotated[list[str] | None, Option("--from", help="A source: a node id or X,Y. Repeat it.")]
 SourceCells = Annotated[list[str] | None, Option(metavar="ROW,COL", help="A source on a raster.")]
+TargetCells = Annotated[list[str] | None, Option(metavar="ROW,COL", help="A target on a raster.")]
 StartHeading = Annotated[str | None, Option(help="A bearing in degrees, or the arc into the source.")]
 EndHeading = Annotated[str | None, Option(help="A bearing in degrees, or the arc out of the target.")]
 Threads = Annotated[int, Option(help="How many search a raster at once; no more than there are cores.")]
+BendsOnly = Annotated[bool, Option("--bends-only", help="Write a vertex at each bend only.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 
 

@@ -18,6 +18,8 @@ from aqspp.geo.coordinates import parse_crs
 
 _DRIVERS = {".shp": "ESRI Shapefile", ".kml": "KML", ".dxf": "DXF"}
 LAYER_ENDINGS = ".gpkg", *_DRIVERS
+#: These keep a problem's own coordinates, and so need none on Earth.
+IN_OWN_SYSTEM = ".gpkg", ".shp", ".dxf"
 #: Beside a Shapefile. One that the new file lacks would pass for its own.
 _SIDECARS = ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx"
 

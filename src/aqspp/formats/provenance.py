@@ -104,23 +104,23 @@ def made_with(command: str, settings: Record, inputs: Iterable[Path]) -> Record:
     return about | {"settings": settings, "sha256": hashes}
 
 
-def _stored_text(path: Path) -> Any:
+def _stored_record(path: Path) -> Any:
     with path.open("rb") as file:
         start = file.read(16)
     if start.startswith(b"SQLite"):
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
             query = "select description from gpkg_contents where description like '{%\"aqspp\"%'"
-            return database.execute(query).fetchone()[0]
+            return json.loads(database.execute(query).fetchone()[0])
     if start.startswith((b"II", b"MM")):
-        return tags_of(path)[MADE_WITH]
-    return json.dumps(json.loads(path.read_bytes())[MADE_WITH])
+        return json.loads(tags_of(path)[MADE_WITH])
+    return json.loads(path.read_bytes())[MADE_WITH]
 
 
 def read_record(path: Path) -> Record:
     if not path.is_file():
         raise InputError(f"{path}: there is no such file")
     try:
-        record = json.loads(_stored_text(path))
+        record = _stored_record(path)
         version, _, _ = int(record["format"]), record["settings"].keys(), record["sha256"].keys()
     except (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError):
         raise InputError(

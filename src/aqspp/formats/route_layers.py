@@ -49,7 +49,7 @@ def _schedule_layers(adapter: TerrainMap, traces: list[Trace]) -> Iterator[Outpu
         )
 
 
-def route_layers(adapter: Adapter[Core], lines: list[Line], has_sites: bool) -> list[OutputLayer]:
+def route_layers(adapter: Adapter[Core], lines: list[Line]) -> list[OutputLayer]:
     """On terrain a line's Z is the height of the ground."""
     shapely = import_extra("shapely", "writing a layer")
     routes, points, bends = [], [], []
@@ -72,6 +72,8 @@ def route_layers(adapter: Adapter[Core], lines: list[Line], has_sites: bool) -> 
         OutputLayer("route", kind, routes, _as_columns(line_properties(lines))),
         _point_layer("bends", points, bends),
     ]
-    if isinstance(adapter, TerrainMap) and has_sites:
+    # The lines of a study may have other models than this one, and so other sites.
+    headings = {tuple(line.trace.schedule.sites) if line.trace.schedule else None for line in lines}
+    if isinstance(adapter, TerrainMap) and len(headings) == 1:
         layers += _schedule_layers(adapter, [line.trace for line in lines])
     return layers

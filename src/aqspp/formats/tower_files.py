@@ -9,7 +9,7 @@ import pandas as pd
 from aqspp.errors import InputError
 from aqspp.files import write_text
 from aqspp.formats.geopackage import OutputLayer
-from aqspp.formats.layer_files import LAYER_ENDINGS, point_layer, write_layer_file
+from aqspp.formats.layer_files import IN_OWN_SYSTEM, LAYER_ENDINGS, point_layer, write_layer_file
 from aqspp.formats.provenance import Record
 from aqspp.formats.writing import csv_text, feature_collection
 from aqspp.geo.coordinates import wrapped
@@ -37,7 +37,7 @@ def require_writable(section: Any, path: Path) -> None:
     known = set(section) if isinstance(section, pd.DataFrame) else set()
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: towers are written as {', '.join(_ENDINGS)}")
-    if ending != ".csv" and not known & ({"x", "lon"} if ending in (".gpkg", ".shp", ".dxf") else {"lon"}):
+    if ending != ".csv" and not known & ({"x", "lon"} if ending in IN_OWN_SYSTEM else {"lon"}):
         raise InputError(f"{path} needs coordinates, and the section has none that suit it; write .csv")
 
 

@@ -20,7 +20,7 @@ from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.errors import InputError
 from aqspp.files import refuse_to_overwrite, write_text
 from aqspp.formats.geopackage import OutputLayer
-from aqspp.formats.layer_files import LAYER_ENDINGS, write_layer_file
+from aqspp.formats.layer_files import IN_OWN_SYSTEM, LAYER_ENDINGS, write_layer_file
 from aqspp.formats.provenance import MADE_WITH, Record, made_with
 from aqspp.formats.route_layers import route_layers
 from aqspp.formats.route_records import Line, json_text, line_properties, site_columns
@@ -164,7 +164,7 @@ def require_writable(adapter: Adapter[Core], path: Path) -> None:
     refuse_to_overwrite(path, adapter.inputs)
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: a route is written as {', '.join(_ENDINGS)}")
-    is_in_own_system = ending in (".gpkg", ".shp", ".dxf")
+    is_in_own_system = ending in IN_OWN_SYSTEM
     if is_in_own_system and not has_points(adapter):
         raise InputError(f"{path} needs coordinates, and the input has none; write .csv, or give --nodes")
     if ending != ".csv" and not is_in_own_system and not is_on_earth(adapter):
@@ -235,12 +235,7 @@ def write_lines(
     """`towers` goes into a file of layers."""
     match path.suffix.lower():
         case ending if ending in LAYER_ENDINGS:
-            # The lines of a study may have other models than this one, and so other sites.
-            has_sites = (
-                len({tuple(line.trace.schedule.sites) if line.trace.schedule else None for line in lines})
-                == 1
-            )
-            layers = route_layers(adapter, lines, has_sites) + ([towers] if towers else [])
+            layers = route_layers(adapter, lines) + ([towers] if towers else [])
             write_layer_file(path, layers, crs_of(adapter), made)
         case ".csv":
             write_text(path, _csv(adapter, lines, is_ranked))

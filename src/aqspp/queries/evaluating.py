@@ -24,8 +24,7 @@ from aqspp.solvers.stops import Passage
 class _Arrival(NamedTuple):
     cost: float
     arc: int
-    start: int  # the position of the arc's tail
-    before: Any  # the arrival there, or None
+    before: Any  # the arrival at the arc's tail, or None
 
 
 def _broken(adapter: Adapter[Core], nodes: list[int], positions: list[int]) -> InputError:
@@ -60,7 +59,7 @@ def _cheapest_walk(
             )
             if (total := totals.min(initial=np.inf) + cost) < np.inf:
                 before = earlier[totals.argmin()] if position else None
-                arrivals[position + 1 + skipped].append(_Arrival(total, arc, position, before))
+                arrivals[position + 1 + skipped].append(_Arrival(total, arc, before))
         if not any(arrivals[position + 1 : position + 1 + reach[position]]):
             if not len(rows) or core.arc_costs(arcs[rows]).min() == np.inf:
                 raise _broken(adapter, nodes, [position, position + 1])

@@ -52,15 +52,18 @@ class TerrainWalks(NamedTuple):
     is_draft_enough: bool = False
 
     def follow(self, core: Core, itinerary: Itinerary, meter: Meter) -> Outcome:
-        best, least = NO_WALK, _least_cost(core, itinerary)
+        best = NO_WALK
         try:
             if self.drafter and (self.is_draft_enough or meter.seconds_left() < math.inf):
                 best, is_exact = _draft(core, itinerary, self.drafter, meter)
                 if is_exact or (self.is_draft_enough and best.cost < math.inf):
-                    return Outcome(best, best.cost if is_exact else min(least, best.cost))
+                    return Outcome(
+                        best, best.cost if is_exact else min(_least_cost(core, itinerary), best.cost)
+                    )
             best = walk_legs(core, plan_legs(core, itinerary, meter), self.search, meter)
             return Outcome(best, best.cost)
         except LimitReached as limit:
             if len(itinerary.stops) == 2 and meter.first_walk and meter.first_walk.cost < best.cost:
                 best = meter.first_walk
-            return Outcome(best, min(max(least, meter.lower_bound), best.cost), str(limit))
+            least = max(_least_cost(core, itinerary), meter.lower_bound)
+            return Outcome(best, min(least, best.cost), str(limit))

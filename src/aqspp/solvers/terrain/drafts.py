@@ -22,9 +22,9 @@ _SHORT = 200
 
 def _band(terrain: NeighbourCore, leg: Leg, meter: Meter) -> NDArray[np.bool_] | None:
     """By block."""
-    ends = np.array([divmod(node, terrain.shape[1]) for node in (leg.source, leg.target)])
-    if math.dist(*ends) < _SHORT:
+    if terrain.cells_apart(leg.source, leg.target) < _SHORT:
         return None
+    ends = np.array([divmod(node, terrain.shape[1]) for node in (leg.source, leg.target)])
     coarse = coarse_terrain(terrain)
     guide = plain_leg(coarse, *(ends // BLOCK @ (coarse.shape[1], 1)).tolist())
     if not (len(guide.start_arcs) and len(guide.end_arcs)):
