@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.kernels import lanes
-from aqspp.kernels.arrays import Floats
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import WIDTH
 from aqspp.memory import require_memory
@@ -127,11 +127,9 @@ class SpanCore(TerrainCore):
     @cached_property
     def _counts(self) -> tuple[int, int]:
         leaving, arriving = np.zeros((2, self.node_count), np.int64)
-        costs, columns = np.empty((self.shape[1], self.step_count)), self.shape[1]
+        costs = np.empty((self.shape[1], self.step_count))
         for row in range(self.shape[0]):
-            tails, steps = np.nonzero(self._price_row(row, costs) < np.inf)
-            leaving[row * columns : (row + 1) * columns] = np.bincount(tails, minlength=columns)
-            np.add.at(arriving, row * columns + tails + self.offsets[steps], 1)
+            _count_open(self._price_row(row, costs), row * self.shape[1], self.offsets, leaving, arriving)
         return int(leaving.sum()), int(leaving @ arriving)
 
     @property
@@ -144,6 +142,16 @@ class SpanCore(TerrainCore):
 
     def empty_table(self) -> SpanTurnTable:
         return SpanTurnTable(np.empty(self.turn_slots), self.step_count)
+
+
+@kernel
+def _count_open(costs: Floats, first: int, offsets: Ints, leaving: Ints, arriving: Ints) -> None:
+    """Of one row, which starts at the cell `first`. A span that leaves the raster is never open."""
+    for column in range(costs.shape[0]):
+        for step in range(costs.shape[1]):
+            if costs[column, step] < np.inf:
+                leaving[first + column] += 1
+                arriving[first + column + offsets[step]] += 1
 
 
 @kernel
