@@ -1,0 +1,7 @@
+title: Terrain past the paper's sizes
+family: terrain
+solvers: [aqD+, aqA*+, auto]
+params: {setting: gentle, neighbours: 8}
+sweep: {side: [4000, 6000, 8000, 10000, 12600]}
+replicates: 1
+quick: {sweep: {side: [500, 1000]}, limits: {memory_mb: 64}}
