@@ -1,6 +1,10 @@
 title: The quadratic program against labelling, on Erdős–Rényi graphs
 family: erdos_renyi
 solvers: [BQP, aqD, aqA*, auto]
+show:
+  note: >-
+    BQP gives the cheapest simple path, and the others the cheapest walk. Its linear form ties turns to arcs by
+    flow, which may be much tighter than what the paper's authors tried.
 params: {p: 0.8, lambda: 1}
 sweep: {nodes: [20, 40, 60, 80, 100]}
 replicates: 3

@@ -1,8 +1,11 @@
-# This reading was chosen after the gap to the paper's ratios was seen. Its checks were fixed before its runs.
 title: Labels and turn costs in hash maps, beside arrays
 family: configuration_model
 solvers: [Lin, aqD, aqA*, Lin-hash, aqD-hash, aqA*-hash]
 control: Lin
+show:
+  note: >-
+    This reading was chosen after the gap to the paper's ratios had been seen, and the authors' data structures are
+    not known. So it shows what could give their ratios, and not what did.
 cases:
   sparse, λ = 1: {nodes: 150000, degree: 8, lambda: 1}
   sparse, λ = 1000: {nodes: 150000, degree: 8, lambda: 1000}

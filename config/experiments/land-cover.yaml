@@ -1,6 +1,9 @@
 title: Terrain whose routes bend, between random endpoints
 family: terrain
 solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto]
+show:
+  note: >-
+    From corner to corner nearly every best route is the plain diagonal. These routes bend.
 params: {side: 600, endpoints: random}
 cases:
   gentle: {setting: gentle}

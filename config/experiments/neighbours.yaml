@@ -1,6 +1,9 @@
 title: Terrain with more neighbours, corner to corner
 family: terrain
 solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto]
+show:
+  note: >-
+    A terrain stores no arc costs. So aqD prices a long step for each label that scans it, and Lin only once.
 params: {setting: gentle, side: 300}
 sweep: {neighbours: [4, 8, 16, 32]}
 replicates: 10

@@ -1,6 +1,10 @@
 title: Road networks, between random nodes
 family: file
 solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto, prepared]
+show:
+  note: >-
+    The paper argues from road networks and tries none. These maps are © OpenStreetMap contributors, under the
+    ODbL. Every solve is the first in its process.
 cases:
   Milan: {path: osm/milan.osm.pbf}
   Porto: {path: osm/porto_portugal.osm.pbf}

@@ -1,7 +1,11 @@
-# The ground, wire and prices are those of `towers`, with its ordinary spans: 484 from each cell.
 title: Power lines across up to 16 million cells
 family: terrain
 solvers: [aqA*+, auto, draft]
+show:
+  panels: [time, memory]
+  note: >-
+    The ground, wire and prices are those of the experiment towers, with 484 spans from each cell. The route runs
+    from corner to corner.
 params:
   cell_size: 30
   land_cover: true

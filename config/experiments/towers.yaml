@@ -1,7 +1,10 @@
-# Each case has the same wire, which sags by 13 m over 400 m. Its name gives the spans from each cell.
 title: Power lines with spans from 150 m up to a longest, under a cap of 2 GiB
 family: terrain
 solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto]
+show:
+  note: >-
+    Each case has the same wire, which sags by 13 m over 400 m. Its name gives the longest span, and the spans from
+    each cell. The window is small so that the solvers that store turns fit at all.
 params:
   side: 64
   cell_size: 30

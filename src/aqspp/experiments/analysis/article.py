@@ -1,17 +1,16 @@
 """A campaign as one document: what it holds, in which order, and the words round its numbers."""
 
-import json
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from aqspp.experiments.analysis.claims import readings_of
+from aqspp.experiments.analysis.claims import DIRECTION_ONLY, VERDICTS, Reading, readings_of
 from aqspp.experiments.analysis.claims_page import claim_blocks
 from aqspp.experiments.analysis.comparisons import times_by_instance
 from aqspp.experiments.analysis.document import Heading, Table, figures3, plain_table
-from aqspp.experiments.analysis.provenance import provenance, provenance_blocks
+from aqspp.experiments.analysis.methods_section import methods_section
 from aqspp.experiments.analysis.results import Results
 from aqspp.experiments.analysis.tables import tables_of
 from aqspp.experiments.analysis.typesetting import Contents, Labelled, Part, Picture, write_pdf
@@ -25,18 +24,10 @@ shortest paths" by Vilela, Fanzeres, Martinelli and Contardo (arXiv 2112.04045).
 Dijkstra's algorithm on a graph whose nodes are the arcs. aqD labels the arcs directly, and aqA* adds a bound
 from a backward search that ignores turns. aqD+ and aqA*+ compute each turn's cost instead of storing it. A
 label is a cost that a search settles. The solver auto is aqspp's own."""
-_METHOD = """\
-Each solve runs on one thread in a process of its own, after a warm-up on a tiny problem, so that no time
-includes compiling. Loading the instance and filling a stored table of turns are not timed. The memory cap
-limits how far the process grows after the warm-up, so it counts the instance and that table. Solvers take
-turns in a shuffled order. Each route is priced again from the instance, and exact solvers must agree on its
-cost. No timing is dropped."""
-_BY_TIMING_VERSION = {
-    1: "the time of aqspp's own solvers includes checking the query and building the route, and the first "
-    "solve of a job may have waited for memory that the machine had not yet touched",
-    2: "the clock spans the search, from two nodes to a cost and a list of arcs, and memory for the solver "
-    "is touched just before it starts",
-}
+_CLAIMS = """\
+Our copy of the paper has neither its plots nor the numbers of its tables, so the claims C1 to C16 are taken
+from its prose. The rule for verdicts was tightened after aqspp's first campaign had been seen. The readings
+by kind of mean, on hash maps and on power lines were also added after it, and no verdict rests on them."""
 _ENDINGS = {"out_of_memory": "memory", "timeout": "timeout", "error": "error"}
 
 
@@ -47,6 +38,7 @@ class _Article:
         self._papers = {name: by_name[name] for name in PAPER_EXPERIMENTS if name in by_name}
         self._others = [results for results in experiments if results.id not in self._papers]
         self._all = [*self._papers.values(), *self._others]
+        self._readings = readings_of(self._all)
         self._tables = {results.id: tables_of(results) for results in self._all}
         # The paper's numbers are kept for its own figures and tables.
         self._counts = (
@@ -78,6 +70,7 @@ class _Article:
             )
             * bool(small)
         )
+        yield _findings(self._readings)
         yield Contents()
 
     def _the_papers(self) -> Iterator[Part]:
@@ -90,22 +83,12 @@ class _Article:
         for number, name in enumerate(PAPER_FIGURES, 1):
             file, label = self._folder / f"{name}.pdf", f"Figure {number}"
             if results := self._papers.get(name):
-                yield [Picture(file, _figure_caption(results), label)]
+                yield [Picture(file, f"{_figure_caption(results)} {results.note}", label)]
                 yield Labelled(
                     _titled(results, self._tables[name][0]), f"Table {PAPER_EXPERIMENTS.index(name) + 1}"
                 )
             elif name in CAPTIONS:
                 yield [Picture(file, f"{CAPTIONS[name]}.", label)]
-
-    def _method(self) -> Iterator[Part]:
-        yield Heading("Method and machine", 1)
-        yield _METHOD
-        for version, how in _BY_TIMING_VERSION.items():
-            if names := [
-                results.id for results in self._all if (results.runs["timing_version"] == version).any()
-            ]:
-                yield f"In {'every experiment' if len(names) == len(self._all) else ', '.join(names)}, {how}."
-        yield from provenance_blocks(json.loads(provenance(self._campaign, self._all)))
 
     def _experiment(self, results: Results, has_main: bool) -> Iterator[Part]:
         name, apart = (
@@ -123,7 +106,8 @@ class _Article:
             captions[f"{name}/scatter"] = (
                 f"Each instance's time against that of {results.name(results.baseline)}."
             )
-        yield Heading(results.title)
+        yield Heading(results.title + f" ({name})" * (results.title != name))
+        yield results.note * has_main
         yield self._pictures(captions)
         yield from (Labelled(table, self._next("Table")) for table in self._tables[name][not has_main :])
 
@@ -132,10 +116,11 @@ class _Article:
         if self._papers:
             yield from self._the_papers()
         yield Heading("Verdicts", 1)
-        yield from claim_blocks(self._all)
-        if any(figure.kind == "ratio" for one in readings_of(self._all) for figure in one.figures):
+        yield _CLAIMS * bool(self._papers)
+        yield from claim_blocks(self._all, self._readings)
+        if any(figure.kind == "ratio" for one in self._readings for figure in one.figures):
             yield self._pictures({"claim-readings": f"{CAPTIONS['claim-readings']}."})
-        yield from self._method()
+        yield from methods_section(self._campaign, self._all)
         for title, experiments in (
             ("Further experiments", self._others),
             ("More on the paper's experiments", list(self._papers.values())),
@@ -152,6 +137,20 @@ class _Article:
         )
         for results in self._all:
             yield Labelled(_by_instance(results.shown()), self._next("Table"), is_folded=True)
+
+
+def _findings(readings: list[Reading]) -> str:
+    """The main reading's verdicts, for the first page."""
+    main = [reading for reading in readings if not reading.name]
+    by_verdict = {verdict: [one.claim for one in main if one.verdict == verdict] for verdict in VERDICTS}
+    found = " ".join(
+        f"{verdict.capitalize()}: {', '.join(ids)}." for verdict, ids in by_verdict.items() if ids
+    )
+    meaning = " Direction only means that a ratio is on the claimed side of 1, but far from the claimed size."
+    return found and (
+        f"The section Verdicts states and tests each claim. {found}"
+        + meaning * bool(by_verdict[DIRECTION_ONLY])
+    )
 
 
 def _figure_caption(results: Results) -> str:
@@ -196,4 +195,4 @@ def _by_instance(results: Results) -> Table:
 
 def write_article(campaign: str, experiments: list[Results], figures: Path, output: Path) -> None:
     parts = _Article(campaign, experiments, figures).parts()
-    write_pdf(f"Shortest paths with turn costs: the campaign {campaign}", parts, output)
+    write_pdf(f"Shortest paths with turn costs: the campaign “{campaign}”", parts, output)

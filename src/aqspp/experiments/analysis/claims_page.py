@@ -95,8 +95,7 @@ def _noise(experiments: list[Results]) -> Table:
     return plain_table(rows)
 
 
-def claim_blocks(experiments: list[Results]) -> list[Block]:
-    readings = readings_of(experiments)
+def claim_blocks(experiments: list[Results], readings: list[Reading]) -> list[Block]:
     main, others = [one for one in readings if not one.name], [one for one in readings if one.name]
     counts = Counter(reading.verdict for reading in main)
     tally = ", ".join(f"{counts[outcome]} {outcome}" for outcome in VERDICTS if counts[outcome])
@@ -104,7 +103,12 @@ def claim_blocks(experiments: list[Results]) -> list[Block]:
     if main:
         figures = [[reading.claim, *_figure_cells(figure)] for reading in main for figure in reading.figures]
         blocks += [_READINGS * bool(others), _verdicts(main, others)]
-        blocks += [Heading("Figures"), _RULE, _METHOD, plain_table([["id", *_HEADINGS], *figures])]
+        blocks += [
+            Heading("The figures behind the verdicts"),
+            _RULE,
+            _METHOD,
+            plain_table([["id", *_HEADINGS], *figures]),
+        ]
     if others:
         rows = [
             [one.claim, one.name, one.results.id, *_figure_cells(figure)]
@@ -119,7 +123,10 @@ def claim_blocks(experiments: list[Results]) -> list[Block]:
 
 
 def claims_page(campaign: str, experiments: list[Results], deleted: Sequence[str] = ()) -> list[Block]:
-    blocks = [Heading(f"Claims: campaign {campaign}", 1), *claim_blocks(experiments)]
+    blocks = [
+        Heading(f"Claims: campaign {campaign}", 1),
+        *claim_blocks(experiments, readings_of(experiments)),
+    ]
     if deleted:
         blocks.append(f"Left out, as no file in config/experiments defines them: {', '.join(deleted)}.")
     by_cpu: dict[str, list[str]] = {}

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,12 @@ from aqspp.experiments.analysis.claims import VERDICTS, readings_of
 from aqspp.experiments.analysis.results import Results
 from aqspp.files import write_text
 from aqspp.plots import style
-from aqspp.plots.style import add_legend, drawing, pdf_and_png, plain
+from aqspp.plots.style import add_legend, drawing, pdf_and_png, pdf_pages, plain
 
 _LOOKS = dict(zip(VERDICTS, zip((style.GREEN, style.BLUE, style.ORANGE, "grey", style.RED), "o^D.X")))
 _COLUMNS = ["claim", "reading", "figure", "paper_low", "paper_high", "ours", "low", "high", "verdict"]
 _PAPER = "#d0d0d0"
+_LINES_A_PAGE = 44
 
 
 def _draw_column(axes: Any, lines: list[Any]) -> None:
@@ -45,6 +47,55 @@ def _draw_column(axes: Any, lines: list[Any]) -> None:
     axes.set_xlabel("ratio, with its 95% interval")
 
 
+def _lines_by_claim(table: pd.DataFrame, said: dict[str, str]) -> list[list[Any]]:
+    """Each claim has its words above its figures."""
+    return [
+        [*textwrap.wrap(f"{claim}: {said[claim]}" if claim in said else str(claim), 96), *own.itertuples()]
+        for claim, own in table.groupby("claim", sort=False)
+    ]
+
+
+def _halves(claims: list[list[Any]]) -> list[list[Any]]:
+    """A column ends between two claims."""
+    lines, starts = list(chain(*claims)), np.cumsum([0, *map(len, claims)])
+    middle = starts[np.abs(starts - len(lines) / 2).argmin()] if len(lines) > 40 else 0
+    return [part for part in (lines[:middle], lines[middle:]) if part] or [lines]
+
+
+def _pages(claims: list[list[Any]]) -> list[list[Any]]:
+    pages: list[list[Any]] = [[]]
+    for lines in claims:
+        if pages[-1] and len(pages[-1]) + len(lines) > _LINES_A_PAGE:
+            pages.append([])
+        pages[-1] += lines
+    return pages
+
+
+def _draw(table: pd.DataFrame, columns: list[list[Any]], *paths: Path, pages: Any = None) -> None:
+    """The axis and the legend are those of the whole table."""
+    height = max(map(len, columns))
+    values = table[["paper_low", "paper_high", "ours", "low", "high"]].to_numpy(float)
+    shown = np.append(values[(values > 0) & (values < np.inf)], [0.5, 2])
+    with drawing((6.4 * len(columns), 1.6 + 0.155 * height), *paths, pages=pages) as figure:
+        for column, lines in zip(figure.subfigures(1, len(columns), squeeze=False)[0], columns):
+            axes = column.subplots()
+            axes.set(
+                xscale="log", xlim=(shown.min() / 1.5, shown.max() * 1.5), ylim=(max(height, 1) - 0.4, -0.6)
+            )
+            _draw_column(axes, lines)
+        handles = [
+            Patch(color="#707070", label="the paper's figure"),
+            Patch(color=_PAPER, label="the paper's range"),
+        ]
+        verdicts = [
+            Line2D([], [], color=colour, marker=marker, label=name)
+            for name, (colour, marker) in _LOOKS.items()
+            if name in set(table["verdict"])
+        ]
+        add_legend(figure, handles + verdicts)
+        figure.suptitle("The paper's ratios, and ours under each reading", fontsize=10)
+
+
 def draw_readings(experiments: list[Results], folder: Path) -> None:
     readings = readings_of(experiments)
     rows = [
@@ -63,34 +114,9 @@ def draw_readings(experiments: list[Results], folder: Path) -> None:
     ]
     table = pd.DataFrame(rows, columns=_COLUMNS)
     write_text(folder / "claim-readings.csv", table.to_csv(index=False, float_format="%.5g"))
-    # Each claim has a row for its words, above its figures. A column ends between two claims.
     said = {reading.claim: reading.says for reading in reversed(readings) if reading.says}
-    lines: list[Any] = []
-    starts = np.zeros(1, int)
-    for claim, own in table.groupby("claim", sort=False):
-        starts = np.append(starts, len(lines))
-        heading = f"{claim}: {said[claim]}" if claim in said else str(claim)
-        lines += [*textwrap.wrap(heading, 96), *own.itertuples()]
-    middle = starts[np.abs(starts - len(lines) / 2).argmin()] if len(lines) > 40 else 0
-    parts = [part for part in (lines[:middle], lines[middle:]) if part] or [lines]
-    height = max(map(len, parts))
-    values = table[["paper_low", "paper_high", "ours", "low", "high"]].to_numpy(float)
-    shown = np.append(values[(values > 0) & (values < np.inf)], [0.5, 2])
-    with drawing((6.2 * len(parts), 1.6 + 0.155 * height), *pdf_and_png(folder, "claim-readings")) as figure:
-        for column, part in zip(figure.subfigures(1, len(parts), squeeze=False)[0], parts):
-            axes = column.subplots()
-            axes.set(
-                xscale="log", xlim=(shown.min() / 1.5, shown.max() * 1.5), ylim=(max(height, 1) - 0.4, -0.6)
-            )
-            _draw_column(axes, part)
-        handles = [
-            Patch(color="#707070", label="the paper's figure"),
-            Patch(color=_PAPER, label="the paper's range"),
-        ]
-        verdicts = [
-            Line2D([], [], color=colour, marker=marker, label=name)
-            for name, (colour, marker) in _LOOKS.items()
-            if name in set(table["verdict"])
-        ]
-        add_legend(figure, handles + verdicts)
-        figure.suptitle("The paper's ratios, and ours under each reading", fontsize=10)
+    claims, (pdf, png) = _lines_by_claim(table, said), pdf_and_png(folder, "claim-readings")
+    _draw(table, _halves(claims), png)
+    with pdf_pages(pdf) as pages:
+        for lines in _pages(claims):
+            _draw(table, [lines], pages=pages)

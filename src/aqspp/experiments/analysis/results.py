@@ -67,6 +67,10 @@ class Results(NamedTuple):
         return self.show.get("title") or self.about.get("title", self.id)
 
     @property
+    def note(self) -> str:
+        return self.show.get("note", "")
+
+    @property
     def time_name(self) -> str:
         return _TIME_NAMES[self.show.get("measure", "seconds")]
 

@@ -188,7 +188,7 @@ def write_tables(results: Results, folder: Path) -> None:
         write_csv("gaps.csv", results.with_options(summarise_gaps(results)))
     else:
         (folder / "gaps.csv").unlink(missing_ok=True)
-    blocks: list[Block] = [Heading(results.title, 1)]
+    blocks: list[Block] = [Heading(results.title, 1), results.note]
     latex = []
     for table in tables_of(results, compared):
         blocks += [Heading(_capitalised(table.name)), table] if table.name else [table]

@@ -203,6 +203,7 @@ class Show(Strict):
     colours: dict[str, str] = Field({}, validation_alias=AliasChoices("colours", "colors"))
     measure: Literal["seconds", "cpu_seconds", "search_seconds"] = "seconds"
     title: str | None = None
+    note: str = ""
     x: str | None = None
     panels: list[str] | None = Field(None, min_length=1)
 
