@@ -2,7 +2,11 @@ title: Terrain, corner to corner
 family: terrain
 solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto]
 control: aqD
-show: {apart: [auto]}
+show:
+  apart: [auto]
+  note: >-
+    Nearly every best route here is the plain diagonal, so turn costs play almost no part. The experiment
+    land-cover has routes that bend.
 params: {setting: gentle, neighbours: 8}
 sweep: {side: [100, 200, 300, 400, 500, 600, 700, 800, 900, 1000]}
 replicates: 5

@@ -2,7 +2,11 @@ title: Terrain under a memory cap
 family: terrain
 solvers: [Lin, aqD, aqA*, aqD+, aqA*+, auto]
 control: aqA*+
-show: {apart: [auto]}
+show:
+  apart: [auto]
+  note: >-
+    The paper's machine had 64 GB. The sizes at which solvers stop here follow from our own cap, so only their order
+    and their ratio test its claim.
 params: {setting: gentle, neighbours: 8}
 sweep: {side: [1500, 1750, 2000, 2250, 2500, 2750, 3000, 3250, 3500, 3750, 4000]}
 replicates: 1
