@@ -223,6 +223,13 @@ def test_bad_settings_are_refused(model, message):
         aqspp.Terrain(np.zeros((6, 6)), 10, **{"spans": (10, 30)} | model)
 
 
+def test_a_route_needs_less_than_a_byte_for_each_span(monkeypatch):
+    monkeypatch.setattr("aqspp.memory.free_bytes", lambda: 80e6)
+    ground = aqspp.Terrain(np.zeros((500, 500)), 31.5, spans=(150, 400))
+    assert core_of(ground).arc_slots > 100e6
+    assert aqspp.solve(ground, (0, 0), (499, 499)).cost == pytest.approx(499 * 31.5 * 2**0.5)
+
+
 def test_spans_that_cannot_fit_are_refused_at_once():
     with pytest.raises(MemoryError, match=r"steps from each of 1,000,000 cells.* GiB.*coarser cells.*window"):
         aqspp.Terrain(np.zeros((1000, 1000)), 0.5, spans=(150, 400))

@@ -7,6 +7,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.kernels.lanes import WIDTH
 from aqspp.memory import require_memory
 from aqspp.problem.arrays import refuse_where
 from aqspp.problem.terrain.cells import Cells, as_raster
@@ -18,14 +19,14 @@ REMEDY = "use coarser cells, a narrower range of spans, or a window (--margin or
 
 
 def _require_room(cells: Cells, steps: float, pieces: int, name: str) -> None:
-    """A search across the raster labels an eighth of the arcs or more, at 8 bytes each."""
-    arcs = steps * cells.elevation.size
+    """A search keeps a flag for each step of each strip. Its labels are checked as they grow."""
+    flags = steps * cells.elevation.size / WIDTH
     tables = steps * (steps / 2 + 120 * pieces + 64 * len(cells.sizes.heights))
     purpose = (
         f"{name} are about {steps:,.0f} steps from each of {cells.elevation.size:,} cells, and a search "
         "of them"
     )
-    require_memory(arcs + tables, purpose, REMEDY)
+    require_memory(flags + tables, purpose, REMEDY)
 
 
 def moves_in_range(cells: Cells, shortest: float, longest: float) -> Ints:
