@@ -23,6 +23,8 @@ def test_the_method_explains_the_solvers_and_instances_that_were_run_and_no_othe
     assert "| sparse, λ = 1000 | family configuration_model, nodes 150000, degree 8, lambda 1000 |" in text
     shared = next(line for line in text.splitlines() if line.startswith("| towers |  |"))
     assert "side 64" in shared and "land_cover" in shared and not re.search("neighbours|sag|None", shared)
+    commit = read_results(REFERENCE / "towers").about["machines"][0]["commit"]
+    assert re.search(rf"^\| towers \| paper .* {commit} \|$", text, re.MULTILINE)
     assert "Jacksboro" not in markdown(methods_section("mine", [read_results(REFERENCE / "bqp")]))
 
 

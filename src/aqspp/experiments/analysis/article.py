@@ -77,7 +77,7 @@ class _Article:
         yield Heading("The paper's figures and tables", 1)
         missing = [name for name in PAPER_EXPERIMENTS if name not in self._papers]
         yield (
-            "They keep the paper's numbers."
+            "They are numbered as in the paper, and show this campaign's runs."
             + f" This campaign has no runs of {', '.join(missing)}." * bool(missing)
         )
         for number, name in enumerate(PAPER_FIGURES, 1):

@@ -50,7 +50,7 @@
     heading(level: item.level, item.text)
   } else if item.kind == "paragraph" {
     let next = article.blocks.at(index + 1, default: item)
-    block(sticky: next.kind == "table", par(item.text))
+    block(sticky: next.kind in ("table", "figures"), par(item.text))
   } else if item.kind == "contents" {
     outline(title: none, depth: 1)
   } else if item.kind == "table" {

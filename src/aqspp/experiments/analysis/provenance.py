@@ -13,6 +13,11 @@ _KEYS = (
 )
 
 
+def commits_of(results: Results) -> list[str]:
+    """That its runs were timed at."""
+    return sorted({machine.get("commit") or "unknown" for machine in results.about.get("machines", [])})
+
+
 def provenance(campaign: str, experiments: list[Results]) -> str:
     """Each experiment's settings, and every machine that timed any of them."""
     machines = [machine for results in experiments for machine in results.about.get("machines", [])]
@@ -21,7 +26,8 @@ def provenance(campaign: str, experiments: list[Results]) -> str:
         "campaign": campaign,
         "machines": [machine for index, machine in enumerate(machines) if machine not in machines[:index]],
         "experiments": {
-            results.id: {key: results.about.get(key) for key in _KEYS} for results in experiments
+            results.id: {key: results.about.get(key) for key in _KEYS} | {"commits": commits_of(results)}
+            for results in experiments
         },
     }
     return json.dumps(record, indent=1) + "\n"
@@ -50,11 +56,14 @@ def _experiment_row(name: str, about: dict[str, Any]) -> list[Any]:
         limits,
         alone,
         " to ".join(days),
+        ", ".join(about.get("commits", ())),
     ]
 
 
 def provenance_blocks(record: dict[str, Any]) -> list[Block]:
-    settings = "experiment, scale, solvers, instances a point, repeats, seed, limits, timed alone, timed on"
+    settings = (
+        "experiment, scale, solvers, instances a point, repeats, seed, limits, timed alone, timed on, commit"
+    )
     return [
         Heading("Machines and versions"),
         "The commit is the last that changed code or configs. One that ends with -dirty had further edits.",

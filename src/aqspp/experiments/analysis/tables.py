@@ -116,7 +116,7 @@ def _speedups(results: Results, found: pd.DataFrame) -> Table:
 def _growth(results: Results, found: pd.DataFrame) -> Table:
     cells = (
         found.assign(
-            text=[f"{row.exponent:.2f} ({row.low:.2f}–{row.high:.2f})" for row in found.itertuples()]
+            text=[f"{row.exponent:.2f} ({row.low:.2f} to {row.high:.2f})" for row in found.itertuples()]
         )
         .groupby(["solver", "at", "size"], sort=False)["text"]
         .first()
