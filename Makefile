@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: quick setup test test-all lint format bench lock lowest
+.PHONY: quick setup test test-all lint format docs bench lock lowest
 
 quick: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -27,6 +27,9 @@ lint: $(READY)
 format: $(READY)
 	$(BIN)/ruff format .
 	$(BIN)/snakefmt Snakefile workflow
+
+docs: $(READY)
+	$(BIN)/python -m docs.templates.fill
 
 # Peers are installed one at a time: one that does not install here is left out of the table.
 bench: $(READY)

@@ -18,6 +18,7 @@ from shell import run
 import aqspp
 from aqspp.experiments.spec.campaign import Campaign
 from aqspp.solvers.auto import RULES
+from docs.templates import fill
 
 ROOT = Path(__file__).parents[1]
 PUBLIC_FILES = {
@@ -114,12 +115,45 @@ def test_the_rules_of_auto_are_the_codes():
 
 
 def test_the_quoted_speeds_are_the_benchmarks():
+    """A row of a table is one row there, or else sums up one table. A sentence may quote any."""
+
     def figures(text):
         return set(re.findall(r"(?<![\w.,])\d[\d.,]*(?:x|%| [µm]?s| MiB)(?!\w)", text))
 
+    output = (ROOT / "benchmarks/results.md").read_text()
     speed = (ROOT / "README.md").read_text().split("## Speed")[1].split("\n## ")[0]
-    quoted = figures((ROOT / "docs/performance.md").read_text().split("## Terrain")[1] + speed)
-    assert len(quoted) > 100 and quoted - figures((ROOT / "benchmarks/results.md").read_text()) == set()
+    quoted = (ROOT / "docs/performance.md").read_text().split("## Terrain")[1]
+    assert len(figures(quoted)) > 100 and figures(quoted + speed) <= figures(output)
+    rows, tables = (list(map(figures, output.split(mark))) for mark in ("\n", "\n## "))
+    summaries = "| gentle, side 150", "| rugged, side 500", "| configuration model", "| gentle terrain"
+    for line in re.findall(r"^\|.*", quoted, re.MULTILINE):
+        is_summary = "x to " in line or line.startswith(summaries)
+        assert any(figures(line) <= found for found in (tables if is_summary else rows)), line
+
+
+def test_the_quoted_runs_are_the_references():
+    """To mend a failure, edit the page's template and run `make docs`."""
+    for page, text in fill.filled_pages().items():
+        assert page.read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("form", "value", "text"),
+    [
+        *((fill.number, *case) for case in ((1.149, "1.15"), (7.16, "7.2"), (9.97, "10"), (1234, "1,230"))),
+        *((fill.percent, *case) for case in ((0.0226, "2.3%"), (0.0999, "10%"), (0.529, "53%"))),
+        *((fill.amount, *case) for case in ((421.4, "421"), (236_400, "236,000"), (999.9e6, "1 billion"))),
+        *((fill.duration, *case) for case in ((0.0622, "62.2 ms"), (0.9999, "1.00 s"), (132.4, "132 s"))),
+    ],
+)
+def test_figures_are_rounded_for_reading(form, value, text):
+    assert form(value) == text
+
+
+def test_a_figure_or_a_sentence_that_the_runs_do_not_give_is_refused():
+    for wrong in (lambda: fill.number(math.nan), lambda: fill.require(True, 2 < 1)):
+        with pytest.raises(ValueError, match="the runs"):
+            wrong()
 
 
 def test_the_files_that_the_docs_name_exist():
