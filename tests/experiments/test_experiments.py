@@ -5,18 +5,17 @@ import hashlib
 import math
 import multiprocessing
 import os
-import re
 import resource
 import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 from shell import saved
 
 import aqspp
+from aqspp.experiments.analysis.results import read_results
 from aqspp.experiments.running.capped import run_capped, run_in_turn
 from aqspp.experiments.running.gathering import add_gaps, check_costs
 from aqspp.experiments.running.generating import generate
@@ -26,6 +25,7 @@ from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.estimate import batch_seconds
 from aqspp.experiments.spec.tasks import COLUMNS, Instance, free_columns
 from aqspp.formats.yaml_text import read_yaml
+from docs.templates.runs import Runs
 
 ROOT = Path(__file__).parents[2]
 GOOD = (
@@ -173,22 +173,16 @@ def test_the_papers_six_have_one_name():
     assert names == ["erdos", "conf-model", "lambda-erdos", "lambda-conf-model", "grid", "stress", "bqp"]
 
 
-def test_the_forecast_is_near_what_the_reference_took(tmp_path):
-    """Its jobs held 25 instances each, and it had no controls."""
-    names = "erdos", "conf-model", "grid", "stress", "hash-maps", "towers"
-    for name in names:
-        text = (ROOT / f"config/experiments/{name}.yaml").read_text()
-        saved(tmp_path / f"{name}.yaml", re.sub("(batch_size|control): .*", "", text))
-    campaign = Campaign({"scale": "paper", "campaign": "unused"}, tmp_path)
-    for name in names:
-        forecast = sum(batch_seconds(campaign.batch(file)[0]) for file in campaign.batches[name])
-        gaps = (
-            pd.to_datetime(pd.read_csv(ROOT / f"results/reference/{name}/runs.csv")["timed_at"])
-            .sort_values()
-            .diff()
-            .dt.total_seconds()
-        )
-        assert 0.5 < forecast / gaps[gaps < 300].sum() < 2, name
+def test_the_forecast_is_near_what_the_reference_took():
+    names = "paper,hash-maps,towers,stress-further,stress-spans"
+    campaign = Campaign(
+        {"scale": "paper", "campaign": "unused", "experiments": names}, ROOT / "config/experiments"
+    )
+    for name, files in campaign.batches.items():
+        forecast = sum(batch_seconds(campaign.batch(file)[0]) for file in files)
+        took = Runs(read_results(ROOT / "results/reference" / name)).seconds_taken
+        assert 0.5 < forecast / took < 2, name
+    assert len(campaign.batches) == 10
 
 
 def test_reference_timings_are_kept_unless_replaced(tmp_path, monkeypatch):

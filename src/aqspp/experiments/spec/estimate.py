@@ -33,8 +33,9 @@ _TIME_OF_A_TURN: dict[str, dict[str, float]] = {
         "auto": 2,
         **dict.fromkeys(HASHED, 600),
     },
-    "spans": {"Lin": 22, "aqD": 16, "aqA*": 13, "aqD+": 0.8, "aqA*+": 0.4, "auto": 0.3, "draft": 0.1},
+    "spans": {"Lin": 22, "aqD": 16, "aqA*": 13, "aqD+": 0.8, "aqA*+": 0.4, "auto": 0.07, "draft": 0.04},
 }
+_BYTES_AN_ARC = {"aqD+": 14, "aqA*+": 14}
 _SECONDS_A_JOB, _SECONDS_A_SOLVE, _SECONDS_A_GENERATED_ARC = 1.0, 0.03, 0.7e-6
 
 
@@ -59,10 +60,11 @@ def _arcs_and_turns(family: str, params: dict[str, Any]) -> tuple[float, float]:
 
 
 def batch_seconds(batch: Batch) -> float:
-    name, turns = batch.solver.name, _arcs_and_turns(batch.family, batch.params)[1]
+    name, (arcs, turns) = batch.solver.name, _arcs_and_turns(batch.family, batch.params)
     rates = _TIME_OF_A_TURN.get("spans" if batch.params.get("spans") else batch.family, {})
     rate = 40_000 if name == "BQP" else rates.get("aqD+" if batch.solver.is_foreign else name, 1)
-    fits = not stores_turns(name) or 8 * turns < batch.memory_mb * MB  # or it stops at once
+    needed = 8 * turns * stores_turns(name) + _BYTES_AN_ARC.get(name, 0) * arcs
+    fits = needed < batch.memory_mb * MB  # or it stops at once
     each = min(1e-9 * rate * turns * fits, batch.seconds)
     return _SECONDS_A_JOB + len(batch.replicates) * (_SECONDS_A_SOLVE + each)
 
