@@ -18,8 +18,8 @@ share, one half takes the place of 1. A claim gets the worst verdict of its figu
 _METHOD = """\
 Times are compared as ratios of means over the instances that both solvers finished, unless a reading names
 another mean. Intervals come from resampling instances, and then the repeats of each, and are widened for few
-instances as Student's t would be. A single instance needs three repeats to have one. They leave out a slow
-drift of the machine's speed, which the section Noise measures. Labels include those of aqA*'s backward
+instances as Student's t would be. A single instance needs three repeats to have one. No interval covers a
+slow drift of the machine's speed, which the section Noise measures. Labels include those of aqA*'s backward
 search."""
 _READINGS = """\
 A reading is another fair way to test a claim, and the verdict is on our main one. A claim holds in size under
