@@ -44,7 +44,7 @@ def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
     """Lay out the x axis, and return where each swept value lies on it."""
     distinct = list(values.unique())
     is_number = pd.api.types.is_numeric_dtype(values)
-    is_wide = is_number and max(distinct) > 30 * min(
+    is_wide = is_number and max(distinct) > 15 * min(
         (value for value in distinct if value > 0), default=np.inf
     )
     is_scaled = is_number and not (is_wide and min(distinct) <= 0)
