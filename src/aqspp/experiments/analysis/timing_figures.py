@@ -63,15 +63,17 @@ def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
 
 def _show_turns(axes: Any, summary: pd.DataFrame, name: str, positions: dict[Any, float]) -> None:
     """The paper gives a grid's size in turns."""
-    millions = summary.groupby(name)["mean_turn_count"].mean() / 1e6
+    turns = summary.groupby(name)["mean_turn_count"].mean()
+    unit, unit_name = (1e9, "billions") if turns.max() > 1e10 else (1e6, "millions")
     ticks = {
         value: position
         for value, position in positions.items()
-        if position in axes.get_xticks() and millions[value] > 0
+        if position in axes.get_xticks() and turns[value] > 0
     }
     top = axes.secondary_xaxis("top")
-    top.set_xticks(list(ticks.values()), [figures3(millions[value]) for value in ticks])
-    top.set_xlabel("turns (millions)")
+    top.set_xticks(list(ticks.values()), [figures3(turns[value] / unit) for value in ticks])
+    top.xaxis.set_minor_locator(NullLocator())
+    top.set_xlabel(f"turns ({unit_name})")
 
 
 def log_scale(axes: Any, values: pd.Series) -> None:
