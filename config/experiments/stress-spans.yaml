@@ -5,7 +5,7 @@ show:
   panels: [time, memory]
   note: >-
     The ground, wire and prices are those of the experiment towers, with 484 spans from each cell. The route runs
-    from corner to corner. Where a draft finds no route the exact search decides, and the two take about the same time.
+    from corner to corner.
 params:
   cell_size: 30
   land_cover: true

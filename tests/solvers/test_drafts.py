@@ -53,6 +53,20 @@ def test_a_draft_finds_a_narrow_pass(model, thickness):
     assert aqspp.solve(terrain, *ends, draft=True).cost < 1.02 * aqspp.solve(terrain, *ends).cost
 
 
+@pytest.mark.parametrize("is_at_source", [True, False])
+@pytest.mark.parametrize("way_out", [(4, 7), (5, 6), (-7, 2)])
+def test_a_draft_leaves_an_end_by_its_only_open_span(way_out, is_at_source):
+    """The guide takes a tenth of the spans, on a quarter of the rows."""
+    rows, columns = np.indices((120, 120))
+    towers = np.where(np.hypot(rows - 30, columns - 30) < 14, INF, 500.0)
+    towers[30, 30] = towers[30 + way_out[0], 30 + way_out[1]] = 500
+    terrain = aqspp.Terrain(np.zeros((120, 120)), 30, spans=(150, 400), tower_cost=towers)
+    ends = [(30, 30), (110, 100)][:: 1 if is_at_source else -1]
+    draft = aqspp.solve(terrain, *ends, draft=True)
+    assert not draft.is_optimal
+    assert draft.cost == pytest.approx(aqspp.solve(terrain, *ends, "aqA*+").cost, rel=0.02)
+
+
 def test_a_draft_in_a_fresh_process_can_grow_its_labels(monkeypatch):
     monkeypatch.setattr("aqspp.solvers.terrain.tiles._idle_blocks", [])
     monkeypatch.setattr("aqspp.solvers.terrain.tiles._MOST_IDLE_BLOCKS", 0)

@@ -88,13 +88,21 @@ def follow_beams(
 
 def _guide(core: SpanCore, leg: Leg, stride: int, meter: Meter) -> tuple[Floats, float] | None:
     """Costs to the target by site, and from the source. They are found on one row in `stride`, and
-    interpolated between those.
+    interpolated between those. The first and last spans may be any, as few may be open at an end.
     """
-    rows, columns = core.shape
-    first, (row, column) = leg.target // columns % stride, divmod(leg.source, columns)
-    nearest = first + stride * min(max(round((row - first) / stride), 0), (rows - 1 - first) // stride)
-    costs = TurnFreeCosts(core, nearest * columns + column, leg.target, meter, guide_steps(core, stride))
-    if not 0 < (expected := costs.from_source()) < np.inf:
+    first = leg.target // core.shape[1] % stride
+
+    def far_ends(arcs: Ints, cells: Ints) -> tuple[Ints, Floats]:
+        prices = core.arc_costs(arcs)
+        is_usable = (prices < np.inf) & (cells // core.shape[1] % stride == first)
+        return cells[is_usable], prices[is_usable]
+
+    heads, first_prices = far_ends(leg.start_arcs, core.ends(leg.start_arcs)[1])
+    if not len(heads):
+        return None
+    costs = TurnFreeCosts(core, leg.source, leg.target, meter, guide_steps(core, stride))
+    costs.offer(*far_ends(leg.end_arcs, core.ends(leg.end_arcs)[0]))
+    if not 0 < (expected := costs.from_source_by(heads, first_prices)) < np.inf:
         return None
     raster = core.unpadded(guide := costs.bound())
     known = raster[first::stride]

@@ -8,6 +8,7 @@ import numpy as np
 from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
+from aqspp.kernels.heap import with_room
 from aqspp.kernels.lanes import WIDTH
 from aqspp.kernels.primitives import unsigned
 from aqspp.kernels.worklist import FALL, NO_ITEM, Worklist, ready_for
@@ -94,15 +95,21 @@ class TurnFreeCosts:
         )
         lanes_hit = oriented.landing_lanes[self._steps, None] + (0, WIDTH - 1)
         self._landings = np.flatnonzero(np.bincount(lanes_hit.ravel() // WIDTH))
-        self._bound, self._source = _straight_to(core, oriented, source), sites_of(core, source)
+        self._bound, self._source = _straight_to(core, oriented, source), source
         # Nothing is offered to a barrier, as its label is below every offer.
         self._labels = np.where(np.isnan(core.graph.ground.elevation), -np.inf, np.inf)
         self._passed_on = self._labels.copy()
         self._offers = np.full((meter.threads, len(oriented.around) * WIDTH), np.inf)
         self._lowered = np.empty((meter.threads, len(oriented.around)), np.int64)
-        self._worklist, site = worklist_for(core, oriented, meter.threads), sites_of(core, target)
-        self._labels[site], self._visits = 0.0, 0
-        self._worklist.offer(site // WIDTH, self._bound[site])
+        self._worklist, self._visits = worklist_for(core, oriented, meter.threads), 0
+        self.offer(np.array([target]), np.zeros(1))
+
+    def offer(self, cells: Ints, costs: Floats) -> None:
+        """Before the search, the costs of walks to the target from some cells."""
+        self._worklist = self._worklist._replace(queue=with_room(self._worklist.queue, len(cells)))
+        for site, cost in zip(sites_of(self._core, cells).tolist(), costs.tolist()):
+            self._labels[site] = cost
+            self._worklist.offer(site // WIDTH, cost + self._bound[site])
 
     def _advance(self, limit: float) -> None:
         self._meter.check()
@@ -125,7 +132,12 @@ class TurnFreeCosts:
         self._meter.stage = "finding a bound", min(self._visits * WIDTH / (1.5 * self._core.node_count), 1.0)
 
     def from_source(self) -> float:
-        while self._worklist.queue.top() < (cost := self._labels.item(self._source)):
+        return self.from_source_by(np.array([self._source]), np.zeros(1))
+
+    def from_source_by(self, cells: Ints, costs: Floats) -> float:
+        """By way of any of some cells, which the source reaches at these costs."""
+        sites = sites_of(self._core, cells)
+        while self._worklist.queue.top() < (cost := float((costs + self._labels[sites]).min())):
             self._advance(cost)
         return cost
 
