@@ -22,7 +22,7 @@ from aqspp.experiments.running.generating import generate
 from aqspp.experiments.running.instances import load
 from aqspp.experiments.running.solving import loaded_at_once
 from aqspp.experiments.spec.campaign import Campaign
-from aqspp.experiments.spec.estimate import batch_seconds
+from aqspp.experiments.spec.estimate import batch_seconds, forecast
 from aqspp.experiments.spec.tasks import COLUMNS, Instance, free_columns
 from aqspp.formats.yaml_text import read_yaml
 from docs.templates.runs import Runs
@@ -179,10 +179,18 @@ def test_the_forecast_is_near_what_the_reference_took():
         {"scale": "paper", "campaign": "unused", "experiments": names}, ROOT / "config/experiments"
     )
     for name, files in campaign.batches.items():
-        forecast = sum(batch_seconds(campaign.batch(file)[0]) for file in files)
+        expected = sum(batch_seconds(campaign.batch(file)[0]) for file in files)
         took = Runs(read_results(ROOT / "results/reference" / name)).seconds_taken
-        assert 0.5 < forecast / took < 2, name
+        assert 0.5 < expected / took < 2, name
     assert len(campaign.batches) == 10
+
+
+def test_the_forecast_names_what_it_cannot_size(tmp_path):
+    saved(tmp_path / "known.yaml", GOOD)
+    assert "leaves out" not in forecast(Campaign({"campaign": "unused"}, tmp_path))
+    arcs = saved(tmp_path / "arcs.csv", "source,target,cost\na,b,1\n")
+    saved(tmp_path / "own.yaml", f"family: file\nparams: {{path: {arcs}}}\nsolvers: [aqD]\n")
+    assert "leaves out reading and solving in own, as" in forecast(Campaign({"campaign": "unused"}, tmp_path))
 
 
 def test_reference_timings_are_kept_unless_replaced(tmp_path, monkeypatch):

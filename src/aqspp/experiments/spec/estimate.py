@@ -72,7 +72,7 @@ def batch_seconds(batch: Batch) -> float:
 def forecast(campaign: Campaign) -> str:
     lines = [f"{'experiment':<22}{'jobs':>7}{'solves':>8}{'minutes':>9}"]
     needed: set[str] = set()
-    total = 0.0
+    total, unsized = 0.0, []
     for name in campaign.experiments:
         batches = []
         for file in campaign.batches.get(name, ()):
@@ -82,6 +82,7 @@ def forecast(campaign: Campaign) -> str:
                 needed.update(path for path in instances if not Path(path).exists())
         minutes = sum(map(batch_seconds, batches)) / 60
         total += minutes
+        unsized += [name] * any(not _arcs_and_turns(batch.family, batch.params)[0] for batch in batches)
         lines.append(
             f"{name:<22}{len(batches):>7,}"
             f"{sum(len(batch.replicates) for batch in batches):>8,}{minutes:>9.1f}"
@@ -94,4 +95,9 @@ def forecast(campaign: Campaign) -> str:
         f"\nLeft to do in {campaign.results}: about {total + generating:.0f} minutes on one core, "
         f"and {describe_bytes(4.5 * arcs + 4096 * len(needed))} of disk for instances."
     )
+    if unsized:
+        lines.append(
+            f"That leaves out reading and solving in {', '.join(unsized)}, as the size of a file or of a "
+            "generator's problem is not known yet."
+        )
     return "\n".join(lines)
