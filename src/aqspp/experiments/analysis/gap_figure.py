@@ -13,9 +13,11 @@ from aqspp.experiments.analysis.panels import draw_panels, point_name
 from aqspp.experiments.analysis.results import Results
 from aqspp.plots.style import Palette, pdf_and_png
 
+#: Or an axis would show a gap of 0 between negative ones, and times that hardly differ far apart.
+_LEAST_GAP, _LEAST_TIME_RANGE = 1e-3, 10
+
 
 def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFrame, axes: Any) -> None:
-    rows = rows[np.isfinite(rows["mean_gap"]) & (rows["mean_seconds"] > 0)]
     for _, own in rows.groupby(rows["solver"].map(lambda label: results.entries[label].name)):
         axes.plot(own["mean_seconds"], 100 * own["mean_gap"], color="#bbbbbb", linewidth=0.8, zorder=1)
     for row in rows.to_dict("records"):
@@ -42,8 +44,12 @@ def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFra
     )
     axes.set_title(title, loc="left")
     axes.grid(axis="y")
+    if not rows["worst_gap"].max() > _LEAST_GAP:
+        axes.set_ylim(-5 * _LEAST_GAP, 105 * _LEAST_GAP)
     low, high = axes.get_xlim()
     if 0 < low < high < 100 * low:  # there Matplotlib labels so many minor ticks that they run together
+        widening = max(_LEAST_TIME_RANGE * low / high, 1) ** 0.5
+        axes.set_xlim(low / widening, high * widening)
         axes.xaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
         axes.xaxis.set_major_formatter("{x:g}")
 
@@ -51,12 +57,15 @@ def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFra
 def draw_gaps(results: Results, folder: Path) -> None:
     results = results.shown()
     summary, palette = summarise_gaps(results), Palette(results.solvers, results.show)
+    is_drawn = np.isfinite(summary["mean_gap"]) & (summary["mean_seconds"] > 0)
     panels = [
-        partial(_draw_point, results, palette, point_name(results.swept, key), rows)
+        partial(_draw_point, results, palette, point_name(results.swept, key), rows[is_drawn[rows.index]])
         for key, rows in summary.groupby(results.swept, sort=False)
     ]
     notes = [gap_note(results), *results.what_is_timed()]
-    notes += ["k/n: only k of n solves gave a route."] * bool((summary["routed"] < summary["runs"]).any())
+    is_partly_routed = summary["routed"] < summary["runs"]
+    notes += ["k/n: only k of n solves gave a route."] * bool((is_partly_routed & is_drawn).any())
+    notes += ["A solver that gave no route has no mark."] * bool((summary["routed"] == 0).any())
     draw_panels(
         pdf_and_png(folder, f"{results.id}-gap"),
         f"{results.title}: gap against time",

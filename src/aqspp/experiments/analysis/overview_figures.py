@@ -1,24 +1,25 @@
 """Figures over a whole campaign: peak memory, time by phase, and a performance profile."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter
 
+from aqspp.experiments.analysis.panels import draw_panels
 from aqspp.experiments.analysis.readings_figure import draw_readings
 from aqspp.experiments.analysis.results import FINISHED, Results
 from aqspp.experiments.analysis.timing_figures import log_scale
 from aqspp.experiments.spec.tasks import PHASES, PREPARED, SIMPLE
 from aqspp.files import write_text
 from aqspp.plots import style
-from aqspp.plots.style import Palette, add_legend, drawing, pdf_and_png, plain
+from aqspp.plots.style import Palette, pdf_and_png, plain
 from aqspp.solvers.names import DRAFT
 
 _PHASE_LOOKS = {
@@ -30,6 +31,7 @@ _PHASE_LOOKS = {
 }
 #: So much faster that all other curves would lie flat beside theirs.
 _APART = ["auto", DRAFT, SIMPLE, PREPARED]
+_EXPERIMENTS_A_PAGE = 12
 
 
 def _palette(solvers: Any, experiments: list[Results]) -> Palette:
@@ -42,16 +44,31 @@ def _palette(solvers: Any, experiments: list[Results]) -> Palette:
     return Palette(solvers, show)
 
 
-def _size(count: int) -> tuple[float, float]:
-    return 7.2, 0.8 + 2.3 * -(-max(count, 1) // 3)
+def _draw_by_experiment(
+    paths: tuple[Path, Path],
+    title: str,
+    table: pd.DataFrame,
+    draw: Callable[[pd.DataFrame, Any], None],
+    handles: list[Any],
+    note: str = "",
+) -> None:
+    def panel(name: str, rows: pd.DataFrame, axes: Any) -> None:
+        axes.set_title("\n".join(plain(line, 30) for line in name.split("\n")), loc="left")
+        draw(rows, axes)
+
+    panels = [partial(panel, name, rows) for name, rows in table.groupby("experiment", sort=False)]
+    draw_panels(paths, title, panels, handles, [note], panels_a_page=_EXPERIMENTS_A_PAGE)
 
 
-def _panels(figure: Figure, table: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame]]:
-    groups = list(table.groupby("experiment", sort=False))
-    for index, (name, rows) in enumerate(groups):
-        axes = figure.add_subplot(-(-len(groups) // 3), min(3, len(groups)), index + 1)
-        axes.set_title("\n".join(plain(line, 24) for line in name.split("\n")), loc="left")
-        yield axes, rows
+def _memory_panel(palette: Palette, rows: pd.DataFrame, axes: Any) -> None:
+    for solver, series in rows.sort_values("turns").groupby("solver"):
+        axes.plot(series["turns"], series["peak_mb"].where(series["peak_mb"] > 0), **palette[solver])
+    axes.axhline(rows["cap_mb"].max(), color="grey", linestyle=":")
+    log_scale(axes, rows["cap_mb"])
+    is_wide = rows["turns"].max() > 10 * rows["turns"].min()
+    axes.set(xlabel="turns", ylabel="peak memory (MiB)", xscale="log" if is_wide else "linear")
+    axes.margins(x=0.09)
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _draw_memory(experiments: list[Results], folder: Path) -> None:
@@ -75,20 +92,13 @@ def _draw_memory(experiments: list[Results], folder: Path) -> None:
     )
     write_text(folder / "memory.csv", table.to_csv(index=False, float_format="%.6g"))
     palette = _palette(table["solver"], experiments).nested()
-    with drawing(_size(table["experiment"].nunique()), *pdf_and_png(folder, "memory")) as figure:
-        for axes, rows in _panels(figure, table):
-            for solver, series in rows.sort_values("turns").groupby("solver"):
-                peaks = series["peak_mb"].where(series["peak_mb"] > 0)
-                axes.plot(series["turns"], peaks, **palette[solver])
-            axes.axhline(rows["cap_mb"].max(), color="grey", linestyle=":")
-            log_scale(axes, rows["cap_mb"])
-            is_wide = rows["turns"].max() > 10 * rows["turns"].min()
-            axes.set(xlabel="turns", ylabel="peak memory (MiB)", xscale="log" if is_wide else "linear")
-            axes.margins(x=0.09)
-            axes.xaxis.set_minor_formatter(NullFormatter())
-        cap = Line2D([], [], color="grey", linestyle=":", label="memory cap")
-        add_legend(figure, [*palette.handles(), cap])
-        figure.suptitle("Peak memory of the solves that finished, the instance included", fontsize=10)
+    _draw_by_experiment(
+        pdf_and_png(folder, "memory"),
+        "Peak memory of the solves that finished, the instance included",
+        table,
+        partial(_memory_panel, palette),
+        [*palette.handles(), Line2D([], [], color="grey", linestyle=":", label="memory cap")],
+    )
 
 
 def _phase_means(results: Results) -> pd.DataFrame:
@@ -107,26 +117,29 @@ def _phase_means(results: Results) -> pd.DataFrame:
     return means.rename(index=results.name).reset_index().assign(experiment=f"{results.id}\n{point}")
 
 
+def _phases_panel(rows: pd.DataFrame, axes: Any) -> None:
+    left = np.zeros(len(rows))
+    for phase, (_, colour) in _PHASE_LOOKS.items():
+        share = 100 * (rows[f"{phase}_seconds"] / rows["seconds"]).to_numpy()
+        axes.barh(range(len(rows)), share, left=left, color=colour)
+        left += share
+    for position, seconds in enumerate(rows["seconds"]):
+        axes.text(102, position, f"{seconds:.3g} s", va="center", fontsize="small")
+    axes.set_yticks(range(len(rows)), [plain(solver[-32:], 16) for solver in rows["solver"]])
+    axes.set(xlabel="share of time (%)", xlim=(0, 140), xticks=[0, 50, 100], ylim=(len(rows) - 0.4, -0.6))
+
+
 def _draw_phases(experiments: list[Results], folder: Path) -> None:
     table = pd.concat(map(_phase_means, experiments))
     flat = table.assign(experiment=table["experiment"].str.replace("\n", ", "))
     write_text(folder / "phases.csv", flat.to_csv(index=False, float_format="%.6g"))
-    with drawing(_size(len(experiments)), *pdf_and_png(folder, "phases")) as figure:
-        for axes, rows in _panels(figure, table):
-            left, names = np.zeros(len(rows)), [plain(solver[-32:], 16) for solver in rows["solver"]]
-            for phase, (_, colour) in _PHASE_LOOKS.items():
-                share = 100 * (rows[f"{phase}_seconds"] / rows["seconds"]).to_numpy()
-                axes.barh(range(len(rows)), share, left=left, color=colour)
-                left += share
-            for position, seconds in enumerate(rows["seconds"]):
-                axes.text(102, position, f"{seconds:.3g} s", va="center", fontsize=7.5)
-            axes.set_yticks(range(len(rows)), names)
-            axes.set(
-                xlabel="share of time (%)", xlim=(0, 140), xticks=[0, 50, 100], ylim=(len(rows) - 0.4, -0.6)
-            )
-        handles = [Patch(color=colour, label=label) for label, colour in _PHASE_LOOKS.values()]
-        add_legend(figure, handles)
-        figure.suptitle("Time by phase, and the mean time of a solve", fontsize=10)
+    _draw_by_experiment(
+        pdf_and_png(folder, "phases"),
+        "Time by phase, and the mean time of a solve",
+        table,
+        _phases_panel,
+        [Patch(color=colour, label=label) for label, colour in _PHASE_LOOKS.values()],
+    )
 
 
 def _profile(results: Results) -> pd.DataFrame:
@@ -156,26 +169,27 @@ def _profile(results: Results) -> pd.DataFrame:
     return pd.DataFrame({"experiment": results.id, "factor": factors} | shares)
 
 
+def _profile_panel(palette: Palette, rows: pd.DataFrame, axes: Any) -> None:
+    for index, solver in enumerate(rows.dropna(axis=1).columns[2:]):
+        axes.plot(rows["factor"], rows[solver], markevery=(3 * index, 24), **palette[solver])
+    axes.set(xscale="log", xlabel="time over the fastest", ylabel="instances (%)", ylim=(-3, 103))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.grid()
+
+
 def _draw_profile(experiments: list[Results], folder: Path) -> None:
     table = pd.concat(map(_profile, experiments))
     palette = _palette(table.columns[2:], experiments)
     write_text(folder / "profile.csv", table.to_csv(index=False, float_format="%.5g"))
-    with drawing(_size(len(experiments)), *pdf_and_png(folder, "profile")) as figure:
-        for axes, rows in _panels(figure, table):
-            for index, solver in enumerate(rows.dropna(axis=1).columns[2:]):
-                axes.plot(rows["factor"], rows[solver], markevery=(3 * index, 24), **palette[solver])
-            axes.set(xscale="log", xlabel="time over the fastest", ylabel="instances (%)", ylim=(-3, 103))
-            axes.xaxis.set_minor_formatter(NullFormatter())
-            axes.grid()
-        add_legend(
-            figure,
-            palette.handles(),
-            "auto, simple and prepared are left out where two other solvers remain.",
-        )
-        figure.suptitle(
-            "Performance profiles: instances solved within a factor of the fastest solver's time",
-            fontsize=10,
-        )
+    _draw_by_experiment(
+        pdf_and_png(folder, "profile"),
+        "Performance profiles: instances solved within a factor of the fastest time",
+        table,
+        partial(_profile_panel, palette),
+        palette.handles(),
+        f"{', '.join(_APART[:-1])} and {_APART[-1]} are left out where two other solvers remain. "
+        "An instance counts as solved only if the route is the best.",
+    )
 
 
 def draw_overviews(experiments: list[Results], folder: Path) -> None:

@@ -38,6 +38,7 @@ def draw_panels(
     handles: list[Any],
     notes: list[str],
     of_a_kind: int = 1,
+    panels_a_page: int = PANELS_A_PAGE,
 ) -> None:
     """The PDF has no title, as a caption gives that. It is a column wide, or with more panels a page."""
     (pdf, png), across, note = paths, _across(len(panels), of_a_kind), " ".join(notes)
@@ -47,8 +48,8 @@ def draw_panels(
         figure.suptitle(plain(title, 80 if across > 1 else 60), fontsize=10)
     width, across = (_COLUMN, 1) if len(panels) <= PANELS_A_COLUMN else (_PAGE_WIDTH, across)
     with pdf_pages(pdf) as pages:
-        for first in range(0, len(panels), PANELS_A_PAGE):
-            some = panels[first : first + PANELS_A_PAGE]
+        for first in range(0, len(panels), panels_a_page):
+            some = panels[first : first + panels_a_page]
             height = (
                 min(0.3 + _PANEL_HEIGHT * -(-len(some) // across), _PAGE_HEIGHT) if len(panels) > 1 else 2.8
             )
