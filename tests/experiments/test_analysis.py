@@ -14,6 +14,7 @@ from shell import saved
 
 from aqspp.experiments.analysis import claims
 from aqspp.experiments.analysis.comparisons import exponents, noise, speedups
+from aqspp.experiments.analysis.document import interval_text
 from aqspp.experiments.analysis.ratios import Measured, paired_ratio
 from aqspp.experiments.analysis.results import read_results
 from aqspp.experiments.analysis.tables import write_tables
@@ -170,6 +171,23 @@ def test_speed_ups_under_each_estimator(tmp_path):
     assert row["geometric_mean_low"] < row["geometric_mean"] < row["geometric_mean_high"]
     check = {"measure": "time", "of": "aqD", "over": "mine", "at": "all", "estimator": "mean_of_ratios"}
     assert claims.measure(results, check).value == pytest.approx(21 / 6)
+
+
+@pytest.mark.parametrize("instances", [1, 2])
+def test_one_instance_gets_no_test_and_one_mean(tmp_path, instances):
+    rows = [
+        {"n": 7, "replicate": index, "solver": solver, "seconds": time * (1 + index)}
+        for solver, time in (("aqD", 3), ("mine", 1))
+        for index in range(instances)
+    ]
+    write_tables(written(tmp_path, rows), tmp_path)
+    table = (tmp_path / "table.md").read_text()
+    assert ("| 7 | mine | 3.00 |\n" in table, "Wilcoxon" in table) == (instances == 1, instances > 1)
+
+
+def test_an_interval_shows_on_which_side_of_1_it_ends():
+    texts = [interval_text(Measured(1.4, interval=(low, 2.417))) for low in (0.9998, 1, 1.003, 1.03)]
+    assert texts == [f"{low} to 2.42" for low in ("0.9998", "1.00", "1.0030", "1.03")]
 
 
 def test_a_view_chooses_names_and_measures(tmp_path):

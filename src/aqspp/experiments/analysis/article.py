@@ -27,7 +27,14 @@ label is a cost that a search settles. The solver auto is aqspp's own."""
 _CLAIMS = """\
 Our copy of the paper has neither its plots nor the numbers of its tables, so the claims C1 to C16 are taken
 from its prose. The rule for verdicts was tightened after aqspp's first campaign had been seen. The readings
-by kind of mean, on hash maps and on power lines were also added after it, and no verdict rests on them."""
+by kind of mean, on hash maps and on power lines were also added after it, and no verdict rests on them.
+The section Method and machine explains the solvers and instances that the readings name."""
+_OVERVIEWS = {
+    "memory": "A mark is the highest peak of the solves that finished, the instance included.",
+    "phases": "A panel shows the last point that the most solvers finish. Beside a bar is the mean time.",
+    "profile": "A curve gives the share of instances that a solver finishes within a factor of the time "
+    "that the fastest solver takes on them.",
+}
 _ENDINGS = {"out_of_memory": "memory", "timeout": "timeout", "error": "error"}
 
 
@@ -129,7 +136,7 @@ class _Article:
             for results in experiments:
                 yield from self._experiment(results, results.id not in self._papers)
         yield Heading("The campaign as a whole", 1)
-        yield self._pictures({name: f"{CAPTIONS[name]}." for name in ("memory", "phases", "profile")})
+        yield self._pictures({name: f"{CAPTIONS[name]}. {text}" for name, text in _OVERVIEWS.items()})
         yield Heading("Times by instance", 1)
         yield (
             "Each is the mean of an instance's repeats. A word stands for a solve that did not finish, and "

@@ -52,7 +52,7 @@
     let next = article.blocks.at(index + 1, default: item)
     block(sticky: next.kind in ("table", "figures"), par(item.text))
   } else if item.kind == "contents" {
-    outline(title: none, depth: 1)
+    block(above: 1.4em, outline(title: none, depth: 1))
   } else if item.kind == "table" {
     set-table(item)
   } else {

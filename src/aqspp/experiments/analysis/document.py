@@ -45,7 +45,11 @@ def figures3(value: float) -> str:
 
 
 def interval_text(found: Measured) -> str:
-    return " to ".join(figures3(end) or "∞" for end in found.interval or ())
+    """An end is not rounded to 1, as a verdict can turn on its side of that."""
+    return " to ".join(
+        f"{end:.4f}" if figures3(end) == "1.00" and end != 1 else figures3(end) or "∞"
+        for end in found.interval or ()
+    )
 
 
 def _escaped(text: str) -> str:

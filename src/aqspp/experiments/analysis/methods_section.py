@@ -27,7 +27,7 @@ _SOLVERS = {
     **dict.fromkeys(("Lin-hash", "aqD-hash", "aqA*-hash"), _HASHED),
     "BQP": "BQP is the paper's binary quadratic program, linearised and solved by HiGHS.",
     "auto": "The solver auto is exact, and searches networks from both ends and terrain with vector "
-    "instructions.",
+    "instructions. On terrain it may come back to a label, and each visit counts.",
     SIMPLE: "The solver simple is auto asked for the best route that visits no node twice.",
     DRAFT: "The solver draft is auto asked for a good route soon, with no proof that it is the best.",
     PREPARED: "The solver prepared is auto with a contraction hierarchy that was built before.",

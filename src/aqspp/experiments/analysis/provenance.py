@@ -66,7 +66,8 @@ def provenance_blocks(record: dict[str, Any]) -> list[Block]:
     )
     return [
         Heading("Machines and versions"),
-        "The commit is the last that changed code or configs. One that ends with -dirty had further edits.",
+        "Machines of one kind share a row, so compare times only within an experiment. The commit is the "
+        "last that changed code or configs. One that ends with -dirty had further edits.",
         plain_table([["CPU", "machine", "aqspp", "libraries"], *map(_machine_row, record["machines"])]),
         Heading("Experiments"),
         "The limits are those of one solve. Timed alone means that no other job ran beside one.",

@@ -102,21 +102,24 @@ def _speedups(results: Results, found: pd.DataFrame) -> Table:
             cells.append([figures3(row[mean]) + interval * pd.notna(row[mean + "_low"])])
         chance = "" if pd.isna(row["p_value"]) else f"{row['p_value']:.2g}"
         rows.append([*cells, [f"{row['wins']} of {row['instances']}"], [chance]])
-    caption = (
-        f"Speed-ups: the {results.time_name} of {results.name(results.baseline)} over each solver's, on "
-        "the instances "
-        "that both finished, with 95% intervals. A win is an instance on which the solver is the "
-        "faster. p is from "
-        "Wilcoxon's two-sided signed-rank test of the ratios' logarithms, with no correction for the "
-        "number of rows."
-    )
+    caption = f"Speed-ups: the {results.time_name} of {results.name(results.baseline)} over each solver's, "
+    if (found["instances"] <= 1).all():  # the two means are the same, and there is nothing to test
+        rows = [[*rows[0][: keys + 1], ["speed-up"]], *(row[: keys + 2] for row in rows[1:])]
+        has_intervals = bool(found["ratio_of_means_low"].notna().any())
+        caption += "on one instance" + ", with 95% intervals from its repeats" * has_intervals + "."
+    else:
+        caption += (
+            "on the instances that both finished, with 95% intervals. A win is an instance on which the "
+            "solver is the faster. p is from Wilcoxon's two-sided signed-rank test of the ratios' "
+            "logarithms, with no correction for the number of rows."
+        )
     return Table(rows, caption, keys + 1, "speed-ups")
 
 
 def _growth(results: Results, found: pd.DataFrame) -> Table:
     cells = (
         found.assign(
-            text=[f"{row.exponent:.2f} ({row.low:.2f} to {row.high:.2f})" for row in found.itertuples()]
+            text=[f"{row.exponent:z.2f} ({row.low:z.2f} to {row.high:z.2f})" for row in found.itertuples()]
         )
         .groupby(["solver", "at", "size"], sort=False)["text"]
         .first()
@@ -151,13 +154,13 @@ def _gaps(results: Results) -> Table:
             for name in (*results.swept, "solver", "mean gap", "worst gap", f"share {best}", "mean time (ms)")
         ]
     ]
+    summary = summary[[not results.entries[solver].exact for solver in summary["solver"]]]
     for row in summary.to_dict("records"):
-        if not results.entries[row["solver"]].exact:
-            partial = [f"[{row['routed']} of {row['runs']}]"] * (row["routed"] < row["runs"])
-            time = "" if pd.isna(row["mean_seconds"]) else figures3(1e3 * row["mean_seconds"])
-            others = _percent(row["worst_gap"]), f"{row['optimal_share']:.0%}", time
-            keys = [*([str(row[key])] for key in results.swept), [results.name(row["solver"])]]
-            rows.append([*keys, [_percent(row["mean_gap"]), *partial], *([cell] for cell in others)])
+        partial = [f"[{row['routed']} of {row['runs']}]"] * (row["routed"] < row["runs"])
+        time = "" if pd.isna(row["mean_seconds"]) else figures3(1e3 * row["mean_seconds"])
+        others = _percent(row["worst_gap"]), f"{row['optimal_share']:.0%}", time
+        keys = [*([str(row[key])] for key in results.swept), [results.name(row["solver"])]]
+        rows.append([*keys, [_percent(row["mean_gap"]), *partial], *([cell] for cell in others)])
     is_partial = (summary["routed"] < summary["runs"]).any()
     caption = gap_note(results) + " [k of n]: the gaps are over the k solves that gave a route." * bool(
         is_partial
