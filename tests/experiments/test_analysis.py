@@ -15,6 +15,7 @@ from shell import saved
 from aqspp.experiments.analysis import claims
 from aqspp.experiments.analysis.comparisons import exponents, noise, speedups
 from aqspp.experiments.analysis.document import interval_text
+from aqspp.experiments.analysis.overview_figures import draw_overviews
 from aqspp.experiments.analysis.ratios import Measured, paired_ratio
 from aqspp.experiments.analysis.results import read_results
 from aqspp.experiments.analysis.tables import write_tables
@@ -188,6 +189,13 @@ def test_one_instance_gets_no_test_and_one_mean(tmp_path, instances):
 def test_an_interval_shows_on_which_side_of_1_it_ends():
     texts = [interval_text(Measured(1.4, interval=(low, 2.417))) for low in (0.9998, 1, 1.003, 1.03)]
     assert texts == [f"{low} to 2.42" for low in ("0.9998", "1.00", "1.0030", "1.03")]
+
+
+def test_a_campaign_in_which_no_solve_finishes_has_its_overviews(tmp_path):
+    unfinished = {"replicate": 0, "solver": "aqD", "status": "timeout", "seconds": None}
+    draw_overviews([written(tmp_path, [unfinished | {"n": n} for n in (1, 5)])], tmp_path)
+    for name in ("memory", "phases", "profile"):
+        assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_view_chooses_names_and_measures(tmp_path):

@@ -23,6 +23,11 @@ def _fill(figure: Any, panels: Sequence[Panel], across: int) -> None:
         panel(figure.add_subplot(-(-len(panels) // across), across, index + 1))
 
 
+def _empty_panel(axes: Any) -> None:
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, "No finished solve to show.", ha="center", transform=axes.transAxes)
+
+
 def _across(count: int, of_a_kind: int) -> int:
     """Panels of a kind fill whole rows if they can."""
     if count <= PANELS_A_COLUMN:
@@ -41,6 +46,7 @@ def draw_panels(
     panels_a_page: int = PANELS_A_PAGE,
 ) -> None:
     """The PDF has no title, as a caption gives that. It is a column wide, or with more panels a page."""
+    panels = panels or [_empty_panel]
     (pdf, png), across, note = paths, _across(len(panels), of_a_kind), " ".join(notes)
     with drawing((max(3.7 * across, 5.6), 1.0 + 3.1 * -(-len(panels) // across)), png) as figure:
         _fill(figure, panels, across)
