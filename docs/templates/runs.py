@@ -23,11 +23,15 @@ class Runs:
         return self.results.runs[self.results.swept[0]].unique().tolist()
 
     @property
-    def timed_with(self) -> tuple[str, str, int]:
-        """The commits, the CPUs and the timing version."""
-        runs = self.results.runs
+    def timed_with(self) -> tuple[str, str]:
+        """The commits and the CPUs."""
         commits = ", ".join(commit[:7] for commit in commits_of(self.results))
-        return commits, ", ".join(runs["cpu"].unique()), int(runs["timing_version"].min())
+        return commits, ", ".join(self.results.runs["cpu"].unique())
+
+    @property
+    def timing_version(self) -> int:
+        """The oldest among its runs."""
+        return int(self.results.runs["timing_version"].min())
 
     @property
     def seconds_taken(self) -> float:
