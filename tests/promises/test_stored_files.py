@@ -1,6 +1,7 @@
 """Configs, instances and results just as a release wrote them. Never write them anew.
 
-format1/ is from release 005eba7, format1-repeats/ from 28c165c, and format1-options/ from a484c20.
+format1/ is from release 005eba7, format1-repeats/ from 28c165c, format1-options/ from a484c20, and
+format1-shown/ from 6877732.
 """
 
 import re
@@ -12,7 +13,7 @@ import pytest
 from checkouts import copy_workflow, snakemake
 
 
-@pytest.fixture(params=["format1", "format1-repeats", "format1-options"])
+@pytest.fixture(params=["format1", "format1-repeats", "format1-options", "format1-shown"])
 def stored(request):
     return Path(__file__).parent / request.param
 
