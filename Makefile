@@ -60,3 +60,4 @@ lock:
 	build/lock/bin/pip install --quiet --no-compile '.[raster,vector,osm,omx,bqp,workflow,dev]'
 	build/lock/bin/pip freeze --exclude aqspp \
 		| sed "/^pymetis==/s/$$/$$(grep -o '; sys_platform[^"]*' pyproject.toml)/" > requirements.lock
+	sh workflow/envs/write.sh > workflow/envs/jobs.yaml

@@ -34,7 +34,7 @@ rule figures:
     log:
         "logs/figures.log",
     conda:
-        "environment.yml"
+        "workflow/envs/jobs.yaml"
     threads: ALL_CORES
     params:
         views=all_views,
@@ -49,7 +49,7 @@ rule article:
     log:
         "logs/article.log",
     conda:
-        "environment.yml"
+        "workflow/envs/jobs.yaml"
     threads: ALL_CORES
     params:
         sources=campaign_sources,
@@ -64,7 +64,7 @@ rule download:
     log:
         "logs/download.log",
     conda:
-        "environment.yml"
+        "workflow/envs/jobs.yaml"
     params:
         files=lambda wildcards: scheduling.downloads_file(campaign),
     shell:
@@ -76,7 +76,7 @@ rule plan:
     log:
         "logs/plan.log",
     conda:
-        "environment.yml"
+        "workflow/envs/jobs.yaml"
     params:
         forecast=lambda wildcards: forecast(campaign),
     shell:
@@ -88,7 +88,7 @@ rule versus:
     log:
         "logs/versus.log",
     conda:
-        "environment.yml"
+        "workflow/envs/jobs.yaml"
     params:
         folders=lambda wildcards: [RESULTS, f"results/{campaign.config.against or 'reference'}", FIGURES],
     shell:

@@ -14,7 +14,7 @@ def copy_workflow(folder):
     for name in ("src", "workflow", "profiles", "examples"):
         shutil.copytree(ROOT / name, folder / name)
     (folder / "config/experiments").mkdir(parents=True)
-    for file in ("Snakefile", "environment.yml", "config/config.yaml"):
+    for file in ("Snakefile", "config/config.yaml"):
         shutil.copy(ROOT / file, folder / file)
     return folder
 

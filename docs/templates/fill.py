@@ -15,7 +15,7 @@ import jinja2
 from aqspp.experiments.analysis.claims import VERDICTS, readings_of
 from aqspp.experiments.analysis.ratios import Measured
 from aqspp.experiments.analysis.results import read_campaign
-from aqspp.experiments.spec.experiment import read_experiment
+from aqspp.experiments.spec.experiment import read_experiment, view_of
 from aqspp.experiments.spec.schema import Config
 from aqspp.files import write_text
 from docs.templates.runs import Runs
@@ -76,7 +76,9 @@ _FORMS: dict[str, Any] = {form.__name__: form for form in (number, percent, amou
 def _names() -> dict[str, Any]:
     """Each experiment by its id with underscores, each claim's main reading by its id, and the verdicts."""
     config = Config(scale="paper")
-    views = {path.stem: read_experiment(path, config).view for path in ROOT.glob("config/experiments/*.yaml")}
+    views = {
+        path.stem: view_of(read_experiment(path, config)) for path in ROOT.glob("config/experiments/*.yaml")
+    }
     experiments = read_campaign(ROOT / "results/reference", json.loads(json.dumps(views)))[0]  # as a job's
     readings = readings_of(experiments)
     main = {reading.claim: reading for reading in readings if not reading.name}

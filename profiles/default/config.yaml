@@ -1,4 +1,3 @@
-cores: 1 # unless --cores is given
 scheduler: greedy # the default one takes longer to choose a job than most jobs take to run
 rerun-incomplete: true
 show-failed-logs: true

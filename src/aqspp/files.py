@@ -38,6 +38,16 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def require_writable(paths: Iterable[Path]) -> None:
+    """Refuse, before any long work, files that could not be written."""
+    for path in paths:
+        folder = next(parent for parent in path.resolve().parents if parent.exists())
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if not (folder.is_dir() and os.access(folder, os.W_OK)):
+            raise InputError(f"cannot write {path}: {folder} is no folder open to writing")
+
+
 def write_bytes(path: Path, data: bytes | memoryview) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(data)

@@ -30,9 +30,8 @@ def test_the_method_explains_the_solvers_and_instances_that_were_run_and_no_othe
 
 def test_the_first_page_has_the_verdicts_and_a_note_stands_with_its_experiment(tmp_path, monkeypatch):
     shutil.copytree(REFERENCE / "bqp", tmp_path / "bqp")
-    results = read_results(
-        tmp_path / "bqp", {"bqp": {"family": "erdos_renyi", "show": {"note": "Mind this."}}}
-    )
+    stored = read_results(tmp_path / "bqp")
+    results = stored._replace(about=stored.about | {"show": {"note": "Mind this."}})
     parts = []
     monkeypatch.setattr(article, "write_pdf", lambda title, given, output: parts.extend(given))
     article.write_article("mine", [results], tmp_path, tmp_path / "article.pdf")

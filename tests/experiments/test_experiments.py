@@ -24,7 +24,7 @@ from aqspp.experiments.running.solving import loaded_at_once
 from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.estimate import batch_seconds, forecast
 from aqspp.experiments.spec.tasks import COLUMNS, Instance, free_columns
-from aqspp.formats.yaml_text import read_yaml
+from aqspp.formats.yaml_text import meant, read_yaml
 from docs.templates.runs import Runs
 
 ROOT = Path(__file__).parents[2]
@@ -113,7 +113,7 @@ def test_yaml_as_people_save_it(tmp_path):
 
 def test_numbers_and_dates_are_read_as_written(tmp_path):
     text = "a: [050, 1e3, 2.5E-1, 1_000, .inf]\nb: [100,200]\nc: [2024-01-02, 1:30, '007']"
-    assert repr(read_yaml(saved(tmp_path / "a.yaml", text))) == repr(
+    assert repr(meant(read_yaml(saved(tmp_path / "a.yaml", text)))) == repr(
         {"a": [50, 1000, 0.25, 1000, math.inf], "b": [100, 200], "c": ["2024-01-02", "1:30", "007"]}
     )
 

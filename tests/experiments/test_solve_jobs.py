@@ -60,13 +60,14 @@ def job(tmp_path, monkeypatch):
         generate(Instance(*instance, 0), Path("instance.npz"))
         entry = Solver(solver, solver, solver if ":" in solver else None, command, **more)
         batch = Batch(*instance, entry, [0], memory_mb, seconds, 0, False, [])
-        Path("rows.journal").unlink(missing_ok=True)
+        Path("batches/rows.journal").unlink(missing_ok=True)
         program = (
             f"from aqspp.experiments.running import one_solve, solving; {before}; from aqspp.cli.jobs import "
             "main; main()"
         )
-        words = "solve", to_json(batch._replace(stamp=stamp_of(batch))), "rows.json", "instance.npz"
-        done = subprocess.run([sys.executable, "-c", program, *words], capture_output=True, text=True)
+        words = sys.executable, "-c", program, "solve", "batches/rows.json", "instance.npz"
+        task = to_json(batch._replace(stamp=stamp_of(batch)))
+        done = subprocess.run(words, input=task, capture_output=True, text=True)
         assert not (
             Path("pids").exists()
             and any(
@@ -75,7 +76,9 @@ def job(tmp_path, monkeypatch):
             )
         )
         assert not done.returncode, done.stderr
-        return json.loads(Path("rows.json").read_text())["rows"][0] | {"log": done.stdout + done.stderr}
+        return json.loads(Path("batches/rows.json").read_text())["rows"][0] | {
+            "log": done.stdout + done.stderr
+        }
 
     return run
 
@@ -122,6 +125,7 @@ def test_a_program_that_fails_gives_a_row(job, command, cause):
         ("sys.exit(3)", "error", "raised SystemExit(3)"),
         ("os.abort()", "error", "crashed with exit code -6 (Aborted)"),
         ("[1, [0]]", "error", "must return (cost, arcs)"),
+        ("(1.0, None)", "error", "gave the cost 1.0 and no route"),
         ("(1.0, [10**9])", "error", "arcs run from 0"),
         ("bytearray(1 << 40)", "out_of_memory", ""),
         ("(os.write(2, b'what(): std::bad_alloc'), os.abort())", "out_of_memory", ""),
@@ -223,3 +227,62 @@ def test_a_graph_of_a_road_map_has_the_maps_own_optimum(public_data):
 def test_the_warm_up_loads_every_kernel(job, solver, instance):
     assert job(solver, instance=instance, before=COUNTING_STARTS)["status"] == "ok"
     assert Path("clock").read_text() == "x"
+
+
+def test_a_programs_cap_is_all_its_own(job):
+    """Our copy of this instance takes more than the cap leaves over, and so would the program's output."""
+    saved(
+        Path("chatty.py"),
+        "held = bytes([1]) * (14 << 20)\nfor _ in range(300): print(('x' * 99 + chr(10)) * 1000)\n"
+        "print('no route')",
+    )
+    large = "terrain", {"side": 120, "endpoints": "corners", "neighbours": 8}
+    row = job("mine", f"{sys.executable} -S chatty.py", memory_mb=32, instance=large)
+    assert (row["status"], row["memory_cap_mb"]) == ("no_route", 32) and 14 < row["peak_mb"] < 32
+    assert row["log"].count("x" * 99) == 300_000
+
+
+def test_the_output_of_a_program_that_is_stopped_is_in_the_log(job):
+    row = job("mine", "sh -c 'echo so far so good; grep -q \"aqsp 1 12 \" $0 && sleep 60'", seconds=0.3)
+    assert row["status"] == "timeout" and "so far so good" in row["log"]
+
+
+READING = {
+    "prog.py": "import helper\nopen('calls', 'a').write('x')\nprint('no route')",
+    "helper.py": "",
+    "run.sh": f"{sys.executable} prog.py",
+    "my.cfg": "",
+    "unused.txt": "",
+    "results/weights.txt": "",
+    "opening.py": "import os\ndef solve(tails, *rest):\n    os.system('sh run.sh')\n"
+    "    len(tails) > 20 and open('results/weights.txt')",
+}
+
+
+@pytest.mark.parametrize(
+    ("solver", "command", "files"),
+    [
+        (
+            "mine",
+            f"sh -c '{sys.executable} prog.py {{instance}} 2>errors.log | tail'",
+            {"prog.py", "helper.py"},
+        ),
+        ("mine", f"{sys.executable} -m prog --config=my.cfg", {"prog.py", "helper.py", "my.cfg"}),
+        ("mine", "sh run.sh", {"run.sh", "prog.py", "helper.py"}),
+        ("opening:solve", None, {"opening.py", "run.sh", "prog.py", "helper.py", "results/weights.txt"}),
+    ],
+)
+def test_a_row_lists_the_files_that_its_solver_read(job, solver, command, files):
+    Path("results").mkdir()
+    for name, text in READING.items():
+        saved(Path(name), text)
+    subprocess.run([sys.executable, "prog.py"], check=True)  # Python now opens only the cached helper
+    row = job(solver, command)
+    read = [name for name in row["reads"] if not name.startswith("module ")]
+    assert row["status"] == "no_route" and {name for name in read if name[0] != "/"} == files
+    assert all(Path(name).is_file() for name in read)
+
+
+def test_where_nothing_can_be_traced_any_file_may_have_been_read(job):
+    row = job("mine", "sh -c 'echo no route | tee said'", before="solving.opened_by = lambda work: None")
+    assert {"program.py", "big"} <= set(row["reads"]) and not {"said", "instance.npz"} & set(row["reads"])

@@ -52,6 +52,11 @@ def test_what_a_timing_depends_on_makes_it_stale(checkout):
     }
     for name, text in experiments.items():
         saved(checkout / f"config/experiments/{name}.yaml", "solvers: [aqD+]\n" + text)
+    saved(checkout / "prog.sh", "echo no route")
+    saved(
+        checkout / "config/experiments/piped.yaml",
+        experiments["tiny"] + "\nsolvers: [{name: mine, run: \"sh -c 'sh prog.sh {instance} | tail'\"}]",
+    )
     for words in (
         ["init", "-q"],
         ["-c", "user.name=a", "-c", "user.email=a@example.org", "commit", "-qm.", "--allow-empty"],
@@ -67,8 +72,14 @@ def test_what_a_timing_depends_on_makes_it_stale(checkout):
     for file, old, new, stale in [
         ("helper.py", "2", "30", {"own"}),
         ("data.txt", "5", "6", {"own"}),
+        ("prog.sh", "echo", "echo ", {"piped"}),
         ("src/aqspp/formats/raster/sample.py", "10.0", "11.25", {"own", "hills"}),
-        ("src/aqspp/experiments/running/instances.py", '"costs"', '"prices"', {"own", "hills", "tiny"}),
+        (
+            "src/aqspp/experiments/running/instances.py",
+            '"costs"',
+            '"prices"',
+            {"own", "hills", "tiny", "piped"},
+        ),
         ("src/aqspp/solvers/auto.py", "= 6", "= 17", set()),
     ]:
         text = (checkout / file).read_text()

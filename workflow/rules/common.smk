@@ -1,5 +1,6 @@
 import os
 import re
+import shlex
 import sys
 from functools import cache
 from pathlib import Path
@@ -9,14 +10,18 @@ SOURCE = os.path.join(workflow.basedir, "src")
 sys.path.insert(0, SOURCE)
 for variable, folder in (("PYTHONPATH", SOURCE), ("PATH", os.path.dirname(sys.executable))):
     os.environ.update({variable: os.pathsep.join(filter(None, [folder, os.getenv(variable)]))})
+# Under conda, Snakemake takes PYTHONPATH out of a job's environment.
+shell.prefix(f"set -euo pipefail; [[ -v PYTHONPATH ]] || export PYTHONPATH={shlex.quote(SOURCE)};")
 os.environ.update(AQSPP_CHECKOUT=str(workflow.basedir), AQSPP_SCHEDULER=str(os.getpid()))
 
 from aqspp.experiments.console import Console, Work, or_stop
+from aqspp.files import require_writable
 from aqspp.experiments.report_items import report_item
 from aqspp.experiments.snakemake_internals import Internals
 from aqspp.experiments.spec import scheduling
 from aqspp.experiments.spec.campaign import Campaign
 from aqspp.experiments.spec.estimate import batch_seconds, forecast
+from aqspp.experiments.spec.settings import with_names_as_written
 from aqspp.experiments.spec.stamps import generator_digest
 from aqspp.experiments.spec.tasks import to_json
 
@@ -29,8 +34,10 @@ def own_or_ours(path):
 configfile: own_or_ours("config/config.yaml")
 
 
-campaign = or_stop(Campaign, dict(config), Path(own_or_ours("config/experiments")), "download" in sys.argv)
 internals = Internals(workflow)
+internals.default_to_one_core()
+settings = or_stop(with_names_as_written, dict(config), *internals.config_sources())
+campaign = or_stop(Campaign, settings, Path(own_or_ours("config/experiments")), "download" in sys.argv)
 exports = cache(campaign.exports)
 RESULTS, FIGURES = campaign.results, campaign.figures
 ALL_CORES = 4096  # Snakemake lowers it to --cores
@@ -92,7 +99,7 @@ def shown(file, kind, name=None):
 
     def item(wildcards):
         own = name or wildcards.experiment
-        return report_item(own, kind, campaign.experiments[own].title if own in campaign.experiments else "")
+        return report_item(own, kind, campaign.title_of(own))
 
     return report(
         file,

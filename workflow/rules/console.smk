@@ -5,6 +5,7 @@ for note in campaign.notes if internals.is_main_process() else ():
 
 
 onstart:
+    or_stop(require_writable, internals.files_to_write())
     console.start(internals.work_left(work_of))
     internals.pool_memory()
     internals.lift_rate_limit()

@@ -32,7 +32,7 @@ rule tabulate:
     log:
         f"logs/{campaign.name}/{{experiment}}/tabulate.log",
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     params:
         code=PRESENTATION,
     shell:
@@ -51,7 +51,7 @@ rule plot:
     log:
         f"logs/{campaign.name}/{{experiment}}/plot.log",
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     params:
         code=PRESENTATION,
         figures=subpath(output.pdf, parent=True),
@@ -71,7 +71,7 @@ rule plot_apart:
     wildcard_constraints:
         experiment=one_of(WITH_SOME_APART),
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     params:
         code=PRESENTATION,
         figures=subpath(output.pdf, ancestor=2),
@@ -91,7 +91,7 @@ rule plot_gaps:
     wildcard_constraints:
         experiment=one_of(INEXACT),
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     params:
         code=PRESENTATION,
         figures=subpath(output.pdf, parent=True),
@@ -110,7 +110,7 @@ rule judge:
     log:
         f"logs/{campaign.name}/judge.log",
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     params:
         code=PRESENTATION,
         results=subpath(output.claims, parent=True),
@@ -128,7 +128,7 @@ rule compare:
     log:
         f"logs/{campaign.name}/compare.log",
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     params:
         code=PRESENTATION,
         sources=campaign_sources,
@@ -145,7 +145,7 @@ rule illustrate:
     log:
         f"logs/{campaign.name}/illustrate.log",
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     params:
         code=PRESENTATION,
         figures=lambda wildcards: FIGURES,
@@ -163,7 +163,7 @@ rule write_article:
     log:
         f"logs/{campaign.name}/article.log",
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     params:
         code=PRESENTATION,
         sources=campaign_sources,

@@ -8,7 +8,7 @@ rule generate:
         "logs/instances/{instance}.log",
     priority: 10**11  # before any solve, as their own priority orders only jobs whose instances exist
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     resources:
         mem_mb=lambda wildcards: internals.memory_for(2000),
         runtime=30,
@@ -16,7 +16,7 @@ rule generate:
         task=lambda wildcards, output: to_json(campaign.instances[output[0]]),
         code=lambda wildcards, output: generator_digest(campaign.instances[output[0]].family),
     shell:
-        "python -m aqspp.cli.jobs generate {params.task:q} {output:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs generate {output:q} <<<{params.task:q} >{log:q} 2>&1"
 
 
 rule solve:
@@ -32,7 +32,7 @@ rule solve:
         last=r"\d+",
     priority: priority_of
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     threads: lambda wildcards: ALL_CORES if campaign.alone and internals.is_local() else 1
     resources:
         **({"slurm_extra": exclusive_node} if campaign.alone else {}),
@@ -41,7 +41,7 @@ rule solve:
     params:
         task=lambda wildcards: to_json(batch_of(wildcards)),
     shell:
-        "python -m aqspp.cli.jobs solve {params.task:q} {output:q} {input.instances:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs solve {output:q} {input.instances:q} <<<{params.task:q} >{log:q} 2>&1"
 
 
 rule gather:
@@ -59,7 +59,7 @@ rule gather:
     priority: 10**12
     localrule: True
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     shell:
         "python -m aqspp.cli.jobs gather {input.plan:q} {output.runs:q} {output.about:q} >{log:q} 2>&1"
 
@@ -72,14 +72,14 @@ rule export_instance:
     log:
         "logs/exports/{name}.log",
     conda:
-        "../../environment.yml"
+        "../envs/jobs.yaml"
     resources:
         mem_mb=lambda wildcards: internals.memory_for(4000),
         runtime=120,
     params:
         task=lambda wildcards, output: to_json(exports()[output[0]][0]),
     shell:
-        "python -m aqspp.cli.jobs export {params.task:q} {input:q} {output:q} >{log:q} 2>&1"
+        "python -m aqspp.cli.jobs export {input:q} {output:q} <<<{params.task:q} >{log:q} 2>&1"
 
 
 # The reference's maps are no rule's output, so nothing deletes them.
@@ -91,7 +91,7 @@ if not campaign.is_kept("maps.npz"):
         log:
             f"logs/{campaign.name}/survey.log",
         conda:
-            "../../environment.yml"
+            "../envs/jobs.yaml"
         resources:
             mem_mb=1000,
             runtime=15,

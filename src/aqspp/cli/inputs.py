@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import os
 from collections.abc import Callable
 from itertools import starmap
 from pathlib import Path
@@ -14,7 +13,7 @@ from aqspp.cli.flags import OF_OUTPUTS, flags_of
 from aqspp.cli.stops import Stops, cells_of
 from aqspp.cli.terminal import say
 from aqspp.errors import InputError
-from aqspp.files import files_among, refuse_to_overwrite
+from aqspp.files import files_among, refuse_to_overwrite, require_writable
 from aqspp.options.declaring import Option, flag_of
 from aqspp.options.every import OPTIONS
 from aqspp.options.inputs import RASTER
@@ -159,12 +158,7 @@ class Inputs:
         named = files_among(self.files, *files, *others)
         for path in self._outputs:
             refuse_to_overwrite(path, named)
-            folder = next(parent for parent in path.resolve().parents if parent.exists())
-            if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-                raise InputError(
-                    f"cannot write {path}: "
-                    + ("it is a folder" if path.is_dir() else f"{folder} is no folder open to writing")
-                )
+        require_writable(self._outputs)
 
 
 def inputs_among(command: Callable[..., None], options: dict[str, Any]) -> Inputs:

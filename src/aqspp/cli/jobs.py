@@ -1,11 +1,13 @@
 """The commands that the workflow's rules run: `python -m aqspp.cli.jobs COMMAND ...`. They are not public.
 
-Each imports only what it needs, because a campaign starts thousands of them.
+Each imports only what it needs, because a campaign starts thousands of them. A task comes as JSON on standard
+input, since it may be longer than a command line.
 """
 
 import json
 import os
 import sys
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,10 +26,15 @@ def _read(file: str) -> Any:
     return json.loads(Path(file).read_text(encoding="utf-8"))
 
 
-def generate(task: str, output: str) -> None:
+@cache
+def _task() -> Any:
+    return json.load(sys.stdin)
+
+
+def generate(output: str) -> None:
     from aqspp.experiments.running import generating
 
-    instance = Instance(**json.loads(task))
+    instance = Instance(**_task())
     sys.modules["matplotlib"] = None  # type: ignore[assignment]  # igraph would take a second to import it
     generating.generate(instance, Path(output))
 
@@ -39,8 +46,8 @@ def _set_variables(batch: Batch) -> None:
         os.environ.update({name: filled(value, values) for name, value in batch.solver.env.items()})
 
 
-def solve(task: str, output: str, *instances: str) -> None:
-    _set_variables(batch := read_batch(json.loads(task)))
+def solve(output: str, *instances: str) -> None:
+    _set_variables(batch := read_batch(_task()))
     from aqspp.experiments.running.solving import run_batch
 
     run_batch(batch, list(map(Path, instances)), Path(output), _CORES)
@@ -55,11 +62,11 @@ def again(file: str, replicate: str) -> None:
     solve_again(Path(file), int(replicate))
 
 
-def export(task: str, instance: str, output: str) -> None:
+def export(instance: str, output: str) -> None:
     from aqspp.experiments.running.instances import load
     from aqspp.experiments.running.plain_instance import PlainInstance
 
-    batch = read_batch(json.loads(task))
+    batch = read_batch(_task())
     PlainInstance(load(batch.family, batch.params, Path(instance))).write(Path(output))
 
 
@@ -184,6 +191,12 @@ def _redraw(results: str, views: str, figures: str) -> None:
         ]
         for job in jobs:
             job.result()
+    for one in _campaign(results, views)[0]:
+        if edited := one.about.get("edited"):
+            print(
+                f"note: the file of {one.id} differs from the runs in {results} in {', '.join(edited)}, "
+                "so they keep the title and claims that they were run with"
+            )
 
 
 def redraw(results: str, views: str, figures: str) -> None:
@@ -198,6 +211,11 @@ def redraw_article(results: str, views: str, figures: str) -> None:
     print(f"wrote {results}/article.pdf from the stored runs")
 
 
+def _stop(cause: str) -> None:
+    print(f"error: {cause}", file=sys.stderr)
+    sys.exit(2)
+
+
 def main() -> None:
     # Idle threads of these libraries would count against a solve's memory cap.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
@@ -205,11 +223,12 @@ def main() -> None:
     drawing = plot, plot_apart, plot_gaps, compare, illustrate, redraw
     commands = *running, *drawing, tabulate, judge, versus, article, redraw_article
     try:
-        with locks.machine(is_alone=sys.argv[1] == "solve" and json.loads(sys.argv[2])["is_alone"]):
+        with locks.machine(is_alone=sys.argv[1] == "solve" and _task()["is_alone"]):
             {command.__name__: command for command in commands}[sys.argv[1]](*sys.argv[2:])
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _stop(str(error))
+    except OSError as error:
+        _stop(f"{error.filename}: {error.strerror}" if error.filename else str(error))
 
 
 if __name__ == "__main__":

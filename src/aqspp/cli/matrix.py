@@ -111,9 +111,9 @@ def matrix(
             raise InputError("a square CSV holds one measure; add --long, or write .omx")
         inputs.check_outputs(output, others=(origins, destinations))
         with progress() as stage:
+            from aqspp.formats.csv_text import csv_text
             from aqspp.formats.open_matrix import write_matrices
             from aqspp.formats.route_records import json_text
-            from aqspp.formats.writing import csv_text
 
             problem, adapter, (starts, ends) = inputs.read(rows, columns)
             if between_zones:

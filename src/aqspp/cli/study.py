@@ -44,7 +44,7 @@ def study(
         with progress() as stage:
             from aqspp.cli.comparison import Run, comparison_rows, write_lines_and_map
             from aqspp.cli.study_file import read_study
-            from aqspp.formats.writing import csv_text
+            from aqspp.formats.csv_text import csv_text
 
             scenarios, said = {one.name: one for one in read_study(file)}, set[str]()
             if unknown := [name for name in names or () if name not in scenarios]:

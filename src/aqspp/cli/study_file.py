@@ -13,12 +13,13 @@ from aqspp.cli.route_job import RouteFlags, RouteJob
 from aqspp.cli.routing import route
 from aqspp.errors import InputError
 from aqspp.files import split_layer
-from aqspp.formats.layer_lists import check_layers, listed_layers
+from aqspp.formats.layer_lists import checked_layers, listed_layers
 from aqspp.formats.provenance import FILE_SETTINGS, with_paths_moved
-from aqspp.formats.yaml_text import Keys, Mistake, read_yaml
+from aqspp.formats.yaml_text import Keys, Mistake, meant, read_yaml
 from aqspp.options.declaring import flag_of
 from aqspp.options.every import OPTIONS
 from aqspp.options.layers import LAYER_FILES, checked_layer
+from aqspp.options.values import File, Text, Texts
 
 STUDY_FORMAT = 1
 FLAGS = {key: flag for key, flag in flags_of(route).items() if key != "json"}
@@ -102,6 +103,13 @@ def _require_files(names: list[Any], keys: Keys) -> None:
             raise Mistake(f"there is no file {name}; paths start at the study's own folder", keys)
 
 
+def _is_text(key: str, written: Any) -> bool:
+    """Return whether a value names something, such as a node, a column or a file."""
+    if key in OPTIONS:
+        return isinstance(OPTIONS[key].value, Text | Texts | File) and not isinstance(written, dict)
+    return FLAGS[key].kind in (str, Path) and not key.endswith("_cell")
+
+
 def _checked(key: str, written: Any, keys: Keys, folder: Path) -> Any:
     if key not in FLAGS:
         others = *FLAGS, "weights", *GROUPS * (len(keys) == 1)
@@ -112,7 +120,9 @@ def _checked(key: str, written: Any, keys: Keys, folder: Path) -> Any:
         _require_files([folder / written], keys)
         return listed_layers([str(folder / written)])
     if key == "layers":
-        check_layers(written, *keys)
+        written = checked_layers(written, *keys)
+    elif not _is_text(key, written):
+        written = meant(written)
     written = with_paths_moved({key: written}, folder.joinpath, lambda name: (folder / name).is_file())[key]
     try:
         value = flag_value(key, FLAGS[key], written)
@@ -164,7 +174,7 @@ def _changed(settings: dict[str, Setting], written: Any, keys: Keys, folder: Pat
             )
     if written.get(spellings.get("weights")) not in (None, {}):
         settings["layers"] = _reweighted(
-            settings.get("layers"), written[spellings["weights"]], (*keys, "weights")
+            settings.get("layers"), meant(written[spellings["weights"]]), (*keys, "weights")
         )
     return settings
 
@@ -187,7 +197,7 @@ def _check_names(scenarios: list[Scenario]) -> None:
 def _scenarios(written: Any, path: Path) -> list[Scenario]:
     if not isinstance(written, dict):
         raise Mistake("a study is keys and values, such as `input: dem.tif`")
-    if written.pop("format", STUDY_FORMAT) != STUDY_FORMAT:
+    if meant(written.pop("format", STUDY_FORMAT)) != STUDY_FORMAT:
         raise Mistake(f"this version of aqspp reads studies of format {STUDY_FORMAT}", ("format",))
     groups = {group: written.pop(group, None) or {} for group in GROUPS}
     base = _changed({}, written, (), path.parent)

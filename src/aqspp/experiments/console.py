@@ -6,13 +6,13 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from aqspp.errors import InputError
 from aqspp.experiments.spec.batch_files import Failure
 
 _SECONDS_BETWEEN_LINES = 30
+_LOG_TAIL = 20_000  # bytes
 
 
 def or_stop(call: Callable[..., Any], *arguments: Any) -> Any:
@@ -42,18 +42,18 @@ def _duration(seconds: float) -> str:
 
 
 def _cause(logs: list[str]) -> str:
-    lines = [
-        line.strip()
-        for log in logs
-        if Path(log).is_file()
-        for line in Path(log).read_text(errors="replace").splitlines()
-    ]
-    errors = (
-        [line for line in lines if line.startswith("error: ")]
-        or list(filter(None, lines))
-        or ["it left no message"]
-    )
-    return errors[-1].removeprefix("error: ")
+    """A job that fails says why in its last line. One that is killed leaves only what it was doing."""
+    tail = ""
+    for log in filter(os.path.isfile, logs):
+        with open(log, "rb") as file:
+            file.seek(max(os.path.getsize(log) - _LOG_TAIL, 0))
+            tail += file.read().decode(errors="replace")
+    lines = [line for line in tail.splitlines() if line.strip()]
+    if errors := [line for line in lines[-20:] if line.startswith("error: ")]:
+        return errors[-1].removeprefix("error: ")
+    if lines and ("Traceback" in tail or not lines[-1].startswith("replicate ")):
+        return f"the job's last words were: {lines[-1].strip()}"
+    return "the job was killed"
 
 
 class Console(logging.Filter):
@@ -66,6 +66,7 @@ class Console(logging.Filter):
         self._work: dict[int, Work] = {}
         self._done: set[int] = set()
         self._failures: list[str] = []
+        self._is_interrupted = False
         self._started = self._said = time.monotonic()
 
     def _say(self, text: str) -> None:
@@ -115,6 +116,7 @@ class Console(logging.Filter):
         elif str(record.msg).startswith("Nothing to be done"):
             self._say(f"Nothing to be done. {self._closing}")
         elif str(record.msg).startswith(("Terminating processes", "Will exit after")):
+            self._is_interrupted = True
             return True
         # Once jobs run, `fail` has the last word. Other errors come with no job to blame.
         is_about_a_job = (
@@ -161,4 +163,5 @@ class Console(logging.Filter):
             f"Stopped after {len(self._done):,} of {len(self._work):,} jobs. The same command "
             f"resumes. Snakemake's log: {', '.join(logs)}"
         )
-        self._say("\n".join(self._failures[:3]) or "No job failed.")
+        failures = [] if self._is_interrupted else self._failures[:3]
+        self._say("\n".join(failures) or "It was interrupted, and no job failed by itself.")

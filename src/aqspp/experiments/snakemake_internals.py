@@ -6,6 +6,7 @@ None of it changes a result. So where a part has changed, its step is skipped wi
 import sys
 from collections.abc import Callable
 from functools import cache, wraps
+from pathlib import Path
 from typing import Any
 
 from aqspp.experiments.console import Console, Work
@@ -50,6 +51,25 @@ class Internals:
     @_optional("tell its own process from a job's", True)
     def is_main_process(self) -> bool:
         return self._workflow.is_main_process
+
+    @_optional("read its settings as they were written", ([], []))
+    def config_sources(self) -> tuple[list[Path], list[str]]:
+        """Return the config files, each of which overrides those before it, and the words of --config."""
+        settings = self._workflow.config_settings
+        files = [file for file in self._workflow.configfiles if file not in settings.configfiles]
+        return [*files, *settings.configfiles], settings.config_args or []
+
+    @_optional("do without --cores")
+    def default_to_one_core(self) -> None:
+        """In the workflow's profile, that default would override the user's own profile and --jobs."""
+        settings = self._workflow.resource_settings
+        if settings.cores is None and settings.nodes is None:
+            settings.cores = 1
+            self._workflow.global_resources["_cores"] = 1
+
+    @_optional("check that its files can be written", [])
+    def files_to_write(self) -> list[Path]:
+        return [Path(file) for job in self._workflow.dag.needrun_jobs() for file in (*job.output, *job.log)]
 
     @_optional("tell if timings are to be replaced", True)
     def keeps_timings(self) -> bool:

@@ -10,9 +10,10 @@ import numpy as np
 from aqspp.api.adapter import Adapter
 from aqspp.errors import InputError
 from aqspp.files import write_bytes, write_text
+from aqspp.formats.csv_text import csv_text
 from aqspp.formats.provenance import MADE_WITH, Record
 from aqspp.formats.raster.files import write_geotiff
-from aqspp.formats.writing import csv_text, feature_collection, require_writable
+from aqspp.formats.writing import feature_collection, require_writable
 from aqspp.geo.coordinates import WGS84, convert, wrapped
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.terrain_map import TerrainMap

@@ -4,14 +4,23 @@ from pathlib import Path
 from typing import Any
 
 from aqspp.errors import InputError
-from aqspp.formats.yaml_text import Mistake, parse_yaml, read_yaml
-from aqspp.options.layers import checked_layer, with_files_moved
+from aqspp.formats.yaml_text import Mistake, meant, parse_yaml, read_yaml
+from aqspp.options.layers import LAYER_FILES, checked_layer, with_files_moved
 
 
-def check_layers(layers: Any, *keys: str | int) -> None:
-    """`keys` lead to the list in its file."""
+def layer_as_meant(layer: Any) -> Any:
+    """Its name and its files are text, however they are spelled."""
+    if not isinstance(layer, dict):
+        return layer
+    texts = [key for key in ("name", *LAYER_FILES) if isinstance(layer.get(key), str)]
+    return meant(layer) | {key: str(layer[key]) for key in texts}
+
+
+def checked_layers(layers: Any, *keys: str | int) -> list[Any]:
+    """Return the layers of a YAML file. `keys` lead to the list in it."""
     if not isinstance(layers, list):
         raise Mistake("`layers` must be a list, with a dash before each layer", keys)
+    layers = list(map(layer_as_meant, layers))
     names = []
     for position, layer in enumerate(layers):
         try:
@@ -25,6 +34,7 @@ def check_layers(layers: Any, *keys: str | int) -> None:
             raise Mistake(str(error), (*keys, position, *own[:1]), within=f"layer {position + 1}") from None
         if names[-1] in names[:-1]:
             raise Mistake(f"two layers are named {names[-1]}", (*keys, position))
+    return layers
 
 
 def listed_layers(given: list[Any]) -> list[Any]:
@@ -35,11 +45,11 @@ def listed_layers(given: list[Any]) -> list[Any]:
             found = read_yaml(path := Path(item))
             keys = ("layers",) if isinstance(found, dict) and "layers" in found else ()
             try:
-                check_layers(found := found["layers"] if keys else found, *keys)
+                found = checked_layers(found["layers"] if keys else found, *keys)
             except Mistake as mistake:
                 raise mistake.placed(path) from None
             layers += with_files_moved(found, path.parent.joinpath)
         else:
             found = parse_yaml(item, "--layers") if isinstance(item, str) else item
-            layers += found if isinstance(found, list) else [found]
+            layers += map(layer_as_meant, found if isinstance(found, list) else [found])
     return layers

@@ -8,10 +8,11 @@ import pandas as pd
 
 from aqspp.errors import InputError
 from aqspp.files import write_text
+from aqspp.formats.csv_text import csv_text
 from aqspp.formats.geopackage import OutputLayer
 from aqspp.formats.layer_files import IN_OWN_SYSTEM, LAYER_ENDINGS, point_layer, write_layer_file
 from aqspp.formats.provenance import Record
-from aqspp.formats.writing import csv_text, feature_collection
+from aqspp.formats.writing import feature_collection
 from aqspp.geo.coordinates import wrapped
 
 _ENDINGS = ".csv", ".geojson", ".json", *LAYER_ENDINGS

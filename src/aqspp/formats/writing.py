@@ -1,9 +1,6 @@
 """Writing routes in the format that a name ends with, and the text of GeoJSON, GPX and CSV."""
 
-import csv
-import io
 import math
-import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from os import PathLike
@@ -19,6 +16,7 @@ from aqspp.api.route import Route, core_route_of, why_not_proven
 from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.errors import InputError
 from aqspp.files import refuse_to_overwrite, write_text
+from aqspp.formats.csv_text import csv_text
 from aqspp.formats.geopackage import OutputLayer
 from aqspp.formats.layer_files import IN_OWN_SYSTEM, LAYER_ENDINGS, write_layer_file
 from aqspp.formats.provenance import MADE_WITH, Record, made_with
@@ -42,20 +40,6 @@ if TYPE_CHECKING:
     import pandas
 
 _ENDINGS = ".geojson", ".json", *LAYER_ENDINGS, ".gpx", ".csv"
-
-
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it. NaN is left empty."""
-
-    def plain(cell: Any) -> Any:
-        is_formula = (
-            isinstance(cell, str) and re.match(r"[=+\-@\t\r]", cell) and not re.fullmatch(r"[+-][\d.]+", cell)
-        )
-        return f"'{cell}" if is_formula else None if cell != cell else cell
-
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(plain, row) for row in rows)
-    return text.getvalue()
 
 
 def _node_columns(adapter: Adapter[Core], route: Route, trace: Trace) -> dict[str, Any]:

@@ -1,4 +1,8 @@
-"""YAML as its writer means it. PyYAML follows version 1.1, where 050 is 40, 1:30 is 90 and 1e3 is text."""
+"""YAML as its writer means it.
+
+YAML alone cannot tell the number 1.10 from the name 1.10, or the answer no from the name no. So a value with
+no quotes is read as its text, and whoever wants a number or a switch asks what is `meant`.
+"""
 
 import re
 from itertools import pairwise
@@ -11,26 +15,56 @@ from aqspp.errors import InputError
 from aqspp.formats.text import read_text
 
 Keys = tuple[str | int, ...]
-_TAG = "tag:yaml.org,2002:"
-_NUMBER = re.compile(
-    r"[-+]?((\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(e[-+]?\d+)?|\.inf|\.nan|0x[\da-f]+)$", re.IGNORECASE
-)
+MOST_VALUES = 1_000_000
+MOST_LEVELS = 50
+_NUMBER = re.compile(r"[-+]?((\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(e[-+]?\d+)?|\.inf|\.nan|0x[\da-f]+)")
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NOTHING = "", "~", "null", "Null", "NULL"
 
 
-def _refuse(problem: str, node: Any) -> yaml.MarkedYAMLError:
-    return yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
+class Unquoted(str):
+    """Text that stood in no quotes, and so may be meant as a number or a switch."""
+
+
+def _number(text: str) -> int | float:
+    """Return it as a decimal, so that 050 is 50, and 1e3 is a whole number."""
+    if "x" in text:
+        return int(text, 16)
+    if re.fullmatch(r"[-+]?\d{1,400}", text):
+        return int(text)
+    number = float(text.replace(".inf", "inf").replace(".nan", "nan"))
+    return int(number) if "." not in text and number.is_integer() and abs(number) < 2**53 else number
+
+
+def meant(data: Any) -> Any:
+    """Return the data with numbers and switches in place of the unquoted text that spells them."""
+    if isinstance(data, list):
+        return [meant(item) for item in data]
+    if isinstance(data, dict):
+        return {key: meant(value) for key, value in data.items()}
+    if not isinstance(data, Unquoted):
+        return data
+    word = data.lower()
+    return _number(word.replace("_", "")) if _NUMBER.fullmatch(word) else _SWITCHES.get(word, str(data))
+
+
+def _refuse(problem: str, where: Any) -> yaml.MarkedYAMLError:
+    return yaml.MarkedYAMLError(problem=problem, problem_mark=where.start_mark)
 
 
 def _refuse_commas_in_numbers(items: list[Any]) -> None:
     """In [10, 1,000] and [0,5, 1,5] some commas are no separators. In [100,200] they are."""
     is_tight = [
         one.end_mark.index + 1 == other.start_mark.index
-        and str(one.value)[-1:].isdigit()
-        and str(other.value)[:1].isdigit()
+        and isinstance(one.value, str)
+        and isinstance(other.value, str)
+        and one.value[-1:].isdigit()
+        and other.value[:1].isdigit()
         for one, other in pairwise(items)
     ]
+    has_spaces = not all(is_tight)
     for tight, (one, other) in zip(is_tight, pairwise(items)):
-        if tight and (not all(is_tight) or re.fullmatch(r"0\d+", other.value)):
+        if tight and (has_spaces or re.fullmatch(r"0\d+", other.value)):
             raise _refuse(
                 f"{one.value},{other.value} would be two values; write a number with no comma, or a "
                 "space after each comma",
@@ -38,44 +72,78 @@ def _refuse_commas_in_numbers(items: list[Any]) -> None:
             )
 
 
-class _Loader(yaml.SafeLoader):
-    def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
-        if kind is yaml.ScalarNode and implicit[0] and _NUMBER.match(value):
-            return _TAG + "float"
-        tag = super().resolve(kind, value, implicit)
-        return _TAG + "str" if tag.removeprefix(_TAG) in ("int", "float", "timestamp") else tag
+def _require_within_limits(text: str) -> None:
+    """Count what the aliases stand for before anything is built, as a few can stand for billions."""
+    count = 0
+    sizes: dict[str | None, int] = {}
+    unclosed: list[tuple[str | None, int]] = []
+    for event in yaml.parse(text, yaml.CBaseLoader):
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor in (anchor for anchor, _ in unclosed):
+                raise _refuse(f"*{event.anchor} stands inside what it names", event)
+            count += sizes.get(event.anchor, 1)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, start = unclosed.pop()
+            sizes[anchor] = count - start
+        elif isinstance(event, yaml.CollectionStartEvent):
+            unclosed.append((event.anchor, count))
+            count += 1
+        elif isinstance(event, yaml.ScalarEvent):
+            sizes[event.anchor] = 1 + len(event.value) // 100
+            count += sizes[event.anchor]
+        if count > MOST_VALUES:
+            raise _refuse(f"it holds over {MOST_VALUES:,} values, with those that aliases stand for", event)
+        if len(unclosed) > MOST_LEVELS:
+            raise _refuse(f"it is nested over {MOST_LEVELS} levels deep", event)
 
-    def construct_number(self, node: Any) -> int | float:
-        text = node.value.lower().replace("_", "")
-        if "x" in text or re.fullmatch(r"[-+]?\d+", text):
-            return int(text, 16 if "x" in text else 10)
-        number = float(text.replace(".inf", "inf").replace(".nan", "nan"))
-        return int(number) if "." not in text and number.is_integer() and abs(number) < 2**53 else number
 
-    def construct_sequence(self, node: Any, deep: bool = False) -> Any:
+def _mapping(node: Any) -> dict[str, Any]:
+    own: dict[str, Any] = {}
+    merged: dict[str, Any] = {}
+    for position, (key, value) in enumerate(node.value):
+        if not isinstance(key, yaml.ScalarNode):
+            raise _refuse("a key must be a word or a number, and no list", key)
+        if key.value in own:
+            raise _refuse(f"the key {key.value} is given twice", key)
+        if position and not value.value:
+            _refuse_commas_in_numbers([key, node.value[position - 1][1], key])
+        if key.value != "<<":
+            own[key.value] = _data(value)
+            continue
+        for other in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+            if not isinstance(other, yaml.MappingNode):
+                raise _refuse("<< merges keys and values, such as those of an alias", key)
+            merged = _mapping(other) | merged
+    return merged | own
+
+
+def _data(node: Any) -> Any:
+    if isinstance(node, yaml.MappingNode):
+        return _mapping(node)
+    if isinstance(node, yaml.SequenceNode):
         _refuse_commas_in_numbers(node.value)
-        return super().construct_sequence(node, deep)
-
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        keys = [key.value for key, _ in node.value]
-        for position, (key, value) in enumerate(node.value):
-            if key.value in keys[:position]:
-                raise _refuse(f"the key {key.value} is given twice", key)
-            if position and not value.value:
-                _refuse_commas_in_numbers([key, node.value[position - 1][1], key])
-        return super().construct_mapping(node, deep)
+        return [_data(item) for item in node.value]
+    if node.style:
+        return node.value
+    return None if node.value in _NOTHING else Unquoted(node.value)
 
 
-_Loader.add_constructor(_TAG + "float", _Loader.construct_number)
+def _root(text: str) -> Any:
+    text = re.sub(r"(?m)^ *\t[ \t]*(?=#|$)", "", text)  # YAML allows a tab there, and libyaml does not
+    _require_within_limits(text)
+    return yaml.compose(text, yaml.CBaseLoader)
 
 
 def parse_yaml(text: str, name: str | Path) -> Any:
+    """Return dicts, lists, text and None. Keys are always text."""
     try:
-        return yaml.load(text, _Loader)
+        return (root := _root(text)) and _data(root)
     except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{name}{line}: {error.problem}") from None
-    except (yaml.YAMLError, ValueError) as error:
+        mark = error.problem_mark
+        line = f", line {min(mark.line + 1, len(text.splitlines()))}" if mark else ""
+        advice = "; indent with spaces, and not tabs" if re.search(r"(?m)^ *\t\s*[^#\s]", text) else ""
+        raise InputError(f"{name}{line}: {error.problem}{advice}") from None
+    except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{name}: {error}") from None
 
 
@@ -93,7 +161,7 @@ class Mistake(Exception):
         self.keys, self.within = keys, within
 
     def placed(self, path: Path) -> InputError:
-        root = yaml.compose(read_text(path), _Loader)
+        root = _root(read_text(path))
         found = [_follow(root, keys) for keys in self.keys] or [(0, False)]
         line = next((line for line, is_whole in found if is_whole), found[-1][0])
         return InputError(f"{path}, line {line + 1}{self.within and f', in {self.within}'}: {self}")

@@ -5,6 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from aqspp.experiments.analysis.ratios import Measured, paired_ratio
 from aqspp.experiments.analysis.results import FINISHED, Results
@@ -108,7 +109,10 @@ def measure(results: Results, check: dict[str, Any]) -> Measured:
         )
     if check["at"] == "largest":
         shared = ours[ours[axis].isin(theirs[axis])] if check["over"] else ours
-        ours = ours[ours[axis] == shared[axis].max()]
+        if pd.api.types.is_numeric_dtype(shared[axis]):
+            ours = ours[ours[axis] == shared[axis].max()]
+        else:  # names have no order
+            ours = ours[ours[axis].isin(shared.nlargest(1, "turn_count")[axis])]
     if kind == "phase":
         return paired_ratio(ours, ours, results.instance, estimator, f"{check['phase']}_seconds")
     if kind not in MEASURES:

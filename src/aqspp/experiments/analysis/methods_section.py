@@ -7,7 +7,7 @@ from typing import Any
 from aqspp.experiments.analysis.document import Block, Heading, plain_table
 from aqspp.experiments.analysis.provenance import provenance, provenance_blocks
 from aqspp.experiments.analysis.results import Results
-from aqspp.experiments.spec.tasks import PREPARED, RANDOM_FAMILIES, SIMPLE
+from aqspp.experiments.spec.tasks import PREPARED, RANDOM_FAMILIES, SIMPLE, label_text
 from aqspp.solvers.names import DRAFT
 
 _THE_FIVE = """\
@@ -60,7 +60,7 @@ _BY_TIMING_VERSION = {
 
 def _value_text(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_value_text, value))}]"
+        return label_text(f"[{', '.join(map(_value_text, value))}]")
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 

@@ -17,7 +17,7 @@ from aqspp.experiments.analysis.readings_figure import draw_readings
 from aqspp.experiments.analysis.results import FINISHED, Results
 from aqspp.experiments.analysis.timing_figures import log_scale
 from aqspp.experiments.spec.tasks import PHASES, PREPARED, SIMPLE
-from aqspp.files import write_text
+from aqspp.formats.csv_text import write_frame
 from aqspp.plots import style
 from aqspp.plots.style import Palette, pdf_and_png, plain
 from aqspp.solvers.names import DRAFT
@@ -90,7 +90,7 @@ def _draw_memory(experiments: list[Results], folder: Path) -> None:
         .assign(experiment=results.id)
         for results in sized or experiments
     )
-    write_text(folder / "memory.csv", table.to_csv(index=False, float_format="%.6g"))
+    write_frame(folder / "memory.csv", table, "%.6g")
     palette = _palette(table["solver"], experiments).nested()
     _draw_by_experiment(
         pdf_and_png(folder, "memory"),
@@ -132,7 +132,7 @@ def _phases_panel(rows: pd.DataFrame, axes: Any) -> None:
 def _draw_phases(experiments: list[Results], folder: Path) -> None:
     table = pd.concat(map(_phase_means, experiments))
     flat = table.assign(experiment=table["experiment"].str.replace("\n", ", "))
-    write_text(folder / "phases.csv", flat.to_csv(index=False, float_format="%.6g"))
+    write_frame(folder / "phases.csv", flat, "%.6g")
     _draw_by_experiment(
         pdf_and_png(folder, "phases"),
         "Time by phase, and the mean time of a solve",
@@ -180,7 +180,7 @@ def _profile_panel(palette: Palette, rows: pd.DataFrame, axes: Any) -> None:
 def _draw_profile(experiments: list[Results], folder: Path) -> None:
     table = pd.concat(map(_profile, experiments))
     palette = _palette(table.columns[2:], experiments)
-    write_text(folder / "profile.csv", table.to_csv(index=False, float_format="%.5g"))
+    write_frame(folder / "profile.csv", table, "%.5g")
     _draw_by_experiment(
         pdf_and_png(folder, "profile"),
         "Performance profiles: instances solved within a factor of the fastest time",

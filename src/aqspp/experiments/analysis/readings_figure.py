@@ -14,7 +14,7 @@ from matplotlib.transforms import blended_transform_factory
 
 from aqspp.experiments.analysis.claims import VERDICTS, readings_of
 from aqspp.experiments.analysis.results import Results
-from aqspp.files import write_text
+from aqspp.formats.csv_text import write_frame
 from aqspp.plots import style
 from aqspp.plots.style import add_legend, drawing, pdf_and_png, pdf_pages, plain
 
@@ -113,7 +113,7 @@ def draw_readings(experiments: list[Results], folder: Path) -> None:
         if figure.kind == "ratio" and 0 < figure.found.value < math.inf
     ]
     table = pd.DataFrame(rows, columns=_COLUMNS)
-    write_text(folder / "claim-readings.csv", table.to_csv(index=False, float_format="%.5g"))
+    write_frame(folder / "claim-readings.csv", table, "%.5g")
     said = {reading.claim: reading.says for reading in reversed(readings) if reading.says}
     claims, (pdf, png) = _lines_by_claim(table, said), pdf_and_png(folder, "claim-readings")
     _draw(table, _halves(claims), png)

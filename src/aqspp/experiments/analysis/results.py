@@ -16,6 +16,8 @@ from aqspp.experiments.spec.tasks import (
     is_disturbed,
     option_text,
 )
+from aqspp.experiments.spec.views import seen_through
+from aqspp.formats.csv_text import unguarded
 
 _NEEDED = ("replicate", "solver", "status", "cost", "seconds", "peak_mb", "labels_settled")
 #: The columns of a summary that count the solves that did not finish, and their names in a table.
@@ -42,8 +44,8 @@ _TIME_NAMES = {
     "cpu_seconds": "CPU time of a query",
     "search_seconds": "time of the search phase",
 }
-#: By experiment, the title, claims and `show` that its file has now.
-Views = dict[str, dict[str, Any]]
+#: By experiment, what its file describes now.
+Views = dict[str, list[dict[str, Any]]]
 
 
 def _option(solver: Solver, name: str) -> str:
@@ -158,14 +160,25 @@ class Results(NamedTuple):
         return f"CPU: {cpus[0]}." if cpus else ""
 
 
+def _has_text(about: dict[str, Any], column: str) -> bool:
+    """Return whether a swept value is text, such as "1.10", which only looks like a number."""
+    keys = column, column.removeprefix("param_")
+    return any(isinstance(point.get(key), str) for point in about.get("points", ()) for key in keys)
+
+
 def _read_runs(file: Path, about: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
     """With the columns that were swept."""
     options = about.get("option_columns", {})
     texts = dict.fromkeys(("solver", *options.values()), str)
+    names = [name for name in about.get("swept", ()) if name == "case" or _has_text(about, name)]
     try:
-        runs = pd.read_csv(file, keep_default_na=False, na_values=[""], dtype=texts)
+        kinds = texts | dict.fromkeys((*names, "file"), str)
+        runs = pd.read_csv(file, keep_default_na=False, na_values=[""], dtype=kinds)
     except ValueError as error:
         raise InputError(f"cannot read the results in {file.parent}: {error}") from None
+    runs = runs.rename(columns=unguarded).fillna(dict.fromkeys(names, ""))
+    for column in runs.select_dtypes(exclude=["number", "bool"]):
+        runs[column] = runs[column].map(unguarded)
     if missing := [column for column in _NEEDED if column not in runs]:
         raise InputError(f"{file} has no column {missing[0]}")
     swept = about.get("swept", list(runs.columns[: runs.columns.get_loc("replicate")]))
@@ -195,9 +208,8 @@ def read_results(folder: Path, views: Views | None = None) -> Results:
     if about.get("format", RESULT_FORMAT) > RESULT_FORMAT:
         raise InputError(f"{about_file} was written by a later version of aqspp")
     runs, swept = _read_runs(folder / "runs.csv", about)
-    # Runs of another family are another experiment's, whatever its name.
-    if (view := (views or {}).get(folder.name)) and about.get("family", view["family"]) == view["family"]:
-        about |= view
+    if view := (views or {}).get(folder.name):
+        about = seen_through(view, about)
     control = _read_runs(control_file, about)[0] if control_file.exists() else runs[:0]
     return Results(folder.name, about, runs, swept, list(runs["solver"].unique()), control)
 

@@ -21,6 +21,7 @@ from aqspp.experiments.analysis.latex import latex_file, latex_tables
 from aqspp.experiments.analysis.results import FAILURES, Results, summarise
 from aqspp.experiments.spec.tasks import IN_OUR_ARRAYS, PREPARED
 from aqspp.files import write_text
+from aqspp.formats.csv_text import write_frame
 
 
 def _count(value: float) -> str:
@@ -181,7 +182,7 @@ def tables_of(results: Results, compared: pd.DataFrame | None = None) -> list[Ta
 
 def write_tables(results: Results, folder: Path) -> None:
     def write_csv(name: str, table: pd.DataFrame) -> None:
-        write_text(folder / name, table.to_csv(index=False, float_format="%.7g"))
+        write_frame(folder / name, table, "%.7g")
 
     write_csv("summary.csv", results.with_options(summarise(results)))
     write_csv("speedups.csv", results.with_options(compared := speedups(results)))

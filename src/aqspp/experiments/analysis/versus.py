@@ -13,6 +13,7 @@ from aqspp.experiments.analysis.ratios import paired_ratio
 from aqspp.experiments.analysis.results import FINISHED, Results, read_campaign
 from aqspp.experiments.spec.tasks import COUNTERS
 from aqspp.files import write_text
+from aqspp.formats.csv_text import write_frame
 from aqspp.plots.style import Palette, drawing, pdf_and_png, plain
 
 _MOST_LISTED = 50
@@ -182,8 +183,8 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
     listed = changed.sort_values("column", key=lambda column: column != "cost", kind="stable")[:_MOST_LISTED]
     blocks += [plain_table([list(listed), *listed.astype(str).to_numpy().tolist()])] * bool(changes)
     write_text(folder / f"{stem}.md", markdown([*blocks, *cpus]))
-    write_text(folder / f"{stem}.csv", ratios.to_csv(index=False, float_format="%.5g"))
-    write_text(folder / f"{stem}-changes.csv", changed.to_csv(index=False))
+    write_frame(folder / f"{stem}.csv", ratios, "%.5g")
+    write_frame(folder / f"{stem}-changes.csv", changed)
     if rows:
         _draw(ratios, title, pdf_and_png(figures, stem))
     return f"{verdict}\nSee {folder / stem}.md and {figures / stem}.png"

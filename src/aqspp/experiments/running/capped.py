@@ -72,6 +72,10 @@ class Cap:
         _forget_peak()
         resource.setrlimit(resource.RLIMIT_AS, (size + cap, resource.getrlimit(resource.RLIMIT_AS)[1]))
 
+    def limit_children(self) -> None:
+        """In place of `limit_memory`: a program has the whole cap, whatever this process holds."""
+        self.send(memory_cap_mb=int(min(self._memory_mb * MB, free_bytes())) // MB)
+
     def watch_children(self) -> None:
         process_tree.adopt_orphans()
         self.send(has_children=True)
@@ -139,12 +143,13 @@ class _Run:
 
     def _is_over_its_cap(self) -> bool:
         row = self._row
-        if not (row.get("has_children") and row.get("resident")) or row.get("is_touching"):
+        if not (row.get("has_children") and "memory_cap_mb" in row) or row.get("is_touching"):
             return False
         total, peak = process_tree.bytes_below(self.pid)
-        own = max((kernel_figure(f"/proc/{self.pid}/status", "VmRSS") or 0) - row["resident"], 0)
-        own *= not self._pipe.poll()  # it may just have begun to touch memory
-        self._tree_peak = max(self._tree_peak, own + total, peak)
+        if "resident" in row:
+            own = max((kernel_figure(f"/proc/{self.pid}/status", "VmRSS") or 0) - row["resident"], 0)
+            total += 0 if self._pipe.poll() else own  # it may just have begun to touch memory
+        self._tree_peak = max(self._tree_peak, total, peak)
         return self._tree_peak > row["memory_cap_mb"] * MB
 
     def _next_message(self) -> dict[str, Any]:
@@ -186,9 +191,8 @@ class _Run:
             raise row["error"]
         peak, resident = row.pop("peak"), row.pop("resident", None)
         peak = peak and max(peak, row.get("earlier_peak") or 0)
-        growth = (
-            max(peak - resident, self._tree_peak, row.get("child_peak", 0)) if peak and resident else None
-        )
+        below = max(self._tree_peak, row.get("child_peak", 0))
+        growth = max(peak - resident, below) if peak and resident else below or None
         if row["status"] == "out_of_memory" and "step" in row:
             row["error_message"] = f"memory ran out {row['step']}"
         for key in _ONLY_FOR_THE_PARENT:

@@ -1,23 +1,15 @@
-"""Running a program as a solver, and reading what it prints. docs/own-solver.md defines that."""
+"""Running a program as a solver."""
 
 import os
-import re
 import resource
 import subprocess
 from pathlib import Path
-from typing import Any
 
 from aqspp.errors import InputError
+from aqspp.experiments.running import printed_answer
 from aqspp.experiments.running.process_tree import adopt_orphans
 from aqspp.experiments.spec.command_lines import CommandLine
 
-#: How C++, Python, Java, Julia, Rust, Go and the C library say it.
-OUT_OF_MEMORY = re.compile(
-    r"bad_alloc|MemoryError|out of memory|cannot allocate memory|memory allocation of \d+ bytes failed"
-    r"|insufficient memory for the Java|Could not reserve enough space",
-    re.IGNORECASE,
-)
-_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity|nan)", re.ASCII)
 # A process counts the memory of the one that forked it towards its own peak. So a shell, which is small,
 # forks the program and leaves it to us. It starts at a line on the first pipe, and is killed if the second
 # closes with none, which is when we die.
@@ -34,13 +26,20 @@ def _lift_the_cap() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (resource.getrlimit(resource.RLIMIT_AS)[1],) * 2)
 
 
+def printed_files(scratch: Path) -> tuple[Path, Path]:
+    """Return where a solver's output and its errors go.
+
+    They are files and not pipes, as a process that a program leaves behind would hold a pipe open.
+    """
+    return scratch / "output.txt", scratch / "errors.txt"
+
+
 class Program:
     """It is forked at once and waits, so that `run` takes only the program's own time."""
 
     def __init__(self, name: str, line: CommandLine, scratch: Path) -> None:
         self._name, self.line, self.peak_bytes = name, line, 0
-        # Files, not pipes: a process that the program leaves behind would hold a pipe open.
-        self._output, self._errors = scratch / "output.txt", scratch / "errors.txt"
+        self._output, self._errors = printed_files(scratch)
         if line.stdin and not os.path.isfile(line.stdin):
             raise InputError(f"{name} is to read {line.stdin}, which is no file")
         adopt_orphans()
@@ -66,42 +65,17 @@ class Program:
         self.peak_bytes = 1024 * usage.ru_maxrss
         return os.waitstatus_to_exitcode(status)
 
-    def answer(self, code: int) -> tuple[Any, Any, dict[str, str], dict[str, float]]:
-        """The cost and the arcs, or None for both if there is no route; its measures; and any search time.
-
-        The lines that are none of these go to the log.
-        """
-        output, errors = (file.read_text(errors="replace") for file in (self._output, self._errors))
-        found, measures, others = dict[str, list[str]](), dict[str, str](), []
-        for line in output.splitlines():
-            key, *words = line.lower().split() or [""]
-            if key == "measure" and len(words) == 2:
-                measures[line.split()[1]] = words[1]
-            elif (key, words) == ("no", ["route"]) or _is_answer(key, words):
-                found[key] = words
-            else:
-                others.append(line)
-        print(*others, *errors.splitlines(), sep="\n", end="\n" * bool(others or errors), flush=True)
-        is_whole = "no" in found or {"cost", "arcs"} <= set(found)
-        if (code or not is_whole) and OUT_OF_MEMORY.search(errors + output):
+    def answer(self, code: int) -> printed_answer.Answer:
+        answer = None if code else printed_answer.read_answer(self._name, self._output)
+        if answer:
+            return answer
+        if printed_answer.says_memory_ran_out(self._errors, self._output):
             raise MemoryError
         if code:
-            said = " ".join((errors or output)[-300:].split())
+            said = printed_answer.last_words(self._errors, self._output)
             ending = f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
             raise InputError(f"{self._name} {ending}" + (f": {said}" if said else ""))
-        if not is_whole:
-            raise InputError(
-                f"{self._name} must print the lines `cost C` and `arcs I J ...`, or `no route`; it printed "
-                f"{output[:200]!r}"
-            )
-        reported = {"search_seconds": float(found["seconds"][0])} if "seconds" in found else {}
-        if "no" in found:
-            return None, None, measures, reported
-        return float(found["cost"][0]), list(map(int, found["arcs"])), measures, reported
-
-
-def _is_answer(key: str, words: list[str]) -> bool:
-    """A line such as `cost is falling` is only a remark."""
-    if key == "arcs":
-        return all(re.fullmatch(r"[-+]?\d{1,18}", word, re.ASCII) for word in words)
-    return key in ("cost", "seconds") and bool(words and _NUMBER.fullmatch(words[0]))
+        raise InputError(
+            f"{self._name} must print the lines `cost C` and `arcs I J ...`, or `no route`; it printed "
+            f"{printed_answer.last_words(self._output)!r}"
+        )

@@ -3,7 +3,6 @@
 import json
 import math
 from collections import defaultdict
-from io import StringIO
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +19,11 @@ from aqspp.experiments.spec.tasks import (
     SIMPLE_PATH_SOLVERS,
     TIMES,
     free_columns,
+    label_text,
     option_text,
 )
 from aqspp.files import write_text
+from aqspp.formats.csv_text import unguarded, write_frame
 
 Row = dict[str, Any]
 
@@ -75,17 +76,25 @@ def add_gaps(rows: list[Row]) -> None:
 def _plain(value: Any) -> Any:
     if isinstance(value, float) and value.is_integer():
         return int(value)
-    return str(value) if isinstance(value, list | dict) or value is None else value
+    if isinstance(value, str | list | dict) or value is None:
+        return label_text(str(value))
+    return value
 
 
 def _instances(plan: dict[str, Any]) -> tuple[dict[tuple[int, int], list[Row]], list[Any]]:
     """The rows by point and replicate, and the machines. A pattern's files take the replicates in turn."""
     instances, machines = defaultdict(list), []
+    read: dict[tuple[int, str], str] = {}
     for path, (point, entry, file, is_control) in plan["batches"].items():
         solver, files = plan["entries"][entry], plan["files"][point]
         for row in json.loads(Path(path).read_text())["rows"]:
             if (machine := row.pop("machine")) not in machines:
                 machines.append(machine)
+            for name, digest in row.get("reads", {}).items():
+                if read.setdefault((entry, name), digest) != digest:
+                    raise InputError(
+                        f"{name} changed while {solver['label']} was timed; start again to time what changed"
+                    )
             if row["replicate"] < plan["replicates"]:
                 if file is not None:
                     row |= {"file": files[file], "replicate": row["replicate"] * len(files) + file}
@@ -95,33 +104,57 @@ def _instances(plan: dict[str, Any]) -> tuple[dict[tuple[int, int], list[Row]], 
     return dict(sorted(instances.items())), machines
 
 
-def _beside_kept(new: pd.DataFrame, runs_file: Path, plan: dict[str, Any]) -> pd.DataFrame:
-    """The stored runs, with one solver's replaced. All is text, so the others stay to the last digit."""
-    old, new = (
-        pd.read_csv(source, dtype=str, keep_default_na=False)
-        for source in (runs_file, StringIO(new.to_csv(index=False)))
+def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype(object).map(lambda cell: "" if pd.isna(cell) else str(cell))
+
+
+def _beside_kept(
+    new: pd.DataFrame, runs_file: Path, plan: dict[str, Any], options: list[str]
+) -> pd.DataFrame:
+    """Return the stored runs with one solver's replaced. All is text, so the rest keep every digit."""
+    old = pd.read_csv(runs_file, dtype=str, keep_default_na=False).map(unguarded).rename(columns=unguarded)
+    columns = list(dict.fromkeys([*old.columns, *new.columns]))
+    keys = [*plan["swept"], "replicate", "repeat", "solver", *options]
+    runs, new = (
+        table.reindex(columns=columns, fill_value="").set_index(keys) for table in (old, _as_text(new))
     )
-    keys = [*plan["swept"], "replicate", "repeat", "solver"]
-    runs = old.reindex(columns=list(dict.fromkeys([*old.columns, *new.columns])), fill_value="")
-    is_retimed = runs["solver"] == plan["retimed"]
-    new = (
-        runs.loc[is_retimed, keys].merge(new, "left", validate="1:1").reindex(columns=runs.columns).fillna("")
-    )
-    for before, after in zip(runs.loc[is_retimed, "cost"], new["cost"]):
-        if before and after and not _same(float(before), float(after)):
+    for key, after in new["cost"].items():
+        if key not in runs.index:
+            raise InputError(f"{runs_file} has no run {', '.join(key)} to replace; add replace=true")
+        if (before := runs.at[key, "cost"]) and after and not _same(float(before), float(after)):
             raise InputError(
                 f"{plan['id']}: {plan['retimed']} now finds the cost {after}, and {runs_file} has {before}"
             )
-    runs.loc[is_retimed] = new.to_numpy()
-    return runs
+    runs.loc[new.index] = new
+    return runs.reset_index()[columns]
+
+
+def _compare_again(runs: pd.DataFrame, plan: dict[str, Any]) -> None:
+    """Check the kept runs beside the new ones, and renew their gaps, which are to each other."""
+    is_exact = {entry["name"]: entry["exact"] for entry in plan["entries"]}
+    for key, instance in runs.groupby([*plan["swept"], "replicate"]):
+        rows = instance[["solver", "status", "cost", "is_simple"]].to_dict("index")
+        for row in rows.values():
+            cost = float(row["cost"] or "inf")
+            row |= {"cost": cost, "cost_added_up": cost, "exact": is_exact[row["solver"]]}
+            row["is_simple"] = row["is_simple"] == "True"
+        check_costs(list(rows.values()), f"{plan['id']}, {', '.join(key)}")
+        if "gap_to" in runs:
+            add_gaps(list(rows.values()))
+            for index, row in rows.items():
+                runs.loc[index, list(GAPS)] = [str(row.get(column, "")) for column in GAPS]
 
 
 def gather(plan: dict[str, Any], runs_file: Path, about_file: Path) -> None:
     (instances, machines), has_gaps = _instances(plan), not all(entry["exact"] for entry in plan["entries"])
+    earlier = json.loads(about_file.read_text()) if plan["retimed"] else {}
     every = [row for rows in instances.values() for row in rows]
-    options = free_columns((key for row in every for key in row["options"]), "option", plan["swept"])
+    options = free_columns(
+        (key for one in plan["entries"] for key in one["options"]), "option", plan["swept"]
+    )
     taken = [*plan["swept"], *options.values()]
-    measures = free_columns((key for row in every for key in row.get("measures", ())), "measure", taken)
+    named = [*earlier.get("measure_columns", ()), *(key for row in every for key in row.get("measures", ()))]
+    measures = free_columns(named, "measure", taken)
     table = []
     for (point, replicate), rows in instances.items():
         swept = {key: _plain(value) for key, value in plan["labels"][point].items()}
@@ -139,9 +172,9 @@ def gather(plan: dict[str, Any], runs_file: Path, about_file: Path) -> None:
     runs = runs.round(dict.fromkeys(TIMES, 7)).assign(cost=runs["cost"].where(runs["status"] == "ok"))
     is_control = np.array([row["is_control"] for row in table], np.bool_)
     runs, control = runs[~is_control], runs[is_control]
-    if plan.get("retimed"):
-        runs = _beside_kept(runs, runs_file, plan)
-        earlier = json.loads(about_file.read_text())
+    if plan["retimed"]:
+        runs = _beside_kept(runs, runs_file, plan, list(options.values()))
+        _compare_again(runs, plan)
         machines = [*(machine for machine in earlier["machines"] if machine not in machines), *machines]
     about = {
         key: value for key, value in plan.items() if key not in ("batches", "labels", "files", "retimed")
@@ -154,10 +187,10 @@ def gather(plan: dict[str, Any], runs_file: Path, about_file: Path) -> None:
     }
     write_text(about_file, json.dumps({"format": RESULT_FORMAT} | about, indent=1) + "\n")
     if len(control):
-        write_text(runs_file.with_name("control.csv"), control.to_csv(index=False))
-    elif not plan.get("retimed"):
+        write_frame(runs_file.with_name("control.csv"), control)
+    elif not plan["retimed"]:
         runs_file.with_name("control.csv").unlink(missing_ok=True)
-    write_text(runs_file, runs.to_csv(index=False))
+    write_frame(runs_file, runs)
     for path in map(Path, plan["batches"]):
         for ending in (".journal", ".lock"):
             path.with_suffix(ending).unlink(missing_ok=True)

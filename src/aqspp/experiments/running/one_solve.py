@@ -14,8 +14,9 @@ from aqspp.api.problem import core_of
 from aqspp.errors import InputError
 from aqspp.experiments.running import process_tree
 from aqspp.experiments.running.capped import Cap
-from aqspp.experiments.running.commands import OUT_OF_MEMORY
+from aqspp.experiments.running.commands import printed_files
 from aqspp.experiments.running.instances import Kind, Query, load, miniature_of
+from aqspp.experiments.running.printed_answer import OUT_OF_MEMORY
 from aqspp.experiments.running.reads import Reads
 from aqspp.experiments.running.timed_calls import Row, TimedCall, prepare_call
 from aqspp.experiments.spec.plugins import failure_of
@@ -35,9 +36,8 @@ class Job(NamedTuple):
     reads: Reads | None
 
     @property
-    def stderr(self) -> Path:
-        """Of a researcher's function, whose compiled code may say there why it died."""
-        return self.scratch / "stderr.txt"
+    def warm_up_seconds(self) -> float:
+        return _WARM_UP_SECONDS + _WARM_UP_LIMITS * min(self.batch.seconds, 180)
 
     def digests(self) -> dict[str, str]:
         return self.reads.digests() if self.reads else {}
@@ -108,17 +108,15 @@ def _preparing_step(solver: Solver) -> str:
 def solve_one(job: Job, path: Path, cap: Cap) -> Row:
     """An instance that cannot be loaded fails the job. Whatever the solver does is a row."""
     batch, solver = job.batch, job.batch.solver
-    if solver.call:
-        os.dup2(os.open(job.stderr, os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
+    if solver.call:  # its compiled code may say there why it died
+        os.dup2(os.open(printed_files(job.scratch)[1], os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
     if solver.is_foreign:
         cap.watch_children()
-        cap.blame(
-            f"the warm-up of {solver.name} on a tiny problem",
-            _WARM_UP_SECONDS + _WARM_UP_LIMITS * min(batch.seconds, 180),
-        )
+        cap.blame(f"the warm-up of {solver.name} on a tiny problem", job.warm_up_seconds)
     warm_up(job)  # again, so that copying pages after the fork is not timed
     cap.blame(None)
-    cap.limit_memory()
+    if not solver.run:  # a program has the instance in a file, and our copy is not its own
+        cap.limit_memory()
     cap.begin("while the instance was loaded")
     started, saved = time.perf_counter(), job.scratch / "network.aqspp"
     query = load(batch.family, batch.params, path, saved if saved.exists() else None)
@@ -136,7 +134,7 @@ def solve_one(job: Job, path: Path, cap: Cap) -> Row:
         cap.begin("in the solver")
         cap.send(prepare_seconds=time.perf_counter() - started, reads=job.digests())
         if solver.run:
-            cap.limit_memory()  # afresh: the program has the instance in a file, and our copy is not its own
+            cap.limit_children()
         row = _timed(job, query, timed, cap)
     except (Exception, SystemExit) as error:
         row = _failure(solver.name, error)

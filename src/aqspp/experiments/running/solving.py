@@ -2,7 +2,6 @@
 
 import gc
 import json
-import sys
 import tempfile
 import time
 from datetime import UTC, datetime
@@ -14,14 +13,17 @@ from aqspp.api.problem import core_of
 from aqspp.errors import InputError
 from aqspp.experiments.running import process_tree
 from aqspp.experiments.running.capped import Cap, require_scheduler, run_capped, run_in_turn
-from aqspp.experiments.running.commands import OUT_OF_MEMORY
+from aqspp.experiments.running.commands import printed_files
 from aqspp.experiments.running.instances import kind_of, load, miniature_of, read_file, usual_kind
 from aqspp.experiments.running.locks import locked
 from aqspp.experiments.running.machine import describe_machine
 from aqspp.experiments.running.one_solve import Job, solve_one, warm_up
 from aqspp.experiments.running.plain_instance import PlainInstance
+from aqspp.experiments.running.printed_answer import log_remarks, says_memory_ran_out
 from aqspp.experiments.running.reads import Reads
 from aqspp.experiments.running.timed_calls import Row, prepare_call
+from aqspp.experiments.running.tracing import opened_by
+from aqspp.experiments.spec.command_lines import command_line
 from aqspp.experiments.spec.stamps import code_digest, stamp_of
 from aqspp.experiments.spec.tasks import (
     PREPARED,
@@ -37,6 +39,7 @@ from aqspp.files import write_text
 from aqspp.solvers.names import DRAFT
 
 _BEYOND_CACHES_MB = 100
+_TRACING_SECONDS = 60
 
 
 def _load_kernels(job: Job) -> None:
@@ -56,11 +59,24 @@ def _load_kernels(job: Job) -> None:
         load_every_stage(core_of(query.problem), *query.ends())
 
 
+def _traced_warm_up(job: Job, cap: Cap) -> Row:
+    cap.watch_children()
+    cap.blame("tracing", min(job.warm_up_seconds, _TRACING_SECONDS))
+    return {"status": "ok", "opened": opened_by(partial(warm_up, job))}
+
+
+def _commands(batch: Batch) -> list[str]:
+    """Return the words in which the config may name a solver's files."""
+    if batch.solver.run:
+        line = command_line(batch.solver, batch.params)
+        return [*line.words, *line.env.values()]
+    return [value for value in batch.solver.options.values() if isinstance(value, str)]
+
+
 def _with_last_words(job: Job, row: Row) -> Row:
-    """Pass on to the log what a function wrote as errors. If it died, that may say why."""
-    said = job.stderr.read_text(errors="replace") if job.stderr.exists() else ""
-    sys.stderr.write(said)
-    if " crashed with exit code" in row.get("error_message", "") and OUT_OF_MEMORY.search(said):
+    """Pass on to the log what a solver printed, however it ended. If it died, that may say why."""
+    log_remarks(*(files := printed_files(job.scratch)))
+    if " crashed with exit code" in row.get("error_message", "") and says_memory_ran_out(files[1]):
         return row | {"status": "out_of_memory", "error_message": "memory ran out in the solver"}
     return row
 
@@ -110,10 +126,10 @@ def _fill_journal(
     rows = {row["replicate"]: row for row in stored if row["status"] != "error"}
     if set(paths) <= set(rows):
         return list(rows.values())
-    machine, reads = (
-        describe_machine(),
-        Reads() if batch.solver.call or is_plugin(batch.family) else None,
-    )
+    machine = describe_machine()
+    reads = None
+    if batch.solver.is_foreign or is_plugin(batch.family):
+        reads = Reads([scratch, journal.parent, *paths.values()], _commands(batch))
     if stamp_of(batch) != batch.stamp:
         raise InputError(
             "the code or the data changed while the campaign ran; start it again to time what changed"
@@ -127,6 +143,10 @@ def _fill_journal(
         )
     job = Job(batch, scratch, found.get("kind") or usual_kind(batch.family, batch.params), reads)
     _load_kernels(job)
+    if reads and batch.solver.is_foreign:
+        traced = run_capped(partial(_traced_warm_up, job), batch.memory_mb, batch.seconds)
+        reads.add_trace(traced.get("opened"))
+        reads.digests()  # once for all solves
     gc.freeze()  # or a child's collector would walk, and so copy, all of the parent's objects
     about = {
         "solver": batch.solver.name,
@@ -189,5 +209,8 @@ def solve_again(file: Path, replicate: int) -> None:
     timed = prepare_call(batch, query, scratch)
     if timed.program:
         print(timed.program.line, flush=True)
-    row = timed.read(timed.call())
+    answer = timed.call()
+    if timed.program:
+        log_remarks(*printed_files(scratch))
+    row = timed.read(answer)
     print(f"{batch.solver.label}: {row['status']}, cost {row['cost']}")

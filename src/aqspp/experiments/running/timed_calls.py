@@ -79,6 +79,8 @@ def _answer_fields(name: str, query: Query, given: GivenInstance, cost: Any, arc
     counters = [key for key in COUNTERS if key in own and own[key].is_integer() and abs(own[key]) < 2**63]
     fields: Row = {key: int(own.pop(key)) for key in counters} | {"measures": own}
     if arcs is None:
+        if cost is not None and cost != math.inf:
+            raise InputError(f"{name} gave the cost {reprlib.repr(cost)} and no route; give both or neither")
         return _NO_ROUTE | fields
     adapter, arcs = adapter_of(query.problem), given.checked(name, float(cost), arcs)
     nodes = nodes_along(adapter.core, given.ends[0], arcs)
@@ -117,8 +119,8 @@ def _program_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
     )
 
     def read(code: int) -> Row:
-        cost, arcs, measures, reported = program.answer(code)
-        return _answer_fields(solver.name, query, plain, cost, arcs, measures) | reported
+        cost, arcs, measures, seconds = program.answer(code)
+        return _answer_fields(solver.name, query, plain, cost, arcs, measures) | {"search_seconds": seconds}
 
     return TimedCall(program.run, read, program)
 

@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from aqspp.errors import InputError
-from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.batch_files import Failure, failures_in, has_errors
 from aqspp.experiments.spec.data_files import FILE_PARAMS, is_as_published, located
-from aqspp.experiments.spec.experiment import Experiment, read_experiment
+from aqspp.experiments.spec.experiment import Experiment, read_experiment, view_of
+from aqspp.experiments.spec.settings import checked_config
 from aqspp.experiments.spec.stamps import data_digests, fresh_stem, stamp_of
-from aqspp.experiments.spec.tasks import PAPER_EXPERIMENTS, Batch, Instance, short_digest
-from aqspp.experiments.spec.validating import validated
-from aqspp.formats.yaml_text import Mistake, read_yaml
+from aqspp.experiments.spec.tasks import PAPER_EXPERIMENTS, Batch, Instance, require_few_solves, short_digest
+from aqspp.experiments.spec.views import differences, seen_through
 from aqspp.solvers.names import plain_spelling
 
 REFERENCE = "reference"
+_LARGEST_BATCH = 5000  # the names of its instances must fit on a command line
 #: Figures of a whole campaign, which share a folder with those of its experiments.
 OVERVIEWS = (
     "memory",
@@ -36,8 +36,6 @@ _SHAPING_PARAMS = {
     "configuration_model": ("nodes", "degree"),
     "terrain": ("side", "endpoints", "raster"),
 }
-#: An edit to these leaves an experiment's timings as they are.
-_NOT_OF_THE_TIMINGS = "public_data", "title", "claims", "batch_size", "control", "show"
 
 
 class Series(NamedTuple):
@@ -77,15 +75,12 @@ def _experiment_files(files: dict[str, Path], folder: Path, chosen: str | list[s
     return list(files.values()) if names == ["all"] else [files[name] for name in dict.fromkeys(names)]
 
 
-def _checked(settings: dict[str, Any], file: Path) -> schema.Config:
-    try:
-        return validated(schema.Config, settings)
-    except Mistake as mistake:
-        key = str(mistake.keys[0][0]) if mistake.keys and mistake.keys[0] else ""
-        written = read_yaml(file) if file.is_file() else None
-        if isinstance(written, dict) and key in written and written[key] == settings.get(key):
-            raise mistake.placed(file) from None
-        raise InputError(f"--config: {mistake}") from None
+def _defined(folder: Path) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for path in sorted(folder.glob("[!.]*")):
+        if path.suffix.lower() in (".yaml", ".yml") and files.setdefault(path.stem, path) != path:
+            raise InputError(f"{files[path.stem]} and {path} are both the experiment {path.stem}; rename one")
+    return files
 
 
 class Campaign:
@@ -93,7 +88,7 @@ class Campaign:
         self, settings: dict[str, Any], folder: Path = Path("config/experiments"), may_lack_data: bool = False
     ) -> None:
         self._may_lack_data = may_lack_data
-        self.config = config = _checked(settings, folder.with_name("config.yaml"))
+        self.config = config = checked_config(settings, folder.with_name("config.yaml"))
         self.name = config.campaign or config.scale
         self.alone = config.scale == "paper" if config.alone is None else config.alone
         self.results, self.figures = f"results/{self.name}", f"figures/{self.name}"
@@ -101,16 +96,13 @@ class Campaign:
             raise InputError(
                 "the campaign `reference` is for the paper's scale; add scale=paper, or name another"
             )
-        paths = sorted([*folder.glob("*.yaml"), *folder.glob("*.yml")])
         #: Every experiment that has a file, chosen or not.
-        self.defined = {path.stem: path for path in paths if path.name[0] != "."}
+        self.defined = _defined(folder)
         self.notes: list[str] = []
-        read = [
-            read_experiment(path, config)
-            for path in _experiment_files(self.defined, folder, config.experiments)
-        ]
-        self.chosen = {experiment.id: experiment for experiment in read}
-        read = list(map(self._with_data_at_hand, read))
+        files = _experiment_files(self.defined, folder, config.experiments)
+        self._scales = {path.stem: read_experiment(path, config) for path in files}
+        self.chosen = {name: scales[config.scale] for name, scales in self._scales.items()}
+        read = list(map(self._with_data_at_hand, self.chosen.values()))
         #: Reference timings are kept unless `replace` is set.
         self.timed = [experiment.id for experiment in read if self._is_to_time(experiment)]
         if config.retime and not (
@@ -121,6 +113,7 @@ class Campaign:
                 "name only unedited experiments with stored runs of that solver"
             )
         self.experiments = {one.id: one for one in read if one.id in self.timed or self._stored(one.id)}
+        require_few_solves(sum(self.experiments[name].solve_count for name in self.timed), "the campaign")
         self.instances: dict[str, Instance] = {}
         self.batches: dict[str, dict[str, Series]] = {
             name: {} for name in self.timed
@@ -172,15 +165,13 @@ class Campaign:
     def _is_to_time(self, experiment: Experiment) -> bool:
         is_chosen = self.config.experiments not in ("all", ["all"])
         if self.is_kept(f"{experiment.id}/runs.csv"):
-            stored = {"repeats": 1} | (self._stored(experiment.id) or {})
-            wanted = json.loads(json.dumps(self._about(experiment)))  # as it would be read back
-            keys = [key for key in experiment._fields if key not in _NOT_OF_THE_TIMINGS]
-            if edited := [key for key in keys if stored.get(key, wanted[key]) != wanted[key]]:
+            if edited := differences(experiment.about("paper"), self._stored(experiment.id) or {}):
                 self.notes.append(
                     f"{self.defined[experiment.id]} differs from the reference runs in "
-                    f"{', '.join(edited)}; those are kept, unless you add replace=true"
+                    f"{', '.join(edited)}; those are kept, with their title and claims, unless you "
+                    "add replace=true"
                 )
-            is_named = any(solver.label == self.config.retime for solver in experiment.solvers)
+            is_named = any(self.config.retime in (solver.name, solver.label) for solver in experiment.solvers)
             return is_chosen and is_named and not edited and not self._lacking(experiment)
         if self.is_kept("campaign.json") and not is_chosen:
             self.notes.append(
@@ -225,7 +216,7 @@ class Campaign:
         for (file, path), (entry, solver) in product(
             (files or {None: {}}).items(), enumerate(experiment.solvers)
         ):
-            if self.config.retime not in (None, solver.label):
+            if self.config.retime not in (None, solver.name, solver.label):
                 continue
             task = Batch(family, told | path, solver, [], *limits, 0, self.alone, experiment.depends)
             task = task._replace(stamp=stamp_of(task))
@@ -239,7 +230,9 @@ class Campaign:
                 self._plan_series(fresh_stem(prefix, series.task, others), series)
 
     def _plan_series(self, stem: str, series: Series) -> None:
-        for first, last in _ranges(stem, series.experiment.replicates, series.experiment.batch_size):
+        for first, last in _ranges(
+            stem, series.experiment.replicates, min(series.experiment.batch_size, _LARGEST_BATCH)
+        ):
             # A batch with errors leads to another attempt, under a name of its own.
             name, earlier, attempt = stem, "", 0
             while has_errors(file := f"{name}.{first}-{last}.json"):
@@ -301,28 +294,28 @@ class Campaign:
                 found[file] = series.task, self._instance_file(series, replicate)
         return found
 
-    def _about(self, experiment: Experiment) -> dict[str, Any]:
-        """As experiment.json holds it."""
-        return {key: value for key, value in experiment._asdict().items() if key != "show"} | {
-            "solvers": [solver.label for solver in experiment.solvers],
-            "entries": [solver._asdict() for solver in experiment.solvers],
-            "scale": self.config.scale,
-            "alone": self.alone,
-            "swept": list(experiment.labels(0)),
-        }
+    def view(self, name: str) -> list[dict[str, Any]]:
+        return view_of(self._scales[name])
 
-    def views(self) -> dict[str, dict[str, Any]]:
+    def views(self) -> dict[str, list[dict[str, Any]]]:
         """For each experiment that has a file. A mistake in one that is not chosen leaves it as stored."""
-        views: dict[str, dict[str, Any]] = {name: {} for name in self.defined}
+        views: dict[str, list[dict[str, Any]]] = {name: [] for name in self.defined}
         for name, path in self.defined.items():
             if name in self.chosen:
-                views[name] = self.chosen[name].view
+                views[name] = self.view(name)
             elif any(Path(self.results).parent.glob(f"*/{glob.escape(name)}/runs.csv")):
                 with suppress(InputError):
-                    views[name] = read_experiment(path, self.config).view
+                    views[name] = view_of(read_experiment(path, self.config))
         return views
 
-    def description(self, name: str) -> str:
+    def title_of(self, name: str) -> str:
+        """Return what stands over an experiment's stored runs; nothing if there is no such experiment."""
+        if name not in self.chosen:
+            return ""
+        about = seen_through(self.view(name), self._stored(name) or {})
+        return about["show"].get("title") or about.get("title", name)
+
+    def description(self, name: str) -> dict[str, Any]:
         """What `gather` is told. All but the first four are stored beside the runs."""
         experiment, points = self.experiments[name], range(len(self.experiments[name].points))
         parts = {
@@ -334,7 +327,7 @@ class Campaign:
             "files": list(map(experiment.files, points)),
             "retimed": self.config.retime,
         }
-        return json.dumps(parts | self._about(experiment))
+        return parts | experiment.about(self.config.scale) | {"alone": self.alone}
 
 
 def _ranges(stem: str, replicates: int, size: int) -> list[tuple[int, int]]:

@@ -7,7 +7,7 @@ from aqspp.errors import InputError
 from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.solver_entries import our_name
 from aqspp.experiments.spec.tasks import COUNTS, MEASURES, TIMES, Solver
-from aqspp.formats.yaml_text import Mistake
+from aqspp.formats.yaml_text import Mistake, meant
 
 _COLUMNS = "gap", "cost", "peak_mb", "bends", "turn_share", *TIMES, *COUNTS
 Swept = dict[str, list[Any]]
@@ -57,9 +57,10 @@ def _stated(claim: schema.Claim, sweep: Swept, swept: Swept, solvers: list[Solve
     stated = claim.model_dump(exclude={"each"} if claim.reading else {"each", "reading"})
     for check in stated["checks"]:
         at = check["at"] if isinstance(check["at"], dict) else {}
-        for key, value in at.items():
+        for key in at:
             if key not in swept:
                 raise InputError(f"`at` names `{key}`; choose from {', '.join(swept)}")
+            at[key] = value = at[key] if key == "case" or at[key] in swept[key] else meant(at[key])
             if any(
                 one not in swept[key]
                 for one in (value if key == "case" and isinstance(value, list) else [value])
@@ -81,13 +82,10 @@ def _stated(claim: schema.Claim, sweep: Swept, swept: Swept, solvers: list[Solve
     return stated
 
 
-def read_claims(written: schema.ExperimentFile, solvers: list[Solver]) -> list[dict[str, Any]]:
-    """One for each reading."""
-    sweep, options, claims = (
-        written.sweep | ({"case": list(written.cases)} if written.cases else {}),
-        Swept(),
-        [],
-    )
+def read_claims(written: schema.ExperimentFile, sweep: Swept, solvers: list[Solver]) -> list[dict[str, Any]]:
+    """Return one for each reading. `sweep` has the values at the paper's scale."""
+    options = Swept()
+    claims = []
     for key, value in (option for solver in solvers for option in solver.options.items()):
         options[key] = options.get(key, []) + [value] * (value not in options.get(key, []))
     for index, claim in enumerate(written.claims):

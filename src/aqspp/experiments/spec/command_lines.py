@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from aqspp.errors import InputError
 from aqspp.experiments.spec.tasks import Solver
 
+_LONGEST_WORD = 130_000
 _BRACES = re.compile(r"\{\{(\w+)\}\}|(?<!\$)\{([^\W\d]\w*)\}")
 _QUOTED = re.compile(r"""'[^']*'|"(\\.|[^"\\])*"|\\.""")
 _OPERATOR = re.compile(r"(?<!\S)(\|\|?|&&?|;|\d?>>?\S*|<<\S*)(?!\S)")
@@ -28,9 +29,8 @@ class CommandLine(NamedTuple):
         )
 
     def files(self) -> list[str]:
-        """The program, and the files among its words."""
-        program, *rest = self.words
-        return [shutil.which(program) or program, *filter(os.path.isfile, [*rest, self.stdin or ""])]
+        """Return the files among its words."""
+        return list(filter(os.path.isfile, [*self.words, self.stdin or ""]))
 
 
 def names_in(solver: Solver) -> set[str]:
@@ -77,6 +77,11 @@ def command_line(solver: Solver, params: Mapping[str, Any], **more: Any) -> Comm
         filled(after[0], values) if after else None,
         {name: filled(value, values) for name, value in solver.env.items()},
     )
+    if max(map(len, map(os.fsencode, [*line.words, *line.env.values()]))) > _LONGEST_WORD:
+        raise InputError(
+            f"a word of the command is over {_LONGEST_WORD:,} bytes long, which Linux does not allow; put "
+            "that value into a file, and name the file"
+        )
     if not (before and shutil.which(line.words[0])):
         raise InputError(
             f"{line.words[0] if before else 'nothing'} is no program that can be run; build it first"

@@ -3,6 +3,7 @@
 import glob
 import inspect
 import json
+import math
 from collections.abc import Callable
 from functools import partial
 from itertools import product
@@ -12,17 +13,27 @@ from typing import Any, NamedTuple
 from aqspp.errors import InputError
 from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.claim_entries import read_claims
-from aqspp.experiments.spec.data_files import FILE_PARAMS, every_file, files_matching, located
+from aqspp.experiments.spec.data_files import FILE_PARAMS, every_file, file_digest, files_matching, located
 from aqspp.experiments.spec.plugins import load_function
 from aqspp.experiments.spec.show_entry import read_show
 from aqspp.experiments.spec.solver_entries import check_commands, label_of, read_solvers
-from aqspp.experiments.spec.tasks import PREPARED, Solver, column_of, is_plugin
+from aqspp.experiments.spec.tasks import (
+    PREPARED,
+    Solver,
+    column_of,
+    is_plugin,
+    label_text,
+    require_few_solves,
+)
 from aqspp.experiments.spec.validating import plain_keys, validated
-from aqspp.formats.yaml_text import Keys, Mistake, read_yaml
+from aqspp.formats.yaml_text import Keys, Mistake, meant, read_yaml
 from aqspp.options.layers import layer_files
 
 _DEFAULT_LIMITS = {"memory_mb": 8192, "seconds": 3600.0}
+_SCALES: tuple[schema.Scale, ...] = "paper", "quick"
 _PARAMS = "params or sweep"
+#: Under these stand the parameters of a generator, whose letter case is its own.
+_OWN_KEYS = "params", "sweep", "cases", "at"
 
 
 class Experiment(NamedTuple):
@@ -53,10 +64,21 @@ class Experiment(NamedTuple):
     def has_gaps(self) -> bool:
         return not all(solver.exact for solver in self.solvers)
 
+    def about(self, scale: str) -> dict[str, Any]:
+        """Return it as experiment.json holds it."""
+        data = [name for point in range(len(self.points)) for name in self.data_files(point)]
+        return self._asdict() | {
+            "solvers": [solver.label for solver in self.solvers],
+            "entries": [solver._asdict() for solver in self.solvers],
+            "scale": scale,
+            "swept": list(self.labels(0)),
+            "sha256": {name: file_digest(name) for name in data},
+        }
+
     @property
-    def view(self) -> dict[str, Any]:
-        """What may change with no solver run, and so is taken from the file and not from stored runs."""
-        return {"family": self.family, "title": self.title, "claims": self.claims, "show": self.show}
+    def solve_count(self) -> int:
+        instances = self.replicates * sum(len(self.files(point)) or 1 for point in range(len(self.points)))
+        return instances * self.repeats * (len(self.solvers) + bool(self.control))
 
     def labels(self, point: int) -> dict[str, Any]:
         """A point's value in each swept column."""
@@ -67,9 +89,12 @@ class Experiment(NamedTuple):
         """Those that a point's `path` matches, if it is a pattern."""
         return files_matching(self.points[point]["path"]) if self.families[point] == "file" else []
 
-    def missing_data(self, point: int) -> list[str]:
+    def data_files(self, point: int) -> list[str]:
         family = self.families[point]
-        used = [] if is_plugin(family) else every_file(family, self.points[point])
+        return [] if is_plugin(family) else [*every_file(family, self.points[point]), *self.files(point)]
+
+    def missing_data(self, point: int) -> list[str]:
+        used = self.data_files(point) if self.public_data else []
         return [name for name in self.public_data if name in used and not located(name).is_file()]
 
     def only(self, points: list[int]) -> "Experiment":
@@ -87,8 +112,8 @@ def _point(
         message = f"`family` is {family!r}; choose from {', '.join(schema.FAMILIES)} or module:function"
         raise Mistake(message, *homes(("family",))[:-1], ("family",))
     if is_plugin(family):
+        params = meant(params)
         try:
-            json.dumps(params)
             inspect.signature(load_function(family)).bind(seed=0, **params)
         except (TypeError, InputError) as error:
             message = f"{family} cannot be called with a seed and {sorted(params)}: {error}"
@@ -106,7 +131,36 @@ def _point(
     return point
 
 
-def _resolve(name: str, written: schema.ExperimentFile, config: schema.Config, scale: str) -> Experiment:
+def _require_few_solves(count: int, what: str, *keys: Keys) -> None:
+    try:
+        require_few_solves(count, what)
+    except InputError as error:
+        raise Mistake(str(error), *keys) from None
+
+
+def _as_column(value: Any) -> str:
+    """Return a swept value as runs.csv has it, where 1, 1.0 and "1" are one."""
+    return label_text(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _require_distinct(points: list[Any]) -> None:
+    if len(set(points)) < len(points):
+        raise Mistake("`sweep` or `cases` lists a value twice", ("sweep",), ("cases",), ("quick",))
+
+
+def _full_sweep(written: schema.ExperimentFile) -> dict[str, list[Any]]:
+    """Return the values that claims may name: numbers, but for a parameter that takes text."""
+    model = schema.FAMILIES.get(written.family)
+    sweep = {
+        key: values if model and model.takes_text(key) else meant(values)
+        for key, values in written.sweep.items()
+    }
+    return sweep | ({"case": list(written.cases)} if written.cases else {})
+
+
+def _resolve(
+    name: str, written: schema.ExperimentFile, config: schema.Config, scale: schema.Scale
+) -> Experiment:
     quick = written.quick if scale == "quick" else schema.Quick()
 
     def homes(keys: Keys, case: Any = None) -> list[Keys]:
@@ -124,6 +178,11 @@ def _resolve(name: str, written: schema.ExperimentFile, config: schema.Config, s
     cases: dict[Any, Any] = quick.cases or written.cases or {None: {}}
     if both := set(sweep) & {key for case in cases.values() for key in case}:
         raise Mistake(f"`{min(both)}` is in both cases and sweep", *homes((min(both),)))
+    if "case" in sweep and None not in cases:
+        raise Mistake(
+            "`cases` fills the column `case`, so a swept parameter needs another name", *homes(("case",))
+        )
+    _require_few_solves(len(cases) * math.prod(map(len, sweep.values())), "`sweep`", ("sweep",), ("quick",))
     grid = list(product(product(*sweep.values()), cases))
     families = [str(cases[case].get("family", written.family)) for _, case in grid]
     own = {
@@ -133,8 +192,10 @@ def _resolve(name: str, written: schema.ExperimentFile, config: schema.Config, s
         _point(written, family, params | own[case] | dict(zip(sweep, values)), partial(homes, case=case))
         for family, (values, case) in zip(families, grid)
     ]
-    if any(point in points[:index] for index, point in enumerate(points)):
-        raise Mistake("`sweep` or `cases` lists a value twice", ("sweep",), ("cases",), ("quick",))
+    _require_distinct([json.dumps(both, sort_keys=True) for both in zip(families, points)])
+    _require_distinct(
+        [(case, *(_as_column(point.get(key)) for key in sweep)) for (_, case), point in zip(grid, points)]
+    )
     solvers = stated = read_solvers(written.solvers, ("solvers",), written.commands, points)
     if quick.solvers:  # there a name may stand for an entry of the full list
         entries = {entry.name: entry for entry in written.solvers if isinstance(entry, schema.OwnSolver)}
@@ -148,14 +209,14 @@ def _resolve(name: str, written: schema.ExperimentFile, config: schema.Config, s
         message = f"`replicates` is {replicates}, and only {len(pairs)} pairs are listed"
         raise Mistake(message, *[("quick", "replicates")] * bool(quick.replicates), ("replicates",))
     limits: dict[str, Any] = dict(_DEFAULT_LIMITS)
-    for layer in (config.limits.get(config.scale, schema.Limits()), written.limits, quick.limits):
+    for layer in (config.limits.get(scale, schema.Limits()), written.limits, quick.limits):
         limits |= layer.model_dump(exclude_none=True)
     swept = [*sweep, *["case"] * (None not in cases)]
     try:
         control = written.control and label_of(written.control, "control", stated)
     except InputError as error:
         raise Mistake(str(error), ("control",)) from None
-    return Experiment(
+    experiment = Experiment(
         id=name,
         title=written.title or name,
         family=written.family,
@@ -165,7 +226,7 @@ def _resolve(name: str, written: schema.ExperimentFile, config: schema.Config, s
         replicates=replicates,
         seed=written.seed,
         is_full_scale=quick == schema.Quick(),
-        claims=read_claims(written, stated),
+        claims=read_claims(written, _full_sweep(written), stated),
         repeats=quick.repeats or written.repeats,
         cases=[case for _, case in grid],
         families=families,
@@ -180,20 +241,34 @@ def _resolve(name: str, written: schema.ExperimentFile, config: schema.Config, s
         ),
         **limits,
     )
+    largest = "replicates" if replicates >= experiment.repeats else "repeats"
+    places = [("quick", largest), (largest,)] if scale == "quick" else [(largest,)]
+    _require_few_solves(experiment.solve_count, f"at the {scale} scale it", *places, ("sweep",), ("solvers",))
+    return experiment
 
 
-def read_experiment(path: Path, config: schema.Config) -> Experiment:
+def read_experiment(path: Path, config: schema.Config) -> dict[str, Experiment]:
+    """Return it by scale. Both are checked, so that a quick run vouches for the long one."""
     data = read_yaml(path)
-    has_own_keys = isinstance(data, dict) and is_plugin(str(data.get("family")))
     try:
-        written = validated(schema.ExperimentFile, data if has_own_keys else plain_keys(data))
+        plain = plain_keys(data, _OWN_KEYS)
+        has_own_keys = isinstance(plain, dict) and is_plugin(str(plain.get("family")))
+        written = validated(schema.ExperimentFile, plain if has_own_keys else plain_keys(data))
         check_commands(written.commands)
         for index, pattern in enumerate(written.depends):
             if not glob.glob(pattern, recursive=True):
                 raise Mistake(f"`depends` names {pattern}, which matches no file", ("depends", index))
-        # Both scales are checked, so that a quick run vouches for the long one.
-        return {scale: _resolve(path.stem, written, config, scale) for scale in ("paper", "quick")}[
-            config.scale
-        ]
+        return {scale: _resolve(path.stem, written, config, scale) for scale in _SCALES}
     except Mistake as mistake:
         raise mistake.placed(path) from None
+
+
+def view_of(scales: dict[str, Experiment]) -> list[dict[str, Any]]:
+    """Return each set of runs that a file describes, as experiment.json would hold it."""
+    view = []
+    for scale, experiment in scales.items():
+        ready = [point for point in range(len(experiment.points)) if not experiment.missing_data(point)]
+        view.append(experiment.about(scale))
+        if 0 < len(ready) < len(experiment.points):
+            view.append(experiment.only(ready).about(scale))
+    return view

@@ -29,25 +29,25 @@ def priority_of(campaign: Campaign, experiment: str, batch: Batch, file: str) ->
     return 10**6 * rank + 1000 * later_repeats + zlib.crc32(file.encode()) % 1000
 
 
-def _file_of(text: str) -> str:
-    """For what would not fit on a command line. New text is a new input, which makes its rule run again."""
+def _file_of(text: str, name: str = "") -> str:
+    """New text, or else a new `name`, is a new input, which makes its rule run again."""
     # In a folder of its own, as Snakemake lists each folder once and would miss a later file.
-    file = Path(".snakemake/plans", short_digest(text), "plan.json")
+    file = Path(".snakemake/plans", name or short_digest(text), "plan.json")
     if not file.exists():
         write_text(file, text)
     return str(file)
 
 
 def plan_file(campaign: Campaign, experiment: str) -> str:
-    return _file_of(campaign.description(experiment))
+    """`show` is stored as it was when the runs were planned. An edit to it gathers nothing again."""
+    plan = campaign.description(experiment)
+    return _file_of(json.dumps(plan), short_digest(plan | {"show": None}))
 
 
 @cache
 def views_file(campaign: Campaign, experiment: str | None = None) -> str:
     """Of one experiment, or of all."""
-    return _file_of(
-        json.dumps({experiment: campaign.chosen[experiment].view} if experiment else campaign.views())
-    )
+    return _file_of(json.dumps({experiment: campaign.view(experiment)} if experiment else campaign.views()))
 
 
 def downloads_file(campaign: Campaign) -> str:
@@ -67,6 +67,7 @@ def instances_to_time(campaign: Campaign, file: str, keeps_timings: bool) -> lis
 def disturbed_solves(campaign: Campaign) -> dict[str, tuple[int, int]]:
     """For each timed experiment that has any: how many, and of how many."""
     counts = {}
+    csv.field_size_limit(2**31 - 1)  # an option may be long
     for name in campaign.timed:
         with suppress(OSError), open(f"{campaign.results}/{name}/runs.csv", encoding="utf-8") as file:
             times = [(row["seconds"], row.get("cpu_seconds")) for row in csv.DictReader(file)]

@@ -1,7 +1,7 @@
 """What an experiment's YAML file and the campaign's config may hold."""
 
 import re
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -13,10 +13,14 @@ from pydantic import (
     Field,
     JsonValue,
     Tag,
+    ValidationInfo,
     create_model,
+    field_validator,
     model_validator,
 )
 
+from aqspp.formats.layer_lists import layer_as_meant
+from aqspp.formats.yaml_text import meant
 from aqspp.options.declaring import Option
 from aqspp.options.every import OPTIONS
 from aqspp.options.terrain import TerrainSettings
@@ -34,8 +38,39 @@ Weight = Annotated[Number, Field(ge=0, le=1e250)]
 Length = Annotated[Number, Field(gt=0)]
 
 
+#: It is left as it is written, for whoever knows which of its values are names.
+AsWritten = Annotated[Any, "as written"]
+
+
+def _takes_text(kind: Any) -> bool:
+    """Return whether a field holds nothing but text, and models that see to their own fields."""
+    if kind == AsWritten or kind in (str, type(None)):
+        return True
+    if get_origin(kind) is Annotated:
+        return _takes_text(get_args(kind)[0])
+    if get_origin(kind) is Literal:
+        return all(isinstance(choice, str) for choice in get_args(kind))
+    if get_args(kind):
+        return all(map(_takes_text, get_args(kind)))
+    return isinstance(kind, type) and issubclass(kind, BaseModel)
+
+
 class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+    model_config = ConfigDict(extra="forbid")
+
+    @classmethod
+    def takes_text(cls, field: str) -> bool:
+        return field in cls.model_fields and _takes_text(cls.model_fields[field].annotation)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_meant(cls, value: Any, info: ValidationInfo) -> Any:
+        return value if cls.takes_text(str(info.field_name)) else meant(value)
+
+
+def _node(written: Any) -> Any:
+    """An id such as 089 or 1.10 is text, and a cell is a list of numbers."""
+    return str(written) if isinstance(written, str) and str(meant(written)) != written else meant(written)
 
 
 class ErdosRenyi(Strict):
@@ -100,7 +135,18 @@ class TerrainWindow(_OF_THE_MODEL):
 
 class UserFile(_OF_ANY_FILE):
     path: str
-    pairs: list[tuple[Any, Any]] | None = Field(None, min_length=1)
+    pairs: list[tuple[AsWritten, AsWritten]] | None = Field(None, min_length=1)
+    zones: str | list[AsWritten] | None = None
+    layers: list[dict[str, AsWritten]] | None = None
+
+    @model_validator(mode="after")
+    def _with_names_as_text(self) -> Self:
+        self.pairs = self.pairs and [(_node(source), _node(target)) for source, target in self.pairs]
+        self.zones = list(map(_node, self.zones)) if isinstance(self.zones, list) else self.zones
+        if self.layers:
+            self.layers = list(map(layer_as_meant, self.layers))
+            OPTIONS["layers"].value.checked(self.layers, "layers")
+        return self
 
 
 #: A point holds these even if they are not set, and any other only if it is. So a new option leaves the names
@@ -155,7 +201,7 @@ class Check(Strict):
     of: str
     over: str | None = None
     phase: Literal["line_graph", "bound", "setup", "search"] | None = None
-    at: Literal["all", "largest"] | dict[str, Any] = "all"
+    at: Literal["all", "largest"] | dict[str, AsWritten] = "all"
     paper: float | tuple[float, float]
     within: Number = Field(2.0, ge=1)  # the factor by which ours may differ from the paper's
     estimator: Estimator = "ratio_of_means"
@@ -179,13 +225,14 @@ class Claim(Strict):
     checks: list[Check] = Field(min_length=1)
 
 
-Sweep = dict[str, Annotated[list[Any], Field(min_length=1)]]
-Cases = dict[str, dict[str, Any]]
+Params = dict[str, AsWritten]
+Sweep = dict[str, Annotated[list[AsWritten], Field(min_length=1)]]
+Cases = dict[Annotated[str, Field(pattern=r"\S")], Params]
 
 
 class Quick(Strict):
     solvers: Solvers | None = None
-    params: dict[str, Any] = {}
+    params: Params = {}
     sweep: Sweep = {}
     replicates: Whole | None = Field(None, ge=1)
     repeats: Whole | None = Field(None, ge=1)
@@ -221,7 +268,7 @@ class ExperimentFile(Strict):
     title: str = ""
     family: str
     solvers: Solvers
-    params: dict[str, Any] = {}
+    params: Params = {}
     sweep: Sweep = {}
     replicates: Whole | None = Field(None, ge=1)
     repeats: Whole = Field(1, ge=1)
@@ -238,9 +285,12 @@ class ExperimentFile(Strict):
     show: Show = Show()
 
 
+Scale = Literal["quick", "paper"]
+
+
 class Config(Strict):
     format: Literal[1] = 1
-    scale: Literal["quick", "paper"] = "quick"
+    scale: Scale = "quick"
     campaign: str | None = Field(None, pattern=r"^\w[\w.-]*$")
     against: str | None = Field(None, pattern=r"^\w[\w.-]*$")
     experiments: str | list[str] = "all"
@@ -248,4 +298,4 @@ class Config(Strict):
     replace: bool = False
     retime: str | None = None
     raster: str | None = None
-    limits: dict[Literal["quick", "paper"], Limits] = {}
+    limits: dict[Scale, Limits] = {}

@@ -1,6 +1,7 @@
 """The entries of an experiment's `solvers`, checked, with their options swept."""
 
 import inspect
+import math
 from contextlib import suppress
 from itertools import product
 from typing import Any
@@ -9,7 +10,7 @@ from aqspp.errors import InputError
 from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.command_lines import command_line, names_in, only_instance_named
 from aqspp.experiments.spec.plugins import load_function
-from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Solver, is_plugin, option_text
+from aqspp.experiments.spec.tasks import PREPARED, SIMPLE, Solver, is_plugin, label_text, require_few_solves
 from aqspp.formats.yaml_text import Keys, Mistake
 from aqspp.solvers.names import DRAFT, SOLVERS, VARIANTS, plain_spelling, solver_name
 
@@ -86,10 +87,11 @@ def _swept(entry: schema.OwnSolver) -> list[Solver]:
     values = {key: value if isinstance(value, list) else [value] for key, value in entry.options.items()}
     if empty := [key for key in values if not values[key]]:
         raise InputError(f"the option {empty[0]} has no values")
+    require_few_solves(math.prod(map(len, values.values())), f"sweeping the options of {entry.name}")
     solvers = []
     for options in (dict(zip(values, chosen)) for chosen in product(*values.values())):
         swept = ", ".join(
-            f"{key}={option_text(value)}" for key, value in options.items() if len(values[key]) > 1
+            f"{key}={label_text(value)}" for key, value in options.items() if len(values[key]) > 1
         )
         label = f"{entry.name} ({swept})" if swept else entry.name
         solvers.append(

@@ -1,11 +1,12 @@
 """What a timing depends on. A batch's name carries a stamp of it, so an edit asks for new files.
 
-What a plug-in reads is known only once it has run. So its rows list that, and a series whose list is out of
-date moves on to a new stamp. Undoing the edit leads back to the old one.
+What a researcher's code reads is known only once it has run. So its rows list that, and a series whose
+list is out of date moves on to a new stamp. Undoing the edit leads back to the old one.
 """
 
 import glob
 import json
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -51,10 +52,17 @@ def generator_digest(family: str) -> str:
     return short_digest(own, source_digest("aqspp.formats.reading")) if family == "file" else own
 
 
+def _files_under(pattern: str) -> list[str]:
+    """A folder stands for all that it holds."""
+    found = glob.glob(pattern, recursive=True)
+    inside = (path for folder in found for path in Path(folder).rglob("*") if "__pycache__" not in path.parts)
+    return [*found, *map(str, inside)]
+
+
 def stamp_of(batch: Batch) -> str:
     names = [] if is_plugin(batch.family) else every_file(batch.family, batch.params)
     files = [file for name in names for file in files_beside(name)]
-    files += sorted(file for pattern in batch.depends for file in glob.glob(pattern, recursive=True))
+    files += sorted(file for pattern in batch.depends for file in _files_under(pattern))
     data = data_digests(batch.family, batch.params)
     models = (
         "aqspp.api.network",
@@ -63,7 +71,7 @@ def stamp_of(batch: Batch) -> str:
         *["aqspp.formats.reading"] * bool(data),
         *["aqspp.api.graph"] * (batch.solver.takes == "graph"),
     )
-    timing = "instances", "timed_calls", "one_solve", "capped", "commands", "plain_instance"
+    timing = "instances", "timed_calls", "one_solve", "capped", "commands", "printed_answer", "plain_instance"
     harness = own_digest(*(_RUNNING + name for name in timing))
     digests = code_digest(batch), source_digest(*models), generator_digest(batch.family), harness
     settings: Any = batch.family, batch.params, batch.memory_mb, batch.seconds, batch.is_alone
@@ -91,8 +99,10 @@ def _changed_reads(stem: Path) -> dict[str, str]:
 
 def fresh_stem(prefix: str, batch: Batch, more: Any) -> str:
     """The start of the names of a series's batches. `more` is whatever else tells it from others."""
-    stamp = short_digest(batch.stamp, more, batch.repeat)
-    while (batch.solver.call or is_plugin(batch.family)) and (
+    # Not in the batch's own stamp, as a job under conda finds another `python` on its PATH.
+    program = batch.solver.run and shutil.which(command_line(batch.solver, batch.params).words[0])
+    stamp = short_digest(batch.stamp, more, batch.repeat, program and file_digest(program))
+    while (batch.solver.is_foreign or is_plugin(batch.family)) and (
         changed := _changed_reads(Path(f"{prefix}.{stamp}"))
     ):
         stamp = short_digest(stamp, changed)

@@ -1,10 +1,11 @@
-"""What the workflow hands to a job: plain data, written as JSON on its command line."""
+"""What the workflow hands to a job: plain data, written as JSON."""
 
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from aqspp.errors import InputError
 from aqspp.solvers.names import SIMPLE
 
 #: In the order of its tables.
@@ -38,6 +39,9 @@ _OTHER_COLUMNS = (
     *("exact", "options", "measures", "reads", "cost_added_up"),  # of a batch's rows
 )
 FINISHED = "ok", "no_route"
+#: In one campaign. The reference has about 17,000.
+MOST_SOLVES = 250_000
+_LONGEST_LABEL = 200
 INSTANCE_FORMAT = RESULT_FORMAT = 1
 #: Runs that name none are of version 1. It timed our solvers through `solve()`, and touched no memory before.
 TIMING_VERSION = 2
@@ -134,6 +138,19 @@ def free_columns(names: Iterable[str], prefix: str, taken: Iterable[str]) -> dic
 
 def option_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
+
+
+def label_text(value: Any) -> str:
+    """Return an option or a swept value as a table names it. A long one is cut, and ends with its digest."""
+    text = option_text(value)
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:30]}… #{short_digest(text)[:6]}"
+
+
+def require_few_solves(count: int, what: str) -> None:
+    if count > MOST_SOLVES:
+        raise InputError(
+            f"{what} asks for {count:,} solves, and a campaign may have {MOST_SOLVES:,}; run a part at a time"
+        )
 
 
 def to_json(task: Any) -> str:

@@ -1,5 +1,6 @@
 """Checking what a YAML file holds against its schema, in words that a user can act on."""
 
+import reprlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -10,7 +11,7 @@ from aqspp.formats.yaml_text import Keys, Mistake
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
 _NAMED = "cases", "commands", "public_data"  # their keys are the user's own names
-_VERBATIM = "options", "env", "names", "colours", "colors"
+_VERBATIM = "options", "env", "names", "colours", "colors", "classes"
 _NESTED: dict[Any, type[pydantic.BaseModel]] = {
     "limits": schema.Limits,
     "quick": schema.Quick,
@@ -22,19 +23,26 @@ _NESTED: dict[Any, type[pydantic.BaseModel]] = {
 }
 
 
-def plain_keys(data: Any) -> Any:
-    """Letter case in keys does not matter."""
+def plain_keys(data: Any, verbatim: tuple[str, ...] = (), keys: Keys = ()) -> Any:
+    """Return the data with its keys in lower case; but not those under the keys in `verbatim`."""
     if isinstance(data, list):
-        return [plain_keys(item) for item in data]
+        return [plain_keys(item, verbatim, (*keys, index)) for index, item in enumerate(data)]
     if not isinstance(data, dict):
         return data
-
-    def plain(key: str, value: Any) -> Any:
-        if key in _NAMED and isinstance(value, dict):
-            return {name: plain_keys(item) for name, item in value.items()}
-        return value if key in _VERBATIM else plain_keys(value)
-
-    return {(word := str(key).strip().lower()): plain(word, value) for key, value in data.items()}
+    plain: dict[str, Any] = {}
+    for key, value in data.items():
+        word = key.strip().lower()
+        if word in plain:
+            raise Mistake(f"the key {word} is given twice, in two spellings", (*keys, key))
+        if word in (*_VERBATIM, *verbatim):
+            plain[word] = value
+        elif word in _NAMED and isinstance(value, dict):
+            plain[word] = {
+                name: plain_keys(item, verbatim, (*keys, key, name)) for name, item in value.items()
+            }
+        else:
+            plain[word] = plain_keys(value, verbatim, (*keys, key))
+    return plain
 
 
 def validated(
@@ -57,5 +65,5 @@ def validated(
     elif fault["type"] == "missing":
         message = f"the key `{key}` is missing"
     else:
-        message = f"`{key}` is {fault['input']!r}: {reason}" if key else reason
+        message = f"`{key}` is {reprlib.repr(fault['input'])}: {reason}" if key else reason
     raise Mistake(message, *homes(keys), within=within)
