@@ -1,5 +1,5 @@
 # For snakemake --sdm conda. `make lock` writes it from requirements.lock.
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.11
   - pip
