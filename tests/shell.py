@@ -2,8 +2,10 @@
 
 import json
 
+import pytest
 from typer.testing import CliRunner
 
+import aqspp
 from aqspp.cli.main import app
 
 
@@ -26,3 +28,11 @@ def refusal(*arguments):
 def saved(path, content):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def doubted(read, *arguments, **options):
+    """What a reader refuses with, and then what it gives with the flag that its refusal ends with."""
+    with pytest.raises(aqspp.InputError, match="--as-is") as refused:
+        read(*arguments, **options)
+    said = str(refused.value)
+    return said, read(*arguments, **options, as_is=said.split()[-1])

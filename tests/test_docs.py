@@ -17,6 +17,7 @@ from shell import run
 
 import aqspp
 from aqspp.experiments.spec.campaign import Campaign
+from aqspp.notes import DOUBTS
 from aqspp.solvers.auto import RULES
 from docs.templates import fill
 
@@ -37,6 +38,7 @@ PAGES = (
     "roads",
     "modellers",
     "python",
+    "doubts",
     "algorithms",
     "development",
     "experiments",
@@ -112,6 +114,12 @@ def test_the_listed_algorithms_are_the_tested_ones():
 def test_the_rules_of_auto_are_the_codes():
     table = (ROOT / "docs/algorithms.md").read_text().split("| if the problem is")[1].split("\n\n")[0]
     assert [row.split(" | ")[1] for row in table.splitlines()[2:]] == [engine.name for *_, engine in RULES]
+
+
+def test_every_doubt_is_explained():
+    assert re.findall(r"^\| `([\w-]+)` \|", (ROOT / "docs/doubts.md").read_text(), re.MULTILINE) == list(
+        DOUBTS
+    )
 
 
 def test_the_quoted_speeds_are_the_benchmarks():

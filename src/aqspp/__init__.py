@@ -10,6 +10,7 @@ from aqspp.errors import (
     MissingExtraError,
     NegativeCycleError,
     NoRouteError,
+    NoteWarning,
     WorkerError,
 )
 
@@ -44,6 +45,7 @@ __all__ = [
     "NegativeCycleError",
     "Network",
     "NoRouteError",
+    "NoteWarning",
     "Place",
     "Route",
     "Terrain",

@@ -1,7 +1,11 @@
-"""Every error that the package raises on purpose."""
+"""Every error that the package raises on purpose, and its warning."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
+
+
+class NoteWarning(UserWarning):
+    """A remark on an answer that is right, such as what a reader left out. It is in `notes` too."""
 
 
 class InputError(ValueError):

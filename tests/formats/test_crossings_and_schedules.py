@@ -53,7 +53,7 @@ def test_crossings_match_the_model_spelled_out(tmp_path_factory, rng):
     ]
     model = rng.choice([{"neighbours": 4}, {}, {"neighbours": 16}, {"min_radius": 14}, {"spans": (14, 32)}])
     file = layer(folder / "lines.gpkg", [line for _, line in lines], cost=[cost for cost, _ in lines])
-    terrain = aqspp.read_terrain(raster(folder / "dem.tif", heights), crossings=file, **model)
+    terrain = aqspp.read_terrain(raster(folder / "dem.tif", heights), crossings=file, as_is="gaps", **model)
     case = with_crossings(
         (span_case if "spans" in model else terrain_case)(heights, 10.0, **model), shape[1], lines
     )

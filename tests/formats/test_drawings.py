@@ -12,7 +12,7 @@ import pytest
 import shapely
 from geofiles import UTM, geojson, geotiff
 from oracles import INF, close_to, cost_or_inf
-from shell import refusal, route_json, run, saved
+from shell import doubted, refusal, route_json, run, saved
 
 import aqspp
 
@@ -41,7 +41,8 @@ def test_a_closed_line_is_an_area_only_in_cad(flat, tmp_path):
     cost, notes = across(flat, shapes=drawn, **options)
     assert cost == close_to(1100) and "1 closed lines are taken as areas" in notes
     outline = written(tmp_path / "lake.gpkg", ring, Layer=np.array(["LAKE"], object))
-    assert "cover only their outlines" in across(flat, shapes=outline, **options)[1]
+    assert "cover only their outlines" in doubted(across, flat, shapes=outline, **options)[0]
+    assert across(flat, avoid=outline)[1] == ""
 
 
 def test_an_image_in_kml_is_no_barrier(flat, tmp_path):
@@ -89,8 +90,8 @@ def river(*heights, east=500_100, **columns):
 )
 def test_a_gap_between_crossings(flat, tmp_path, second):
     lines = geojson(tmp_path / "river.geojson", river(-130, -55.2), second)
-    cost, notes = across(flat, crossings=lines)
-    assert cost < 300 and "500100,4999944.8" in notes and "--join-within" in notes
+    said, (cost, _) = doubted(across, flat, crossings=lines)
+    assert cost < 300 and "500100,4999944.8" in said and "--join-within" in said
     cost, notes = across(flat, crossings=lines, join_within=1)
     assert 5200 <= cost < 5300 and not notes
 
@@ -131,12 +132,15 @@ def test_a_second_friction_on_the_same_ground_is_refused(flat, tmp_path):
 
 
 @pytest.mark.parametrize("turns", range(4))
-@pytest.mark.parametrize(("base", "rise", "is_noted"), [(4, 0, True), (150, 40, True), (0, 4, False)])
-def test_zeros_along_one_edge(tmp_path, turns, base, rise, is_noted):
+@pytest.mark.parametrize(("base", "rise", "is_doubted"), [(4, 0, True), (150, 40, True), (0, 4, False)])
+def test_zeros_along_one_edge(tmp_path, turns, base, rise, is_doubted):
     heights = base + rise * np.arange(6.0)[:, None] + np.zeros(9)
     heights[0] = 0
-    notes = aqspp.read_terrain(geotiff(tmp_path / "a.tif", np.rot90(heights, turns), **UTM)).notes
-    assert ("--nodata 0" in "".join(notes)) == is_noted
+    path = geotiff(tmp_path / "a.tif", np.rot90(heights, turns), **UTM)
+    if is_doubted:
+        assert "--nodata 0" in doubted(aqspp.read_terrain, path)[0]
+    else:
+        assert not aqspp.read_terrain(path).notes
 
 
 def test_gpx_is_cut_at_180(tmp_path):

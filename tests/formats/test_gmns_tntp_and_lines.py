@@ -10,7 +10,7 @@ import pytest
 import shapely
 from geofiles import geojson, geopackage
 from oracles import INF, cost_or_inf
-from shell import refusal, route_json, run, saved
+from shell import doubted, refusal, route_json, run, saved
 
 import aqspp
 
@@ -41,12 +41,11 @@ def test_a_column_says_which_ways_a_row_runs(tmp_path, heading, values):
     assert not network.notes
 
 
-def test_a_column_of_directions_that_is_not_used_is_named(tmp_path):
-    assert (
-        "direction is not used, as it holds 'NB'"
-        in table(tmp_path, "u,v,cost,direction\n1,2,1,NB\n").notes[0]
-    )
-    assert "'reversible'" in table(tmp_path, "u,v,cost,oneway\n1,2,1,no\n2,3,1,reversible\n").notes[0]
+def test_columns_of_directions_that_say_little(tmp_path):
+    for values in (("NB", "South"), (0, 270)):
+        assert not table(tmp_path, "u,v,cost,direction\n1,2,1,{}\n2,3,1,{}\n".format(*values)).notes
+    timed = table(tmp_path, "u,v,cost,oneway\n1,2,1,alternating\n2,3,1,reversible\n")
+    assert [cost_or_inf(timed, *ends) for ends in ((2, 1), (2, 3))] == [1, INF]
     assert (
         "whatever its column oneway"
         in table(tmp_path, "u,v,cost,oneway\n1,2,1,yes\n", undirected=True).notes[0]
@@ -55,10 +54,11 @@ def test_a_column_of_directions_that_is_not_used_is_named(tmp_path):
     assert cost_or_inf(both, 2, 1) == INF and "oneway closes a direction" in both.notes[0]
 
 
-def test_a_graph_that_contradicts_its_attribute_oneway_gets_a_note():
+def test_a_graph_that_contradicts_its_attribute_oneway_is_refused():
     for kind, oneway in ((nx.Graph, True), (nx.DiGraph, "no")):
         assert (
-            "oneway is not used" in aqspp.to_network(kind([(1, 2, {"oneway": oneway, "cost": 1})])).notes[0]
+            "oneway says otherwise"
+            in doubted(aqspp.to_network, kind([(1, 2, {"oneway": oneway, "cost": 1})]))[0]
         )
         assert not aqspp.to_network(kind([(1, 2, {"oneway": oneway == "no", "cost": 1})])).notes
 
@@ -76,9 +76,9 @@ def test_a_table_that_lists_both_ways_already_is_not_doubled(tmp_path):
 def test_a_turn_holds_at_its_via_node_only(tmp_path):
     arcs = "id,source,target,cost,reverse_cost\n1,1,2,2,2\n2,1,2,5,5\n3,2,3,1,1\n"
     turns = saved(tmp_path / "turns.csv", "from_edge,to_edge,via,cost\n1,2,1,inf\n2,1,1,inf\n1,3,,-1\n")
-    network = table(tmp_path, arcs, turns=turns)
+    said, network = doubted(table, tmp_path, arcs, turns=turns)
     assert aqspp.solve(network, 1, 1, via=[2]).cost == 7
-    assert re.search("negative turn costs.*line 4; to ban a turn write inf", network.notes[0])
+    assert re.search("line 4: a turn of -1 .* for a ban write inf", said)
     with pytest.raises(aqspp.InputError, match="line 2: the arcs do not meet at the node"):
         table(tmp_path, arcs, turns=saved(turns, "from_edge,to_edge,via,cost\n1,3,1,inf\n"))
 
@@ -151,23 +151,27 @@ def test_gmns_as_a_folder_a_zip_and_a_saved_network(tmp_path):
     ("name", "old", "new", "note"),
     [
         ("config", "km,", "mile,", "read as mi, the lengths are about 1.6 times .* --length-unit km"),
-        ("config", GMNS["config"], "", "no long_length"),
-        ("movement", "3,2,b,a", "3,2,e,a", "1 of 3 movements are skipped.*movement.csv, line 4"),
+        ("config", GMNS["config"], "", "no config.csv gives the long_length"),
+        ("movement", "3,2,b,a", "3,2,e,a", "movement.csv, line 4: the links of 1 of the movements"),
         (
-            "movement",
-            "penalty\n1,2,a,d,9",
-            "penalty,allowed_uses\n1,2,a,d,9,bike",
-            "cars off 1 of the movements",
+            "link",
+            "directed,length,free_speed,toll",
+            "x,length,free_speed,dir_flag",
+            "dir_flag of 0 may mean both ways",
         ),
-        ("link", "directed,length,free_speed,toll", "x,length,free_speed,dir_flag", "dir_flag is 0 on 4"),
-        ("movement", "d,7", "d,-1", "negative turn costs"),
-        ("link", "f,1,5,true,1,100", "f,1,5,true,1,", "1 of the links have no .*free_speed, and are closed"),
-        ("link", "a,1,2,false,1,", "a,1,2,false,,", "1 of the links have no length, and are measured"),
+        ("movement", "d,7", "d,-1", "a turn of -1"),
+        ("link", "f,1,5,true,1,100", "f,1,5,true,1,", "1 of the links have no .*free_speed; fill them in"),
     ],
 )
-def test_what_gmns_leaves_in_doubt_gets_a_note(tmp_path, name, old, new, note):
-    network = aqspp.read_network(gmns(tmp_path, **{name: GMNS[name].replace(old, new)}))
-    assert re.search(note, " ".join(network.notes))
+def test_what_gmns_leaves_in_doubt_is_refused(tmp_path, name, old, new, note):
+    assert re.search(
+        note, doubted(aqspp.read_network, gmns(tmp_path, **{name: GMNS[name].replace(old, new)}))[0]
+    )
+
+
+def test_a_link_with_no_length_is_measured(tmp_path):
+    network = aqspp.read_network(gmns(tmp_path, link=GMNS["link"].replace("a,1,2,false,1,", "a,1,2,false,,")))
+    assert "1 of the links have no length, and are measured" in network.notes[0]
 
 
 def test_an_error_in_a_zip_names_the_zip(tmp_path):
@@ -218,7 +222,7 @@ def test_lines_join_where_they_share_a_vertex(tmp_path):
         line((200, -50), (200, 50), oneway=None, minutes=1, id="bridge"),
         line((250, 0.5), (250, 50), oneway="no", minutes=1, id="short"),
     )
-    network = aqspp.read_network(file)
+    said, network = doubted(aqspp.read_network, file)
     west, north, south = (network.node_near(X + x, Y + y) for x, y in ((0, 0), (100, 50), (100, -50)))
     assert aqspp.cost_matrix(network, [west, north], [north, south, west]).tolist() == [
         [150, INF, 0],
@@ -226,13 +230,9 @@ def test_lines_join_where_they_share_a_vertex(tmp_path):
     ]
     assert aqspp.solve(network, west, north).arcs == ["main:1", "cross:2"]
     assert aqspp.solve(network, network.place_near(X + 300, Y + 30), west).cost == pytest.approx(330)
-    assert (
-        len(network.notes) == 1
-        and "in 1 place" in network.notes[0]
-        and "500250,5000000.5" in network.notes[0]
-    )
+    assert "at 500250,5000000.5; --join-within" in said
     assert aqspp.solve(
-        timed := aqspp.read_network(file, weight="minutes"), west, north
+        timed := aqspp.read_network(file, weight="minutes", join_within=0), west, north
     ).cost == pytest.approx(1.5)
     assert aqspp.cost_matrix(timed, [west], [north], measure="length").item() == pytest.approx(150)
 
@@ -292,7 +292,7 @@ def test_anaheim_is_at_equilibrium(public_data):
         assert total == pytest.approx(1_419_913.85, abs=0.01)
 
 
-def test_limas_lengths_get_a_note(public_data):
-    assert "--length-unit ft" in aqspp.read_network(public_data / "gmns/lima").notes[-1]
+def test_limas_lengths_are_refused(public_data):
+    assert "--length-unit ft" in doubted(aqspp.read_network, public_data / "gmns/lima")[0]
     lima = aqspp.read_network(public_data / "gmns/lima", zones="1-493", length_unit="ft")
     assert (lima.notes, len(lima.zones)) == ((), 449)

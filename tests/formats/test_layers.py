@@ -7,7 +7,7 @@ import pytest
 import yaml
 from geofiles import UTM, geojson, geotiff
 from oracles import close_to
-from shell import refusal, route_json, saved
+from shell import doubted, refusal, route_json, saved
 
 import aqspp
 from aqspp.api.problem import adapter_of, core_of
@@ -149,11 +149,12 @@ def test_within_a_drawn_line(files, tmp_path):
     )
 
 
-def test_voids_of_a_layer_are_told_or_filled(files, tmp_path):
+def test_voids_of_a_layer_are_refused_or_filled(files, tmp_path):
     part = geotiff(tmp_path / "part.tif", np.ones((10, 30)), **UTM)
     layer = {"name": "part", "path": part, "weight": 2}
-    closed, filled = (aqspp.read_terrain(files["dem"], layers=[layer | more]) for more in ({}, {"fill": 0}))
-    assert np.isnan(friction_of(closed)[10:]).all() and "no value in 300 cells" in closed.notes[-1]
+    said, closed = doubted(aqspp.read_terrain, files["dem"], layers=[layer])
+    filled = aqspp.read_terrain(files["dem"], layers=[layer | {"fill": 0}])
+    assert np.isnan(friction_of(closed)[10:]).all() and "no value in 300 cells" in said
     assert friction_of(filled) == close_to(np.where(np.indices(SHAPE)[0] < 10, 3, 1))
     banned = aqspp.read_terrain(
         files["dem"], layers=[{"name": "park", "path": files["park"], "weight": math.inf}]

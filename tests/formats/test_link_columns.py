@@ -1,4 +1,4 @@
-"""Columns that change a route: each is used or noted, and the user can act on the note."""
+"""Columns that change a route: each is used or refused, and the user can act on the refusal."""
 
 import json
 import math
@@ -10,7 +10,7 @@ import pytest
 import shapely
 from geofiles import geojson, geopackage
 from oracles import INF, close_to, cost_or_inf
-from shell import refusal, route_json, run, saved
+from shell import doubted, refusal, route_json, run, saved
 
 import aqspp
 from aqspp.formats import adjusting
@@ -45,13 +45,12 @@ EAST, WEST = ((0, 0), (100, 0)), ((100, 0), (0, 0))
         ("TRAFDIR", ["A", "T"], ":W=forward,A=backward,T=both"),
         ("rijr", ["T", None], ":H=forward,T=backward"),
         ("sens", ["Sens inverse", "Double sens"], ":sens inverse=backward,double sens=both"),
-        ("xq", [-1, 0], ""),
         ("regime", ["backward", "both"], ""),
     ],
 )
 def test_directions_under_any_name(tmp_path, name, values, codes):
     path = layer(tmp_path, *BLOCK, **{name: values})
-    assert name in trip(path, *EAST)[1]
+    assert name in doubted(trip, path, *EAST)[0]
     assert trip(path, *EAST, direction_column=name + codes) == (300, "")
     assert trip(path, *WEST, direction_column=name + codes) == (100, "")
 
@@ -66,12 +65,11 @@ def test_directions_under_any_name(tmp_path, name, values, codes):
         ("open", [False, True], "open=yes"),
         ("fclass", ["footway", "primary"], "fclass!=footway,steps"),
         ("status", ["planned", None], "status!~plan"),
-        ("status", [0, 1], "status>0"),
     ],
 )
 def test_closed_links_under_any_name(tmp_path, name, values, condition):
     path = layer(tmp_path, *BLOCK, **{name: values})
-    assert name in trip(path, *EAST)[1]
+    assert name in doubted(trip, path, *EAST)[0]
     assert trip(path, *EAST, keep=condition) == (300, "")
 
 
@@ -90,6 +88,13 @@ def test_columns_that_only_describe_get_no_note(tmp_path):
         "time_am": [1.0, 2.5],
         "time_pm": [1.5, 2.0],
         "drive_access": [1, 1],
+        "walk_access": [0, 1],
+        "paved": [0, 1],
+        "dirt": ["Y", "N"],
+        "flag": [True, False],
+        "vehicles": [300, 20],
+        "owner": ["private", "city"],
+        "road_level": [1, 2],
     }
     assert trip(layer(tmp_path, *BLOCK, **described), *EAST, weight="time_am") == (1, "")
 
@@ -129,15 +134,15 @@ def test_the_cost_back_is_found(tmp_path, pair):
 
 
 @pytest.mark.parametrize("pair", [("zeit_hin", "zeit_rueck"), ("time", "time_back"), ("TT_P", "TT_N")])
-def test_what_may_be_the_cost_back_is_noted(tmp_path, pair):
+def test_what_may_be_the_cost_back_is_refused(tmp_path, pair):
     path = layer(tmp_path, BLOCK[0], **{pair[0]: [2], pair[1]: [9]})
-    assert f"--reverse-weight {pair[1]}" in trip(path, *WEST, weight=pair[0])[1]
+    assert f"--reverse-weight {pair[1]}" in doubted(trip, path, *WEST, weight=pair[0])[0]
     assert trip(path, *WEST, weight=pair[0], reverse_weight=pair[1]) == (9, "")
 
 
 def test_a_two_way_link_with_no_cost_back(tmp_path):
     arcs = saved(tmp_path / "a.csv", "a_node,b_node,direction,time_ab,time_ba\n1,2,0,2,\n2,3,1,3,\n")
-    assert "time_ba is empty, in 1 of the rows" in aqspp.read_network(arcs, weight="time_ab").notes[0]
+    assert "time_ba is empty, in 1 of the rows" in doubted(aqspp.read_network, arcs, weight="time_ab")[0]
 
 
 @pytest.mark.parametrize(
@@ -177,7 +182,11 @@ RAMP = [(200, 0), (200, 100), (100, 100)]
 )
 def test_an_overpass(tmp_path, lines, columns, levels):
     path, ends = layer(tmp_path, *lines, **columns), ((0, 0), (100, 100))
-    assert f"first at 500100,5000000; --levels {levels} keeps" in trip(path, *ends)[1]
+    if levels == "ebene":  # the others are published conventions
+        assert "at 500100,5000000" in doubted(trip, path, *ends)[0]
+    else:
+        assert trip(path, *ends) == (400, "")
+    assert trip(path, *ends, as_is="levels") == (200, "")
     assert trip(path, *ends, levels=levels) == (400, "")
 
 
@@ -197,7 +206,7 @@ def test_the_ends_of_a_bridge_are_no_overpass(tmp_path):
 )
 def test_joining_within_a_tolerance(tmp_path, other, end, cost):
     path = layer(tmp_path, BLOCK[0], other)
-    assert "--join-within 1" in trip(path, (0, 0), end)[1]
+    assert "--join-within 1" in doubted(trip, path, (0, 0), end)[0]
     assert trip(path, (0, 0), end, join_within=1) == (cost, "")
     assert trip(path, (0, 0), end, join_within=0.4)[0] == INF
 
@@ -260,28 +269,53 @@ def test_gmns_as_people_type_it(tmp_path):
 
 def test_gmns_lengths_are_checked_though_most_are_missing(tmp_path):
     links = "link_id,from_node_id,to_node_id,length,free_speed\n1,1,2,1000,60\n2,2,3,,60\n3,2,4,,60\n"
-    assert "they would fit as m" in aqspp.read_network(gmns(tmp_path, links)).notes[0]
+    assert "they fit as m" in doubted(aqspp.read_network, gmns(tmp_path, links))[0]
 
 
 def test_gmns_paths_need_no_movement(tmp_path):
     links = "link_id,from_node_id,to_node_id,length,free_speed,allowed_uses\n"
     links += '1,1,2,1,60,ALL\n2,2,3,1,60,ALL\n3,2,1,1,60,ALL\n4,2,4,0.1,6,"WALK, BIKE"\n'
     model = gmns(tmp_path, links, movement="node_id,ib_link_id,ob_link_id\n2,1,3\n")
-    assert [cost_or_inf(aqspp.read_network(model), 1, end) for end in (3, 4)] == [INF, close_to(120)]
-    for_cars = aqspp.read_network(model, keep="allowed_uses~all,auto")
+    for options in ({"as_is": "uses"}, {"keep": "allowed_uses~all,walk"}):
+        assert [cost_or_inf(aqspp.read_network(model, **options), 1, end) for end in (3, 4)] == [
+            INF,
+            close_to(120),
+        ]
+    for_cars = aqspp.read_network(model)
     assert (cost_or_inf(for_cars, 1, 4), for_cars.notes) == (INF, ())
 
 
-def test_gmns_zones_with_numbers_of_their_own(tmp_path):
-    links, nodes = (
-        "link_id,from_node_id,to_node_id,length,free_speed\n1,1,2,1,60\n",
-        "1,0,0,{},centroid\n2,999,0,,\n",
+def test_gmns_uses_close_links_and_movements_to_cars(tmp_path):
+    links = "link_id,from_node_id,to_node_id,length,free_speed,allowed_uses\n"
+    links += "1,1,2,1,60,\n2,2,3,1,60,traffic\n3,2,4,0.1,60,auto;bike\n4,1,3,2,,slow\n"
+    moves = "node_id,ib_link_id,ob_link_id,allowed_uses\n2,1,2,\n2,1,3,bus\n"
+    assert "line 3: allowed_uses holds 'traffic'" in refusal(
+        "matrix", gmns(tmp_path, links, movement=moves), "--from", 1
     )
-    for zone, notes in ((1, 0), (7, 1)):
-        result = run(
-            "matrix", gmns(tmp_path, links, nodes.format(zone), ",zone_id,node_type"), "--between-zones"
-        )
-        assert result.stderr.count("zone 7 is the node 1") == notes
+    saved(tmp_path / "use_group.csv", 'use_group,uses\ntraffic,"sov, truck"\nslow,"walk, bike"\n')
+    model = aqspp.read_network(tmp_path)
+    assert ([cost_or_inf(model, 1, end) for end in (3, 4)], model.notes) == ([close_to(120), INF], ())
+
+
+def test_words_that_are_no_missing_values(tmp_path):
+    arcs = saved(tmp_path / "a.csv", "u,v,cost,barrier,code\n1,2,1,none,None\n1,3,2,,With\n3,2,2,gate,With\n")
+    assert cost_or_inf(aqspp.read_network(arcs, keep="barrier!=none"), 1, 2) == 4
+    assert cost_or_inf(aqspp.read_network(arcs, direction_column="code:None=closed,With=forward"), 1, 2) == 4
+    sites = saved(tmp_path / "s.csv", "name,node\nNA,1\nNone,2\n")
+    assert run("matrix", arcs, "--origins", sites).stdout.startswith("source,NA,None\n")
+
+
+def test_gmns_zones_with_numbers_of_their_own(tmp_path):
+    links = "link_id,from_node_id,to_node_id,length,free_speed\n1,1,2,1,60\n"
+    model = gmns(tmp_path, links, "1,0,0,2,centroid\n2,999,0,1,centroid\n", ",zone_id,node_type")
+    stored = tmp_path / "model.aqspp"
+    assert run("prepare", model, "-o", stored).exit_code == 0
+    for file in (model, stored):
+        result = run("matrix", file, "--between-zones", "--long")
+        assert "\n1,2,inf," in result.stdout and not result.stderr
+    assert "\n2,1,inf," in run("matrix", model, "--between-zones", "--long", "--as-is", "zones").stdout
+    gmns(tmp_path, links, "1,0,0,7,centroid\n2,999,0,7,centroid\n", ",zone_id,node_type")
+    assert "line 3: two centroids have the zone_id 7" in refusal("matrix", model, "--between-zones")
 
 
 def test_tntp_with_any_blanks_and_an_empty_field(tmp_path):
@@ -294,6 +328,11 @@ def test_tntp_with_any_blanks_and_an_empty_field(tmp_path):
     )
     found = route_json(links, "--nodes", nodes, "--from", 1, "--to", 3)
     assert (found["cost"], found["length"]) == (9, 9)
+    saved(nodes, "1\t0\t0\n2\t3.5\t0\n3\t9\t0\n")  # with no header
+    assert route_json(links, "--nodes", nodes, "--from", 1, "--to", 3)["cost"] == 9
+    assert "a_node.tntp, line 2" in refusal(
+        "matrix", links, "--from", 1, "--nodes", saved(nodes, "1 0 0\n2 x 0\n3 9 0")
+    )
     assert route_json(links, "--with-costs", flows, "--from", 1, "--to", 3)["cost"] == 11
 
 

@@ -10,11 +10,12 @@ import pyproj
 import pytest
 import rasterio
 import rasterio.shutil
-from geofiles import UTM, geotiff
+from geofiles import UTM, geojson, geotiff
 from oracles import INF, close_to, cost_or_inf
-from shell import refusal, route_json, run, saved
+from shell import doubted, refusal, route_json, run, saved
 
 import aqspp
+from aqspp.api.problem import core_of
 
 ACROSS = "--from-cell", "2,0", "--to-cell", "2,10", "--turn-weight", 0
 
@@ -51,8 +52,25 @@ def test_lengths_are_metres_on_the_ground(tmp_path, crs, lon, lat):
 
 
 def test_distortion_along_a_row_is_measured(tmp_path):
-    terrain = aqspp.read_terrain(geotiff(tmp_path / "a.tif", np.zeros((5, 5)), "+proj=sinu", 500, (6e6, 6e6)))
-    assert "% out; reproject it" in terrain.notes[0]
+    sheared = geotiff(tmp_path / "a.tif", np.zeros((5, 5)), "+proj=sinu", 500, (6e6, 6e6))
+    assert "% out; reproject it" in doubted(aqspp.read_terrain, sheared)[0]
+
+
+def test_a_cell_size_that_would_stretch_the_ground_is_refused(tmp_path):
+    path = geotiff(tmp_path / "a.tif", np.zeros((1, 3)), **UTM)
+    said, stretched = doubted(aqspp.read_terrain, path, cell_size=30)
+    assert "are 10 x 10 m" in said and cost_or_inf(stretched, (0, 0), (0, 2)) == 60
+    assert not aqspp.read_terrain(path, cell_size=10).notes
+
+
+@pytest.mark.parametrize("option", ["buffer", "width"])
+def test_a_width_in_degrees_holds_at_every_latitude(tmp_path, option):
+    dem = geotiff(tmp_path / "a.tif", np.zeros((140, 400)), "EPSG:4326", (0.02, 0.5), (0, 70))
+    meridian = geojson(tmp_path / "m.geojson", ("LineString", [(4.001, -1), (4.001, 71)]), crs=None)
+    terrain = aqspp.read_terrain(dem, avoid=meridian, **{option: 100_000 if option == "width" else 50_000})
+    is_closed = np.isnan(core_of(terrain).elevation)
+    cells = 111_400 * 0.02 * np.cos(np.radians(70 - 0.5 * np.arange(140) - 0.25))
+    assert (np.abs(is_closed.sum(axis=1) * cells - 100_000) < 2.5 * cells).all()
 
 
 def test_other_bodies_and_longitudes_past_180(tmp_path):
@@ -94,7 +112,7 @@ def test_alpha_bands_and_warped_edges(tmp_path):
         file.write(np.stack((walled(100), walled(0, 255))))
     assert route_json(tmp_path / "a.tif", *ACROSS)["status"] == "no_route"
     collared = geotiff(tmp_path / "b.tif", np.pad(walled(900, 900), 2), **UTM)
-    assert "--nodata 0" in aqspp.read_terrain(collared).notes[0]
+    assert "--nodata 0" in doubted(aqspp.read_terrain, collared)[0]
 
 
 def test_tiles_are_joined_and_their_gaps_are_voids(tmp_path):
@@ -148,7 +166,7 @@ def test_classes_from_a_table(tmp_path):
     cover = geotiff(tmp_path / "c.tif", walled(11, 42, np.uint8), **UTM)
     with rasterio.open(cover, "r+") as file:
         file.write_colormap(1, {11: (0, 0, 255), 42: (0, 99, 0)})
-    assert "--classes" in route_json("--friction", cover, *ACROSS)["notes"][0]
+    assert "--classes" in refusal("route", "--friction", cover, *ACROSS)
     classes = saved(tmp_path / "c.csv", "class;friction;name\n11;100;water\n42;1,5;forest\n")
     found = route_json("--friction", cover, "--classes", classes, *ACROSS)
     assert (found["cost"], found["class_lengths"], found["notes"]) == (1135, {"water": 10, "forest": 90}, [])
@@ -163,9 +181,9 @@ def test_zions_two_files_work_together(public_data):
     assert 0.7 * costs[0] < costs[1] < costs[0] < INF  # finer cells find thinner gaps
 
 
-def test_notes_on_the_model(tmp_path):
+def test_defaults_that_do_not_suit_the_friction(tmp_path):
     minutes = geotiff(tmp_path / "m.tif", walled(0.002, 0.002), **UTM)
-    assert "--turn-weight" in aqspp.read_terrain(friction=minutes).notes[0]
+    assert "--turn-weight 30 to keep it" in refusal("route", "--friction", minutes, *ACROSS[:4])
     river = (
         "--friction",
         geotiff(tmp_path / "r.tif", 1 + 999 * np.eye(4), **UTM),
@@ -174,9 +192,9 @@ def test_notes_on_the_model(tmp_path):
         "--to-cell",
         "0,3",
     )
-    assert "--corners priced" in route_json(*river)["notes"][0]
+    assert route_json(*river, "--corners", "blocked", "--turn-weight", 0)["cost"] == close_to(3 * 200**0.5)
     # Two straight steps through a river cell cost less than the priced diagonal past it, at 14,142.
-    priced = route_json(*river, "--corners", "priced", "--turn-weight", "0")
+    priced = route_json(*river, "--turn-weight", "0")
     assert priced["cost"] == pytest.approx(2 * 10 * (1 + 1000) / 2 + 2 * 200**0.5)
 
 
@@ -194,10 +212,10 @@ def test_no_route_says_why(tmp_path, ground, options, reason):
 
 
 @pytest.mark.parametrize("shape", [(20, 20), (8, 200), (200, 8)])
-def test_zeros_along_one_edge_get_a_note_unless_they_are_a_sea(tmp_path, shape):
+def test_zeros_along_one_edge_are_refused_unless_they_are_a_sea(tmp_path, shape):
     rows, columns = np.indices(shape)
     high, coast = (np.where(columns > 0, ground, 0.0) for ground in (900 + 3 * rows, 2 * columns))
-    assert "--nodata 0" in aqspp.read_terrain(geotiff(tmp_path / "a.tif", high, **UTM)).notes[0]
+    assert "--nodata 0" in doubted(aqspp.read_terrain, geotiff(tmp_path / "a.tif", high, **UTM))[0]
     assert not aqspp.read_terrain(geotiff(tmp_path / "b.tif", coast, **UTM)).notes
 
 
@@ -207,7 +225,8 @@ def test_without_the_raster_extra_a_prj_counts_or_is_refused(tmp_path, monkeypat
     for name in ("rasterio", "pyproj"):
         monkeypatch.setitem(sys.modules, name, None)
     saved(tmp_path / "a.prj", feet)
-    terrain = aqspp.read_terrain(grid)
+    said, terrain = doubted(aqspp.read_terrain, grid)
+    assert "--height-unit ft" in said
     assert (
         cost_or_inf(terrain, (0, 0), (0, 2)) == close_to(20 * 1200 / 3937)
         and "unit of its .prj" in terrain.notes[0]

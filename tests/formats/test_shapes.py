@@ -110,14 +110,12 @@ def test_layers_are_named_and_can_be_chosen(flat, tmp_path):
     )
     found = route_json(flat, *ENDS, "--shapes", project)
     assert found["cost"] == close_to(690)
-    assert found["notes"] == [
-        "p.gpkg has 3 layers, of which forest, water is used, and not paths, with no column friction; "
-        "p.gpkg:forest names one alone"
-    ]
+    assert found["notes"] == ["p.gpkg has 3 layers, and paths is not used, as it has no column friction"]
+    assert "p.gpkg:forest names one alone" in refusal("route", flat, *ENDS, "--avoid", project)
     for name in (f"{project}:forest", f"{project}|layername=Forest"):
         found = route_json(flat, *ENDS, "--avoid", name)
         assert (found["cost"], found["notes"]) == (200, [])
-    assert "all are used: forest, water, paths" in aqspp.read_terrain(flat, avoid=project).notes[0]
+    assert route_json(flat, *ENDS, "--avoid", project, "--as-is", "layers")["status"] == "no_route"
     assert "no layer 'lakes'; it has forest, water, paths" in refusal(
         "route", flat, *ENDS, "--avoid", f"{project}:lakes"
     )

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import shapely
 from oracles import INF, close_to, cost_or_inf
-from shell import refusal, route_json, run, saved
+from shell import doubted, refusal, route_json, run, saved
 
 import aqspp
 from aqspp.formats.table.points import read_points
@@ -41,13 +41,10 @@ WHOLE_ROWS = "".join(f"{node};{node + 1};950\n" for node in range(10, 200))
         ("u;v;cost\n1;2;1\u202f250,5\n2;3;1'000\n", 2250.5, None),
         ("u,v,cost\n1,2,1.250\n2,3,2.000\n", 3.25, None),
         ("u;v;cost\n1;2;1,250\n2;3;2,000\n", 3.25, None),
-        ("u;v;cost\n" + WHOLE_ROWS + "1;3;1.900\n", 1.9, "thousands"),
-        ("u\tv\tcost\n1\t2\t950\n1\t3\t1.900\n", 1.9, "thousands"),
         ("u,v,cost\n1,2.0,1\n2,3.0,1\n", 2, "both as 2 and as 2.0; they are taken as the same"),
         ("u,v,cost\n1.0,2.0,1\n2.0,3.0,1\n", 2, None),
         ('name,u,v,cost\n"Mill Lane\nNorth",1,3,4\n', 4, None),
         ("u,v,cost\n1,1e+05,1\n100000,3,1\n", 2, "taken as the same"),
-        ("u,v,cost\n1,2.0,1\n2,3,1\n2.1,3,1\n", INF, "taken as different"),
         ('u,v,cost,name\n1,2,1,5" pipe\n2,3,1,"a,\nb, c, d, e"\n', 2, None),
     ],
     ids=lambda value: str(value)[:40],
@@ -56,6 +53,24 @@ def test_what_is_read_and_what_is_noted(tmp_path, content, cost, note):
     network = aqspp.read_network(saved(tmp_path / "arcs.txt", content))
     assert cost_or_inf(network, 1, 3) == close_to(cost)
     assert [note in text for text in network.notes] == [True] if note else not network.notes
+
+
+@pytest.mark.parametrize(
+    ("content", "cause", "cost"),
+    [
+        ("u;v;cost\n" + WHOLE_ROWS + "1;3;1.900\n", "line 192: the mark in the cost 1.900", 1.9),
+        ("u\tv\tcost\n1\t2\t950\n1\t3\t1.900\n", "line 3: the mark in the cost 1.900", 1.9),
+        ("u,v,cost\n1,2.0,1\n2,3,1\n2.1,3,1\n", "line 2: ids are written both as 2 and as 2.0", INF),
+        ("u,v,cost\n1,3,1\n3,1.23457E+15,1\n", "line 3: ids such as 1.23457E+15 have lost digits", 1),
+        ("u,v,cost,dir\n1,3,1,-1\n1,2,2,0\n2,3,2,9\n", "line 4: dir holds '9'", 1),
+        ("u,v,cost,oneway\n1,3,1,T\n1,2,2,F\n2,3,2,F\n", "F and T may be false and true", 4),
+        ("u,v,cost,oneway,two_way\n3,1,1,yes,yes\n", "line 2: two_way and oneway give different", INF),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_what_has_two_readings_is_refused(tmp_path, content, cause, cost):
+    said, network = doubted(aqspp.read_network, saved(tmp_path / "arcs.txt", content))
+    assert cause in said and (cost_or_inf(network, 1, 3), network.notes) == (cost, ())
 
 
 @pytest.mark.parametrize(
@@ -110,7 +125,7 @@ def test_coordinates_must_fit_their_system(tmp_path):
         saved(tmp_path / "d.csv", "id,x,y\n1,9,45\n2,9.1,45\n"),
     )
     assert "cannot be in EPSG:4326" in refusal("route", *query, metres, "--crs", "EPSG:4326")
-    assert "look like degrees" in route_json(*query, degrees, "--crs", "EPSG:32632")["notes"][0]
+    assert "look like degrees" in refusal("route", *query, degrees, "--crs", "EPSG:32632")
     assert route_json(*query, metres, "--crs", "EPSG:32632")["notes"] == []
 
 

@@ -122,7 +122,11 @@ def test_a_study_one_scenario_at_a_time(files):
 
 def test_columns_that_say_how_links_run(files):
     saved(files / "city.csv", "from,to,cost,back,way,modes\n1,2,1,7,A,cw\n1,3,1,1,T,w\n3,2,1,1,T,cw\n")
-    options = {"direction_column": "way:A=backward,T=both", "reverse_weight": "back"}
+    options = {
+        "direction_column": "way:A=backward,T=both",
+        "reverse_weight": "back",
+        "as_is": "columns",
+    }  # see the changelog
     assert aqspp.solve(aqspp.read_network("city.csv", **options), 1, 2).nodes == [1, 3, 2]
     flags = "--direction-column way:A=backward,T=both --reverse-weight back --keep modes~c"
     assert route_json(*split(f"city.csv {flags} --from 2 --to 1"))["cost"] == 7

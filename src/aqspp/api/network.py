@@ -76,6 +76,12 @@ class Network(Problem[NetworkCore]):
         """The ids of the nodes where trips start and end."""
         return self._adapter.core.node_ids(self._adapter.zones)
 
+    @property
+    def zone_names(self) -> list[str]:
+        """What a skim calls each of `zones`: its `zone_id` if the model gives one, and else its node's id."""
+        names = self._adapter.zone_names
+        return [names.get(node, str(own)) for node, own in zip(self._adapter.zones.tolist(), self.zones)]
+
 
 def _checked_turns(turns: Any, tails: Ints, heads: Ints) -> TurnList:
     if turns is None:

@@ -20,6 +20,8 @@ _TO_START = np.array([0.0, np.inf])  # on an original arc, and on a copy
 @dataclass(frozen=True, eq=False)
 class NetworkAdapter(Adapter[NetworkCore]):
     zones: Ints = field(default_factory=NO_ARCS.copy, kw_only=True)  # nodes; the core holds the bans at them
+    #: By node: the name of its zone in a skim, where that is not its own id.
+    zone_names: dict[int, str] = field(default_factory=dict, kw_only=True)
     #: By heading, and then by arc of the caller's: the arcs' other numbers. NaN is a gap.
     columns: dict[str, Floats] = field(default_factory=dict, kw_only=True)
     #: Of the caller's arcs, the wrong ways along one-way edges. No new cost opens them.

@@ -32,7 +32,7 @@ class Terrain(Problem[TerrainCore]):
         max_grade: float | None = None,
         *,
         turns: Callable[[Cell, Cell, Cell], float] | None = None,
-        corners: str = "blocked",
+        corners: str = "priced",
         bend_costs: Rows | None = None,
         slope_costs: Rows | str | None = None,
         min_radius: float | None = None,

@@ -12,13 +12,10 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.options.terrain import Cell
 from aqspp.problem.angles import deflection
 from aqspp.problem.terrain.core import TerrainCore
-from aqspp.problem.terrain.geometry import points_along
 from aqspp.scalars import as_number, is_whole
 from aqspp.solvers.leg import Walk
 from aqspp.solvers.names import BROKEN_LIMITS, DEAD_ENDS, load_solver
 from aqspp.solvers.stops import Itinerary, Stop
-
-_MUCH_DEARER = 8
 
 
 def _nearest_free_cell(terrain: TerrainCore, cell: Cell) -> Cell | None:
@@ -108,24 +105,7 @@ class TerrainAdapter(Adapter[TerrainCore]):
         return load_solver(BROKEN_LIMITS)(self.core, nodes)
 
     def route_notes(self, nodes: Ints, walk: Walk, has_waypoints: bool) -> list[str]:
-        core = self.core
-        if core.model.spans:
-            return [] if has_waypoints else self.too_near_notes(nodes.item(0), nodes[-1:])
-        if core.friction is None or core.model.corners == "priced":
-            return []
-        moves, friction = core.moves[walk.arcs % core.max_degree], core.friction.ravel()
-        points = points_along(moves)
-        is_diagonal = (np.abs(moves[:, 0]) == np.abs(moves[:, 1]))[points.owners]
-        down, right = np.sign(moves[points.owners[is_diagonal]]).T * [[core.shape[1]], [1]]
-        tails = (nodes[points.owners] + points.near @ (core.shape[1], 1))[is_diagonal] - down - right
-        own = np.maximum(friction[tails], friction[tails + down + right])
-        beside = np.minimum(friction[tails + down], friction[tails + right])
-        if slips := int((beside > _MUCH_DEARER * own).sum()):
-            return [
-                f"the route slips between two much dearer cells at {slips:,} of its corners, and pays for "
-                "neither; --corners priced charges that"
-            ]
-        return []
+        return [] if has_waypoints else self.too_near_notes(nodes.item(0), nodes[-1:])
 
     def why_no_route(self, stops: list[Stop], headings: Headings, is_simple: bool) -> str:
         def position(core: TerrainCore, keeps_headings: bool) -> Itinerary:

@@ -2,22 +2,25 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from aqspp.api.place import Place
 from aqspp.api.route import why_not_proven
-from aqspp.cli.study_file import GROUPS, Scenario
+from aqspp.cli.earlier_answers import FILES, earlier_scenarios, files_of_answer, set_aside
+from aqspp.cli.study_file import Scenario, Setting
 from aqspp.cli.terminal import say
 from aqspp.errors import InputError, LimitError, NoRouteError
 from aqspp.extras import import_extra
-from aqspp.files import refuse_to_overwrite, write_text
+from aqspp.files import check_files, write_text
 from aqspp.formats import route_records, writing
-from aqspp.formats.provenance import MADE_WITH
+from aqspp.formats.provenance import GROUPS, MADE_WITH, is_same_job, recorded_in, upgraded
 from aqspp.geo.exposure import exposure
 from aqspp.geo.route_measures import has_points, is_on_earth
 from aqspp.geo.terrain_map import TerrainMap
@@ -28,21 +31,36 @@ _BYTES_A_NODE = 100
 _SHARED_FILES = "comparison.csv", "lines.gpkg", "lines.geojson", "map.png"
 
 
+def _written_at(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
+
+
+def as_it_was_run(scenario: Scenario, folder: Path) -> Scenario:
+    """Return it with any default that has changed since its stored answer was made."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        stored = json.loads((folder / f"{scenario.name}.json").read_bytes())[MADE_WITH]
+        added = {
+            key: value for key, value in upgraded(stored)["settings"].items() if key not in stored["settings"]
+        }
+        defaults = {key: Setting(value, scenario.keys) for key, value in added.items()}
+        return scenario._replace(settings=defaults | scenario.settings)
+    return scenario
+
+
 class Run:
     """One scenario. It is read at once, so that every mistake is found before any search."""
 
     def __init__(self, scenario: Scenario, folder: Path, said: set[str], others: int) -> None:
         self.name, self.scenario, self.job = scenario.name, scenario, scenario.job(folder)
         self.answer: dict[str, Any] = {}
-        self._file, job = folder / f"{self.name}.json", self.job
+        self.stale: list[Path] = []  # what its earlier run wrote, and this one did not
+        self.file, job = folder / f"{self.name}.json", self.job
         job.inputs.said = said
         with scenario.placing_mistakes():
             job.read()
             if has_points(job.adapter):
                 import_extra("pyogrio", "writing a study's lines")
-                job.flags.outputs = [*(job.flags.outputs or ()), self._file.with_name(f"{self.name}.gpkg")]
-            for path in (*(job.flags.outputs or ()), self._file, *map(folder.joinpath, _SHARED_FILES)):
-                refuse_to_overwrite(path, (scenario.file, *map(Path, job.made_with["sha256"])))
+                job.flags.outputs = [*(job.flags.outputs or ()), self.file.with_name(f"{self.name}.gpkg")]
             if job.flags.line:
                 job.search()  # which only prices it
         # Scenarios with the same ground name the same cells or nodes.
@@ -51,6 +69,12 @@ class Run:
         self._is_kept = _BYTES_A_NODE * job.problem.node_count * others < free_bytes() / 4
         if not self._is_kept:
             job.forget_input()
+
+    @property
+    def files(self) -> list[Path]:
+        """Those that it writes beside its answer."""
+        flags = self.job.flags
+        return list(filter(None, (*(flags.outputs or ()), flags.plot, flags.section)))
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -62,7 +86,8 @@ class Run:
 
     def search(self) -> None:
         """One with no route costs only its own row."""
-        job, failure = self.job, {}
+        job, failure, folder = self.job, {}, self.file.parent
+        earlier, before = files_of_answer(self.file)[1:], list(map(_written_at, self.files))
         with self.reading(), self.scenario.placing_mistakes():
             try:
                 job.search()
@@ -73,25 +98,28 @@ class Run:
                 )
                 failure = {"status": status, "message": str(error)}
                 say(f"{self.name}: {error}")
-                for path in (path for path in job.flags.outputs or () if path.exists()):
-                    say(f"{self.name}: {path} may be from an earlier run")
             notes = job.notes() if job.routes and not failure else []
-            self.answer = (job.record(notes) if job.routes else {MADE_WITH: job.made_with}) | failure
+            answer = (
+                job.record(notes, folder) if job.routes else {MADE_WITH: recorded_in(folder, job.made_with)}
+            )
+        written = [path for path, then in zip(self.files, before) if not failure or _written_at(path) != then]
+        self.stale = [path for path in earlier if path not in written]
+        self.answer = answer | failure | {FILES: [path.name for path in written]}
         for note in notes:
             say(f"{self.name}: {note}")
-        write_text(self._file, route_records.json_text(self.answer) + "\n")
+        write_text(self.file, route_records.json_text(self.answer) + "\n")
 
     def restore(self) -> None:
         """From the answer that `search` wrote, if the same settings and files made it."""
         job = self.job
         try:
-            self.answer = answer = json.loads(self._file.read_text())
-            is_current = answer[MADE_WITH] == job.made_with
+            self.answer = answer = json.loads(self.file.read_text())
+            is_current = is_same_job(answer[MADE_WITH], job.made_with, self.file.parent)
         except (OSError, ValueError, LookupError, TypeError):
             is_current = False
         if not is_current:
             raise InputError(
-                f"{self._file} is missing, or other settings or files made it; run --scenario {self.name}"
+                f"{self.file} is missing, or other settings or files made it; run --scenario {self.name}"
             )
         if not answer.get("nodes"):
             return
@@ -103,6 +131,51 @@ class Run:
             job.take([replace(route, **proof, stats=replace(route.stats, solver=answer["stats"]["solver"]))])
 
 
+def check_study_files(runs: list[Run], study: Path, folder: Path) -> None:
+    """No scenario may write over what any other reads or writes."""
+    writes = [path for run in runs for path in (*run.files, run.file)]
+    check_files(_reads(runs, study), [*writes, *map(folder.joinpath, _SHARED_FILES)])
+
+
+def _reads(runs: list[Run], study: Path) -> list[Path]:
+    return [study, *(path for run in runs for path in (*run.job.inputs.reads, *run.scenario.lists))]
+
+
+def set_aside_earlier(runs: list[Run], every: Iterable[str], study: Path, folder: Path) -> None:
+    """Clear the folder of stale files, and of those of scenarios that are not among `every` of the study."""
+    stale = [path for run in runs for path in run.stale]
+    stale += [
+        path
+        for name in earlier_scenarios(folder) - set(every)
+        for path in files_of_answer(folder / f"{name}.json")
+    ]
+    if not any(run.job.routes for run in runs) and len(runs) == len(set(every)):
+        stale += map(folder.joinpath, _SHARED_FILES[1:])
+    own = [path for run in runs for path in (run.file, *map(folder.joinpath, run.answer.get(FILES, ())))]
+    own += [path for name in every for path in files_of_answer(folder / f"{name}.json")]
+    kept = {path.resolve() for path in (*own, *_reads(runs, study))}
+    if note := set_aside([path for path in stale if path.resolve() not in kept], folder):
+        say(note)
+
+
+def _missed_stop(model: Run, other: Run) -> str | None:
+    """Return the first of the model's stops that the other's line does not pass in its turn."""
+    job, nodes = model.job, other.job.routes[0].nodes
+    if any(isinstance(stop, Place) for stop in job.stops):
+        return None if job.stops == other.job.stops else "stops"
+    source, *waypoints, target = job.adapter.core.node_ids(
+        np.array([job.adapter.node_number(stop, "stop") for stop in job.stops])
+    )
+    # A drawn line may end a cell off.
+    slack = 1.5 if (job.flags.line or other.job.flags.line) and isinstance(job.adapter, TerrainMap) else 0
+    for role, stop, node in (("source", source, nodes[0]), ("target", target, nodes[-1])):
+        if node != stop and not (slack and math.dist(node, stop) < slack):
+            return f"{role} {stop}"
+    ahead = iter(node for node, _ in groupby(nodes))
+    missed = (stop for stop, _ in groupby([] if job.flags.line else waypoints) if stop not in ahead)
+    return next((f"waypoint {stop}" for stop in missed), None)
+
+
 def _cost_under(model: Run, other: Run) -> float | None:
     """Infinite if the other's line breaks a limit of the model, and None if it cannot be laid on it."""
     route = other.job.routes[0]
@@ -112,6 +185,9 @@ def _cost_under(model: Run, other: Run) -> float | None:
         cause = "it stops between nodes" if route.places else "they lie on different ground"
         say(f"{other.name} is not priced under {model.name}, as {cause}")
         return None
+    if missed := _missed_stop(model, other):
+        say(f"{other.name} is not allowed under {model.name}: it misses the {missed}")
+        return math.inf
     try:
         return evaluate_line(model.job.problem, route.nodes, model.job.headings).cost
     except InputError as error:

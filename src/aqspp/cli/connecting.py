@@ -11,6 +11,7 @@ from aqspp.cli.stops import Stops, given_stops
 from aqspp.cli.terminal import NO_ROUTE, progress, reporting_failures, say
 from aqspp.errors import InputError
 from aqspp.files import write_text
+from aqspp.notes import settled
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.formats.route_records import Line
@@ -35,7 +36,7 @@ def _read(
     if not isinstance(adapter, TerrainMap):
         raise InputError(f"on a network the targets must be points, and {file} holds lines or polygons")
     named = target_cells(adapter, *shapes, list(filter(None, starts)), notes)
-    for note in notes:
+    for note in (notes := settled(notes, inputs.as_is)):
         say(note)
     adapter.notes.extend(notes)
     return problem, adapter, starts, list(named.items())
@@ -79,16 +80,17 @@ def connect(
     """For each site, the cheapest route to any target. Exit status 1 means that no site has one."""
     with reporting_failures(as_json):
         given = given_stops("site", "--from", sources, from_cell, sites)._replace(may_fail=True)
-        inputs.check_outputs(*outputs or (), others=(sites, targets))
+        inputs.declare(*outputs or (), reads=(sites, targets))
         with progress() as stage:
             from aqspp.formats import route_records, writing
+            from aqspp.formats.csv_text import csv_text
             from aqspp.geo.route_measures import design_notes, trace_of
             from aqspp.queries.connecting import connections
 
             stage("reading")
             problem, adapter, starts, named = _read(inputs, given, targets, ends, to_cell)
             for output in outputs or ():
-                writing.require_writable(adapter, output)
+                writing.require_route_file(adapter, output)
             usable = [stop for stop in starts if stop is not None]
             found = iter(connections(problem, usable, [stop for stop, _ in named], threads))
             stage("writing")
@@ -107,7 +109,7 @@ def connect(
                 for note in line.route.notes if line else ():
                     say(f"{site}: {note}")
             headings = max((list(row) for row in rows), key=len)
-            table = writing.csv_text([headings, *([row.get(key) for key in headings] for row in rows)])
+            table = csv_text([headings, *([row.get(key) for key in headings] for row in rows)])
             for output in outputs or ():
                 if output.suffix.lower() == ".csv":
                     write_text(output, table)

@@ -74,7 +74,7 @@ def costs(
     """The cost to every node from the cheapest of the sources: a table, or on terrain a raster."""
     with reporting_failures(as_json):
         given = given_stops("source", "--from", sources, from_cell, origins)
-        inputs.check_outputs(output, cheapest, others=(origins,))
+        inputs.declare(output, cheapest, reads=(origins,))
         with progress():
             from aqspp.formats.cost_files import write_sources
             from aqspp.queries.costs import cheapest_sources, costs_from
@@ -126,7 +126,7 @@ def corridor(
             raise InputError(f"a corridor lies between two stops, and {stop_file} has {len(via.texts) + 2}")
         given = first, last
         require_picture(plot)
-        inputs.check_outputs(output, plot, others=(stop_file,))
+        inputs.declare(output, plot, reads=(stop_file,))
         with progress():
             from aqspp.api.route import stops_of
             from aqspp.api.terrain_adapter import TerrainAdapter

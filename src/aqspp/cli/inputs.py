@@ -13,10 +13,12 @@ from aqspp.cli.flags import OF_OUTPUTS, flags_of
 from aqspp.cli.stops import Stops, cells_of
 from aqspp.cli.terminal import say
 from aqspp.errors import InputError
-from aqspp.files import files_among, refuse_to_overwrite, require_writable
+from aqspp.files import check_files, files_among
+from aqspp.notes import settled, taken_as_is
 from aqspp.options.declaring import Option, flag_of
 from aqspp.options.every import OPTIONS
 from aqspp.options.inputs import RASTER
+from aqspp.options.layers import names_a_file
 from aqspp.options.terrain import TerrainSettings
 from aqspp.options.values import File, Number, Switch
 
@@ -70,11 +72,17 @@ class Inputs:
     ) -> None:
         self.files, self.margin, self.lonlat = files or [], margin, lonlat
         self._given = {name: value for name, value in flags.items() if value is not None and value != []}
-        self._outputs: tuple[Path, ...] = ()
+        #: All that the job reads and writes. What it reads is known in full only once that is read.
+        self.reads: tuple[Path, ...] = ()
+        self.writes: tuple[Path, ...] = ()
         self._others: tuple[Path, ...] = ()
         self.said: set[str] = set()  # the scenarios of a study share it
         #: The command's name, and each of its flags that is given, by a study's key.
         self.command: tuple[str, dict[str, Any]] = "", {}
+
+    @property
+    def as_is(self) -> frozenset[str]:
+        return taken_as_is(self._given.get("as_is"))
 
     def _layers(self) -> list[Any]:
         from aqspp.formats.layer_lists import listed_layers
@@ -90,9 +98,9 @@ class Inputs:
         return made_with(name, settings, (*self.files, *read, *self._others))
 
     def json_record(self, read: tuple[Path, ...]) -> dict[str, Any]:
-        from aqspp.formats.provenance import MADE_WITH
+        from aqspp.formats.provenance import MADE_WITH, recorded_in
 
-        return {MADE_WITH: self.made_with(read)}
+        return {MADE_WITH: recorded_in(Path(), self.made_with(read))}
 
     def _options(self, stops: tuple[Stops, ...]) -> dict[str, Any]:
         from aqspp.formats.raster.grid import Margin
@@ -118,10 +126,11 @@ class Inputs:
         def flag(name: str) -> str:
             return flag_of("margin" if name == "bounds" and self.margin is not None else name)
 
+        of_stops = settled((note for group in stops for note in group.notes), self.as_is)
         problem: Problem[Core] = read_problem(self.files, flag, **self._options(stops))
         adapter = adapter_of(problem)
-        for path in self._outputs:  # a mosaic names more files than the command does
-            refuse_to_overwrite(path, adapter.inputs)
+        adapter.notes[:0] = of_stops
+        self._add_reads(adapter.inputs)
         try:
             return problem, adapter, [group.on(adapter, self.lonlat) for group in stops]
         finally:
@@ -143,22 +152,24 @@ class Inputs:
         """A raster on which nothing is searched. Also say the reader's notes."""
         from aqspp.formats.reading import read_ground
 
-        land = read_ground(self.files, flag_of, notes := list[str](), **self._options(stops))
-        for path in self._outputs:
-            refuse_to_overwrite(path, land.inputs)
+        notes = settled((note for group in stops for note in group.notes), self.as_is)
+        land = read_ground(self.files, flag_of, notes, **self._options(stops))
+        self._add_reads(land.inputs)
         for note in dict.fromkeys(notes):
             say(note)
         return land
 
-    def check_outputs(self, *outputs: Path | None, others: tuple[Path | None, ...] = ()) -> None:
-        """Before any long work. `others` are a command's own inputs."""
-        self._outputs = tuple(filter(None, outputs))
-        files = (value for name, value in self._given.items() if isinstance(OPTIONS[name].value, File))
-        self._others = files_among(*others)
-        named = files_among(self.files, *files, *others)
-        for path in self._outputs:
-            refuse_to_overwrite(path, named)
-        require_writable(self._outputs)
+    def _add_reads(self, files: tuple[Path, ...]) -> None:
+        self.reads = tuple(dict.fromkeys((*self.reads, *files)))
+        check_files(self.reads, self.writes)
+
+    def declare(self, *writes: Path | None, reads: tuple[Path | None, ...] = ()) -> None:
+        """Check a command's files before any long work. `reads` are its own, beside those of the options."""
+        self.writes = tuple(filter(None, writes))
+        self._others = files_among(*reads)
+        files = [value for name, value in self._given.items() if isinstance(OPTIONS[name].value, File)]
+        files += filter(names_a_file, self._given.get("layers", ()))
+        self._add_reads(files_among(self.files, *files, *reads))
 
 
 def inputs_among(command: Callable[..., None], options: dict[str, Any]) -> Inputs:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
 def _zones_of(problem: Any) -> tuple[Stops, list[Any]]:
     if not (zones := getattr(problem, "zones", None)):
         raise InputError("--between-zones needs a network with zones; name them with --zones, or in --nodes")
-    return Stops("zone", "--between-zones", names := list(map(str, zones)), names), zones
+    return Stops("zone", "--between-zones", list(map(str, zones)), problem.zone_names), zones
 
 
 def _with_gaps(
@@ -109,7 +109,7 @@ def matrix(
         names = {f"{name}_column" if name == "cost" else name: name for name in measures or ()}
         if len(names) > 1 and not (is_long or is_omx or (as_json and not output)):
             raise InputError("a square CSV holds one measure; add --long, or write .omx")
-        inputs.check_outputs(output, others=(origins, destinations))
+        inputs.declare(output, reads=(origins, destinations))
         with progress() as stage:
             from aqspp.formats.csv_text import csv_text
             from aqspp.formats.open_matrix import write_matrices

@@ -19,7 +19,7 @@ def prepare(
     """Index a network for fast queries, and save it as a file that every command takes."""
     with reporting_failures():
         require_ending(output, (".aqspp",), "a network is")
-        inputs.check_outputs(output)
+        inputs.declare(output)
         with progress() as stage:
             import aqspp
 

@@ -14,7 +14,7 @@ from aqspp.cli.summaries import summary
 from aqspp.cli.towers import Placed, Spotter
 from aqspp.errors import InputError
 from aqspp.formats import route_records, writing
-from aqspp.formats.provenance import MADE_WITH
+from aqspp.formats.provenance import MADE_WITH, recorded_in
 from aqspp.geo.route_measures import Trace, design_notes, trace_of, without_sites
 from aqspp.queries.alternatives import STRETCH, alternatives
 from aqspp.queries.corridor import checked_stretch
@@ -88,7 +88,7 @@ class RouteJob:
         self._given = stops_in_order(flags.line or flags.stop_file, *named)
         flags.check(bool(self._given[1].texts))
         others = flags.stop_file, flags.line, flags.catalogue, *(flags.obstacles or ())
-        inputs.check_outputs(*flags.outputs or (), flags.plot, flags.section, others=others)
+        inputs.declare(*flags.outputs or (), flags.plot, flags.section, reads=others)
         self._spotter = flags.catalogue and Spotter(inputs, flags.catalogue, flags.step, flags.obstacles)
         if self._spotter:
             self._spotter.guide_route()
@@ -99,7 +99,7 @@ class RouteJob:
         self.problem, self.adapter, groups = self.inputs.read(*self._given)
         self.stops = [stop for group in groups for stop in group]
         for output in self.flags.outputs or ():
-            writing.require_writable(self.adapter, output)
+            writing.require_route_file(self.adapter, output)
         if (self.flags.section or self._spotter) and not isinstance(self.adapter, TerrainAdapter):
             raise InputError("--section and --catalogue apply only to a raster")
         self.headings: Any = tuple(
@@ -214,7 +214,8 @@ class RouteJob:
             notes.append(f"{len(routes)} of {count} routes found: no other within the stretch really differs")
         return notes
 
-    def record(self, notes: list[str]) -> dict[str, Any]:
+    def record(self, notes: list[str], folder: Path = Path()) -> dict[str, Any]:
+        """Return the answer as JSON holds it, for a file in a folder."""
         records = list(map(route_records.route_record, self.routes, self.traces))
         records[0] |= {"towers": self.placed.record()} if self.placed else {}
         about = {"notes": [*self.adapter.notes, *notes], "stats": asdict(self.routes[0].stats)}
@@ -222,7 +223,7 @@ class RouteJob:
             records[0]
             | about
             | ({"alternatives": records} if self.flags.count else {})
-            | {MADE_WITH: self.made_with}
+            | {MADE_WITH: recorded_in(folder, self.made_with)}
         )
 
     def summary(self) -> str:

@@ -109,7 +109,7 @@ def demo(plot: Annotated[Path, Option(help="Where to draw the route.")] = Path("
     """Route over the built-in terrain, and draw it."""
     with reporting_failures():
         require_picture(plot)
-        Inputs().check_outputs(plot)
+        Inputs().declare(plot)
         with progress():
             from aqspp import Terrain, solve
             from aqspp.api.problem import adapter_of

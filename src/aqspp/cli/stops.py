@@ -1,5 +1,6 @@
 """The stops and headings that a command is given."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
@@ -10,6 +11,7 @@ from aqspp.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.api.adapter import Adapter
+    from aqspp.formats.table.points import Points
     from aqspp.geo.georeference import Georeference
     from aqspp.problem.core import Core
 
@@ -39,6 +41,8 @@ class Stops(NamedTuple):
     are_degrees: bool = False
     file: Path | None = None
     may_fail: bool = False  # a stop that cannot be used is then None, unless all are such
+    faults: Mapping[int, str] = {}  # by row: why a point of the file has no position
+    notes: Sequence[str] = ()
 
     def cells(self) -> list[tuple[int, int]]:
         from aqspp.geo.endpoints import parse_pair
@@ -56,16 +60,27 @@ class Stops(NamedTuple):
         found, faults, cells = [], [], self.cells() if self.are_cells else None
         for row, (name, text) in enumerate(zip(self.names, self.texts)):
             try:
+                if row in self.faults:
+                    raise InputError(self.faults[row])
                 stop = cells[row] if cells else locate(adapter, text, self.role, lonlat or self.are_degrees)
                 adapter.stop(stop, self.role)
             except InputError as error:
                 stop = None
-                faults.append(type(error)(f"{self.file}, at {name}: {error}" if self.file else str(error)))
+                faults.append(
+                    type(error)(f"{self.file.name}, at {name}: {error}" if self.file else str(error))
+                )
                 if not self.may_fail or len(faults) == len(self.texts):
                     raise faults[0] from None
             found.append(stop)
         adapter.notes.extend(f"left out: {fault}" for fault in faults)
         return found
+
+
+def _stops_among(points: "Points", part: slice, role: str, flag: str, file: Path) -> Stops:
+    kind = points.are_cells, points.are_degrees
+    return Stops(
+        role, flag, points.texts[part], points.names[part], *kind, file, False, points.faults, points.notes
+    )
 
 
 def given_stops(
@@ -76,13 +91,9 @@ def given_stops(
     if bool(texts) + bool(cells) + bool(file) > 1:
         raise InputError(f"{flag} cannot be combined with {f'the table {file}' if file else f'{flag}-cell'}")
     if file:
-        from aqspp.cli.terminal import say
         from aqspp.formats.stop_files import read_stops
 
-        points = read_stops(file, is_a_route=False)
-        for note in points.notes:
-            say(note)
-        return Stops(role, flag, points.texts, points.names, points.are_cells, points.are_degrees, file)
+        return _stops_among(read_stops(file, is_a_route=False), slice(None), role, flag, file)
     if is_needed and not (texts or cells):
         raise InputError(f"the {role} is missing: give {flag}, or on a raster {flag}-cell")
     return Stops(role, flag, texts or cells, texts or cells, bool(cells))
@@ -98,16 +109,13 @@ def stops_in_order(file: Path | None, *flagged: tuple[Any, Any]) -> tuple[Stops,
         return source, via, target
     if any(text for given in flagged for text in given):
         raise InputError("--stops gives every stop, so it cannot be combined with --from, --via or --to")
-    from aqspp.cli.terminal import say
     from aqspp.formats.stop_files import read_stops
 
     points = read_stops(file, is_a_route=True)
     if len(points.texts) < 2:
         raise InputError(f"{file} must hold two stops or more, and has {len(points.texts)}")
-    for note in points.notes:
-        say(note)
     source, via, target = (
-        Stops(*role, points.texts[part], points.names[part], points.are_cells, points.are_degrees, file)
+        _stops_among(points, part, *role, file)
         for role, part in zip(roles, (slice(1), slice(1, -1), slice(-1, None)))
     )
     return source, via, target
@@ -119,7 +127,8 @@ def cells_of(stops: tuple[Stops, ...], file: "Georeference", lonlat: bool) -> li
 
     cells = []
     for group in stops:
-        for text in () if group.are_cells else group.texts:
+        placed = [text for row, text in enumerate(group.texts) if row not in group.faults]
+        for text in () if group.are_cells else placed:
             with suppress(*[InputError] * group.may_fail):
                 point = point_on_raster(text, group.role)
                 cells.append(file.cell_at(*point, lonlat or group.are_degrees, group.role)[0])

@@ -12,6 +12,9 @@ from aqspp.cli.terminal import NO_ROUTE, progress, reporting_failures, say
 from aqspp.errors import InputError
 from aqspp.files import write_text
 
+#: Keys whose value may be the word inf.
+_NAMES = "name", "from", "to", "via"
+
 
 def _aligned_table(rows: list[dict[str, Any]]) -> str:
     def shown(value: Any) -> str:
@@ -40,9 +43,16 @@ def study(
     with reporting_failures():
         if names and compare:
             raise InputError("--compare takes all scenarios, so it cannot be combined with --scenario")
-        Inputs().check_outputs(folder / "comparison.csv")
+        Inputs().declare(folder / "comparison.csv")
         with progress() as stage:
-            from aqspp.cli.comparison import Run, comparison_rows, write_lines_and_map
+            from aqspp.cli.comparison import (
+                Run,
+                as_it_was_run,
+                check_study_files,
+                comparison_rows,
+                set_aside_earlier,
+                write_lines_and_map,
+            )
             from aqspp.cli.study_file import read_study
             from aqspp.formats.csv_text import csv_text
 
@@ -50,13 +60,17 @@ def study(
             if unknown := [name for name in names or () if name not in scenarios]:
                 raise InputError(f"{file} has no scenario {unknown[0]}; it has {', '.join(scenarios)}")
             stage("reading")
+            if compare:
+                scenarios = {name: as_it_was_run(one, folder) for name, one in scenarios.items()}
             runs = [
                 Run(scenarios[name], folder, said, len(scenarios))
                 for name in dict.fromkeys(names or scenarios)
             ]
+            check_study_files(runs, file, folder)
             for run in runs:
                 stage(run.name)
                 (run.restore if compare else run.search)()
+            set_aside_earlier(runs, list(scenarios), file, folder)
             if not names:
                 stage("comparing")
                 rows = comparison_rows(runs)
@@ -73,19 +87,25 @@ def study(
         raise Exit(NO_ROUTE)
 
 
+def _with_infinities(value: Any) -> Any:
+    """Return a record's settings with the numbers that JSON could hold only as text."""
+    if isinstance(value, dict):
+        return {key: item if key in _NAMES else _with_infinities(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_infinities, value))
+    return float(value) if value in ("inf", "-inf", "nan") else value
+
+
 def _study_text(record: dict[str, Any], answer: Path, folder: Path) -> str:
     import yaml
 
-    from aqspp.cli.study_file import FLAGS, GROUPS, STOPS, STUDY_FORMAT
-    from aqspp.formats.provenance import with_paths_moved
+    from aqspp.cli.study_file import FLAGS, STOPS, STUDY_FORMAT
+    from aqspp.formats.provenance import GROUPS, with_paths_moved
 
     def relative(name: str) -> str:
         with suppress(ValueError):  # on another drive
             return os.path.relpath(name, folder)
         return name
-
-    def moved(settings: dict[str, Any]) -> dict[str, Any]:
-        return with_paths_moved(settings, relative, lambda name: name in record["sha256"])
 
     def dumped(settings: dict[str, Any]) -> list[str]:
         form: Any = {"sort_keys": False, "allow_unicode": True, "width": 110}
@@ -96,12 +116,9 @@ def _study_text(record: dict[str, Any], answer: Path, folder: Path) -> str:
         )
         return "".join(texts).splitlines()
 
-    settings, command = moved(record["settings"]), record.get("command")
-    groups = {
-        group: {name: moved(own) for name, own in settings.pop(group).items()}
-        for group in GROUPS
-        if group in settings
-    }
+    settings = with_paths_moved(_with_infinities(record["settings"]), relative, record["sha256"].__contains__)
+    groups = {group: settings.pop(group) for group in GROUPS if group in settings}
+    command = record.get("command")
     is_a_route = command in ("route", "study", "corridor", "write_route")
     own = {key: value for key, value in settings.items() if key in FLAGS and (is_a_route or key not in STOPS)}
     if command == "corridor":
@@ -137,10 +154,10 @@ def settings(
         record = read_record(answer)
         for path, digest in record["sha256"].items():
             if (now := file_hash(Path(path))) != digest:
-                say(f"{path} {'has changed since' if now else 'is missing'}")
+                say(f"{os.path.relpath(path)} {'has changed since' if now else 'is missing'}")
         text = _study_text(record, answer, output.parent if output else Path())
         if output:
-            Inputs().check_outputs(output, others=(answer, *map(Path, record["sha256"])))
+            Inputs().declare(output, reads=(answer, *map(Path, record["sha256"])))
             write_text(output, text)
         else:
             print(text, end="")

@@ -12,9 +12,10 @@ from aqspp.cli.inputs import inputs_among
 from aqspp.cli.route_job import RouteFlags, RouteJob
 from aqspp.cli.routing import route
 from aqspp.errors import InputError
-from aqspp.files import split_layer
+from aqspp.files import is_a_name, split_layer
+from aqspp.formats.layer_files import require_other_letters
 from aqspp.formats.layer_lists import checked_layers, listed_layers
-from aqspp.formats.provenance import FILE_SETTINGS, with_paths_moved
+from aqspp.formats.provenance import FILE_SETTINGS, GROUPS, with_paths_moved
 from aqspp.formats.yaml_text import Keys, Mistake, meant, read_yaml
 from aqspp.options.declaring import flag_of
 from aqspp.options.every import OPTIONS
@@ -23,8 +24,6 @@ from aqspp.options.values import File, Text, Texts
 
 STUDY_FORMAT = 1
 FLAGS = {key: flag for key, flag in flags_of(route).items() if key != "json"}
-#: Each entry of either gets a row of the comparison, and a scenario gets a column of costs too.
-GROUPS = "scenarios", "lines"
 STOPS = "from", "from_cell", "via", "via_cell", "to", "to_cell", "stops"
 _OF_A_SEARCH = "alternatives", "stretch", "solver", "draft", "simple", "time_limit", "memory_limit_mb"
 #: A scenario that sets a key does not inherit these, which would contradict it.
@@ -45,19 +44,25 @@ _ROLES = {
 class Setting(NamedTuple):
     value: Any
     keys: Keys  # where it stands in the file
+    source: Path | None = None  # the file that it was read from, if that is not the study
 
 
 class Scenario(NamedTuple):
     name: str
-    has_costs: bool
+    has_costs: bool  # a given line gets a row of the comparison, and no column of costs
     settings: dict[str, Setting]
     keys: Keys
     file: Path
 
+    @property
+    def lists(self) -> list[Path]:
+        """The files that its settings were read from, beside the study."""
+        return [setting.source for setting in self.settings.values() if setting.source]
+
     def _blamed(self, message: str) -> Keys:
         """The setting that a message speaks of first."""
         mentions: list[tuple[int, int, Keys]] = []
-        for key, (value, keys) in self.settings.items():
+        for key, (value, keys, _) in self.settings.items():
             words = [key, flag_of(key), _ROLES.get(key.removesuffix("_cell"), key)]
             words += [Path(name).name for name in _names_in(value)] if key in FILE_SETTINGS else []
             named = [(word, keys) for word in words]
@@ -169,9 +174,9 @@ def _changed(settings: dict[str, Setting], written: Any, keys: Keys, folder: Pat
     settings = {key: setting for key, setting in settings.items() if key not in dropped}
     for key, spelling in spellings.items():
         if key != "weights" and (written[spelling] is not None or key not in FLAGS):
-            settings[key] = Setting(
-                _checked(key, written[spelling], (*keys, spelling), folder), (*keys, spelling)
-            )
+            value, own = written[spelling], (*keys, spelling)
+            source = folder / value if key == "layers" and isinstance(value, str) else None
+            settings[key] = Setting(_checked(key, value, own, folder), own, source)
     if written.get(spellings.get("weights")) not in (None, {}):
         settings["layers"] = _reweighted(
             settings.get("layers"), meant(written[spellings["weights"]]), (*keys, "weights")
@@ -181,14 +186,19 @@ def _changed(settings: dict[str, Setting], written: Any, keys: Keys, folder: Pat
 
 def _check_names(scenarios: list[Scenario]) -> None:
     seen = set(_OWN_FILES)
+    layers: list[str] = []
     columns = {"scenario", "status", "length", "catalogue_towers", "catalogue_cost"}
     columns |= {f"cost_{scenario.name}" for scenario in scenarios}
     for name, _, settings, keys, _ in scenarios:
-        if not re.fullmatch(r"\w[\w .+=-]*", name) or name.lower() in seen:
+        if not is_a_name(name, " .+=-") or name.lower() in seen:
             rule = f"letters, digits, spaces and _.+=-, and none of {', '.join(sorted(seen))}"
             raise Mistake(f"the name {name!r} names files too, so it takes {rule}", keys)
         seen.add(name.lower())
         for row, layer in enumerate(settings["layers"].value if "layers" in settings else ()):
+            try:
+                require_other_letters(layers := list(dict.fromkeys([*layers, layer["name"]])))
+            except InputError as error:
+                raise Mistake(str(error), (*settings["layers"].keys, row)) from None
             if layer["name"] in columns:
                 message = f"the comparison has a column {layer['name']} of its own; rename the layer"
                 raise Mistake(message, (*settings["layers"].keys, row))

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import typer
 from rich.console import Console
 
-from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError
+from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError, NoteWarning
 
 NO_ROUTE, BAD_INPUT, UNDECIDED, INTERNAL, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 70, 130, 141
 
@@ -90,6 +90,7 @@ def reporting_failures(as_json: bool = False) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
+            warnings.simplefilter("ignore", NoteWarning)  # a command prints its notes itself
             try:
                 yield
             except NoRouteError as error:

@@ -10,6 +10,7 @@ from aqspp.cli.inputs import Inputs, require_ending, require_picture, taking_inp
 from aqspp.cli.summaries import aligned
 from aqspp.cli.terminal import progress, reporting_failures, say
 from aqspp.errors import InputError, NoRouteError
+from aqspp.notes import settled
 from aqspp.options.declaring import flag_of
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
@@ -76,6 +77,7 @@ class Spotter:
             given["spans"], given["sag"], given["clearance"], given.get("cold_sag")
         )
         self._catalogue = read_catalogue(catalogue, self.notes)
+        self.notes = settled(self.notes, inputs.as_is)
         for path in obstacles or ():
             if not path.exists():
                 raise InputError(f"{path}: there is no such file")
@@ -97,7 +99,9 @@ class Spotter:
     def section_along(self, land: "Landscape", line: "Line") -> "pandas.DataFrame":
         from aqspp.formats.spotting import section_of
 
-        return section_of(land, line, self._step, self._obstacles, self.notes)
+        section = section_of(land, line, self._step, self._obstacles, self.notes)
+        self.notes = settled(self.notes, self._inputs.as_is)
+        return section
 
     def section_under(self, file: Path) -> tuple["pandas.DataFrame", "Landscape"]:
         """Of a drawn line."""
@@ -114,7 +118,7 @@ class Spotter:
         from aqspp.formats.spotting import placed_schedule, spot
 
         try:
-            spotted = spot(section, self._catalogue, self._stringing, self.notes)
+            spotted = spot(section, self._catalogue, self._stringing, self.notes, self._inputs.as_is)
         except NoRouteError:
             for note in self.notes:
                 say(note)
@@ -157,9 +161,7 @@ def towers(
             raise InputError("name a FILE, a raster or a section, and a --catalogue of towers")
         require_picture(section)
         require_ending(section_table, (".csv",), "a section is")
-        inputs.check_outputs(
-            *outputs or (), section, section_table, others=(catalogue, line, *(obstacles or ()))
-        )
+        inputs.declare(*outputs or (), section, section_table, reads=(catalogue, line, *(obstacles or ())))
         with progress() as stage:
             from aqspp.formats import tower_files
 
@@ -172,7 +174,7 @@ def towers(
                 table = _surveyed(inputs, step=step, obstacles=obstacles, section_table=section_table)
                 crs, read = None, ()
             for output in outputs or ():
-                tower_files.require_writable(table, output)
+                tower_files.require_tower_file(table, crs, output)
             if section_table:
                 tower_files.write_csv(table, section_table)
             placed = spotter.place(table)
@@ -196,7 +198,7 @@ def _surveyed(inputs: Inputs, **flags: Any) -> Any:
     if len(inputs.files) > 1 or kind_of(inputs.files[0]) == RASTER:
         raise InputError("a raster needs --line, which the towers follow; a section is one CSV")
     given = [*inputs.given(), *(name for name, value in flags.items() if value not in (None, []))]
-    if others := [name for name in given if name not in (*_NEEDED, "cold_sag")]:
+    if others := [name for name in given if name not in (*_NEEDED, "cold_sag", "as_is")]:
         raise InputError(
             f"{flag_of(others[0])} applies only to a raster with --line, and {inputs.files[0]} is a section"
         )

@@ -17,6 +17,7 @@ from aqspp.formats.text import Decoding
 from aqspp.geo.junctions import side_costs
 from aqspp.geo.network_map import NetworkMap
 from aqspp.kernels.arrays import Ints
+from aqspp.notes import AsIs, settled, warn_of
 from aqspp.queries.preparing import prepare_like
 from aqspp.scalars import as_number
 
@@ -84,7 +85,7 @@ def adjusted(
     return found
 
 
-def with_costs(network: AnyNetwork, frame: Any) -> AnyNetwork:
+def with_costs(network: AnyNetwork, frame: Any, *, as_is: AsIs = None) -> AnyNetwork:
     """A new network, with the costs of a data frame or CSV of `source,target,cost` or `id,cost`.
 
     Arcs that it does not name keep their costs, and `inf` closes one. Turns and zones stay, and a prepared
@@ -93,5 +94,7 @@ def with_costs(network: AnyNetwork, frame: Any) -> AnyNetwork:
     if not isinstance(adapter := adapter_of(network), NetworkAdapter):
         raise InputError("only a network takes new costs, not terrain")
     found = _repriced(adapter, frame, Decoding())
+    found = replace(found, notes=settled(found.notes, as_is))
+    warn_of(found.notes[len(adapter.notes) :])
     prepare_like(found.core, adapter.core)
     return type(network)(found)

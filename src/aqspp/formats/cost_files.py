@@ -11,9 +11,9 @@ from aqspp.api.adapter import Adapter
 from aqspp.errors import InputError
 from aqspp.files import write_bytes, write_text
 from aqspp.formats.csv_text import csv_text
-from aqspp.formats.provenance import MADE_WITH, Record
+from aqspp.formats.provenance import MADE_WITH, Record, recorded_in
 from aqspp.formats.raster.files import write_geotiff
-from aqspp.formats.writing import feature_collection, require_writable
+from aqspp.formats.writing import require_route_file, write_features
 from aqspp.geo.coordinates import WGS84, convert, wrapped
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.terrain_map import TerrainMap
@@ -28,7 +28,7 @@ def require_cost_file(adapter: Adapter[Core], path: Path) -> None:
     elif path.suffix.lower() not in (".csv", ".geojson"):
         raise InputError(f"{path}: these costs are written as .csv or .geojson")
     else:
-        require_writable(adapter, path)
+        require_route_file(adapter, path)
 
 
 def cost_columns(adapter: Adapter[Core], costs: Floats) -> dict[str, list[Any]]:
@@ -61,7 +61,9 @@ def write_costs(adapter: Adapter[Core], costs: Floats, path: Path, made: Record)
         np.save(file := BytesIO(), costs)
         write_bytes(path, file.getbuffer())
     elif isinstance(adapter, TerrainMap):
-        write_geotiff(path, costs, adapter.georeference, {MADE_WITH: json.dumps(made)})
+        write_geotiff(
+            path, costs, adapter.georeference, {MADE_WITH: json.dumps(recorded_in(path.parent, made))}
+        )
     elif path.suffix.lower() == ".csv":
         write_text(path, cost_table(adapter, costs))
     else:
@@ -76,4 +78,4 @@ def write_costs(adapter: Adapter[Core], costs: Floats, path: Path, made: Record)
             {"node": node, "cost": cost}
             for node, cost in zip(adapter.core.node_ids(reached), costs[reached].tolist())
         )
-        write_text(path, feature_collection(shapes, rows, made))
+        write_features(path, shapes, rows, made)

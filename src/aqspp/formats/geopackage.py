@@ -30,6 +30,7 @@ _OURS = {
     "stations": {"rank", "number", "chainage", "ground_height"},
     "crossings": {"rank", "name", "chainage", "step"},
 }
+_WKT2 = "definition_12_063"
 _CATALOGUES = "gpkg_spatial_ref_sys", "gpkg_contents", "gpkg_geometry_columns"
 #: A layer is then one table with no triggers. A route is too small to need an index.
 _PLAIN_LAYER, _PLAIN_FILE = {"SPATIAL_INDEX": "NO"}, {"ADD_GPKG_OGR_CONTENTS": "NO"}
@@ -121,20 +122,45 @@ def _drop_ours(database: Database, new: set[str], path: Path) -> None:
             )
 
 
+def _definition(system: dict[str, Any]) -> str:
+    return system.get(_WKT2, "undefined") if system["definition"] == "undefined" else system["definition"]
+
+
+def _add_wkt2(database: Database) -> None:
+    """Add the extension for systems that the first version of WKT cannot state."""
+    database.execute(f"alter table gpkg_spatial_ref_sys add column {_WKT2} TEXT NOT NULL DEFAULT 'undefined'")
+    database.execute(
+        "create table if not exists gpkg_extensions (table_name TEXT, column_name TEXT, extension_name "
+        "TEXT NOT "
+        "NULL, definition TEXT NOT NULL, scope TEXT NOT NULL, CONSTRAINT ge_tce UNIQUE (table_name, "
+        "column_name, "
+        "extension_name))"
+    )
+    row = (
+        "gpkg_spatial_ref_sys",
+        _WKT2,
+        "gpkg_crs_wkt",
+        "http://www.geopackage.org/spec120/#extension_crs_wkt",
+    )
+    database.execute("insert into gpkg_extensions values (?, ?, ?, ?, 'read-write')", row)
+
+
 def _system_id(database: Database, system: dict[str, Any]) -> int:
     """The number by which this file knows a coordinate system, which is added if it is new."""
 
     def identity(row: dict[str, Any]) -> Any:
         authority, code = row["organization"].upper(), row["organization_coordsys_id"]
-        return (authority, code) if authority != "NONE" or code <= 0 else row["definition"]
+        return (authority, code) if authority != "NONE" or code <= 0 else _definition(row)
 
     known = {row["srs_id"]: identity(row) for row in _rows(database, "select * from gpkg_spatial_ref_sys")}
     if same := [number for number, other in known.items() if other == identity(system)]:
         return same[0]
     number = max(*known, 99_999) + 1 if system["srs_id"] in known else system["srs_id"]
-    _insert(
-        database, "gpkg_spatial_ref_sys", {"definition_12_063": "undefined"} | system | {"srs_id": number}
-    )
+    if system["definition"] != _definition(system) and _WKT2 not in _columns(
+        database, "gpkg_spatial_ref_sys"
+    ):
+        _add_wkt2(database)
+    _insert(database, "gpkg_spatial_ref_sys", {_WKT2: "undefined"} | system | {"srs_id": number})
     return number
 
 

@@ -13,7 +13,7 @@ from aqspp.formats.raster.ascii_grid import is_ascii_grid
 from aqspp.formats.text import first_bytes, is_binary
 from aqspp.options.inputs import DIMACS, GMNS, GRAPHML, LINES, OSM, PLAIN, RASTER, SAVED, TABLE, TNTP
 
-GMNS_TABLES = "link", "node", "movement", "geometry", "config"
+GMNS_TABLES = "link", "node", "movement", "geometry", "config", "use_group"
 NO_CENTROIDS = "nodes have a zone_id and none the node_type centroid, so none is a zone; --zones names them"
 #: In the folder of an AequilibraE project.
 MODEL_DATABASE = "project_database.sqlite"
@@ -35,7 +35,7 @@ _ENDINGS = {
     GRAPHML: (".graphml",),
     SAVED: (".aqspp",),
     TNTP: (".tntp",),
-    LINES: (".geojson", ".geojsonl", ".gdb", ".gml", ".mif"),
+    LINES: (".geojson", ".geojsonl", ".gdb", ".gml", ".mif", ".dxf", ".kmz"),
 }
 _TEXT = ".csv", ".tsv", ".txt"
 #: These have no mark at their start, so only GDAL can tell.

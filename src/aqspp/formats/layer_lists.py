@@ -5,7 +5,7 @@ from typing import Any
 
 from aqspp.errors import InputError
 from aqspp.formats.yaml_text import Mistake, meant, parse_yaml, read_yaml
-from aqspp.options.layers import LAYER_FILES, checked_layer, with_files_moved
+from aqspp.options.layers import LAYER_FILES, checked_layer, names_a_file, with_files_moved
 
 
 def layer_as_meant(layer: Any) -> Any:
@@ -41,7 +41,7 @@ def listed_layers(given: list[Any]) -> list[Any]:
     """An item is a layer already, YAML in brackets or braces, or a file, whose paths start at its folder."""
     layers = []
     for item in given:
-        if isinstance(item, str) and not item.lstrip().startswith(("{", "[")):
+        if names_a_file(item):
             found = read_yaml(path := Path(item))
             keys = ("layers",) if isinstance(found, dict) and "layers" in found else ()
             try:

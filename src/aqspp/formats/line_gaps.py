@@ -6,8 +6,9 @@ import numpy as np
 
 from aqspp.extras import import_extra
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.notes import Doubt
 
-#: In metres. A smaller gap is a slip of the hand, and gets a note.
+#: In metres. A smaller gap is most likely a slip of the hand.
 NEAR = 1.0
 
 
@@ -46,9 +47,12 @@ def joining_order(points: Floats, lines: Ints, ends: Ints, others: Ints, shapes:
     return np.append(own, ends[kept])[order], owners[order]
 
 
-def describe_gaps(points: Floats) -> str:
-    listed = "; ".join(f"{x:.9g},{y:.9g}" for x, y in points[:5].tolist()) + "; ..." * (len(points) > 5)
-    return (
-        f"in {len(points):,} place{'s' * (len(points) > 1)} a line ends within a metre of another and does "
-        f"not join it, as they share no vertex: at {listed} (--join-within 1 closes such gaps)"
+def doubt_of_gaps(points: Floats, of: str = "line") -> Doubt:
+    listed = "; ".join(f"{x:.9g},{y:.9g}" for x, y in points[:5].tolist()) + (
+        "; ..." if len(points) > 5 else ""
+    )
+    return Doubt(
+        "gaps",
+        f"a {of} ends within a metre of another and does not join it, at {listed}; --join-within 1 closes "
+        "such gaps",
     )

@@ -18,7 +18,7 @@ from aqspp.api.network import Network
 from aqspp.api.network_adapter import NetworkAdapter
 from aqspp.api.problem import adapter_of
 from aqspp.errors import InputError
-from aqspp.files import refuse_to_overwrite, replacing
+from aqspp.files import check_files, replacing
 from aqspp.formats.kinds import SAVED_MARK
 from aqspp.formats.text import require_file
 from aqspp.geo.coordinates import as_crs, is_wgs84
@@ -75,6 +75,7 @@ def _contents(adapter: NetworkAdapter) -> tuple[dict[str, Any], Arrays]:
     }
     # These are optional: a reader that skips them finds the same routes.
     header |= {"u_turn_cost": str(adapter.u_turn_cost), "columns": list(adapter.columns)}
+    header["zone_names"] = adapter.zone_names
     arrays |= {
         "zones": adapter.zones.astype(np.int32),
         "absent_arcs": adapter.absent_arcs.astype(np.int32),
@@ -110,7 +111,7 @@ def write_network(network: Network, path: str | PathLike[str]) -> None:
     """Save a network with its ids, coordinates, notes and any index. `read_network` opens the file."""
     if not isinstance(adapter := adapter_of(network), NetworkAdapter):
         raise InputError("only a network can be saved, not terrain")
-    refuse_to_overwrite(Path(path), adapter.inputs)
+    check_files(adapter.inputs, [Path(path)])
     header, arrays = _contents(adapter)
     text = json.dumps(
         header | {"arrays": {name: (array.dtype.str, len(array)) for name, array in arrays.items()}}
@@ -235,6 +236,7 @@ def _map(header: dict[str, Any], stored: _Stored) -> NetworkMap:
     placed = core, coordinates, header.get("crs") and as_crs(header["crs"]), shapes, is_no_stop
     others: dict[str, Any] = {
         "notes": notes,
+        "zone_names": {int(node): str(name) for node, name in header.get("zone_names", {}).items()},
         "u_turn_cost": float(header.get("roads", header).get("u_turn_cost", "inf")),
         "columns": {
             str(name): stored.take_with_gaps(f"column {position}", arcs)

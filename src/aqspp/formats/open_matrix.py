@@ -9,7 +9,7 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.files import write_bytes
+from aqspp.files import locked, write_bytes
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
 
@@ -61,6 +61,12 @@ def _make_room(file: Any, path: Path, names: set[str], sources: Any, targets: An
 
 def write_matrices(path: Path, matrices: dict[str, Floats], rows: list[str], columns: list[str]) -> None:
     """A file that exists keeps all but our matrices of these names, so it must be of the same zones."""
+    (folder := path.resolve().parent).mkdir(parents=True, exist_ok=True)
+    with locked(folder):  # of two writers, the second must read what the first wrote
+        _rewrite(path, matrices, rows, columns)
+
+
+def _rewrite(path: Path, matrices: dict[str, Floats], rows: list[str], columns: list[str]) -> None:
     h5py, sources, targets = import_extra("h5py", "writing OMX"), _lookup(rows), _lookup(columns)
     lookups = {"zones": sources} if rows == columns else {"sources": sources, "targets": targets}
     matrices = {name.replace("/", "_"): values for name, values in matrices.items()}

@@ -13,6 +13,7 @@ from aqspp.formats.text import Decoding
 from aqspp.geo.landscape import Landscape
 from aqspp.geo.network_map import MappedNetwork, NetworkMap
 from aqspp.geo.terrain_map import MappedTerrain
+from aqspp.notes import AsIs, settled, taken_as_is, warn_of
 from aqspp.options.every import applies
 from aqspp.options.inputs import OSM, RASTER, SAVED
 from aqspp.options.network import NetworkOptions
@@ -36,7 +37,7 @@ def _refuse_others(
             )
 
 
-def _read_map(path: Path, kind: str, options: dict[str, Any]) -> NetworkMap:
+def _read_map(path: Path, kind: str, options: dict[str, Any], as_is: frozenset[str]) -> NetworkMap:
     """A reader is imported when it is needed, as pandas takes longer to load than a saved network does."""
     if kind == SAVED:
         from aqspp.formats.network_file import read_saved
@@ -50,7 +51,7 @@ def _read_map(path: Path, kind: str, options: dict[str, Any]) -> NetworkMap:
     else:
         from aqspp.formats.table.files import read_arc_file
 
-        found = read_arc_file(path, kind, decoding, **options)
+        found = read_arc_file(path, kind, decoding, as_is=as_is, **options)
     tables = [file for file in path.iterdir() if file.stem.lower() in GMNS_TABLES] if path.is_dir() else []
     return replace(found, inputs=files_among(path, tables, options.get("turns"), options.get("nodes")))
 
@@ -60,14 +61,15 @@ def _network(path: Path, kind: str, options: dict[str, Any], spelling: Callable[
     NetworkOptions.among(options)
     options = _given(options)
     adjustments = {name: options.pop(name) for name in _ADJUSTMENTS if name in options}
-    found = _read_map(path, kind, dict(options))
+    as_is = taken_as_is(options.pop("as_is", None))
+    found = _read_map(path, kind, dict(options), as_is)
     if adjustments:
         from aqspp.formats.adjusting import adjusted
 
         found = adjusted(found, **adjustments, encoding=options.get("encoding"))
-    if len(found.zones):
-        found = replace(found, notes=[note for note in found.notes if note != NO_CENTROIDS])
-    return MappedNetwork(found)
+    notes = [note for note in settled(found.notes, as_is) if not (note == NO_CENTROIDS and len(found.zones))]
+    warn_of(notes)
+    return MappedNetwork(replace(found, notes=notes))
 
 
 def read_network(
@@ -91,6 +93,7 @@ def read_network(
     keep: str | Sequence[str] | None = None,
     levels: str | None = None,
     join_within: float | None = None,
+    as_is: AsIs = None,
 ) -> MappedNetwork:
     """A network from a table, lines, GMNS, TNTP, DIMACS, GraphML, OpenStreetMap or `write_network`.
 
@@ -129,4 +132,7 @@ def read_ground(
         )
     _refuse_others(options, RASTER, paths[0], spelling)
     options = _given(options)
-    return read_landscape(list(paths), RasterOptions.among(options), TerrainModel.among(options), notes)[0]
+    said: list[str] = []
+    land = read_landscape(list(paths), RasterOptions.among(options), TerrainModel.among(options), said)[0]
+    notes += settled(said, options.get("as_is"))
+    return land

@@ -19,6 +19,7 @@ from aqspp.geo.endpoints import parse_pair, point_on_raster
 from aqspp.geo.landscape import USUAL_STEP, Landscape, Line, landscape_of
 from aqspp.geo.route_measures import line_of
 from aqspp.geo.tower_section import sample_section
+from aqspp.notes import AsIs, settled, warn_of
 from aqspp.options.raster import Paths
 from aqspp.options.values import Range
 from aqspp.problem.arrays import as_numbers
@@ -36,6 +37,8 @@ from aqspp.scalars import as_number
 from aqspp.solvers.towers.blocking import why_none_fit
 from aqspp.solvers.towers.spotting import cheapest_towers
 
+#: In metres. Coarser coordinates were typed, and are meant as they are.
+_MOST_ROUNDING = 2.0
 #: Columns of a section that its schedule repeats.
 _PLACES = "row", "column", "x", "y", "lon", "lat"
 
@@ -87,9 +90,10 @@ def _schedule(
 
 
 def spot(
-    section: Any, catalogue: tuple[list[Any], Catalogue], stringing: Stringing, notes: list[str]
+    section: Any, catalogue: tuple[list[Any], Catalogue], stringing: Stringing, notes: list[str], as_is: AsIs
 ) -> Spotted:
     sites, (names, kinds) = read_section(section, notes), catalogue
+    notes[:] = settled(notes, as_is)
     if not stringing.cold_sag and np.isfinite([kinds.min_weight_spans, kinds.max_weight_spans]).any():
         raise InputError(
             "the catalogue limits weight spans, and a wire with no sag has none; give sag or cold_sag"
@@ -113,6 +117,7 @@ def spot_towers(
     sag: float,
     clearance: float,
     cold_sag: float | None = None,
+    as_is: AsIs = None,
 ) -> pd.DataFrame:
     """The cheapest towers from a catalogue along a section, each table a data frame or a CSV file.
 
@@ -120,7 +125,8 @@ def spot_towers(
     chainage and the limit, if no towers fit.
     """
     stringing, notes = checked_stringing(spans, sag, clearance, cold_sag), list[str]()
-    schedule = spot(section, read_catalogue(towers, notes), stringing, notes).schedule
+    schedule = spot(section, read_catalogue(towers, notes), stringing, notes, as_is).schedule
+    warn_of(notes)
     schedule.attrs["notes"] = notes
     return schedule
 
@@ -142,9 +148,11 @@ def placed_schedule(spotted: Spotted, section: Any) -> pd.DataFrame:
 
 def drawn_line(land: Landscape, drawn: Any, notes: list[str], lonlat: bool = False) -> Line:
     """From a file that `--stops` could read, or from cells."""
+    rounding = 0.0
     if isinstance(drawn, str | PathLike):
         points = read_stops(Path(drawn), is_a_route=True)
         notes += points.notes
+        rounding = points.rounding
         if points.are_cells:
             drawn = [parse_pair(text, int, f"a cell of {drawn} must be ROW,COL") for text in points.texts]
         else:
@@ -161,7 +169,9 @@ def drawn_line(land: Landscape, drawn: Any, notes: list[str], lonlat: bool = Fal
     ]
     if len(vertices) < 2:
         raise InputError("the line needs two points that differ")
-    return land.line_through(vertices - land.cells.origin)
+    line = land.line_through(vertices - land.cells.origin)
+    # The last decimal of its coordinates bends a straight line, and that is no reason for a tower.
+    return land.straightened(line, min(math.sqrt(2) * rounding, _MOST_ROUNDING)) if rounding else line
 
 
 def section_of(land: Landscape, line: Line, step: Any, obstacles: Paths, notes: list[str]) -> pd.DataFrame:
@@ -169,7 +179,7 @@ def section_of(land: Landscape, line: Line, step: Any, obstacles: Paths, notes: 
 
     if len(line.chainages) < 2:
         raise InputError("the line needs two points that differ")
-    raster = ObstacleRaster(obstacles, land, notes) if obstacles else None
+    raster = ObstacleRaster(obstacles, land) if obstacles else None
     step = as_number(step, "step", 0.01, 1e6)
     sites, positions, crosses = sample_section(
         land, line, step, raster.near(line.vertices[0]) if raster else None, notes
@@ -186,7 +196,12 @@ def section_of(land: Landscape, line: Line, step: Any, obstacles: Paths, notes: 
 
 
 def section_along(
-    terrain: Problem[Core], line: Any, *, step: float = USUAL_STEP, obstacles: Paths = None
+    terrain: Problem[Core],
+    line: Any,
+    *,
+    step: float = USUAL_STEP,
+    obstacles: Paths = None,
+    as_is: AsIs = None,
 ) -> pd.DataFrame:
     """The section that `spot_towers` takes, along a route, a file's line, or a list of (row, column).
 
@@ -197,5 +212,6 @@ def section_along(
     land, notes = landscape_of(adapter), list[str]()
     along = line_of(adapter.core, line) if isinstance(line, Route) else drawn_line(land, line, notes)
     section = section_of(land, along, step, obstacles, notes)
-    section.attrs["notes"] = list(dict.fromkeys(notes))
+    section.attrs["notes"] = settled(notes, as_is)
+    warn_of(section.attrs["notes"])
     return section

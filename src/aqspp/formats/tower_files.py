@@ -10,9 +10,15 @@ from aqspp.errors import InputError
 from aqspp.files import write_text
 from aqspp.formats.csv_text import csv_text
 from aqspp.formats.geopackage import OutputLayer
-from aqspp.formats.layer_files import IN_OWN_SYSTEM, LAYER_ENDINGS, point_layer, write_layer_file
+from aqspp.formats.layer_files import (
+    IN_OWN_SYSTEM,
+    LAYER_ENDINGS,
+    point_layer,
+    require_statable,
+    write_layer_file,
+)
 from aqspp.formats.provenance import Record
-from aqspp.formats.writing import feature_collection
+from aqspp.formats.writing import write_features
 from aqspp.geo.coordinates import wrapped
 
 _ENDINGS = ".csv", ".geojson", ".json", *LAYER_ENDINGS
@@ -34,12 +40,13 @@ def tower_layer(schedule: pd.DataFrame) -> OutputLayer:
     return point_layer("towers", points, columns)
 
 
-def require_writable(section: Any, path: Path) -> None:
+def require_tower_file(section: Any, crs: Any, path: Path) -> None:
     known = set(section) if isinstance(section, pd.DataFrame) else set()
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: towers are written as {', '.join(_ENDINGS)}")
     if ending != ".csv" and not known & ({"x", "lon"} if ending in IN_OWN_SYSTEM else {"lon"}):
         raise InputError(f"{path} needs coordinates, and the section has none that suit it; write .csv")
+    require_statable(path, crs, [])
 
 
 def write_towers(schedule: pd.DataFrame, crs: Any, path: Path, made: Record) -> None:
@@ -51,4 +58,4 @@ def write_towers(schedule: pd.DataFrame, crs: Any, path: Path, made: Record) -> 
         case _:
             positions = np.column_stack((wrapped(schedule["lon"]), schedule["lat"])).round(8).tolist()
             points = ({"type": "Point", "coordinates": position} for position in positions)
-            write_text(path, feature_collection(points, records_of(schedule), made))
+            write_features(path, points, records_of(schedule), made)

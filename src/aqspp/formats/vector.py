@@ -1,11 +1,7 @@
 """The layers of a vector file, such as GeoJSON, a GeoPackage or a Shapefile."""
 
-import re
-import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,10 +11,10 @@ from numpy.typing import NDArray
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.files import split_layer
+from aqspp.formats.vector_sources import datasets
 from aqspp.geo.coordinates import parse_crs
 from aqspp.kernels.arrays import Ints
-
-_MEMBER = re.compile(r"(?i).*?\.(gdb(?=/)|(shp|gpkg|geojson|kml|gml|fgb|dxf|gpx|mif|tab)$)")
+from aqspp.notes import Doubt
 
 
 class VectorLayer(NamedTuple):
@@ -29,6 +25,11 @@ class VectorLayer(NamedTuple):
     columns: dict[str, NDArray[Any]]
     feature_ids: Ints
     is_cad: bool
+    is_kml: bool
+
+    def only(self, rows: Any) -> "VectorLayer":
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return self._replace(shapes=self.shapes[rows], columns=columns, feature_ids=self.feature_ids[rows])
 
     def column(self, name: str) -> NDArray[Any] | None:
         """In any letter case, and cut to ten letters as in a Shapefile."""
@@ -36,22 +37,14 @@ class VectorLayer(NamedTuple):
         return self.columns.get(name, lowered.get(name.lower(), lowered.get(name.lower()[:10])))
 
 
-@contextmanager
-def _datasets(path: Path) -> Iterator[list[str]]:
-    """The names by which GDAL opens a file, or each of a zip's."""
-    path = path.resolve()
-    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            names = (name for name in archive.namelist() if not re.search(r"(^|/)(\.|__MACOSX)", name))
-            members = dict.fromkeys(found[0] for name in names if (found := _MEMBER.match(name)))
-        yield [f"/vsizip/{{{path}}}/{member}" for member in members or [""]]
-    elif not re.search("[!;]", str(path)):
-        yield [str(path)]
-    else:  # pyogrio takes these marks for parts of a URL
-        with tempfile.TemporaryDirectory() as folder:
-            for file in (file for file in path.parent.iterdir() if file.name.startswith(path.stem)):
-                Path(folder, re.sub("[!;]", "_", file.name)).symlink_to(file)
-            yield [str(Path(folder, re.sub("[!;]", "_", path.name)))]
+def joined(layers: list[VectorLayer]) -> VectorLayer:
+    """Return the layers of one file as one, with the columns that all have."""
+    shared = [name for name in layers[0].columns if all(name in layer.columns for layer in layers)]
+    return layers[0]._replace(
+        shapes=np.concatenate([layer.shapes for layer in layers]),
+        columns={name: np.concatenate([layer.columns[name] for layer in layers]) for name in shared},
+        feature_ids=np.concatenate([layer.feature_ids for layer in layers]),
+    )
 
 
 def _without_pictures(layer: VectorLayer, shapely: Any, notes: list[str]) -> VectorLayer:
@@ -63,10 +56,7 @@ def _without_pictures(layer: VectorLayer, shapely: Any, notes: list[str]) -> Vec
         notes.append(
             f"{layer.location} holds {(~is_shape).sum()} image overlays; they are no shapes, and are left out"
         )
-    columns = {name: values[is_shape] for name, values in layer.columns.items()}
-    return layer._replace(
-        shapes=layer.shapes[is_shape], columns=columns, feature_ids=layer.feature_ids[is_shape]
-    )
+    return layer.only(is_shape)
 
 
 def _read(path: Path, wanted: str | None, notes: list[str], has_heights: bool) -> list[VectorLayer]:
@@ -75,9 +65,9 @@ def _read(path: Path, wanted: str | None, notes: list[str], has_heights: bool) -
         raise InputError(f"{path}: there is no such file")
     layers = []
     try:
-        with warnings.catch_warnings(), _datasets(path) as datasets:
+        with warnings.catch_warnings(), datasets(path) as files:
             warnings.simplefilter("ignore")
-            names = [(file, name) for file in datasets for name, kind in pyogrio.list_layers(file) if kind]
+            names = [(file, name) for file in files for name, kind in pyogrio.list_layers(file) if kind]
             for file, name in names:
                 if wanted is None or name.lower() == wanted.lower():
                     form = {"layer": name, "force_2d": not has_heights, "return_fids": True}
@@ -90,6 +80,7 @@ def _read(path: Path, wanted: str | None, notes: list[str], has_heights: bool) -
                         dict(zip(about["fields"], values)),
                         feature_ids,
                         file.lower().endswith((".dxf", ".dgn", ".dwg")),
+                        file.lower().endswith(".kml"),
                     )
                     layers.append(_without_pictures(layer, shapely, notes))
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, zipfile.BadZipFile) as error:
@@ -118,28 +109,56 @@ def read_layers(
     if len(layers) > 1:
         names = [layer.name for layer in used]
         skipped = [layer.name for layer in layers if layer.name not in names]
-        which = f"and all are used: {', '.join(names)}"
+        said = f"{path.name} has {len(layers)} layers"
+        remedy = f"{path.name}:{names[0]} names one alone"
         if skipped:
-            which = (
-                f"of which {', '.join(names)} is used, and not {', '.join(skipped)}, with no column {column}"
-            )
-        notes.append(f"{path.name} has {len(layers)} layers, {which}; {path.name}:{names[0]} names one alone")
+            notes.append(f"{said}, and {', '.join(skipped)} is not used, as it has no column {column}")
+        elif column is None and not (used[0].is_kml or path.suffix.lower() == ".gpx"):
+            notes.append(Doubt("layers", f"{said}, and all would be used: {', '.join(names)}; {remedy}"))
     return used
 
 
+def _outlines(layer: VectorLayer, shapely: Any) -> list[tuple[Ints, Any]]:
+    """Return each closed line, whole or in loose pieces: the rows that it is made of, and its polygon."""
+    shapes = layer.shapes
+    is_line = shapely.get_dimensions(shapes) == 1
+    is_ring = is_line & shapely.is_closed(shapes) & (shapely.get_num_points(shapes) > 3)
+    found = [(np.array([row]), shapely.Polygon(shapes[row].coords)) for row in np.flatnonzero(is_ring)]
+    pens = layer.column("Layer") if layer.is_cad else None
+    pens = np.zeros(len(shapes)) if pens is None else pens.astype(str)
+    for pen in np.unique(pens[is_line & ~is_ring]):
+        rows = np.flatnonzero(is_line & ~is_ring & (pens == pen))
+        chains = shapely.get_parts(
+            shapely.line_merge(shapely.multilinestrings(shapely.get_parts(shapes[rows])))
+        )
+        tree = shapely.STRtree(shapes[rows])
+        for ring in chains[shapely.is_closed(chains) & (shapely.get_num_points(chains) > 3)]:
+            if len(own := tree.query(ring, "covers")) > 1:
+                found.append((rows[np.sort(own)], shapely.Polygon(ring.coords)))
+    return found
+
+
 def _closed_lines_as_areas(layer: VectorLayer, notes: list[str]) -> VectorLayer:
+    """CAD draws an area as its outline. Elsewhere a layer of nothing but outlines has two readings."""
     shapely = import_extra("shapely", "shapes")
-    is_ring = shapely.is_closed(layer.shapes) & (shapely.get_num_points(layer.shapes) > 3)
-    if not layer.is_cad or not is_ring.any():
-        if len(is_ring) and is_ring.all():
-            notes.append(
-                f"{layer.location} holds closed lines, which cover only their outlines; "
-                "draw areas as polygons"
+    is_all_lines = len(layer.shapes) and (shapely.get_dimensions(layer.shapes) == 1).all()
+    outlines = _outlines(layer, shapely) if layer.is_cad or is_all_lines else []
+    if not layer.is_cad:
+        if outlines and sum(len(rows) for rows, _ in outlines) >= len(layer.shapes):
+            cause = (
+                f"{layer.location} holds closed lines, which cover only their outlines; draw areas as "
+                "polygons"
             )
+            notes.append(Doubt("outlines", cause))
         return layer
-    notes.append(f"{layer.location}: {is_ring.sum():,} closed lines are taken as areas, as CAD draws those")
     shapes = layer.shapes.copy()
-    shapes[is_ring] = [shapely.Polygon(ring.coords) for ring in shapes[is_ring]]
+    for rows, polygon in outlines:
+        shapes[rows] = shapely.Polygon()
+        shapes[rows[0]] = polygon
+    if outlines:
+        notes.append(
+            f"{layer.location}: {len(outlines):,} closed lines are taken as areas, as CAD draws those"
+        )
     return layer._replace(shapes=shapes)
 
 

@@ -15,11 +15,11 @@ from aqspp.api.problem import Problem, adapter_of
 from aqspp.api.route import Route, core_route_of, why_not_proven
 from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.errors import InputError
-from aqspp.files import refuse_to_overwrite, write_text
+from aqspp.files import check_files, write_text
 from aqspp.formats.csv_text import csv_text
 from aqspp.formats.geopackage import OutputLayer
-from aqspp.formats.layer_files import IN_OWN_SYSTEM, LAYER_ENDINGS, write_layer_file
-from aqspp.formats.provenance import MADE_WITH, Record, made_with
+from aqspp.formats.layer_files import IN_OWN_SYSTEM, LAYER_ENDINGS, require_statable, write_layer_file
+from aqspp.formats.provenance import MADE_WITH, Record, made_with, recorded_in
 from aqspp.formats.route_layers import route_layers
 from aqspp.formats.route_records import Line, json_text, line_properties, site_columns
 from aqspp.geo.coordinates import wrapped
@@ -34,6 +34,7 @@ from aqspp.geo.route_measures import (
 )
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.notes import warn_of
 from aqspp.problem.core import Core
 
 if TYPE_CHECKING:
@@ -112,14 +113,19 @@ def _geometry(positions: Floats) -> dict[str, Any]:
     return {"type": "MultiLineString", "coordinates": parts}
 
 
-def feature_collection(
-    geometries: Iterable[dict[str, Any]], properties: Iterable[dict[str, Any]], made: Record
-) -> str:
+def write_features(
+    path: Path, geometries: Iterable[dict[str, Any]], properties: Iterable[dict[str, Any]], made: Record
+) -> None:
     features = [
         {"type": "Feature", "properties": own, "geometry": shape}
         for shape, own in zip(geometries, properties)
     ]
-    return json_text({"type": "FeatureCollection", "features": features, MADE_WITH: made}) + "\n"
+    collection = {
+        "type": "FeatureCollection",
+        "features": features,
+        MADE_WITH: recorded_in(path.parent, made),
+    }
+    write_text(path, json_text(collection) + "\n")
 
 
 def _gpx(lines: list[Line]) -> str:
@@ -144,13 +150,17 @@ def _gpx(lines: list[Line]) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def require_writable(adapter: Adapter[Core], path: Path) -> None:
-    refuse_to_overwrite(path, adapter.inputs)
+def require_route_file(adapter: Adapter[Core], path: Path) -> None:
+    """Refuse, before the search, a format that cannot hold the route."""
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: a route is written as {', '.join(_ENDINGS)}")
     is_in_own_system = ending in IN_OWN_SYSTEM
     if is_in_own_system and not has_points(adapter):
         raise InputError(f"{path} needs coordinates, and the input has none; write .csv, or give --nodes")
+    if is_in_own_system:
+        require_statable(
+            path, crs_of(adapter), list(adapter.layers) if isinstance(adapter, TerrainMap) else []
+        )
     if ending != ".csv" and not is_in_own_system and not is_on_earth(adapter):
         remedy = (
             "--crs" if isinstance(adapter, TerrainAdapter) else "--nodes, and --crs unless they are lon,lat"
@@ -170,6 +180,7 @@ def schedule(terrain: Problem[Core], route: Route) -> "pandas.DataFrame":
         raise InputError("schedule takes a terrain with spans, and a route on it")
     table = pandas.DataFrame(_node_columns(adapter, route, trace := trace_of(adapter, route)))
     table.attrs["notes"] = design_notes(adapter, route, trace)
+    warn_of(table.attrs["notes"])
     return table
 
 
@@ -192,7 +203,8 @@ def write_route(
     )
     if not routes or not all(isinstance(one, Route) for one in routes):
         raise InputError("write_route takes a route, or a list of one or more")
-    require_writable(adapter, path)
+    check_files(adapter.inputs, [path])
+    require_route_file(adapter, path)
     lines = [line_to_write(one, trace_of(adapter, one), bends_only) for one in routes]
     ends = {"from_cell": routes[0].nodes[0], "to_cell": routes[0].nodes[-1]}
     settings = adapter.settings | ends if isinstance(adapter, TerrainMap) else {}
@@ -227,4 +239,4 @@ def write_lines(
             write_text(path, _gpx(lines))
         case _:
             shapes = (_geometry(_positions(line.trace, line.kept)) for line in lines)
-            write_text(path, feature_collection(shapes, line_properties(lines), made))
+            write_features(path, shapes, line_properties(lines), made)

@@ -10,6 +10,7 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.extras import import_extra, missing_extra
 from aqspp.kernels.inlining import inlined
+from aqspp.notes import Doubt
 
 WGS84 = "EPSG:4326"
 _SURVEYS = "transverse|gauss|lambert_(conformal|azimuthal)|albers|oblique|hotine|double_stereo|krovak|cassini"
@@ -90,6 +91,11 @@ def is_in_degrees(crs: Any) -> bool:
     return is_wgs84(crs) or bool(crs and crs.is_geographic)
 
 
+def is_on_a_globe(crs: Any) -> bool:
+    """Return whether a system is known, and no local one."""
+    return crs is not None and crs.geodetic_crs is not None
+
+
 def metres_a_unit(crs: Any) -> float | None:
     """Of a projected system; None if it does not say."""
     return crs.axis_info[0].unit_conversion_factor if crs and crs.axis_info else None
@@ -111,11 +117,17 @@ def wrapped(longitudes: Any) -> Any:
     return np.where(np.abs(longitudes) <= 180, longitudes, (longitudes + 180) % 360 - 180)
 
 
+def look_like_degrees(points: Any) -> bool:
+    """Return whether points would lie within a few metres of each other if they were none."""
+    is_whole = (points == np.round(points)).all()
+    return bool((np.abs(points) <= (360, 90)).all() and np.ptp(points, axis=0).max() < 5 and not is_whole)
+
+
 def check_points(points: Any, crs: Any, name: str, notes: list[str]) -> None:
-    """Refuse coordinates that cannot be in a system, and note those that are unlikely to be."""
+    """Refuse coordinates that cannot be in a system, and doubt those that are unlikely to be."""
     if crs is None or not len(points):
         return
-    system, is_small = WGS84 if is_wgs84(crs) else crs.name, (np.abs(points) <= (360, 90)).all()
+    system = WGS84 if is_wgs84(crs) else crs.name
     degrees: Any = points.T if is_in_degrees(crs) else convert(points[:, 0], points[:, 1], crs, WGS84)
     if degrees is None:
         return
@@ -125,9 +137,12 @@ def check_points(points: Any, crs: Any, name: str, notes: list[str]) -> None:
         )
     if is_in_degrees(crs):
         return
-    if is_small and np.ptp(points, axis=0).max() < 5:
-        notes.append(f"the coordinates of {name} look like degrees, and are taken to be in {system}")
+    if look_like_degrees(points):
+        notes.append(
+            Doubt("crs", f"the coordinates of {name} look like degrees, and not {system}; give --crs")
+        )
     elif area := crs.area_of_use:
         (lon, lat), span = np.median(degrees, axis=1), (area.east - area.west) % 360 or 360
         if not (area.south - 15 < lat < area.north + 15 and (lon - area.west + 15) % 360 < span + 30):
-            notes.append(f"in {system}, {name} lies at {lon:.1f},{lat:.1f}, far outside that system's area")
+            cause = f"in {system}, {name} lies at {lon:.1f},{lat:.1f}, far outside that system's area"
+            notes.append(Doubt("crs", f"{cause}; give the right --crs"))

@@ -35,9 +35,15 @@ def exposure_by_step(adapter: TerrainAdapter, route: Route) -> dict[str, Floats]
     ]
     sides = [tuple(np.vstack((cells[:1], cells[along.owners] + side)).T) for side in (along.near, along.far)]
     shares, found = np.append(0.0, along.shares), dict[str, Any]()
+    prices_corners = core.model.corners == "priced" and not core.model.spans
+    diagonal = np.flatnonzero((np.abs(moves[:, 0]) == np.abs(moves[:, 1]))[along.owners] & prices_corners)
+    rows, columns = sides[0]
     for name, raster in adapter.layers.items():
         values = raster[sides[0]] * (1 - shares) + raster[sides[1]] * shares
-        found[name] = np.bincount(along.owners + 1, runs * (values[:-1] + values[1:]) / 2, len(cells)) + 0.0
+        means = (values[:-1] + values[1:]) / 2
+        beside = raster[rows[diagonal], columns[diagonal + 1]], raster[rows[diagonal + 1], columns[diagonal]]
+        means[diagonal] = np.maximum(means[diagonal], np.minimum(*beside))
+        found[name] = np.bincount(along.owners + 1, runs * means, len(cells)) + 0.0
     return found
 
 

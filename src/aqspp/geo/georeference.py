@@ -9,6 +9,7 @@ import numpy as np
 from aqspp.errors import InputError
 from aqspp.geo.coordinates import WGS84, convert, describe_bounds, metres_a_degree, unit_of_prj
 from aqspp.kernels.arrays import Floats
+from aqspp.notes import Doubt
 from aqspp.options.terrain import Cell
 from aqspp.scalars import as_number
 
@@ -92,20 +93,20 @@ class Georeference(NamedTuple):
         row, column = np.clip(position.astype(int), 0, np.subtract(self.shape, 1)).tolist()
         return row, column
 
-    def cell_at(self, x: float, y: float, lonlat: bool, role: str) -> tuple[Cell, str]:
-        """The cell, and a note if the point could also be read the other way."""
+    def cell_at(self, x: float, y: float, lonlat: bool, role: str) -> tuple[Cell, list[str]]:
+        """The cell, and a doubt if the point could also be read the other way."""
         x, y = (as_number(value, "a coordinate", -1e15, 1e15) for value in (x, y))
         own, in_degrees = None if lonlat else self._cell_under((x, y)), None
         if abs(x) <= 360 and abs(y) <= 90 and self.crs is not None and not (own and self.is_geographic):
             on_earth = convert(x, y, WGS84, self.crs)
             in_degrees = self._cell_under(on_earth or convert(x, y, self.crs.geodetic_crs, self.crs))
         if own and in_degrees and own != in_degrees:
-            doubt = (
-                "is taken in the file's own coordinates; as longitude and latitude it also lies on the raster"
+            cause = (
+                f"the {role} {x:.9g},{y:.9g} lies on the raster both in its own coordinates and in degrees"
             )
-            return own, f"the {role} {x:.9g},{y:.9g} {doubt}, and --lonlat reads it so"
+            return own, [Doubt("points", f"{cause}; --lonlat reads it as longitude and latitude")]
         if cell := own or in_degrees:
-            return cell, ""
+            return cell, []
         if self.crs is None and lonlat:
             raise InputError(
                 "the raster has no coordinate system, so it takes no longitude and latitude; give --crs"
@@ -157,11 +158,9 @@ class Georeference(NamedTuple):
             east, north = metres_a_degree(middles[:, 1] * degrees, geod.a, geod.es)
             return north * height * degrees, np.maximum(east * width * degrees, 1e-6)
         if looks_like_degrees:
-            notes.append(
-                f"{name} says that it is in {self.crs.name}, but its cells of {width:g} look like degrees; "
-                "if they are, give --crs EPSG:4326"
-            )
-        return self._projected_sizes(height * unit, width * unit, notes)
+            cause = f"{name} says that it is in {self.crs.name}, but its cells of {width:g} look like degrees"
+            notes.append(Doubt("crs", f"{cause}; if they are, give --crs EPSG:4326"))
+        return self._projected_sizes(height * unit, width * unit, name, notes)
 
     def _measured(self) -> tuple[Floats, Floats] | None:
         """By [direction, row, sampled column]: a cell's height, width and diagonals; and the middle's lon,
@@ -187,7 +186,7 @@ class Georeference(NamedTuple):
         lengths[:, ~(lengths > 0).all(axis=0)] = np.nan  # off the globe
         return lengths, np.array([values[0, len(rows) // 2, 4] for values in ends[:2]])
 
-    def _projected_sizes(self, height: float, width: float, notes: list[str]) -> tuple[Any, Any]:
+    def _projected_sizes(self, height: float, width: float, name: str, notes: list[str]) -> tuple[Any, Any]:
         if (measured := self._measured()) is None or np.isnan(measured[0]).all():
             return height, width
         lengths, (lon, lat) = measured
@@ -206,9 +205,7 @@ class Georeference(NamedTuple):
         if (error := worst_error(heights, widths)) <= _TOLERANCE:
             notes.append(f"{system} stretches distances; cells are measured on the ground")
         else:
-            notes.append(
-                f"{system} distorts the raster along its rows, and lengths may be {error:.1%} out; "
-                "reproject it, "
-                f"as with gdalwarp -t_srs '+proj=aeqd +lon_0={lon:.3f} +lat_0={lat:.3f}'"
-            )
+            cause = f"{system} distorts {name} along its rows, so that lengths would be up to {error:.1%} out"
+            remedy = f"reproject it, as with gdalwarp -t_srs '+proj=aeqd +lon_0={lon:.3f} +lat_0={lat:.3f}'"
+            notes.append(Doubt("distortion", f"{cause}; {remedy}"))
         return heights, widths

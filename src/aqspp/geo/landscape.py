@@ -52,6 +52,7 @@ class Landscape(NamedTuple):
     model: TerrainModel
     file: Georeference
     inputs: tuple[Path, ...] = ()
+    height_unit: str | None = None  # as the user gave it
 
     @property
     def finest(self) -> float:
@@ -78,6 +79,22 @@ class Landscape(NamedTuple):
             axis=1
         )
         return Line(vertices, np.append(0.0, np.cumsum(lengths)))
+
+    def straightened(self, line: Line, tolerance: float) -> Line:
+        """Return the line less the vertices that are within so many metres of the straight."""
+        is_kept = np.zeros(len(line.vertices), np.bool_)
+        is_kept[[0, -1]] = True
+        waiting = [(0, len(is_kept) - 1)]
+        while waiting:  # by Douglas and Peucker's method
+            first, last = waiting.pop()
+            some = line.vertices[first : last + 1]
+            spots = ((some - some[0]) * self.sizes_at(some)) @ (1j, 1)
+            turned = spots * np.exp(-1j * np.angle(spots[-1]))
+            strays = np.abs(turned - turned.real.clip(0, abs(spots[-1])))[1:-1]
+            if strays.max(initial=-1) >= tolerance:
+                is_kept[furthest := first + 1 + int(strays.argmax())] = True
+                waiting += [(first, furthest), (furthest, last)]
+        return self.line_through(line.vertices[is_kept])
 
     def bends(self, line: Line) -> Floats:
         """By vertex, in degrees to the right as the raster lies."""
@@ -136,8 +153,12 @@ class Landscape(NamedTuple):
 
 
 def landscape_of(adapter: TerrainAdapter) -> Landscape:
-    file = adapter.file if isinstance(adapter, TerrainMap) else Georeference(adapter.core.shape)
-    return Landscape(adapter.core.cells, adapter.core.model, file, adapter.inputs)
+    core = adapter.core
+    if isinstance(adapter, TerrainMap):
+        return Landscape(
+            core.cells, core.model, adapter.file, adapter.inputs, adapter.settings.get("height_unit")
+        )
+    return Landscape(core.cells, core.model, Georeference(core.shape), adapter.inputs)
 
 
 def raised_by(crossing: Crossing, clearance: float) -> float:

@@ -11,6 +11,7 @@ from aqspp.api.terrain import Terrain
 from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.notes import settled
 from aqspp.options.terrain import Cell
 from aqspp.solvers.leg import Walk
 
@@ -51,9 +52,8 @@ class TerrainMap(TerrainAdapter):
         return self.file.points(rows + self.core.origin[0] + 0.5, columns + self.core.origin[1] + 0.5)
 
     def cell_at(self, x: float, y: float, lonlat: bool, role: str) -> Cell:
-        cell, note = self.file.cell_at(x, y, lonlat, role)
-        if note and note not in self.notes:
-            self.notes.append(note)
+        cell, doubts = self.file.cell_at(x, y, lonlat, role)
+        settled(doubts, self.settings.get("as_is"))
         return cell
 
     def describe_cell(self, cell: Cell) -> str:

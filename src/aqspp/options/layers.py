@@ -76,6 +76,11 @@ class Layers(Value):
         return layers
 
 
+def names_a_file(item: Any) -> bool:
+    """Return whether an item of `--layers` is a file, and not a layer or YAML in brackets or braces."""
+    return isinstance(item, str) and not item.lstrip().startswith(("{", "["))
+
+
 def layer_files(layers: Any) -> list[Any]:
     """Of a list of dicts."""
     named = (layer.get(key) for layer in layers or () if isinstance(layer, Mapping) for key in LAYER_FILES)

@@ -6,7 +6,7 @@ from typing import Any
 
 from aqspp.options.declaring import Options, option
 from aqspp.options.inputs import DIMACS, GMNS, GRAPHML, LINES, NETWORKS, OSM, PLAIN, TABLE, TNTP
-from aqspp.options.values import AnyNumber, File, Number, Switch, Text, Texts
+from aqspp.options.values import AnyNumber, Doubts, File, Number, Switch, Text, Texts
 
 _WITH_COLUMNS = TABLE, TNTP, GRAPHML, GMNS
 _OF_ARCS = *_WITH_COLUMNS, DIMACS, LINES
@@ -59,3 +59,4 @@ class NetworkOptions(Options):
     turn_weight: float | None = option(Number(), "", applies_to=(*_OF_ARCS, OSM))
     join_within: float | None = option(Number(most=1e9), "", applies_to=(LINES,))
     crs: Any = option(Text(), "", applies_to=_OF_ARCS)
+    as_is: Any = option(Doubts("DOUBT,..."), "", applies_to=NETWORKS)

@@ -7,7 +7,7 @@ from typing import Any
 
 from aqspp.options.declaring import Options, option
 from aqspp.options.layers import Layers
-from aqspp.options.values import AnyNumber, Box, CellSize, Choice, File, Files, Number, Text
+from aqspp.options.values import AnyNumber, Box, CellSize, Choice, Doubts, File, Files, Number, Text
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 
@@ -41,6 +41,9 @@ class RasterOptions(Options):
     cell_size: Any = option(CellSize(), "In metres, in place of the file's.")
     height_unit: str | None = option(Text("m|ft|us-ft|cm"), "In place of the file's.")
     crs: Any = option(Text("EPSG:N"), "In place of the file's; networks too.")
+    as_is: Any = option(
+        Doubts("DOUBT,..."), "Take a doubtful file as it is; a refusal gives the word. Networks too."
+    )
 
     def contradictions(self) -> list[tuple[object, str]]:
         return [

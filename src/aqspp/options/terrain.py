@@ -51,9 +51,9 @@ class TerrainSettings(Options):
     )
     corners: str = option(
         Choice("blocked", "open", "priced"),
-        "What a diagonal owes its side cells.",
-        "blocked",
-        examples=("open", "priced"),
+        "What a diagonal owes its side cells; priced by default.",
+        "priced",
+        examples=("open", "blocked"),
     )
     spans: tuple[float, float] | None = option(
         Range(LARGEST_LENGTH),
@@ -99,7 +99,7 @@ class TerrainSettings(Options):
                 self.spans and self.neighbours != 8,
                 "spans takes the place of neighbours, so give only one of them",
             ),
-            (self.spans and self.corners != "blocked", "corners does not apply to spans, so leave it out"),
+            (self.spans and self.corners == "open", "corners does not apply to spans, so leave it out"),
             (height is None and clearance, "clearance needs a tower_height for the wire to hang from"),
             (height is None and self.cold_sag, "cold_sag needs a tower_height for the wire to hang from"),
             (height is None and self.wire_width, "wire_width needs a tower_height for the wire to hang from"),

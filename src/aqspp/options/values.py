@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from aqspp.errors import InputError
+from aqspp.notes import taken_as_is
 from aqspp.scalars import LARGEST_WEIGHT, as_number, is_whole
 
 
@@ -48,6 +49,11 @@ class Texts(Value):
     metavar: str
     flag_type = list[str]
     config_type = str | list[str]
+
+
+class Doubts(Texts):
+    def checked(self, value: Any, name: str) -> Any:
+        return taken_as_is(value)
 
 
 class Switch(Value):
@@ -175,8 +181,8 @@ class PriceByCell(Value):
 
     config_type = float | str
 
-    def from_flag(self, given: str, flag: str) -> float | str:
-        with suppress(ValueError):
+    def from_flag(self, given: Any, flag: str) -> Any:
+        with suppress(ValueError, TypeError):
             return float(given)
         return given
 

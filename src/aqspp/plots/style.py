@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
-from aqspp.files import drop_sidecars, write_bytes
+from aqspp.files import write_bytes
 
 # Okabe and Ito's colour-blind-safe palette.
 ORANGE, SKY, GREEN, BLUE, RED, PINK = "#E69F00", "#56B4E9", "#009E73", "#0072B2", "#D55E00", "#CC79A7"
@@ -142,8 +142,7 @@ def drawing(
         for path in paths:
             kind = path.suffix[1:].lower()
             figure.savefig(image := BytesIO(), format=kind, dpi="figure", **_UNDATED.get(kind, {}))
-            write_bytes(path, image.getvalue())
-            drop_sidecars(path)
+            write_bytes(path, image.getvalue(), sidecars={})
         if pages is not None:
             pages.savefig(figure)
 

@@ -9,6 +9,7 @@ import numpy as np
 from aqspp.api.network import Network
 from aqspp.api.problem import adapter_of
 from aqspp.errors import InputError
+from aqspp.notes import warn_of
 from aqspp.problem.network.core import NetworkCore
 from aqspp.solvers.hierarchy.contracting import contract
 from aqspp.solvers.hierarchy.index import UnpricedIndex, attach, prepared_index, silent
@@ -36,7 +37,8 @@ def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = N
     _require_no_negative_cost(core)
     on_stage = progress or silent
     _attach_index(twin := core.afresh(), contract(core, Meter(), on_stage), on_stage)
-    return type(network)(replace(adapter, core=twin, notes=adapter.notes + [_NO_METIS] * (not has_metis())))
+    warn_of(notes := [] if has_metis() else [_NO_METIS])
+    return type(network)(replace(adapter, core=twin, notes=adapter.notes + notes))
 
 
 def prepare_like(core: NetworkCore, original: NetworkCore) -> None:

@@ -9,6 +9,7 @@ from aqspp.errors import LimitError, NoRouteError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.hash_index import scrambled
+from aqspp.notes import warn_of
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Turns
@@ -124,6 +125,7 @@ def make_route(
         roles = [(stop, role) for stop, role in request.by_role() if isinstance(stop, Place)]
         places = [place for place, _ in roles]
         notes = [*filter(None, (adapter.move_note(*place) for place in roles)), *notes]
+    warn_of(notes)
     return Route(
         cost=cost,
         arc_cost=arc_cost,

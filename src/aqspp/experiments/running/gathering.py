@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from aqspp.errors import InputError
+from aqspp.experiments.spec.data_files import portable
 from aqspp.experiments.spec.tasks import (
     COLUMNS,
     COUNTS,
@@ -99,7 +100,9 @@ def _instances(plan: dict[str, Any]) -> tuple[dict[tuple[int, int], list[Row]], 
                 if file is not None:
                     row |= {"file": files[file], "replicate": row["replicate"] * len(files) + file}
                 instances[point, row["replicate"]].append(
-                    row | {key: solver[key] for key in ("exact", "options")} | {"is_control": is_control}
+                    row
+                    | {key: solver[key] for key in ("exact", "options")}
+                    | {"is_control": is_control, "error_message": portable(row.get("error_message"))}
                 )
     return dict(sorted(instances.items())), machines
 

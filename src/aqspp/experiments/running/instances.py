@@ -22,6 +22,9 @@ from aqspp.problem.network.core import build_network
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.turns import HashedTurns, hashed_uniform
 
+#: Unless a config says otherwise, so that a seed gives the same instance in every release.
+_CORNERS = "blocked"
+
 
 class Query(NamedTuple):
     problem: Problem[Core]
@@ -79,7 +82,10 @@ def read_file(params: dict[str, Any]) -> Problem[Core]:
 
     params = params | {key: located(name) for key, name in files_of("file", params).items()}
     params |= {"layers": with_files_moved(params["layers"], located)} if params.get("layers") else {}
-    return read_problem([params["path"]], **_model(params, "path", "pair", "digest"))
+    model = _model(params, "path", "pair", "digest")
+    if model.keys() & {"friction", "layers", "shapes"}:
+        model = {"corners": _CORNERS} | model
+    return read_problem([params["path"]], **model)
 
 
 def load(family: str, params: dict[str, Any], path: Path, saved: Path | None = None) -> Query:
@@ -94,7 +100,9 @@ def load(family: str, params: dict[str, Any], path: Path, saved: Path | None = N
         problem = random_network(Topology(**stored), seed, params["lambda"])
     elif family == "terrain":
         raster, cell_size = base_raster(params)
-        model = {"cell_size": cell_size} | _model(params, "side", "endpoints", "raster", "land_cover")
+        model = {"cell_size": cell_size, "corners": _CORNERS} | _model(
+            params, "side", "endpoints", "raster", "land_cover"
+        )
         elevation = mirrored_window(raster, params["side"], stored["offset"])
         problem = Terrain(
             elevation,

@@ -1,26 +1,11 @@
-"""Locks between jobs. The system releases them when a process ends, however it ends."""
+"""The lock by which a timed job has the machine to itself."""
 
-import fcntl
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-
-@contextmanager
-def locked(path: Path, is_shared: bool = False) -> Iterator[None]:
-    """Where the file system has no locks, or the file is closed to this user, it locks nothing."""
-    with ExitStack() as stack:
-        with suppress(OSError):
-            # In /tmp another user's file may be opened, but not with the flag that would create it.
-            descriptor = os.open(
-                path,
-                os.O_RDONLY if path.exists() and not os.access(path, os.W_OK) else os.O_RDWR | os.O_CREAT,
-                0o644,
-            )
-            stack.callback(os.close, descriptor)
-            fcntl.flock(descriptor, fcntl.LOCK_SH if is_shared else fcntl.LOCK_EX)
-        yield
+from aqspp.files import locked
 
 
 @contextmanager

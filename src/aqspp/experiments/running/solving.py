@@ -15,7 +15,6 @@ from aqspp.experiments.running import process_tree
 from aqspp.experiments.running.capped import Cap, require_scheduler, run_capped, run_in_turn
 from aqspp.experiments.running.commands import printed_files
 from aqspp.experiments.running.instances import kind_of, load, miniature_of, read_file, usual_kind
-from aqspp.experiments.running.locks import locked
 from aqspp.experiments.running.machine import describe_machine
 from aqspp.experiments.running.one_solve import Job, solve_one, warm_up
 from aqspp.experiments.running.plain_instance import PlainInstance
@@ -35,7 +34,7 @@ from aqspp.experiments.spec.tasks import (
     is_plugin,
     read_batch,
 )
-from aqspp.files import write_text
+from aqspp.files import locked, write_text
 from aqspp.solvers.names import DRAFT
 
 _BEYOND_CACHES_MB = 100

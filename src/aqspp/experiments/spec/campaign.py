@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 
 from aqspp.errors import InputError
 from aqspp.experiments.spec.batch_files import Failure, failures_in, has_errors
-from aqspp.experiments.spec.data_files import FILE_PARAMS, is_as_published, located
+from aqspp.experiments.spec.data_files import FILE_PARAMS, is_as_published, located, portable
 from aqspp.experiments.spec.experiment import Experiment, read_experiment, view_of
 from aqspp.experiments.spec.settings import checked_config
 from aqspp.experiments.spec.stamps import data_digests, fresh_stem, stamp_of
 from aqspp.experiments.spec.tasks import PAPER_EXPERIMENTS, Batch, Instance, require_few_solves, short_digest
 from aqspp.experiments.spec.views import differences, seen_through
+from aqspp.files import is_a_name
 from aqspp.solvers.names import plain_spelling
 
 REFERENCE = "reference"
@@ -68,7 +69,7 @@ def _experiment_files(files: dict[str, Path], folder: Path, chosen: str | list[s
             raise InputError(
                 f"`experiments` names {name!r}, which is not in {folder}; choose from {', '.join(files)}"
             )
-        if name in OVERVIEWS or not re.fullmatch(r"\w[\w.-]*", name):
+        if name in OVERVIEWS or not is_a_name(name, ".-"):
             raise InputError(
                 f"{files[name]}: use letters, digits, - and _ in the name, and not {', '.join(OVERVIEWS)}"
             )
@@ -154,7 +155,9 @@ class Campaign:
         ready = [point for point in points if not experiment.missing_data(point)]
         stored = (self._stored(experiment.id) or {}).get("points", ())
         left_out = [point for point in points if point not in ready]
-        if not (ready and left_out) or any(experiment.points[point] in stored for point in left_out):
+        if not (ready and left_out) or any(
+            portable(experiment.points[point]) in portable(stored) for point in left_out
+        ):
             return experiment
         names = "; ".join(", ".join(map(str, experiment.labels(point).values())) for point in left_out)
         self.notes.append(
@@ -323,8 +326,8 @@ class Campaign:
                 file: (series.point, series.entry, series.file, series.is_control)
                 for file, series in self.batches[name].items()
             },
-            "labels": list(map(experiment.labels, points)),
-            "files": list(map(experiment.files, points)),
+            "labels": portable(list(map(experiment.labels, points))),
+            "files": portable(list(map(experiment.files, points))),
             "retimed": self.config.retime,
         }
         return parts | experiment.about(self.config.scale) | {"alone": self.alone}

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from aqspp.files import parts_of
 from aqspp.options.every import OPTIONS
 from aqspp.options.layers import layer_files
 from aqspp.options.values import File
@@ -19,7 +20,7 @@ FILE_PARAMS = tuple(
     dict.fromkeys(("path", "raster", "friction", "turns", "classes", "avoid", "shapes", "crossings"))
     | {name: None for name, about in OPTIONS.items() if isinstance(about.value, File) and name != "nodes"}
 )
-_BESIDE = (".prj", ".dbf", ".tfw", ".co", ".co.gz")
+_FOLDER = r"""(?<=['"])/[^'"{}]+/|(?<![^\s=(\[,<>])/[^\s'"]+/"""
 
 
 def public_folder() -> Path:
@@ -52,6 +53,26 @@ def is_as_published(name: str, about: dict[str, str]) -> bool:
         return False
 
 
+def portable(value: Any) -> Any:
+    """Return data with no whole path in its text, as those name the user and her other work.
+
+    A path starts at the working directory if it can. Otherwise a digest stands for its folder.
+    """
+    if isinstance(value, dict):
+        return {portable(key): portable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(portable, value))
+    if not isinstance(value, str) or "/" not in value:
+        return value
+
+    def stand_in(folder: re.Match[str]) -> str:
+        return f"({hashlib.sha256(folder[0].encode()).hexdigest()[:6]})/"
+
+    text = value.replace(os.path.join(os.getcwd(), ""), "") if os.getcwd() != "/" else value
+    is_one_path = text.startswith("/") and not re.search(r"\s[/-]|[{}]", text)
+    return re.sub(r"^/.+/" if is_one_path else _FOLDER, stand_in, text)
+
+
 def files_matching(pattern: str) -> list[str]:
     """With numbers in order, so 2 before 10. None if a file has that very name."""
     if located(pattern).is_file():
@@ -75,5 +96,4 @@ def every_file(family: str, params: dict[str, Any]) -> list[str]:
 
 def files_beside(name: str) -> list[str]:
     """Those that a reader takes unasked."""
-    stem = Path(name.removesuffix(".gz")).with_suffix("")
-    return [f"{stem}{ending}" for ending in _BESIDE if located(f"{stem}{ending}").is_file()]
+    return list(map(str, parts_of(located(name))[1:]))

@@ -13,7 +13,14 @@ from typing import Any, NamedTuple
 from aqspp.errors import InputError
 from aqspp.experiments.spec import schema
 from aqspp.experiments.spec.claim_entries import read_claims
-from aqspp.experiments.spec.data_files import FILE_PARAMS, every_file, file_digest, files_matching, located
+from aqspp.experiments.spec.data_files import (
+    FILE_PARAMS,
+    every_file,
+    file_digest,
+    files_matching,
+    located,
+    portable,
+)
 from aqspp.experiments.spec.plugins import load_function
 from aqspp.experiments.spec.show_entry import read_show
 from aqspp.experiments.spec.solver_entries import check_commands, label_of, read_solvers
@@ -67,13 +74,14 @@ class Experiment(NamedTuple):
     def about(self, scale: str) -> dict[str, Any]:
         """Return it as experiment.json holds it."""
         data = [name for point in range(len(self.points)) for name in self.data_files(point)]
-        return self._asdict() | {
+        about = self._asdict() | {
             "solvers": [solver.label for solver in self.solvers],
             "entries": [solver._asdict() for solver in self.solvers],
             "scale": scale,
             "swept": list(self.labels(0)),
             "sha256": {name: file_digest(name) for name in data},
         }
+        return portable(about)
 
     @property
     def solve_count(self) -> int:

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from aqspp.experiments.spec.data_files import portable
 from aqspp.experiments.spec.tasks import Solver
 
 #: All that says what was run. An edit to anything else leaves the runs as they are.
@@ -20,7 +21,7 @@ def differences(wanted: About, stored: About) -> list[str]:
 
     What the release that stored them did not record is taken to agree, and so is a data file that is absent.
     """
-    stored = {"repeats": 1} | stored
+    stored = {"repeats": 1} | portable(stored)
     if "entries" in stored:
         stored["entries"] = [Solver(**entry)._asdict() for entry in stored["entries"]]
     if "sha256" in stored:

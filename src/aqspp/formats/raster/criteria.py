@@ -13,6 +13,7 @@ from aqspp.formats.raster.grid import TerrainGrid
 from aqspp.formats.raster.layers import RasterLayer
 from aqspp.formats.vector import read_areas
 from aqspp.kernels.arrays import Floats
+from aqspp.notes import Doubt
 from aqspp.options.inputs import RASTER
 from aqspp.options.layers import Layer
 from aqspp.problem.terrain.cells import Cells
@@ -67,10 +68,8 @@ def lay_layers(
         except InputError as error:
             raise type(error)(f"the layer {layer.name}: {error}") from None
         if voids := int((np.isnan(values) & is_open).sum()):
-            notes.append(
-                f"the layer {layer.name} has no value in {voids:,} cells, so they are barriers; `fill: 0` "
-                "would keep them open"
-            )
+            cause = f"the layer {layer.name} has no value in {voids:,} cells, which would be barriers"
+            notes.append(Doubt("voids", f"{cause}; `fill: 0` keeps them open"))
         is_met = values > 0  # elsewhere an infinite weight is nothing
         is_open &= np.isfinite(values) & ~(is_met & (np.inf in (layer.weight, layer.factor)))
         is_met &= is_open

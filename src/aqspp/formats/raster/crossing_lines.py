@@ -8,11 +8,12 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
-from aqspp.formats.line_gaps import NEAR, describe_gaps, ends_near_lines, joining_order
+from aqspp.formats.line_gaps import NEAR, doubt_of_gaps, ends_near_lines, joining_order
 from aqspp.formats.raster.drawing import prices_of
 from aqspp.formats.raster.shapes import Rasteriser
 from aqspp.formats.vector import VectorLayer, read_layers
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.notes import Doubt
 from aqspp.problem.terrain.crossings import Crossings
 from aqspp.scalars import LARGEST_WEIGHT
 
@@ -46,7 +47,7 @@ def _moved_aside(lines: Any, points: Floats) -> Floats:
 
 
 def _joined(rasteriser: Rasteriser, lines: Any, distance: float | None, notes: list[str]) -> Any:
-    """A route finds any gap, however small. With no distance to close them within, they get a note."""
+    """A route finds any gap, however small. With no distance to close them within, they are a doubt."""
     shapely = import_extra("shapely", "crossings")
     points, owners = shapely.get_coordinates(lines, return_index=True)
     ends, others, _ = ends_near_lines(points, owners, NEAR if distance is None else distance)
@@ -56,7 +57,7 @@ def _joined(rasteriser: Rasteriser, lines: Any, distance: float | None, notes: l
         order, owners = joining_order(points, owners, ends[is_gap], others[is_gap], lines)
         return shapely.linestrings(points[order], indices=owners)
     if len(positions := rasteriser.on_the_map(points[np.unique(ends[is_gap])])):
-        notes.append(f"a route may slip between the crossings: {describe_gaps(positions)}")
+        notes.append(doubt_of_gaps(positions, "line of the crossings"))
     return lines
 
 
@@ -100,17 +101,19 @@ def _layers_of(path: Path, notes: list[str]) -> list[VectorLayer]:
 
 
 def _lengths(layer: VectorLayer, column: str, usual: float, notes: list[str]) -> Floats:
-    """In metres. A column of that name may be meant for something else, so what is no length gets a note."""
+    """Return a column in metres. A number may have its unit after it."""
     from aqspp.formats.table.columns import Columns
+    from aqspp.formats.table.lengths import METRES, in_one_unit, unit_or_none
 
     if (given := layer.column(column)) is None:
         return np.full(len(layer.shapes), usual)
     try:
         columns = Columns({column: given}, lambda row: f"{layer.location}, shape {row + 1}", notes, ",")
-        if (is_wrong := np.abs((lengths := columns.numbers(column, may_be_null=True)) - 500) > 500).any():
+        lengths = in_one_unit(columns, column, lambda unit: METRES.get(unit_or_none(unit) or ""))
+        if (is_wrong := np.abs(lengths - 500) > 500).any():
             columns.refuse(is_wrong.argmax(), f"the {column} must be from 0 to 1000 m")
     except InputError as error:
-        notes.append(f"{error}; that column is not used")
+        notes.append(Doubt("columns", f"{error}; mend it, as the whole column would be ignored"))
         return np.full(len(layer.shapes), usual)
     return np.where(np.isnan(lengths), usual, lengths)
 
@@ -120,8 +123,10 @@ def read_crossings(
     shape: tuple[int, int],
     paths: list[Path],
     join_within: float | None,
+    has_wire: bool,
     notes: list[str],
 ) -> Crossings:
+    of_heights = notes if has_wire else []
     shapely, parts, owners, costs = import_extra("shapely", "crossings"), [], [], []
     names, kinds, overhead = list[str](), list[Any](), list[Floats]()
     for path in paths:
@@ -142,7 +147,10 @@ def read_crossings(
                 )
             overhead.append(
                 np.column_stack(
-                    [_lengths(layer, "height", 0.0, notes), _lengths(layer, "clearance", np.nan, notes)]
+                    [
+                        _lengths(layer, "height", 0.0, of_heights),
+                        _lengths(layer, "clearance", np.nan, of_heights),
+                    ]
                 )
             )
             is_priced = layer.column("cost") is not None

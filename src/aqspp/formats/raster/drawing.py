@@ -46,7 +46,7 @@ def prices_of(
     elif given.dtype == object:
         from aqspp.formats.table.numerals import parse_numbers
 
-        values = parse_numbers([str(value) for value in values], column, ",", refuse, notes)
+        values = parse_numbers([str(value) for value in values], column, ",", refuse, refuse)
     for index, value in enumerate(values):
         if value != value:
             refuse(index, f"the {column} is missing")

@@ -13,13 +13,14 @@ import numpy as np
 
 from aqspp.errors import InputError, MissingExtraError
 from aqspp.extras import import_extra
-from aqspp.files import drop_sidecars, write_bytes
+from aqspp.files import write_bytes
 from aqspp.formats.raster.ascii_grid import is_ascii_grid, parse_ascii_grid
 from aqspp.formats.text import Decoding, as_utf8, first_bytes, read_text, read_utf8, require_file
 from aqspp.geo.coordinates import parse_crs
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
+from aqspp.notes import Doubt
 from aqspp.problem.arrays import as_numbers
 
 #: What to look for in an archive, the likeliest first.
@@ -50,7 +51,7 @@ def _open_npy(path: Path) -> Band:
 
 def _open_ascii(path: Path, text: bytes, projection: str | None, gdal_name: str) -> Band:
     values, transform = parse_ascii_grid(text.decode(), str(path))
-    crs, unread, unit, notes = None, None, "", []
+    crs, unread, unit, notes = None, None, "", list[str]()
     if projection is not None:
         try:
             crs = parse_crs(projection)
@@ -61,7 +62,8 @@ def _open_ascii(path: Path, text: bytes, projection: str | None, gdal_name: str)
                 with _opened(path, gdal_name) as file:
                     crs = parse_crs(file.crs.to_wkt() if file.crs else None)
             except InputError:
-                notes.append(f"the .prj beside {path.name} names no coordinate system that is known")
+                cause = f"the .prj beside {path.name} names no coordinate system that is known; give --crs"
+                notes.append(Doubt("crs", cause))
         unit = "ft" if re.search(r"zunits\s+feet", projection, re.IGNORECASE) else ""
     georeference = Georeference((values.shape[0], values.shape[1]), transform, crs, unread)
     return Band(
@@ -148,7 +150,8 @@ def _open_with_gdal(path: Path, gdal_name: str, notes: tuple[str, ...] = ()) -> 
             raise InputError(f"{path} has no band of real numbers")
         roles = [role.name for role in file.colorinterp]
         if (count := len(roles) - roles[1:].count("alpha")) > 1:
-            notes += (f"{path.name} has {count} bands; the first is used",)
+            cause = f"{path.name} has {count} bands, and the first would be used"
+            notes += (Doubt("bands", f"{cause}; take out the one that you mean, as with gdal_translate -b"),)
         transform = None if file.transform.is_identity else np.reshape(file.transform[:6], (2, 3))
         georeference = Georeference(
             file.shape, transform, parse_crs(file.crs.to_wkt(), str(path)) if file.crs else None
@@ -210,5 +213,12 @@ def write_geotiff(path: Path, values: Floats, georeference: Georeference, tags: 
         with memory.open("GTiff", columns, rows, 1, dtype="float64", nodata=np.nan, **position) as file:
             file.write(np.where(np.isinf(values), np.nan, values), 1)
             file.update_tags(**tags)
-        write_bytes(path, memory.getbuffer())
-    drop_sidecars(path)
+        content = bytes(memory.getbuffer())
+        with rasterio.MemoryFile(content) as alone, alone.open() as file:
+            is_stated = not position.get("crs") or file.crs is not None
+    sidecars = {}
+    if not is_stated:  # GeoTIFF has no keys for some systems, and GDAL then looks for this file
+        about = ElementTree.Element("PAMDataset")
+        ElementTree.SubElement(about, "SRS").text = crs.to_wkt()
+        sidecars[path.with_name(f"{path.name}.aux.xml")] = ElementTree.tostring(about)
+    write_bytes(path, content, sidecars)

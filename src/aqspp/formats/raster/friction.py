@@ -16,6 +16,7 @@ from aqspp.formats.raster.aligning import is_same_grid, mean_of, part_under, res
 from aqspp.formats.raster.layers import RasterLayer
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.notes import Doubt
 from aqspp.scalars import as_number
 
 _LAYOUT: dict[str, tuple[str, ...]] = {
@@ -138,10 +139,8 @@ def read_friction(
         rows = classes.rows_of(values, layer.name)
         values = classes.frictions[rows]
     elif layer.is_paletted:
-        notes.append(
-            f"{layer.name} has a palette, as land cover does, and its codes are taken as {price}s; "
-            "--classes prices them"
-        )
+        cause = f"{layer.name} has a palette, as land cover does, and its codes would be taken as {price}s"
+        notes.append(Doubt("palette", f"{cause}; --classes prices them"))
     if fill is not None:
         values[np.isnan(values)] = fill
     if (values < 0).any():

@@ -9,7 +9,10 @@ from aqspp.errors import InputError
 from aqspp.formats.raster.layers import RasterLayer
 from aqspp.formats.raster.sample import CELL_SIZE
 from aqspp.formats.raster.shapes import Rasteriser
+from aqspp.geo.coordinates import is_on_a_globe
 from aqspp.geo.georeference import Georeference, Window
+from aqspp.kernels.arrays import Floats
+from aqspp.notes import Doubt, without_doubts
 from aqspp.options.raster import RasterOptions
 from aqspp.options.terrain import Cell
 from aqspp.problem.arrays import as_numbers
@@ -24,8 +27,27 @@ class Margin(NamedTuple):
     margin: float
 
 
+def _compare_with_its_own(georeference: Georeference, given: Any, name: str, notes: list[str]) -> None:
+    """A size that differs from a sound one of the file's would stretch the ground, and resample nothing."""
+    if georeference.transform is None or not is_on_a_globe(georeference.crs):
+        return
+    said: list[str] = []
+    try:
+        own = np.array(as_cell_sizes(georeference.cell_sizes(name, said), georeference.shape[0]))
+    except InputError:
+        return
+    sizes = np.array(as_cell_sizes(given, georeference.shape[0]))
+    if said == without_doubts(said, "crs") and not np.allclose(sizes, own, rtol=0.01, atol=0):
+        height, width = own.mean(axis=1)
+        cause = (
+            f"the cells of {name} are {height:.4g} x {width:.4g} m, so --cell-size would stretch the ground"
+        )
+        notes.append(Doubt("cell-size", f"{cause}; leave it out, or resample the file, as with gdalwarp -tr"))
+
+
 def _cell_size(georeference: Georeference, given: Any, name: str, notes: list[str]) -> Any:
     if given is not None:
+        _compare_with_its_own(georeference, given, name, notes)
         return given
     if georeference.transform is None:
         notes.append(f"{name} has no cell size; {CELL_SIZE:g} m is assumed (set --cell-size)")
@@ -61,12 +83,15 @@ class TerrainGrid(NamedTuple):
     window: Window
     cell_size: Any
 
-    def mean_cell_size(self) -> tuple[float, float]:
-        height, width = (float(sizes.mean()) for sizes in as_cell_sizes(self.cell_size, self.window.shape[0]))
-        return height, width
+    def sizes(self) -> Floats:
+        """Return the height and the width of the cells of each row, in metres."""
+        rows = self.window.shape[0]
+        return np.column_stack(
+            [np.broadcast_to(sizes, rows) for sizes in as_cell_sizes(self.cell_size, rows)]
+        )
 
     def rasteriser(self, buffer: float | None, notes: list[str]) -> Rasteriser:
-        return Rasteriser(self.file.cut(self.window), self.mean_cell_size(), buffer or 0.0, notes)
+        return Rasteriser(self.file, self.window, self.sizes(), buffer or 0.0, notes)
 
 
 def grid_of(layer: RasterLayer, options: RasterOptions, notes: list[str]) -> TerrainGrid:

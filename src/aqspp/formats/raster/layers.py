@@ -9,11 +9,12 @@ import numpy as np
 
 from aqspp.errors import InputError
 from aqspp.formats.raster.files import Band, open_band
-from aqspp.formats.raster.voids import clear_markers, equals_marker, note_zero_edge
+from aqspp.formats.raster.voids import clear_markers, doubt_zero_edge, equals_marker
 from aqspp.geo.coordinates import is_same_crs
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
+from aqspp.notes import Doubt
 
 METRES_IN = {
     "m": 1.0,
@@ -46,7 +47,8 @@ def as_paths(files: Any, name: str) -> list[Path]:
     return list(map(Path, listed))
 
 
-def _height_scale(band: Band, crs: Any, notes: list[str]) -> float:
+def _height_scale(band: Band, crs: Any, usual: str | None, notes: list[str]) -> float:
+    """`usual` is the unit to take where the file leaves it in doubt."""
     axes, declared = crs.axis_info if crs else [], band.unit.strip().lower().replace("_", " ")
     if unit := next(
         (unit for unit, spelling in _SPELLINGS.items() if re.fullmatch(spelling, declared)), None
@@ -55,15 +57,14 @@ def _height_scale(band: Band, crs: Any, notes: list[str]) -> float:
     if len(axes) > 2:
         return axes[2].unit_conversion_factor
     if declared not in ("", "unknown", "unspecified", "1", "masl", "elevation"):
-        notes.append(
-            f"{band.name} gives its unit as {band.unit!r}; heights are taken as metres (set --height-unit)"
-        )
+        cause = f"{band.name} gives its unit as {band.unit!r}, which aqspp does not know"
     elif "foot" in (axes[0].unit_name if axes else band.georeference.unread_prj or "").lower():
-        notes.append(
-            "the coordinates are in feet and the heights are taken as metres; if they are feet, give "
-            "--height-unit ft"
-        )
-    return 1.0
+        cause = f"the coordinates of {band.name} are in feet, and its heights have no unit"
+    else:
+        return 1.0
+    if not usual:
+        notes.append(Doubt("heights", f"{cause}; give --height-unit ft or --height-unit m"))
+    return METRES_IN[usual or "m"]
 
 
 class RasterLayer:
@@ -108,17 +109,15 @@ class RasterLayer:
         ):
             values[equals_marker(values, nodata)] = np.nan
         if role != "classes":
-            clear_markers(values, band.name, role != "heights", self._notes)
+            clear_markers(values, band.name, role not in ("heights", "obstacles"), self._notes)
         if role in ("heights", "friction"):  # a layer's values are 0 wherever it does not apply
-            note_zero_edge(values, band.name, role == "friction", self._notes)
+            doubt_zero_edge(values, band.name, role == "friction", self._notes)
         values *= band.scale
         values += band.offset
-        if role == "heights":
-            values *= (
-                METRES_IN[height_unit]
-                if height_unit
-                else _height_scale(band, self.georeference.crs, self._notes)
-            )
+        if role == "heights" and height_unit:
+            values *= METRES_IN[height_unit]
+        elif role in ("heights", "obstacles"):
+            values *= _height_scale(band, self.georeference.crs, height_unit, self._notes)
         return values
 
     def _refuse_same_ground(self, index: int) -> None:
@@ -132,8 +131,8 @@ class RasterLayer:
                 )
 
     def read(self, window: Window, role: str, height_unit: str | None = None) -> Floats:
-        """`role` is "heights", "friction", "values" or "classes". Voids are NaN. Where tiles overlap
-        the first counts.
+        """`role` is "heights", "obstacles", "friction", "values" or "classes". Voids are NaN. Where tiles
+        overlap the first counts.
         """
         rows, columns = window.shape
         advice = "read only the part near the route with --margin, or coarsen it"
@@ -142,6 +141,7 @@ class RasterLayer:
         )
         if len(self._bands) == 1:
             return self._tile(self._bands[0], window, role, height_unit)
+        is_of_heights = role in ("heights", "obstacles")
         joined, is_covered = np.full(window.shape, np.nan), np.zeros(window.shape, np.bool_)
         for index, (band, position) in enumerate(zip(self._bands, self._windows)):
             shared = np.append(np.maximum(window[:2], position[:2]), np.minimum(window[2:], position[2:]))
@@ -151,14 +151,15 @@ class RasterLayer:
                 )
                 values, known = self._tile(band, in_tile, role, height_unit), joined[in_window.slices]
                 if differing := int(
-                    (np.abs(values - known) > 0.01 * np.abs(known) + 0.5 * (role == "heights")).sum()
+                    (np.abs(values - known) > 0.01 * np.abs(known) + 0.5 * is_of_heights).sum()
                 ):
-                    if role != "heights":
+                    if not is_of_heights:
                         self._refuse_same_ground(index)
-                    self._notes.append(
-                        f"{band.name} differs from an earlier tile in {differing:,} cells; the earlier is "
-                        "used"
+                    cause = (
+                        f"{band.name} differs from an earlier tile in {differing:,} of the cells that "
+                        "they share"
                     )
+                    self._notes.append(Doubt("tiles", f"{cause}; make one raster of them first"))
                 np.copyto(known, values, where=np.isnan(known))
                 is_covered[in_window.slices] = True
         if not is_covered.all():

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from aqspp.errors import InputError
 from aqspp.problem.terrain.core import TerrainCore
 
-#: The default turn weight is questioned if a radian costs as much as this many metres of typical ground.
+#: The default turn weight is refused if a radian costs as much as this many metres of typical ground.
 _DWARFING_METRES = 300
 
 
@@ -29,8 +30,9 @@ def model_notes(terrain: TerrainCore, has_own_turn_weight: bool) -> list[str]:
         if (sample > 0).any() and (
             metres := model.turn_weight / np.median(sample[sample > 0])
         ) > _DWARFING_METRES:
-            notes.append(
+            raise InputError(
                 f"at this friction the default turn weight makes a radian cost as much as {metres:,.0f} "
-                "m; set --turn-weight in the friction's unit"
+                "m; give "
+                f"--turn-weight in the friction's unit, or --turn-weight {model.turn_weight:g} to keep it"
             )
     return notes

@@ -7,18 +7,21 @@ from aqspp.formats.raster.aligning import is_same_grid, positions_on
 from aqspp.formats.raster.layers import RasterLayer, as_paths
 from aqspp.geo.landscape import Landscape, Obstacles
 from aqspp.kernels.arrays import Floats
+from aqspp.notes import Doubt
 from aqspp.options.raster import Paths
 
 #: In metres. Nothing that a line passes over is taller.
 _TALLEST = 200.0
+_SLACK = 1.0  # by which two models of bare ground may differ
 _MOST_CELLS = 1 << 22
 
 
 class ObstacleRaster:
-    def __init__(self, files: Paths, land: Landscape, notes: list[str]) -> None:
-        self._layer, self._land = RasterLayer(as_paths(files, "obstacles"), None, notes), land
+    def __init__(self, files: Paths, land: Landscape) -> None:
+        self._said: list[str] = []
+        self._layer, self._land = RasterLayer(as_paths(files, "obstacles"), None, self._said), land
         self._is_same_grid = is_same_grid(self._layer.georeference, land.file, self._layer.name)
-        self._asked = self._missed = 0
+        self._asked = self._missed = self._at_the_ground = self._under_the_ground = 0
 
     def _on_its_grid(self, positions: Floats) -> Floats:
         in_file = positions + self._land.cells.origin + 0.5
@@ -39,7 +42,7 @@ class ObstacleRaster:
             if np.prod(window.shape) > _MOST_CELLS:
                 return np.concatenate([self._read(half) for half in np.array_split(cells, 2)])
             rows, columns = (cells[is_inside].astype(np.int64) - window[:2]).T
-            heights[is_inside] = self._layer.read(window, "heights")[rows, columns]
+            heights[is_inside] = self._layer.read(window, "obstacles", self._land.height_unit)[rows, columns]
         return heights
 
     def _heights_at(self, positions: Floats) -> Floats:
@@ -50,6 +53,9 @@ class ObstacleRaster:
                 "the ground, not over the sea"
             )
         self._asked, self._missed = self._asked + len(heights), self._missed + int(np.isnan(heights).sum())
+        ground = self._land.ground_at(positions).ravel()
+        self._at_the_ground += int(((np.abs(heights - ground) < _SLACK) & (ground > 2 * _SLACK)).sum())
+        self._under_the_ground += int((heights < ground - 2 * _SLACK).sum())
         return np.nan_to_num(heights).clip(0).reshape(positions.shape[:-1])
 
     def near(self, position: Floats) -> Obstacles:
@@ -61,7 +67,16 @@ class ObstacleRaster:
         """Once it has been read."""
         if self._missed == self._asked:
             raise InputError(f"{self._layer.name} has no value anywhere along the line")
-        share = max(self._missed / self._asked, 0.01)
-        return [
-            f"{self._layer.name} has no value along {share:.0%} of the line; nothing is taken to stand there"
-        ] * bool(self._missed)
+        name, notes = self._layer.name, list(self._said)
+        if self._missed:
+            share = max(self._missed / self._asked, 0.01)
+            cause = (
+                f"the obstacles of {name} do not cover {share:.0%} of the line, which would be taken as bare"
+            )
+            notes.append(Doubt("obstacles", f"{cause}; write 0 where nothing stands"))
+        if self._at_the_ground > 0.2 * self._asked and self._under_the_ground < 0.02 * self._asked:
+            cause = f"{name} follows the ground's own heights, as a surface model does"
+            notes.append(
+                Doubt("obstacles", f"{cause}; it must give heights over the ground, so subtract that")
+            )
+        return notes

@@ -1,12 +1,13 @@
 """A right of way: what a strip of some width meets, in place of what its centre line does."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from aqspp.formats.raster.shapes import bands_of
 from aqspp.kernels.arrays import Floats
 
 
@@ -52,3 +53,14 @@ class Disc(NamedTuple):
             total += self._sums(values * is_high)
             values[is_high] = 0
         return total / self._sums(np.ones(values.shape, np.bool_))
+
+
+def over_discs(radius: float, sizes: Floats, method: Callable[[Disc, Any], Any], values: NDArray[Any]) -> Any:
+    """Apply a method of `Disc` a band of rows at a time, as cells narrow to a pole. `sizes` is by row."""
+    parts = []
+    for rows, (height, width) in bands_of(sizes):
+        reach = int(radius / height) + 2
+        first = max(rows.start - reach, 0)
+        found = method(Disc(radius, height, width), values[first : rows.stop + reach])
+        parts.append(found[rows.start - first : rows.stop - first])
+    return np.concatenate(parts)

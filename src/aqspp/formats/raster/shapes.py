@@ -1,5 +1,8 @@
 """Polygons, lines and points, laid over the terrain's grid and burnt into its cells."""
 
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,8 +11,9 @@ from numpy.typing import NDArray
 from aqspp.extras import import_extra
 from aqspp.formats.vector import VectorLayer
 from aqspp.geo.coordinates import convert, is_same_crs
-from aqspp.geo.georeference import Georeference
+from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.notes import Doubt
 
 #: Of a cell. A line is widened by this, so that it leaves no gap where it passes through a corner. A polygon
 #: is narrowed by it, so that it takes no cell that it only borders.
@@ -17,15 +21,62 @@ from aqspp.kernels.arrays import Floats, Ints
 _HAIR = 0.012
 
 
+#: The rows of one band differ in the size of their cells by no more than this share.
+_BAND = 0.002
+
+
+def bands_of(sizes: Floats) -> Iterator[tuple[slice, Floats]]:
+    """Yield runs of rows whose cells are of one size, with that size. `sizes` has each row's."""
+    steps = np.floor(np.log(np.maximum(sizes / sizes.max(axis=0), 1e-3)) / -_BAND)
+    starts = np.flatnonzero(np.diff(steps, axis=0, prepend=-1).any(axis=1)).tolist()
+    for start, stop in pairwise([*starts, len(sizes)]):
+        yield slice(start, stop), sizes[start:stop].mean(axis=0)
+
+
 class Rasteriser:
-    """Shapes are laid out in metres from the grid's corner, so that a buffer is round on the ground."""
+    """Shapes are laid out in metres from the window's corner, at the mean size of its cells."""
 
     def __init__(
-        self, grid: Georeference, cell_size: tuple[float, float], buffer: float, notes: list[str]
+        self, file: Georeference, window: Window, sizes: Floats, buffer: float, notes: list[str]
     ) -> None:
-        self._grid, self.size, self._buffer, self._notes = grid, np.array(cell_size), buffer, notes
+        """`sizes` has the height and the width of the cells of each row."""
+        self._file = file
+        self._grid = file.cut(window)
+        self._sizes = sizes
+        self._buffer = buffer
+        self._notes = notes
+        self.size = sizes.mean(axis=0)
+        self._reach = buffer / np.maximum(sizes.min(axis=0), 1e-3 * self.size)  # in cells
         self.hair = _HAIR * self.size.min()
         self._shapely = import_extra("shapely", "shapes")
+
+    def _take_as_the_rasters(self, shapes: Any, name: str) -> None:
+        """Coordinates that land on the raster are its own, and others are not."""
+        said = f"{name} and the raster share no known coordinate system"
+        if not self._shapely.is_geometry(shapes).any() or self._is_on_the_file(shapes, self._file.crs):
+            self._notes.append(f"{said}; its coordinates are taken as the raster's")
+        else:
+            remedy = "give each its system, as a .prj does, or the raster's with --crs"
+            self._notes.append(Doubt("crs", f"{said}, and none of its shapes lands on the raster; {remedy}"))
+
+    def _is_on_the_file(self, shapes: Any, crs: Any) -> bool:
+        shapely = self._shapely
+        x, y = self._file.corners().T
+        x, y = (x, y) if is_same_crs(crs, self._file.crs) else convert(x, y, self._file.crs, crs) or (x, y)
+        box = shapely.box(min(x), min(y), max(x), max(y))
+        return bool(shapely.intersects(shapely.envelope(shapes), box).any())
+
+    def _doubt_swapped_axes(self, layer: VectorLayer) -> None:
+        swapped = self._shapely.transform(layer.shapes, lambda points: points[:, ::-1])
+        if (
+            layer.crs
+            and self._is_on_the_file(swapped, layer.crs)
+            and not self._is_on_the_file(layer.shapes, layer.crs)
+        ):
+            cause = (
+                f"{layer.location} lies on the raster only with its X and Y swapped; write longitude first"
+            )
+            self._notes.append(Doubt("crs", cause))
 
     def laid_out(self, shapes: Any, crs: Any, name: str) -> Any:
         shapely, grid = self._shapely, self._grid
@@ -34,10 +85,7 @@ class Rasteriser:
         )
         if not crs or is_misnamed or grid.crs is None or convert(0.0, 0.0, crs, grid.crs) is None:
             if not is_same_crs(crs or None, grid.crs):
-                self._notes.append(
-                    f"{name} and the raster share no known coordinate system; its coordinates are taken "
-                    "as the raster's"
-                )
+                self._take_as_the_rasters(shapes, name)
             crs = grid.crs
 
         def moved(points: Any, source: Any, target: Any) -> Any:
@@ -49,7 +97,7 @@ class Rasteriser:
 
         # Shapes are cut to the raster's surroundings: far off they may not project. Then their straight sides
         # are divided, as those are curves in another system.
-        reach = 2 + self._buffer / self.size
+        reach = 2 + self._reach
         around = np.meshgrid(
             *(np.linspace(-more, length + more, 21) for length, more in zip(grid.shape, reach))
         )
@@ -85,9 +133,11 @@ class Rasteriser:
         for _ in range(2):  # a collection may hold a multipolygon
             shapes, rows = shapely.get_parts(shapes, return_index=True)
             owners = owners[rows]
-        bottom, right = self.size * self._grid.shape + self._buffer
-        if not shapely.intersects(shapes, shapely.box(-self._buffer, -self._buffer, right, bottom)).any():
+        near, far = -self._reach * self.size, (self._reach + self._grid.shape) * self.size
+        if not shapely.intersects(shapes, shapely.box(*near[::-1], *far[::-1])).any():
             self._notes.append(f"no shape of {file} lies on the raster")
+            for layer in layers:
+                self._doubt_swapped_axes(layer)
         return shapes[~shapely.is_empty(shapes)], owners[~shapely.is_empty(shapes)]
 
     def burnt(self, shapes: Any, numbers: Ints, touches: bool) -> Ints:
@@ -116,5 +166,27 @@ class Rasteriser:
             np.append(grown, shapely.buffer(necks, hair)), np.append(numbers, numbers[areas]), True
         )
 
+    def _buffered(self, shapes: Any) -> Any:
+        """Return the shapes widened on the ground, a band of rows at a time, as cells narrow to a pole."""
+        shapely, parts = self._shapely, []
+        tree, side = shapely.STRtree(shapes), self.size[1] * self._grid.shape[1]
+        for rows, size in bands_of(self._sizes):
+            scale = (size / self.size)[::-1]
+            top, bottom = self.size[0] * rows.start + self.hair, self.size[0] * rows.stop - self.hair
+            across, down = self._buffer / scale + self.size.max()
+            around = shapely.box(-across, top - down, side + across, bottom + down)
+            near = shapely.intersection(shapes[tree.query(around)], around)
+            near = shapely.transform(near, partial(np.multiply, scale))
+            distances = self._buffer + np.where(shapely.get_dimensions(near) == 2, -self.hair, self.hair)
+            grown = shapely.transform(
+                shapely.buffer(near, distances, quad_segs=16), partial(np.multiply, 1 / scale)
+            )
+            parts.append(shapely.intersection(grown, shapely.box(0, top, side, bottom)))
+        return np.concatenate(parts)
+
     def barriers(self, layers: list[VectorLayer], file: str) -> NDArray[np.bool_]:
-        return self.touched(*self.parts_of(layers, file), self._buffer) >= 0
+        shapes, features = self.parts_of(layers, file)
+        if self._buffer < 2 * self.hair or np.ptp(self._sizes, axis=0).max() < _BAND * self.size.min():
+            return self.touched(shapes, features, self._buffer) >= 0
+        grown = self._buffered(shapes)
+        return self.burnt(grown, np.zeros(len(grown), np.int32), True) >= 0

@@ -19,8 +19,7 @@ def target_cells(
     from scipy import ndimage
 
     core = terrain.core
-    height, width = (float(sizes.mean()) for sizes in core.cell_sizes)
-    rasteriser = Rasteriser(terrain.georeference, (height, width), 0.0, notes)
+    rasteriser = Rasteriser(terrain.file, terrain.window, np.transpose(core.cell_sizes), 0.0, notes)
     shapes, features = rasteriser.parts_of([layer], layer.location)
     owners = np.where(np.isnan(core.elevation), -1, rasteriser.touched(shapes, features))
     if (owners < 0).all():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,12 +20,13 @@ from aqspp.formats.raster.friction import Classes, Friction, read_friction
 from aqspp.formats.raster.grid import TerrainGrid, grid_of
 from aqspp.formats.raster.layers import METRES_IN, RasterLayer, as_paths
 from aqspp.formats.raster.model_notes import model_notes
-from aqspp.formats.raster.right_of_way import Disc
+from aqspp.formats.raster.right_of_way import Disc, over_discs
 from aqspp.formats.vector import read_areas
 from aqspp.geo.coordinates import parse_crs
 from aqspp.geo.landscape import Landscape
 from aqspp.geo.terrain_map import LandCover, MappedTerrain, TerrainMap
 from aqspp.kernels.arrays import Floats
+from aqspp.notes import AsIs, Doubt, settled, warn_of, without_doubts
 from aqspp.options.raster import Paths, RasterOptions
 from aqspp.options.terrain import Cell, Rows
 from aqspp.problem.terrain.building import build_terrain
@@ -47,6 +49,8 @@ def _open_rasters(files: tuple[Paths, ...], options: RasterOptions, notes: list[
         RasterLayer(as_paths(paths, name), nodata, notes) if paths else None
         for paths, name in zip(files, _Rasters._fields)
     )
+    if options.crs is not None:
+        notes[:] = without_doubts(notes, "crs")
     for index, layer in enumerate(filter(None, rasters)):
         if options.crs is not None and (index == 0 or layer.georeference.crs is None):
             layer.georeference = layer.georeference._replace(crs=parse_crs(options.crs))
@@ -59,10 +63,8 @@ def _heights(layer: RasterLayer | None, grid: TerrainGrid, unit: str | None, not
     if unit is not None and unit not in METRES_IN:
         raise InputError(f"the height unit must be one of {', '.join(METRES_IN)}, not {unit!r}")
     if layer.is_paletted:
-        notes.append(
-            f"{layer.name} has a palette, as land cover does, and is read as heights; land cover takes "
-            "--friction and --classes"
-        )
+        cause = f"{layer.name} has a palette, as land cover does, and would be read as heights"
+        notes.append(Doubt("palette", f"{cause}; land cover takes --friction and --classes"))
     if is_same_grid(layer.georeference, grid.file, layer.name):
         return layer.read(grid.window, "heights", unit)
     part = part_under(layer.georeference, grid.file.cut(grid.window), layer.name)[0]
@@ -96,7 +98,9 @@ def _prices(
 
 def _with_barriers(heights: Floats, grid: TerrainGrid, options: RasterOptions, notes: list[str]) -> Floats:
     for path in as_paths(options.avoid or [], "avoid"):
-        is_closed = grid.rasteriser(options.buffer, notes).barriers(read_areas(path, None, notes), path.name)
+        layers = read_areas(path, None, said := list[str]())
+        notes += without_doubts(said, "outlines")  # a fence closes all that it encloses
+        is_closed = grid.rasteriser(options.buffer, notes).barriers(layers, path.name)
         heights = np.where(is_closed, np.nan, heights)
     if options.within:
         rasteriser, is_open = grid.rasteriser(options.within_buffer, notes), np.zeros(heights.shape, np.bool_)
@@ -110,16 +114,24 @@ def _with_barriers(heights: Floats, grid: TerrainGrid, options: RasterOptions, n
 
 
 def _over_right_of_way(
-    disc: Disc, heights: Floats, friction: Friction | None, values: Values, notes: list[str]
+    width: float,
+    grid: TerrainGrid,
+    heights: Floats,
+    friction: Friction | None,
+    values: Values,
+    notes: list[str],
 ) -> tuple[Floats, Friction | None, Values]:
-    if disc.radius < min(disc[1:]):
-        notes.append(f"--width {2 * disc.radius:g} is under two cells, so each cell keeps its own friction")
-    is_closed = disc.widened(~np.isfinite(heights + friction.factors if friction else heights))
-    friction = friction and friction._replace(factors=disc.means(friction.factors))
+    if width / 2 < grid.sizes().min():
+        notes.append(f"--width {width:g} is under two cells, so each cell keeps its own friction")
+    widened, means = (
+        partial(over_discs, width / 2, grid.sizes(), method) for method in (Disc.widened, Disc.means)
+    )
+    is_closed = widened(~np.isfinite(heights + friction.factors if friction else heights))
+    friction = friction and friction._replace(factors=means(friction.factors))
     return (
         np.where(is_closed, np.nan, heights),
         friction,
-        {name: compact(disc.means(values[name])) for name in values},
+        {name: compact(means(values[name])) for name in values},
     )
 
 
@@ -162,8 +174,7 @@ def read_landscape(
         friction = friction._replace(factors=factors)
     heights = _with_barriers(heights, grid, options, notes)
     if options.width:
-        disc = Disc(options.width / 2, *grid.mean_cell_size())
-        heights, friction, values = _over_right_of_way(disc, heights, friction, values, notes)
+        heights, friction, values = _over_right_of_way(options.width, grid, heights, friction, values, notes)
     if rasters.tower_cost:
         costs = tower_costs.from_raster(rasters.tower_cost, grid.file, grid.window, heights, notes)
         model = replace(model, tower_cost=costs)
@@ -175,12 +186,14 @@ def read_landscape(
         model = replace(model, tower_cost=np.asanyarray(model.tower_cost)[grid.window.slices])
     if options.crossings:
         rasteriser, paths = grid.rasteriser(options.buffer, notes), as_paths(options.crossings, "crossings")
-        lines = read_crossings(rasteriser, grid.window.shape, paths, options.join_within, notes)
+        lines = read_crossings(
+            rasteriser, grid.window.shape, paths, options.join_within, bool(model.wire), notes
+        )
         model = replace(model, crossed_lines=lines)
 
     named = options.classes, options.avoid, options.within, options.shapes, options.crossings, layer_files
     inputs = files_among(*named, *(layer.files for layer in rasters if layer))
-    land = Landscape(_cells(heights, friction, grid), model, grid.file, inputs)
+    land = Landscape(_cells(heights, friction, grid), model, grid.file, inputs, options.height_unit)
     return land, _land_cover(classes, friction), values
 
 
@@ -211,7 +224,7 @@ def read_terrain(
     max_turn: float | None = None,
     max_grade: float | None = None,
     turns: Callable[[Cell, Cell, Cell], float] | None = None,
-    corners: str = "blocked",
+    corners: str = "priced",
     bend_costs: Rows | None = None,
     slope_costs: Rows | str | None = None,
     min_radius: float | None = None,
@@ -230,6 +243,7 @@ def read_terrain(
     road_width: float | None = None,
     cut_slope: float | None = None,
     fill_slope: float | None = None,
+    as_is: AsIs = None,
 ) -> MappedTerrain:
     """Terrain from elevation, friction or both, each a file or a list of tiles. See docs/terrain.md.
 
@@ -239,10 +253,10 @@ def read_terrain(
     arguments |= {"turn_weight": TerrainModel.turn_weight} if turn_weight is None else {}
     if not (elevation or friction):
         raise InputError("give an elevation file, a friction file, or both")
-    (cells, model, file, inputs), cover, values = read_landscape(
-        elevation, RasterOptions.among(arguments), TerrainModel.among(arguments), notes := list[str]()
+    land, cover, values = read_landscape(
+        elevation, RasterOptions.among(arguments), TerrainModel.among(arguments), said := list[str]()
     )
-    notes += model_notes(core := build_terrain(cells, model), turn_weight is not None)
-    return MappedTerrain(
-        TerrainMap(core, file, cover, values, given, notes=list(dict.fromkeys(notes)), inputs=inputs)
-    )
+    notes = settled(said, as_is)
+    notes += model_notes(core := build_terrain(land.cells, land.model), turn_weight is not None)
+    warn_of(notes)
+    return MappedTerrain(TerrainMap(core, land.file, cover, values, given, notes=notes, inputs=land.inputs))

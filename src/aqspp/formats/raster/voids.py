@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats
+from aqspp.notes import Doubt
 
 _USUAL = -999, -9999, -9999.9, -8888, -32767, -32768, -99999, -999999, -9999999, -(2**31), -(2**31) + 1
 _HIGH = 9999, 32767, 65535, 99999, 999999, 2**31 - 1, 2**32 - 1
@@ -56,10 +57,8 @@ def clear_markers(values: Floats, name: str, is_friction: bool, notes: list[str]
         and highest in (255, 32767, 65535)
         and not ((values > highest / 2) & (values < highest)).any()
     ):
-        notes.append(
-            f"{name} holds the friction {highest:g}, far above the rest; if it marks voids, give --nodata "
-            f"{highest:g}"
-        )
+        cause = f"{name} holds the friction {highest:g}, far above the rest"
+        notes.append(Doubt("voids", f"{cause}; if it marks voids, give --nodata {highest:g}"))
 
 
 def _starts_with_a_strip(values: Floats) -> bool:
@@ -75,8 +74,8 @@ def _starts_with_a_strip(values: Floats) -> bool:
     )
 
 
-def note_zero_edge(values: Floats, name: str, is_friction: bool, notes: list[str]) -> None:
-    """A warp fills what it does not cover with 0. But the sea is at 0 and a road may be free, so only ask."""
+def doubt_zero_edge(values: Floats, name: str, is_friction: bool, notes: list[str]) -> None:
+    """A warp fills what it does not cover with 0. But the sea is at 0 and a road may be free."""
     sides = values[0], values[-1], values[:, 0], values[:, -1]
     if min(values.shape) < 3 or all((side == 0).sum() < min(8, len(side) / 10) for side in sides):
         return
@@ -96,7 +95,5 @@ def note_zero_edge(values: Floats, name: str, is_friction: bool, notes: list[str
     cliff = max(10, 5 * np.nanmedian(np.append(steps, 0)))
     is_cliff = np.quantile(shore, 0.1) > cliff or np.median(shore) > max(cliff, _HIGH_GROUND)
     if is_friction or is_cliff or any(_starts_with_a_strip(np.rot90(values, turns)) for turns in range(4)):
-        notes.append(
-            f"{name} has an edge of {is_edge.sum():,} zeros, as a warp leaves; if they are voids, give "
-            "--nodata 0"
-        )
+        cause = f"{name} has an edge of {is_edge.sum():,} zeros, as a warp leaves"
+        notes.append(Doubt("voids", f"{cause}; if they are voids, give --nodata 0"))

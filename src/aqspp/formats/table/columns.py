@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from aqspp.errors import InputError
 from aqspp.formats.table.numerals import NULLS, parse_numbers
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.notes import Doubt
 from aqspp.problem.network.ids import unfloated
 from aqspp.scalars import LARGEST_COST
 
@@ -102,6 +103,13 @@ class Columns(NamedTuple):
     def refuse(self, row: Any, cause: str) -> NoReturn:
         raise InputError(f"{self.location_of(int(row))}: {cause}")
 
+    def place_of(self, row: Any) -> str:
+        """Return where a row is, with no folder, as a note goes into outputs."""
+        return re.sub(r".*[/\\](?=[^/\\]*, line \d+$)", "", self.location_of(int(row)))
+
+    def doubt(self, kind: str, row: Any, cause: str) -> None:
+        self.notes.append(Doubt(kind, f"{self.location_of(int(row))}: {cause}"))
+
     def shown(self, role: str, row: Any) -> str:
         return repr(self.values[role][row : row + 1].tolist()[0])
 
@@ -122,7 +130,10 @@ class Columns(NamedTuple):
             codes, names = self._rejoined(codes, names)
             names = _as_whole_numbers(names)
         elif names.dtype == object and len(set(map(str, names))) < len(names):
-            self.notes.append("some ids are given both as numbers and as text, and name different nodes")
+            twin = next(text for text, count in Counter(map(str, names)).items() if count > 1)
+            row = int(np.isin(codes, [index for index, name in enumerate(names) if name == twin]).argmax())
+            cause = f"the id {twin} is given both as a number and as text; give all ids one type"
+            self.doubt("ids", row % len(columns[0]), cause)
         if len(codes) and codes.min() < 0:
             role, row = divmod(int(codes.argmin()), len(columns[0]))
             self.refuse(row, f"the {roles[role]} is missing")
@@ -140,13 +151,17 @@ class Columns(NamedTuple):
             self.refuse(row, f"the {role} {self.shown(role, row)} is not {kind} of the network")
         return found
 
-    def words(self, role: str) -> tuple[Ints, list[str]]:
-        """A column as positions among its distinct texts, and those: trimmed, and empty where it is null."""
+    def texts(self, role: str) -> tuple[Ints, list[str]]:
+        """Return a column as positions among its distinct texts, and those, trimmed. NA is text too."""
         try:
             codes, distinct = pd.factorize(self.values[role], use_na_sentinel=False)
         except TypeError:  # lists, as OSMnx has
             codes, distinct = pd.factorize(object_array(map(str, self.values[role])))
-        texts = ["" if np.all(pd.isna(text)) else unfloated(str(text).strip()) for text in distinct]
+        return codes, ["" if np.all(pd.isna(text)) else unfloated(str(text).strip()) for text in distinct]
+
+    def words(self, role: str) -> tuple[Ints, list[str]]:
+        """Return `texts`, with each that stands for a missing value left empty."""
+        codes, texts = self.texts(role)
         return codes, ["" if text.lower() in NULLS else text for text in texts]
 
     def only(self, rows: Ints) -> "Columns":
@@ -173,14 +188,13 @@ class Columns(NamedTuple):
         merged, distinct = pd.factorize(whole)
         if len(distinct) == len(names):
             if rounded := next((name for name in names[whole != names] if re.search(r"\.\d+E", name)), None):
-                self.notes.append(
-                    f"ids such as {rounded} have lost digits in a spreadsheet, and may join wrong nodes"
-                )
+                cause = f"ids such as {rounded} have lost digits in a spreadsheet; save that column as text"
+                self.doubt("ids", (names[codes] == rounded).argmax() % self.row_count, cause)
             return codes, names
         twin = int(np.argmax((np.bincount(merged)[merged] > 1) & (whole != names)))
         pair = f"ids are written both as {whole[twin]} and as {names[twin]}"
         if not all(map(_WHOLE.fullmatch, distinct)):
-            self.notes.append(f"{pair}; they are taken as different")
+            self.doubt("ids", (codes == twin).argmax() % self.row_count, f"{pair}, which would be two")
             return codes, names
         self.notes.append(f"{pair}; they are taken as the same")
         return np.append(merged, -1)[codes], distinct
@@ -194,7 +208,10 @@ class Columns(NamedTuple):
             def refuse(index: int, cause: str) -> NoReturn:
                 self.refuse((codes == index).argmax(), cause)
 
-            column = np.array(parse_numbers(texts, role, self.delimiter, refuse, self.notes))[codes]
+            def doubt(index: int, cause: str) -> None:
+                self.doubt("numbers", (codes == index).argmax(), cause)
+
+            column = np.array(parse_numbers(texts, role, self.delimiter, refuse, doubt))[codes]
         numbers = column.astype(np.float64, copy=False)
         wrong = ~(np.abs(numbers) <= LARGEST_COST) & (numbers != np.inf)
         if wrong.any() and (wrong := wrong & ~(np.isnan(numbers) & may_be_null)).any():

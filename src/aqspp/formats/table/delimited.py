@@ -217,6 +217,14 @@ def _tntp_as_csv(data: bytes) -> bytes:
     return b"\n".join(re.sub(mark, b",", line.strip(b"; \t")) for mark, line in zip(marks, lines)) + b"\n"
 
 
+def _tntp_header(data: bytes) -> bytes:
+    """Return the header that a table lacks. The count of its columns tells which table it is."""
+    first = next(filter(None, data[:100_000].split(b"\n")), b"")
+    if not re.fullmatch(rb"\d+(,[-+.\deE]+)+", first):
+        return b""
+    return {2: b"node,x,y\n", 3: b"from,to,volume,cost\n"}.get(first.count(b","), b"")
+
+
 def read_columns(
     path: Path, layouts: list[Layout], decoding: Decoding, are_others_text: bool = False
 ) -> Columns:
@@ -224,7 +232,9 @@ def read_columns(
     data = as_utf8(raw := read_bytes(path), path, decoding)
     is_tntp = ".tntp" in map(str.lower, path.suffixes) or b"<END OF METADATA>" in data[:4096]
     data = _without_frame(_tntp_as_csv(data) if is_tntp else data)
-    body, positions = _find_header(path, data, layouts)
+    header = _tntp_header(data) if is_tntp else b""
+    body, positions = _find_header(path, data := header + data if header else data, layouts)
+    body = body._replace(header_line=0) if header else body
     body = _without_comments(body)
     body = body._replace(
         is_as_on_disk=body.data is raw and body.header_line == 1 and path.stat().st_size == len(data)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, Layout, object_array, plain_heading
+from aqspp.formats.table.numerals import NULLS
 
 DIRECTIONS: Layout = {
     "oneway?": ("oneway", "isoneway"),
@@ -21,8 +22,12 @@ YES, NO = ("1", "true", "yes", "t", "y"), ("0", "false", "no", "f", "n")
 _NAMED = {
     FORWARD: ("forward", "ab", "ft", "oneway", "one-way", "one way"),
     BACKWARD: ("-1", "reverse", "backward", "ba", "tf"),
-    BOTH: ("both", "b", "twoway", "two-way", "two way", "bidirectional"),
+    BOTH: ("both", "b", "twoway", "two-way", "two way", "bidirectional", "alternating"),
+    CLOSED: ("reversible",),  # by the time of day, so OpenStreetMap's routers keep off it
 }
+COMPASS = re.compile(
+    r"([nsew]|[ns][ew]|(north|south)?(east|west)|north|south)([ -]?bound|b)?|in(bound)?|out(bound)?"
+)
 _WAYS = {"forward": FORWARD, "backward": BACKWARD, "both": BOTH, "closed": CLOSED}
 #: Those of OpenStreetMap's tags that bear on a route.
 _TAGS = "oneway", "junction", "access", "vehicle", "motor_vehicle", "motorcar", "layer", "bridge", "tunnel"
@@ -46,26 +51,38 @@ def _meanings(role: str, words: list[str]) -> dict[str, int]:
     return meanings
 
 
+def _is_about_the_compass(words: list[str]) -> bool:
+    """Return whether a column holds compass points or bearings, and not the ways that are open."""
+    given = [word.lower() for word in words if word]
+    if all(re.fullmatch(r"\d+(\.\d*)?", word) for word in given):
+        return any(float(word) > 9 for word in given) and not {"0", "1"} <= set(given)
+    return any(map(COMPASS.fullmatch, given)) and all(
+        COMPASS.fullmatch(word) or word in ("b", "both") for word in given
+    )
+
+
 def _open_ways(columns: Columns, role: str, usual: int) -> NDArray[np.int8] | None:
     codes, words = columns.words(role)
     meanings, heading = _meanings(role, words), columns.headings.get(role, role)
     unknown = [word for word in words if word.lower() not in meanings]
-    # A column of compass points or bearings, with a 0 or a B among them, is about something else.
-    if not any(words) or (unknown and (role in ("direction", "dir") or set(words) <= {*unknown, ""})):
-        if unknown:
-            columns.notes.append(
-                f"the column {heading} is not used, as it holds {unknown[0]!r}; if those are directions, "
-                f"give --direction-column {heading}:CODE=WAY,..."
-            )
+    is_vague = role in ("direction", "dir")
+    if not any(words) or (unknown and is_vague and _is_about_the_compass(words)):
         return None
     if unknown:
-        columns.notes.append(
-            f"{heading} holds {unknown[0]!r}, which is no direction that aqspp knows; such rows run "
-            + ("both ways" if usual == BOTH else "from source to target only")
+        columns.doubt(
+            "directions",
+            (codes == words.index(unknown[0])).argmax(),
+            f"{heading} holds {unknown[0]!r}, which is no direction that aqspp knows; say what it means, as "
+            f"--direction-column {heading}:CODE=WAY,..., where a way is {', '.join(_WAYS)}",
         )
+        if is_vague or set(words) <= {*unknown, ""}:
+            return None
     if role == "oneway" and set(words) <= {"F", "T", ""}:
-        columns.notes.append(
-            f"in {heading}, F is read as forward and T as backward; for true and false, write those"
+        columns.doubt(
+            "directions",
+            0,
+            f"in {heading}, F and T may be false and true, or forward and backward; give --direction-column "
+            f"{heading}:F=both,T=forward or {heading}:F=forward,T=backward",
         )
     return np.array([meanings.get(word.lower(), usual) for word in words], np.int8)[codes]
 
@@ -73,12 +90,14 @@ def _open_ways(columns: Columns, role: str, usual: int) -> NDArray[np.int8] | No
 def _ways_by_codes(columns: Columns, given: str) -> tuple[str, NDArray[np.int8]]:
     """`given` is COLUMN, or COLUMN:CODE=WAY,... A code that it does not list means what it does in oneway."""
     name, _, listed = str(given).partition(":")
-    codes, words = columns.named(name, "direction_column").words(name)
-    meanings, form = _meanings("oneway", words), f"{name}:CODE=WAY,..., where a way is {', '.join(_WAYS)}"
+    codes, words = (column := columns.named(name, "direction_column")).texts(name)
+    meanings = _meanings("oneway", column.words(name)[1])
+    form = f"{name}:CODE=WAY,..., where a way is {', '.join(_WAYS)}"
     for code, _, way in (pair.lower().rpartition("=") for pair in filter(None, listed.split(","))):
         if way.strip() not in _WAYS:
             raise InputError(f"direction_column must be {name} or {form}; not {given!r}")
         meanings[code.strip()] = _WAYS[way.strip()]
+    meanings = dict.fromkeys(NULLS, meanings[""]) | meanings
     if unknown := [index for index, word in enumerate(words) if word.lower() not in meanings]:
         columns.refuse(
             (codes == unknown[0]).argmax(),
@@ -107,10 +126,6 @@ def with_osm_tags(columns: Columns) -> Columns:
         return columns
     codes, words = columns.words("oneway") if "oneway" in values else (0 * is_implied, [""])
     if (is_implied := is_implied & (object_array(words)[codes] == "")).any():
-        columns.notes.append(
-            f"{is_implied.sum():,} of the links are a roundabout or a motorway with no oneway, and run one "
-            "way, as in OpenStreetMap"
-        )
         values["oneway"] = np.where(is_implied, "forward", object_array(words)[codes])
     return columns
 
@@ -128,5 +143,6 @@ def read_directions(
     ]
     for heading, ways in told[1:]:
         if (ways != told[0][1]).any():
-            columns.notes.append(f"the column {heading} differs from {told[0][0]}, and is not used")
+            cause = f"{heading} and {told[0][0]} give different directions; name one with --direction-column"
+            columns.doubt("directions", (ways != told[0][1]).argmax(), cause)
     return told[0] if told else None

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from aqspp.formats.table.columns import Columns, Layout, heading_words, plain_heading
 from aqspp.formats.table.directions import BACKWARD, BOTH, DIRECTIONS, FORWARD, read_directions, with_osm_tags
 from aqspp.formats.table.link_options import LinkOptions, kept_rows
-from aqspp.formats.table.unused_columns import note_codes, note_cost_back
+from aqspp.formats.table.unused_columns import doubt_codes, doubt_cost_back
 from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import first_repeat, matching_pairs
@@ -116,6 +116,7 @@ class Arcs(NamedTuple):
     shapes: Shapes | None = None  # by arc
     columns: Mapping[str, Floats] = {}  # by heading and arc: their other numbers
     zones: Ints = NO_NODES
+    zone_names: Mapping[int, str] = {}  # by node, where a model numbers its zones apart from its nodes
 
     def one_way_or_both(self, ways: NDArray[np.int8]) -> "Arcs":
         """`ways` are the open ones of each, as in directions.py."""
@@ -193,7 +194,7 @@ def arcs_of(columns: Columns, options: LinkOptions) -> Arcs:
 def priced(links: Arcs, columns: Columns, options: LinkOptions, usual: int = FORWARD) -> Arcs:
     """Give each row its cost and its directions. `usual` are those of a row where nothing says."""
     is_kept, undirected = kept_rows(columns, options), options.undirected
-    note_codes(columns, is_kept, options.named_columns())
+    doubt_codes(columns, is_kept, options.named_columns())
     if not is_kept.all():  # such a row is closed and not dropped, so that ids and tables of turns still fit
         roles = {"cost", "reverse_cost"} & set(columns.values)
         closed = {role: np.where(is_kept, columns.values[role], np.inf) for role in roles}
@@ -223,7 +224,7 @@ def priced(links: Arcs, columns: Columns, options: LinkOptions, usual: int = FOR
             there, back = _within(ways, there, back, columns, heading)
         return links._replace(costs=there, u_turn_cost=np.inf).both_ways(back)
     arcs = links._replace(costs=numbers[columns.headings["cost"]] if numbers else columns.numbers("cost"))
-    note_cost_back(columns, arcs.costs)
+    doubt_cost_back(columns, arcs.costs)
     if negative := int((arcs.costs < 0).sum()):
         columns.notes.append(
             f"negative costs count as such, in {negative:,} of the rows; they close an arc, as in "
@@ -248,16 +249,18 @@ def _within(
     if len(differing := np.flatnonzero(by_costs & ~ways)):
         columns.notes.append(
             f"{heading} closes a direction that has a cost, in {len(differing):,} of the rows, first at "
-            f"{columns.location_of(differing[0])}"
+            f"{columns.place_of(differing[0])}"
         )
-    if "reverse_cost" in columns.values:
-        is_missing = np.isnan(columns.numbers("reverse_cost", may_be_null=True)) & (ways & BACKWARD > 0)
-        if is_missing.any():
-            columns.notes.append(
-                f"{heading} opens the way back where {columns.headings['reverse_cost']} is empty, in "
-                f"{is_missing.sum():,} of the rows, first at "
-                f"{columns.location_of(int(is_missing.argmax()))}; it stays closed"
-            )
+    for role, way in (("cost", FORWARD), ("reverse_cost", BACKWARD)):
+        if role in columns.values:
+            is_missing = np.isnan(columns.numbers(role, may_be_null=True)) & (ways & way > 0)
+            if is_missing.any():
+                columns.doubt(
+                    "empty-costs",
+                    is_missing.argmax(),
+                    f"{heading} opens a direction whose {columns.headings[role]} is empty, in "
+                    f"{is_missing.sum():,} of the rows; give a cost, or inf to close it",
+                )
     return [np.where(ways & way, costs, np.inf) for way, costs in ((FORWARD, there), (BACKWARD, back))]
 
 

@@ -21,6 +21,7 @@ from aqspp.formats.table.plain import read_plain
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
 from aqspp.geo.network_map import NetworkMap
+from aqspp.notes import without_doubts
 from aqspp.options.inputs import DIMACS, GMNS, GRAPHML, LINES, PLAIN, TNTP
 
 
@@ -59,10 +60,14 @@ def read_arc_file(path: Path, kind: str, decoding: Decoding, nodes: Any = None, 
     else:
         arcs = _read_table(path, options, decoding)
     arcs = arcs.both_ways(arcs.costs) if options.undirected and not arcs.is_two_way else arcs
+    if options.undirected:
+        decoding.notes[:] = without_doubts(decoding.notes, "directions")
     if nodes and str(nodes).lower().endswith((".co", ".co.gz")):
         points, is_lonlat = dimacs.read_coordinates(Path(nodes), len(arcs.node_names))
         arcs = arcs._replace(points=points, crs=WGS84 if is_lonlat else None)
     elif nodes:
         arcs = with_nodes(arcs, *node_columns(nodes, decoding))
+    if "zones" in options.as_is:
+        arcs = arcs._replace(zone_names={})
     found = assemble(arcs, str(nodes or path), decoding, **others)
     return found if zones is None else replace(found, zones=np.union1d(zones, found.zones))

@@ -6,10 +6,12 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.errors import InputError, MissingExtraError
 from aqspp.formats.kinds import GMNS_TABLES, NO_CENTROIDS
@@ -19,22 +21,24 @@ from aqspp.formats.table.directions import FORWARD, read_directions
 from aqspp.formats.table.edges import Arcs, links_of
 from aqspp.formats.table.lengths import (
     METRES,
-    metres_a_length,
+    checked_unit,
+    in_one_unit,
     metres_of,
     unit_named,
     unit_or_none,
-    unit_that_fits,
 )
 from aqspp.formats.table.link_options import LinkOptions, kept_rows
-from aqspp.formats.table.movements import is_off_road, note_allowed_uses, read_movements
+from aqspp.formats.table.movements import is_off_road, read_movements
 from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.table.osmnx import inner_points
-from aqspp.formats.table.unused_columns import note_codes
+from aqspp.formats.table.unused_columns import doubt_codes
+from aqspp.formats.table.uses import open_rows, read_groups
 from aqspp.formats.text import Decoding, first_bytes
 from aqspp.geo.coordinates import WGS84, as_crs
 from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats
 from aqspp.memory import require_memory
+from aqspp.notes import Doubt
 from aqspp.problem.network.sequences import TurnList
 
 _LINKS: Layout = {
@@ -137,23 +141,11 @@ def _shapes(arcs: Arcs, links: Columns, file: Path | None, decoding: Decoding) -
     return Shapes(np.cumsum([0, *map(len, inner)]), np.concatenate(inner))
 
 
-def _in_one_unit(column: Columns, name: str, size_of: Callable[[str], float | None]) -> Floats:
-    """A number may have a unit after it, as in 25 mph. `size_of` gives that in the column's own."""
-    if column.values[name].dtype != object:
-        return column.numbers(name, may_be_null=True)
-    codes, words = column.words(name)
-    numerals, sizes = object_array(words), np.ones(len(words))
-    for index, word in enumerate(words):
-        if (parts := re.fullmatch(r"(.*\d)\s*([a-zA-Z/ ]+)", word)) and (size := size_of(parts[2])):
-            numerals[index], sizes[index] = parts[1], size
-    return column._replace(values={name: numerals[codes]}).numbers(name, may_be_null=True) * sizes[codes]
-
-
 def _column(links: Columns, name: str, size_of: Callable[[str], float | None] = lambda unit: None) -> Floats:
     """NaN where it is empty, or missing."""
     if plain_heading(name) not in map(plain_heading, links.others):
         return np.full(links.row_count, np.nan)
-    numbers = _in_one_unit(links.named(name, "weight"), name, size_of)
+    numbers = in_one_unit(links.named(name, "weight"), name, size_of)
     if (numbers < 0).any():
         links.refuse((numbers < 0).argmax(), f"the {name} is negative")
     return numbers
@@ -173,24 +165,31 @@ def _seconds(links: Columns, metres: Floats, speed_unit: str | None, length_unit
 
 
 def _length_unit(arcs: Arcs, links: Columns, settings: dict[str, str], given: str | None) -> str:
-    if given or "long_length" in settings:
-        return (
-            unit_named(given)
-            if given
-            else unit_named(settings["long_length"], "the long_length of config.csv")
-        )
-    bare = _column(links, "length", lambda own: np.nan if unit_or_none(own) else None)
-    unit = unit_that_fits(metres_a_length(arcs, bare)) or "mi"
-    links.notes.append(
-        f"config.csv names no long_length, so lengths are read as {unit}; --length-unit names another"
+    if given:
+        return unit_named(given)
+    stated = settings.get("long_length") and unit_named(
+        settings["long_length"], "the long_length of config.csv"
     )
-    return unit
+    bare = _column(links, "length", lambda own: np.nan if unit_or_none(own) else None)
+    if unit := checked_unit(arcs, bare, stated, "link.csv", links.notes):
+        return unit
+    if (bare > 0).any():
+        cause = "no config.csv gives the long_length, and no coordinates show it; give --length-unit"
+        links.doubt("lengths", (bare > 0).argmax(), cause)
+    return "mi"
 
 
-def _priced(arcs: Arcs, links: Columns, settings: dict[str, str], options: LinkOptions, unit: str) -> Arcs:
+def _priced(
+    arcs: Arcs,
+    links: Columns,
+    is_kept: NDArray[np.bool_],
+    settings: dict[str, str],
+    options: LinkOptions,
+    unit: str,
+) -> Arcs:
     """Its lengths keep their gaps, so that only the given ones are checked against the coordinates."""
     given = _column(links, "length", lambda own: METRES.get(unit_or_none(own) or "", 0) / METRES[unit])
-    lengths, notes, weight = given, links.notes, options.weight
+    lengths, weight = given, options.weight
     if np.isnan(given).any() and arcs.crs is not None:
         lengths = np.where(np.isnan(given), metres_of(arcs) / METRES[unit], given)
     if weight is None:
@@ -200,34 +199,37 @@ def _priced(arcs: Arcs, links: Columns, settings: dict[str, str], options: LinkO
         )
     else:
         costs, needed = lengths if plain_heading(weight) == "length" else _column(links, weight), weight
-    costs = np.where(is_kept := kept_rows(links, options), costs, np.inf)
+    costs = np.where(is_kept, costs, np.inf)
     if (is_closed := np.isnan(costs))[is_kept].all():
         links.refuse(
             0, f"each link has no {needed}; --weight names the cost, one of {', '.join(arcs.columns)}"
         )
     if is_closed.any():
-        first = links.location_of(int(is_closed.argmax()))
-        notes.append(
-            f"{is_closed.sum():,} of the links have no {needed}, and are closed; the first is at "
-            f"{Path(first).name}"
-        )
+        cause = f"{is_closed.sum():,} of the links have no {needed}; fill them in, or close them with --keep"
+        links.doubt("empty-costs", is_closed.argmax(), cause)
     columns = {name: values for name, values in arcs.columns.items() if plain_heading(name) != "length"}
-    _note_what_is_not_used(links.only(np.flatnonzero(is_kept)), options)
+    _doubt_what_is_not_used(links.only(np.flatnonzero(is_kept)), options)
     return arcs._replace(costs=np.where(is_closed, np.inf, costs), columns=columns | {"length": given})
 
 
-def _note_what_is_not_used(links: Columns, options: LinkOptions) -> None:
+def _doubt_what_is_not_used(links: Columns, options: LinkOptions) -> None:
     named = [*options.named_columns(), "dir_flag"]
-    if "alloweduses" not in map(plain_heading, named):
-        note_allowed_uses(links, "links", "--keep allowed_uses~auto,all, for one, closes the others")
-    note_codes(links, np.ones(links.row_count, np.bool_), named)
-    if not any(links.words("directed")[1] if "directed" in links.values else ()):
-        flags = links.other_numbers().get("dir_flag")
-        if flags is not None and (unflagged := int((flags == 0).sum())):
-            links.notes.append(
-                f"links run one way, as directed is not given; dir_flag is 0 on {unflagged:,} of them, and "
-                "says only how a line is drawn"
-            )
+    if any(links.words("allowed_uses")[1] if "allowed_uses" in links.values else ()):
+        named += ["facility_type", "link_type", "link_type_name"]  # the uses already say who may drive there
+    doubt_codes(links, np.ones(links.row_count, np.bool_), named)
+    is_told = any(any(links.words(role)[1]) for role in ("directed", "oneway") if role in links.values)
+    flags = links.other_numbers().get("dir_flag")
+    if (
+        flags is not None
+        and (flags == 0).any()
+        and not (is_told or options.direction_column or options.undirected)
+    ):
+        links.doubt(
+            "directions",
+            (flags == 0).argmax(),
+            "directed is not given, and a dir_flag of 0 may mean both ways; if so, give --direction-column "
+            "dir_flag:0=both,1=forward,-1=forward",
+        )
 
 
 def _filled_tables(folder: Path, notes: list[str]) -> dict[str, Path]:
@@ -262,7 +264,14 @@ def read_gmns(
     if arcs.points is not None:
         crs = as_crs(crs) if crs else arcs.crs or _system(settings.get("crs"), arcs.points, decoding.notes)
         arcs = arcs._replace(crs=crs, shapes=_shapes(arcs, links, tables.get("geometry"), decoding))
-    arcs = _priced(arcs, links, settings, options, unit := _length_unit(arcs, links, settings, length_unit))
+    groups, is_kept = read_groups(tables.get("use_group"), decoding), kept_rows(links, options)
+    is_open = partial(open_rows, groups=groups, options=options)
+    if (is_usable := is_kept & is_open(links)).any():
+        is_kept = is_usable
+    else:  # a network for walkers alone is not meant for cars
+        is_open = partial(open_rows, groups=groups, options=LinkOptions(as_is=frozenset(["uses"])))
+    unit = _length_unit(arcs, links, settings, length_unit)
+    arcs = _priced(arcs, links, is_kept, settings, options, unit)
     if options.undirected:
         arcs = arcs.both_ways(arcs.costs)
     elif (told := read_directions(links, FORWARD, options.direction_column)) and (told[1] != FORWARD).any():
@@ -272,12 +281,13 @@ def read_gmns(
             f"{tables['link']} has no column link_id, and {tables['movement'].name} names links by it"
         )
     turns = (
-        read_movements(tables["movement"], arcs, is_off_road(links), decoding)
+        read_movements(tables["movement"], arcs, is_off_road(links), is_open, decoding)
         if "movement" in tables
         else None
     )
     if weight and turns and ((turns.costs != 0) & (turns.costs < np.inf)).any():
-        decoding.notes.append(
-            f"the penalties of movement.csv are seconds, and are added to {weight} as they are"
+        cause = (
+            f"the penalties of movement.csv are seconds, and would be added to {weight}, which may be no time"
         )
+        decoding.notes.append(Doubt("movements", cause))
     return arcs, turns, unit

@@ -22,6 +22,7 @@ from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.text import Decoding
 from aqspp.geo.network_map import MappedNetwork
 from aqspp.kernels.arrays import Floats
+from aqspp.notes import AsIs, Doubt, settled, warn_of, without_doubts
 
 
 def _costs(values: list[Any], edges: Any, weight: str | None) -> Any:
@@ -51,18 +52,21 @@ def _weight_name(attributes: Any, weight: str | None, notes: list[str]) -> str |
     return name
 
 
-def _note_directions(graph: Any, edges: list[Any], notes: list[str]) -> None:
+def _doubt_directions(graph: Any, edges: list[Any], notes: list[str]) -> None:
     """A graph says by itself which ways its edges run. An attribute oneway may say otherwise."""
     told = [(*edge[:2], str(edge[-1]["oneway"]).lower()) for edge in edges if "oneway" in edge[-1]]
     if graph.is_directed():
-        differing = sum(word in NO and not graph.has_edge(head, tail) for tail, head, word in told)
+        differing = [
+            (tail, head) for tail, head, word in told if word in NO and not graph.has_edge(head, tail)
+        ]
     else:
-        differing = sum(word in (*YES, "-1") for *_, word in told)
+        differing = [(tail, head) for tail, head, word in told if word in (*YES, "-1")]
     if differing:
-        notes.append(
-            f"the attribute oneway is not used, and differs on {differing:,} of the edges from the "
-            "graph, which is " + ("directed" if graph.is_directed() else "undirected")
+        cause = (
+            f"the graph is {'directed' if graph.is_directed() else 'undirected'}, and oneway says otherwise"
         )
+        remedy = "give a directed graph with an edge for each open direction"
+        notes.append(Doubt("directions", f"the edge {differing[0]!r}: {cause}; {remedy}"))
 
 
 def from_networkx(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
@@ -82,7 +86,7 @@ def from_networkx(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
     keys = [key for key in attributes if key != "geometry"]
     arcs = arcs._replace(columns=_numbers({key: [edge[-1].get(key) for edge in edges] for key in keys}))
     arcs = osmnx.placed(arcs, graph, [edge[-1].get("geometry") for edge in edges])
-    _note_directions(graph, edges, notes)
+    _doubt_directions(graph, edges, notes)
     if graph.is_directed():
         return arcs
     # A loop's second direction adds nothing, so it is closed and has no name of its own.
@@ -147,6 +151,7 @@ def to_network(
     reverse_weight: str | None = None,
     direction_column: str | None = None,
     keep: str | Sequence[str] = (),
+    as_is: AsIs = None,
 ) -> MappedNetwork:
     """A network from a networkx or igraph graph, a SciPy sparse matrix or a pandas frame of arcs.
 
@@ -177,9 +182,12 @@ def to_network(
             f"not a {type(graph).__name__}"
         )
     arcs = arcs.both_ways(arcs.costs) if undirected and not arcs.is_two_way else arcs
+    if undirected:
+        decoding.notes[:] = without_doubts(decoding.notes, "directions")
     arcs = arcs if nodes is None else with_nodes(arcs, *node_columns(nodes, decoding))
     found = assemble(
         arcs, "the graph", decoding, turns, u_turn_cost, turn_weight, crs, length_unit=length_unit
     )
     found = adjusted(found, zones, left_turn_cost, right_turn_cost)
-    return MappedNetwork(replace(found, inputs=files_among(turns, nodes)))
+    warn_of(notes := settled(found.notes, as_is))
+    return MappedNetwork(replace(found, notes=notes, inputs=files_among(turns, nodes)))

@@ -1,19 +1,28 @@
 """Lines that share a vertex on the map and pass over each other, as their heights or levels tell."""
 
+import re
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from aqspp.errors import InputError
-from aqspp.formats.table.columns import Columns, heading_words
+from aqspp.formats.table.columns import Columns, heading_words, plain_heading
 from aqspp.formats.table.directions import NO
 from aqspp.formats.table.unused_columns import DESCRIPTIVE, LEVELS
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.notes import Doubt
 
 HEIGHTS = "z"
 #: In the heights' own unit. No vehicle passes under less.
 _HEADROOM = 2.0
+#: Heights, and the headings of OpenStreetMap, Esri, HERE and TomTom.
+_PUBLISHED = re.compile(
+    r"z|layer|level|bridge|tunnel|zlev(el)?|(f|t|from|to|ref|nref|start|end)(z?lev(el)?|elev|lvl)"
+)
+_LEVEL_WORD = re.compile(
+    r"^(?!.*(service|road|func|class|noise|admin)).*(lev|lvl|layer|floor|bridge|tunnel|ebene|niveau|nivel)"
+)
 
 
 def _column_levels(columns: Columns, name: str) -> Floats:
@@ -73,7 +82,7 @@ def asked_decks(shared: SharedVertices, columns: Columns, levels: str) -> Ints:
 
 def _may_hold_levels(columns: Columns, heading: str) -> bool:
     name = " ".join(heading_words(heading))
-    if LEVELS.search(name):
+    if _PUBLISHED.fullmatch(plain_heading(heading)) or LEVELS.search(name):
         return len(columns.named(heading, "").words(heading)[1]) <= 20
     values = columns.others[heading]
     if values.dtype.kind not in "iuf" or (DESCRIPTIVE.search(name) and "z" not in name.split()):
@@ -90,15 +99,30 @@ def _are_two_ends(one: str, other: str) -> bool:
     return one[1:] == other[1:] or (len(words[0] ^ words[1]) == 2 and not words[0].isdisjoint(words[1]))
 
 
-def note_overpasses(shared: SharedVertices, columns: Columns, vertices: Floats, named: list[str]) -> None:
+def evident_decks(shared: SharedVertices, columns: Columns, vertices: Floats, named: list[str]) -> Ints:
+    """Return the decks that heights and published columns of levels give. Other such columns are a doubt."""
     headings = [name for name in columns.others if name not in named and _may_hold_levels(columns, name)][:12]
     pairs = [list(pair) for pair in combinations(headings, 2) if _are_two_ends(*pair)]
-    for names in ([HEIGHTS], *pairs, *([heading] for heading in headings)):
-        if len(parted := np.unique(vertices[shared.decks(columns, names, must_pass=True) > 0, :2], axis=0)):
-            by = "their heights" if names == [HEIGHTS] else f"the column {' and '.join(names)}"
-            columns.notes.append(
-                f"in {len(parted):,} place{'s' * (len(parted) > 1)} lines are joined at a vertex where, by "
-                f"{by}, one is on another level, first at {parted[0, 0]:.9g},{parted[0, 1]:.9g}; "
-                f"--levels {','.join(names)} keeps them apart"
+    paired = {name for pair in pairs for name in pair}
+    choices = [[HEIGHTS], *pairs, *([name] for name in headings if name not in paired)]
+    known = [names for names in choices if all(_PUBLISHED.fullmatch(plain_heading(name)) for name in names)]
+    found = [shared.decks(columns, names, must_pass=len(names) == 1) for names in known]
+    decks = (
+        np.unique(np.column_stack(found), axis=0, return_inverse=True)[1].ravel()
+        if np.any(found)
+        else found[0]
+    )
+    for names in choices:
+        is_suggested = len(names) == 2 or _LEVEL_WORD.search(" ".join(heading_words(names[0])))
+        if names in known or not is_suggested:
+            continue
+        parted = vertices[shared.decks(columns, names, must_pass=True) > 0, :2]
+        parted = parted[~np.isin(parted @ (1, 1j), vertices[decks > 0, :2] @ (1, 1j))]
+        if len(parted):
+            cause = (
+                f"at {parted[0, 0]:.9g},{parted[0, 1]:.9g} lines share a vertex where, by the column "
+                f"{' and '.join(names)}, one may be on another level; --levels {','.join(names)} keeps "
+                "them apart"
             )
-            return
+            columns.notes.append(Doubt("levels", cause))
+    return decks

@@ -9,7 +9,7 @@ import pandas as pd
 from aqspp.errors import InputError
 from aqspp.extras import import_extra
 from aqspp.files import split_layer
-from aqspp.formats.line_gaps import NEAR, describe_gaps, ends_near_lines, joining_order
+from aqspp.formats.line_gaps import doubt_of_gaps, ends_near_lines, joining_order
 from aqspp.formats.table.columns import (
     Columns,
     Layout,
@@ -21,13 +21,14 @@ from aqspp.formats.table.columns import (
 from aqspp.formats.table.directions import BOTH, DIRECTIONS, FORWARD, with_osm_tags
 from aqspp.formats.table.edges import ARC_ID, ENDS, FEATURE_ID, Arcs, cost_layout, links_of, priced
 from aqspp.formats.table.lengths import metres_of
-from aqspp.formats.table.levels import SharedVertices, asked_decks, note_overpasses
+from aqspp.formats.table.levels import SharedVertices, asked_decks, evident_decks
 from aqspp.formats.table.line_joins import cut_at_shared_vertices, inner_shapes, metres_a_step, near_misses
 from aqspp.formats.table.link_options import LinkOptions
 from aqspp.formats.table.nodes import with_zone_marks
 from aqspp.formats.vector import VectorLayer, read_layers
-from aqspp.geo.coordinates import WGS84, as_crs, check_points
+from aqspp.geo.coordinates import WGS84, as_crs, check_points, look_like_degrees
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.notes import Doubt
 
 _LINE_TYPES = 1, 2, 5  # Shapely's numbers for a line, a ring and several lines
 _METRES, _FEATURE = "metres along the line", "number of the feature"  # as headings
@@ -57,7 +58,7 @@ def _is_drawn_backward(arcs: Arcs, starts: Floats, ends: Floats) -> Any:
 
 def _by_node_columns(columns: Columns, vertices: Floats, rows: Ints) -> Arcs | None:
     """None if the columns are about something else: then the lines of one node would end far apart."""
-    if any(not all(columns.words(role)[1]) for role in ("source", "target")):
+    if any(not all(columns.texts(role)[1]) for role in ("source", "target")):
         return None
     arcs = links_of(columns)
     starts = np.searchsorted(rows, np.arange(len(arcs.tails)))
@@ -94,10 +95,10 @@ def _by_vertices(
         order, parts = joining_order(points, parts, *near)
         vertices = vertices[order]
     shared, decks = SharedVertices(vertices, parts, rows), 0 * parts
-    if options.levels is None:
-        note_overpasses(shared, columns, vertices, options.named_columns())
-    else:
+    if options.levels is not None:
         decks = asked_decks(shared, columns, options.levels)
+    elif "levels" not in options.as_is:
+        decks = evident_decks(shared, columns, vertices, options.named_columns())
     pieces = cut_at_shared_vertices(vertices[:, :2], parts, decks)
     if not len(owners := rows[pieces.lines]):
         columns.refuse(0, "no line has any length")
@@ -110,8 +111,8 @@ def _by_vertices(
     is_first, is_last = np.diff(pieces.lines, prepend=-1) > 0, np.diff(pieces.lines, append=-1) != 0
     missed = pieces.points[near_misses(arcs, metres, np.union1d(arcs.tails[is_first], arcs.heads[is_last]))]
     missed = missed[~np.isin(missed @ (1, 1j), vertices[decks > 0, :2] @ (1, 1j))]
-    if len(missed) and (options.join_within or 0) < NEAR:
-        columns.notes.append(describe_gaps(missed))
+    if len(missed) and options.join_within is None:
+        columns.notes.append(doubt_of_gaps(missed))
     return arcs._replace(columns=numbers), columns._replace(values=columns.values | costs)
 
 
@@ -119,7 +120,7 @@ def _id_column(frame: pd.DataFrame, layer: VectorLayer, notes: list[str]) -> str
     """The first that gives each line an id of its own."""
     for name in (*ARC_ID["id?"], *FEATURE_ID):
         for heading in (heading for heading in frame if plain_heading(heading) == name):
-            words = Columns({"": frame[heading].to_numpy()}, str, []).words("")[1]
+            words = Columns({"": frame[heading].to_numpy()}, str, []).texts("")[1]
             if all(words) and len(set(words)) == len(frame):
                 return heading
             if any(words):
@@ -142,9 +143,11 @@ def _table(layer: VectorLayer, is_line: Any, options: LinkOptions, notes: list[s
             **{weight: values}
         )
     elif layer.column("cost") is not None:
-        notes.append(
-            f"the cost is metres, and not the column cost of {layer.location}; --weight cost takes that"
+        cause = (
+            f"{layer.location} has a column cost, and the cost would be metres; --weight cost takes "
+            "the column"
         )
+        notes.append(Doubt("columns", cause))
     frame[_METRES], frame[_FEATURE] = 0.0, layer.feature_ids
     roles: Layout = cost_layout(weight or _METRES, options.reverse_weight) | DIRECTIONS
     ids = {"id": (_id_column(frame[is_line], layer, notes) or _FEATURE,)}
@@ -168,9 +171,11 @@ def _parts_in_order(shapes: Any, location: str, notes: list[str], shapely: Any) 
         is_whole = shapely.get_num_geometries(merged) == 1
         shapes[several[is_whole]] = merged[is_whole]
         if not is_whole.all():
+            cause = (
+                f"{(~is_whole).sum():,} of the links are in parts that do not meet, whose gaps would be road"
+            )
             notes.append(
-                f"{(~is_whole).sum():,} of the links of {location} are in parts that do not meet; the gaps "
-                "between those count as road"
+                Doubt("gaps", f"{location}, line {several[is_whole.argmin()] + 1} of the layer: {cause}")
             )
     return shapes
 
@@ -197,10 +202,13 @@ def read_lines(name: Path, options: LinkOptions, crs: Any, notes: list[str]) -> 
     vertices, parts, rows = _vertices(shapes, layer.location, shapely)
     crs = as_crs(crs) if crs else layer.crs and (WGS84 if layer.crs.to_epsg() == 4326 else layer.crs)
     check_points(vertices[:, :2], crs, layer.location, notes)
-    if crs is None:
-        notes.append(
-            f"{layer.location} has no coordinate system, so its units are taken as metres; give --crs"
+    if crs is None and look_like_degrees(vertices[:, :2]):
+        cause = (
+            f"{layer.location} has no coordinate system, and its coordinates look like degrees; give --crs"
         )
+        notes.append(Doubt("crs", cause))
+    elif crs is None:
+        notes.append(f"{layer.location} has no coordinate system, so its units are taken as metres")
     arcs, said = None, list[str]()
     if "source" in columns.values:
         ordered, lines, owners = _vertices(

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns
+from aqspp.formats.table.numerals import NULLS
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _CONDITION = re.compile(r"\s*(.+?)\s*(!=|!~|<=|>=|==|[=~<>])\s*(.*?)\s*", re.DOTALL)
@@ -24,6 +25,7 @@ class LinkOptions(NamedTuple):
     keep: str | Sequence[str] = ()
     levels: str | None = None
     join_within: float | None = None
+    as_is: frozenset[str] = frozenset()
 
     def conditions(self) -> list[tuple[str, str, str]]:
         """Each one's column, relation and value."""
@@ -45,7 +47,7 @@ class LinkOptions(NamedTuple):
 def _plain(word: str) -> Any:
     word = word.strip().strip("'\"").lower()
     try:
-        return float(_SAME.get(word, word))
+        return word if word == "nan" else float(_SAME.get(word, word))
     except ValueError:
         return word
 
@@ -56,22 +58,26 @@ def _holds(columns: Columns, name: str, relation: str, value: str) -> NDArray[np
         if not isinstance(limit := _plain(value), float):
             raise InputError(f"keep compares {name} with {value!r}, which is no number")
         return _ORDERS[relation](column.numbers(name, may_be_null=True), limit)
-    (codes, words), choices = column.words(name), [choice.strip() for choice in value.split(",")]
+    (codes, words), choices = column.texts(name), [choice.strip() for choice in value.split(",")]
     if "~" in relation:  # single letters, such as modes, differ by case
         fits = [
             any(one in word if len(one) == 1 else one.lower() in word.lower() for one in choices)
             for word in words
         ]
     else:
-        fits = [_plain(word) in map(_plain, choices) for word in words]
+        fits = [
+            _plain(word) in map(_plain, choices) or ("" in choices and word.lower() in NULLS)
+            for word in words
+        ]
     return np.array(fits, np.bool_)[codes] != relation.startswith("!")
 
 
-def kept_rows(columns: Columns, options: LinkOptions) -> NDArray[np.bool_]:
+def kept_rows(columns: Columns, options: LinkOptions, may_leave_none: bool = False) -> NDArray[np.bool_]:
     """Whether each row meets every condition."""
     is_kept = np.ones(columns.row_count, np.bool_)
     for name, relation, value in options.conditions():
-        if not (is_kept := is_kept & _holds(columns, name, relation, value)).any():
-            held = ", ".join(map(repr, columns.named(name, "keep").words(name)[1][:8]))
+        is_kept &= _holds(columns, name, relation, value)
+        if not (is_kept.any() or may_leave_none):
+            held = ", ".join(map(repr, columns.named(name, "keep").texts(name)[1][:8]))
             raise InputError(f"no row is left by keep {name}{relation}{value}; that column holds {held}")
     return is_kept

@@ -1,7 +1,9 @@
 """GMNS's movements: at a node that lists any, only those turns are allowed between roads."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,23 +25,8 @@ _LAYOUT: Layout = {
     "cost?": ("penalty",),
     "allowed_uses?": ("alloweduses",),
 }
-_FOR_CARS = r"(?i)\b(all|auto|car|sov|drive|motor\w*|c)\b"
 _OFF_ROAD_USES = r"(?i)((walk|bike|bicycle|foot|ped(estrian)?)\W*)+"
 _OFF_ROAD_TYPES = r"(?i).*(walk|path|foot|bikeway|cycle|trail).*"
-
-
-def _bars_cars(columns: Columns) -> NDArray[np.bool_]:
-    if "allowed_uses" not in columns.values:
-        return np.zeros(columns.row_count, np.bool_)
-    codes, words = columns.words("allowed_uses")
-    return np.array([bool(word) and not re.search(_FOR_CARS, word) for word in words])[codes]
-
-
-def note_allowed_uses(columns: Columns, things: str, remedy: str) -> None:
-    if barred := _bars_cars(columns).sum():
-        columns.notes.append(
-            f"allowed_uses is not applied, though it keeps cars off {barred:,} of the {things}; {remedy}"
-        )
 
 
 def is_off_road(links: Columns) -> NDArray[np.bool_]:
@@ -64,13 +51,15 @@ def _arcs_at(arcs: Arcs, ends: Ints, links: Ints, nodes: Ints) -> Ints:
 
 
 def read_movements(
-    path: Path, arcs: Arcs, off_road: NDArray[np.bool_], decoding: Decoding
+    path: Path, arcs: Arcs, off_road: NDArray[np.bool_], is_open: Callable[[Columns], Any], decoding: Decoding
 ) -> TurnList | None:
-    """`off_road` is by link. Where no movement names such a link, it joins all others."""
+    """`off_road` is by link. Where no movement names such a link, it joins all others.
+
+    `is_open` tells which rows of a table admit the traffic.
+    """
     columns = read_columns(path, [_LAYOUT], decoding)
     if not len(columns.values["node_id"]):
         return None
-    note_allowed_uses(columns, "movements", "a penalty of inf bans one")
     found = []
     for role, known in zip(_LAYOUT, (arcs.node_names, arcs.edge_names, arcs.edge_names)):
         (codes,), names = columns.ids(role)
@@ -78,15 +67,21 @@ def read_movements(
     nodes = found[0]
     before, after = _arcs_at(arcs, arcs.heads, found[1], nodes), _arcs_at(arcs, arcs.tails, found[2], nodes)
     is_sound = (before >= 0) & (after >= 0)
-    if not is_sound.all():
+    # A movement may name a link that is closed, or that an extract lacks.
+    has_cost = np.append((arcs.costs < np.inf).reshape(-1, len(arcs.edge_names)).any(axis=0), False)
+    if (is_wrong := ~is_sound & has_cost[found[1]] & has_cost[found[2]]).any():
+        cause = f"the links of {is_wrong.sum():,} of the movements do not run into and out of their node"
+        columns.doubt("movements", is_wrong.argmax(), cause)
+    if (is_lacking := (found[1] < 0) | (found[2] < 0)).any():
         decoding.notes.append(
-            f"{(~is_sound).sum():,} of {len(nodes):,} movements are skipped, as their links do not "
-            "run into and out "
-            f"of their node; the first is at {Path(columns.location_of(int(is_sound.argmin()))).name}"
+            f"{is_lacking.sum():,} of {len(nodes):,} movements are skipped, as they name links that the "
+            "network "
+            f"lacks; the first is at {columns.place_of(is_lacking.argmax())}"
         )
     penalties = np.zeros(len(nodes))
     if "cost" in columns.values:
         penalties = np.nan_to_num(turn_costs(columns, may_be_null=True), posinf=np.inf)
+    penalties = np.where(is_open(columns), penalties, np.inf)
     entering = np.flatnonzero(np.isin(arcs.heads, nodes[is_sound]))
     count = int(np.bincount(arcs.tails, minlength=len(arcs.node_names))[arcs.heads[entering]].sum())
     require_memory(100 * count, f"pricing {count:,} turns")

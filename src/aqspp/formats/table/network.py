@@ -53,7 +53,7 @@ def assemble(
     if arcs.points is not None:
         arcs = arcs if crs is None else arcs._replace(crs=as_crs(crs))
         check_points(arcs.points, arcs.crs, name, decoding.notes)
-    arcs = with_metres(arcs, length_unit, decoding.notes)
+    arcs = with_metres(arcs, length_unit, name, decoding.notes)
     own, sequences = (TurnList.of([]), {}) if turns is None else turns_of(turn_columns(turns, decoding), arcs)
     listed = TurnList.joined(listed, own) if listed else own
     u_turn_cost = arcs.u_turn_cost if u_turn_cost is None else u_turn_cost
@@ -70,6 +70,7 @@ def assemble(
         arcs.shapes,
         notes=list(dict.fromkeys(decoding.notes)),
         columns=dict(arcs.columns),
+        zone_names=dict(arcs.zone_names),
         absent_arcs=np.flatnonzero(arcs.costs == np.inf if arcs.is_two_way else []),
         u_turn_cost=np.inf if u_turn_cost is None else as_u_turn_cost(u_turn_cost),
     )

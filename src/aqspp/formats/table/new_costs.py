@@ -62,10 +62,11 @@ def _by_ends(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
         if (fits := np.bincount(rows, is_named, count) > 0).all():
             rows, arcs, is_back = rows[is_named], arcs[is_named], is_back[is_named]
         elif fits.any():
-            columns.notes.append(
-                f"the id at {columns.location_of(int(fits.argmin()))} is no arc between its ends, so no id "
-                "is used, and parallel arcs all take a row's cost"
+            cause = (
+                "the id is no arc between those ends; mend it, or leave the ids out to price all "
+                "parallel arcs"
             )
+            columns.doubt("ids", fits.argmin(), cause)
     if len(apart := np.flatnonzero(np.bincount(rows, minlength=count) == 0)):
         ends = (columns.shown(role, apart[0]) for role in ("source", "target"))
         columns.refuse(apart[0], "no arc runs from {} to {}".format(*ends))
@@ -117,7 +118,7 @@ def new_costs(network: NetworkAdapter, table: Any, decoding: Decoding) -> Floats
             decoding.notes.append(
                 f"{len(idle):,} of the new costs are for the wrong way along a one-way edge, which "
                 "stays closed; "
-                f"the first is at {columns.location_of(idle[0])}"
+                f"the first is at {columns.place_of(idle[0])}"
             )
     costs[arcs] = values = given[is_back, rows]
     if len(clashing := np.flatnonzero(costs[arcs] != values)):

@@ -1,5 +1,6 @@
 """A table of nodes: their coordinates, which are zones, and those that no arc touches."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,10 @@ from aqspp.formats.table.columns import (
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.directions import NO, YES
 from aqspp.formats.table.edges import Arcs, refuse_repeats
-from aqspp.formats.table.points import LONLAT, XY
+from aqspp.formats.table.points import LONLAT, XY, coordinates_in
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
+from aqspp.kernels.arrays import Ints
 
 _IDS: list[Layout] = [{"id": ("id", "node", "nodeid", "osmid")}, {"id": ("name",)}]
 _POSITIONS: list[Layout] = [LONLAT, XY, {"x": ("xcoord",), "y": ("ycoord",)}]
@@ -30,6 +32,7 @@ _MARKS: Layout = {
     "zone": ("zone",),
     "node_type": ("nodetype",),
 }
+_ZONE_ID = re.compile(r"(zone|taz)(id|no|nr|num(ber)?)|taz")
 _ANY_MARKS: Layout = {f"{role}?": headings for role, headings in _MARKS.items()}
 _MARKS_ALONE: list[Layout] = [ids | {role: headings} for role, headings in _MARKS.items() for ids in _IDS]
 NODE_LAYOUTS = [*(ids | position | _ANY_MARKS for position in _POSITIONS for ids in _IDS), *_MARKS_ALONE]
@@ -42,7 +45,7 @@ def node_columns(nodes: Any, decoding: Decoding) -> tuple[Columns, str]:
     return read_columns(Path(nodes), NODE_LAYOUTS, decoding), str(nodes)
 
 
-def _is_zone(columns: Columns, name: str) -> NDArray[np.bool_]:
+def _is_zone(columns: Columns) -> NDArray[np.bool_]:
     is_zone = np.zeros(len(columns.values["id"]), np.bool_)
     for role in set(_MARKS) & set(columns.values):
         codes, words = columns.words(role)
@@ -51,28 +54,30 @@ def _is_zone(columns: Columns, name: str) -> NDArray[np.bool_]:
             is_zone |= np.array([word in ("centroid", "zone") for word in words], np.bool_)[codes]
         elif set(words) <= {*YES, *NO, ""}:
             is_zone |= np.isin(words, YES)[codes]
-        else:
-            columns.notes.append(
-                f"the column {columns.headings[role]} of {Path(name).name} marks no zones, as it "
-                "holds more than "
-                "yes and no; --zones names them"
-            )
+        elif role == "is_zone":
+            odd = next(index for index, word in enumerate(words) if word not in (*YES, *NO, ""))
+            cause = f"{columns.headings[role]} holds {words[odd]!r}, and marks zones only by yes and no"
+            columns.doubt("zones", (codes == odd).argmax(), cause)
     return is_zone
 
 
-def _note_zone_ids(columns: Columns, is_zone: NDArray[np.bool_]) -> None:
-    """A model may number its zones apart from its nodes."""
-    for heading in columns.others if is_zone.any() else ():
-        if plain_heading(heading).startswith(("zone", "taz")) and "name" not in heading.lower():
-            zones, nodes = (
-                np.array(words)[codes][is_zone]
-                for codes, words in (columns.named(heading, "").words(heading), columns.words("id"))
-            )
-            if len(differing := np.flatnonzero((zones != nodes) & (zones != ""))):
-                columns.notes.append(
-                    f"zones are named by their nodes' ids, in stops and in a skim, and not by {heading}: "
-                    f"zone {zones[differing[0]]} is the node {nodes[differing[0]]}"
-                )
+def _zone_names(columns: Columns, rows: Ints) -> list[str] | None:
+    """Return the names of the zones in some rows, if the model numbers them apart from its nodes."""
+    heading = next((name for name in columns.others if _ZONE_ID.fullmatch(plain_heading(name))), None)
+    if heading is None:
+        return None
+    zones, nodes = (
+        np.array(words)[codes][rows]
+        for codes, words in (columns.named(heading, "").words(heading), columns.texts("id"))
+    )
+    zones = np.where(zones == "", nodes, zones)
+    if (is_repeat := pd.Index(zones).duplicated()).any():
+        cause = (
+            f"two centroids have the {heading} {zones[is_repeat.argmax()]}, so a skim cannot be named by that"
+        )
+        columns.doubt("zones", rows[is_repeat.argmax()], cause)
+        return None
+    return zones.tolist() if (zones != nodes).any() else None
 
 
 def with_zone_marks(arcs: Arcs, nodes: pd.DataFrame, name: str, notes: list[str]) -> Arcs:
@@ -97,13 +102,14 @@ def with_nodes(arcs: Arcs, columns: Columns, name: str) -> Arcs:
         kind = None if parts[0].dtype == parts[1].dtype else object
         arcs = arcs._replace(node_names=np.concatenate(parts, dtype=kind))
     # In the table's order, which a matrix between them keeps.
-    zones = np.flatnonzero((rows >= 0) & np.append(is_zone := _is_zone(columns, name), False)[rows])
-    _note_zone_ids(columns, is_zone)
-    arcs = arcs._replace(zones=np.append(arcs.zones, zones[np.argsort(rows[zones])]))
+    zones = np.flatnonzero((rows >= 0) & np.append(_is_zone(columns), False)[rows])
+    zones = zones[np.argsort(rows[zones])]
+    zone_names = dict(zip(zones.tolist(), _zone_names(columns, rows[zones]) or ()))
+    arcs = arcs._replace(zones=np.append(arcs.zones, zones), zone_names=zone_names)
     if not is_placed:
         return arcs
     limits = {"lon": 360.0, "lat": 90.0} if "lon" in columns.values else {"x": 1e15, "y": 1e15}
-    points = np.column_stack([columns.numbers(role) for role in limits])
+    points = np.column_stack([coordinates_in(columns, role) for role in limits])
     if (wrong := np.abs(points) > list(limits.values())).any():
         columns.refuse(wrong.any(axis=1).argmax(), "the coordinates are out of range")
     return arcs._replace(points=points[rows], crs=WGS84 if "lon" in limits else None, shapes=None)

@@ -31,7 +31,11 @@ def _looks_grouped(texts: list[str], marked: list[str]) -> bool:
 
 
 def parse_numbers(
-    texts: list[str], role: str, delimiter: str, refuse: Callable[[int, str], NoReturn], notes: list[str]
+    texts: list[str],
+    role: str,
+    delimiter: str,
+    refuse: Callable[[int, str], NoReturn],
+    doubt: Callable[[int, str], None],
 ) -> list[float]:
     """A null is NaN. `delimiter` is the file's, which hints at its writer's decimal mark."""
     texts = [_GAP.sub("", text.strip()).replace("\u2212", "-").replace("∞", "inf") for text in texts]
@@ -57,9 +61,15 @@ def parse_numbers(
                 f"the comma in {texts[comma]} may mark decimals or thousands; write a point, or no mark",
             )
         decimal = marks.pop()
-        if delimiter and (_looks_grouped(texts, marked) or (delimiter, decimal) == (";", ".")):
-            notes.append(
-                f"the {role} {marked[0]} is read with a decimal mark; if that marks thousands, take it out"
+        # Whoever parts fields with commas writes decimals with a point.
+        if delimiter not in ("", ",") and (
+            _looks_grouped(texts, marked) or (delimiter, decimal) == (";", ".")
+        ):
+            doubt(
+                texts.index(marked[0]),
+                f"the mark in the {role} {marked[0]} may be for decimals or thousands; if it is for "
+                "thousands, "
+                "take it out",
             )
     numbers = [
         float(text.replace(".,".replace(decimal, ""), "").replace(",", ".") or "nan") for text in texts

@@ -93,7 +93,7 @@ def read_links(path: Path, weight: str | None, notes: list[str]) -> tuple[Arcs, 
     ):
         raise InputError(f"{path} has no column {wanted!r}; it has {', '.join(headings[2:])}")
     if ((costs := table.numbers(heading)) < 0).any():
-        notes.append(f"negative costs count as such, first at {table.location_of(int((costs < 0).argmax()))}")
+        notes.append(f"negative costs count as such, first at {table.place_of((costs < 0).argmax())}")
     first_through, node_count = (
         _count(path, about, "FIRST THRU NODE", 1),
         _count(path, about, "NUMBER OF NODES", 0),

@@ -51,10 +51,15 @@ def turn_columns(turns: Any, decoding: Decoding) -> Columns:
 
 def turn_costs(columns: Columns, may_be_null: bool = False) -> Floats:
     costs = columns.numbers("cost", may_be_null)
-    if len(negative := np.flatnonzero(costs < 0)):
+    negative = np.flatnonzero(costs < 0)
+    # A table has headings, and a dict that a program made has none.
+    if len(negative) and (costs[negative] == -1).all() and columns.headings:
+        cause = "a turn of -1 may be a negative cost, or a modeller's mark for a ban; for a ban write inf"
+        columns.doubt("negative-turns", negative[0], cause)
+    elif len(negative):
         columns.notes.append(
             f"negative turn costs count as such, in {len(negative):,} of the rows, first at "
-            f"{columns.location_of(negative[0])}; to ban a turn write inf, and not -1"
+            f"{columns.place_of(negative[0])}"
         )
     return costs
 
