@@ -15,7 +15,7 @@ test: $(READY)
 
 test-all: $(READY)
 	AQSPP_EXAMPLES=100 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal tests/kernels tests/solvers tests/geo
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal tests/kernels tests/paper tests/engines tests/queries tests/geo tests/planning/towers
 
 lint: $(READY)
 	$(BIN)/ruff check .

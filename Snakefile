@@ -39,7 +39,7 @@ rule figures:
     params:
         views=all_views,
     shell:
-        "python -m aqspp.cli.jobs redraw results {params.views:q} figures 2>{log:q}"
+        "python -m aqspp.experiments.jobs.entry redraw results {params.views:q} figures 2>{log:q}"
 
 
 # Make the campaign's article from its stored runs. Only a campaign that has none is run first.
@@ -54,7 +54,7 @@ rule article:
     params:
         sources=campaign_sources,
     shell:
-        "python -m aqspp.cli.jobs redraw_article {params.sources:q} 2>{log:q}"
+        "python -m aqspp.experiments.jobs.entry redraw_article {params.sources:q} 2>{log:q}"
         if scheduling.has_runs(campaign)
         else "true"
 
@@ -68,7 +68,7 @@ rule download:
     params:
         files=lambda wildcards: scheduling.downloads_file(campaign),
     shell:
-        "python -m aqspp.cli.jobs download {params.files:q} 2>{log:q}"
+        "python -m aqspp.experiments.jobs.entry download {params.files:q} 2>{log:q}"
 
 
 # Show the campaign's jobs, disk need and rough duration.
@@ -92,7 +92,7 @@ rule versus:
     params:
         folders=lambda wildcards: [RESULTS, f"results/{campaign.config.against or 'reference'}", FIGURES],
     shell:
-        "python -m aqspp.cli.jobs versus {params.folders:q} 2>{log:q}"
+        "python -m aqspp.experiments.jobs.entry versus {params.folders:q} 2>{log:q}"
 
 
 # Write the experiments' instances, with their costs, as the plain files that a command is given.

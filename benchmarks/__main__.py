@@ -1,7 +1,7 @@
 import sys
 
-from aqspp.experiments.analysis.document import markdown, plain_table
-from aqspp.experiments.running.machine import describe_machine
+from aqspp.experiments.tables.document import markdown, plain_table
+from aqspp.experiments.timing.machine import describe_machine
 from benchmarks import (
     drafts,
     never_slower,

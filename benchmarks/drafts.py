@@ -10,11 +10,11 @@ from unittest import mock
 import numpy as np
 
 import aqspp
-from aqspp.api.problem import core_of
-from aqspp.experiments.analysis.tables import figures3
-from aqspp.experiments.running.capped import Cap, run_capped
+from aqspp.engines.spans import routing
+from aqspp.experiments.tables.experiment import figures3
+from aqspp.experiments.timing.capped import Cap, run_capped
 from aqspp.formats.raster.sample import mirrored_window
-from aqspp.solvers.spans import routing
+from aqspp.queries.problem import core_of
 from benchmarks.measuring import Pair, Rows, public_file, require_same, seconds_text, side_by_side, timed
 from benchmarks.raster_peers import dijkstra3d_fastest
 from benchmarks.spans import CELL_SIZE, LINE, SPANS, power_line

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.problem import Problem, adapter_of
 from aqspp.problem.core import Core
 from aqspp.problem.graphs import turn_pairs
 from aqspp.problem.walks import list_turns
+from aqspp.queries.problem import Problem, adapter_of
 from examples import scipy_solver
 
 

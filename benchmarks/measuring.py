@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.api.problem import Problem, core_of
-from aqspp.experiments.analysis.document import figures3
-from aqspp.experiments.running.capped import Cap, run_capped
-from aqspp.experiments.running.instances import miniature, random_network
-from aqspp.experiments.running.random_graphs import Topology, configuration_model
+from aqspp.engines.auto import load_every_search
+from aqspp.experiments.families.random_graphs import Topology, configuration_model
+from aqspp.experiments.tables.document import figures3
+from aqspp.experiments.timing.capped import Cap, run_capped
+from aqspp.experiments.timing.miniatures import miniature, random_network
 from aqspp.formats.raster.sample import SETTINGS, jacksboro, mirrored_window
 from aqspp.problem.core import Core
-from aqspp.solvers.auto import load_every_search
+from aqspp.queries.problem import Problem, core_of
 
 Rows = list[list[str]]
 Pair = tuple[Any, Any]

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.api.problem import core_of
-from aqspp.experiments.analysis.tables import figures3
-from aqspp.experiments.running.instances import random_network
-from aqspp.experiments.running.random_graphs import configuration_model, erdos_renyi
-from aqspp.solvers.names import PAPER_SOLVERS, TABLE_READERS
+from aqspp.engines.names import PAPER_SOLVERS, TABLE_READERS
+from aqspp.experiments.families.random_graphs import configuration_model, erdos_renyi
+from aqspp.experiments.tables.experiment import figures3
+from aqspp.experiments.timing.miniatures import random_network
+from aqspp.queries.problem import core_of
 from benchmarks.measuring import Pair, Rows, far_pairs, node_pairs, require_same, seconds_text, side_by_side
 from benchmarks.terrain import TOWERS, by_place, by_steps, covers
 

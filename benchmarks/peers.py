@@ -8,12 +8,12 @@ import numba
 import numpy as np
 
 import aqspp
-from aqspp.api.problem import Problem, core_of
-from aqspp.experiments.analysis.tables import figures3
-from aqspp.experiments.running.instances import random_network
+from aqspp.experiments.tables.experiment import figures3
+from aqspp.experiments.timing.miniatures import random_network
 from aqspp.formats.raster.sample import jacksboro, mirrored_window
 from aqspp.problem.core import Core
 from aqspp.problem.terrain.core import TerrainCore
+from aqspp.queries.problem import Problem, core_of
 from benchmarks import measuring, raster_peers, terrain
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import Rows, require_same, seconds_text, solve_all, terrain_of, timed

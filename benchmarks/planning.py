@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.api.problem import core_of
-from aqspp.experiments.analysis.tables import figures3
+from aqspp.experiments.tables.experiment import figures3
+from aqspp.queries.problem import core_of
 from benchmarks.measuring import (
     SPEED_HEADINGS,
     Rows,

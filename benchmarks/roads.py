@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.api.problem import adapter_of
-from aqspp.experiments.analysis.tables import figures3
-from aqspp.experiments.running.capped import Cap, run_capped
+from aqspp.experiments.tables.experiment import figures3
+from aqspp.experiments.timing.capped import Cap, run_capped
 from aqspp.geo.network_map import NetworkMap
-from aqspp.memory import MB
+from aqspp.queries.problem import adapter_of
+from aqspp.support.memory import MB
 from benchmarks import road_peers
 from benchmarks.measuring import Rows, public_file, require_same, seconds_text, side_by_side, timed
 

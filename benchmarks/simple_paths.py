@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.api.problem import Problem, core_of
-from aqspp.experiments.running.instances import miniature, random_network
+from aqspp.engines.simple.relaxations import load_every_stage
+from aqspp.experiments.timing.miniatures import miniature, random_network
 from aqspp.problem.core import Core
-from aqspp.solvers.simple.relaxations import load_every_stage
+from aqspp.queries.problem import Problem, core_of
 from benchmarks import measuring
 from benchmarks.measuring import Rows, timed
 

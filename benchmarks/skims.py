@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 import aqspp
-from aqspp.api.problem import adapter_of, core_of
 from aqspp.problem.walks import list_turns
+from aqspp.queries.problem import adapter_of, core_of
 from benchmarks.measuring import SPEED_HEADINGS, Rows, public_file, require_same, side_by_side, speed_row
 
 _LIMA: dict[str, Any] = {"zones": "1-493", "length_unit": "ft"}

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.experiments.analysis.tables import figures3
-from aqspp.experiments.running.capped import Cap, run_capped
+from aqspp.experiments.tables.experiment import figures3
+from aqspp.experiments.timing.capped import Cap, run_capped
 from benchmarks.measuring import Pair, Rows, seconds_text, side_by_side, timed
 from benchmarks.raster_peers import lion_span_modes, pyorps_tower_modes
 from benchmarks.terrain import covers

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 import aqspp
-from aqspp.experiments.running.instances import random_network
-from aqspp.experiments.running.random_graphs import erdos_renyi
-from aqspp.solvers.names import PAPER_SOLVERS
+from aqspp.engines.names import PAPER_SOLVERS
+from aqspp.experiments.families.random_graphs import erdos_renyi
+from aqspp.experiments.timing.miniatures import random_network
 from benchmarks import measuring
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import SPEED_HEADINGS, Rows, require_same, solve_all, speed_row, terrain_of, timed

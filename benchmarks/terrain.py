@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 import aqspp
-from aqspp.api.problem import core_of
-from aqspp.experiments.analysis.tables import figures3
+from aqspp.experiments.tables.experiment import figures3
 from aqspp.formats.raster.sample import jacksboro, land_cover, mirrored_window
+from aqspp.queries.problem import core_of
 from benchmarks import measuring
 from benchmarks.measuring import (
     Pair,

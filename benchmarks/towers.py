@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import aqspp
-from aqspp.experiments.running.capped import Cap, run_capped
+from aqspp.experiments.timing.capped import Cap, run_capped
 from aqspp.formats.raster.sample import jacksboro
 from benchmarks.measuring import Rows, public_file, require_same, seconds_text, side_by_side
 

@@ -13,7 +13,7 @@ import sys
 import zipfile
 from pathlib import Path
 
-from aqspp.files import replacing
+from aqspp.support.files import replacing
 
 
 def convert(wheel: Path, folder: Path) -> None:

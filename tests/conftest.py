@@ -33,7 +33,7 @@ def own_machine_lock(tmp_path_factory):
 def either_search(request):
     """Tests' routes are short, and `auto` sweeps from both ends only on long ones."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("aqspp.solvers.terrain.search._SHORT", 10**9 if request.param == "from one end" else 0)
+        patch.setattr("aqspp.engines.terrain.search._SHORT", 10**9 if request.param == "from one end" else 0)
         if request.param == "freeing tiles":
-            patch.setattr("aqspp.solvers.terrain.sweeps._MOST_BYTES", 0)
+            patch.setattr("aqspp.engines.terrain.sweeps._MOST_BYTES", 0)
         yield

@@ -16,9 +16,9 @@ from checkouts import copy_workflow
 from shell import run
 
 import aqspp
-from aqspp.experiments.spec.campaign import Campaign
-from aqspp.notes import DOUBTS
-from aqspp.solvers.auto import RULES
+from aqspp.engines.auto import RULES
+from aqspp.experiments.campaign.plan import Campaign
+from aqspp.support.notes import DOUBTS
 from docs.templates import fill
 
 ROOT = Path(__file__).parents[1]
@@ -108,7 +108,7 @@ def test_the_listed_search_is_the_one_in_examples():
 
 def test_the_listed_algorithms_are_the_tested_ones():
     ((_, code),) = blocks("docs/algorithms.md", "py")
-    assert code in (ROOT / "src/aqspp/solvers/paper/as_written.py").read_text()
+    assert code in (ROOT / "src/aqspp/paper/as_written.py").read_text()
 
 
 def test_the_rules_of_auto_are_the_codes():

@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from aqspp.sources import PACKAGE, imported_by, imports_in
+from aqspp.support.sources import PACKAGE, imported_by, imports_in
 
 FLOORS = [
     "kernels",
@@ -56,7 +56,7 @@ def test_imports_point_down_and_make_no_circle():
     ],
 )
 def test_digests_see_any_spelling_of_an_import(spelling):
-    decoys = '\n"""\nfrom aqspp.queries.matrix import cost_matrix\n"""\n# import aqspp.memory\n'
+    decoys = '\n"""\nfrom aqspp.queries.matrix import cost_matrix\n"""\n# import aqspp.support.memory\n'
     assert imports_in("aqspp.queries.new", (spelling + decoys).encode()) == ["aqspp.queries.costs"]
 
 
@@ -69,7 +69,7 @@ def test_an_edit_makes_stale_only_what_runs_it(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "aqspp")
     program = (
         "import aqspp; from aqspp.kernels.cache import seconds_compiling;"
-        "from aqspp.solvers.names import solver_digest;"
+        "from aqspp.engines.names import solver_digest;"
         "aqspp.solve(aqspp.Network.from_arrays([0], [1], [1]), 0, 1, 'Lin');"
         "print(solver_digest('Lin'), solver_digest('auto'), seconds_compiling() > 0)"
     )
@@ -82,7 +82,7 @@ def test_an_edit_makes_stale_only_what_runs_it(tmp_path):
         return subprocess.check_output([sys.executable, "-c", program], env=settings, text=True).split()
 
     lin, auto, _ = after_editing()
-    same_lin, other_auto, compiled = after_editing("solvers/auto.py", "solvers/network/bidirectional.py")
+    same_lin, other_auto, compiled = after_editing("engines/auto.py", "engines/network/bidirectional.py")
     assert (same_lin, other_auto != auto, compiled) == (lin, True, "False")
-    other_lin, same_auto, compiled = after_editing("solvers/paper/lin.py")
+    other_lin, same_auto, compiled = after_editing("paper/lin.py")
     assert (other_lin != lin, same_auto, compiled) == (True, other_auto, "True")

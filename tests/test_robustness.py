@@ -12,11 +12,11 @@ from oracles import INF
 from shell import run, saved
 
 import aqspp
-from aqspp import memory
-from aqspp.api.problem import core_of
-from aqspp.control_groups import cpu_limit, memory_limit
 from aqspp.problem.core import Core
+from aqspp.queries.problem import core_of
 from aqspp.queries.threads import checked_threads
+from aqspp.support import memory
+from aqspp.support.control_groups import cpu_limit, memory_limit
 
 
 @pytest.mark.parametrize(

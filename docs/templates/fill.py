@@ -12,12 +12,12 @@ from typing import Any
 
 import jinja2
 
-from aqspp.experiments.analysis.claims import VERDICTS, readings_of
-from aqspp.experiments.analysis.ratios import Measured
-from aqspp.experiments.analysis.results import read_campaign
-from aqspp.experiments.spec.experiment import read_experiment, view_of
-from aqspp.experiments.spec.schema import Config
-from aqspp.files import write_text
+from aqspp.experiments.campaign.experiment import read_experiment, view_of
+from aqspp.experiments.campaign.schema import Config
+from aqspp.experiments.claims.verdicts import VERDICTS, readings_of
+from aqspp.experiments.runs.ratios import Measured
+from aqspp.experiments.runs.results import read_campaign
+from aqspp.support.files import write_text
 from docs.templates.runs import Runs
 
 ROOT = Path(__file__).parents[2]

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from aqspp.experiments.analysis.comparisons import Noise, noise
-from aqspp.experiments.analysis.provenance import commits_of
-from aqspp.experiments.analysis.ratios import Measured, Pairs, paired_ratio
-from aqspp.experiments.analysis.results import Results
+from aqspp.experiments.runs.comparisons import Noise, noise
+from aqspp.experiments.runs.ratios import Measured, Pairs, paired_ratio
+from aqspp.experiments.runs.results import Results
+from aqspp.experiments.tables.provenance import commits_of
 
 
 class Runs:

@@ -3,8 +3,9 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from aqspp import installed_files as _installed_files  # noqa: F401  it notes their state before any is used
-from aqspp.errors import (
+# It notes the state of the source files before any is used.
+from aqspp.support import installed_files as _installed_files  # noqa: F401
+from aqspp.support.errors import (
     InputError,
     LimitError,
     MissingExtraError,
@@ -15,27 +16,27 @@ from aqspp.errors import (
 )
 
 if TYPE_CHECKING:
-    from aqspp.api.graph import graph_of
-    from aqspp.api.network import Network
-    from aqspp.api.place import Place
-    from aqspp.api.route import Route
-    from aqspp.api.terrain import Terrain
-    from aqspp.formats.adjusting import with_costs
+    from aqspp.formats.arc_costs import with_costs
     from aqspp.formats.network_file import write_network
-    from aqspp.formats.raster.terrain import read_terrain
-    from aqspp.formats.reading import read_network
-    from aqspp.formats.spotting import section_along, spot_towers
+    from aqspp.formats.networks import read_network
+    from aqspp.formats.route_files import schedule, write_route
     from aqspp.formats.table.graph_libraries import to_network
-    from aqspp.formats.writing import schedule, write_route
     from aqspp.geo.exposure import exposure
+    from aqspp.planning.landscape.terrain import read_terrain
+    from aqspp.planning.towers.schedule import section_along, spot_towers
     from aqspp.queries.alternatives import alternatives
-    from aqspp.queries.connecting import connect
+    from aqspp.queries.connect import connect
     from aqspp.queries.corridor import corridor
     from aqspp.queries.costs import costs_from
-    from aqspp.queries.evaluating import evaluate
+    from aqspp.queries.evaluate import evaluate
+    from aqspp.queries.graph import graph_of
     from aqspp.queries.matrix import cost_matrix
-    from aqspp.queries.preparing import prepare
+    from aqspp.queries.network import Network
+    from aqspp.queries.place import Place
+    from aqspp.queries.prepare import prepare
+    from aqspp.queries.route import Route
     from aqspp.queries.solve import solve
+    from aqspp.queries.terrain import Terrain
 
 __version__ = "0.1.0"
 __all__ = [
@@ -73,29 +74,29 @@ __all__ = [
 
 # Loaded on first use, so that `aqspp --help` and the Snakefile do not wait for Numba.
 _HOMES = {
-    "graph_of": "api.graph",
-    "Network": "api.network",
-    "Route": "api.route",
-    "Terrain": "api.terrain",
+    "graph_of": "queries.graph",
+    "Network": "queries.network",
+    "Route": "queries.route",
+    "Terrain": "queries.terrain",
     "alternatives": "queries.alternatives",
-    "connect": "queries.connecting",
-    "evaluate": "queries.evaluating",
+    "connect": "queries.connect",
+    "evaluate": "queries.evaluate",
     "exposure": "geo.exposure",
     "corridor": "queries.corridor",
     "cost_matrix": "queries.matrix",
-    "Place": "api.place",
-    "prepare": "queries.preparing",
+    "Place": "queries.place",
+    "prepare": "queries.prepare",
     "write_network": "formats.network_file",
     "costs_from": "queries.costs",
-    "read_network": "formats.reading",
-    "read_terrain": "formats.raster.terrain",
-    "schedule": "formats.writing",
-    "section_along": "formats.spotting",
-    "spot_towers": "formats.spotting",
+    "read_network": "formats.networks",
+    "read_terrain": "planning.landscape.terrain",
+    "schedule": "formats.route_files",
+    "section_along": "planning.towers.schedule",
+    "spot_towers": "planning.towers.schedule",
     "solve": "queries.solve",
     "to_network": "formats.table.graph_libraries",
-    "with_costs": "formats.adjusting",
-    "write_route": "formats.writing",
+    "with_costs": "formats.arc_costs",
+    "write_route": "formats.route_files",
 }
 
 

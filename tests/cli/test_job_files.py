@@ -20,7 +20,7 @@ from geofiles import UTM, geopackage, geotiff
 from oracles import close_to
 from shell import refusal, route_json, run, saved
 
-from aqspp.experiments.spec.campaign import Campaign
+from aqspp.experiments.campaign.plan import Campaign
 from aqspp.formats import open_matrix
 
 ENDS = "--from-cell", "2,0", "--to-cell", "2,8"

@@ -12,15 +12,15 @@ import pytest
 from scipy import stats
 from shell import saved
 
-from aqspp.experiments.analysis import claims
-from aqspp.experiments.analysis.comparisons import exponents, noise, speedups
-from aqspp.experiments.analysis.document import interval_text
-from aqspp.experiments.analysis.overview_figures import draw_overviews
-from aqspp.experiments.analysis.ratios import Measured, paired_ratio
-from aqspp.experiments.analysis.results import read_results
-from aqspp.experiments.analysis.tables import write_tables
-from aqspp.experiments.analysis.timing_figures import draw_experiment
-from aqspp.experiments.analysis.versus import compare_campaigns
+from aqspp.experiments.claims import verdicts as claims
+from aqspp.experiments.figures.overviews import draw_overviews
+from aqspp.experiments.figures.times import draw_experiment
+from aqspp.experiments.jobs.versus import compare_campaigns
+from aqspp.experiments.runs.comparisons import exponents, noise, speedups
+from aqspp.experiments.runs.ratios import Measured, paired_ratio
+from aqspp.experiments.runs.results import read_results
+from aqspp.experiments.tables.document import interval_text
+from aqspp.experiments.tables.experiment import write_tables
 from aqspp.plots.style import Palette, add_legend, drawing
 
 

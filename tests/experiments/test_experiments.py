@@ -15,15 +15,15 @@ import pytest
 from shell import saved
 
 import aqspp
-from aqspp.experiments.analysis.results import read_results
-from aqspp.experiments.running.capped import run_capped, run_in_turn
-from aqspp.experiments.running.gathering import add_gaps, check_costs
-from aqspp.experiments.running.generating import generate
-from aqspp.experiments.running.instances import load
-from aqspp.experiments.running.solving import loaded_at_once
-from aqspp.experiments.spec.campaign import Campaign
-from aqspp.experiments.spec.estimate import batch_seconds, forecast
-from aqspp.experiments.spec.tasks import COLUMNS, Instance, free_columns
+from aqspp.experiments.campaign.forecast import batch_seconds, forecast
+from aqspp.experiments.campaign.plan import Campaign
+from aqspp.experiments.families.family import generate
+from aqspp.experiments.runs.gather import add_gaps, check_costs
+from aqspp.experiments.runs.results import read_results
+from aqspp.experiments.tasks import COLUMNS, Instance, free_columns
+from aqspp.experiments.timing.batch import loaded_at_once
+from aqspp.experiments.timing.capped import run_capped, run_in_turn
+from aqspp.experiments.timing.miniatures import load
 from aqspp.formats.yaml_text import meant, read_yaml
 from docs.templates.runs import Runs
 

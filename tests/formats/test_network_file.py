@@ -16,9 +16,9 @@ from shell import refusal, route_json, run, saved
 from strategies import random_case, seeded
 
 import aqspp
-from aqspp.api.problem import core_of
-from aqspp.errors import InternalError
-from aqspp.solvers.hierarchy.index import prepared_index
+from aqspp.engines.hierarchy.index import prepared_index
+from aqspp.queries.problem import core_of
+from aqspp.support.errors import InternalError
 
 
 @settings(max_examples=40)

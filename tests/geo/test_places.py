@@ -15,8 +15,8 @@ from shell import route_json, run, saved
 from strategies import seeded
 
 import aqspp
-from aqspp.api.problem import core_of
 from aqspp.geo.network_map import MappedNetwork, NetworkMap
+from aqspp.queries.problem import core_of
 
 SECONDS = 111.3195 / (30 / 3.6)
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from aqspp.sources import PACKAGE
+from aqspp.support.sources import PACKAGE
 
 KERNEL = "from aqspp.kernels.compiling import kernel\n@kernel\ndef answer(): return {}\n"
 ASK = "from aqspp.probe import answer; print(answer())"
@@ -29,7 +29,7 @@ def printed(folder, program, **variables):
 
 
 def test_an_edit_under_an_open_process_that_is_undone(copy):
-    read_sources = "from aqspp.sources import source_digest; source_digest('aqspp.probe')"
+    read_sources = "from aqspp.support.sources import source_digest; source_digest('aqspp.probe')"
     assert printed(copy, f"{read_sources}; {EDIT}; {ASK}") == "200\n"
     (copy / "aqspp/probe.py").write_text(KERNEL.format(1))
     assert printed(copy, ASK) == "1\n"

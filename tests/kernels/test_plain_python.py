@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import aqspp
-from aqspp.experiments.running.instances import Kind, miniature_of
-from aqspp.solvers.names import PAPER_SOLVERS
+from aqspp.engines.names import PAPER_SOLVERS
+from aqspp.experiments.timing.miniatures import Kind, miniature_of
 
 FOR_AUTO = (
     {"neighbours": 32},

@@ -14,16 +14,16 @@ for variable, folder in (("PYTHONPATH", SOURCE), ("PATH", os.path.dirname(sys.ex
 shell.prefix(f"set -euo pipefail; [[ -v PYTHONPATH ]] || export PYTHONPATH={shlex.quote(SOURCE)};")
 os.environ.update(AQSPP_CHECKOUT=str(workflow.basedir), AQSPP_SCHEDULER=str(os.getpid()))
 
-from aqspp.experiments.console import Console, Work, or_stop
-from aqspp.files import require_writable
-from aqspp.experiments.report_items import report_item
-from aqspp.experiments.snakemake_internals import Internals
-from aqspp.experiments.spec import scheduling
-from aqspp.experiments.spec.campaign import Campaign
-from aqspp.experiments.spec.estimate import batch_seconds, forecast
-from aqspp.experiments.spec.settings import with_names_as_written
-from aqspp.experiments.spec.stamps import generator_digest
-from aqspp.experiments.spec.tasks import to_json
+from aqspp.experiments.campaign.console import Console, Work, or_stop
+from aqspp.support.files import require_writable
+from aqspp.experiments.article.report_items import report_item
+from aqspp.experiments.campaign.snakemake_internals import Internals
+from aqspp.experiments.campaign import schedule as scheduling
+from aqspp.experiments.campaign.plan import Campaign
+from aqspp.experiments.campaign.forecast import batch_seconds, forecast
+from aqspp.experiments.campaign.settings import with_names_as_written
+from aqspp.experiments.timing.stamps import generator_digest
+from aqspp.experiments.tasks import to_json
 
 
 def own_or_ours(path):

@@ -36,7 +36,7 @@ rule tabulate:
     params:
         code=PRESENTATION,
     shell:
-        "python -m aqspp.cli.jobs tabulate {input:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry tabulate {input:q} >{log:q} 2>&1"
 
 
 rule plot:
@@ -56,7 +56,7 @@ rule plot:
         code=PRESENTATION,
         figures=subpath(output.pdf, parent=True),
     shell:
-        "python -m aqspp.cli.jobs plot {input:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry plot {input:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule plot_apart:
@@ -76,7 +76,7 @@ rule plot_apart:
         code=PRESENTATION,
         figures=subpath(output.pdf, ancestor=2),
     shell:
-        "python -m aqspp.cli.jobs plot_apart {input:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry plot_apart {input:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule plot_gaps:
@@ -96,7 +96,7 @@ rule plot_gaps:
         code=PRESENTATION,
         figures=subpath(output.pdf, parent=True),
     shell:
-        "python -m aqspp.cli.jobs plot_gaps {input:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry plot_gaps {input:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule judge:
@@ -115,7 +115,7 @@ rule judge:
         code=PRESENTATION,
         results=subpath(output.claims, parent=True),
     shell:
-        "python -m aqspp.cli.jobs judge {params.results:q} {input.views:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry judge {params.results:q} {input.views:q} >{log:q} 2>&1"
 
 
 rule compare:
@@ -133,7 +133,7 @@ rule compare:
         code=PRESENTATION,
         sources=campaign_sources,
     shell:
-        "python -m aqspp.cli.jobs compare {params.sources:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry compare {params.sources:q} >{log:q} 2>&1"
 
 
 rule illustrate:
@@ -150,7 +150,7 @@ rule illustrate:
         code=PRESENTATION,
         figures=lambda wildcards: FIGURES,
     shell:
-        "python -m aqspp.cli.jobs illustrate {input:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry illustrate {input:q} {params.figures:q} >{log:q} 2>&1"
 
 
 rule write_article:
@@ -168,4 +168,4 @@ rule write_article:
         code=PRESENTATION,
         sources=campaign_sources,
     shell:
-        "python -m aqspp.cli.jobs article {params.sources:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry article {params.sources:q} >{log:q} 2>&1"

@@ -16,7 +16,7 @@ rule generate:
         task=lambda wildcards, output: to_json(campaign.instances[output[0]]),
         code=lambda wildcards, output: generator_digest(campaign.instances[output[0]].family),
     shell:
-        "python -m aqspp.cli.jobs generate {output:q} <<<{params.task:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry generate {output:q} <<<{params.task:q} >{log:q} 2>&1"
 
 
 rule solve:
@@ -41,7 +41,7 @@ rule solve:
     params:
         task=lambda wildcards: to_json(batch_of(wildcards)),
     shell:
-        "python -m aqspp.cli.jobs solve {output:q} {input.instances:q} <<<{params.task:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry solve {output:q} {input.instances:q} <<<{params.task:q} >{log:q} 2>&1"
 
 
 rule gather:
@@ -61,7 +61,7 @@ rule gather:
     conda:
         "../envs/jobs.yaml"
     shell:
-        "python -m aqspp.cli.jobs gather {input.plan:q} {output.runs:q} {output.about:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry gather {input.plan:q} {output.runs:q} {output.about:q} >{log:q} 2>&1"
 
 
 rule export_instance:
@@ -79,7 +79,7 @@ rule export_instance:
     params:
         task=lambda wildcards, output: to_json(exports()[output[0]][0]),
     shell:
-        "python -m aqspp.cli.jobs export {input:q} {output:q} <<<{params.task:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments.jobs.entry export {input:q} {output:q} <<<{params.task:q} >{log:q} 2>&1"
 
 
 # The reference's maps are no rule's output, so nothing deletes them.
@@ -96,4 +96,4 @@ if not campaign.is_kept("maps.npz"):
             mem_mb=1000,
             runtime=15,
         shell:
-            "python -m aqspp.cli.jobs survey {output:q} >{log:q} 2>&1"
+            "python -m aqspp.experiments.jobs.entry survey {output:q} >{log:q} 2>&1"

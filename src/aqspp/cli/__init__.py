@@ -1,1 +1,1 @@
-"""The `aqspp` command, and the commands that the workflow's rules call."""
+"""The `aqspp` command. It parses and prints."""

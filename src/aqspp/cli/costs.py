@@ -9,11 +9,11 @@ from aqspp.cli import stops
 from aqspp.cli.inputs import Inputs, require_ending, require_picture, taking_inputs
 from aqspp.cli.stops import given_stops, heading_for, remarks, report_moves
 from aqspp.cli.terminal import progress, reporting_failures, say
-from aqspp.errors import InputError
+from aqspp.support.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.api.adapter import Adapter
     from aqspp.problem.core import Core
+    from aqspp.queries.adapter import Adapter
 
 _Output = Annotated[
     Path | None, Option("-o", "--output", help="Write .csv or .geojson; on a raster, .tif or .npy.")
@@ -21,8 +21,8 @@ _Output = Annotated[
 
 
 def _check_output(adapter: "Adapter[Core]", output: Path | None, is_shown: bool) -> None:
-    from aqspp.api.terrain_adapter import TerrainAdapter
     from aqspp.formats.cost_files import require_cost_file
+    from aqspp.queries.terrain_adapter import TerrainAdapter
 
     if output:
         require_cost_file(adapter, output)
@@ -38,9 +38,9 @@ def _put(
     record: dict[str, Any] | None,
     is_drawn: bool = False,
 ) -> None:
-    from aqspp.api.terrain_adapter import TerrainAdapter
     from aqspp.formats.cost_files import cost_columns, cost_table, write_costs
     from aqspp.formats.route_records import json_text
+    from aqspp.queries.terrain_adapter import TerrainAdapter
 
     if output:
         write_costs(adapter, costs, output, inputs.made_with(adapter.inputs))
@@ -128,10 +128,10 @@ def corridor(
         require_picture(plot)
         inputs.declare(output, plot, reads=(stop_file,))
         with progress():
-            from aqspp.api.route import stops_of
-            from aqspp.api.terrain_adapter import TerrainAdapter
             from aqspp.queries import corridor as corridors
+            from aqspp.queries.route import stops_of
             from aqspp.queries.solve import solve
+            from aqspp.queries.terrain_adapter import TerrainAdapter
 
             problem, adapter, (starts, ends) = inputs.read(*given)
             _check_output(adapter, output, as_json or bool(plot))

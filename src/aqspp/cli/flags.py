@@ -6,7 +6,7 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, NamedTuple, get_args, get_origin
 
-from aqspp.errors import InputError
+from aqspp.support.errors import InputError
 
 #: They say where an answer goes, and not what it is.
 OF_OUTPUTS = "output", "plot", "section", "section_table", "json", "cheapest"

@@ -12,21 +12,21 @@ import typer
 from aqspp.cli.flags import OF_OUTPUTS, flags_of
 from aqspp.cli.stops import Stops, cells_of
 from aqspp.cli.terminal import say
-from aqspp.errors import InputError
-from aqspp.files import check_files, files_among
-from aqspp.notes import settled, taken_as_is
 from aqspp.options.declaring import Option, flag_of
 from aqspp.options.every import OPTIONS
 from aqspp.options.inputs import RASTER
 from aqspp.options.layers import names_a_file
 from aqspp.options.terrain import TerrainSettings
 from aqspp.options.values import File, Number, Switch
+from aqspp.support.errors import InputError
+from aqspp.support.files import check_files, files_among
+from aqspp.support.notes import settled, taken_as_is
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.api.adapter import Adapter
-    from aqspp.api.problem import Problem
     from aqspp.geo.landscape import Landscape
     from aqspp.problem.core import Core
+    from aqspp.queries.adapter import Adapter
+    from aqspp.queries.problem import Problem
 
 
 def _flag(name: str, about: Option) -> inspect.Parameter:
@@ -103,7 +103,7 @@ class Inputs:
         return {MADE_WITH: recorded_in(Path(), self.made_with(read))}
 
     def _options(self, stops: tuple[Stops, ...]) -> dict[str, Any]:
-        from aqspp.formats.raster.grid import Margin
+        from aqspp.planning.landscape.grid import Margin
 
         options = {
             name: OPTIONS[name].value.from_flag(value, flag_of(name)) for name, value in self._given.items()
@@ -117,8 +117,8 @@ class Inputs:
 
     def read(self, *stops: Stops) -> tuple["Problem[Core]", "Adapter[Core]", list[list[Any]]]:
         """The problem, and where on it each group of stops is. Also say the reader's notes."""
-        from aqspp.api.problem import adapter_of
-        from aqspp.formats.reading import read_problem
+        from aqspp.formats.networks import read_problem
+        from aqspp.queries.problem import adapter_of
 
         if not (self.files or "friction" in self._given):
             raise InputError("name a FILE to route on; `aqspp demo` needs none")
@@ -150,7 +150,7 @@ class Inputs:
 
     def read_landscape(self, *stops: Stops) -> "Landscape":
         """A raster on which nothing is searched. Also say the reader's notes."""
-        from aqspp.formats.reading import read_ground
+        from aqspp.formats.networks import read_ground
 
         notes = settled((note for group in stops for note in group.notes), self.as_is)
         land = read_ground(self.files, flag_of, notes, **self._options(stops))

@@ -11,16 +11,16 @@ import typer
 from typer.core import TyperCommand
 
 from aqspp import __version__
-from aqspp.cli.compiling import compile_ahead
-from aqspp.cli.connecting import connect
+from aqspp.cli.compile import compile_ahead
+from aqspp.cli.connect import connect
 from aqspp.cli.costs import corridor, costs
 from aqspp.cli.matrix import matrix
-from aqspp.cli.preparing import prepare
-from aqspp.cli.routing import demo, route
+from aqspp.cli.prepare import prepare
+from aqspp.cli.route import demo, route
 from aqspp.cli.study import settings, study
 from aqspp.cli.terminal import reporting_failures
 from aqspp.cli.towers import towers
-from aqspp.errors import InputError
+from aqspp.support.errors import InputError
 
 _NAMING_DATA = {
     *("--from", "--to", "--from-cell", "--to-cell", "--stops", "--origins", "--destinations", "--zones"),

@@ -9,9 +9,9 @@ from aqspp.cli import stops
 from aqspp.cli.inputs import Inputs, require_ending, taking_inputs
 from aqspp.cli.stops import Stops, given_stops, remarks, report_moves
 from aqspp.cli.terminal import progress, reporting_failures
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
-from aqspp.files import write_text
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
+from aqspp.support.files import write_text
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     from aqspp.queries.matrix import Matrix

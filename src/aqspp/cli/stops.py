@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Option
 
-from aqspp.errors import InputError
+from aqspp.support.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.api.adapter import Adapter
     from aqspp.formats.table.points import Points
     from aqspp.geo.georeference import Georeference
     from aqspp.problem.core import Core
+    from aqspp.queries.adapter import Adapter
 
 Source = Annotated[str | None, Option("--from", help="A node id, or X,Y with longitude first.")]
 Target = Annotated[str | None, Option("--to", help="Likewise.")]
@@ -50,8 +50,8 @@ class Stops(NamedTuple):
         return [parse_pair(cell, int, f"{self.flag}-cell must be ROW,COL") for cell in self.texts]
 
     def on(self, adapter: "Adapter[Core]", lonlat: bool) -> list[Any]:
-        from aqspp.api.terrain_adapter import TerrainAdapter
         from aqspp.geo.endpoints import locate
+        from aqspp.queries.terrain_adapter import TerrainAdapter
 
         if self.are_cells and not isinstance(adapter, TerrainAdapter):
             raise InputError(f"{self.flag}-cell applies only to a raster; use {self.flag}")
@@ -149,8 +149,8 @@ def heading_for(adapter: "Adapter[Core]", text: str | None) -> Any:
 
 def describe_moves(adapter: "Adapter[Core]", names: list[str], stops: Any) -> str:
     """How far each point moved to reach the network; empty if no stop is a point."""
-    from aqspp.api.place import Place
     from aqspp.geo.network_map import NetworkMap
+    from aqspp.queries.place import Place
 
     scale = adapter.metres_a_unit if isinstance(adapter, NetworkMap) else None
     moves = [(stop.moved, name) for name, stop in zip(names, stops) if isinstance(stop, Place)]
@@ -175,9 +175,9 @@ def report_moves(
 
     `further` has the same stops, or where each moved on to for the routes that it could not take otherwise.
     """
-    from aqspp.api.place import Place
     from aqspp.cli.terminal import say
     from aqspp.formats.route_records import place_record
+    from aqspp.queries.place import Place
 
     if moves := describe_moves(adapter, group.names, stops):
         say(f"{group.role}s moved: {moves}")

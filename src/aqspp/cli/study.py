@@ -9,8 +9,8 @@ from typer import Argument, Exit, Option
 
 from aqspp.cli.inputs import Inputs, require_ending
 from aqspp.cli.terminal import NO_ROUTE, progress, reporting_failures, say
-from aqspp.errors import InputError
-from aqspp.files import write_text
+from aqspp.support.errors import InputError
+from aqspp.support.files import write_text
 
 #: Keys whose value may be the word inf.
 _NAMES = "name", "from", "to", "via"
@@ -45,7 +45,8 @@ def study(
             raise InputError("--compare takes all scenarios, so it cannot be combined with --scenario")
         Inputs().declare(folder / "comparison.csv")
         with progress() as stage:
-            from aqspp.cli.comparison import (
+            from aqspp.formats.csv_text import csv_text
+            from aqspp.planning.studies.comparison import (
                 Run,
                 as_it_was_run,
                 check_study_files,
@@ -53,8 +54,7 @@ def study(
                 set_aside_earlier,
                 write_lines_and_map,
             )
-            from aqspp.cli.study_file import read_study
-            from aqspp.formats.csv_text import csv_text
+            from aqspp.planning.studies.study_file import read_study
 
             scenarios, said = {one.name: one for one in read_study(file)}, set[str]()
             if unknown := [name for name in names or () if name not in scenarios]:
@@ -99,8 +99,8 @@ def _with_infinities(value: Any) -> Any:
 def _study_text(record: dict[str, Any], answer: Path, folder: Path) -> str:
     import yaml
 
-    from aqspp.cli.study_file import FLAGS, STOPS, STUDY_FORMAT
     from aqspp.formats.provenance import GROUPS, with_paths_moved
+    from aqspp.planning.studies.study_file import FLAGS, STOPS, STUDY_FORMAT
 
     def relative(name: str) -> str:
         with suppress(ValueError):  # on another drive

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
-    from aqspp.api.adapter import Adapter
-    from aqspp.api.route import Route
     from aqspp.geo.route_measures import Trace
     from aqspp.geo.schedule import Schedule
     from aqspp.problem.core import Core
+    from aqspp.queries.adapter import Adapter
+    from aqspp.queries.route import Route
 
 
 def aligned(lines: dict[str, str]) -> str:
@@ -50,7 +50,7 @@ def _schedule_lines(schedule: "Schedule") -> dict[str, str]:
 
 
 def summary(adapter: "Adapter[Core]", route: "Route", trace: "Trace", moves: str = "") -> str:
-    from aqspp.api.route import why_not_proven
+    from aqspp.queries.route import why_not_proven
 
     figures, nodes, unit = trace.figures, route.nodes, adapter.cost_unit
     lines = {

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import typer
 from rich.console import Console
 
-from aqspp.errors import InputError, LimitError, NegativeCycleError, NoRouteError, NoteWarning
+from aqspp.support.errors import InputError, LimitError, NegativeCycleError, NoRouteError, NoteWarning
 
 NO_ROUTE, BAD_INPUT, UNDECIDED, INTERNAL, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 70, 130, 141
 
@@ -27,7 +27,7 @@ def say(text: str) -> None:
 def progress() -> Iterator[Callable[[str], None]]:
     """Yield a function that names the stage. Only a terminal shows it."""
     from aqspp.kernels.cache import compile_listeners
-    from aqspp.solvers.meter import Meter, progress_listeners
+    from aqspp.problem.meter import Meter, progress_listeners
 
     def announce_compiling() -> None:
         compile_listeners.clear()

@@ -9,17 +9,17 @@ from aqspp.cli import stops
 from aqspp.cli.inputs import Inputs, require_ending, require_picture, taking_inputs
 from aqspp.cli.summaries import aligned
 from aqspp.cli.terminal import progress, reporting_failures, say
-from aqspp.errors import InputError, NoRouteError
-from aqspp.notes import settled
 from aqspp.options.declaring import flag_of
+from aqspp.support.errors import InputError, NoRouteError
+from aqspp.support.notes import settled
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
     import pandas
 
-    from aqspp.api.route import Route
-    from aqspp.api.terrain_adapter import TerrainAdapter
-    from aqspp.formats.spotting import Spotted
     from aqspp.geo.landscape import Landscape, Line
+    from aqspp.planning.towers.schedule import Spotted
+    from aqspp.queries.route import Route
+    from aqspp.queries.terrain_adapter import TerrainAdapter
 
 _PANEL: dict[str, Any] = {"rich_help_panel": "Towers from a catalogue", "show_default": False}
 CatalogueFile = Annotated[Path | None, Option(help="A CSV of towers to place along the line.", **_PANEL)]
@@ -35,7 +35,7 @@ class Placed(NamedTuple):
     schedule: "pandas.DataFrame"
 
     def record(self) -> dict[str, Any]:
-        from aqspp.formats.tower_files import records_of
+        from aqspp.planning.towers.schedule_files import records_of
 
         return {"cost": self.schedule["cost"].iloc[-1], "schedule": records_of(self.schedule)}
 
@@ -63,10 +63,10 @@ class Spotter:
     def __init__(
         self, inputs: Inputs, catalogue: Path, step: float | None, obstacles: list[Path] | None
     ) -> None:
-        from aqspp.formats.spotting import checked_stringing
-        from aqspp.formats.table.towers import read_catalogue
         from aqspp.geo.landscape import USUAL_STEP
-        from aqspp.scalars import as_number
+        from aqspp.planning.towers.schedule import checked_stringing
+        from aqspp.planning.towers.tables import read_catalogue
+        from aqspp.support.scalars import as_number
 
         given, self.notes = inputs.given(), list[str]()
         if missing := [flag_of(name) for name in _NEEDED if name not in given]:
@@ -97,7 +97,7 @@ class Spotter:
         )
 
     def section_along(self, land: "Landscape", line: "Line") -> "pandas.DataFrame":
-        from aqspp.formats.spotting import section_of
+        from aqspp.planning.towers.schedule import section_of
 
         section = section_of(land, line, self._step, self._obstacles, self.notes)
         self.notes = settled(self.notes, self._inputs.as_is)
@@ -105,7 +105,7 @@ class Spotter:
 
     def section_under(self, file: Path) -> tuple["pandas.DataFrame", "Landscape"]:
         """Of a drawn line."""
-        from aqspp.formats.spotting import drawn_line
+        from aqspp.planning.towers.schedule import drawn_line
 
         # Only the model's checks read this height.
         self._inputs.suggest(
@@ -115,7 +115,7 @@ class Spotter:
         return self.section_along(land, drawn_line(land, file, [], self._inputs.lonlat)), land
 
     def place(self, section: Any) -> Placed:
-        from aqspp.formats.spotting import placed_schedule, spot
+        from aqspp.planning.towers.schedule import placed_schedule, spot
 
         try:
             spotted = spot(section, self._catalogue, self._stringing, self.notes, self._inputs.as_is)
@@ -133,7 +133,7 @@ class Spotter:
 
     def draw(self, placed: Placed, path: Path | None) -> None:
         if path:
-            from aqspp.plots.tower_sheets import draw_tower_sheets
+            from aqspp.planning.towers.sheet import draw_tower_sheets
 
             self.notes += draw_tower_sheets(placed.spotted, path)
 
@@ -163,7 +163,7 @@ def towers(
         require_ending(section_table, (".csv",), "a section is")
         inputs.declare(*outputs or (), section, section_table, reads=(catalogue, line, *(obstacles or ())))
         with progress() as stage:
-            from aqspp.formats import tower_files
+            from aqspp.planning.towers import schedule_files
 
             stage("reading")
             spotter = Spotter(inputs, catalogue, step, obstacles)
@@ -174,13 +174,13 @@ def towers(
                 table = _surveyed(inputs, step=step, obstacles=obstacles, section_table=section_table)
                 crs, read = None, ()
             for output in outputs or ():
-                tower_files.require_tower_file(table, crs, output)
+                schedule_files.require_tower_file(table, crs, output)
             if section_table:
-                tower_files.write_csv(table, section_table)
+                schedule_files.write_csv(table, section_table)
             placed = spotter.place(table)
             stage("writing")
             for output in outputs or ():
-                tower_files.write_towers(placed.schedule, crs, output, inputs.made_with(read))
+                schedule_files.write_towers(placed.schedule, crs, output, inputs.made_with(read))
             spotter.draw(placed, section)
         for note in (notes := list(dict.fromkeys(spotter.notes))):
             say(note)

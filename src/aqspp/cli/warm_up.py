@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 import aqspp
-from aqspp.api.problem import adapter_of, core_of
-from aqspp.errors import MissingExtraError
-from aqspp.experiments.running.instances import Kind, miniature_of
-from aqspp.solvers.auto import load_every_search
-from aqspp.solvers.names import HASHED, PAPER_SOLVERS
-from aqspp.solvers.simple.relaxations import load_every_stage
+from aqspp.engines.auto import load_every_search
+from aqspp.engines.names import HASHED, PAPER_SOLVERS
+from aqspp.engines.simple.relaxations import load_every_stage
+from aqspp.experiments.timing.miniatures import Kind, miniature_of
+from aqspp.queries.problem import adapter_of, core_of
+from aqspp.support.errors import MissingExtraError
 
 #: A square of streets, of which one is private.
 _MAP = """<osm version="0.6">

@@ -1,1 +1,1 @@
-"""Experiments: their specification, instances, capped solves, gathering and claims."""
+"""The pipeline: from an experiment's YAML file to its runs, tables, verdicts, figures and article."""

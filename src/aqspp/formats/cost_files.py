@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.adapter import Adapter
-from aqspp.errors import InputError
-from aqspp.files import write_bytes, write_text
 from aqspp.formats.csv_text import csv_text
 from aqspp.formats.provenance import MADE_WITH, Record, recorded_in
 from aqspp.formats.raster.files import write_geotiff
-from aqspp.formats.writing import require_route_file, write_features
+from aqspp.formats.route_files import require_route_file, write_features
 from aqspp.geo.coordinates import WGS84, convert, wrapped
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
+from aqspp.queries.adapter import Adapter
+from aqspp.support.errors import InputError
+from aqspp.support.files import write_bytes, write_text
 
 
 def require_cost_file(adapter: Adapter[Core], path: Path) -> None:

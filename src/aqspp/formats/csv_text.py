@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from aqspp.files import write_text
+from aqspp.support.files import write_text
 
 if TYPE_CHECKING:
     import pandas

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
-from aqspp.files import replacing
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
+from aqspp.support.files import replacing
 
 #: How long to wait for another program's lock.
 _PATIENCE_SECONDS = 5

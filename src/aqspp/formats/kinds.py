@@ -6,12 +6,12 @@ import zipfile
 from contextlib import closing, suppress
 from pathlib import Path
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
-from aqspp.files import split_layer
 from aqspp.formats.raster.ascii_grid import is_ascii_grid
 from aqspp.formats.text import first_bytes, is_binary
 from aqspp.options.inputs import DIMACS, GMNS, GRAPHML, LINES, OSM, PLAIN, RASTER, SAVED, TABLE, TNTP
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
+from aqspp.support.files import split_layer
 
 GMNS_TABLES = "link", "node", "movement", "geometry", "config", "use_group"
 NO_CENTROIDS = "nodes have a zone_id and none the node_type centroid, so none is a zone; --zones names them"

@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
-from aqspp.files import parts_of, write_bytes
 from aqspp.formats.geopackage import OutputLayer, write_layers, write_with_gdal
 from aqspp.formats.provenance import Record, recorded_in
 from aqspp.formats.vector import read_layers
 from aqspp.geo.coordinates import metres_a_unit, parse_crs
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
+from aqspp.support.files import parts_of, write_bytes
 
 _DRIVERS = {".shp": "ESRI Shapefile", ".kml": "KML", ".dxf": "DXF"}
 LAYER_ENDINGS = ".gpkg", *_DRIVERS

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from aqspp.errors import InputError
 from aqspp.formats.yaml_text import Mistake, meant, parse_yaml, read_yaml
 from aqspp.options.layers import LAYER_FILES, checked_layer, names_a_file, with_files_moved
+from aqspp.support.errors import InputError
 
 
 def layer_as_meant(layer: Any) -> Any:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.extras import import_extra
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.notes import Doubt
+from aqspp.support.extras import import_extra
+from aqspp.support.notes import Doubt
 
 #: In metres. A smaller gap is most likely a slip of the hand.
 NEAR = 1.0

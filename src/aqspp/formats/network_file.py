@@ -14,11 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.api.network import Network
-from aqspp.api.network_adapter import NetworkAdapter
-from aqspp.api.problem import adapter_of
-from aqspp.errors import InputError
-from aqspp.files import check_files, replacing
+from aqspp.engines.hierarchy.index import Hierarchy, attach, is_sound, prepared_index
+from aqspp.engines.network.chains import chains_of
 from aqspp.formats.kinds import SAVED_MARK
 from aqspp.formats.text import require_file
 from aqspp.geo.coordinates import as_crs, is_wgs84
@@ -26,14 +23,17 @@ from aqspp.geo.lines import Shapes
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.road_map import RoadMap
 from aqspp.kernels.arrays import Ints
-from aqspp.memory import require_memory
 from aqspp.problem.graphs import arcs_in_order
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.network.ids import Ids
 from aqspp.problem.turns import ListedTurns
-from aqspp.scalars import LARGEST_COST
-from aqspp.solvers.hierarchy.index import Hierarchy, attach, is_sound, prepared_index
-from aqspp.solvers.network.chains import chains_of
+from aqspp.queries.network import Network
+from aqspp.queries.network_adapter import NetworkAdapter
+from aqspp.queries.problem import adapter_of
+from aqspp.support.errors import InputError
+from aqspp.support.files import check_files, replacing
+from aqspp.support.memory import require_memory
+from aqspp.support.scalars import LARGEST_COST
 
 FORMAT = 1
 #: The mark, the format, the CRC-32 of all that follows, and the length of the JSON header.

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
-from aqspp.files import locked, write_bytes
 from aqspp.kernels.arrays import Floats
-from aqspp.memory import require_memory
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
+from aqspp.support.files import locked, write_bytes
+from aqspp.support.memory import require_memory
 
 _OUR_LOOKUPS = {"zones", "sources", "targets"}
 

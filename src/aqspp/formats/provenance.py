@@ -17,12 +17,12 @@ from pathlib import Path
 from typing import Any
 
 from aqspp import __version__
-from aqspp.errors import InputError
-from aqspp.files import parts_of, split_layer
 from aqspp.formats.raster.files import tags_of
 from aqspp.options.every import OPTIONS
 from aqspp.options.layers import with_files_moved
 from aqspp.options.values import File
+from aqspp.support.errors import InputError
+from aqspp.support.files import parts_of, split_layer
 
 #: The key of the record in JSON, and its tag in a GeoTIFF. A GeoPackage has it as a layer's description.
 MADE_WITH = "made_with"

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.adapter import Adapter
-from aqspp.extras import import_extra
 from aqspp.formats.geopackage import OutputLayer
 from aqspp.formats.layer_files import point_layer
 from aqspp.formats.route_records import Line, line_properties, site_columns
@@ -17,6 +15,8 @@ from aqspp.geo.route_measures import (
 from aqspp.geo.schedule import kind_of_site
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.problem.core import Core
+from aqspp.queries.adapter import Adapter
+from aqspp.support.extras import import_extra
 
 
 def _as_columns(rows: list[dict[str, Any]]) -> dict[str, Any]:

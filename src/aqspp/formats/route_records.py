@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.api.place import Place
-from aqspp.api.route import Route, why_not_proven
 from aqspp.geo.route_measures import (
     Trace,
 )
 from aqspp.kernels.arrays import Ints
+from aqspp.queries.place import Place
+from aqspp.queries.route import Route, why_not_proven
 
 
 class Line(NamedTuple):

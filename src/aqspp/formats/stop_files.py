@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
 from aqspp.formats.kinds import kind_of
 from aqspp.formats.table.columns import Columns
 from aqspp.formats.table.points import METRES_A_DEGREE, Points, names_of, read_points, rounding_of
 from aqspp.formats.vector import VectorLayer, joined, read_areas, read_layers
 from aqspp.geo.coordinates import WGS84, convert, is_in_degrees, metres_a_unit
 from aqspp.options.inputs import LINES
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
 
 
 def _one_layer(path: Path, layers: list[VectorLayer]) -> VectorLayer:

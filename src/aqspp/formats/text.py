@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from aqspp.errors import InputError
-from aqspp.memory import MB, require_memory
+from aqspp.support.errors import InputError
+from aqspp.support.memory import MB, require_memory
 
 LONGEST_LINE = 32 * MB
 _BYTES_A_BYTE = 8  # by the time that text is arrays

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
-from aqspp.files import split_layer
 from aqspp.formats.vector_sources import datasets
 from aqspp.geo.coordinates import parse_crs
 from aqspp.kernels.arrays import Ints
-from aqspp.notes import Doubt
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
+from aqspp.support.files import split_layer
+from aqspp.support.notes import Doubt
 
 
 class VectorLayer(NamedTuple):

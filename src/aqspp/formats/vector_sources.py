@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 from urllib.parse import unquote
 
-from aqspp.errors import InputError
-from aqspp.files import parts_of
+from aqspp.support.errors import InputError
+from aqspp.support.files import parts_of
 
 _MEMBER = re.compile(r"(?i).*?\.(gdb(?=/)|(shp|gpkg|geojson|kml|gml|fgb|dxf|gpx|mif|tab)$)")
 _LINK = re.compile(rb"<(?:\w+:)?NetworkLink[\s>].*?href>\s*(?:<!\[CDATA\[)?([^<\]]*)", re.DOTALL)

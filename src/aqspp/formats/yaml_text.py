@@ -11,8 +11,8 @@ from typing import Any
 
 import yaml
 
-from aqspp.errors import InputError
 from aqspp.formats.text import read_text
+from aqspp.support.errors import InputError
 
 Keys = tuple[str | int, ...]
 MOST_VALUES = 1_000_000

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from aqspp.engines.network.chains import merged_line_graph
+from aqspp.problem.meter import Meter
 from aqspp.problem.network.core import NetworkCore
-from aqspp.solvers.meter import Meter
-from aqspp.solvers.network.chains import merged_line_graph
 
 
 class Connection(NamedTuple):

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra, missing_extra
 from aqspp.kernels.inlining import inlined
-from aqspp.notes import Doubt
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra, missing_extra
+from aqspp.support.notes import Doubt
 
 WGS84 = "EPSG:4326"
 _SURVEYS = "transverse|gauss|lambert_(conformal|azimuthal)|albers|oblique|hotine|double_stereo|krovak|cassini"

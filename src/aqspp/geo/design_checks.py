@@ -7,8 +7,8 @@ import numpy as np
 
 from aqspp.geo.landscape import USUAL_STEP, Landscape, Line, raised_by
 from aqspp.kernels.arrays import Floats
+from aqspp.planning.towers.catalogue import weight_spans, wire_heights
 from aqspp.problem.terrain.span_physics import Wire
-from aqspp.problem.towers import weight_spans, wire_heights
 
 #: In metres from a road's edge. A slope that has not met the ground by then needs a wall.
 _REACH = 100.0

@@ -3,13 +3,13 @@
 import math
 from typing import Any
 
-from aqspp.api.adapter import Adapter
-from aqspp.errors import InputError
 from aqspp.geo.coordinates import WGS84, convert
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.route_measures import has_points
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.problem.core import Core
+from aqspp.queries.adapter import Adapter
+from aqspp.support.errors import InputError
 
 
 def parse_pair(text: str, kind: Any, meaning: str) -> tuple[Any, Any]:

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.problem import Problem, adapter_of
-from aqspp.api.route import Route
-from aqspp.api.terrain_adapter import TerrainAdapter
-from aqspp.errors import InputError
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.core import Core
 from aqspp.problem.terrain.geometry import points_along
+from aqspp.queries.problem import Problem, adapter_of
+from aqspp.queries.route import Route
+from aqspp.queries.terrain_adapter import TerrainAdapter
+from aqspp.support.errors import InputError
 
 
 def exposure_by_step(adapter: TerrainAdapter, route: Route) -> dict[str, Floats]:

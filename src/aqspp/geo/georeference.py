@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.geo.coordinates import WGS84, convert, describe_bounds, metres_a_degree, unit_of_prj
 from aqspp.kernels.arrays import Floats
-from aqspp.notes import Doubt
 from aqspp.options.terrain import Cell
-from aqspp.scalars import as_number
+from aqspp.support.errors import InputError
+from aqspp.support.notes import Doubt
+from aqspp.support.scalars import as_number
 
 #: A projection's lengths are taken at their word within this share.
 _TOLERANCE = 0.005

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.geo.lines import end_bearings
 from aqspp.geo.network_map import NetworkMap
 from aqspp.kernels.arrays import Ints
 from aqspp.problem.graphs import neighbour_counts
 from aqspp.problem.network.sequences import TurnList
+from aqspp.support.errors import InputError
 
 _LEAST_TURN = math.radians(30)
 #: Back to the last node, a sharper turn is a U-turn: a road's two directions may be drawn a little apart.

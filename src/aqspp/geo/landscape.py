@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.georeference import Georeference
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.terrain.cells import Cells
 from aqspp.problem.terrain.crossings import Crossing
 from aqspp.problem.terrain.model import TerrainModel
+from aqspp.queries.terrain_adapter import TerrainAdapter
 
 #: In metres, between the rows of a section.
 USUAL_STEP = 10.0

@@ -9,19 +9,19 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.api.adapter import Headings
-from aqspp.api.network import Network
-from aqspp.api.network_adapter import NetworkAdapter
-from aqspp.api.place import Place, stop_of
-from aqspp.errors import InputError
 from aqspp.geo.connection import Connection, connection_of
 from aqspp.geo.coordinates import describe_bounds, is_in_degrees, metres_a_unit, offsets
 from aqspp.geo.lines import Segments, Shapes, metres_along, segments_of
 from aqspp.geo.snapping import Foot, SegmentIndex, project
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.network.core import NetworkCore
-from aqspp.scalars import as_number
-from aqspp.solvers.stops import MidArc, Stop
+from aqspp.problem.stops import MidArc, Stop
+from aqspp.queries.adapter import Headings
+from aqspp.queries.network import Network
+from aqspp.queries.network_adapter import NetworkAdapter
+from aqspp.queries.place import Place, stop_of
+from aqspp.support.errors import InputError
+from aqspp.support.scalars import as_number
 
 # In metres.
 _FARTHEST_OUTSIDE = 1000.0  # the network's bounds

@@ -13,12 +13,12 @@ from aqspp.geo.network_map import NetworkMap
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.angles import deflection
+from aqspp.problem.leg import Walk
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.network.sequences import TurnList
+from aqspp.problem.stops import MidArc, Stop
 from aqspp.problem.turns import Turns
-from aqspp.scalars import as_number
-from aqspp.solvers.leg import Walk
-from aqspp.solvers.stops import MidArc, Stop
+from aqspp.support.scalars import as_number
 
 U_TURN_SECONDS = 30.0
 

@@ -5,9 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.api.adapter import Adapter
-from aqspp.api.route import CoreRoute, Route, core_route_of
-from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.coordinates import WGS84, convert, offsets
 from aqspp.geo.design_checks import overlap_notes
 from aqspp.geo.exposure import exposure_by_step
@@ -21,6 +18,9 @@ from aqspp.problem.core import Core
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.geometry import points_along
 from aqspp.problem.terrain.model import LEAST_BEND
+from aqspp.queries.adapter import Adapter
+from aqspp.queries.route import CoreRoute, Route, core_route_of
+from aqspp.queries.terrain_adapter import TerrainAdapter
 
 #: On a network a lesser bend is the road's shape, and no turn.
 _LEAST_ROAD_TURN = math.radians(30)

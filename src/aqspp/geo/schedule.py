@@ -4,15 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.api.route import Route, core_route_of
 from aqspp.geo.design_checks import Findings, check_volumes, check_wire
 from aqspp.geo.landscape import Landscape, Line
 from aqspp.kernels.arrays import Floats, Ints
+from aqspp.planning.towers.catalogue import wire_heights
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import TerrainModel
 from aqspp.problem.terrain.span_core import SpanCore
 from aqspp.problem.terrain.span_physics import Earthwork, Wire
-from aqspp.problem.towers import wire_heights
+from aqspp.queries.route import Route, core_route_of
 
 Columns = dict[str, Any]
 COST_PARTS = "ground_cost", "tower_cost", "bend_cost", "earthwork_cost", "crossing_cost"

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.api.terrain import Terrain
-from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.notes import settled
 from aqspp.options.terrain import Cell
-from aqspp.solvers.leg import Walk
+from aqspp.problem.leg import Walk
+from aqspp.queries.terrain import Terrain
+from aqspp.queries.terrain_adapter import TerrainAdapter
+from aqspp.support.notes import settled
 
 
 class LandCover(NamedTuple):

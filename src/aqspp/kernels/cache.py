@@ -12,10 +12,10 @@ import numba
 from numba.core import caching, serialize
 
 import aqspp.kernels.numba_internals  # noqa: F401  isort: split
-from aqspp import disk_cache
-from aqspp.installed_files import is_unchanged
 from aqspp.kernels.records import RecordType
-from aqspp.sources import own_digest, reached_from
+from aqspp.support import disk_cache
+from aqspp.support.installed_files import is_unchanged
+from aqspp.support.sources import own_digest, reached_from
 
 #: Called when a kernel is not in the cache and is about to be compiled.
 compile_listeners: list[Callable[[], None]] = []

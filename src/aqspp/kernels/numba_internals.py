@@ -5,7 +5,7 @@ from functools import reduce
 
 import numba
 
-from aqspp.errors import MissingExtraError
+from aqspp.support.errors import MissingExtraError
 
 #: False under NUMBA_DISABLE_JIT=1. Kernels then run as plain Python, where a debugger can step through them.
 IS_COMPILING = not numba.config.DISABLE_JIT

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, Self
 
-from aqspp.errors import InputError
 from aqspp.options.inputs import RASTER
 from aqspp.options.values import Value
+from aqspp.support.errors import InputError
 
 
 class Option(NamedTuple):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from aqspp.errors import InputError
 from aqspp.options.declaring import Options, option
 from aqspp.options.terrain import Rows
 from aqspp.options.values import AnyNumber, File, Number, Table, Text, Value
-from aqspp.scalars import LARGEST_LENGTH, LARGEST_WEIGHT
+from aqspp.support.errors import InputError
+from aqspp.support.scalars import LARGEST_LENGTH, LARGEST_WEIGHT
 
 #: The keys that name files.
 LAYER_FILES = "path", "classes"

@@ -8,7 +8,7 @@ from typing import Any
 
 from aqspp.options.declaring import Options, option
 from aqspp.options.values import Choice, Number, PriceByCell, Range, Table
-from aqspp.scalars import LARGEST_LENGTH
+from aqspp.support.scalars import LARGEST_LENGTH
 
 Cell = tuple[int, int]
 Rows = Sequence[tuple[float, float]]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from aqspp.errors import InputError
-from aqspp.notes import taken_as_is
-from aqspp.scalars import LARGEST_WEIGHT, as_number, is_whole
+from aqspp.support.errors import InputError
+from aqspp.support.notes import taken_as_is
+from aqspp.support.scalars import LARGEST_WEIGHT, as_number, is_whole
 
 
 def numbers_in(text: str, flag: str, form: str, group: int) -> list[list[float]]:

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from aqspp.api.route import core_route_of
 from aqspp.geo.network_map import NetworkMap
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.plots.overlays import BANDS, Drawn, band_handles, bands_of, draw_lines, label_axes
 from aqspp.plots.style import plain
 from aqspp.problem.network.core import NetworkCore
+from aqspp.queries.route import core_route_of
 
 _MOST_SKETCHED = 60  # nodes beside the route
 

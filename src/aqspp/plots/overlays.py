@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.patches import Patch
 
-from aqspp.api.route import Route
 from aqspp.geo.coordinates import is_in_degrees
 from aqspp.geo.route_measures import Trace
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.plots.style import BLUE, ORANGE, PINK, RED, SKY, plain
+from aqspp.queries.route import Route
 
 _COLOURS = RED, BLUE, ORANGE, PINK, SKY, "#332288"
 BANDS = {0.01: "#3f007d", 0.05: "#807dba", 0.10: "#c6c0e4"}

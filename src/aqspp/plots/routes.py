@@ -2,9 +2,6 @@
 
 from pathlib import Path
 
-from aqspp.api.adapter import Adapter
-from aqspp.api.route import Route, why_not_proven
-from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.network_map import NetworkMap
 from aqspp.geo.route_measures import Trace
 from aqspp.kernels.arrays import Floats
@@ -13,6 +10,9 @@ from aqspp.plots.overlays import Drawn
 from aqspp.plots.style import add_legend, drawing, plain
 from aqspp.plots.terrain_map import draw_terrain
 from aqspp.problem.core import Core
+from aqspp.queries.adapter import Adapter
+from aqspp.queries.route import Route, why_not_proven
+from aqspp.queries.terrain_adapter import TerrainAdapter
 
 
 def ranked(routes: list[Route], traces: list[Trace]) -> list[Drawn]:

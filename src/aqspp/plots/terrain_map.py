@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
-from aqspp.api.terrain_adapter import TerrainAdapter
 from aqspp.geo.schedule import kind_of_site
 from aqspp.geo.terrain_map import TerrainMap
 from aqspp.kernels.arrays import Floats
@@ -18,6 +17,7 @@ from aqspp.plots.long_section import draw_section
 from aqspp.plots.overlays import BANDS, Drawn, band_handles, bands_of, draw_lines, label_axes, route_style
 from aqspp.plots.relief import BARRIER, shaded
 from aqspp.plots.style import plain
+from aqspp.queries.terrain_adapter import TerrainAdapter
 
 _MOST_PIXELS = 1400
 _MOST_CLASSES = 12  # in the key

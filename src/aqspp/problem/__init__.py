@@ -1,1 +1,1 @@
-"""The data: networks, terrain, routes, and the compiled views that searches read them through."""
+"""Networks and terrain as searches read them, and what every search takes and gives."""

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.scalars import LARGEST_COST, as_number
+from aqspp.support.errors import InputError
+from aqspp.support.scalars import LARGEST_COST, as_number
 
 
 def index_type(count: int) -> type[np.signedinteger[Any]]:

@@ -8,15 +8,15 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import Pinned, kernel
 from aqspp.kernels.primitives import unsigned
-from aqspp.memory import require_memory
 from aqspp.problem.derived import Derived
 from aqspp.problem.graphs import Graph
 from aqspp.problem.turns import Table, Turns
-from aqspp.scalars import LARGEST_COST
+from aqspp.support.errors import InputError
+from aqspp.support.memory import require_memory
+from aqspp.support.scalars import LARGEST_COST
 
 #: Turns that a kernel scans before it returns to Python, where Ctrl-C and limits can act.
 SLICE = 1 << 20

@@ -10,11 +10,11 @@ import numba
 from llvmlite import ir
 from numba.core import types
 
-from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
 from aqspp.kernels.numba_internals import IS_COMPILING
 from aqspp.kernels.primitives import or_plainly
 from aqspp.kernels.records import kernel_record
+from aqspp.support.errors import InputError
 
 
 class _PlainFunction:

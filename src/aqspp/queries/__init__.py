@@ -1,1 +1,1 @@
-"""The public queries: each checks its input, places the stops, has a search run, and reports."""
+"""What a user holds and asks: networks, terrain and routes, and the public queries on them."""

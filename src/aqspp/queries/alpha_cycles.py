@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.adapter import Adapter
-from aqspp.api.route import AlphaCycle, CoreRoute
 from aqspp.problem.core import Core
 from aqspp.problem.walks import repeated_nodes
+from aqspp.queries.adapter import Adapter
+from aqspp.queries.route import AlphaCycle, CoreRoute
 
 #: Of a node with more visits, only the loops from each visit to the next are listed.
 _MOST_VISITS = 4

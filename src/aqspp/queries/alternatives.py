@@ -12,23 +12,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.api.problem import Problem, adapter_of
-from aqspp.api.route import Route, core_route_of, stops_of
-from aqspp.errors import InputError, NoRouteError
 from aqspp.kernels.arrays import Ints
 from aqspp.problem.core import Core
+from aqspp.problem.leg import Outcome
+from aqspp.problem.meter import Meter
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.walks import repeated_nodes
 from aqspp.queries.candidates import PLATEAU, SAME, NetworkCandidates, TerrainCandidates, corridor_needed
 from aqspp.queries.corridor import corridor_between, corridor_by_arc, leg_that_fits
-from aqspp.queries.placing import Request, place_stops
-from aqspp.queries.reporting import make_route
+from aqspp.queries.itinerary import Request, place_stops
+from aqspp.queries.problem import Problem, adapter_of
+from aqspp.queries.report import make_route
+from aqspp.queries.route import Route, core_route_of, stops_of
 from aqspp.queries.solve import solve
 from aqspp.queries.threads import checked_threads
-from aqspp.scalars import as_number, is_whole
-from aqspp.solvers.leg import Outcome
-from aqspp.solvers.meter import Meter
+from aqspp.support.errors import InputError, NoRouteError
+from aqspp.support.scalars import as_number, is_whole
 
 #: The least share of a route's extent that is apart from each better route.
 _APART = 0.25

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.api.route import CoreRoute
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
 from aqspp.problem.network.core import NetworkCore
+from aqspp.problem.stops import MidArc
 from aqspp.problem.terrain.core import TerrainCore
-from aqspp.solvers.stops import MidArc
+from aqspp.queries.route import CoreRoute
 
 #: The least share of a route's extent that is plateau.
 PLATEAU = 0.1

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.adapter import Adapter
-from aqspp.api.problem import Problem, adapter_of
+from aqspp.engines.auto import engine_of
+from aqspp.engines.corridors import Corridor
+from aqspp.engines.waypoints import plan_legs
 from aqspp.kernels.arrays import Floats
 from aqspp.problem.core import Core
-from aqspp.queries.placing import Request, place_stops
+from aqspp.problem.leg import Leg
+from aqspp.problem.meter import Meter
+from aqspp.problem.stops import Ends, Itinerary, nodes_among
+from aqspp.queries.adapter import Adapter
+from aqspp.queries.itinerary import Request, place_stops
+from aqspp.queries.problem import Problem, adapter_of
 from aqspp.queries.threads import checked_threads
-from aqspp.scalars import as_number
-from aqspp.solvers.auto import engine_of
-from aqspp.solvers.corridors import Corridor
-from aqspp.solvers.leg import Leg
-from aqspp.solvers.meter import Meter
-from aqspp.solvers.stops import Ends, Itinerary, nodes_among
-from aqspp.solvers.waypoints import plan_legs
+from aqspp.support.scalars import as_number
 
 
 def corridor(

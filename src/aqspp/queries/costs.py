@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.api.adapter import Adapter
-from aqspp.api.problem import Problem, adapter_of
+from aqspp.engines.auto import engine_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.core import Core
+from aqspp.problem.meter import Meter
+from aqspp.problem.stops import Ends, nodes_among
+from aqspp.queries.adapter import Adapter
+from aqspp.queries.itinerary import departures
 from aqspp.queries.matrix import matrix_and_moves
-from aqspp.queries.placing import departures
+from aqspp.queries.problem import Problem, adapter_of
 from aqspp.queries.threads import checked_threads
-from aqspp.solvers.auto import engine_of
-from aqspp.solvers.meter import Meter
-from aqspp.solvers.stops import Ends, nodes_among
 
 #: Of the median cost: far over its rounding errors, and far under the usual gap between two sources.
 _HANDICAP = 1e-9

@@ -8,22 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.api.adapter import Adapter
-from aqspp.api.place import Place
-from aqspp.api.problem import Problem, adapter_of
+from aqspp.engines.auto import engine_of
+from aqspp.engines.engine import MatrixTask
+from aqspp.engines.measure import Measure
+from aqspp.engines.mid_arc import walk_in_hops
 from aqspp.kernels.arrays import Floats
-from aqspp.memory import require_memory
 from aqspp.problem.arrays import matching_pairs
 from aqspp.problem.core import Core
-from aqspp.queries.placing import arrivals, as_list, departures
+from aqspp.problem.leg import Walk
+from aqspp.problem.meter import LimitReached, Meter
+from aqspp.problem.stops import Itinerary, MidArc, Stop, StopArcs, is_same_stop
+from aqspp.queries.adapter import Adapter
+from aqspp.queries.itinerary import arrivals, as_list, departures
+from aqspp.queries.place import Place
+from aqspp.queries.problem import Problem, adapter_of
 from aqspp.queries.threads import checked_threads
-from aqspp.solvers.auto import engine_of
-from aqspp.solvers.engine import MatrixTask
-from aqspp.solvers.leg import Walk
-from aqspp.solvers.measure import Measure
-from aqspp.solvers.meter import LimitReached, Meter
-from aqspp.solvers.mid_arc import walk_in_hops
-from aqspp.solvers.stops import Itinerary, MidArc, Stop, StopArcs, is_same_stop
+from aqspp.support.memory import require_memory
 
 
 class _SharedMeter(Meter):

@@ -4,19 +4,19 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from aqspp.api.problem import Problem, adapter_of
-from aqspp.api.route import Route
-from aqspp.errors import InputError
-from aqspp.memory import MB
+from aqspp.engines.drafts import TerrainWalks
+from aqspp.engines.methods import Method, SimplePaths, choose_method, search
+from aqspp.engines.names import DRAFT, solver_name, store_turns
 from aqspp.problem.core import Core
-from aqspp.queries.placing import Request, as_list, moved_to_join, place_stops
-from aqspp.queries.reporting import failure, make_route
+from aqspp.problem.meter import Meter
+from aqspp.queries.itinerary import Request, as_list, moved_to_join, place_stops
+from aqspp.queries.problem import Problem, adapter_of
+from aqspp.queries.report import failure, make_route
+from aqspp.queries.route import Route
 from aqspp.queries.threads import checked_threads
-from aqspp.scalars import as_number
-from aqspp.solvers.drafts import TerrainWalks
-from aqspp.solvers.meter import Meter
-from aqspp.solvers.methods import Method, SimplePaths, choose_method, search
-from aqspp.solvers.names import DRAFT, solver_name, store_turns
+from aqspp.support.errors import InputError
+from aqspp.support.memory import MB
+from aqspp.support.scalars import as_number
 
 _NO_STOPS = ()
 

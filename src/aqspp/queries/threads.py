@@ -4,9 +4,9 @@ import os
 from functools import cache
 from typing import Any
 
-from aqspp.control_groups import cpu_limit
-from aqspp.errors import InputError
-from aqspp.scalars import is_whole
+from aqspp.support.control_groups import cpu_limit
+from aqspp.support.errors import InputError
+from aqspp.support.scalars import is_whole
 
 _quota = cache(cpu_limit)
 

@@ -17,14 +17,14 @@ from xml.parsers import expat
 
 import numpy as np
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
 from aqspp.formats.osm import car_profile
 from aqspp.formats.osm.car_profile import Road
 from aqspp.formats.osm.restrictions import Relation
 from aqspp.formats.text import require_file
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.memory import require_memory
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
+from aqspp.support.memory import require_memory
 
 _OPL = "opl,add_metadata=version,locations_on_ways=true"
 _AS_SPACES = bytes.maketrans(b"nxy,", b"    ")

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.formats.osm.car_profile import CLOSED, LOCAL, OPEN
 from aqspp.formats.osm.extract import Extract, read_extract
 from aqspp.formats.osm.restrictions import Roads, apply_restrictions
@@ -20,7 +19,8 @@ from aqspp.problem.arrays import as_u_turn_cost
 from aqspp.problem.graphs import neighbour_counts, turn_pairs
 from aqspp.problem.network.core import build_network
 from aqspp.problem.network.sequences import Sequences, TurnList
-from aqspp.scalars import as_number
+from aqspp.support.errors import InputError
+from aqspp.support.scalars import as_number
 
 SECONDS_A_RADIAN = 4.0
 #: So that congested costs need no larger penalty, which would change every turn of a prepared map.

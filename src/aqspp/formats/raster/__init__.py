@@ -1,1 +1,1 @@
-"""Terrain from raster files."""
+"""Raster files, read as arrays."""

@@ -6,9 +6,9 @@ import re
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.formats.raster.voids import equals_marker
 from aqspp.kernels.arrays import Floats
+from aqspp.support.errors import InputError
 
 
 def is_ascii_grid(start: bytes) -> bool:

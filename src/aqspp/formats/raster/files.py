@@ -11,17 +11,17 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from aqspp.errors import InputError, MissingExtraError
-from aqspp.extras import import_extra
-from aqspp.files import write_bytes
 from aqspp.formats.raster.ascii_grid import is_ascii_grid, parse_ascii_grid
 from aqspp.formats.text import Decoding, as_utf8, first_bytes, read_text, read_utf8, require_file
 from aqspp.geo.coordinates import parse_crs
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats
-from aqspp.memory import require_memory
-from aqspp.notes import Doubt
 from aqspp.problem.arrays import as_numbers
+from aqspp.support.errors import InputError, MissingExtraError
+from aqspp.support.extras import import_extra
+from aqspp.support.files import write_bytes
+from aqspp.support.memory import require_memory
+from aqspp.support.notes import Doubt
 
 #: What to look for in an archive, the likeliest first.
 _MEMBERS = r"\.(hgt|tiff?)", r"\.(asc|img|bil|flt|nc|dem|dt[012]|grd|sdat|bt|xyz|jp2)|(?<=hdr)\.adf", r"\.txt"

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.formats.raster.files import Band, open_band
 from aqspp.formats.raster.voids import clear_markers, doubt_zero_edge, equals_marker
 from aqspp.geo.coordinates import is_same_crs
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats
-from aqspp.memory import require_memory
-from aqspp.notes import Doubt
+from aqspp.support.errors import InputError
+from aqspp.support.memory import require_memory
+from aqspp.support.notes import Doubt
 
 METRES_IN = {
     "m": 1.0,

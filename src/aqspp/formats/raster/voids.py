@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats
-from aqspp.notes import Doubt
+from aqspp.support.notes import Doubt
 
 _USUAL = -999, -9999, -9999.9, -8888, -32767, -32768, -99999, -999999, -9999999, -(2**31), -(2**31) + 1
 _HIGH = 9999, 32767, 65535, 99999, 999999, 2**31 - 1, 2**32 - 1

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.formats.table.numerals import NULLS, parse_numbers
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.notes import Doubt
 from aqspp.problem.network.ids import unfloated
-from aqspp.scalars import LARGEST_COST
+from aqspp.support.errors import InputError
+from aqspp.support.notes import Doubt
+from aqspp.support.scalars import LARGEST_COST
 
 #: For each role the headings that mean it, the usual one first. A role that ends in ? may be missing.
 Layout = dict[str, tuple[str, ...]]

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import (
     NUMBER_ROLES,
     Columns,
@@ -23,6 +22,7 @@ from aqspp.formats.table.columns import (
 )
 from aqspp.formats.table.numerals import settles_the_point
 from aqspp.formats.text import LONGEST_LINE, Decoding, as_utf8, read_bytes
+from aqspp.support.errors import InputError
 
 _DELIMITERS = ",;\t| "
 _MOST_TITLE_LINES = 200

@@ -9,12 +9,12 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from aqspp.errors import InputError
 from aqspp.formats.table.edges import Arcs
 from aqspp.formats.text import read_utf8
 from aqspp.kernels.arrays import Floats
-from aqspp.memory import require_memory
-from aqspp.scalars import LARGEST_COST
+from aqspp.support.errors import InputError
+from aqspp.support.memory import require_memory
+from aqspp.support.scalars import LARGEST_COST
 
 
 def _read(path: Path, problem: str, letter: str, node_columns: int) -> tuple[int, Floats]:

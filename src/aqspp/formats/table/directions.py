@@ -5,9 +5,9 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, Layout, object_array, plain_heading
 from aqspp.formats.table.numerals import NULLS
+from aqspp.support.errors import InputError
 
 DIRECTIONS: Layout = {
     "oneway?": ("oneway", "isoneway"),

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.formats.kinds import MODEL_DATABASE
 from aqspp.formats.table import dimacs, gmns, tntp
 from aqspp.formats.table.delimited import read_columns
@@ -21,8 +20,9 @@ from aqspp.formats.table.plain import read_plain
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
 from aqspp.geo.network_map import NetworkMap
-from aqspp.notes import without_doubts
 from aqspp.options.inputs import DIMACS, GMNS, GRAPHML, LINES, PLAIN, TNTP
+from aqspp.support.errors import InputError
+from aqspp.support.notes import without_doubts
 
 
 def _read_table(path: Path, options: LinkOptions, decoding: Decoding) -> Arcs:

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError, MissingExtraError
 from aqspp.formats.kinds import GMNS_TABLES, NO_CENTROIDS
 from aqspp.formats.table.columns import Columns, Layout, object_array, plain_heading
 from aqspp.formats.table.delimited import read_columns
@@ -37,9 +36,10 @@ from aqspp.formats.text import Decoding, first_bytes
 from aqspp.geo.coordinates import WGS84, as_crs
 from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats
-from aqspp.memory import require_memory
-from aqspp.notes import Doubt
 from aqspp.problem.network.sequences import TurnList
+from aqspp.support.errors import InputError, MissingExtraError
+from aqspp.support.memory import require_memory
+from aqspp.support.notes import Doubt
 
 _LINKS: Layout = {
     "id?": ("linkid",),

@@ -9,9 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from aqspp.errors import InputError
-from aqspp.files import files_among
-from aqspp.formats.adjusting import adjusted
+from aqspp.formats.arc_costs import adjusted
 from aqspp.formats.table import osmnx
 from aqspp.formats.table.columns import Columns, frame_columns, object_array
 from aqspp.formats.table.directions import NO, YES
@@ -22,7 +20,9 @@ from aqspp.formats.table.nodes import node_columns, with_nodes
 from aqspp.formats.text import Decoding
 from aqspp.geo.network_map import MappedNetwork
 from aqspp.kernels.arrays import Floats
-from aqspp.notes import AsIs, Doubt, settled, warn_of, without_doubts
+from aqspp.support.errors import InputError
+from aqspp.support.files import files_among
+from aqspp.support.notes import AsIs, Doubt, settled, warn_of, without_doubts
 
 
 def _costs(values: list[Any], edges: Any, weight: str | None) -> Any:

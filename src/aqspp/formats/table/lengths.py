@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, object_array, plain_heading
 from aqspp.formats.table.edges import Arcs
 from aqspp.geo.lines import metres_along, segments_of
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.notes import Doubt
+from aqspp.support.errors import InputError
+from aqspp.support.notes import Doubt
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 _SPELLINGS = {

@@ -6,12 +6,12 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, heading_words, plain_heading
 from aqspp.formats.table.directions import NO
 from aqspp.formats.table.unused_columns import DESCRIPTIVE, LEVELS
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.notes import Doubt
+from aqspp.support.errors import InputError
+from aqspp.support.notes import Doubt
 
 HEIGHTS = "z"
 #: In the heights' own unit. No vehicle passes under less.

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from aqspp.extras import import_extra
 from aqspp.formats.line_gaps import NEAR
 from aqspp.formats.table.edges import Arcs
 from aqspp.geo.coordinates import is_in_degrees, metres_a_degree, metres_a_unit
 from aqspp.geo.lines import Shapes, segments_of
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import concatenated_ranges
+from aqspp.support.extras import import_extra
 
 
 class Pieces(NamedTuple):

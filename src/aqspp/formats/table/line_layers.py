@@ -6,9 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
-from aqspp.files import split_layer
 from aqspp.formats.line_gaps import doubt_of_gaps, ends_near_lines, joining_order
 from aqspp.formats.table.columns import (
     Columns,
@@ -28,7 +25,10 @@ from aqspp.formats.table.nodes import with_zone_marks
 from aqspp.formats.vector import VectorLayer, read_layers
 from aqspp.geo.coordinates import WGS84, as_crs, check_points, look_like_degrees
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.notes import Doubt
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
+from aqspp.support.files import split_layer
+from aqspp.support.notes import Doubt
 
 _LINE_TYPES = 1, 2, 5  # Shapely's numbers for a line, a ring and several lines
 _METRES, _FEATURE = "metres along the line", "number of the feature"  # as headings

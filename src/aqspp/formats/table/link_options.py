@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns
 from aqspp.formats.table.numerals import NULLS
+from aqspp.support.errors import InputError
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _CONDITION = re.compile(r"\s*(.+?)\s*(!=|!~|<=|>=|==|[=~<>])\s*(.*?)\s*", re.DOTALL)

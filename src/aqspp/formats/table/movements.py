@@ -14,9 +14,9 @@ from aqspp.formats.table.edges import Arcs
 from aqspp.formats.table.turn_tables import turn_costs
 from aqspp.formats.text import Decoding
 from aqspp.kernels.arrays import Ints
-from aqspp.memory import require_memory
 from aqspp.problem.arrays import matching_pairs
 from aqspp.problem.network.sequences import TurnList
+from aqspp.support.memory import require_memory
 
 _LAYOUT: Layout = {
     "node_id": ("nodeid",),

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.formats.table.edges import Arcs
 from aqspp.formats.table.lengths import with_metres
 from aqspp.formats.table.turn_tables import turn_columns, turns_of
@@ -12,13 +11,14 @@ from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import as_crs, check_points, is_in_degrees
 from aqspp.geo.lines import end_bearings, segments_of
 from aqspp.geo.network_map import NetworkMap
-from aqspp.memory import require_memory
 from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_u_turn_cost
 from aqspp.problem.graphs import turn_pairs
 from aqspp.problem.network.core import build_network
 from aqspp.problem.network.sequences import TurnList
-from aqspp.scalars import as_number
+from aqspp.support.errors import InputError
+from aqspp.support.memory import require_memory
+from aqspp.support.scalars import as_number
 
 
 def _bends(arcs: Arcs, turn_weight: float) -> TurnList:

@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aqspp.api.network_adapter import NetworkAdapter
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, Layout, frame_columns, positions_among
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import ARC_ID, ENDS, FEATURE_ID, cost_layout
@@ -17,6 +15,8 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import concatenated_ranges, matching_pairs
 from aqspp.problem.network.core import NetworkCore
 from aqspp.problem.network.ids import Ids
+from aqspp.queries.network_adapter import NetworkAdapter
+from aqspp.support.errors import InputError
 
 _LAYOUTS: list[Layout] = [
     *(ends | ARC_ID | cost_layout(None) for ends in ENDS),

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import (
     Columns,
     Layout,
@@ -24,6 +23,7 @@ from aqspp.formats.table.points import LONLAT, XY, coordinates_in
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import WGS84
 from aqspp.kernels.arrays import Ints
+from aqspp.support.errors import InputError
 
 _IDS: list[Layout] = [{"id": ("id", "node", "nodeid", "osmid")}, {"id": ("name",)}]
 _POSITIONS: list[Layout] = [LONLAT, XY, {"x": ("xcoord",), "y": ("ycoord",)}]

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
-from aqspp.extras import import_extra
 from aqspp.formats.table.edges import Arcs
 from aqspp.formats.text import read_bytes
 from aqspp.geo.coordinates import as_crs
 from aqspp.geo.lines import Shapes
 from aqspp.kernels.arrays import Floats
+from aqspp.support.errors import InputError
+from aqspp.support.extras import import_extra
 
 _LINE = r"\s*(?:SRID=\d+;)?(?:MULTI)?LINESTRING[ ZM]*\((.*)\)\s*"
 

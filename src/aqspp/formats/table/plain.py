@@ -13,15 +13,15 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 import pandas as pd
 
-from aqspp.errors import InputError
-from aqspp.files import replacing
 from aqspp.formats.table.edges import Arcs
 from aqspp.formats.text import first_bytes, read_utf8
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.memory import require_memory
 from aqspp.problem.arrays import first_repeat
 from aqspp.problem.network.sequences import TurnList
-from aqspp.scalars import LARGEST_COST
+from aqspp.support.errors import InputError
+from aqspp.support.files import replacing
+from aqspp.support.memory import require_memory
+from aqspp.support.scalars import LARGEST_COST
 
 FORMAT = 1
 _FORM = "p aqsp 1 NODES ARCS TURNS SOURCE TARGET"

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, Layout, heading_words, object_array, plain_heading
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.text import Decoding
 from aqspp.kernels.arrays import Floats
+from aqspp.support.errors import InputError
 
 LONLAT: Layout = {"lon": ("lon", "longitude", "lng", "long"), "lat": ("lat", "latitude")}
 XY: Layout = {"x": ("x", "easting"), "y": ("y", "northing")}

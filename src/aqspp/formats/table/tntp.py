@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, object_array, plain_heading
 from aqspp.formats.table.edges import Arcs
 from aqspp.formats.text import read_text
 from aqspp.kernels.arrays import Ints
-from aqspp.memory import require_memory
+from aqspp.support.errors import InputError
+from aqspp.support.memory import require_memory
 
 _HEADINGS = (
     "init_node",

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aqspp.errors import InputError
 from aqspp.formats.table.columns import Columns, Layout, frame_columns, object_array, positions_among
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.edges import Arcs, refuse_repeats
 from aqspp.formats.text import Decoding
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.network.sequences import Sequences, TurnList
+from aqspp.support.errors import InputError
 
 _COST = ("cost", "turncost", "weight", "penalty")
 TURN_LAYOUTS: list[Layout] = [

@@ -10,7 +10,7 @@ from aqspp.formats.table.columns import Columns, plain_heading
 from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.link_options import LinkOptions, kept_rows
 from aqspp.formats.text import Decoding
-from aqspp.notes import Doubt
+from aqspp.support.notes import Doubt
 
 _CARS = re.compile(
     r"all|any|auto(mobile)?s?|cars?|sov|driv(e|ing)|motor(ized|_?vehicles?|_?cars?)?|vehicles?|passenger|[acp]"

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.memory import require_memory
 from aqspp.problem import arrays
 from aqspp.problem.core import Core
 from aqspp.problem.gamma import UserTurns, compile_arc_gamma
@@ -18,6 +16,8 @@ from aqspp.problem.network.ids import Ids
 from aqspp.problem.network.sequences import Sequences, TurnList, unroll_sequences
 from aqspp.problem.turns import HashedTurns, ListedTurns, Turns, TurnTable
 from aqspp.problem.walks import list_turns
+from aqspp.support.errors import InputError
+from aqspp.support.memory import require_memory
 
 MOST_ITEMS = 2**31 - 1
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aqspp.errors import InputError
 from aqspp.kernels.arrays import Ints
-from aqspp.scalars import is_whole
+from aqspp.support.errors import InputError
+from aqspp.support.scalars import is_whole
 
 _FLOATED = re.compile(r"-?\d{1,19}\.0+|\d(\.\d+)?[eE]\+\d\d")
 

@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats
-from aqspp.memory import require_memory
 from aqspp.options.terrain import Cell
 from aqspp.problem.arrays import as_numbers, refuse_where
 from aqspp.problem.terrain.geometry import CellSizes, as_cell_sizes
 from aqspp.problem.terrain.margins import copied_into_margins
-from aqspp.scalars import LARGEST_WEIGHT
+from aqspp.support.errors import InputError
+from aqspp.support.memory import require_memory
+from aqspp.support.scalars import LARGEST_WEIGHT
 
 # With this, no product or sum in the model overflows.
 _LARGEST_ELEVATION = 1e15

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.angles import deflection
 from aqspp.problem.arrays import as_numbers, concatenated_ranges
+from aqspp.support.errors import InputError
 
 
 class CellSizes(NamedTuple):

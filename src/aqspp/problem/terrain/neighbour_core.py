@@ -7,7 +7,6 @@ import numpy as np
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.primitives import unsigned
-from aqspp.memory import require_memory
 from aqspp.problem.angles import deflection
 from aqspp.problem.core import SLICE
 from aqspp.problem.gamma import call_gamma
@@ -18,7 +17,8 @@ from aqspp.problem.terrain.grid import Grid, GridTurns, GridTurnTable, PlainGrid
 from aqspp.problem.terrain.margins import zeros_in_margins
 from aqspp.problem.terrain.model import TerrainModel
 from aqspp.problem.terrain.steps import FIRST_DIAGONAL, FIRST_KNIGHT, STEPS
-from aqspp.scalars import LARGEST_COST
+from aqspp.support.memory import require_memory
+from aqspp.support.scalars import LARGEST_COST
 
 
 class GammaRange(NamedTuple):

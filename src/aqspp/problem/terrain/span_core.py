@@ -11,7 +11,6 @@ from aqspp.kernels import lanes
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import WIDTH
-from aqspp.memory import require_memory
 from aqspp.problem.terrain import geometry
 from aqspp.problem.terrain.cells import Cells, as_raster
 from aqspp.problem.terrain.core import TerrainCore
@@ -19,7 +18,8 @@ from aqspp.problem.terrain.model import LIMIT_SLACK, TerrainModel
 from aqspp.problem.terrain.span_physics import NO_EARTHWORK, NO_WIRE
 from aqspp.problem.terrain.span_steps import REMEDY, directions_of, moves_in_range, tower_costs
 from aqspp.problem.terrain.spans import Limits, Spans, SpanTurns, SpanTurnTable
-from aqspp.scalars import LARGEST_WEIGHT
+from aqspp.support.memory import require_memory
+from aqspp.support.scalars import LARGEST_WEIGHT
 
 
 class _Priced(NamedTuple):

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.errors import InputError
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.lanes import WIDTH
-from aqspp.memory import require_memory
 from aqspp.problem.arrays import refuse_where
 from aqspp.problem.terrain.cells import Cells, as_raster
 from aqspp.problem.terrain.geometry import step_lengths
 from aqspp.problem.terrain.model import LIMIT_SLACK, TerrainModel
-from aqspp.scalars import LARGEST_WEIGHT, as_number
+from aqspp.support.errors import InputError
+from aqspp.support.memory import require_memory
+from aqspp.support.scalars import LARGEST_WEIGHT, as_number
 
 REMEDY = "use coarser cells, a narrower range of spans, or a window (--margin or --bounds)"
 

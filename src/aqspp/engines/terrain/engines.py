@@ -1,0 +1,86 @@
+"""The engines for terrain."""
+
+from aqspp.engines.corridors import Corridor
+from aqspp.engines.engine import LIMIT_CORRIDOR, Engine, WalksToEnds
+from aqspp.engines.targets import Targets
+from aqspp.engines.terrain.drafts import draft_terrain
+from aqspp.engines.terrain.search import search_both_ends, search_one_end, search_terrain, sweep_corridor
+from aqspp.engines.terrain.sweeps import Sweeps
+from aqspp.kernels.arrays import Floats
+from aqspp.paper.aqastar import aqastar_plus
+from aqspp.problem.leg import Leg, Walk
+from aqspp.problem.meter import Meter
+from aqspp.problem.stops import Ends
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.problem.terrain.neighbour_core import NeighbourCore
+from aqspp.support.memory import require_memory
+
+
+class ArcByArc(Engine[TerrainCore]):
+    """For what no sweep can bound."""
+
+    name = "aqA*+"
+
+    def route(self, core: TerrainCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return aqastar_plus(core, leg, meter)
+
+
+class GuidedBySweeps(Engine[NeighbourCore]):
+    """The sweeps leave part of the model out, so they give only a bound, and help only with routes."""
+
+    name = "A* guided by sweeps"
+
+    def route(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return search_terrain(core, leg, meter)
+
+    def draft(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk] | None:
+        return draft_terrain(core, leg, meter)
+
+
+class ForwardSweeps(Engine[NeighbourCore]):
+    """A backward sweep takes each step's opposite, and the two neighbours east and south have none."""
+
+    name = "forward sweeps"
+
+    def route(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return search_one_end(core, leg, meter)
+
+    def label_targets(self, core: NeighbourCore, starts: Ends, targets: Targets, meter: Meter) -> Floats:
+        return targets.labelled_by(Sweeps(core, *starts, meter), core)
+
+    def costs_from(self, core: NeighbourCore, starts: Ends, sources: list[int], meter: Meter) -> Floats:
+        require_memory(8 * core.node_count, f"a cost for each of {core.node_count:,} cells")
+        return Sweeps(core, *starts, meter).finished_raster().ravel()
+
+
+class TileSweeps(ForwardSweeps):
+    name = "sweeps"
+
+    def route(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk]:
+        return search_terrain(core, leg, meter)
+
+    def draft(self, core: NeighbourCore, leg: Leg, meter: Meter) -> list[Walk] | None:
+        return draft_terrain(core, leg, meter)
+
+    def search_back(self, core: NeighbourCore, ends: Ends, sources: Targets, meter: Meter) -> WalksToEnds:
+        sweeps = Sweeps(core, *ends, meter, is_backward=True)
+        return WalksToEnds(sources.labelled_by(sweeps, core), sweeps.walk_to)
+
+    def load_kernels(self, core: NeighbourCore, leg: Leg, meter: Meter) -> None:
+        search_both_ends(core, leg, meter)
+        sweeps = Sweeps(core, leg.start_arcs, leg.start_costs, meter)
+        sweeps.most_bytes = 0
+        sweeps.finished_raster()
+
+    def require_corridor(self, core: NeighbourCore) -> None:
+        needed = core.node_count * (8 + 16 * core.neighbours)
+        require_memory(needed, f"a corridor of {core.node_count:,} cells", LIMIT_CORRIDOR)
+
+    def corridor_near_best(self, core: NeighbourCore, leg: Leg, stretch: float, meter: Meter) -> Corridor:
+        return sweep_corridor(core, leg, stretch, meter)
+
+    def corridor(self, core: NeighbourCore, starts: Ends, ends: Ends, meter: Meter) -> Corridor:
+        forward, backward = Sweeps(core, *starts, meter), Sweeps(core, *ends, meter, is_backward=True)
+        forward.finish()
+        backward.finish()
+        return Corridor(forward.raster(backward).ravel(), (forward, backward))

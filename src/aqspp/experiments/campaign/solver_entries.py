@@ -1,0 +1,143 @@
+"""The entries of an experiment's `solvers`, checked, with their options swept."""
+
+import inspect
+import math
+from contextlib import suppress
+from itertools import product
+from typing import Any
+
+from aqspp.engines.names import DRAFT, SOLVERS, VARIANTS, plain_spelling, solver_name
+from aqspp.experiments.campaign import schema
+from aqspp.experiments.plugins import load_function
+from aqspp.experiments.tasks import PREPARED, SIMPLE, Solver, is_plugin, label_text, require_few_solves
+from aqspp.experiments.timing.command_lines import command_line, names_in, only_instance_named
+from aqspp.formats.yaml_text import Keys, Mistake
+from aqspp.support.errors import InputError
+
+_OURS = *SOLVERS, *VARIANTS, SIMPLE, PREPARED
+_ARGUMENTS = {"arrays": ("tails", "heads", "costs", "turns"), "graph": ("graph",)}
+Points = list[dict[str, Any]]
+
+
+def our_name(spelling: str) -> str | None:
+    with suppress(InputError):
+        return spelling if spelling in (SIMPLE, PREPARED) else solver_name(spelling)
+    return None
+
+
+def labels_of(name: str, key: str, solvers: list[Solver]) -> list[str]:
+    """A name stands for every value of a solver's swept options."""
+    if found := [one.label for one in solvers if name == one.label or one.name in (name, our_name(name))]:
+        return found
+    raise InputError(f"`{key}` names {name}; choose from {', '.join(solver.label for solver in solvers)}")
+
+
+def label_of(name: str, key: str, solvers: list[Solver]) -> str:
+    if len(found := labels_of(name, key, solvers)) > 1:
+        raise InputError(f"`{key}` names {name}; choose one of {', '.join(found)}")
+    return found[0]
+
+
+def _require_own_name(name: str) -> None:
+    """`draft` came later than configs that may use that name."""
+    if plain_spelling(name) in {plain_spelling(ours) for ours in _OURS if ours != DRAFT} or is_plugin(name):
+        raise InputError(f"a solver needs a name of its own, with no colon, and not {name!r}")
+
+
+def _check_function(solver: Solver) -> None:
+    assert solver.call
+    if not is_plugin(solver.call):
+        raise InputError(f"`call` is {solver.call!r}; write it as module:function")
+    function, given = load_function(solver.call), (*_ARGUMENTS[solver.takes], "source", "target")
+    try:
+        with suppress(ValueError):  # a compiled function may not tell its signature
+            inspect.signature(function).bind(*given, **solver.options)
+    except TypeError as error:
+        hint = "; for (graph, source, target) add `takes: graph`" * (solver.takes == "arrays")
+        wanted = ", ".join((*given, *solver.options))
+        raise InputError(f"{solver.call} must take ({wanted}): {error}{hint}") from None
+
+
+def _check_command(solver: Solver, points: Points) -> None:
+    params = [
+        key for key in points[0] if all(point.get(key) is not None for point in points) and key != "pairs"
+    ]
+    known, named = ["instance", "seed", *params], names_in(solver)
+    if taken := [option for option in solver.options if option in known]:
+        raise InputError(
+            f"the option {taken[0]} has the name of the instance's own {{{taken[0]}}}; rename it"
+        )
+    if unknown := sorted(named - {*known, *solver.options}):
+        choices = ", ".join([*known, *solver.options])
+        raise InputError(
+            f"the command names {{{unknown[0]}}}; choose from {choices}, or double the braces to keep them"
+        )
+    if unused := [option for option in solver.options if option not in named]:
+        raise InputError(f"the option {unused[0]} is never used; put {{{unused[0]}}} into the command")
+    for point in points:
+        command_line(solver, point)
+
+
+def _swept(entry: schema.OwnSolver) -> list[Solver]:
+    if bool(entry.call) == bool(entry.run):
+        raise InputError(f"{entry.name} needs one of `call`, a function, and `run`, a command")
+    if entry.run and entry.takes == "graph":
+        raise InputError(f"{entry.name} is a program, and only a function can take a graph")
+    _require_own_name(entry.name)
+    values = {key: value if isinstance(value, list) else [value] for key, value in entry.options.items()}
+    if empty := [key for key in values if not values[key]]:
+        raise InputError(f"the option {empty[0]} has no values")
+    require_few_solves(math.prod(map(len, values.values())), f"sweeping the options of {entry.name}")
+    solvers = []
+    for options in (dict(zip(values, chosen)) for chosen in product(*values.values())):
+        swept = ", ".join(
+            f"{key}={label_text(value)}" for key, value in options.items() if len(values[key]) > 1
+        )
+        label = f"{entry.name} ({swept})" if swept else entry.name
+        solvers.append(
+            Solver(entry.name, label, entry.call, entry.run, entry.exact, options, entry.env, entry.takes)
+        )
+    return solvers
+
+
+def _solvers_of(entry: str | schema.OwnSolver, commands: dict[str, str]) -> list[Solver]:
+    if isinstance(entry, schema.OwnSolver) and entry.model_fields_set != {"name"}:
+        return _swept(entry)
+    name = entry if isinstance(entry, str) else entry.name
+    if name in commands:
+        return [Solver(name, name, run=only_instance_named(commands[name]))]
+    if is_plugin(name):
+        return [Solver(name, name, call=name)]
+    if ours := our_name(name):
+        return [Solver(ours, ours, exact=ours != DRAFT)]
+    raise InputError(
+        f"there is no solver {name!r}; choose from {', '.join((*_OURS, *commands))} or module:function"
+    )
+
+
+def check_commands(commands: dict[str, str]) -> None:
+    for name, command in commands.items():
+        try:
+            _require_own_name(name)
+            command_line(Solver(name, name, run=only_instance_named(command)), {})
+        except InputError as error:
+            raise Mistake(str(error), ("commands", name), within=f"the command {name}") from None
+
+
+def read_solvers(entries: list[Any], keys: Keys, commands: dict[str, str], points: Points) -> list[Solver]:
+    """`keys` lead to the entries in their file."""
+    solvers: list[Solver] = []
+    for index, entry in enumerate(entries):
+        try:
+            new = _solvers_of(entry, commands)
+            if any(one.name == new[0].name for one in solvers) or len({one.label for one in new}) < len(new):
+                raise InputError(f"`solvers` lists a solver twice, or a value of an option: {new[0].name}")
+            for solver in new:
+                if solver.call:
+                    _check_function(solver)
+                elif solver.run:
+                    _check_command(solver, points)
+        except InputError as error:
+            raise Mistake(str(error), (*keys, index), within="solvers") from None
+        solvers += new
+    return solvers

@@ -1,0 +1,1 @@
+"""The figures. A file that sets `FIGURE` defines one, and the workflow finds it there."""

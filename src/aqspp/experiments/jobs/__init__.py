@@ -1,0 +1,1 @@
+"""What the workflow's rules run: `python -m aqspp.experiments NAME` calls `main` in NAME.py."""

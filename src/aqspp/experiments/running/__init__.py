@@ -1,1 +1,0 @@
-"""Making instances, solving them under caps, and gathering the runs."""

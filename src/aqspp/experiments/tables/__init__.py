@@ -1,0 +1,1 @@
+"""Runs as tables, in CSV, Markdown, LaTeX and HTML."""

@@ -1,0 +1,215 @@
+"""A solve job: one solver on a batch of instances, each in a capped process of its own."""
+
+import gc
+import json
+import tempfile
+import time
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from aqspp.engines.names import DRAFT
+from aqspp.experiments.tasks import (
+    PREPARED,
+    RANDOM_FAMILIES,
+    RESULT_FORMAT,
+    SIMPLE,
+    TIMING_VERSION,
+    Batch,
+    is_plugin,
+    read_batch,
+)
+from aqspp.experiments.timing import process_tree
+from aqspp.experiments.timing.capped import Cap, require_scheduler, run_capped, run_in_turn
+from aqspp.experiments.timing.command_lines import command_line
+from aqspp.experiments.timing.machine import describe_machine
+from aqspp.experiments.timing.miniatures import kind_of, load, miniature_of, read_file, usual_kind
+from aqspp.experiments.timing.one_solve import Job, solve_one, warm_up
+from aqspp.experiments.timing.plain_instance import PlainInstance
+from aqspp.experiments.timing.printed_answer import log_remarks, says_memory_ran_out
+from aqspp.experiments.timing.programs import printed_files
+from aqspp.experiments.timing.reads import Reads
+from aqspp.experiments.timing.stamps import code_digest, stamp_of
+from aqspp.experiments.timing.timed_calls import Row, prepare_call
+from aqspp.experiments.timing.tracing import opened_by
+from aqspp.queries.network import Network
+from aqspp.queries.problem import core_of
+from aqspp.support.errors import InputError
+from aqspp.support.files import locked, write_text
+
+_BEYOND_CACHES_MB = 100
+_TRACING_SECONDS = 60
+
+
+def _load_kernels(job: Job) -> None:
+    """Also those that only a long search reaches."""
+    query, name = miniature_of(job.kind), job.batch.solver.name
+    if job.batch.solver.is_foreign:
+        PlainInstance(query).for_function()
+        return
+    warm_up(job)
+    if name in ("auto", SIMPLE, DRAFT):
+        from aqspp.engines.auto import load_every_search
+
+        load_every_search(core_of(query.problem), *query.ends())
+    if name == SIMPLE:
+        from aqspp.engines.simple.relaxations import load_every_stage
+
+        load_every_stage(core_of(query.problem), *query.ends())
+
+
+def _traced_warm_up(job: Job, cap: Cap) -> Row:
+    cap.watch_children()
+    cap.blame("tracing", min(job.warm_up_seconds, _TRACING_SECONDS))
+    return {"status": "ok", "opened": opened_by(partial(warm_up, job))}
+
+
+def _commands(batch: Batch) -> list[str]:
+    """Return the words in which the config may name a solver's files."""
+    if batch.solver.run:
+        line = command_line(batch.solver, batch.params)
+        return [*line.words, *line.env.values()]
+    return [value for value in batch.solver.options.values() if isinstance(value, str)]
+
+
+def _with_last_words(job: Job, row: Row) -> Row:
+    """Pass on to the log what a solver printed, however it ended. If it died, that may say why."""
+    log_remarks(*(files := printed_files(job.scratch)))
+    if " crashed with exit code" in row.get("error_message", "") and says_memory_ran_out(files[1]):
+        return row | {"status": "out_of_memory", "error_message": "memory ran out in the solver"}
+    return row
+
+
+def _look_at(batch: Batch, path: Path, scratch: Path, cap: Cap) -> Row:
+    """Tell an instance's kind. A network from a file is saved, so that no solve need parse or prepare it."""
+    cap.limit_memory()
+    started = time.perf_counter()
+    problem = (
+        read_file(batch.params) if batch.family == "file" else load(batch.family, batch.params, path).problem
+    )
+    if batch.family == "file" and isinstance(problem, Network):
+        from aqspp import prepare, write_network
+
+        write_network(
+            prepare(problem) if batch.solver.name == PREPARED else problem, scratch / "network.aqspp"
+        )
+    return {
+        "status": "ok",
+        "kind": kind_of(core_of(problem)),
+        "shared_seconds": time.perf_counter() - started if batch.family == "file" else 0.0,
+    }
+
+
+def loaded_at_once(family: str, rows: list[Row], cores: int) -> int:
+    """How many instances to load side by side, going by the rows so far.
+
+    Loading a large random graph takes longer than solving it. A small one would leave the CPU's caches while
+    it waited for its turn, and so is loaded alone. Together they stay well within one cap, which is all the
+    memory that the job asked for.
+    """
+    peak = max((row["peak_mb"] or 0 for row in rows), default=0)
+    if (
+        family not in RANDOM_FAMILIES
+        or peak < _BEYOND_CACHES_MB
+        or any(row["status"] != "ok" for row in rows)
+    ):
+        return 1
+    return max(1, min(cores, int(rows[-1]["memory_cap_mb"] / (2 * peak))))
+
+
+def _fill_journal(
+    batch: Batch, paths: dict[int, Path], journal: Path, scratch: Path, cores: int
+) -> list[Row]:
+    stored = json.loads(Path(batch.earlier).read_text())["rows"] if batch.earlier else []
+    stored += json.loads(journal.read_text()) if journal.exists() else []
+    rows = {row["replicate"]: row for row in stored if row["status"] != "error"}
+    if set(paths) <= set(rows):
+        return list(rows.values())
+    machine = describe_machine()
+    reads = None
+    if batch.solver.is_foreign or is_plugin(batch.family):
+        reads = Reads([scratch, journal.parent, *paths.values()], _commands(batch))
+    if stamp_of(batch) != batch.stamp:
+        raise InputError(
+            "the code or the data changed while the campaign ran; start it again to time what changed"
+        )
+    if reads:
+        reads.digests()  # now, while the modules' files are as they were imported
+    found = {}
+    if batch.family not in (*RANDOM_FAMILIES, "terrain"):
+        found = run_capped(
+            partial(_look_at, batch, next(iter(paths.values())), scratch), batch.memory_mb, batch.seconds
+        )
+    job = Job(batch, scratch, found.get("kind") or usual_kind(batch.family, batch.params), reads)
+    _load_kernels(job)
+    if reads and batch.solver.is_foreign:
+        traced = run_capped(partial(_traced_warm_up, job), batch.memory_mb, batch.seconds)
+        reads.add_trace(traced.get("opened"))
+        reads.digests()  # once for all solves
+    gc.freeze()  # or a child's collector would walk, and so copy, all of the parent's objects
+    about = {
+        "solver": batch.solver.name,
+        "repeat": batch.repeat,
+        "solver_digest": code_digest(batch),
+        "timing_version": TIMING_VERSION,
+        "cpu": machine["cpu"],
+        "machine": machine,
+    }
+    while left := [replicate for replicate in paths if replicate not in rows]:
+        group = left[
+            : 1 if batch.solver.is_foreign else loaded_at_once(batch.family, list(rows.values()), cores)
+        ]
+        works = [partial(solve_one, job, paths[replicate]) for replicate in group]
+        for replicate, row in zip(group, run_in_turn(works, batch.memory_mb, batch.seconds), strict=True):
+            require_scheduler()
+            if "prepare_seconds" in row:
+                row["prepare_seconds"] += found.get("shared_seconds", 0.0)
+            rows[replicate] = {
+                "replicate": replicate,
+                **_with_last_words(job, row),
+                **about,
+                "timed_at": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            }
+            write_text(journal, json.dumps(list(rows.values())))
+            print(
+                f"replicate {replicate}:",
+                rows[replicate].get("error_message") or rows[replicate]["status"],
+                flush=True,
+            )
+    return list(rows.values())
+
+
+def run_batch(batch: Batch, instances: list[Path], output: Path, cores: int) -> None:
+    """Finished solves stay in a journal until they are gathered, as Snakemake drops the output of a job that
+    ends after an interrupt.
+    """
+    process_tree.adopt_orphans()
+    with locked(output.with_suffix(".lock")), tempfile.TemporaryDirectory() as scratch:
+        try:
+            rows = _fill_journal(
+                batch,
+                dict(zip(batch.replicates, instances)),
+                output.with_suffix(".journal"),
+                Path(scratch),
+                cores,
+            )
+        finally:
+            process_tree.end_descendants()
+        task = {"task": batch._asdict(), "instances": list(map(str, instances))}
+        write_text(output, json.dumps({"format": RESULT_FORMAT, "rows": rows, **task}))
+
+
+def solve_again(file: Path, replicate: int) -> None:
+    """One solve of a batch, in this process and with no limits, for a debugger or a traceback."""
+    stored = json.loads(file.read_text())
+    batch = read_batch(stored["task"])
+    query = load(batch.family, batch.params, Path(stored["instances"][batch.replicates.index(replicate)]))
+    (scratch := Path("logs/again")).mkdir(parents=True, exist_ok=True)
+    timed = prepare_call(batch, query, scratch)
+    if timed.program:
+        print(timed.program.line, flush=True)
+    answer = timed.call()
+    if timed.program:
+        log_remarks(*printed_files(scratch))
+    row = timed.read(answer)
+    print(f"{batch.solver.label}: {row['status']}, cost {row['cost']}")

@@ -1,0 +1,1 @@
+"""The paper's five solvers, their twins on hash maps, and its pseudocode as written."""

@@ -1,0 +1,1 @@
+"""Criteria, barriers and crossings, laid on a grid as terrain."""

@@ -1,0 +1,262 @@
+"""Terrain from files, in steps: open the rasters, choose the grid, lay everything on it, build the model."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.formats.provenance import plain_settings
+from aqspp.formats.raster.alignment import is_same_grid, part_under, resampled, touched_by
+from aqspp.formats.raster.layers import METRES_IN, RasterLayer, as_paths
+from aqspp.formats.vector import read_areas
+from aqspp.geo.coordinates import parse_crs
+from aqspp.geo.landscape import Landscape
+from aqspp.geo.terrain_map import LandCover, MappedTerrain, TerrainMap
+from aqspp.kernels.arrays import Floats
+from aqspp.options.raster import Paths, RasterOptions
+from aqspp.options.terrain import Cell, Rows
+from aqspp.planning.landscape import tower_costs
+from aqspp.planning.landscape.criteria import Values, compact, lay_layers
+from aqspp.planning.landscape.crossings import read_crossings
+from aqspp.planning.landscape.friction import Classes, Friction, read_friction
+from aqspp.planning.landscape.grid import TerrainGrid, grid_of
+from aqspp.planning.landscape.model_notes import model_notes
+from aqspp.planning.landscape.right_of_way import Disc, over_discs
+from aqspp.planning.landscape.shape_friction import draw_frictions
+from aqspp.problem.terrain.building import build_terrain
+from aqspp.problem.terrain.cells import Cells, checked_cells
+from aqspp.problem.terrain.model import TerrainModel
+from aqspp.support.errors import InputError
+from aqspp.support.files import files_among
+from aqspp.support.notes import AsIs, Doubt, settled, warn_of, without_doubts
+from aqspp.support.scalars import as_number
+
+
+class _Rasters(NamedTuple):
+    elevation: RasterLayer | None
+    friction: RasterLayer | None
+    tower_cost: RasterLayer | None
+
+
+def _open_rasters(files: tuple[Paths, ...], options: RasterOptions, notes: list[str]) -> _Rasters:
+    """Only their headers are read."""
+    nodata = options.nodata
+    nodata = None if nodata is None or nodata != nodata else as_number(nodata, "nodata", -math.inf, math.inf)
+    rasters = _Rasters._make(
+        RasterLayer(as_paths(paths, name), nodata, notes) if paths else None
+        for paths, name in zip(files, _Rasters._fields)
+    )
+    if options.crs is not None:
+        notes[:] = without_doubts(notes, "crs")
+    for index, layer in enumerate(filter(None, rasters)):
+        if options.crs is not None and (index == 0 or layer.georeference.crs is None):
+            layer.georeference = layer.georeference._replace(crs=parse_crs(options.crs))
+    return rasters
+
+
+def _heights(layer: RasterLayer | None, grid: TerrainGrid, unit: str | None, notes: list[str]) -> Floats:
+    if layer is None:
+        return np.broadcast_to(0.0, grid.window.shape)
+    if unit is not None and unit not in METRES_IN:
+        raise InputError(f"the height unit must be one of {', '.join(METRES_IN)}, not {unit!r}")
+    if layer.is_paletted:
+        cause = f"{layer.name} has a palette, as land cover does, and would be read as heights"
+        notes.append(Doubt("palette", f"{cause}; land cover takes --friction and --classes"))
+    if is_same_grid(layer.georeference, grid.file, layer.name):
+        return layer.read(grid.window, "heights", unit)
+    part = part_under(layer.georeference, grid.file.cut(grid.window), layer.name)[0]
+    notes.append(f"{layer.name} is interpolated onto the friction's grid")
+    heights, grids = (
+        layer.read(part, "heights", unit),
+        (layer.georeference.cut(part), grid.file.cut(grid.window)),
+    )
+    return np.where(touched_by(np.isnan(heights), *grids), np.nan, resampled(heights, *grids, "bilinear"))
+
+
+def _prices(
+    cover: RasterLayer | None,
+    grid: TerrainGrid,
+    options: RasterOptions,
+    classes: Classes | None,
+    column: str | None,
+    usual: float,
+    notes: list[str],
+) -> Friction | None:
+    """By the cover, and then by the shapes' column. Where neither says, a cell has the usual price."""
+    priced = read_friction(cover, grid.file, grid.window, classes, notes) if cover else None
+    if options.shapes and column:
+        priced = priced or Friction(np.full(grid.window.shape, usual))
+        if options.class_column and priced.class_rows is None:
+            priced = priced._replace(class_rows=np.full(grid.window.shape, -1, np.int32))
+        paths, own = as_paths(options.shapes, "shapes"), classes if options.class_column else None
+        draw_frictions(grid.rasteriser(options.buffer, notes), paths, column, own, priced, notes)
+    return priced
+
+
+def _with_barriers(heights: Floats, grid: TerrainGrid, options: RasterOptions, notes: list[str]) -> Floats:
+    for path in as_paths(options.avoid or [], "avoid"):
+        layers = read_areas(path, None, said := list[str]())
+        notes += without_doubts(said, "outlines")  # a fence closes all that it encloses
+        is_closed = grid.rasteriser(options.buffer, notes).barriers(layers, path.name)
+        heights = np.where(is_closed, np.nan, heights)
+    if options.within:
+        rasteriser, is_open = grid.rasteriser(options.within_buffer, notes), np.zeros(heights.shape, np.bool_)
+        for path in as_paths(options.within, "within"):
+            is_open |= rasteriser.barriers(read_areas(path, None, notes), path.name)
+        notes.append(
+            f"--within leaves {is_open.sum():,} of {is_open.size:,} cells open; the others are barriers"
+        )
+        heights = np.where(is_open, heights, np.nan)
+    return heights
+
+
+def _over_right_of_way(
+    width: float,
+    grid: TerrainGrid,
+    heights: Floats,
+    friction: Friction | None,
+    values: Values,
+    notes: list[str],
+) -> tuple[Floats, Friction | None, Values]:
+    if width / 2 < grid.sizes().min():
+        notes.append(f"--width {width:g} is under two cells, so each cell keeps its own friction")
+    widened, means = (
+        partial(over_discs, width / 2, grid.sizes(), method) for method in (Disc.widened, Disc.means)
+    )
+    is_closed = widened(~np.isfinite(heights + friction.factors if friction else heights))
+    friction = friction and friction._replace(factors=means(friction.factors))
+    return (
+        np.where(is_closed, np.nan, heights),
+        friction,
+        {name: compact(means(values[name])) for name in values},
+    )
+
+
+def _cells(heights: Floats, friction: Friction | None, grid: TerrainGrid) -> Cells:
+    try:
+        factors = friction.factors if friction else None
+        return checked_cells(heights, grid.cell_size, factors, grid.window[:2], grid.file.shape[1])
+    except InputError as error:
+        is_about_a_cell = str(error).startswith(("elevation", "friction"))
+        raise type(error)(f"{grid.name}: {error}" if is_about_a_cell else str(error)) from None
+
+
+def _land_cover(classes: Classes | None, friction: Friction | None) -> LandCover | None:
+    if not (classes and friction) or friction.class_rows is None:
+        return None
+    kind = np.min_scalar_type(-len(classes.frictions))
+    return LandCover(classes.names, friction.class_rows.ravel().astype(kind))
+
+
+def read_landscape(
+    elevation: Paths, options: RasterOptions, model: TerrainModel, notes: list[str]
+) -> tuple[Landscape, LandCover | None, Values]:
+    """All that the files say. No search is set up."""
+    classes = None if options.classes is None else Classes(options.classes, notes)
+    towers = tower_costs.by_class(model.tower_cost, options.classes, classes, notes) if model.spans else None
+    tower_files = [] if towers else tower_costs.raster_files(model.tower_cost)
+    rasters = _open_rasters((elevation, options.friction, tower_files), options, notes)
+    main = next(filter(None, rasters[1::-1] if options.grid == "friction" else rasters))
+    grid = grid_of(main, options, notes)
+
+    heights = _heights(rasters.elevation, grid, options.height_unit, notes)
+    column = options.class_column or options.friction_column or "friction"
+    friction = _prices(rasters.friction, grid, options, classes, column, 1.0, notes)
+    values, layer_files = Values(), list[Any]()
+    if options.layers:
+        if not rasters.elevation and (sloped := [layer.name for layer in options.layers if layer.slope]):
+            raise InputError(f"the layer {sloped[0]} takes the ground's slope, and no elevation is given")
+        friction = friction or Friction(np.ones(grid.window.shape))
+        factors, values = lay_layers(options.layers, friction.factors, grid, heights, notes, layer_files)
+        friction = friction._replace(factors=factors)
+    heights = _with_barriers(heights, grid, options, notes)
+    if options.width:
+        heights, friction, values = _over_right_of_way(options.width, grid, heights, friction, values, notes)
+    if rasters.tower_cost:
+        costs = tower_costs.from_raster(rasters.tower_cost, grid.file, grid.window, heights, notes)
+        model = replace(model, tower_cost=costs)
+    elif towers and (
+        priced := _prices(rasters.friction, grid, options, towers, options.class_column, 0.0, [])
+    ):
+        model = replace(model, tower_cost=priced.factors)
+    elif np.shape(model.tower_cost) == grid.file.shape:
+        model = replace(model, tower_cost=np.asanyarray(model.tower_cost)[grid.window.slices])
+    if options.crossings:
+        rasteriser, paths = grid.rasteriser(options.buffer, notes), as_paths(options.crossings, "crossings")
+        lines = read_crossings(
+            rasteriser, grid.window.shape, paths, options.join_within, bool(model.wire), notes
+        )
+        model = replace(model, crossed_lines=lines)
+
+    named = options.classes, options.avoid, options.within, options.shapes, options.crossings, layer_files
+    inputs = files_among(*named, *(layer.files for layer in rasters if layer))
+    land = Landscape(_cells(heights, friction, grid), model, grid.file, inputs, options.height_unit)
+    return land, _land_cover(classes, friction), values
+
+
+def read_terrain(
+    elevation: Paths = None,
+    *,
+    friction: Paths = None,
+    crs: Any = None,
+    height_unit: str | None = None,
+    nodata: float | None = None,
+    classes: Any = None,
+    grid: str | None = None,
+    bounds: Any = None,
+    avoid: Paths = None,
+    buffer: float | None = None,
+    within: Paths = None,
+    within_buffer: float | None = None,
+    layers: Sequence[Mapping[str, Any]] | None = None,
+    width: float | None = None,
+    shapes: Paths = None,
+    friction_column: str | None = None,
+    class_column: str | None = None,
+    cell_size: Any = None,
+    neighbours: int = 8,
+    climb_weight: float = 0.0,
+    turn_weight: float | None = None,
+    grade_weight: float = 0.0,
+    max_turn: float | None = None,
+    max_grade: float | None = None,
+    turns: Callable[[Cell, Cell, Cell], float] | None = None,
+    corners: str = "priced",
+    bend_costs: Rows | None = None,
+    slope_costs: Rows | str | None = None,
+    min_radius: float | None = None,
+    crossings: Paths = None,
+    join_within: float | None = None,
+    spans: tuple[float, float] | None = None,
+    tower_cost: Any = None,
+    max_tower_slope: float | None = None,
+    tower_height: float | None = None,
+    clearance: float | None = None,
+    sag: float | None = None,
+    max_earthwork: float | None = None,
+    earthwork_weight: float | None = None,
+    cold_sag: float | None = None,
+    wire_width: float | None = None,
+    road_width: float | None = None,
+    cut_slope: float | None = None,
+    fill_slope: float | None = None,
+    as_is: AsIs = None,
+) -> MappedTerrain:
+    """Terrain from elevation, friction or both, each a file or a list of tiles. See docs/terrain.md.
+
+    The arguments from `neighbours` on are the settings of `Terrain`, and `turn_weight` is 30 unless given.
+    """
+    given = plain_settings(arguments := dict(locals()), read_terrain.__kwdefaults__ or {})
+    arguments |= {"turn_weight": TerrainModel.turn_weight} if turn_weight is None else {}
+    if not (elevation or friction):
+        raise InputError("give an elevation file, a friction file, or both")
+    land, cover, values = read_landscape(
+        elevation, RasterOptions.among(arguments), TerrainModel.among(arguments), said := list[str]()
+    )
+    notes = settled(said, as_is)
+    notes += model_notes(core := build_terrain(land.cells, land.model), turn_weight is not None)
+    warn_of(notes)
+    return MappedTerrain(TerrainMap(core, land.file, cover, values, given, notes=notes, inputs=land.inputs))

@@ -1,0 +1,1 @@
+"""Jobs of routing from files, and studies that compare several."""

@@ -1,0 +1,1 @@
+"""Towers from a catalogue, placed along a line."""

@@ -1,0 +1,217 @@
+"""`spot_towers` and `section_along`: from tables and terrain to a schedule. See docs/towers.md."""
+
+import math
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from aqspp.formats.stop_files import read_stops
+from aqspp.geo.coordinates import WGS84, convert
+from aqspp.geo.endpoints import parse_pair, point_on_raster
+from aqspp.geo.landscape import USUAL_STEP, Landscape, Line, landscape_of
+from aqspp.geo.route_measures import line_of
+from aqspp.options.raster import Paths
+from aqspp.options.values import Range
+from aqspp.planning.towers.blocking import why_none_fit
+from aqspp.planning.towers.catalogue import (
+    Catalogue,
+    Sites,
+    Stringing,
+    Towers,
+    required_sites,
+    weight_spans,
+    wire_heights,
+)
+from aqspp.planning.towers.search import cheapest_towers
+from aqspp.planning.towers.section import sample_section
+from aqspp.planning.towers.tables import read_catalogue, read_section
+from aqspp.problem.arrays import as_numbers
+from aqspp.problem.core import Core
+from aqspp.queries.problem import Problem, adapter_of
+from aqspp.queries.route import Route
+from aqspp.queries.terrain_adapter import TerrainAdapter
+from aqspp.support.errors import InputError, InternalError, NoRouteError
+from aqspp.support.notes import AsIs, settled, warn_of
+from aqspp.support.scalars import as_number
+
+#: In metres. Coarser coordinates were typed, and are meant as they are.
+_MOST_ROUNDING = 2.0
+#: Columns of a section that its schedule repeats.
+_PLACES = "row", "column", "x", "y", "lon", "lat"
+
+
+class Spotted(NamedTuple):
+    schedule: pd.DataFrame
+    sites: Sites
+    stringing: Stringing
+    rows: Any  # of the section, by tower
+
+
+def checked_stringing(spans: Any, sag: Any, clearance: Any, cold_sag: Any) -> Stringing:
+    shortest, longest = Range(1e6).checked(spans, "spans")
+    as_number(longest, "the longest span", 1e-3, 1e6)
+    given = {"clearance": clearance, "sag": sag, "cold_sag": sag if cold_sag is None else cold_sag}
+    return Stringing(shortest, longest, *(as_number(value, name, most=1e6) for name, value in given.items()))
+
+
+def _schedule(
+    sites: Sites, names: list[Any], kinds: Catalogue, stringing: Stringing, towers: Towers
+) -> pd.DataFrame:
+    """Every figure is measured afresh, and must bear the search out."""
+    rows, own = towers.sites, Catalogue(*(column[towers.kinds] for column in kinds))
+    chainages, attachments = sites.chainages[rows], sites.ground[rows] + own.heights
+    gaps = wire_heights(stringing.wire(stringing.sag), chainages, attachments, sites.chainages) - sites.tops
+    gaps[rows], spans = np.inf, np.diff(chainages)
+    least, wind = np.minimum.reduceat(gaps, rows[:-1]), (np.append(0, spans) + np.append(spans, 0)) / 2
+    weights = weight_spans(stringing.wire(stringing.cold_sag), chainages, attachments)
+    excesses = (
+        *(stringing.clearance - least, stringing.shortest - spans, spans - stringing.longest),
+        *(np.abs(sites.angles[rows]) - own.max_angles, wind - own.max_wind_spans),
+        *(own.min_weight_spans - weights, weights - own.max_weight_spans),
+    )
+    if any((excess > 1e-5).any() for excess in excesses) or not np.isin(required_sites(sites), rows).all():
+        raise InternalError("the towers that were found break a limit; please report this with its input")
+    return pd.DataFrame(
+        {
+            "chainage": chainages,
+            "tower": [names[kind] for kind in towers.kinds],
+            "height": own.heights,
+            "angle": sites.angles[rows],
+            "span": np.append(np.nan, spans),
+            "wind_span": wind,
+            "weight_span": weights,
+            "least_clearance": np.append(np.nan, least),
+            "cost": np.cumsum(own.costs + sites.costs[rows]),
+        }
+    )
+
+
+def spot(
+    section: Any, catalogue: tuple[list[Any], Catalogue], stringing: Stringing, notes: list[str], as_is: AsIs
+) -> Spotted:
+    sites, (names, kinds) = read_section(section, notes), catalogue
+    notes[:] = settled(notes, as_is)
+    if not stringing.cold_sag and np.isfinite([kinds.min_weight_spans, kinds.max_weight_spans]).any():
+        raise InputError(
+            "the catalogue limits weight spans, and a wire with no sag has none; give sag or cold_sag"
+        )
+    found = cheapest_towers(sites, kinds, stringing)
+    if not isinstance(found, Towers):
+        raise NoRouteError(why_none_fit(sites, kinds, stringing, found))
+    schedule = _schedule(sites, names, kinds, stringing, found)
+    if lifted := int(
+        ((schedule["weight_span"] < 0) & (kinds.min_weight_spans[found.kinds] == -math.inf)).sum()
+    ):
+        notes.append(f"the wire lifts {lifted:,} towers that have no min_weight_span in the catalogue")
+    return Spotted(schedule, sites, stringing, found.sites)
+
+
+def spot_towers(
+    section: Any,
+    towers: Any,
+    *,
+    spans: tuple[float, float],
+    sag: float,
+    clearance: float,
+    cold_sag: float | None = None,
+    as_is: AsIs = None,
+) -> pd.DataFrame:
+    """The cheapest towers from a catalogue along a section, each table a data frame or a CSV file.
+
+    The result has a row for each tower, and any notes in `attrs["notes"]`. Raises `NoRouteError`, with the
+    chainage and the limit, if no towers fit.
+    """
+    stringing, notes = checked_stringing(spans, sag, clearance, cold_sag), list[str]()
+    schedule = spot(section, read_catalogue(towers, notes), stringing, notes, as_is).schedule
+    warn_of(notes)
+    schedule.attrs["notes"] = notes
+    return schedule
+
+
+def placed_schedule(spotted: Spotted, section: Any) -> pd.DataFrame:
+    """As files have it: numbered, with the ground, and with where each tower is if the section knows."""
+    rows, schedule = spotted.rows, spotted.schedule.copy()
+    known = section if isinstance(section, pd.DataFrame) else pd.DataFrame()
+    before = {"number": np.arange(1, len(rows) + 1)} | {
+        name: known[name].to_numpy()[rows] for name in _PLACES if name in known
+    }
+    schedule.insert(1, "ground_height", spotted.sites.ground[rows])
+    schedule.insert(len(schedule.columns) - 1, "site_cost", spotted.sites.costs[rows])
+    if "crosses" in known:
+        spans = np.split(known["crosses"].to_numpy(), rows[:-1] + 1)
+        schedule["crosses"] = ["; ".join(filter(None, names)) for names in spans]
+    return pd.concat([pd.DataFrame(before), schedule], axis=1)
+
+
+def drawn_line(land: Landscape, drawn: Any, notes: list[str], lonlat: bool = False) -> Line:
+    """From a file that `--stops` could read, or from cells."""
+    rounding = 0.0
+    if isinstance(drawn, str | PathLike):
+        points = read_stops(Path(drawn), is_a_route=True)
+        notes += points.notes
+        rounding = points.rounding
+        if points.are_cells:
+            drawn = [parse_pair(text, int, f"a cell of {drawn} must be ROW,COL") for text in points.texts]
+        else:
+            is_lonlat, role = lonlat or points.are_degrees, f"vertex of {drawn}"
+            drawn = [
+                land.file.position_at(*point_on_raster(text, role), is_lonlat, role) - 0.5
+                for text in points.texts
+            ]
+    vertices = as_numbers(drawn, "the line", dimensions=2)
+    if vertices.shape[1] != 2 or not np.isfinite(vertices).all():
+        raise InputError("the line must be a route, a file, or a list of (row, column)")
+    vertices = vertices[
+        np.append(True, np.abs(np.diff(vertices, axis=0)).max(axis=1, initial=0) > 1e-6)[: len(vertices)]
+    ]
+    if len(vertices) < 2:
+        raise InputError("the line needs two points that differ")
+    line = land.line_through(vertices - land.cells.origin)
+    # The last decimal of its coordinates bends a straight line, and that is no reason for a tower.
+    return land.straightened(line, min(math.sqrt(2) * rounding, _MOST_ROUNDING)) if rounding else line
+
+
+def section_of(land: Landscape, line: Line, step: Any, obstacles: Paths, notes: list[str]) -> pd.DataFrame:
+    from aqspp.planning.towers.obstacles import ObstacleRaster
+
+    if len(line.chainages) < 2:
+        raise InputError("the line needs two points that differ")
+    raster = ObstacleRaster(obstacles, land) if obstacles else None
+    step = as_number(step, "step", 0.01, 1e6)
+    sites, positions, crosses = sample_section(
+        land, line, step, raster.near(line.vertices[0]) if raster else None, notes
+    )
+    notes += raster.notes() if raster else []
+    columns = dict(zip(("chainage", "ground", "top", "angle", "site_cost"), sites))
+    columns |= dict(zip(("row", "column"), (positions + land.cells.origin).round(6).T))
+    if land.file.transform is not None:
+        points = land.points(positions).T
+        degrees = convert(points[0], points[1], land.file.crs, WGS84)
+        columns |= {} if degrees is not None and np.allclose(degrees, points) else dict(zip("xy", points))
+        columns |= dict(zip(("lon", "lat"), degrees or ()))
+    return pd.DataFrame(columns | ({"crosses": crosses} if land.model.crossed_lines else {}))
+
+
+def section_along(
+    terrain: Problem[Core],
+    line: Any,
+    *,
+    step: float = USUAL_STEP,
+    obstacles: Paths = None,
+    as_is: AsIs = None,
+) -> pd.DataFrame:
+    """The section that `spot_towers` takes, along a route, a file's line, or a list of (row, column).
+
+    `obstacles` is a raster of heights over the ground. Any notes are in `attrs["notes"]`.
+    """
+    if not isinstance(adapter := adapter_of(terrain), TerrainAdapter):
+        raise InputError("section_along takes terrain, not a network")
+    land, notes = landscape_of(adapter), list[str]()
+    along = line_of(adapter.core, line) if isinstance(line, Route) else drawn_line(land, line, notes)
+    section = section_of(land, along, step, obstacles, notes)
+    section.attrs["notes"] = settled(notes, as_is)
+    warn_of(section.attrs["notes"])
+    return section

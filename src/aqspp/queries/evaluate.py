@@ -1,0 +1,123 @@
+"""`evaluate`: the price of a route that is given."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aqspp.kernels.arrays import Ints
+from aqspp.problem.core import Core
+from aqspp.problem.leg import NO_ARCS, Outcome, Walk
+from aqspp.problem.meter import Meter
+from aqspp.problem.stops import Passage
+from aqspp.problem.terrain.core import TerrainCore
+from aqspp.queries.adapter import Adapter, Headings
+from aqspp.queries.itinerary import Request, as_list
+from aqspp.queries.problem import Problem, adapter_of
+from aqspp.queries.report import make_route
+from aqspp.queries.route import GIVEN, Route
+from aqspp.support.errors import InputError
+
+
+class _Arrival(NamedTuple):
+    cost: float
+    arc: int
+    before: Any  # the arrival at the arc's tail, or None
+
+
+def _broken(adapter: Adapter[Core], nodes: list[int], positions: list[int]) -> InputError:
+    some = [nodes[position] for position in positions]
+    place = " -> ".join(map(str, adapter.core.node_ids(np.array(some))))
+    kind = f"step {positions[0] + 1:,}" if len(some) == 2 else f"the turn after step {positions[1]:,}"
+    return InputError(f"{kind} of the route, {place}, is not allowed: {adapter.why_closed(some)}")
+
+
+def _heading_cost(passage: Passage, arc: int) -> float:
+    return float(passage.costs[passage.arcs == arc].min(initial=np.inf))
+
+
+def _cheapest_walk(
+    adapter: Adapter[Core], nodes: list[int], ends: tuple[Passage, Passage], reach: Ints
+) -> Walk:
+    """Of those through the nodes, as two may have several arcs between them.
+
+    By position, `reach` says over how many of the next nodes one arc may lead.
+    """
+    core, arrivals = adapter.core, [list[_Arrival]() for _ in nodes]
+    for position, node in enumerate(nodes[:-1]):
+        arcs, earlier = core.arcs_out(node), arrivals[position]
+        ahead = nodes[position + 1 : position + 1 + reach[position]]
+        rows, skips = np.nonzero(core.ends(arcs)[1][:, None] == ahead)
+        for arc, skipped, cost in zip(
+            arcs[rows].tolist(), skips.tolist(), core.arc_costs(arcs[rows]).tolist()
+        ):
+            turns = core.turn_costs(np.array([one.arc for one in earlier], np.int64), arc)
+            totals = (
+                turns + [one.cost for one in earlier] if position else np.array([_heading_cost(ends[0], arc)])
+            )
+            if (total := totals.min(initial=np.inf) + cost) < np.inf:
+                before = earlier[totals.argmin()] if position else None
+                arrivals[position + 1 + skipped].append(_Arrival(total, arc, before))
+        if not any(arrivals[position + 1 : position + 1 + reach[position]]):
+            if not len(rows) or core.arc_costs(arcs[rows]).min() == np.inf:
+                raise _broken(adapter, nodes, [position, position + 1])
+            if not position:
+                raise InputError("the route's first step is not allowed after its start heading")
+            raise _broken(adapter, nodes, [position - 1, position, position + 1])
+    totals = np.array([one.cost + _heading_cost(ends[1], one.arc) for one in arrivals[-1]])
+    if totals.min() == np.inf:
+        raise InputError("the route's last step is not allowed before its end heading")
+    walk, last = [], arrivals[-1][totals.argmin()]
+    while last:
+        walk.append(last.arc)
+        last = last.before
+    return Walk(float(totals.min()), np.array(walk[::-1]))
+
+
+def _priced(adapter: Adapter[Core], nodes: list[int], headings: Headings, reach: Ints) -> Route:
+    core, stops = adapter.core, nodes[:1] + nodes[1:][-1:]
+    itinerary = adapter.itinerary(list(stops), headings)
+    ends = itinerary.departure, itinerary.arrival
+    walk = _cheapest_walk(adapter, nodes, ends, reach) if len(nodes) > 1 else Walk(0.0, NO_ARCS)
+    least = -math.inf if core.negative_cost else 0.0
+    if isinstance(core, TerrainCore):
+        least = min(core.least_cost(nodes[0], nodes[-1]), walk.cost)
+    request = Request(core.node_ids(np.array(stops)), headings)
+    return make_route(adapter, request, itinerary, Outcome(walk, least), Meter().stats(GIVEN, False))
+
+
+def _numbers(adapter: Adapter[Core], nodes: Iterable[Any]) -> list[int]:
+    if not (listed := as_list(nodes, "nodes")):
+        raise InputError("a route needs one node or more")
+    return [adapter.node_number(node, f"route's node {number},") for number, node in enumerate(listed, 1)]
+
+
+def evaluate(
+    problem: Problem[Core], nodes: Iterable[Any], *, start_heading: Any = None, end_heading: Any = None
+) -> Route:
+    """The route through exactly these nodes, priced. Between parallel arcs it takes the cheapest choice.
+
+    Raises `InputError` if the route breaks a limit, and says which and where.
+    """
+    numbers = _numbers(adapter := adapter_of(problem), nodes)
+    return _priced(adapter, numbers, (start_heading, end_heading), np.ones(len(numbers), np.int64))
+
+
+def evaluate_line(problem: Problem[Core], nodes: Iterable[Any], headings: Headings) -> Route:
+    """On neighbours a straight run may be given by its ends alone, and is taken in steps of any length."""
+    numbers, core = _numbers(adapter := adapter_of(problem), nodes), adapter.core
+    if not isinstance(core, TerrainCore) or core.model.spans:
+        return _priced(adapter, numbers, headings, np.ones(len(numbers), np.int64))
+    filled, steps = numbers[:1], set(map(tuple, core.moves.tolist()))
+    for tail, head in pairwise(numbers):
+        move = np.subtract(divmod(head, core.shape[1]), divmod(tail, core.shape[1]))
+        if (count := math.gcd(*move)) and tuple(move // count) not in steps:
+            count = 1  # it is refused whole
+        filled += [tail + (head - tail) * done // count for done in range(1, count + 1)]
+    _numbers(adapter, core.node_ids(np.array(filled)))  # a run may pass over a barrier
+    moves, reach = np.diff(np.divmod(filled, core.shape[1])).T.tolist(), np.ones(len(filled), np.int64)
+    for position in reversed(range(len(moves) - 1)):
+        reach[position] += reach[position + 1] * (moves[position] == moves[position + 1])
+    return _priced(adapter, filled, headings, np.minimum(reach, np.abs(core.moves).max()))

@@ -1,0 +1,87 @@
+"""Route: what a solve returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from aqspp.engines.names import DRAFT
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.problem.leg import TurnRound
+from aqspp.problem.meter import Stats
+from aqspp.queries.place import Place
+
+#: In `Route.stats`, for a route that no solver found.
+GIVEN = "given"
+
+
+@dataclass(frozen=True)
+class AlphaCycle:
+    """A loop, from `route.nodes[start]` to `route.nodes[stop]`, cheaper than the turn that it avoids."""
+
+    start: int
+    stop: int
+    nodes: list[Any]
+    saving: float  # infinite if the turn is banned
+
+
+class CoreRoute(NamedTuple):
+    """A route in the core's own numbers."""
+
+    nodes: Ints
+    arcs: Ints
+    costs_so_far: Floats  # on reaching each node
+    shares: tuple[float, float]  # how far along its first arc it starts, and its last it ends
+    turns_round: tuple[TurnRound, ...] = ()
+
+    def parts(self) -> list["CoreRoute"]:
+        """Cut where it turns round. Each part's arrays are views, and overlap the next's by a node."""
+        places = [0, *(turn.position for turn in self.turns_round), len(self.arcs)]
+        starts = [self.shares[0], *(1 - turn.share for turn in self.turns_round)]
+        ends = [*(turn.share for turn in self.turns_round), self.shares[1]]
+        return [
+            CoreRoute(
+                self.nodes[first : stop + 1],
+                self.arcs[first:stop],
+                self.costs_so_far[first : stop + 1],
+                shares,
+            )
+            for first, stop, shares in zip(places, places[1:], zip(starts, ends))
+        ]
+
+
+@dataclass(frozen=True)
+class Route:
+    """A walk from the source to the target, in the caller's own ids."""
+
+    cost: float
+    arc_cost: float
+    turn_cost: float
+    nodes: list[Any]
+    arcs: list[Any]
+    is_simple: bool
+    alpha_cycles: list[AlphaCycle]
+    is_optimal: bool  # false for a draft, or if a limit ended the search
+    lower_bound: float
+    stats: Stats
+    notes: tuple[str, ...]
+    places: tuple[Place, ...]  # for each stop that was given as a place, where the route really goes
+    _core_route: CoreRoute = field(repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        proof = "" if self.is_optimal else f", not proven optimal (lower bound {self.lower_bound:g})"
+        return f"<Route of {len(self.arcs)} arcs, cost {self.cost:g}{proof}>"
+
+
+def why_not_proven(route: Route) -> str:
+    """Empty if it is proven to be the best."""
+    kinds = {DRAFT: "a draft", GIVEN: "a given line"}
+    return "" if route.is_optimal else kinds.get(route.stats.solver, "a limit ended the search")
+
+
+def core_route_of(route: Route) -> CoreRoute:
+    return route._core_route
+
+
+def stops_of(route: Route, given: list[Any]) -> list[Any]:
+    """The stops that a route was asked for, with each place where it had to move to."""
+    places = iter(route.places)
+    return [next(places) if isinstance(stop, Place) else stop for stop in given]

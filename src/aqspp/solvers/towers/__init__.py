@@ -1,1 +1,0 @@
-"""Placing towers from a catalogue along a given line."""

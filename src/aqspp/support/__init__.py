@@ -1,0 +1,1 @@
+"""What any part may use: errors, notes, files, memory, and digests of the source."""
