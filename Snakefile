@@ -22,41 +22,23 @@ localrules:
     versus,
 
 
-# Run the campaign, and make its tables, figures and verdicts.
+# Run the campaign, and make its tables, figures, verdicts and article.
 rule all:
     default_target: True
     input:
-        scheduling.campaign_files(campaign),
+        whole_campaign,
 
 
-# Redraw every campaign in results/ from its stored runs. No solver runs.
+# Bring the tables and figures of every campaign in results/ up to date with its stored runs. No solver runs.
 rule figures:
-    log:
-        "logs/figures.log",
-    conda:
-        "workflow/envs/jobs.yaml"
-    threads: ALL_CORES
-    params:
-        views=all_views,
-    shell:
-        "python -m aqspp.experiments.jobs.entry redraw results {params.views:q} figures 2>{log:q}"
+    input:
+        stored_campaigns,
 
 
 # Make the campaign's article from its stored runs. Only a campaign that has none is run first.
 rule article:
     input:
-        [] if scheduling.has_runs(campaign) else rules.all.input,
-    log:
-        "logs/article.log",
-    conda:
-        "workflow/envs/jobs.yaml"
-    threads: ALL_CORES
-    params:
-        sources=campaign_sources,
-    shell:
-        "python -m aqspp.experiments.jobs.entry redraw_article {params.sources:q} 2>{log:q}"
-        if scheduling.has_runs(campaign)
-        else "true"
+        article_and_its_parts,
 
 
 # Fetch the public data that the experiments name.
@@ -66,9 +48,9 @@ rule download:
     conda:
         "workflow/envs/jobs.yaml"
     params:
-        files=lambda wildcards: scheduling.downloads_file(campaign),
+        files=lambda wildcards: schedule.downloads_file(campaign),
     shell:
-        "python -m aqspp.experiments.jobs.entry download {params.files:q} 2>{log:q}"
+        "python -m aqspp.experiments download {params.files:q} 2>{log:q}"
 
 
 # Show the campaign's jobs, disk need and rough duration.
@@ -78,7 +60,7 @@ rule plan:
     conda:
         "workflow/envs/jobs.yaml"
     params:
-        forecast=lambda wildcards: forecast(campaign),
+        forecast=lambda wildcards: or_stop(forecast, campaign),
     shell:
         "echo {params.forecast:q} 2>{log:q}"
 
@@ -92,10 +74,10 @@ rule versus:
     params:
         folders=lambda wildcards: [RESULTS, f"results/{campaign.config.against or 'reference'}", FIGURES],
     shell:
-        "python -m aqspp.experiments.jobs.entry versus {params.folders:q} 2>{log:q}"
+        "python -m aqspp.experiments versus {params.folders:q} 2>{log:q}"
 
 
 # Write the experiments' instances, with their costs, as the plain files that a command is given.
 rule export:
     input:
-        lambda wildcards: list(exports()),
+        lambda wildcards: list(or_stop(exports)),

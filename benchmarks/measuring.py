@@ -12,10 +12,13 @@ import numpy as np
 
 import aqspp
 from aqspp.engines.auto import load_every_search
-from aqspp.experiments.families.random_graphs import Topology, configuration_model
+from aqspp.experiments.families.configuration_model import configuration_model
+from aqspp.experiments.families.family import Stored
+from aqspp.experiments.families.random_graphs import random_network
+from aqspp.experiments.query import Query
 from aqspp.experiments.tables.document import figures3
 from aqspp.experiments.timing.capped import Cap, run_capped
-from aqspp.experiments.timing.miniatures import miniature, random_network
+from aqspp.experiments.timing.miniatures import kind_of, miniature_of
 from aqspp.formats.raster.sample import SETTINGS, jacksboro, mirrored_window
 from aqspp.problem.core import Core
 from aqspp.queries.problem import Problem, core_of
@@ -76,7 +79,11 @@ def node_pairs(nodes: int, count: int) -> list[Pair]:
 
 
 @cache
-def sparse_topology(nodes: int) -> Topology:
+def miniature(problem: Any) -> Query:
+    return miniature_of(kind_of(core_of(problem)))
+
+
+def sparse_topology(nodes: int) -> Stored:
     return configuration_model(nodes, 8, seed=0)
 
 

@@ -9,9 +9,10 @@ import numpy as np
 
 import aqspp
 from aqspp.engines.names import PAPER_SOLVERS, TABLE_READERS
-from aqspp.experiments.families.random_graphs import configuration_model, erdos_renyi
+from aqspp.experiments.families.configuration_model import configuration_model
+from aqspp.experiments.families.erdos_renyi import erdos_renyi
+from aqspp.experiments.families.random_graphs import random_network
 from aqspp.experiments.tables.experiment import figures3
-from aqspp.experiments.timing.miniatures import random_network
 from aqspp.queries.problem import core_of
 from benchmarks.measuring import Pair, Rows, far_pairs, node_pairs, require_same, seconds_text, side_by_side
 from benchmarks.terrain import TOWERS, by_place, by_steps, covers

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 import aqspp
-from aqspp.experiments.timing.miniatures import random_network
+from aqspp.experiments.families.random_graphs import random_network
 from benchmarks import measuring
 from benchmarks.measuring import SPEED_HEADINGS, Rows, require_same, side_by_side, speed_row, terrain_of
 

@@ -8,8 +8,8 @@ import numba
 import numpy as np
 
 import aqspp
+from aqspp.experiments.families.random_graphs import random_network
 from aqspp.experiments.tables.experiment import figures3
-from aqspp.experiments.timing.miniatures import random_network
 from aqspp.formats.raster.sample import jacksboro, mirrored_window
 from aqspp.problem.core import Core
 from aqspp.problem.terrain.core import TerrainCore

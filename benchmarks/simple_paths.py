@@ -6,11 +6,11 @@ import numpy as np
 
 import aqspp
 from aqspp.engines.simple.relaxations import load_every_stage
-from aqspp.experiments.timing.miniatures import miniature, random_network
+from aqspp.experiments.families.random_graphs import random_network
 from aqspp.problem.core import Core
 from aqspp.queries.problem import Problem, core_of
 from benchmarks import measuring
-from benchmarks.measuring import Rows, timed
+from benchmarks.measuring import Rows, miniature, timed
 
 _SECONDS = 5
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 import aqspp
 from aqspp.engines.names import PAPER_SOLVERS
-from aqspp.experiments.families.random_graphs import erdos_renyi
-from aqspp.experiments.timing.miniatures import random_network
+from aqspp.experiments.families.erdos_renyi import erdos_renyi
+from aqspp.experiments.families.random_graphs import random_network
 from benchmarks import measuring
 from benchmarks.line_graphs import LineGraphs
 from benchmarks.measuring import SPEED_HEADINGS, Rows, require_same, solve_all, speed_row, terrain_of, timed

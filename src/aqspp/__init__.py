@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from aqspp.formats.table.graph_libraries import to_network
     from aqspp.geo.exposure import exposure
     from aqspp.planning.landscape.terrain import read_terrain
+    from aqspp.planning.studies.study import run_study
     from aqspp.planning.towers.schedule import section_along, spot_towers
     from aqspp.queries.alternatives import alternatives
     from aqspp.queries.connect import connect
@@ -62,6 +63,7 @@ __all__ = [
     "prepare",
     "read_network",
     "read_terrain",
+    "run_study",
     "schedule",
     "section_along",
     "solve",
@@ -90,6 +92,7 @@ _HOMES = {
     "costs_from": "queries.costs",
     "read_network": "formats.networks",
     "read_terrain": "planning.landscape.terrain",
+    "run_study": "planning.studies.study",
     "schedule": "formats.route_files",
     "section_along": "planning.towers.schedule",
     "spot_towers": "planning.towers.schedule",

@@ -13,8 +13,8 @@ from strategies import COSTS, LOOPING_TURNS, random_case, seeded
 
 import aqspp
 from aqspp.engines.hierarchy import metis
-from aqspp.experiments.families.random_graphs import configuration_model
-from aqspp.experiments.timing.miniatures import random_network
+from aqspp.experiments.families.configuration_model import configuration_model
+from aqspp.experiments.families.random_graphs import random_network
 
 
 def with_chains(rng, case):

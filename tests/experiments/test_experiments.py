@@ -18,9 +18,10 @@ import aqspp
 from aqspp.experiments.campaign.forecast import batch_seconds, forecast
 from aqspp.experiments.campaign.plan import Campaign
 from aqspp.experiments.families.family import generate
+from aqspp.experiments.runs.columns import COLUMNS, free_columns
 from aqspp.experiments.runs.gather import add_gaps, check_costs
 from aqspp.experiments.runs.results import read_results
-from aqspp.experiments.tasks import COLUMNS, Instance, free_columns
+from aqspp.experiments.tasks import Instance
 from aqspp.experiments.timing.batch import loaded_at_once
 from aqspp.experiments.timing.capped import run_capped, run_in_turn
 from aqspp.experiments.timing.miniatures import load

@@ -1,7 +1,6 @@
 console = Console(internals.is_brief, f"Tables and verdicts are in {RESULTS}, and figures in {FIGURES}.")
 internals.filter_console(logger, console)
-for note in campaign.notes if internals.is_main_process() else ():
-    print(f"note: {note}", file=sys.stderr)
+console.note(campaign.notes if internals.is_main_process() else ())
 
 
 onstart:
@@ -13,9 +12,12 @@ onstart:
 
 onsuccess:
     console.report(campaign.failures())
-    console.report_disturbed(scheduling.disturbed_solves(campaign))
-    is_export = "export" in internals.target_rules()
-    console.succeed(f"The instances are in exports/{campaign.name}." if is_export else "")
+    console.report_disturbed(schedule.disturbed_solves(campaign))
+    closings = {
+        "export": f"The instances are in exports/{campaign.name}.",
+        "figures": "Each campaign's tables are in results/, and its figures in figures/.",
+    }
+    console.succeed(" ".join(closings[target] for target in closings if target in internals.targets()))
 
 
 onerror:

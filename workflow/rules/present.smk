@@ -1,171 +1,139 @@
-PRESENTATION = scheduling.presentation_digest()
-ILLUSTRATIONS = "alpha-cycle", "neighbourhoods", "route-map", "explored"
-OVERVIEWS = "claim-readings", "memory", "phases", "profile"
-INEXACT = [name for name, experiment in campaign.experiments.items() if experiment.has_gaps]
-WITH_SOME_APART = [name for name, experiment in campaign.experiments.items() if experiment.show.get("apart")]
-ALL_RUNS = expand(f"{RESULTS}/{{experiment}}/runs.csv", experiment=campaign.experiments)
-
-
+# These rules serve every campaign in results/. Each names its code as a parameter, so an edit redraws.
 localrules:
     tabulate,
     plot,
-    plot_apart,
-    plot_gaps,
-    judge,
     compare,
     illustrate,
+    judge,
     write_article,
 
 
 wildcard_constraints:
-    experiment=one_of(campaign.experiments),
+    campaign=r"[^/]+",
+    experiment=one_of({*campaign.defined, *(file.parent.name for file in targets.stored_runs())}),
 
 
 rule tabulate:
     input:
-        runs=f"{RESULTS}/{{experiment}}/runs.csv",
+        runs="results/{campaign}/{experiment}/runs.csv",
         view=view_of,
     output:
-        multiext(f"{RESULTS}/{{experiment}}/", "summary.csv", "table.md", "table.tex"),
-        multiext(f"{RESULTS}/{{experiment}}/", "speedups.csv", "exponents.csv", "instances.csv"),
-        shown(f"{RESULTS}/{{experiment}}/table.html", "Table"),
+        multiext("results/{campaign}/{experiment}/", "summary.csv", "table.md", "table.tex"),
+        multiext("results/{campaign}/{experiment}/", "speedups.csv", "exponents.csv", "instances.csv"),
+        shown("results/{campaign}/{experiment}/table.html", table_item),
     log:
-        f"logs/{campaign.name}/{{experiment}}/tabulate.log",
+        "logs/{campaign}/{experiment}/tabulate.log",
     conda:
         "../envs/jobs.yaml"
     params:
-        code=PRESENTATION,
+        code=targets.job_digest("tabulate"),
     shell:
-        "python -m aqspp.experiments.jobs.entry tabulate {input:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments tabulate {input.runs:q} {input.view:q} >{log:q} 2>&1"
 
 
+# A figure of one experiment. `ending` tells which: nothing for the main one, or one such as /scatter.
 rule plot:
     input:
-        runs=f"{RESULTS}/{{experiment}}/runs.csv",
+        runs="results/{campaign}/{experiment}/runs.csv",
         view=view_of,
     output:
-        pdf=f"{FIGURES}/{{experiment}}.pdf",
-        png=shown(f"{FIGURES}/{{experiment}}.png", "Figure"),
-        scatter_pdf=f"{FIGURES}/{{experiment}}/scatter.pdf",
-        scatter_png=shown(f"{FIGURES}/{{experiment}}/scatter.png", "Scatter"),
+        pdf="figures/{campaign}/{experiment}{ending}.pdf",
+        png=shown("figures/{campaign}/{experiment}{ending}.png", plot_item),
     log:
-        f"logs/{campaign.name}/{{experiment}}/plot.log",
-    conda:
-        "../envs/jobs.yaml"
-    params:
-        code=PRESENTATION,
-        figures=subpath(output.pdf, parent=True),
-    shell:
-        "python -m aqspp.experiments.jobs.entry plot {input:q} {params.figures:q} >{log:q} 2>&1"
-
-
-rule plot_apart:
-    input:
-        runs=f"{RESULTS}/{{experiment}}/runs.csv",
-        view=view_of,
-    output:
-        pdf=f"{FIGURES}/{{experiment}}/apart.pdf",
-        png=shown(f"{FIGURES}/{{experiment}}/apart.png", "Every solver"),
-    log:
-        f"logs/{campaign.name}/{{experiment}}/plot-apart.log",
+        "logs/{campaign}/{experiment}/plot{ending}.log",
     wildcard_constraints:
-        experiment=one_of(WITH_SOME_APART),
+        ending=one_of(PLOTS),
     conda:
         "../envs/jobs.yaml"
     params:
-        code=PRESENTATION,
-        figures=subpath(output.pdf, ancestor=2),
+        figure=lambda wildcards: PLOTS[wildcards.ending],
+        code=lambda wildcards: targets.figure_digest(PLOTS[wildcards.ending]),
+        results=subpath(input.runs, parent=True),
     shell:
-        "python -m aqspp.experiments.jobs.entry plot_apart {input:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments draw {params.figure} {output.pdf:q} {params.results:q} {input.view:q}"
+        " >{log:q} 2>&1"
 
 
-rule plot_gaps:
+# A figure of all the campaign's runs, with its numbers.
+rule compare:
     input:
-        runs=f"{RESULTS}/{{experiment}}/runs.csv",
-        view=view_of,
+        runs=lambda wildcards: presented(wildcards.campaign).runs(),
+        views=all_views,
     output:
-        pdf=f"{FIGURES}/{{experiment}}-gap.pdf",
-        png=shown(f"{FIGURES}/{{experiment}}-gap.png", "Gaps"),
+        pdf="figures/{campaign}/{figure}.pdf",
+        png=shown("figures/{campaign}/{figure}.png", figure_item),
+        csv="figures/{campaign}/{figure}.csv",
     log:
-        f"logs/{campaign.name}/{{experiment}}/plot-gaps.log",
+        "logs/{campaign}/{figure}.log",
     wildcard_constraints:
-        experiment=one_of(INEXACT),
+        figure=one_of(modules_by_name(Needs.CAMPAIGN)),
     conda:
         "../envs/jobs.yaml"
     params:
-        code=PRESENTATION,
-        figures=subpath(output.pdf, parent=True),
+        figure=lambda wildcards: OTHER_FIGURES[wildcards.figure],
+        code=lambda wildcards: targets.figure_digest(OTHER_FIGURES[wildcards.figure]),
+        results=lambda wildcards: presented(wildcards.campaign).results,
     shell:
-        "python -m aqspp.experiments.jobs.entry plot_gaps {input:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments draw {params.figure} {output.pdf:q} {params.results:q} {input.views:q}"
+        " >{log:q} 2>&1"
+
+
+# A figure that needs no runs.
+rule illustrate:
+    input:
+        maps_if_needed,
+    output:
+        pdf="figures/{campaign}/{figure}.pdf",
+        png=shown("figures/{campaign}/{figure}.png", figure_item),
+    log:
+        "logs/{campaign}/{figure}.log",
+    wildcard_constraints:
+        figure=one_of(modules_by_name(Needs.MAPS, Needs.NOTHING)),
+    conda:
+        "../envs/jobs.yaml"
+    params:
+        figure=lambda wildcards: OTHER_FIGURES[wildcards.figure],
+        code=lambda wildcards: targets.figure_digest(OTHER_FIGURES[wildcards.figure]),
+    shell:
+        "python -m aqspp.experiments draw {params.figure} {output.pdf:q} {input:q} >{log:q} 2>&1"
 
 
 rule judge:
     input:
-        ALL_RUNS,
+        runs=lambda wildcards: presented(wildcards.campaign).runs(),
         views=all_views,
     output:
-        claims=f"{RESULTS}/claims.md",
-        provenance=f"{RESULTS}/campaign.json",
-        pages=[shown(f"{RESULTS}/{name}.html", "Page", name) for name in ("claims", "campaign")],
+        claims="results/{campaign}/claims.md",
+        provenance="results/{campaign}/campaign.json",
+        claims_page=shown(
+            "results/{campaign}/claims.html", page_item("claims", "The claims and their verdicts")
+        ),
+        provenance_page=shown(
+            "results/{campaign}/campaign.html", page_item("campaign", "Machines, versions and settings")
+        ),
     log:
-        f"logs/{campaign.name}/judge.log",
+        "logs/{campaign}/judge.log",
     conda:
         "../envs/jobs.yaml"
     params:
-        code=PRESENTATION,
-        results=subpath(output.claims, parent=True),
+        code=targets.job_digest("judge"),
     shell:
-        "python -m aqspp.experiments.jobs.entry judge {params.results:q} {input.views:q} >{log:q} 2>&1"
-
-
-rule compare:
-    input:
-        ALL_RUNS,
-        views=all_views,
-    output:
-        [shown(f"{FIGURES}/{name}.png", "Figure", name) for name in OVERVIEWS],
-        expand(f"{FIGURES}/{{name}}.{{kind}}", name=OVERVIEWS, kind=("pdf", "csv")),
-    log:
-        f"logs/{campaign.name}/compare.log",
-    conda:
-        "../envs/jobs.yaml"
-    params:
-        code=PRESENTATION,
-        sources=campaign_sources,
-    shell:
-        "python -m aqspp.experiments.jobs.entry compare {params.sources:q} >{log:q} 2>&1"
-
-
-rule illustrate:
-    input:
-        f"{RESULTS}/maps.npz",
-    output:
-        [shown(f"{FIGURES}/{name}.png", "Figure", name) for name in ILLUSTRATIONS],
-        expand(f"{FIGURES}/{{name}}.pdf", name=ILLUSTRATIONS),
-    log:
-        f"logs/{campaign.name}/illustrate.log",
-    conda:
-        "../envs/jobs.yaml"
-    params:
-        code=PRESENTATION,
-        figures=lambda wildcards: FIGURES,
-    shell:
-        "python -m aqspp.experiments.jobs.entry illustrate {input:q} {params.figures:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments judge {input.views:q} {output.claims:q} {output.provenance:q} >{log:q} 2>&1"
 
 
 rule write_article:
     input:
-        ALL_RUNS,
-        scheduling.figure_files(campaign, "pdf"),
+        runs=lambda wildcards: presented(wildcards.campaign).runs(),
+        figures=lambda wildcards: presented(wildcards.campaign).figure_files("pdf"),
         views=all_views,
     output:
-        f"{RESULTS}/article.pdf",
+        "results/{campaign}/article.pdf",
     log:
-        f"logs/{campaign.name}/article.log",
+        "logs/{campaign}/article.log",
     conda:
         "../envs/jobs.yaml"
     params:
-        code=PRESENTATION,
-        sources=campaign_sources,
+        code=targets.article_digest(),
+        figures=lambda wildcards: presented(wildcards.campaign).figures,
     shell:
-        "python -m aqspp.experiments.jobs.entry article {params.sources:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments write_article {input.views:q} {params.figures:q} {output:q} >{log:q} 2>&1"

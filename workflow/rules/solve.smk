@@ -14,9 +14,9 @@ rule generate:
         runtime=30,
     params:
         task=lambda wildcards, output: to_json(campaign.instances[output[0]]),
-        code=lambda wildcards, output: generator_digest(campaign.instances[output[0]].family),
+        code=lambda wildcards, output: family_digest(*campaign.instances[output[0]][:2]),
     shell:
-        "python -m aqspp.experiments.jobs.entry generate {output:q} <<<{params.task:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments generate {output:q} <<<{params.task:q} >{log:q} 2>&1"
 
 
 rule solve:
@@ -37,21 +37,21 @@ rule solve:
     resources:
         **({"slurm_extra": exclusive_node} if campaign.alone else {}),
         mem_mb=lambda wildcards: internals.memory_for(batch_of(wildcards).memory_mb + PROCESS_MB),
-        runtime=lambda wildcards: scheduling.batch_minutes(batch_of(wildcards)),
+        runtime=lambda wildcards: schedule.batch_minutes(batch_of(wildcards)),
     params:
         task=lambda wildcards: to_json(batch_of(wildcards)),
     shell:
-        "python -m aqspp.experiments.jobs.entry solve {output:q} {input.instances:q} <<<{params.task:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments solve {output:q} {input.instances:q} <<<{params.task:q} >{log:q} 2>&1"
 
 
 rule gather:
     input:
-        batches=lambda wildcards: list(campaign.batches[wildcards.experiment]),
-        plan=lambda wildcards: scheduling.plan_file(campaign, wildcards.experiment),
+        batches=batches_of,
+        plan=lambda wildcards: schedule.gathering_file(campaign, wildcards.experiment),
     output:
         # So flagged, the last good files are put back if the job fails.
         runs=update(f"{RESULTS}/{{experiment}}/runs.csv"),
-        about=update(f"{RESULTS}/{{experiment}}/experiment.json"),
+        record=update(f"{RESULTS}/{{experiment}}/experiment.json"),
     log:
         f"logs/{campaign.name}/{{experiment}}/gather.log",
     wildcard_constraints:
@@ -61,7 +61,7 @@ rule gather:
     conda:
         "../envs/jobs.yaml"
     shell:
-        "python -m aqspp.experiments.jobs.entry gather {input.plan:q} {output.runs:q} {output.about:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments gather {input.plan:q} {output.runs:q} {output.record:q} >{log:q} 2>&1"
 
 
 rule export_instance:
@@ -79,13 +79,15 @@ rule export_instance:
     params:
         task=lambda wildcards, output: to_json(exports()[output[0]][0]),
     shell:
-        "python -m aqspp.experiments.jobs.entry export {input:q} {output:q} <<<{params.task:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments export {input:q} {output:q} <<<{params.task:q} >{log:q} 2>&1"
 
 
 # The reference's maps are no rule's output, so nothing deletes them.
 if not campaign.is_kept("maps.npz"):
 
     rule survey:
+        input:
+            lambda wildcards: schedule.as_found(f"{RESULTS}/maps.npz") if is_only_presenting() else [],
         output:
             f"{RESULTS}/maps.npz",
         log:
@@ -96,4 +98,4 @@ if not campaign.is_kept("maps.npz"):
             mem_mb=1000,
             runtime=15,
         shell:
-            "python -m aqspp.experiments.jobs.entry survey {output:q} >{log:q} 2>&1"
+            "python -m aqspp.experiments survey {output:q} >{log:q} 2>&1"

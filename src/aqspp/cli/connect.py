@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 from aqspp.cli import stops
-from aqspp.cli.inputs import Inputs, taking_inputs
-from aqspp.cli.stops import Stops, given_stops
+from aqspp.cli.inputs import taking_inputs
 from aqspp.cli.terminal import NO_ROUTE, progress, reporting_failures, say
+from aqspp.planning.studies.inputs import Inputs
+from aqspp.planning.studies.stops import Stops, given_stops
 from aqspp.support.errors import InputError
 from aqspp.support.files import write_text
 from aqspp.support.notes import settled

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from aqspp.cli import stops
-from aqspp.cli.inputs import Inputs, require_ending, require_picture, taking_inputs
-from aqspp.cli.stops import given_stops, heading_for, remarks, report_moves
+from aqspp.cli.inputs import taking_inputs
+from aqspp.cli.stops import remarks, report_moves
 from aqspp.cli.terminal import progress, reporting_failures, say
+from aqspp.planning.studies.inputs import Inputs, require_ending, require_picture
+from aqspp.planning.studies.stops import given_stops, heading_for, stops_in_order
 from aqspp.support.errors import InputError
 
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
@@ -49,12 +51,12 @@ def _put(
     elif isinstance(adapter, TerrainAdapter):
         record = remarks(origin=adapter.core.origin) | record | inputs.json_record(adapter.inputs)
         print(json_text({"status": "ok", "costs": costs.tolist()} | record))
-    else:  # its keys were released as the columns of a table, so it has no record of its settings
+    else:
         columns = {
             {"node": "nodes", "cost": "costs"}.get(name, name): values
             for name, values in cost_columns(adapter, costs).items()
         }
-        print(json_text({"status": "ok"} | columns | record))
+        print(json_text({"status": "ok"} | columns | record | inputs.json_record(adapter.inputs)))
 
 
 @taking_inputs
@@ -119,9 +121,7 @@ def corridor(
 ) -> None:
     """For every node, the cost of the cheapest route through it."""
     with reporting_failures(as_json):
-        first, via, last = stops.stops_in_order(
-            stop_file, (source, from_cell), (None, None), (target, to_cell)
-        )
+        first, via, last = stops_in_order(stop_file, (source, from_cell), (None, None), (target, to_cell))
         if via.texts:
             raise InputError(f"a corridor lies between two stops, and {stop_file} has {len(via.texts) + 2}")
         given = first, last

@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperCommand
 
 from aqspp import __version__
+from aqspp.cli.campaign import PassingOn, campaign
 from aqspp.cli.compile import compile_ahead
 from aqspp.cli.connect import connect
 from aqspp.cli.costs import corridor, costs
@@ -46,6 +47,7 @@ class _Command(TyperCommand):
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (route, study, connect, towers, costs, corridor, matrix, prepare, settings, demo):
     app.command(cls=_Command)(command)
+app.command(cls=PassingOn)(campaign)
 app.command("compile")(compile_ahead)
 
 

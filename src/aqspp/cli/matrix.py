@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from aqspp.cli import stops
-from aqspp.cli.inputs import Inputs, require_ending, taking_inputs
-from aqspp.cli.stops import Stops, given_stops, remarks, report_moves
+from aqspp.cli.inputs import taking_inputs
+from aqspp.cli.stops import remarks, report_moves
 from aqspp.cli.terminal import progress, reporting_failures
+from aqspp.planning.studies.inputs import Inputs, require_ending
+from aqspp.planning.studies.stops import Stops, given_stops
 from aqspp.support.errors import InputError
 from aqspp.support.extras import import_extra
 from aqspp.support.files import write_text

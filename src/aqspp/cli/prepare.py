@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from aqspp.cli.inputs import Inputs, require_ending, taking_inputs
+from aqspp.cli.inputs import taking_inputs
 from aqspp.cli.terminal import progress, reporting_failures, say
+from aqspp.planning.studies.inputs import Inputs, require_ending
 from aqspp.support.errors import InputError
 
 

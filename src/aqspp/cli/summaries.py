@@ -2,9 +2,14 @@
 
 from typing import TYPE_CHECKING
 
+from aqspp.cli.stops import describe_moves
+
 if TYPE_CHECKING:  # `aqspp --help` does not wait for Numba
+    import pandas
+
     from aqspp.geo.route_measures import Trace
     from aqspp.geo.schedule import Schedule
+    from aqspp.planning.studies.route_job import RouteJob
     from aqspp.problem.core import Core
     from aqspp.queries.adapter import Adapter
     from aqspp.queries.route import Route
@@ -85,3 +90,34 @@ def summary(adapter: "Adapter[Core]", route: "Route", trace: "Trace", moves: str
         lines["note"] = "the route visits a node twice; --simple forbids that"
     lines["solver"] = f"{route.stats.solver}, {route.stats.labels_settled:,} labels settled"
     return aligned(lines)
+
+
+def towers_summary(towers: "pandas.DataFrame") -> str:
+    cost, sites, spans = towers["cost"].iloc[-1], towers["site_cost"].sum(), towers["span"]
+    counts = [f"{count:,} {name}" for name, count in towers["tower"].value_counts().items()]
+    least, weights = towers["least_clearance"].min(), towers["weight_span"]
+    return aligned(
+        {
+            "towers": f"{len(towers):,}: {', '.join(counts[:8])}" + ", ..." * (len(counts) > 8),
+            "cost": f"{cost:.8g} (towers {cost - sites:.8g}, sites {sites:.8g})",
+            "spans": f"{spans.min():,.0f} to {spans.max():,.0f} m"
+            + f", the least clearance {least:.1f} m" * bool(least < 1e300),
+            "loads": f"wind spans up to {towers['wind_span'].max():,.0f} m"
+            + f", weight spans from {weights.min():,.0f} to {weights.max():,.0f} m"
+            * bool(weights.notna().all()),
+        }
+    )
+
+
+def job_summary(job: "RouteJob") -> str:
+    from aqspp.queries.route import stops_of
+
+    best, *others = job.routes
+    moves = "" if job.flags.line else describe_moves(job.adapter, job.roles(), stops_of(best, job.stops))
+    parts = [summary(job.adapter, best, job.traces[0], moves)]
+    if job.placed:
+        parts.append(towers_summary(job.placed.schedule))
+    for rank, (other, trace) in enumerate(zip(others, job.traces[1:]), 2):
+        dearer = other.cost / (best.cost or 1) - 1
+        parts.append(f"route {rank}, {dearer:.1%} dearer\n{summary(job.adapter, other, trace)}")
+    return "\n\n".join(parts)

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import typer
 from rich.console import Console
 
-from aqspp.support.errors import InputError, LimitError, NegativeCycleError, NoRouteError, NoteWarning
+from aqspp.support.errors import EXPECTED_ERRORS, LimitError, NegativeCycleError, NoRouteError, NoteWarning
 
 NO_ROUTE, BAD_INPUT, UNDECIDED, INTERNAL, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 70, 130, 141
 
@@ -113,7 +113,7 @@ def reporting_failures(as_json: bool = False) -> Iterator[None]:
             error,
             lower_bound=error.lower_bound if math.isfinite(error.lower_bound) else None,
         )
-    except InputError as error:
+    except EXPECTED_ERRORS as error:
         fail(BAD_INPUT, "error", error)
     except MemoryError as error:
         fail(BAD_INPUT, "error", f"out of memory: {error}")

@@ -14,7 +14,8 @@ import aqspp
 from aqspp.engines.auto import load_every_search
 from aqspp.engines.names import HASHED, PAPER_SOLVERS
 from aqspp.engines.simple.relaxations import load_every_stage
-from aqspp.experiments.timing.miniatures import Kind, miniature_of
+from aqspp.experiments.query import Kind
+from aqspp.experiments.timing.miniatures import miniature_of
 from aqspp.queries.problem import adapter_of, core_of
 from aqspp.support.errors import MissingExtraError
 

@@ -2,25 +2,28 @@
 
 import math
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from aqspp.engines.waypoints import plan_legs, walk_legs
 from aqspp.problem.core import Core
 from aqspp.problem.leg import NO_WALK, Leg, Outcome, Search, Walk
 from aqspp.problem.meter import LimitReached, Meter
 from aqspp.problem.stops import Itinerary, nodes_among
-from aqspp.problem.terrain.core import TerrainCore
 
-if TYPE_CHECKING:  # the paper's solvers do not depend on the engines
-    from aqspp.engines.engine import Engine
+
+class Drafter(Protocol):
+    """What a draft needs of an engine. The paper's solvers come this way too, and depend on no engine."""
+
+    def draft(self, core: Any, leg: Leg, meter: Meter) -> list[Walk] | None: ...
+
+    def route(self, core: Any, leg: Leg, meter: Meter) -> list[Walk]: ...
 
 
 def _least_cost(core: Core, itinerary: Itinerary) -> float:
-    assert isinstance(core, TerrainCore)
     return sum(core.least_cost(*ends) for ends in pairwise(nodes_among(itinerary.stops)))
 
 
-def _draft(core: Core, itinerary: Itinerary, engine: "Engine[Core]", meter: Meter) -> tuple[Walk, bool]:
+def _draft(core: Core, itinerary: Itinerary, engine: Drafter, meter: Meter) -> tuple[Walk, bool]:
     """Also whether it is proven: a leg that the engine cannot draft is searched exactly, and all may be."""
     is_exact = True
 
@@ -48,7 +51,7 @@ class TerrainWalks(NamedTuple):
 
     search: Search
     #: Under a time limit it goes first, so that there is a route to return.
-    drafter: "Engine[Core] | None" = None
+    drafter: Drafter | None = None
     is_draft_enough: bool = False
 
     def follow(self, core: Core, itinerary: Itinerary, meter: Meter) -> Outcome:

@@ -12,7 +12,6 @@ from aqspp.problem.core import Core
 from aqspp.problem.leg import NO_ARCS, NO_OUTCOME, Leg, Outcome, Search, Walk
 from aqspp.problem.meter import Meter
 from aqspp.problem.stops import Itinerary, MidArc, nodes_among
-from aqspp.problem.terrain.core import TerrainCore
 from aqspp.support.errors import InputError
 
 
@@ -62,7 +61,7 @@ def choose_method(core: Core, solver: str, simple: bool = False) -> Method:
     search = engine.route if engine else load_solver(solver)
     if simple:
         return SimplePaths(lambda core, leg, meter: load_solver(SIMPLE)(core, leg, search, meter))
-    if isinstance(core, TerrainCore):
+    if core.is_terrain:
         return TerrainWalks(search, engine, solver == DRAFT)
     return Walks(search, bool(engine and engine.takes_part_arcs))
 

@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any
 
 from aqspp.support.errors import InputError
-from aqspp.support.sources import source_digest
 
 PAPER_SOLVERS = ("Lin", "aqD", "aqA*", "aqD+", "aqA*+")
 SOLVERS = (*PAPER_SOLVERS, "auto", "BQP")
@@ -66,11 +65,8 @@ def store_turns(core: Any, solver: str) -> None:
         load_solver(_TURN_MAP)(core)
 
 
-def solver_digest(name: str) -> str:
-    """Of all the code that a timed query runs."""
-    return source_digest(
-        "aqspp.queries.solve", "aqspp.queries.network", "aqspp.queries.terrain", _HOMES[name][0]
-    )
+def module_of(solver: str) -> str:
+    return _HOMES[solver][0]
 
 
 def plain_spelling(name: str) -> str:

@@ -32,16 +32,6 @@ def failure_of(name: str, error: BaseException) -> str:
     return f"{name} raised {error!r} in {os.path.basename(frame.filename)}, line {frame.lineno}"
 
 
-def call_generator(name: str, /, **params: Any) -> Any:
-    """Its failure is an error in the experiment."""
-    try:
-        return load_function(name)(**params)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        raise InputError(failure_of(name, error)) from None
-
-
 def plugin_file(name: str) -> str:
     load_function(name)
     return inspect.getfile(sys.modules[name.partition(":")[0]])

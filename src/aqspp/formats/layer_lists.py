@@ -26,12 +26,9 @@ def checked_layers(layers: Any, *keys: str | int) -> list[Any]:
         try:
             names.append(checked_layer(layer).name)
         except InputError as error:
-            own = (
-                [key for key in layer if f"{key}" in str(error).split(";")[0]]
-                if isinstance(layer, dict)
-                else []
-            )
-            raise Mistake(str(error), (*keys, position, *own[:1]), within=f"layer {position + 1}") from None
+            raise Mistake(
+                str(error), (*keys, position, *error.about), within=f"layer {position + 1}"
+            ) from None
         if names[-1] in names[:-1]:
             raise Mistake(f"two layers are named {names[-1]}", (*keys, position))
     return layers

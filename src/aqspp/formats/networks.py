@@ -1,4 +1,4 @@
-"""Choosing a reader for a file, and refusing the options that it has no use for."""
+"""Choosing a reader for a network's file, and refusing the options that it has no use for."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -8,33 +8,28 @@ from typing import Any
 
 from aqspp.formats.kinds import GMNS_TABLES, NO_CENTROIDS, kind_of
 from aqspp.formats.text import Decoding
-from aqspp.geo.landscape import Landscape
 from aqspp.geo.network_map import MappedNetwork, NetworkMap
-from aqspp.geo.terrain_map import MappedTerrain
 from aqspp.options.every import applies
 from aqspp.options.inputs import OSM, RASTER, SAVED
 from aqspp.options.network import NetworkOptions
-from aqspp.options.raster import RasterOptions
-from aqspp.problem.terrain.model import TerrainModel
-from aqspp.support.errors import InputError
+from aqspp.support.errors import InputError, refuse
 from aqspp.support.files import files_among
 from aqspp.support.notes import AsIs, settled, taken_as_is, warn_of
 
 _ADJUSTMENTS = "zones", "left_turn_cost", "right_turn_cost", "with_costs"
 
 
-def _given(options: dict[str, Any]) -> dict[str, Any]:
+def given_among(options: dict[str, Any]) -> dict[str, Any]:
     return {option: value for option, value in options.items() if value is not None and value is not False}
 
 
-def _refuse_others(
+def refuse_others(
     options: dict[str, Any], kind: str, path: Path | None, spelling: Callable[[str], str]
 ) -> None:
-    for option in _given(options):
+    for option in given_among(options):
         if not applies(option, kind):
-            raise InputError(
-                f"{spelling(option)} does not apply to {kind}" + (f" such as {path}" if path else "")
-            )
+            such = f" such as {path}" if path else ""
+            refuse(option, f"{spelling(option)} does not apply to {kind}{such}")
 
 
 def _read_map(path: Path, kind: str, options: dict[str, Any], as_is: frozenset[str]) -> NetworkMap:
@@ -56,10 +51,13 @@ def _read_map(path: Path, kind: str, options: dict[str, Any], as_is: frozenset[s
     return replace(found, inputs=files_among(path, tables, options.get("turns"), options.get("nodes")))
 
 
-def _network(path: Path, kind: str, options: dict[str, Any], spelling: Callable[[str], str]) -> MappedNetwork:
-    _refuse_others(options, kind, path, spelling)
+def read_any_network(
+    path: Path, kind: str, options: dict[str, Any], spelling: Callable[[str], str] = str
+) -> MappedNetwork:
+    """Read a file of a known kind. `spelling` writes an option's name as the user gave it."""
+    refuse_others(options, kind, path, spelling)
     NetworkOptions.among(options)
-    options = _given(options)
+    options = given_among(options)
     adjustments = {name: options.pop(name) for name in _ADJUSTMENTS if name in options}
     as_is = taken_as_is(options.pop("as_is", None))
     found = _read_map(path, kind, dict(options), as_is)
@@ -103,36 +101,4 @@ def read_network(
     options = {name: value for name, value in locals().items() if name != "path"}
     if (kind := kind_of(Path(path))) == RASTER:
         raise InputError(f"{path} is a raster; read it with read_terrain")
-    return _network(Path(path), kind, options, str)
-
-
-def read_problem(
-    paths: Sequence[Path], spelling: Callable[[str], str] = str, **options: Any
-) -> MappedNetwork | MappedTerrain:
-    """`spelling` writes an option's name as the user gave it. With no path, the friction stands alone."""
-    if paths and (kind := kind_of(paths[0])) != RASTER:
-        if len(paths) > 1:
-            raise InputError(f"only the tiles of a raster can be given together, and {paths[0]} is {kind}")
-        return _network(paths[0], kind, options, spelling)
-    from aqspp.planning.landscape.terrain import read_terrain
-
-    _refuse_others(options, RASTER, paths[0] if paths else None, spelling)
-    return read_terrain(list(paths), **_given(options))
-
-
-def read_ground(
-    paths: Sequence[Path], spelling: Callable[[str], str], notes: list[str], **options: Any
-) -> Landscape:
-    """`read_problem`, for a raster on which nothing is searched."""
-    from aqspp.planning.landscape.terrain import read_landscape
-
-    if not paths or kind_of(paths[0]) != RASTER:
-        raise InputError(
-            f"a line needs a raster of heights under it{f', and {paths[0]} is none' if paths else ''}"
-        )
-    _refuse_others(options, RASTER, paths[0], spelling)
-    options = _given(options)
-    said: list[str] = []
-    land = read_landscape(list(paths), RasterOptions.among(options), TerrainModel.among(options), said)[0]
-    notes += settled(said, options.get("as_is"))
-    return land
+    return read_any_network(Path(path), kind, options)

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import math
 import unicodedata
 import zlib
 from collections.abc import Iterator
@@ -10,18 +11,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from charset_normalizer import CharsetMatch, from_bytes
+
 from aqspp.support.errors import InputError
 from aqspp.support.memory import MB, require_memory
 
 LONGEST_LINE = 32 * MB
 _BYTES_A_BYTE = 8  # by the time that text is arrays
 _LARGE, _MOST_PACKING = 128 * MB, 200
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+#: Of these two only text with a byte-order mark is taken.
+_MARKED = "utf_16", "utf_32"
+_START = 400  # bytes
 
 
 def require_file(path: Path) -> None:
@@ -77,52 +77,49 @@ def read_bytes(path: Path, has_lines: bool = True) -> bytes:
     return whole.getvalue()
 
 
-def _evident_encoding(data: bytes) -> str | None:
-    if marked := [encoding for mark, encoding in _MARKS if data.startswith(mark)]:
-        return marked[0]
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if max(even, odd) > len(data[:400]) // 4:  # UTF-16 with no mark
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
+def _decoded(data: bytes, code_page: str = "cp1252") -> CharsetMatch | None:
+    """Return text as Unicode if it is that, and else in the code page.
+
+    Left to judge by how the text looks, the library takes one UTF-8 table in a hundred for Windows-1252. So
+    it is shown a single character, except to tell the byte order of UTF-16, which alone has zero bytes.
+    """
+    is_wide = data[:_START].count(0) > len(data[:_START]) // 4
+    encodings = ("utf_16_le", "utf_16_be") if is_wide else ("utf_8", code_page)
+    return from_bytes(
+        data,
+        cp_isolation=[*_MARKED, *encodings],
+        steps=1,
+        chunk_size=_START if is_wide else 1,
+        threshold=math.inf,
+        preemptive_behaviour=False,
+    ).best()
 
 
 def is_binary(start: bytes) -> bool:
-    return 0 in start and not _evident_encoding(start)
+    return 0 in start and not ((match := _decoded(start)) and "\0" not in str(match))
 
 
 class Decoding:
-    """How to read files that are not Unicode, and `notes` on all that a reader had to guess."""
+    """How to read files that are not Unicode, and the `notes` of their reader."""
 
     def __init__(self, code_page: str | None = None, notes: list[str] | None = None) -> None:
         try:
-            b"a".decode(code_page or "ascii", errors="ignore")
+            self._code_page = code_page and codecs.lookup(code_page).name
         except LookupError:
             raise InputError(f"there is no encoding {code_page!r}; give one like cp1251 or gbk") from None
-        self._code_page = code_page
         self.notes = [] if notes is None else notes
 
     def text_of(self, data: bytes, path: Path) -> str:
-        evident = _evident_encoding(data)
-        try:
-            return data.decode(evident or "utf-8")
-        except UnicodeError:
-            if evident:
-                raise InputError(f"{path} is truncated, or is not {evident} text") from None
-        lenient = data.decode(errors="replace")
-        is_mostly_utf8 = 2 * lenient.count("\ufffd") < len(lenient) - len(lenient.encode("ascii", "ignore"))
-        encoding = self._code_page or ("utf-8" if is_mostly_utf8 else "cp1252")
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
+        if (match := _decoded(data, self._code_page or "cp1252")) is None:
             raise InputError(
-                f"{path}, line {line}: this is not {encoding} text; save it as UTF-8, or give --encoding"
-            ) from None
-        if not self._code_page:
+                f"{path} is truncated, or is neither Unicode nor {self._code_page or 'Windows-1252'} text; "
+                "save it as UTF-8, or give --encoding"
+            )
+        if match.encoding == "cp1252" and not self._code_page:
             self.notes.append(
                 f"{path.name} is not UTF-8, and is read as Windows-1252; if names look wrong, give --encoding"
             )
-        return text
+        return str(match)
 
 
 def read_utf8(path: Path, has_lines: bool = True) -> bytes:
@@ -131,7 +128,7 @@ def read_utf8(path: Path, has_lines: bool = True) -> bytes:
 
 def as_utf8(data: bytes, path: Path, decoding: Decoding) -> bytes:
     """UTF-8 with composed accents, no byte-order mark and line feeds; the very same object if it was so."""
-    if _evident_encoding(data) or (not data.isascii() and 0 not in data):
+    if not data.isascii() or 0 in data[:_START]:
         recoded = unicodedata.normalize("NFC", decoding.text_of(data, path).lstrip("\ufeff")).encode()
         data = data if recoded == data else recoded
     if (position := data.find(0)) >= 0:

@@ -160,11 +160,16 @@ class Mistake(Exception):
         super().__init__(message)
         self.keys, self.within = keys, within
 
-    def placed(self, path: Path) -> InputError:
-        root = _root(read_text(path))
-        found = [_follow(root, keys) for keys in self.keys] or [(0, False)]
-        line = next((line for line, is_whole in found if is_whole), found[-1][0])
-        return InputError(f"{path}, line {line + 1}{self.within and f', in {self.within}'}: {self}")
+    def placed(self, path: Path | None) -> InputError:
+        """Return it as an error that names its line or, for data from no file, its keys."""
+        places = [str(path)] if path else [".".join(map(str, keys)) for keys in self.keys[:1]]
+        if path and self.keys:
+            root = _root(read_text(path))
+            found = [_follow(root, keys) for keys in self.keys]
+            places.append(f"line {next((line for line, is_whole in found if is_whole), found[-1][0]) + 1}")
+        if self.within:
+            places.append(f"in {self.within}")
+        return InputError(": ".join(filter(None, (", ".join(filter(None, places)), str(self)))))
 
 
 def _follow(node: Any, keys: Keys) -> tuple[int, bool]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 from aqspp.options.inputs import RASTER
 from aqspp.options.values import Value
-from aqspp.support.errors import InputError
+from aqspp.support.errors import concerning, refuse
 
 
 class Option(NamedTuple):
@@ -16,6 +16,7 @@ class Option(NamedTuple):
     applies_to: tuple[str, ...] = (RASTER,)
     needs: str | None = None  # an option without which it means nothing
     examples: tuple[Any, ...] = ()  # odd ones too, for cells of about 10 m; the tests try every pair
+    key: str | None = None  # as a flag and in a study, if that is not its own name
 
 
 def option(value: Value, help: str, default: Any = None, **more: Any) -> Any:
@@ -43,14 +44,15 @@ class Options:
         declared = self.declared()
         for name, about in declared.items():
             if (value := vars(self)[name]) is not None or about.default is not None:
-                vars(self)[name] = about.value.checked(value, name)
+                with concerning(name):
+                    vars(self)[name] = about.value.checked(value, name)
         for name, about in declared.items():
             if about.needs and vars(self)[name] is not None and vars(self)[about.needs] in (None, [], ()):
-                raise InputError(f"{name} applies only with {about.needs}; give {flag_of(about.needs)} too")
-        for is_wrong, message in self.contradictions():
+                refuse(name, f"{name} applies only with {about.needs}; give {flag_of(about.needs)} too")
+        for name, is_wrong, message in self.contradictions():
             if is_wrong:
-                raise InputError(message)
+                refuse(name, message)
 
-    def contradictions(self) -> list[tuple[object, str]]:
-        """Whether each holds, and what to say then."""
+    def contradictions(self) -> list[tuple[str, object, str]]:
+        """Return for each the option that it is about, whether it holds, and what to say then."""
         return []

@@ -9,7 +9,7 @@ from typing import Any
 from aqspp.options.declaring import Options, option
 from aqspp.options.terrain import Rows
 from aqspp.options.values import AnyNumber, File, Number, Table, Text, Value
-from aqspp.support.errors import InputError
+from aqspp.support.errors import InputError, refuse
 from aqspp.support.scalars import LARGEST_LENGTH, LARGEST_WEIGHT
 
 #: The keys that name files.
@@ -30,12 +30,17 @@ class Layer(Options):
     weight: float = option(Number(-LARGEST_WEIGHT, math.inf), "Times a value, it adds to the friction.", 0.0)
     factor: float = option(Number(most=math.inf), "To the power of a value, it multiplies that.", 1.0)
 
-    def contradictions(self) -> list[tuple[object, str]]:
+    def contradictions(self) -> list[tuple[str, object, str]]:
         return [
-            (not (isinstance(self.name, str) and self.name.strip()), "it needs a name, as text"),
-            ((self.path is None) == (self.slope is None), "it needs one of path and slope"),
-            (not isinstance(self.path, str | PathLike | None), f"path must name one file, not {self.path!r}"),
+            ("name", not (isinstance(self.name, str) and self.name.strip()), "it needs a name, as text"),
+            ("path", (self.path is None) == (self.slope is None), "it needs one of path and slope"),
             (
+                "path",
+                not isinstance(self.path, str | PathLike | None),
+                f"path must name one file, not {self.path!r}",
+            ),
+            (
+                "nodata",
                 not isinstance(self.nodata, int | float | None),
                 f"nodata must be a number, not {self.nodata!r}",
             ),
@@ -49,7 +54,7 @@ def checked_layer(given: Any) -> Layer:
             f"a layer is keys and values, such as a name, a path and a weight, and not {given!r}"
         )
     if unknown := [key for key in given if key not in keys]:
-        raise InputError(f"unknown key `{unknown[0]}`; the keys of a layer are {', '.join(keys)}")
+        refuse(unknown[0], f"unknown key `{unknown[0]}`; the keys of a layer are {', '.join(keys)}")
     # JSON has no infinity, and in YAML it takes a dot.
     infinite = [key for key in ("weight", "factor") if given.get(key) == "inf"]
     values: Any = {**given, **dict.fromkeys(infinite, math.inf)}

@@ -45,13 +45,15 @@ class RasterOptions(Options):
         Doubts("DOUBT,..."), "Take a doubtful file as it is; a refusal gives the word. Networks too."
     )
 
-    def contradictions(self) -> list[tuple[object, str]]:
+    def contradictions(self) -> list[tuple[str, object, str]]:
         return [
             (
+                "classes",
                 self.classes is not None and not (self.friction or self.class_column),
                 "classes prices the codes of --friction, or of a --class-column",
             ),
             (
+                "class_column",
                 self.class_column and (self.classes is None or self.friction_column),
                 "a class column needs classes, and no friction column",
             ),

@@ -92,20 +92,42 @@ class TerrainSettings(Options):
     )
     turns: Callable[[Cell, Cell, Cell], float] | None = None  # a function has no flag
 
-    def contradictions(self) -> list[tuple[object, str]]:
+    def contradictions(self) -> list[tuple[str, object, str]]:
         height, clearance = self.tower_height, self.clearance or 0
         return [
             (
+                "spans",
                 self.spans and self.neighbours != 8,
                 "spans takes the place of neighbours, so give only one of them",
             ),
-            (self.spans and self.corners == "open", "corners does not apply to spans, so leave it out"),
-            (height is None and clearance, "clearance needs a tower_height for the wire to hang from"),
-            (height is None and self.cold_sag, "cold_sag needs a tower_height for the wire to hang from"),
-            (height is None and self.wire_width, "wire_width needs a tower_height for the wire to hang from"),
-            (height is not None and self.road_width, "road_width is for a road, and tower_height for a wire"),
-            (height is None and self.sag, "sag needs a tower_height for the wire to hang from"),
             (
+                "corners",
+                self.spans and self.corners == "open",
+                "corners does not apply to spans, so leave it out",
+            ),
+            (
+                "clearance",
+                height is None and clearance,
+                "clearance needs a tower_height for the wire to hang from",
+            ),
+            (
+                "cold_sag",
+                height is None and self.cold_sag,
+                "cold_sag needs a tower_height for the wire to hang from",
+            ),
+            (
+                "wire_width",
+                height is None and self.wire_width,
+                "wire_width needs a tower_height for the wire to hang from",
+            ),
+            (
+                "road_width",
+                height is not None and self.road_width,
+                "road_width is for a road, and tower_height for a wire",
+            ),
+            ("sag", height is None and self.sag, "sag needs a tower_height for the wire to hang from"),
+            (
+                "tower_height",
                 height is not None and height < clearance,
                 f"a tower_height of {height or 0:g} m cannot hold the wire at a clearance of {clearance:g} m",
             ),

@@ -84,6 +84,12 @@ class AnyNumber(Value):
     flag_type = config_type = float
 
 
+@dataclass
+class Count(Value):
+    metavar: str | None = None
+    flag_type = config_type = int
+
+
 class Choice(Value):
     def __init__(self, *choices: Any) -> None:
         self.choices, self.metavar = choices, "|".join(map(str, choices))

@@ -36,6 +36,7 @@ class Core(ABC):
     max_degree: int
     negative_cost: str | None  # where one is, if there are any
     gamma: Any  # keeps a user's compiled turn function alive
+    is_terrain = False
 
     def __init__(self) -> None:
         self.derived = Derived()
@@ -57,6 +58,14 @@ class Core(ABC):
 
     @abstractmethod
     def node_ids(self, nodes: Ints) -> list[Any]: ...
+
+    def least_cost(self, source: int, target: int) -> float:
+        """Return a cost that no walk between two nodes is under, with no search."""
+        return -np.inf
+
+    def bend_count(self, arcs: Ints) -> int | None:
+        """Return how often a walk changes its direction; None if arcs have none."""
+        return None
 
     @abstractmethod
     def arc_ids(self, arcs: Ints) -> list[Any]: ...

@@ -14,7 +14,7 @@ from aqspp.queries.problem import Problem, adapter_of
 from aqspp.queries.report import failure, make_route
 from aqspp.queries.route import Route
 from aqspp.queries.threads import checked_threads
-from aqspp.support.errors import InputError
+from aqspp.support.errors import concerning, refuse
 from aqspp.support.memory import MB
 from aqspp.support.scalars import as_number
 
@@ -83,12 +83,13 @@ def checked_method(
     memory_limit_mb: Any,
 ) -> tuple[str, Method, tuple[float, float]]:
     """The solver's name, its method, and its limits in seconds and bytes."""
-    name = solver_name(solver)
+    with concerning("solver"):
+        name = solver_name(solver)
     if (draft and name not in ("auto", DRAFT)) or (simple and (draft or name == DRAFT)):
-        raise InputError(f"draft cannot be combined with {'simple' if simple else f'the solver {name}'}")
+        refuse("draft", f"draft cannot be combined with {'simple' if simple else f'the solver {name}'}")
     method = choose_method(core, name := DRAFT if draft else name, simple)
     if has_waypoints and isinstance(method, SimplePaths):
-        raise InputError(f"via cannot be combined with {'simple' if simple else 'the solver BQP'}")
+        refuse("via", f"via cannot be combined with {'simple' if simple else 'the solver BQP'}")
     return name, method, _checked_limits(method, time_limit, memory_limit_mb)
 
 
@@ -99,9 +100,11 @@ def _checked_limits(method: Method, time_limit: Any, memory_limit_mb: Any) -> tu
     for option, value in (("time_limit", time_limit), ("memory_limit_mb", memory_limit_mb)):
         is_for_terrain = option == "time_limit"
         if value is not None and not (is_simple or (is_for_terrain and isinstance(method, TerrainWalks))):
-            raise InputError(
+            refuse(
+                option,
                 f"{option} limits {'a search of terrain, or ' * is_for_terrain}the search for a simple path, "
-                f"so {'here ' * is_for_terrain}it needs simple or the solver BQP"
+                f"so {'here ' * is_for_terrain}it needs simple or the solver BQP",
             )
-        limits.append(math.inf if value is None else as_number(value, option, most=math.inf))
+        with concerning(option):
+            limits.append(math.inf if value is None else as_number(value, option, most=math.inf))
     return limits[0], limits[1] * MB

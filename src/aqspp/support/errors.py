@@ -1,7 +1,8 @@
 """Every error that the package raises on purpose, and its warning."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NoReturn
 
 
 class NoteWarning(UserWarning):
@@ -11,17 +12,36 @@ class NoteWarning(UserWarning):
 class InputError(ValueError):
     """A problem, query or file is wrong. The message names the cause and the place."""
 
+    #: The option that it is about, if it is known, and then any position within that.
+    about: tuple[str | int, ...] = ()
 
-# The next two are no fault of the input. They are `InputError`s so that a handler written for a release that
-# raised only that still catches them.
+
+@contextmanager
+def concerning(*about: str | int) -> Iterator[None]:
+    """Say which option an `InputError` from within is about, unless it knows that itself."""
+    try:
+        yield
+    except InputError as error:
+        error.about = error.about or about
+        raise
 
 
-class MissingExtraError(InputError, ImportError):
+def refuse(option: str, message: str) -> NoReturn:
+    """Raise an `InputError` that is about an option."""
+    with concerning(option):
+        raise InputError(message)
+
+
+class MissingExtraError(ImportError):
     """An optional library is not installed. The message says how to install it."""
 
 
-class WorkerError(InputError, RuntimeError):
+class WorkerError(RuntimeError):
     """A process or a library that did part of the work crashed, or gave up."""
+
+
+#: Their messages say all, so a command shows no traceback.
+EXPECTED_ERRORS = InputError, MissingExtraError, WorkerError
 
 
 class TooLargeError(InputError, MemoryError):

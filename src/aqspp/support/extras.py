@@ -14,6 +14,7 @@ EXTRAS = {
     "osmium": "osm",
     "highspy": "bqp",
     "h5py": "omx",
+    "snakemake": "workflow",
 }
 
 
@@ -21,6 +22,8 @@ def missing_extra(module: str, purpose: str) -> MissingExtraError:
     """It names the libraries themselves: that works whether aqspp came from a wheel, git or a checkout."""
     extra = EXTRAS[module.partition(".")[0]]
     libraries = " ".join(name for name, owner in EXTRAS.items() if owner == extra)
+    if extra == "workflow":
+        libraries = "'snakemake[reports]' igraph markdown-it-py networkx pooch pydantic typst"
     return MissingExtraError(
         f"{purpose} needs the extra aqspp[{extra}]; install it with: pip install {libraries}"
     )

@@ -6,7 +6,8 @@ itself. A reader lists both as it goes, and `settled` then refuses every doubt t
 
 import inspect
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Self
 
 from aqspp.support.errors import InputError, NoteWarning
@@ -52,6 +53,27 @@ def settled(notes: Iterable[str], as_is: AsIs) -> list[str]:
         kinds = ",".join(dict.fromkeys(doubt.kind for doubt in doubts))
         raise InputError("\n".join([*doubts, f"To take it as it is, give --as-is {kinds}"]))
     return left
+
+
+class Remarks:
+    """What a long job has to say as it goes. Each remark is passed on once."""
+
+    def __init__(self, listener: Callable[[str], None] = lambda remark: None) -> None:
+        self._listener = listener
+        self.said: dict[str, None] = {}
+
+    def say(self, *remarks: str) -> None:
+        for remark in remarks:
+            if remark not in self.said:
+                self.said[remark] = None
+                self._listener(remark)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Hold back the readers' own warnings, as the job says their notes itself."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NoteWarning)
+            yield
 
 
 def warn_of(notes: Iterable[str]) -> None:

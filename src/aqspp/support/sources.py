@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+import re
 from collections.abc import Iterator
 from functools import cache
 from importlib.util import resolve_name
@@ -74,20 +75,41 @@ def imported_by(module: str) -> list[str]:
     return known[module]
 
 
+def _without_help(source: bytes) -> bytes:
+    """Return a module of options without its sentences, which change no result."""
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if (
+            isinstance(node, ast.Constant)
+            and isinstance(node.value, str)
+            and re.search(r" .*\.$", node.value)
+        ):
+            node.value = ""
+    return ast.unparse(tree).encode()
+
+
+@cache
+def _code_of(module: str) -> bytes:
+    source = _sources().get(module, b"")
+    return _without_help(source) if module.startswith("aqspp.options.") else source
+
+
 @cache
 def own_digest(*modules: str) -> str:
-    return hashlib.sha256(b"".join(_sources().get(module, b"") for module in modules)).hexdigest()[:12]
+    return hashlib.sha256(b"".join(map(_code_of, modules))).hexdigest()[:12]
 
 
 @cache
-def reached_from(*modules: str) -> list[str]:
-    """The named modules, and all of the package that they import."""
-    (name, known), reached, waiting = _known_imports(), set(), list(modules)
+def reached_from(*modules: str, leaves: tuple[str, ...] = ()) -> list[str]:
+    """Return the named modules, and all of the package that they import, but not through `leaves`."""
+    name, known = _known_imports()
     count = len(known)
+    reached = set()
+    waiting = list(modules)
     while waiting:
         if (module := waiting.pop()) not in reached:
             reached.add(module)
-            waiting += imported_by(module)
+            waiting += () if module in leaves else imported_by(module)
     if len(known) > count:
         disk_cache.save(name, json.dumps(dict(known)).encode())
     return sorted(reached)

@@ -62,7 +62,8 @@ def job(tmp_path, monkeypatch):
         batch = Batch(*instance, entry, [0], memory_mb, seconds, 0, False, [])
         Path("batches/rows.journal").unlink(missing_ok=True)
         program = (
-            f"from aqspp.experiments.running import one_solve, solving; {before}; from aqspp.experiments.jobs.entry import "
+            f"from aqspp.experiments.running import one_solve, solving; {before}; from "
+            "aqspp.experiments.jobs.entry import "
             "main; main()"
         )
         words = sys.executable, "-c", program, "solve", "batches/rows.json", "instance.npz"

@@ -8,7 +8,7 @@ from aqspp.engines.hierarchy.pricing import price
 from aqspp.engines.network.chain_labels import Workspaces
 from aqspp.problem.meter import Meter
 from aqspp.problem.network.core import NetworkCore
-from aqspp.support.errors import InputError
+from aqspp.support.errors import InputError, WorkerError
 
 
 class _ForMatrices(NamedTuple):
@@ -20,6 +20,6 @@ def index_for_matrices(core: NetworkCore, meter: Meter) -> Prepared | None:
         try:
             index = price(contract(core, meter), core, meter)
             kept = _ForMatrices(Prepared(index, Workspaces(core, index.chains)))
-        except InputError:
+        except (InputError, WorkerError):
             kept = _ForMatrices(None)
     return core.derived.keep(kept).prepared

@@ -1,21 +1,23 @@
 """A campaign as one document: what it holds, in which order, and the words round its numbers."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import pandas as pd
 
 from aqspp.experiments.article.methods_section import methods_section
 from aqspp.experiments.article.pdf import Contents, Labelled, Part, Picture, write_pdf
-from aqspp.experiments.article.report_items import CAPTIONS, PAPER_FIGURES
 from aqspp.experiments.claims.page import claim_blocks
 from aqspp.experiments.claims.verdicts import DIRECTION_ONLY, VERDICTS, Reading, readings_of
+from aqspp.experiments.figures import claim_readings, times
+from aqspp.experiments.figures.figure import Figure, Needs, every_figure, figures_that_need
+from aqspp.experiments.paper_items import PAPER_EXPERIMENTS, PAPER_FIGURES
+from aqspp.experiments.runs.columns import FINISHED
 from aqspp.experiments.runs.comparisons import times_by_instance
 from aqspp.experiments.runs.results import Results
 from aqspp.experiments.tables.document import Heading, Table, figures3, plain_table
 from aqspp.experiments.tables.experiment import tables_of
-from aqspp.experiments.tasks import FINISHED, PAPER_EXPERIMENTS
 
 _PROBLEM = """\
 In the adjacent quadratic shortest path problem a route pays for each arc, and for each turn from one arc to
@@ -29,12 +31,6 @@ Our copy of the paper has neither its plots nor the numbers of its tables, so th
 from its prose. The rule for verdicts was tightened after aqspp's first campaign had been seen. The readings
 by kind of mean, on hash maps and on power lines were also added after it, and no verdict rests on them.
 The section Method and machine explains the solvers and instances that the readings name."""
-_OVERVIEWS = {
-    "memory": "A mark is the highest peak of the solves that finished, the instance included.",
-    "phases": "A panel shows the last point that the most solvers finish. Beside a bar is the mean time.",
-    "profile": "A curve gives the share of instances that a solver finishes within a factor of the time "
-    "that the fastest solver takes on them.",
-}
 _ENDINGS = {"out_of_memory": "memory", "timeout": "timeout", "error": "error"}
 
 
@@ -56,17 +52,21 @@ class _Article:
         self._counts[kind] += 1
         return f"{kind} {self._counts[kind]}"
 
-    def _pictures(self, captions: dict[str, str]) -> list[Picture]:
-        """Those that were drawn, by the names of their files."""
-        files = {self._folder / f"{name}.pdf": caption for name, caption in captions.items()}
-        return [
-            Picture(file, caption, self._next("Figure")) for file, caption in files.items() if file.exists()
-        ]
+    def _pictures(
+        self, figures: Iterable[Figure], runs: Results | list[Results], name: str = ""
+    ) -> list[Picture]:
+        """Return those that were drawn and have a caption. `name` is that of their experiment."""
+        pictures = []
+        for figure in figures:
+            file = self._folder / f"{figure.name_for(name)}.pdf"
+            if file.exists() and (caption := figure.caption(runs)):
+                pictures.append(Picture(file, caption, self._next("Figure")))
+        return pictures
 
     def _opening(self) -> Iterator[Part]:
         runs = pd.concat(results.runs[["status"]] for results in self._all)
         yield _PROBLEM
-        small = [results.id for results in self._all if not results.about.get("is_full_scale", True)]
+        small = [results.id for results in self._all if not results.record.is_full_scale]
         yield (
             f"Every number here comes from the {len(runs):,} solves of this campaign, of which "
             f"{runs['status'].isin(FINISHED).sum():,} finished. Its experiments are "
@@ -87,35 +87,27 @@ class _Article:
             "They are numbered as in the paper, and show this campaign's runs."
             + f" This campaign has no runs of {', '.join(missing)}." * bool(missing)
         )
+        titles = {figure.name: figure.title for figure in every_figure().values()}
         for number, name in enumerate(PAPER_FIGURES, 1):
             file, label = self._folder / f"{name}.pdf", f"Figure {number}"
             if results := self._papers.get(name):
-                yield [Picture(file, f"{_figure_caption(results)} {results.note}", label)]
+                yield [Picture(file, f"{times.FIGURE.caption(results)} {results.note}", label)]
                 yield Labelled(
                     _titled(results, self._tables[name][0]), f"Table {PAPER_EXPERIMENTS.index(name) + 1}"
                 )
-            elif name in CAPTIONS:
-                yield [Picture(file, f"{CAPTIONS[name]}.", label)]
+            elif name in titles:
+                yield [Picture(file, f"{titles[name]}.", label)]
 
     def _experiment(self, results: Results, has_main: bool) -> Iterator[Part]:
-        name, apart = (
-            results.id,
-            [results.name(one) for one in results.show.get("apart", ()) if one in results.shown_solvers],
-        )
-        captions = {name: _figure_caption(results)} if has_main else {}
-        captions |= (
-            {f"{name}/apart": f"The same runs with {', '.join(apart)} beside the other solvers."}
-            if apart
-            else {}
-        )
-        captions |= {f"{name}-gap": "The gap to the best route against time."} if results.has_gaps else {}
-        if len({results.baseline, *results.shown_solvers}) > 1:
-            captions[f"{name}/scatter"] = (
-                f"Each instance's time against that of {results.name(results.baseline)}."
-            )
+        name = results.id
+        figures = [
+            figure
+            for figure in figures_that_need(Needs.EXPERIMENT).values()
+            if figure.is_drawn_for(results.record) and (has_main or figure is not times.FIGURE)
+        ]
         yield Heading(results.title + f" ({name})" * (results.title != name))
-        yield results.note * has_main
-        yield self._pictures(captions)
+        yield results.note if has_main else ""
+        yield self._pictures(figures, results, name)
         yield from (Labelled(table, self._next("Table")) for table in self._tables[name][not has_main :])
 
     def parts(self) -> Iterator[Part]:
@@ -125,8 +117,7 @@ class _Article:
         yield Heading("Verdicts", 1)
         yield _CLAIMS * bool(self._papers)
         yield from claim_blocks(self._all, self._readings)
-        if any(figure.kind == "ratio" for one in self._readings for figure in one.figures):
-            yield self._pictures({"claim-readings": f"{CAPTIONS['claim-readings']}."})
+        yield self._pictures([claim_readings.FIGURE], self._all)
         yield from methods_section(self._campaign, self._all)
         for title, experiments in (
             ("Further experiments", self._others),
@@ -136,7 +127,10 @@ class _Article:
             for results in experiments:
                 yield from self._experiment(results, results.id not in self._papers)
         yield Heading("The campaign as a whole", 1)
-        yield self._pictures({name: f"{CAPTIONS[name]}. {text}" for name, text in _OVERVIEWS.items()})
+        overviews = figures_that_need(Needs.CAMPAIGN).values()
+        yield self._pictures(
+            (figure for figure in overviews if figure is not claim_readings.FIGURE), self._all
+        )
         yield Heading("Times by instance", 1)
         yield (
             "Each is the mean of an instance's repeats. A word stands for a solve that did not finish, and "
@@ -160,22 +154,12 @@ def _findings(readings: list[Reading]) -> str:
     )
 
 
-def _figure_caption(results: Results) -> str:
-    count, repeats = (results.runs[column].nunique() for column in ("replicate", "repeat"))
-    sample = f"{count} instances" if count > 1 else "one instance"
-    sample += f", timed {repeats} times" * (repeats > 1)
-    ranges = " A mark is a mean, and its bar runs from the least time to the greatest." * (
-        count * repeats > 1
-    )
-    return f"{results.title}. Each point has {sample}.{ranges}"
-
-
 def _titled(results: Results, table: Table) -> Table:
     return table._replace(caption=f"{results.title}. {table.caption}")
 
 
 def _by_instance(results: Results) -> Table:
-    times = times_by_instance(results)
+    seconds = times_by_instance(results)
     failed = results.runs[~results.runs["status"].isin(FINISHED)]
     endings = {
         (*key, solver): _ENDINGS.get(status, status)
@@ -189,14 +173,14 @@ def _by_instance(results: Results) -> Table:
                 for solver, time in zip(results.solvers, row)
             ),
         ]
-        for key, *row in times.itertuples(True, None)
+        for key, *row in seconds.itertuples(True, None)
     ]
     head = [
-        *("no." if name == "replicate" else name for name in times.index.names),
+        *("no." if name == "replicate" else name for name in seconds.index.names),
         *map(results.name, results.solvers),
     ]
     return plain_table(
-        [head, *rows], f"{results.title}: {results.time_name} in milliseconds.", times.index.nlevels
+        [head, *rows], f"{results.title}: {results.time_name} in milliseconds.", seconds.index.nlevels
     )
 
 

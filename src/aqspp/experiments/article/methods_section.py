@@ -4,11 +4,12 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from aqspp.engines.names import DRAFT
+from aqspp.engines.names import DRAFT, SIMPLE
+from aqspp.experiments.families.family import family_named
 from aqspp.experiments.runs.results import Results
 from aqspp.experiments.tables.document import Block, Heading, plain_table
 from aqspp.experiments.tables.provenance import provenance, provenance_blocks
-from aqspp.experiments.tasks import PREPARED, RANDOM_FAMILIES, SIMPLE, label_text
+from aqspp.experiments.tasks import PREPARED, label_text
 
 _THE_FIVE = """\
 The paper's code is not available, so its five solvers were written again from its text, in Python compiled by
@@ -32,18 +33,6 @@ _SOLVERS = {
     DRAFT: "The solver draft is auto asked for a good route soon, with no proof that it is the best.",
     PREPARED: "The solver prepared is auto with a contraction hierarchy that was built before.",
 }
-_RANDOM_GRAPHS = """\
-An Erdős–Rényi graph has each directed arc with the chance p. The configuration model is a simple regular
-graph, each edge two arcs. In both, each arc costs a draw from U(0, 1), and each turn, U-turns too, lambda
-times such a draw. The source and the target are a seeded pair with a route between them."""
-_TERRAIN = """\
-The paper does not give its terrain. Ours is a seeded square window of an elevation raster, mirrored to any
-size. Unless the table says otherwise, that is the Jacksboro fault model that Matplotlib ships, as cells of
-90 m; an arc costs its length over the ground, and a turn 30 for each radian. Those weights are called gentle.
-The setting rugged also prices climbing and changes of grade, and turns ten times as high. With land_cover, a
-seeded friction multiplies each length. With spans, an arc is any straight run from tower to tower whose
-length in metres is in that range."""
-_FAMILIES = {**dict.fromkeys(RANDOM_FAMILIES, _RANDOM_GRAPHS), "terrain": _TERRAIN}
 _TIMING = """\
 Each solve runs on one thread in a process of its own, after a warm-up on a tiny problem, so that no time
 includes compiling. Loading the instance and filling a stored table of turns are not timed. The memory cap
@@ -70,8 +59,8 @@ def _settings_text(params: dict[str, Any]) -> str:
 
 def _points(results: Results) -> list[dict[str, Any]]:
     """Each one's family, and the parameters that are set. Spans take the place of neighbours."""
-    points = results.about.get("points", [])
-    families = results.about.get("families") or [results.about.get("family")] * len(points)
+    points = results.record.points or []
+    families = results.record.families or [results.record.family or ""] * len(points)
     return [
         {
             key: value
@@ -85,7 +74,7 @@ def _points(results: Results) -> list[dict[str, Any]]:
 def _instance_rows(results: Results) -> Iterator[list[str]]:
     """What all points share, and then what each case adds. A swept value stands in its experiment's table."""
     points = [
-        {key: value for key, value in point.items() if key not in results.about.get("swept", ())}
+        {key: value for key, value in point.items() if key not in (results.record.swept or ())}
         for point in _points(results)
     ]
     if points:
@@ -93,7 +82,7 @@ def _instance_rows(results: Results) -> Iterator[list[str]]:
             key: value for key, value in points[0].items() if all(one.get(key) == value for one in points)
         }
         yield [results.id, "", _settings_text(shared)]
-        for case, point in dict(zip(results.about.get("cases", ()), points)).items():
+        for case, point in dict(zip(results.record.cases or (), points)).items():
             if case:
                 yield ["", case, _settings_text({key: point[key] for key in point if key not in shared})]
 
@@ -101,7 +90,7 @@ def _instance_rows(results: Results) -> Iterator[list[str]]:
 def methods_section(campaign: str, experiments: list[Results]) -> Iterator[Block]:
     """It explains only the solvers and families that the campaign has."""
     solvers = {entry.name for one in experiments for entry in one.entries.values() if not entry.is_foreign}
-    families = {point.get("family") for results in experiments for point in _points(results)}
+    families = {point["family"] for results in experiments for point in _points(results)}
     yield Heading("Method and machine", 1)
     yield " ".join(dict.fromkeys(text for name, text in _SOLVERS.items() if name in solvers))
     yield _TIMING
@@ -110,6 +99,6 @@ def methods_section(campaign: str, experiments: list[Results]) -> Iterator[Block
             yield f"In {'every experiment' if len(names) == len(experiments) else ', '.join(names)}, {how}."
     if rows := [row for results in experiments for row in _instance_rows(results)]:
         yield Heading("Instances")
-        yield from dict.fromkeys(text for name, text in _FAMILIES.items() if name in families)
+        yield from dict.fromkeys(family_named(name).description for name in sorted(families))
         yield plain_table([["experiment", "case", "parameters, but for those that are swept"], *rows])
     yield from provenance_blocks(json.loads(provenance(campaign, experiments)))

@@ -5,7 +5,9 @@ from typing import Any, get_args
 
 from aqspp.experiments.campaign import schema
 from aqspp.experiments.campaign.solver_entries import our_name
-from aqspp.experiments.tasks import COUNTS, MEASURES, TIMES, Solver
+from aqspp.experiments.runs.columns import COUNTS, MEASURES, TIMES
+from aqspp.experiments.runs.record import Claim
+from aqspp.experiments.tasks import Solver
 from aqspp.formats.yaml_text import Mistake, meant
 from aqspp.support.errors import InputError
 
@@ -53,8 +55,8 @@ def _meant(name: str, key: str, at: dict[str, Any], solvers: list[Solver]) -> So
     return found[0]
 
 
-def _stated(claim: schema.Claim, sweep: Swept, swept: Swept, solvers: list[Solver]) -> dict[str, Any]:
-    stated = claim.model_dump(exclude={"each"} if claim.reading else {"each", "reading"})
+def _stated(claim: schema.Claim, sweep: Swept, swept: Swept, solvers: list[Solver]) -> Claim:
+    stated: Any = claim.model_dump(exclude={"each"} if claim.reading else {"each", "reading"})
     for check in stated["checks"]:
         at = check["at"] if isinstance(check["at"], dict) else {}
         for key in at:
@@ -82,7 +84,7 @@ def _stated(claim: schema.Claim, sweep: Swept, swept: Swept, solvers: list[Solve
     return stated
 
 
-def read_claims(written: schema.ExperimentFile, sweep: Swept, solvers: list[Solver]) -> list[dict[str, Any]]:
+def read_claims(written: schema.ExperimentFile, sweep: Swept, solvers: list[Solver]) -> list[Claim]:
     """Return one for each reading. `sweep` has the values at the paper's scale."""
     options = Swept()
     claims = []

@@ -5,11 +5,11 @@ import os
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from aqspp.experiments.campaign.batch_files import Failure
-from aqspp.support.errors import InputError
+from aqspp.support.errors import EXPECTED_ERRORS
 
 _SECONDS_BETWEEN_LINES = 30
 _LOG_TAIL = 20_000  # bytes
@@ -19,7 +19,7 @@ def or_stop(call: Callable[..., Any], *arguments: Any) -> Any:
     """Snakemake would bury the message of a mistake in a traceback."""
     try:
         return call(*arguments)
-    except InputError as error:
+    except EXPECTED_ERRORS as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
         os._exit(2)
 
@@ -66,12 +66,20 @@ class Console(logging.Filter):
         self._work: dict[int, Work] = {}
         self._done: set[int] = set()
         self._failures: list[str] = []
+        self._noted: set[str] = set()
         self._is_interrupted = False
         self._started = self._said = time.monotonic()
 
     def _say(self, text: str) -> None:
         if self._is_running(False):
             print(text, file=sys.stderr, flush=True)
+
+    def note(self, notes: Iterable[str]) -> None:
+        """Print each once, however brief the console is."""
+        for note in notes:
+            if note not in self._noted:
+                self._noted.add(note)
+                print(f"note: {note}", file=sys.stderr)
 
     def start(self, work: dict[int, Work]) -> None:
         self._work, self._started = work, time.monotonic()

@@ -1,7 +1,6 @@
 """Reading an experiment's YAML file, and refusing a wrong one before any job starts."""
 
 import glob
-import inspect
 import json
 import math
 from collections.abc import Callable
@@ -15,25 +14,14 @@ from aqspp.experiments.campaign.claim_entries import read_claims
 from aqspp.experiments.campaign.show_entry import read_show
 from aqspp.experiments.campaign.solver_entries import check_commands, label_of, read_solvers
 from aqspp.experiments.campaign.validation import plain_keys, validated
-from aqspp.experiments.data_files import (
-    FILE_PARAMS,
-    every_file,
-    file_digest,
-    files_matching,
-    located,
-    portable,
-)
-from aqspp.experiments.plugins import load_function
-from aqspp.experiments.tasks import (
-    PREPARED,
-    Solver,
-    column_of,
-    is_plugin,
-    label_text,
-    require_few_solves,
-)
+from aqspp.experiments.data_files import file_digest, located
+from aqspp.experiments.families.family import Family, family_named
+from aqspp.experiments.runs.columns import column_of
+from aqspp.experiments.runs.portable import portable
+from aqspp.experiments.runs.record import Claim, Record, Show
+from aqspp.experiments.runs.views import View
+from aqspp.experiments.tasks import PREPARED, Params, Solver, is_plugin, label_text, require_few_solves
 from aqspp.formats.yaml_text import Keys, Mistake, meant, read_yaml
-from aqspp.options.layers import layer_files
 from aqspp.support.errors import InputError
 
 _DEFAULT_LIMITS = {"memory_mb": 8192, "seconds": 3600.0}
@@ -51,13 +39,13 @@ class Experiment(NamedTuple):
     family: str
     solvers: list[Solver]
     swept: list[str]
-    points: list[dict[str, Any]]
+    points: list[Params]
     replicates: int  # where `path` is a pattern, of each file
     seed: int
     memory_mb: int
     seconds: float
     is_full_scale: bool
-    claims: list[dict[str, Any]]
+    claims: list[Claim]
     repeats: int
     cases: list[str | None]  # by point
     families: list[str]  # by point: a case may name its own
@@ -65,23 +53,23 @@ class Experiment(NamedTuple):
     public_data: dict[str, dict[str, str]]
     batch_size: int  # the most instances in one job
     control: str | None  # the label of the solver that is timed twice
-    show: dict[str, Any]
+    show: Show
 
     @property
     def has_gaps(self) -> bool:
         return not all(solver.exact for solver in self.solvers)
 
-    def about(self, scale: str) -> dict[str, Any]:
+    def record(self, scale: str) -> Record:
         """Return it as experiment.json holds it."""
         data = [name for point in range(len(self.points)) for name in self.data_files(point)]
-        about = self._asdict() | {
+        stored = self._asdict() | {
             "solvers": [solver.label for solver in self.solvers],
             "entries": [solver._asdict() for solver in self.solvers],
             "scale": scale,
             "swept": list(self.labels(0)),
             "sha256": {name: file_digest(name) for name in data},
         }
-        return portable(about)
+        return Record.from_json(portable(stored))
 
     @property
     def solve_count(self) -> int:
@@ -93,13 +81,16 @@ class Experiment(NamedTuple):
         values = self.points[point] | ({"case": self.cases[point]} if self.cases[point] else {})
         return {column_of(key, self.has_gaps): values.get(key) for key in self.swept}
 
+    def family_at(self, point: int) -> Family:
+        return family_named(self.families[point])
+
     def files(self, point: int) -> list[str]:
-        """Those that a point's `path` matches, if it is a pattern."""
-        return files_matching(self.points[point]["path"]) if self.families[point] == "file" else []
+        """Return those that a point's `path` matches, if it is a pattern."""
+        return self.family_at(point).matches(self.points[point])
 
     def data_files(self, point: int) -> list[str]:
-        family = self.families[point]
-        return [] if is_plugin(family) else [*every_file(family, self.points[point]), *self.files(point)]
+        named = self.family_at(point).named_files(self.points[point])
+        return [*(name for _, name in named), *self.files(point)]
 
     def missing_data(self, point: int) -> list[str]:
         used = self.data_files(point) if self.public_data else []
@@ -114,29 +105,29 @@ class Experiment(NamedTuple):
 
 
 def _point(
-    written: schema.ExperimentFile, family: str, params: dict[str, Any], homes: Callable[[Keys], list[Keys]]
-) -> dict[str, Any]:
-    if family not in schema.FAMILIES and not is_plugin(family):
-        message = f"`family` is {family!r}; choose from {', '.join(schema.FAMILIES)} or module:function"
-        raise Mistake(message, *homes(("family",))[:-1], ("family",))
-    if is_plugin(family):
-        params = meant(params)
-        try:
-            inspect.signature(load_function(family)).bind(seed=0, **params)
-        except (TypeError, InputError) as error:
-            message = f"{family} cannot be called with a seed and {sorted(params)}: {error}"
-            raise Mistake(message, *homes(("family",))[:-1], ("family",)) from None
-        return params
-    point = validated(schema.FAMILIES[family], params, homes, _PARAMS).model_dump(mode="json", by_alias=True)
-    point = {key: value for key, value in point.items() if value is not None or key in schema.ALWAYS_HELD}
-    named = [(key, point[key]) for key in FILE_PARAMS if point.get(key)]
-    for key, name in named + [("layers", name) for name in layer_files(point.get("layers"))]:
+    written: schema.ExperimentFile, name: str, params: Params, homes: Callable[[Keys], list[Keys]]
+) -> Params:
+    try:
+        family = family_named(name)
+        point = family.point(params, partial(validated, homes=homes, within=_PARAMS))
+    except InputError as error:
+        raise Mistake(str(error), *homes(("family",))[:-1], ("family",)) from None
+    for key, file in family.named_files(point):
         if not (
-            name in written.public_data or located(name).is_file() or (key == "path" and files_matching(name))
+            file in written.public_data
+            or located(file).is_file()
+            or (key == "path" and family.matches(point))
         ):
-            message = f"`{key}` names {name}, which is no file; paths start at the working directory"
+            message = f"`{key}` names {file}, which is no file; paths start at the working directory"
             raise Mistake(message, *homes((key,)), within=_PARAMS)
     return point
+
+
+def _main_family(written: schema.ExperimentFile) -> Family:
+    try:
+        return family_named(written.family)
+    except InputError as error:
+        raise Mistake(str(error), ("family",)) from None
 
 
 def _require_few_solves(count: int, what: str, *keys: Keys) -> None:
@@ -158,10 +149,9 @@ def _require_distinct(points: list[Any]) -> None:
 
 def _full_sweep(written: schema.ExperimentFile) -> dict[str, list[Any]]:
     """Return the values that claims may name: numbers, but for a parameter that takes text."""
-    model = schema.FAMILIES.get(written.family)
+    family = _main_family(written)
     sweep = {
-        key: values if model and model.takes_text(key) else meant(values)
-        for key, values in written.sweep.items()
+        key: values if family.takes_text(key) else meant(values) for key, values in written.sweep.items()
     }
     return sweep | ({"case": list(written.cases)} if written.cases else {})
 
@@ -180,9 +170,8 @@ def _resolve(
     if both := set(written.params) & set(written.sweep):
         raise Mistake(f"`{min(both)}` is in both params and sweep", ("sweep", min(both)))
     sweep = {key: values for key, values in (written.sweep | quick.sweep).items() if key not in quick.params}
-    params = written.params | quick.params
-    if written.family == "terrain" and config.raster:
-        params.setdefault("raster", config.raster)
+    main = _main_family(written)
+    params = main.defaults(config.raster) | written.params | quick.params
     cases: dict[Any, Any] = quick.cases or written.cases or {None: {}}
     if both := set(sweep) & {key for case in cases.values() for key in case}:
         raise Mistake(f"`{min(both)}` is in both cases and sweep", *homes((min(both),)))
@@ -209,9 +198,10 @@ def _resolve(
         entries = {entry.name: entry for entry in written.solvers if isinstance(entry, schema.OwnSolver)}
         chosen = [entries.get(entry, entry) if isinstance(entry, str) else entry for entry in quick.solvers]
         solvers = read_solvers(chosen, ("quick", "solvers"), written.commands, points)
-    pairs = points[0].get("pairs") if written.family == "file" else None
+    pairs = main.pairs(points[0])
     replicates = quick.replicates or written.replicates or (len(pairs) if pairs else 1)
-    if "terrain" in families and any(solver.name == PREPARED for solver in solvers):
+    can_be_prepared = all(family_named(family).can_be_prepared for family in families)
+    if not can_be_prepared and any(solver.name == PREPARED for solver in solvers):
         raise Mistake("only a network can be prepared, not terrain", ("solvers",))
     if pairs and replicates > len(pairs):
         message = f"`replicates` is {replicates}, and only {len(pairs)} pairs are listed"
@@ -271,12 +261,12 @@ def read_experiment(path: Path, config: schema.Config) -> dict[str, Experiment]:
         raise mistake.placed(path) from None
 
 
-def view_of(scales: dict[str, Experiment]) -> list[dict[str, Any]]:
+def view_of(scales: dict[str, Experiment]) -> View:
     """Return each set of runs that a file describes, as experiment.json would hold it."""
     view = []
     for scale, experiment in scales.items():
         ready = [point for point in range(len(experiment.points)) if not experiment.missing_data(point)]
-        view.append(experiment.about(scale))
+        view.append(experiment.record(scale))
         if 0 < len(ready) < len(experiment.points):
-            view.append(experiment.only(ready).about(scale))
+            view.append(experiment.only(ready).record(scale))
     return view

@@ -1,9 +1,9 @@
 """A campaign as files: which instances, batches and results it needs, and what each job is told."""
 
 import glob
-import json
 import re
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,31 +12,21 @@ from aqspp.engines.names import plain_spelling
 from aqspp.experiments.campaign.batch_files import Failure, failures_in, has_errors
 from aqspp.experiments.campaign.experiment import Experiment, read_experiment, view_of
 from aqspp.experiments.campaign.settings import checked_config
-from aqspp.experiments.data_files import FILE_PARAMS, is_as_published, located, portable
-from aqspp.experiments.runs.views import differences, seen_through
-from aqspp.experiments.tasks import PAPER_EXPERIMENTS, Batch, Instance, require_few_solves, short_digest
-from aqspp.experiments.timing.stamps import data_digests, fresh_stem, stamp_of
+from aqspp.experiments.data_files import is_as_published, located
+from aqspp.experiments.families.family import family_named
+from aqspp.experiments.families.with_options import FILE_PARAMS
+from aqspp.experiments.figures.figure import every_figure
+from aqspp.experiments.paper_items import PAPER_EXPERIMENTS
+from aqspp.experiments.runs.portable import portable
+from aqspp.experiments.runs.record import Record, read_record
+from aqspp.experiments.runs.views import View, Views, differences
+from aqspp.experiments.tasks import Batch, Instance, require_few_solves, short_digest
+from aqspp.experiments.timing.stamps import fresh_stem, stamp_of
 from aqspp.support.errors import InputError
 from aqspp.support.files import is_a_name
 
 REFERENCE = "reference"
 _LARGEST_BATCH = 5000  # the names of its instances must fit on a command line
-#: Figures of a whole campaign, which share a folder with those of its experiments.
-OVERVIEWS = (
-    "memory",
-    "phases",
-    "profile",
-    "alpha-cycle",
-    "neighbourhoods",
-    "route-map",
-    "explored",
-    "claim-readings",
-)
-_SHAPING_PARAMS = {
-    "erdos_renyi": ("nodes", "p"),
-    "configuration_model": ("nodes", "degree"),
-    "terrain": ("side", "endpoints", "raster"),
-}
 
 
 class Series(NamedTuple):
@@ -69,10 +59,8 @@ def _experiment_files(files: dict[str, Path], folder: Path, chosen: str | list[s
             raise InputError(
                 f"`experiments` names {name!r}, which is not in {folder}; choose from {', '.join(files)}"
             )
-        if name in OVERVIEWS or not is_a_name(name, ".-"):
-            raise InputError(
-                f"{files[name]}: use letters, digits, - and _ in the name, and not {', '.join(OVERVIEWS)}"
-            )
+        if not is_a_name(name, ".-"):
+            raise InputError(f"{files[name]}: use letters, digits, - and _ in the name")
     return list(files.values()) if names == ["all"] else [files[name] for name in dict.fromkeys(names)]
 
 
@@ -85,10 +73,9 @@ def _defined(folder: Path) -> dict[str, Path]:
 
 
 class Campaign:
-    def __init__(
-        self, settings: dict[str, Any], folder: Path = Path("config/experiments"), may_lack_data: bool = False
-    ) -> None:
-        self._may_lack_data = may_lack_data
+    def __init__(self, settings: dict[str, Any], folder: Path = Path("config/experiments")) -> None:
+        self._lacks: list[str] = []
+        self._views: Views = {}
         self.config = config = checked_config(settings, folder.with_name("config.yaml"))
         self.name = config.campaign or config.scale
         self.alone = config.scale == "paper" if config.alone is None else config.alone
@@ -113,7 +100,7 @@ class Campaign:
                 f"retime={config.retime} needs campaign=reference, no replace, and `experiments` that "
                 "name only unedited experiments with stored runs of that solver"
             )
-        self.experiments = {one.id: one for one in read if one.id in self.timed or self._stored(one.id)}
+        self.experiments = {one.id: one for one in read if one.id in self.timed or self.stored(one.id)}
         require_few_solves(sum(self.experiments[name].solve_count for name in self.timed), "the campaign")
         self.instances: dict[str, Instance] = {}
         self.batches: dict[str, dict[str, Series]] = {
@@ -122,22 +109,28 @@ class Campaign:
         for name in self.timed:
             for point in range(len(self.experiments[name].points)):
                 self._plan_point(self.experiments[name], point)
-            if self.experiments[name].has_gaps and f"{name}-gap" in self.defined:
-                raise InputError(
-                    f"{self.defined[f'{name}-gap']} has the name of a figure of {name}; rename it"
-                )
+        self._require_free_names()
+
+    def _require_free_names(self) -> None:
+        """Refuse an experiment whose figure would have the file of another figure."""
+        drawn: dict[str, str] = {}
+        for name, experiment in self.experiments.items():
+            record = experiment.record(self.config.scale)
+            for figure in every_figure().values():
+                file = figure.name_for(name)
+                if figure.is_drawn_for(record) and drawn.setdefault(file, figure.name) != figure.name:
+                    raise InputError(f"{self.defined[file]} has the name of another figure; rename it")
+
+    def require_data(self) -> None:
+        """Refuse to go on if an experiment that was asked for by name lacks its data."""
+        if self._lacks:
+            raise InputError(self._lacks[0])
 
     def is_kept(self, file: str) -> bool:
         return self.name == REFERENCE and not self.config.replace and Path(self.results, file).exists()
 
-    def _stored(self, name: str) -> dict[str, Any] | None:
-        """How the runs that the campaign holds of an experiment were made."""
-        if not Path(self.results, name, "runs.csv").exists():
-            return None
-        try:
-            return {"id": name} | json.loads(Path(self.results, name, "experiment.json").read_text())
-        except (OSError, ValueError):
-            return {"id": name}
+    def stored(self, name: str) -> Record | None:
+        return stored_record(Path(self.results, name))
 
     def _lacking(self, experiment: Experiment) -> str:
         missing = dict.fromkeys(
@@ -153,7 +146,7 @@ class Campaign:
         """Less the points whose files are missing; unless that leaves none, or fewer than are stored."""
         points = range(len(experiment.points))
         ready = [point for point in points if not experiment.missing_data(point)]
-        stored = (self._stored(experiment.id) or {}).get("points", ())
+        stored = (self.stored(experiment.id) or Record()).points or []
         left_out = [point for point in points if point not in ready]
         if not (ready and left_out) or any(
             portable(experiment.points[point]) in portable(stored) for point in left_out
@@ -168,7 +161,7 @@ class Campaign:
     def _is_to_time(self, experiment: Experiment) -> bool:
         is_chosen = self.config.experiments not in ("all", ["all"])
         if self.is_kept(f"{experiment.id}/runs.csv"):
-            if edited := differences(experiment.about("paper"), self._stored(experiment.id) or {}):
+            if edited := differences(experiment.record("paper"), self.stored(experiment.id) or Record()):
                 self.notes.append(
                     f"{self.defined[experiment.id]} differs from the reference runs in "
                     f"{', '.join(edited)}; those are kept, with their title and claims, unless you "
@@ -182,8 +175,9 @@ class Campaign:
             )
             return False
         if advice := self._lacking(experiment):
-            if is_chosen and not self._may_lack_data:
-                raise InputError(f"{experiment.id} lacks its data; {advice}")
+            if is_chosen:
+                self._lacks.append(f"{experiment.id} lacks its data; {advice}")
+                return False
             self.notes.append(f"{experiment.id} is not timed; to time it, {advice}")
             return False
         for name, file in experiment.public_data.items():
@@ -199,7 +193,7 @@ class Campaign:
         if (
             self.config.scale == "quick"
             and not self.config.replace
-            and (self._stored(name) or {}).get("scale") == "paper"
+            and (self.stored(name) or Record()).scale == "paper"
         ):
             raise InputError(
                 f"{self.results}/{name} holds runs at the paper's scale, and quick ones would replace "
@@ -212,7 +206,8 @@ class Campaign:
             experiment.labels(point),
             experiment.families[point],
         )
-        told = {key: value for key, value in params.items() if key != "pairs" or family != "file"}
+        is_ours = not family_named(family).is_foreign
+        told = {key: value for key, value in params.items() if not (key == "pairs" and is_ours)}
         folder = f"{self.results}/{experiment.id}/batches/{_point_slug(labels, labels)}"
         files: dict[Any, Any] = {index: {"path": name} for index, name in enumerate(experiment.files(point))}
         limits = experiment.memory_mb, experiment.seconds
@@ -247,17 +242,16 @@ class Campaign:
                 self._instance_file(series, replicate)
 
     def _instance_file(self, series: Series, replicate: int) -> str:
-        experiment, family = series.experiment, series.task.family
+        experiment = series.experiment
+        family = family_named(series.task.family)
         params = experiment.points[series.point] | series.task.params
-        shaping = {key: params[key] for key in _SHAPING_PARAMS.get(family, params) if key != "pairs"}
-        folder = _point_slug(shaping, _SHAPING_PARAMS.get(family, ()))
-        if family == "file" and params["pairs"]:
-            shaping["pair"] = params["pairs"][replicate % len(params["pairs"])]
-        if (files := data_digests(family, params)) or folder == "all":
-            folder += "-" + short_digest(files, shaping)
+        shape = family.shape(params, replicate)
+        folder = _point_slug(shape, family.shaping)
+        if (files := family.data_digests(params)) or folder == "all":
+            folder += "-" + short_digest(files, shape)
         seed = experiment.seed * 1_000_000 + replicate
-        path = f"instances/{_slug(family)}/{folder}/{seed}.npz"
-        self.instances[path] = Instance(family, shaping, seed)
+        path = f"instances/{_slug(family.name)}/{folder}/{seed}.npz"
+        self.instances[path] = Instance(family.name, shape, seed)
         return path
 
     def batch(self, file: str) -> tuple[Batch, list[str]]:
@@ -283,6 +277,7 @@ class Campaign:
 
     def exports(self) -> dict[str, tuple[Batch, str]]:
         """By the name of its plain file, how each instance is loaded."""
+        self.require_data()
         found = {}
         for series in (series for batches in self.batches.values() for series in batches.values()):
             experiment, point, labels = (
@@ -297,31 +292,34 @@ class Campaign:
                 found[file] = series.task, self._instance_file(series, replicate)
         return found
 
-    def view(self, name: str) -> list[dict[str, Any]]:
-        return view_of(self._scales[name])
-
-    def views(self) -> dict[str, list[dict[str, Any]]]:
-        """For each experiment that has a file. A mistake in one that is not chosen leaves it as stored."""
-        views: dict[str, list[dict[str, Any]]] = {name: [] for name in self.defined}
-        for name, path in self.defined.items():
+    def view(self, name: str) -> View:
+        """Return what an experiment's file describes. A mistake in one that is not chosen leaves it as
+        stored.
+        """
+        if name not in self._views:
+            self._views[name] = []
             if name in self.chosen:
-                views[name] = self.view(name)
-            elif any(Path(self.results).parent.glob(f"*/{glob.escape(name)}/runs.csv")):
+                self._views[name] = view_of(self._scales[name])
+            elif name in self.defined and any(
+                Path(self.results).parent.glob(f"*/{glob.escape(name)}/runs.csv")
+            ):
                 with suppress(InputError):
-                    views[name] = view_of(read_experiment(path, self.config))
-        return views
+                    self._views[name] = view_of(read_experiment(self.defined[name], self.config))
+        return self._views[name]
 
-    def title_of(self, name: str) -> str:
-        """Return what stands over an experiment's stored runs; nothing if there is no such experiment."""
-        if name not in self.chosen:
-            return ""
-        about = seen_through(self.view(name), self._stored(name) or {})
-        return about["show"].get("title") or about.get("title", name)
+    def views(self) -> Views:
+        return {name: self.view(name) for name in self.defined}
 
-    def description(self, name: str) -> dict[str, Any]:
-        """What `gather` is told. All but the first four are stored beside the runs."""
-        experiment, points = self.experiments[name], range(len(self.experiments[name].points))
-        parts = {
+    def record(self, name: str) -> Record:
+        """Return what is to be stored beside an experiment's runs."""
+        return replace(self.experiments[name].record(self.config.scale), alone=self.alone)
+
+    def gathering(self, name: str) -> dict[str, Any]:
+        """Return what the rule `gather` is told, as JSON holds a `Gathering`."""
+        experiment = self.experiments[name]
+        points = range(len(experiment.points))
+        return {
+            "record": self.record(name).to_json(),
             "batches": {
                 file: (series.point, series.entry, series.file, series.is_control)
                 for file, series in self.batches[name].items()
@@ -330,7 +328,16 @@ class Campaign:
             "files": portable(list(map(experiment.files, points))),
             "retimed": self.config.retime,
         }
-        return parts | experiment.about(self.config.scale) | {"alone": self.alone}
+
+
+def stored_record(folder: Path) -> Record | None:
+    """Return how the runs in a folder were made, if it has any. A job that reads them reports any damage."""
+    if not (folder / "runs.csv").exists():
+        return None
+    try:
+        return read_record(folder)
+    except (InputError, OSError):
+        return Record(id=folder.name)
 
 
 def _ranges(stem: str, replicates: int, size: int) -> list[tuple[int, int]]:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from aqspp.experiments.campaign.forecast import batch_seconds
 from aqspp.experiments.campaign.plan import Campaign
-from aqspp.experiments.tasks import Batch, is_disturbed, short_digest
+from aqspp.experiments.runs.columns import is_disturbed
+from aqspp.experiments.tasks import Batch, short_digest
 from aqspp.support.files import write_text
-from aqspp.support.sources import PACKAGE, source_digest
 
 
 def batch_minutes(batch: Batch) -> int:
@@ -38,16 +38,17 @@ def _file_of(text: str, name: str = "") -> str:
     return str(file)
 
 
-def plan_file(campaign: Campaign, experiment: str) -> str:
-    """`show` is stored as it was when the runs were planned. An edit to it gathers nothing again."""
-    plan = campaign.description(experiment)
-    return _file_of(json.dumps(plan), short_digest(plan | {"show": None}))
+def gathering_file(campaign: Campaign, experiment: str) -> str:
+    """Return the input of `gather`. It holds `show` as it was, and an edit to that gathers nothing."""
+    plan = campaign.gathering(experiment)
+    return _file_of(json.dumps(plan), short_digest(plan | {"record": plan["record"] | {"show": None}}))
 
 
 @cache
 def views_file(campaign: Campaign, experiment: str | None = None) -> str:
-    """Of one experiment, or of all."""
-    return _file_of(json.dumps({experiment: campaign.view(experiment)} if experiment else campaign.views()))
+    """Return a file with the view of one experiment, or of all."""
+    views = {experiment: campaign.view(experiment)} if experiment else campaign.views()
+    return _file_of(json.dumps({name: [record.to_json() for record in view] for name, view in views.items()}))
 
 
 def downloads_file(campaign: Campaign) -> str:
@@ -56,12 +57,14 @@ def downloads_file(campaign: Campaign) -> str:
     )
 
 
+def as_found(file: str) -> list[str]:
+    """Return an input that no rule can make. Snakemake then takes the job's file as it finds it."""
+    return [f"{file}.is-done"]
+
+
 def instances_to_time(campaign: Campaign, file: str, keeps_timings: bool) -> list[str]:
-    """Snakemake would run a batch again whenever its instances are made again. But its name already holds all
-    that it depends on. So for a batch that is done this names an input that no rule can make, and Snakemake
-    then takes the batch as it finds it.
-    """
-    return [f"{file}.is-done"] if keeps_timings and Path(file).exists() else campaign.batch(file)[1]
+    """Return a batch's inputs. One that is done needs none, as its name holds all that it depends on."""
+    return as_found(file) if keeps_timings and Path(file).exists() else campaign.batch(file)[1]
 
 
 def disturbed_solves(campaign: Campaign) -> dict[str, tuple[int, int]]:
@@ -74,42 +77,3 @@ def disturbed_solves(campaign: Campaign) -> dict[str, tuple[int, int]]:
             if count := sum(is_disturbed(float(wall), float(cpu)) for wall, cpu in times if wall and cpu):
                 counts[name] = count, len(times)
     return counts
-
-
-def presentation_digest() -> str:
-    """Of the code that makes tables, figures and the article."""
-    modules = (
-        "article",
-        "pages",
-        "scatter_figure",
-        "gap_figure",
-        "overview_figures",
-        "map_figures",
-        "illustrations",
-    )
-    template = (PACKAGE / "experiments/article/article.typ").read_text(encoding="utf-8")
-    return short_digest(source_digest(*(f"aqspp.experiments.analysis.{name}" for name in modules)), template)
-
-
-def figure_files(campaign: Campaign, kind: str) -> list[str]:
-    """At least one from each job that draws."""
-    names = ["profile", "explored"]
-    for name, experiment in campaign.experiments.items():
-        names += [name, f"{name}/scatter", *[f"{name}-gap"] * experiment.has_gaps]
-        names += [f"{name}/apart"] * bool(experiment.show.get("apart"))
-    return [f"{campaign.figures}/{name}.{kind}" for name in names]
-
-
-def campaign_files(campaign: Campaign) -> list[str]:
-    """Batches are asked for by name, as Snakemake would not make a missing one while runs.csv exists."""
-    tables = "summary.csv", "speedups.csv", "instances.csv", "table.md", "table.tex", "table.html"
-    names = [f"{name}/{file}" for name in campaign.experiments for file in tables]
-    files = [file for batches in campaign.batches.values() for file in batches]
-    files += [
-        f"{campaign.results}/{name}" for name in (*names, "claims.html", "campaign.html", "article.pdf")
-    ]
-    return files + figure_files(campaign, "pdf") + figure_files(campaign, "png")
-
-
-def has_runs(campaign: Campaign) -> bool:
-    return any(Path(campaign.results).glob("*/runs.csv"))

@@ -4,7 +4,9 @@ from typing import Any
 
 from aqspp.experiments.campaign import schema
 from aqspp.experiments.campaign.solver_entries import label_of, labels_of
-from aqspp.experiments.tasks import PANELS, Solver
+from aqspp.experiments.runs.columns import PANELS
+from aqspp.experiments.runs.record import Show
+from aqspp.experiments.tasks import Solver
 from aqspp.formats.yaml_text import Mistake
 from aqspp.support.errors import InputError
 
@@ -50,9 +52,9 @@ def _checked(key: str, value: Any, solvers: list[Solver], swept: list[str]) -> A
     return value
 
 
-def read_show(show: schema.Show, solvers: list[Solver], swept: list[str]) -> dict[str, Any]:
+def read_show(show: schema.Show, solvers: list[Solver], swept: list[str]) -> Show:
     """Only the keys that are set, with each solver by its label."""
-    checked = {}
+    checked: Any = {}
     for key, value in show.model_dump(exclude_defaults=True).items():
         try:
             checked[key] = _checked(key, value, solvers, swept)

@@ -127,6 +127,7 @@ class Internals:
         dag = self._workflow.dag
         return {dag.jobid(job): work_of(job.rule.name, job.wildcards) for job in dag.needrun_jobs()}
 
-    @_optional("name its targets", [])
-    def target_rules(self) -> list[str]:
-        return [job.rule.name for job in self._workflow.dag.targetjobs]
+    @_optional("name its targets", set())
+    def targets(self) -> set[str]:
+        """Return the rules and files that the command names."""
+        return set(map(str, self._workflow.dag_settings.targets))

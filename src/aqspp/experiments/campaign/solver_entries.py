@@ -6,10 +6,10 @@ from contextlib import suppress
 from itertools import product
 from typing import Any
 
-from aqspp.engines.names import DRAFT, SOLVERS, VARIANTS, plain_spelling, solver_name
+from aqspp.engines.names import DRAFT, SIMPLE, SOLVERS, VARIANTS, plain_spelling, solver_name
 from aqspp.experiments.campaign import schema
 from aqspp.experiments.plugins import load_function
-from aqspp.experiments.tasks import PREPARED, SIMPLE, Solver, is_plugin, label_text, require_few_solves
+from aqspp.experiments.tasks import PREPARED, Solver, is_plugin, label_text, require_few_solves
 from aqspp.experiments.timing.command_lines import command_line, names_in, only_instance_named
 from aqspp.formats.yaml_text import Keys, Mistake
 from aqspp.support.errors import InputError
@@ -39,8 +39,7 @@ def label_of(name: str, key: str, solvers: list[Solver]) -> str:
 
 
 def _require_own_name(name: str) -> None:
-    """`draft` came later than configs that may use that name."""
-    if plain_spelling(name) in {plain_spelling(ours) for ours in _OURS if ours != DRAFT} or is_plugin(name):
+    if plain_spelling(name) in map(plain_spelling, _OURS) or is_plugin(name):
         raise InputError(f"a solver needs a name of its own, with no colon, and not {name!r}")
 
 

@@ -2,14 +2,15 @@
 
 import math
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from aqspp.experiments.runs.columns import FINISHED, MEASURES, column_of
 from aqspp.experiments.runs.ratios import Measured, paired_ratio
-from aqspp.experiments.runs.results import FINISHED, Results
-from aqspp.experiments.tasks import MEASURES, column_of
+from aqspp.experiments.runs.record import Check
+from aqspp.experiments.runs.results import Results
 
 #: From best to worst. A claim of several checks gets the worst of their verdicts.
 VERDICTS = REPRODUCED, DIRECTION_ONLY, INCONCLUSIVE, NOT_MEASURED, NOT_REPRODUCED = (
@@ -78,7 +79,7 @@ def verdict(found: Measured, low: float, high: float, kind: str, within: float =
     return INCONCLUSIVE
 
 
-def measure(results: Results, check: dict[str, Any]) -> Measured:
+def measure(results: Results, check: Check) -> Measured:
     runs, kind, axis = results.runs, check["measure"], results.swept[0]
     estimator = "ratio_of_deviations" if kind == "spread" else check.get("estimator", "ratio_of_means")
     for key, value in check["at"].items() if isinstance(check["at"], dict) else ():
@@ -134,7 +135,7 @@ def measure(results: Results, check: dict[str, Any]) -> Measured:
     return paired_ratio(ours, theirs, results.instance, estimator)
 
 
-def _name(check: dict[str, Any], axis: str, reading: str) -> str:
+def _name(check: Check, axis: str, reading: str) -> str:
     of, over, at = check["of"], check["over"], check["at"]
     where = (
         {"all": "", "largest": ", largest size"}.get(at)
@@ -155,12 +156,12 @@ def _name(check: dict[str, Any], axis: str, reading: str) -> str:
     }.get(check["measure"], f"mean {check['measure']}, {of}" + (f" / {over}" if over else "")) + (where or "")
 
 
-def _judge(results: Results, check: dict[str, Any], reading: str) -> Figure:
+def _judge(results: Results, check: Check, reading: str) -> Figure:
     low, high = check["paper"] if isinstance(check["paper"], list) else (check["paper"],) * 2
     found, is_size = measure(results, check), check["measure"] not in _RELATIVE and not check["over"]
     kind = "share" if check["measure"] in ("phase", "solved") else "size" if is_size else "ratio"
     within, name = check.get("within", 2.0), _name(check, results.swept[0], reading)
-    if not results.about.get("is_full_scale", True):
+    if not results.record.is_full_scale:
         return Figure(name, kind, (low, high), found, NOT_MEASURED, within, False)
     judged = verdict(found, low, high, kind, within)
     holds = judged == REPRODUCED or (judged != NOT_MEASURED and _is_inside(found, _side(low, high, kind)))
@@ -178,7 +179,7 @@ def readings_of(experiments: list[Results]) -> list[Reading]:
             [_judge(results, check, claim.get("reading") or "") for check in claim["checks"]],
         )
         for results in experiments
-        for claim in results.about.get("claims", [])
+        for claim in results.record.claims
     ]
     return sorted(
         readings,

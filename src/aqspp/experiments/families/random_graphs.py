@@ -1,37 +1,28 @@
-"""The paper's random graphs. A seed gives the same graph and endpoints on any machine."""
+"""What the paper's two families of random graphs share. A seed gives the same instance on any machine."""
 
-import hashlib
 import random
 from itertools import chain
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aqspp.kernels.arrays import Ints
+from aqspp.experiments.families.family import Family, Stored, between, seed_of
+from aqspp.experiments.query import Kind, Query
+from aqspp.experiments.tasks import Params
 from aqspp.support.errors import InputError
 
+if TYPE_CHECKING:
+    from aqspp.queries.network import Network
 
-class Topology(NamedTuple):
-    out_degrees: Ints
-    heads: Ints  # in order of tail, then of head
-    source: int
-    target: int
-
-
-def seed_of(*parts: Any) -> int:
-    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:6])
+_DESCRIPTION = """\
+An Erdős–Rényi graph has each directed arc with the chance p. The configuration model is a simple regular
+graph, each edge two arcs. In both, each arc costs a draw from U(0, 1), and each turn, U-turns too, lambda
+times such a draw. The source and the target are a seeded pair with a route between them."""
 
 
-def erdos_renyi(nodes: int, p: float, seed: int) -> Topology:
-    return _generate(seed, "Erdos_Renyi", n=nodes, p=p, directed=True, loops=False)
-
-
-def configuration_model(nodes: int, degree: int, seed: int) -> Topology:
-    """A simple regular graph, each edge two arcs."""
-    return _generate(seed, "K_Regular", n=nodes, k=degree, directed=False, multiple=False)
-
-
-def _generate(seed: int, model: str, **parameters: Any) -> Topology:
+def random_topology(seed: int, model: str, **parameters: Any) -> Stored:
+    """Return a graph from one of igraph's models, in order of tail and then head, and two joined nodes."""
     import igraph
 
     rng = random.Random(seed)
@@ -48,9 +39,36 @@ def _generate(seed: int, model: str, **parameters: Any) -> Topology:
     while True:
         source, target = (int(rng.random() * graph.vcount()) for _ in range(2))
         if source != target and target in graph.subcomponent(source, mode="out"):
-            return Topology(
-                np.bincount(tails, minlength=graph.vcount()).astype(np.int32),
-                heads.astype(np.int32),
-                source,
-                target,
-            )
+            return {
+                "out_degrees": np.bincount(tails, minlength=graph.vcount()).astype(np.int32),
+                "heads": heads.astype(np.int32),
+                "source": source,
+                "target": target,
+            }
+
+
+def random_network(topology: Stored, seed: int, turn_scale: float) -> "Network":
+    """Draw c and q from a hash of the seed and the arcs, so that neither is stored on disk."""
+    from aqspp.problem.network.core import build_network
+    from aqspp.problem.turns import HashedTurns, hashed_uniform
+    from aqspp.queries.network import Network
+    from aqspp.queries.network_adapter import NetworkAdapter
+
+    count = len(topology["out_degrees"])
+    tails = np.repeat(np.arange(count, dtype=np.int32), topology["out_degrees"])
+    key = seed_of("costs", seed)
+    counters: Any = np.arange(len(tails), dtype=np.uint64)
+    costs: Any = hashed_uniform(key, counters)
+    core = build_network(tails, topology["heads"], costs, count, HashedTurns(key, float(turn_scale)))
+    return Network(NetworkAdapter(core))
+
+
+class RandomGraphs(Family):
+    description = _DESCRIPTION
+    loads_slowly = True
+
+    def build(self, params: Params, stored: Stored, seed: int, scratch: Path | None) -> Query:
+        return between(random_network(stored, seed, params["lambda"]), stored)
+
+    def kind(self, params: Params) -> Kind:
+        return Kind(turns="hashed")

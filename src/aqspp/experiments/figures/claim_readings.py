@@ -13,13 +13,15 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import blended_transform_factory
 
 from aqspp.experiments.claims.verdicts import VERDICTS, readings_of
+from aqspp.experiments.figures.figure import Figure, Needs
 from aqspp.experiments.runs.results import Results
 from aqspp.formats.csv_text import write_frame
 from aqspp.plots import style
-from aqspp.plots.style import add_legend, drawing, pdf_and_png, pdf_pages, plain
+from aqspp.plots.style import add_legend, drawing, pdf_pages, plain
 
 _LOOKS = dict(zip(VERDICTS, zip((style.GREEN, style.BLUE, style.ORANGE, "grey", style.RED), "o^D.X")))
 _COLUMNS = ["claim", "reading", "figure", "paper_low", "paper_high", "ours", "low", "high", "verdict"]
+_TITLE = "The paper's ratios, and ours under each reading"
 _PAPER = "#d0d0d0"
 _LINES_A_PAGE = 44
 
@@ -71,7 +73,7 @@ def _pages(claims: list[list[Any]]) -> list[list[Any]]:
     return pages
 
 
-def _draw(table: pd.DataFrame, columns: list[list[Any]], *paths: Path, pages: Any = None) -> None:
+def _draw_page(table: pd.DataFrame, columns: list[list[Any]], *paths: Path, pages: Any = None) -> None:
     """The axis and the legend are those of the whole table."""
     height = max(map(len, columns))
     values = table[["paper_low", "paper_high", "ours", "low", "high"]].to_numpy(float)
@@ -93,10 +95,10 @@ def _draw(table: pd.DataFrame, columns: list[list[Any]], *paths: Path, pages: An
             if name in set(table["verdict"])
         ]
         add_legend(figure, handles + verdicts)
-        figure.suptitle("The paper's ratios, and ours under each reading", fontsize=10)
+        figure.suptitle(_TITLE, fontsize=10)
 
 
-def draw_readings(experiments: list[Results], folder: Path) -> None:
+def _draw(experiments: list[Results], pdf: Path) -> None:
     readings = readings_of(experiments)
     rows = [
         (
@@ -113,10 +115,18 @@ def draw_readings(experiments: list[Results], folder: Path) -> None:
         if figure.kind == "ratio" and 0 < figure.found.value < math.inf
     ]
     table = pd.DataFrame(rows, columns=_COLUMNS)
-    write_frame(folder / "claim-readings.csv", table, "%.5g")
+    write_frame(pdf.with_suffix(".csv"), table, "%.5g")
     said = {reading.claim: reading.says for reading in reversed(readings) if reading.says}
-    claims, (pdf, png) = _lines_by_claim(table, said), pdf_and_png(folder, "claim-readings")
-    _draw(table, _halves(claims), png)
+    claims = _lines_by_claim(table, said)
+    _draw_page(table, _halves(claims), pdf.with_suffix(".png"))
     with pdf_pages(pdf) as pages:
         for lines in _pages(claims):
-            _draw(table, [lines], pages=pages)
+            _draw_page(table, [lines], pages=pages)
+
+
+def _caption(experiments: list[Results]) -> str:
+    has_ratios = any(figure.kind == "ratio" for one in readings_of(experiments) for figure in one.figures)
+    return f"{_TITLE}." if has_ratios else ""
+
+
+FIGURE = Figure("claim-readings", _TITLE, Needs.CAMPAIGN, _draw, _caption)

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from aqspp.experiments.figures.figure import EXPERIMENT, Figure, Needs
 from aqspp.experiments.figures.panels import draw_panels, point_name
 from aqspp.experiments.runs.gaps import gap_note, summarise_gaps
 from aqspp.experiments.runs.results import Results
-from aqspp.plots.style import Palette, pdf_and_png
+from aqspp.plots.style import Palette
 
 #: Or an axis would show a gap of 0 between negative ones, and times that hardly differ far apart.
 _LEAST_GAP, _LEAST_TIME_RANGE = 1e-3, 10
@@ -54,7 +55,7 @@ def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFra
         axes.xaxis.set_major_formatter("{x:g}")
 
 
-def draw_gaps(results: Results, folder: Path) -> None:
+def _draw(results: Results, pdf: Path) -> None:
     results = results.shown()
     summary, palette = summarise_gaps(results), Palette(results.solvers, results.show)
     is_drawn = np.isfinite(summary["mean_gap"]) & (summary["mean_seconds"] > 0)
@@ -67,9 +68,19 @@ def draw_gaps(results: Results, folder: Path) -> None:
     notes += ["k/n: only k of n solves gave a route."] * bool((is_partly_routed & is_drawn).any())
     notes += ["A solver that gave no route has no mark."] * bool((summary["routed"] == 0).any())
     draw_panels(
-        pdf_and_png(folder, f"{results.id}-gap"),
+        pdf,
         f"{results.title}: gap against time",
         panels,
         palette.handles(),
         notes,
     )
+
+
+FIGURE = Figure(
+    f"{EXPERIMENT}-gap",
+    "Gaps",
+    Needs.EXPERIMENT,
+    _draw,
+    lambda results: "The gap to the best route against time.",
+    lambda record: record.has_gaps,
+)

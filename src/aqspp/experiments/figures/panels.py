@@ -37,7 +37,7 @@ def _across(count: int, of_a_kind: int) -> int:
 
 
 def draw_panels(
-    paths: tuple[Path, Path],
+    pdf: Path,
     title: str,
     panels: Sequence[Panel],
     handles: list[Any],
@@ -47,7 +47,9 @@ def draw_panels(
 ) -> None:
     """The PDF has no title, as a caption gives that. It is a column wide, or with more panels a page."""
     panels = panels or [_empty_panel]
-    (pdf, png), across, note = paths, _across(len(panels), of_a_kind), " ".join(notes)
+    png = pdf.with_suffix(".png")
+    across = _across(len(panels), of_a_kind)
+    note = " ".join(notes)
     with drawing((max(3.7 * across, 5.6), 1.0 + 3.1 * -(-len(panels) // across)), png) as figure:
         _fill(figure, panels, across)
         add_legend(figure, handles, plain(note, 120 if across > 1 else 90))

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import NullFormatter
 
+from aqspp.experiments.figures.figure import EXPERIMENT, Figure, Needs
 from aqspp.experiments.figures.panels import draw_panels
 from aqspp.experiments.runs.comparisons import times_by_instance
 from aqspp.experiments.runs.results import Results
-from aqspp.plots.style import Palette, pdf_and_png, plain
+from aqspp.plots.style import Palette, plain
 
 
-def _draw(results: Results, times: pd.DataFrame, palette: Palette, axes: Any) -> None:
+def _panel(results: Results, times: pd.DataFrame, palette: Palette, axes: Any) -> None:
     size = 4.5 if len(times) < 100 else 2.5
     for solver, look in palette.items():
         marks = {"linestyle": "none", "markersize": size, "markerfacecolor": "none", "markeredgewidth": 0.6}
@@ -31,7 +32,7 @@ def _draw(results: Results, times: pd.DataFrame, palette: Palette, axes: Any) ->
     axes.grid()
 
 
-def draw_scatter(results: Results, folder: Path) -> None:
+def _draw(results: Results, pdf: Path) -> None:
     others = [solver for solver in results.shown_solvers if solver != results.baseline]
     solvers = [results.baseline, *others]
     times, palette = times_by_instance(results.in_shown_time().only(solvers)), Palette(solvers, results.show)
@@ -45,9 +46,18 @@ def draw_scatter(results: Results, folder: Path) -> None:
         "slower."
     )
     draw_panels(
-        pdf_and_png(folder / results.id, "scatter"),
+        pdf,
         results.title,
-        [partial(_draw, results, times, palette)],
+        [partial(_panel, results, times, palette)],
         handles,
         [note],
     )
+
+
+def _caption(results: Results) -> str:
+    if len({results.baseline, *results.shown_solvers}) == 1:
+        return ""
+    return f"Each instance's time against that of {results.name(results.baseline)}."
+
+
+FIGURE = Figure(f"{EXPERIMENT}/scatter", "Scatter", Needs.EXPERIMENT, _draw, _caption)

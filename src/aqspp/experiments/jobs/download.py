@@ -1,10 +1,10 @@
 """Fetching the public data that experiments name."""
 
-import shutil
+import json
 import tempfile
-import urllib.request
-from http.client import HTTPException
 from pathlib import Path
+
+import pooch
 
 from aqspp.experiments.data_files import is_as_published, located, public_folder
 from aqspp.support.errors import InputError
@@ -17,8 +17,7 @@ def _fetch(url: str, about: dict[str, str], path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".download-") as scratch:
         partial = Path(scratch, path.name)
-        with urllib.request.urlopen(url, timeout=_SECONDS_OF_SILENCE) as reply, partial.open("wb") as file:
-            shutil.copyfileobj(reply, file)
+        pooch.HTTPDownloader(timeout=_SECONDS_OF_SILENCE)(url, str(partial), None)
         if not is_as_published(str(partial), about):
             raise InputError("what came has another SHA-256 than the experiment names, and was not kept")
         partial.replace(path)
@@ -40,9 +39,13 @@ def download(files: dict[str, dict[str, str]]) -> None:
             try:
                 _fetch(url, about, path)
                 print(f"downloaded {path}")
-            except (InputError, OSError, HTTPException, ValueError) as error:
+            except (OSError, ValueError) as error:
                 failures.append(f"cannot download {name} from {url}: {error}")
     if failures:
         raise InputError("; ".join(failures))
     if not files:
         print("These experiments need no public data.")
+
+
+def main(files: str) -> None:
+    download(json.loads(Path(files).read_text(encoding="utf-8")))

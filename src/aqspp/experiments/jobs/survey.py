@@ -41,7 +41,7 @@ def _explored(terrain: NeighbourCore) -> dict[str, np.ndarray]:
     return explored | {"auto": np.minimum(forward.raster(), backward.raster()) < np.inf}
 
 
-def survey(path: Path) -> None:
+def main(output: str) -> None:
     elevation, arrays = jacksboro(), {}
     for setting, weights in SETTINGS.items():
         terrain = Terrain(elevation, **weights)
@@ -53,7 +53,7 @@ def survey(path: Path) -> None:
     turn_free = solve(
         Terrain(elevation, climb_weight=SETTINGS["rugged"]["climb_weight"], turn_weight=0), SOURCE, TARGET
     )
-    with replacing(path) as scratch:
+    with replacing(Path(output)) as scratch:
         np.savez_compressed(
             scratch, allow_pickle=False, format=RESULT_FORMAT, turn_free=np.array(turn_free.nodes), **arrays
         )

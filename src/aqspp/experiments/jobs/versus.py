@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aqspp.experiments.runs.columns import FINISHED
 from aqspp.experiments.runs.ratios import paired_ratio
-from aqspp.experiments.runs.results import FINISHED, Results, read_campaign
+from aqspp.experiments.runs.results import Results, read_campaign
 from aqspp.experiments.tables.document import Block, Heading, figures3, markdown, plain_table
 from aqspp.experiments.tasks import COUNTERS
 from aqspp.formats.csv_text import write_frame
@@ -26,16 +27,17 @@ _OLD_WAY = (
 
 def _keyed(results: Results) -> pd.DataFrame:
     """A row's `instance` holds all that makes it, so that two of one name are never paired by mistake."""
-    runs, about = results.runs, results.about
+    runs = results.runs
+    points = results.record.points or []
     fixed = [
         {
             key: value
             for key, value in point.items()
             if value is not None
-            and all(other.get(key) == value for other in about["points"])
+            and all(other.get(key) == value for other in points)
             and key not in results.swept
         }
-        for point in about.get("points", [])[:1]
+        for point in points[:1]
     ]
     names = (
         runs[results.instance].astype(str).apply(lambda row: ", ".join(map(" ".join, row.items())), axis=1)
@@ -65,7 +67,7 @@ def _keyed(results: Results) -> pd.DataFrame:
     return kept.assign(
         **measures,
         name=names,
-        instance=names + sizes + json.dumps([about.get("family"), fixed], sort_keys=True),
+        instance=names + sizes + json.dumps([results.record.family, fixed], sort_keys=True),
     )
 
 
@@ -188,3 +190,7 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
     if rows:
         _draw(ratios, title, pdf_and_png(figures, stem))
     return f"{verdict}\nSee {folder / stem}.md and {figures / stem}.png"
+
+
+def main(results: str, other: str, figures: str) -> None:
+    print(compare_campaigns(Path(results), Path(other), Path(figures)))

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from aqspp.experiments.runs.columns import FINISHED
 from aqspp.experiments.runs.ratios import Measured, Pairs
 from aqspp.experiments.runs.results import Results
-from aqspp.experiments.tasks import FINISHED
 
 MEANS = "ratio_of_means", "geometric_mean"
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from aqspp.experiments.runs.columns import FINISHED
 from aqspp.experiments.runs.results import Results
-from aqspp.experiments.tasks import FINISHED
 
 _ALL = "all"
 

@@ -1,21 +1,14 @@
 """Reading stored results: an experiment's runs, and their summary."""
 
-import json
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
-from aqspp.experiments.runs.views import seen_through
-from aqspp.experiments.tasks import (
-    FINISHED,
-    PHASES,
-    PREPARED,
-    RESULT_FORMAT,
-    Solver,
-    is_disturbed,
-    option_text,
-)
+from aqspp.experiments.runs.columns import FINISHED, PHASES, is_disturbed
+from aqspp.experiments.runs.record import Record, Show, read_record
+from aqspp.experiments.runs.views import Views, seen_through
+from aqspp.experiments.tasks import PREPARED, Solver, option_text
 from aqspp.formats.csv_text import unguarded
 from aqspp.support.errors import InputError
 
@@ -44,8 +37,6 @@ _TIME_NAMES = {
     "cpu_seconds": "CPU time of a query",
     "search_seconds": "time of the search phase",
 }
-#: By experiment, what its file describes now.
-Views = dict[str, list[dict[str, Any]]]
 
 
 def _option(solver: Solver, name: str) -> str:
@@ -54,19 +45,19 @@ def _option(solver: Solver, name: str) -> str:
 
 class Results(NamedTuple):
     id: str
-    about: dict[str, Any]  # experiment.json
+    record: Record
     runs: pd.DataFrame  # its `solver` is the label, which tells swept options apart
     swept: list[str]
     solvers: list[str]
     control: pd.DataFrame  # the second runs of one solver, if any
 
     @property
-    def show(self) -> dict[str, Any]:
-        return self.about.get("show", {})
+    def show(self) -> Show:
+        return self.record.show
 
     @property
     def title(self) -> str:
-        return self.show.get("title") or self.about.get("title", self.id)
+        return self.record.shown_title
 
     @property
     def note(self) -> str:
@@ -109,8 +100,8 @@ class Results(NamedTuple):
     @property
     def entries(self) -> dict[str, Solver]:
         """By label. Runs from before solvers had options list only their commands."""
-        known = {entry["label"]: Solver(**entry) for entry in self.about.get("entries", ())}
-        commands = self.about.get("commands", {})
+        known = {entry.label: entry for entry in self.record.entries or ()}
+        commands = self.record.commands or {}
         return {
             label: known.get(label) or Solver(label, label, run=commands.get(label)) for label in self.solvers
         }
@@ -118,7 +109,7 @@ class Results(NamedTuple):
     @property
     def measures(self) -> dict[str, str]:
         """The column of each measure that a researcher's solver reports."""
-        return self.about.get("measure_columns", {})
+        return self.record.measure_columns
 
     @property
     def has_gaps(self) -> bool:
@@ -149,7 +140,7 @@ class Results(NamedTuple):
             table.assign(solver=[entry.name for entry in entries]),
             table.columns.get_loc("solver"),
         )
-        for offset, (option, column) in enumerate(self.about.get("option_columns", {}).items(), 1):
+        for offset, (option, column) in enumerate(self.record.option_columns.items(), 1):
             table.insert(position + offset, column, [_option(entry, option) for entry in entries])
         return table
 
@@ -160,17 +151,17 @@ class Results(NamedTuple):
         return f"CPU: {cpus[0]}." if cpus else ""
 
 
-def _has_text(about: dict[str, Any], column: str) -> bool:
+def _has_text(record: Record, column: str) -> bool:
     """Return whether a swept value is text, such as "1.10", which only looks like a number."""
     keys = column, column.removeprefix("param_")
-    return any(isinstance(point.get(key), str) for point in about.get("points", ()) for key in keys)
+    return any(isinstance(point.get(key), str) for point in record.points or () for key in keys)
 
 
-def _read_runs(file: Path, about: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+def _read_runs(file: Path, record: Record) -> tuple[pd.DataFrame, list[str]]:
     """With the columns that were swept."""
-    options = about.get("option_columns", {})
+    options = record.option_columns
     texts = dict.fromkeys(("solver", *options.values()), str)
-    names = [name for name in about.get("swept", ()) if name == "case" or _has_text(about, name)]
+    names = [name for name in record.swept or () if name == "case" or _has_text(record, name)]
     try:
         kinds = texts | dict.fromkeys((*names, "file"), str)
         runs = pd.read_csv(file, keep_default_na=False, na_values=[""], dtype=kinds)
@@ -181,12 +172,12 @@ def _read_runs(file: Path, about: dict[str, Any]) -> tuple[pd.DataFrame, list[st
         runs[column] = runs[column].map(unguarded)
     if missing := [column for column in _NEEDED if column not in runs]:
         raise InputError(f"{file} has no column {missing[0]}")
-    swept = about.get("swept", list(runs.columns[: runs.columns.get_loc("replicate")]))
+    swept = record.swept or list(runs.columns[: runs.columns.get_loc("replicate")])
     if not swept:
         runs["instances"], swept = "all", ["instances"]
     runs = runs.reindex(columns=list(dict.fromkeys([*runs.columns, *_OPTIONAL])))
     if options:
-        entries = [Solver(**entry) for entry in about["entries"]]
+        entries = record.entries or []
         labels = {(entry.name, *(_option(entry, name) for name in options)): entry.label for entry in entries}
         runs["solver"] = [
             labels.get(key, key[0]) for key in runs[list(texts)].fillna("").itertuples(False, None)
@@ -200,18 +191,12 @@ def _read_runs(file: Path, about: dict[str, Any]) -> tuple[pd.DataFrame, list[st
 
 
 def read_results(folder: Path, views: Views | None = None) -> Results:
-    about_file, control_file = folder / "experiment.json", folder / "control.csv"
-    try:
-        about = json.loads(about_file.read_text()) if about_file.exists() else {}
-    except ValueError as error:
-        raise InputError(f"cannot read the results in {folder}: {error}") from None
-    if about.get("format", RESULT_FORMAT) > RESULT_FORMAT:
-        raise InputError(f"{about_file} was written by a later version of aqspp")
-    runs, swept = _read_runs(folder / "runs.csv", about)
-    if view := (views or {}).get(folder.name):
-        about = seen_through(view, about)
-    control = _read_runs(control_file, about)[0] if control_file.exists() else runs[:0]
-    return Results(folder.name, about, runs, swept, list(runs["solver"].unique()), control)
+    record = read_record(folder)
+    runs, swept = _read_runs(folder / "runs.csv", record)
+    control_file = folder / "control.csv"
+    control = _read_runs(control_file, record)[0] if control_file.exists() else runs[:0]
+    record = seen_through((views or {}).get(folder.name, []), record)
+    return Results(folder.name, record, runs, swept, list(runs["solver"].unique()), control)
 
 
 def read_campaign(folder: Path, views: Views | None = None) -> tuple[list[Results], list[str]]:

@@ -51,7 +51,7 @@ def _conditions(results: Results) -> list[str]:
     runs, notes = results.runs, []
     if len(caps := runs["memory_cap_mb"].dropna()):
         cap = " to ".join(dict.fromkeys(f"{size:,.0f}" for size in (caps.min(), caps.max())))
-        seconds = f" and {results.about['seconds']:,g} s" if results.about.get("seconds") else ""
+        seconds = f" and {results.record.seconds:,g} s" if results.record.seconds else ""
         notes.append(f"Each solve was capped at {cap} MiB{seconds}.")
     uncalled = runs.loc[runs["error_message"].astype(str).str.endswith(IN_OUR_ARRAYS), "solver"].unique()
     notes += [f"For {results.name(solver)}, memory ran out {IN_OUR_ARRAYS}." for solver in uncalled]

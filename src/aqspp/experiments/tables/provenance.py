@@ -15,18 +15,19 @@ _KEYS = (
 
 def commits_of(results: Results) -> list[str]:
     """That its runs were timed at."""
-    return sorted({machine.get("commit") or "unknown" for machine in results.about.get("machines", [])})
+    return sorted({machine.get("commit") or "unknown" for machine in results.record.machines})
 
 
 def provenance(campaign: str, experiments: list[Results]) -> str:
     """Each experiment's settings, and every machine that timed any of them."""
-    machines = [machine for results in experiments for machine in results.about.get("machines", [])]
+    machines = [machine for results in experiments for machine in results.record.machines]
     record = {
         "format": RESULT_FORMAT,
         "campaign": campaign,
         "machines": [machine for index, machine in enumerate(machines) if machine not in machines[:index]],
         "experiments": {
-            results.id: {key: results.about.get(key) for key in _KEYS} | {"commits": commits_of(results)}
+            results.id: {key: getattr(results.record, key) for key in _KEYS}
+            | {"commits": commits_of(results)}
             for results in experiments
         },
     }

@@ -8,31 +8,22 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
-from aqspp.engines.names import DRAFT
-from aqspp.experiments.tasks import (
-    PREPARED,
-    RANDOM_FAMILIES,
-    RESULT_FORMAT,
-    SIMPLE,
-    TIMING_VERSION,
-    Batch,
-    is_plugin,
-    read_batch,
-)
+from aqspp.experiments.families.family import family_named
+from aqspp.experiments.query import Kind
+from aqspp.experiments.tasks import PREPARED, RESULT_FORMAT, TIMING_VERSION, Batch
 from aqspp.experiments.timing import process_tree
 from aqspp.experiments.timing.capped import Cap, require_scheduler, run_capped, run_in_turn
 from aqspp.experiments.timing.command_lines import command_line
 from aqspp.experiments.timing.machine import describe_machine
-from aqspp.experiments.timing.miniatures import kind_of, load, miniature_of, read_file, usual_kind
+from aqspp.experiments.timing.miniatures import kind_of, load_later_stages, miniature_of
 from aqspp.experiments.timing.one_solve import Job, solve_one, warm_up
 from aqspp.experiments.timing.plain_instance import PlainInstance
 from aqspp.experiments.timing.printed_answer import log_remarks, says_memory_ran_out
 from aqspp.experiments.timing.programs import printed_files
 from aqspp.experiments.timing.reads import Reads
-from aqspp.experiments.timing.stamps import code_digest, stamp_of
-from aqspp.experiments.timing.timed_calls import Row, prepare_call
+from aqspp.experiments.timing.stamps import code_digest, is_watched, stamp_of
+from aqspp.experiments.timing.timed_calls import Row
 from aqspp.experiments.timing.tracing import opened_by
-from aqspp.queries.network import Network
 from aqspp.queries.problem import core_of
 from aqspp.support.errors import InputError
 from aqspp.support.files import locked, write_text
@@ -42,20 +33,12 @@ _TRACING_SECONDS = 60
 
 
 def _load_kernels(job: Job) -> None:
-    """Also those that only a long search reaches."""
-    query, name = miniature_of(job.kind), job.batch.solver.name
+    query = miniature_of(job.kind)
     if job.batch.solver.is_foreign:
         PlainInstance(query).for_function()
-        return
-    warm_up(job)
-    if name in ("auto", SIMPLE, DRAFT):
-        from aqspp.engines.auto import load_every_search
-
-        load_every_search(core_of(query.problem), *query.ends())
-    if name == SIMPLE:
-        from aqspp.engines.simple.relaxations import load_every_stage
-
-        load_every_stage(core_of(query.problem), *query.ends())
+    else:
+        warm_up(job)
+        load_later_stages(query, job.batch.solver.name)
 
 
 def _traced_warm_up(job: Job, cap: Cap) -> Row:
@@ -81,23 +64,13 @@ def _with_last_words(job: Job, row: Row) -> Row:
 
 
 def _look_at(batch: Batch, path: Path, scratch: Path, cap: Cap) -> Row:
-    """Tell an instance's kind. A network from a file is saved, so that no solve need parse or prepare it."""
+    """Tell an instance's kind, and do the work that the batch's solves share."""
     cap.limit_memory()
+    family = family_named(batch.family)
     started = time.perf_counter()
-    problem = (
-        read_file(batch.params) if batch.family == "file" else load(batch.family, batch.params, path).problem
-    )
-    if batch.family == "file" and isinstance(problem, Network):
-        from aqspp import prepare, write_network
-
-        write_network(
-            prepare(problem) if batch.solver.name == PREPARED else problem, scratch / "network.aqspp"
-        )
-    return {
-        "status": "ok",
-        "kind": kind_of(core_of(problem)),
-        "shared_seconds": time.perf_counter() - started if batch.family == "file" else 0.0,
-    }
+    problem = family.first_problem(batch.params, path, scratch, batch.solver.name == PREPARED)
+    shared = family.shared_seconds(time.perf_counter() - started)
+    return {"status": "ok", "kind": kind_of(core_of(problem)), "shared_seconds": shared}
 
 
 def loaded_at_once(family: str, rows: list[Row], cores: int) -> int:
@@ -109,7 +82,7 @@ def loaded_at_once(family: str, rows: list[Row], cores: int) -> int:
     """
     peak = max((row["peak_mb"] or 0 for row in rows), default=0)
     if (
-        family not in RANDOM_FAMILIES
+        not family_named(family).loads_slowly
         or peak < _BEYOND_CACHES_MB
         or any(row["status"] != "ok" for row in rows)
     ):
@@ -127,7 +100,7 @@ def _fill_journal(
         return list(rows.values())
     machine = describe_machine()
     reads = None
-    if batch.solver.is_foreign or is_plugin(batch.family):
+    if is_watched(batch):
         reads = Reads([scratch, journal.parent, *paths.values()], _commands(batch))
     if stamp_of(batch) != batch.stamp:
         raise InputError(
@@ -136,11 +109,11 @@ def _fill_journal(
     if reads:
         reads.digests()  # now, while the modules' files are as they were imported
     found = {}
-    if batch.family not in (*RANDOM_FAMILIES, "terrain"):
+    if (kind := family_named(batch.family).kind(batch.params)) is None:
         found = run_capped(
             partial(_look_at, batch, next(iter(paths.values())), scratch), batch.memory_mb, batch.seconds
         )
-    job = Job(batch, scratch, found.get("kind") or usual_kind(batch.family, batch.params), reads)
+    job = Job(batch, scratch, kind or found.get("kind") or Kind(), reads)
     _load_kernels(job)
     if reads and batch.solver.is_foreign:
         traced = run_capped(partial(_traced_warm_up, job), batch.memory_mb, batch.seconds)
@@ -197,19 +170,3 @@ def run_batch(batch: Batch, instances: list[Path], output: Path, cores: int) -> 
             process_tree.end_descendants()
         task = {"task": batch._asdict(), "instances": list(map(str, instances))}
         write_text(output, json.dumps({"format": RESULT_FORMAT, "rows": rows, **task}))
-
-
-def solve_again(file: Path, replicate: int) -> None:
-    """One solve of a batch, in this process and with no limits, for a debugger or a traceback."""
-    stored = json.loads(file.read_text())
-    batch = read_batch(stored["task"])
-    query = load(batch.family, batch.params, Path(stored["instances"][batch.replicates.index(replicate)]))
-    (scratch := Path("logs/again")).mkdir(parents=True, exist_ok=True)
-    timed = prepare_call(batch, query, scratch)
-    if timed.program:
-        print(timed.program.line, flush=True)
-    answer = timed.call()
-    if timed.program:
-        log_remarks(*printed_files(scratch))
-    row = timed.read(answer)
-    print(f"{batch.solver.label}: {row['status']}, cost {row['cost']}")

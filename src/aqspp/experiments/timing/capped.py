@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from aqspp.experiments.timing import process_tree
-from aqspp.support.errors import InputError, WorkerError
+from aqspp.support.errors import EXPECTED_ERRORS, WorkerError
 from aqspp.support.memory import MB, free_bytes, grown, kernel_figure
 
 _PREPARING_SECONDS = 1800  # loading and compiling are not timed, but may not hang for ever
@@ -114,7 +114,7 @@ def _child(work: Work, cap: Cap) -> None:
         fields = work(cap)
     except MemoryError:
         fields = {"status": "out_of_memory"}
-    except InputError as error:
+    except EXPECTED_ERRORS as error:
         fields = {"status": "refused", "error": error}
     sys.stdout.flush()
     sys.stderr.flush()

@@ -8,7 +8,7 @@ import shutil
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from aqspp.experiments.tasks import Solver
+from aqspp.experiments.tasks import Batch, Solver
 from aqspp.support.errors import InputError
 
 _LONGEST_WORD = 130_000
@@ -87,3 +87,10 @@ def command_line(solver: Solver, params: Mapping[str, Any], **more: Any) -> Comm
             f"{line.words[0] if before else 'nothing'} is no program that can be run; build it first"
         )
     return line
+
+
+def set_variables(batch: Batch) -> None:
+    """Set a function's `env`. That must be before its libraries are loaded, as they read it then."""
+    if batch.solver.call:
+        values = {**batch.params, **batch.solver.options}
+        os.environ.update({name: filled(value, values) for name, value in batch.solver.env.items()})

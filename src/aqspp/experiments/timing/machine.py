@@ -5,14 +5,14 @@ import platform
 import subprocess
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from aqspp import __version__
+from aqspp.experiments.tasks import Machine
 from aqspp.support.memory import kernel_figure
 from aqspp.support.sources import PACKAGE
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "igraph", "highspy", "snakemake")
-_NOT_TIMED = "results", "figures", "docs", "tests", "benchmarks", "*.md"
+_NOT_TIMED = "results", "figures", "docs", "tests", "instances", "logs", ".snakemake", "benchmarks", "*.md"
 
 
 def cpu_model() -> str:
@@ -26,9 +26,14 @@ def cpu_model() -> str:
 
 
 def _git(*words: str) -> str | None:
+    """Ask our checkout or, if the package is installed, the repository that holds the user's experiments."""
+    is_checkout = (PACKAGE.parents[1] / "Snakefile").exists()
     try:
         found = subprocess.run(
-            ["git", "--no-optional-locks", *words], cwd=PACKAGE, capture_output=True, text=True
+            ["git", "--no-optional-locks", *words],
+            cwd=PACKAGE if is_checkout else None,
+            capture_output=True,
+            text=True,
         )
     except OSError:
         return None
@@ -49,7 +54,7 @@ def _version(library: str) -> str | None:
         return None
 
 
-def describe_machine() -> dict[str, Any]:
+def describe_machine() -> Machine:
     return {
         "cpu": cpu_model(),
         "cores": os.cpu_count(),

@@ -11,18 +11,20 @@ from typing import NamedTuple
 from numba.core import event
 
 from aqspp.engines.names import store_turns, stores_turns
+from aqspp.experiments.families.family import family_named
 from aqspp.experiments.plugins import failure_of
+from aqspp.experiments.query import Kind, Query
 from aqspp.experiments.tasks import IN_OUR_ARRAYS, PREPARED, Batch, Solver
 from aqspp.experiments.timing import process_tree
 from aqspp.experiments.timing.capped import Cap
-from aqspp.experiments.timing.miniatures import Kind, Query, load, miniature_of
+from aqspp.experiments.timing.miniatures import miniature_of
 from aqspp.experiments.timing.printed_answer import OUT_OF_MEMORY
 from aqspp.experiments.timing.programs import printed_files
 from aqspp.experiments.timing.reads import Reads
 from aqspp.experiments.timing.timed_calls import Row, TimedCall, prepare_call
 from aqspp.kernels.cache import kernels_loaded
 from aqspp.queries.problem import core_of
-from aqspp.support.errors import InputError
+from aqspp.support.errors import EXPECTED_ERRORS
 from aqspp.support.memory import MB, kernel_figure
 
 #: A plug-in may take so many seconds to warm up, and so many time limits more.
@@ -93,9 +95,9 @@ def _timed(job: Job, query: Query, timed: TimedCall, cap: Cap) -> Row:
 
 def _failure(name: str, error: BaseException) -> Row:
     is_full = isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
-    if is_full or (not isinstance(error, InputError) and OUT_OF_MEMORY.search(repr(error))):
+    if is_full or (not isinstance(error, EXPECTED_ERRORS) and OUT_OF_MEMORY.search(repr(error))):
         return {"status": "out_of_memory"}
-    message = str(error) if isinstance(error, InputError) else failure_of(name, error)
+    message = str(error) if isinstance(error, EXPECTED_ERRORS) else failure_of(name, error)
     return {"status": "error", "error_message": " ".join(message.split())[:600]}
 
 
@@ -118,8 +120,8 @@ def solve_one(job: Job, path: Path, cap: Cap) -> Row:
     if not solver.run:  # a program has the instance in a file, and our copy is not its own
         cap.limit_memory()
     cap.begin("while the instance was loaded")
-    started, saved = time.perf_counter(), job.scratch / "network.aqspp"
-    query = load(batch.family, batch.params, path, saved if saved.exists() else None)
+    started = time.perf_counter()
+    query = family_named(batch.family).load(batch.params, path, job.scratch)
     problem = query.problem
     cap.send(
         seed=query.seed,

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from aqspp.experiments.timing.miniatures import Query
+from aqspp.experiments.query import Query
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_indices, concatenated_ranges
 from aqspp.problem.core import Core

@@ -1,7 +1,7 @@
-"""What a timing depends on. A batch's name carries a stamp of it, so an edit asks for new files.
+"""What a timing depends on: its solver, its family and the timer. A batch's name carries a stamp of it.
 
-What a researcher's code reads is known only once it has run. So its rows list that, and a series whose
-list is out of date moves on to a new stamp. Undoing the edit leads back to the old one.
+So an edit asks for new files. What a researcher's code reads is known only once it has run. So its rows list
+that, and a series whose list is out of date moves on to a new stamp. Undoing the edit leads back to the old.
 """
 
 import glob
@@ -10,77 +10,79 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from aqspp.engines.names import solver_digest
-from aqspp.experiments.data_files import every_file, file_digest, files_beside
+from aqspp.engines.names import SIMPLE, module_of
+from aqspp.experiments.data_files import file_digest, files_beside
+from aqspp.experiments.families.family import family_named
 from aqspp.experiments.plugins import plugin_file
-from aqspp.experiments.tasks import PREPARED, RANDOM_FAMILIES, Batch, is_plugin, short_digest
+from aqspp.experiments.tasks import PREPARED, Batch, Params, Solver, short_digest
 from aqspp.experiments.timing.command_lines import command_line
-from aqspp.support.sources import own_digest, source_digest
+from aqspp.support.sources import own_digest, reached_from, source_digest
 
-_RUNNING = "aqspp.experiments.timing."
 #: Among the things that a plug-in read, this starts the name of a module of the package.
 MODULE = "module "
+#: The job that times, with all that it imports.
+_TIMER = "aqspp.experiments.jobs.entry", "aqspp.experiments.jobs.solve"
+#: What these import does not count for every timing.
+_LEAVES = (
+    "aqspp.experiments.families.parameters",  # the stamp holds the values that it checked
+    "aqspp.experiments.timing.miniatures",  # it runs only the batch's own solver, on its own kind of problem
+    "aqspp.experiments.timing.prepared_call",  # only for `prepared`
+)
+
+
+def _solver_modules(solver: Solver) -> list[str]:
+    if solver.is_foreign:
+        return []
+    if solver.name == PREPARED:
+        return [module_of("auto"), "aqspp.queries.prepare"]
+    if solver.name == SIMPLE:
+        return [module_of("auto"), module_of(SIMPLE)]
+    return [module_of(solver.name)]
+
+
+def modules_timed(batch: Batch) -> list[str]:
+    """Return the package's modules that a batch's timings depend on."""
+    family = family_named(batch.family).modules(batch.params)
+    return reached_from(*_solver_modules(batch.solver), *family, *_TIMER, leaves=_LEAVES)
 
 
 def code_digest(batch: Batch) -> str:
-    """Of the solver alone."""
+    """Return a digest of the solver alone."""
     solver = batch.solver
     if solver.run:
         return short_digest(solver.run, list(map(file_digest, command_line(solver, batch.params).files())))
     if solver.call:
         return short_digest(solver.call, file_digest(plugin_file(solver.call)))
-    if solver.name == PREPARED:
-        return short_digest(solver_digest("auto"), source_digest("aqspp.queries.prepare"))
-    return solver_digest(solver.name)
+    return source_digest(*_solver_modules(solver))
 
 
-def data_digests(family: str, params: dict[str, Any]) -> list[str]:
-    if is_plugin(family):
-        named = [
-            value
-            for value in params.values()
-            if isinstance(value, str) and len(value) < 200 and Path(value).is_file()
-        ]
-        return [file_digest(plugin_file(family))[:12], *map(file_digest, named)]
-    return list(map(file_digest, every_file(family, params)))
-
-
-def generator_digest(family: str) -> str:
-    shaping = _RUNNING + "random_graphs" if family in RANDOM_FAMILIES else "aqspp.formats.raster.sample"
-    own = own_digest(_RUNNING + "generating", shaping)
-    # A file's endpoints are stored as numbers, which its reader gives.
-    return short_digest(own, source_digest("aqspp.formats.networks")) if family == "file" else own
+def family_digest(family: str, params: Params) -> str:
+    """Return a digest of the code that makes an instance."""
+    return own_digest(*reached_from(*family_named(family).modules(params), leaves=_LEAVES))
 
 
 def _files_under(pattern: str) -> list[str]:
-    """A folder stands for all that it holds."""
+    """Return the files that match. A folder stands for all that it holds."""
     found = glob.glob(pattern, recursive=True)
     inside = (path for folder in found for path in Path(folder).rglob("*") if "__pycache__" not in path.parts)
     return [*found, *map(str, inside)]
 
 
 def stamp_of(batch: Batch) -> str:
-    names = [] if is_plugin(batch.family) else every_file(batch.family, batch.params)
-    files = [file for name in names for file in files_beside(name)]
+    family = family_named(batch.family)
+    files = [file for _, name in family.named_files(batch.params) for file in files_beside(name)]
     files += sorted(file for pattern in batch.depends for file in _files_under(pattern))
-    data = data_digests(batch.family, batch.params)
-    models = (
-        "aqspp.queries.network",
-        "aqspp.queries.terrain",
-        "aqspp.queries.route",
-        *["aqspp.formats.networks"] * bool(data),
-        *["aqspp.queries.graph"] * (batch.solver.takes == "graph"),
-    )
-    timing = "instances", "timed_calls", "one_solve", "capped", "commands", "printed_answer", "plain_instance"
-    harness = own_digest(*(_RUNNING + name for name in timing))
-    digests = code_digest(batch), source_digest(*models), generator_digest(batch.family), harness
-    settings: Any = batch.family, batch.params, batch.memory_mb, batch.seconds, batch.is_alone
-    settings += batch.solver.options, batch.solver.env, batch.solver.takes
-    return short_digest(digests, data, list(map(file_digest, files)), settings)
+    code = code_digest(batch), own_digest(*modules_timed(batch))
+    data = family.data_digests(batch.params), list(map(file_digest, files))
+    limits = batch.memory_mb, batch.seconds, batch.is_alone
+    arguments = batch.solver.options, batch.solver.env, batch.solver.takes
+    return short_digest(code, data, batch.family, batch.params, limits, arguments)
 
 
 def digest_now(read: str) -> str:
-    return source_digest(read.removeprefix(MODULE)) if read.startswith(MODULE) else file_digest(read)[:12]
+    if read.startswith(MODULE):
+        return source_digest(read.removeprefix(MODULE))
+    return file_digest(read)[:12]
 
 
 def _changed_reads(stem: Path) -> dict[str, str]:
@@ -97,13 +99,16 @@ def _changed_reads(stem: Path) -> dict[str, str]:
     return {}
 
 
+def is_watched(batch: Batch) -> bool:
+    """Return whether it runs a researcher's code, whose reads are noted."""
+    return batch.solver.is_foreign or family_named(batch.family).is_foreign
+
+
 def fresh_stem(prefix: str, batch: Batch, more: Any) -> str:
-    """The start of the names of a series's batches. `more` is whatever else tells it from others."""
+    """Return the start of the names of a series's batches. `more` is whatever else tells it from others."""
     # Not in the batch's own stamp, as a job under conda finds another `python` on its PATH.
     program = batch.solver.run and shutil.which(command_line(batch.solver, batch.params).words[0])
     stamp = short_digest(batch.stamp, more, batch.repeat, program and file_digest(program))
-    while (batch.solver.is_foreign or is_plugin(batch.family)) and (
-        changed := _changed_reads(Path(f"{prefix}.{stamp}"))
-    ):
+    while is_watched(batch) and (changed := _changed_reads(Path(f"{prefix}.{stamp}"))):
         stamp = short_digest(stamp, changed)
     return f"{prefix}.{stamp}"

@@ -11,19 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.engines.methods import choose_method, search
-from aqspp.engines.names import store_turns
+from aqspp.engines.names import SIMPLE, store_turns
 from aqspp.experiments.plugins import load_function
-from aqspp.experiments.tasks import COUNTERS, PREPARED, SIMPLE, Batch, Solver
+from aqspp.experiments.query import Query
+from aqspp.experiments.tasks import COUNTERS, PREPARED, Batch, Solver
 from aqspp.experiments.timing.command_lines import command_line
-from aqspp.experiments.timing.miniatures import Query
 from aqspp.experiments.timing.plain_instance import GivenInstance, GraphInstance, PlainInstance
+from aqspp.experiments.timing.prepared_call import with_index
 from aqspp.experiments.timing.programs import Program
 from aqspp.kernels.arrays import Ints
-from aqspp.kernels.compiling import CALLS_BEFORE_PINNING
 from aqspp.problem.core import Core
 from aqspp.problem.leg import Outcome
 from aqspp.problem.meter import Meter
-from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.walks import nodes_along
 from aqspp.queries.adapter import NO_HEADINGS, Adapter
 from aqspp.queries.itinerary import Request, place_stops
@@ -47,9 +46,8 @@ def _walk_fields(adapter: Adapter[Core], arcs: Ints, cost: float) -> Row:
     core = adapter.core
     turns = float(adapter.true_costs(core.turn_costs(arcs[:-1], arcs[1:])).sum())
     total = float(core.arc_costs(arcs).sum()) + turns
-    fields = {"status": "ok", "cost": cost, "cost_added_up": total, "route_arcs": len(arcs)}
-    if isinstance(core, TerrainCore):
-        fields["bends"] = int(np.count_nonzero(np.diff(core.bearings[0, arcs % core.max_degree])))
+    fields: Row = {"status": "ok", "cost": cost, "cost_added_up": total, "route_arcs": len(arcs)}
+    fields["bends"] = core.bend_count(arcs)
     return fields | {"turn_share": round(turns / total, 6) if total else None}
 
 
@@ -145,18 +143,6 @@ def _our_call(query: Query, name: str, is_simple: bool = False) -> TimedCall:
     return TimedCall(call, read)
 
 
-def _prepared_call(query: Query) -> TimedCall:
-    from aqspp.queries.prepare import prepare
-
-    network: Any = query.problem
-    core, source = core_of(network), query.ends()[0]
-    query = query._replace(problem=prepare(network))
-    near = core.node_ids(np.append(core.ends(core.arcs_out(source))[1], source))[0]
-    for _ in range(CALLS_BEFORE_PINNING + 1):  # an index is for many queries, and this is not its first
-        _our_call(query._replace(target=near), "auto").call()
-    return _our_call(query, "auto")
-
-
 def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
     solver = batch.solver
     if solver.run:
@@ -164,6 +150,6 @@ def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
     if solver.call:
         return _function_call(solver, query)
     if solver.name == PREPARED:
-        return _prepared_call(query)
+        return _our_call(with_index(query, lambda short: _our_call(short, "auto").call()), "auto")
     store_turns(core_of(query.problem), solver.name)
     return _our_call(query, "auto", True) if solver.name == SIMPLE else _our_call(query, solver.name)

@@ -61,7 +61,7 @@ def _open_ascii(path: Path, text: bytes, projection: str | None, gdal_name: str)
             try:
                 with _opened(path, gdal_name) as file:
                     crs = parse_crs(file.crs.to_wkt() if file.crs else None)
-            except InputError:
+            except (InputError, MissingExtraError):
                 cause = f"the .prj beside {path.name} names no coordinate system that is known; give --crs"
                 notes.append(Doubt("crs", cause))
         unit = "ft" if re.search(r"zunits\s+feet", projection, re.IGNORECASE) else ""
@@ -114,7 +114,7 @@ def gdal_driver(path: Path) -> str | None:
     try:
         with _opened(path, str(path.resolve())) as file:
             return file.driver
-    except InputError:
+    except (InputError, MissingExtraError):
         return None
 
 

@@ -17,7 +17,7 @@ from aqspp.planning.landscape.grid import TerrainGrid
 from aqspp.problem.terrain.cells import Cells
 from aqspp.problem.terrain.geometry import as_cell_sizes
 from aqspp.problem.terrain.span_steps import ground_slopes
-from aqspp.support.errors import InputError
+from aqspp.support.errors import InputError, concerning
 from aqspp.support.notes import Doubt
 from aqspp.support.scalars import LARGEST_WEIGHT
 
@@ -62,11 +62,12 @@ def lay_layers(
 ) -> tuple[Floats, Values]:
     """The friction, and each layer's values. `base` is used up, and `files` gets those that are read."""
     product, kept, is_open = np.ones(()), Values(), np.isfinite(base + heights)
-    for layer in layers:
-        try:
-            values = _values(layer, grid, heights, notes, files)
-        except InputError as error:
-            raise type(error)(f"the layer {layer.name}: {error}") from None
+    for position, layer in enumerate(layers):
+        with concerning("layers", position):
+            try:
+                values = _values(layer, grid, heights, notes, files)
+            except InputError as error:
+                raise type(error)(f"the layer {layer.name}: {error}") from None
         if voids := int((np.isnan(values) & is_open).sum()):
             cause = f"the layer {layer.name} has no value in {voids:,} cells, which would be barriers"
             notes.append(Doubt("voids", f"{cause}; `fill: 0` keeps them open"))

@@ -29,7 +29,7 @@ from aqspp.planning.landscape.shape_friction import draw_frictions
 from aqspp.problem.terrain.building import build_terrain
 from aqspp.problem.terrain.cells import Cells, checked_cells
 from aqspp.problem.terrain.model import TerrainModel
-from aqspp.support.errors import InputError
+from aqspp.support.errors import InputError, concerning, refuse
 from aqspp.support.files import files_among
 from aqspp.support.notes import AsIs, Doubt, settled, warn_of, without_doubts
 from aqspp.support.scalars import as_number
@@ -45,10 +45,12 @@ def _open_rasters(files: tuple[Paths, ...], options: RasterOptions, notes: list[
     """Only their headers are read."""
     nodata = options.nodata
     nodata = None if nodata is None or nodata != nodata else as_number(nodata, "nodata", -math.inf, math.inf)
-    rasters = _Rasters._make(
-        RasterLayer(as_paths(paths, name), nodata, notes) if paths else None
-        for paths, name in zip(files, _Rasters._fields)
-    )
+
+    def opened(paths: Paths, name: str, option: str) -> RasterLayer | None:
+        with concerning(option):
+            return RasterLayer(as_paths(paths, name), nodata, notes) if paths else None
+
+    rasters = _Rasters._make(map(opened, files, _Rasters._fields, ("input", "friction", "tower_cost")))
     if options.crs is not None:
         notes[:] = without_doubts(notes, "crs")
     for index, layer in enumerate(filter(None, rasters)):
@@ -61,7 +63,7 @@ def _heights(layer: RasterLayer | None, grid: TerrainGrid, unit: str | None, not
     if layer is None:
         return np.broadcast_to(0.0, grid.window.shape)
     if unit is not None and unit not in METRES_IN:
-        raise InputError(f"the height unit must be one of {', '.join(METRES_IN)}, not {unit!r}")
+        refuse("height_unit", f"the height unit must be one of {', '.join(METRES_IN)}, not {unit!r}")
     if layer.is_paletted:
         cause = f"{layer.name} has a palette, as land cover does, and would be read as heights"
         notes.append(Doubt("palette", f"{cause}; land cover takes --friction and --classes"))
@@ -86,26 +88,30 @@ def _prices(
     notes: list[str],
 ) -> Friction | None:
     """By the cover, and then by the shapes' column. Where neither says, a cell has the usual price."""
-    priced = read_friction(cover, grid.file, grid.window, classes, notes) if cover else None
+    with concerning("friction"):
+        priced = read_friction(cover, grid.file, grid.window, classes, notes) if cover else None
     if options.shapes and column:
         priced = priced or Friction(np.full(grid.window.shape, usual))
         if options.class_column and priced.class_rows is None:
             priced = priced._replace(class_rows=np.full(grid.window.shape, -1, np.int32))
         paths, own = as_paths(options.shapes, "shapes"), classes if options.class_column else None
-        draw_frictions(grid.rasteriser(options.buffer, notes), paths, column, own, priced, notes)
+        with concerning("shapes"):
+            draw_frictions(grid.rasteriser(options.buffer, notes), paths, column, own, priced, notes)
     return priced
 
 
 def _with_barriers(heights: Floats, grid: TerrainGrid, options: RasterOptions, notes: list[str]) -> Floats:
-    for path in as_paths(options.avoid or [], "avoid"):
-        layers = read_areas(path, None, said := list[str]())
-        notes += without_doubts(said, "outlines")  # a fence closes all that it encloses
-        is_closed = grid.rasteriser(options.buffer, notes).barriers(layers, path.name)
-        heights = np.where(is_closed, np.nan, heights)
+    with concerning("avoid"):
+        for path in as_paths(options.avoid or [], "avoid"):
+            layers = read_areas(path, None, said := list[str]())
+            notes += without_doubts(said, "outlines")  # a fence closes all that it encloses
+            is_closed = grid.rasteriser(options.buffer, notes).barriers(layers, path.name)
+            heights = np.where(is_closed, np.nan, heights)
     if options.within:
         rasteriser, is_open = grid.rasteriser(options.within_buffer, notes), np.zeros(heights.shape, np.bool_)
-        for path in as_paths(options.within, "within"):
-            is_open |= rasteriser.barriers(read_areas(path, None, notes), path.name)
+        with concerning("within"):
+            for path in as_paths(options.within, "within"):
+                is_open |= rasteriser.barriers(read_areas(path, None, notes), path.name)
         notes.append(
             f"--within leaves {is_open.sum():,} of {is_open.size:,} cells open; the others are barriers"
         )
@@ -155,14 +161,19 @@ def read_landscape(
     elevation: Paths, options: RasterOptions, model: TerrainModel, notes: list[str]
 ) -> tuple[Landscape, LandCover | None, Values]:
     """All that the files say. No search is set up."""
-    classes = None if options.classes is None else Classes(options.classes, notes)
-    towers = tower_costs.by_class(model.tower_cost, options.classes, classes, notes) if model.spans else None
+    with concerning("classes"):
+        classes = None if options.classes is None else Classes(options.classes, notes)
+    with concerning("tower_cost"):
+        towers = (
+            tower_costs.by_class(model.tower_cost, options.classes, classes, notes) if model.spans else None
+        )
     tower_files = [] if towers else tower_costs.raster_files(model.tower_cost)
     rasters = _open_rasters((elevation, options.friction, tower_files), options, notes)
     main = next(filter(None, rasters[1::-1] if options.grid == "friction" else rasters))
     grid = grid_of(main, options, notes)
 
-    heights = _heights(rasters.elevation, grid, options.height_unit, notes)
+    with concerning("input"):
+        heights = _heights(rasters.elevation, grid, options.height_unit, notes)
     column = options.class_column or options.friction_column or "friction"
     friction = _prices(rasters.friction, grid, options, classes, column, 1.0, notes)
     values, layer_files = Values(), list[Any]()
@@ -170,13 +181,15 @@ def read_landscape(
         if not rasters.elevation and (sloped := [layer.name for layer in options.layers if layer.slope]):
             raise InputError(f"the layer {sloped[0]} takes the ground's slope, and no elevation is given")
         friction = friction or Friction(np.ones(grid.window.shape))
-        factors, values = lay_layers(options.layers, friction.factors, grid, heights, notes, layer_files)
+        with concerning("layers"):
+            factors, values = lay_layers(options.layers, friction.factors, grid, heights, notes, layer_files)
         friction = friction._replace(factors=factors)
     heights = _with_barriers(heights, grid, options, notes)
     if options.width:
         heights, friction, values = _over_right_of_way(options.width, grid, heights, friction, values, notes)
     if rasters.tower_cost:
-        costs = tower_costs.from_raster(rasters.tower_cost, grid.file, grid.window, heights, notes)
+        with concerning("tower_cost"):
+            costs = tower_costs.from_raster(rasters.tower_cost, grid.file, grid.window, heights, notes)
         model = replace(model, tower_cost=costs)
     elif towers and (
         priced := _prices(rasters.friction, grid, options, towers, options.class_column, 0.0, [])
@@ -186,9 +199,10 @@ def read_landscape(
         model = replace(model, tower_cost=np.asanyarray(model.tower_cost)[grid.window.slices])
     if options.crossings:
         rasteriser, paths = grid.rasteriser(options.buffer, notes), as_paths(options.crossings, "crossings")
-        lines = read_crossings(
-            rasteriser, grid.window.shape, paths, options.join_within, bool(model.wire), notes
-        )
+        with concerning("crossings"):
+            lines = read_crossings(
+                rasteriser, grid.window.shape, paths, options.join_within, bool(model.wire), notes
+            )
         model = replace(model, crossed_lines=lines)
 
     named = options.classes, options.avoid, options.within, options.shapes, options.crossings, layer_files

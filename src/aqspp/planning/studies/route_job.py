@@ -1,92 +1,70 @@
 """One job of routing, as `aqspp route` and a study's scenarios run it: check, read, search, and write."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import asdict, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from aqspp.cli.inputs import Inputs, require_picture
-from aqspp.cli.interruption import Interruption
-from aqspp.cli.stops import describe_moves, heading_for, stops_in_order
-from aqspp.cli.summaries import summary
-from aqspp.cli.towers import Placed, Spotter
 from aqspp.engines.names import solver_name
 from aqspp.formats import route_files, route_records
 from aqspp.formats.provenance import MADE_WITH, recorded_in
 from aqspp.geo.route_measures import Trace, design_notes, trace_of, without_sites
+from aqspp.options.route import RouteOptions
+from aqspp.planning.studies.inputs import Inputs, require_picture
+from aqspp.planning.studies.stops import Stops, heading_for, stops_in_order
+from aqspp.planning.studies.tower_step import Placed, Spotter
 from aqspp.queries.alternatives import STRETCH, alternatives
 from aqspp.queries.corridor import checked_stretch
 from aqspp.queries.evaluate import evaluate_line
 from aqspp.queries.itinerary import Request, place_stops
-from aqspp.queries.route import Route, stops_of, why_not_proven
+from aqspp.queries.route import Route, why_not_proven
 from aqspp.queries.solve import checked_method, solve
 from aqspp.queries.terrain_adapter import TerrainAdapter
 from aqspp.queries.threads import checked_threads
-from aqspp.support.errors import InputError
+from aqspp.support.errors import InputError, concerning, refuse
 
 _WITH_TOWERS = ".csv", ".gpkg", ".kml", ".dxf"
 
 
-@dataclass
-class RouteFlags:
-    """The parameters of `aqspp route`, less those of its inputs."""
+#: It runs a search of terrain, and may end it early. It returns None if no route was found by then.
+Supervisor = Callable[[Callable[[], Route]], Route | None]
 
-    source: str | None = None
-    target: str | None = None
-    via: list[str] | None = None
-    from_cell: str | None = None
-    to_cell: str | None = None
-    via_cell: list[str] | None = None
-    stop_file: Path | None = None
-    line: Path | None = None
-    turn_at_via: bool = False
-    start_heading: str | None = None
-    end_heading: str | None = None
-    count: int | None = None
-    stretch: float | None = None
-    solver: str = "auto"
-    draft: bool = False
-    simple: bool = False
-    time_limit: float | None = None
-    memory_limit_mb: float | None = None
-    threads: int = 1
-    outputs: list[Path] | None = None
-    bends_only: bool = False
-    plot: Path | None = None
-    section: Path | None = None
-    catalogue: Path | None = None
-    step: float | None = None
-    obstacles: list[Path] | None = None
 
-    def check(self, has_waypoints: bool) -> None:
-        steers = self.simple or self.draft or self.time_limit or self.memory_limit_mb
-        is_plain = solver_name(self.solver) == "auto" and not steers
-        if self.count is not None and (has_waypoints or not is_plain):
-            raise InputError(
-                "--alternatives cannot be combined with --via, --simple, --draft, a limit or --solver"
-            )
-        if self.line and not (is_plain and self.count is None):
-            raise InputError("--line is priced as it is, so no flag that steers a search applies")
-        if self.stretch is not None and self.count is None:
-            raise InputError("--stretch limits --alternatives, and none are asked for")
-        require_picture(self.plot)
-        require_picture(self.section)
-        if (self.catalogue and self.count) or (
-            not self.catalogue and (self.obstacles or self.step is not None)
-        ):
-            raise InputError("--catalogue places towers along one route, and --step and --obstacles need it")
+def _check_together(flags: RouteOptions, has_waypoints: bool) -> None:
+    steers = flags.simple or flags.draft or flags.time_limit or flags.memory_limit_mb
+    with concerning("solver"):
+        is_plain = solver_name(flags.solver) == "auto" and not steers
+    if flags.count is not None and (has_waypoints or not is_plain):
+        refuse(
+            "alternatives",
+            "--alternatives cannot be combined with --via, --simple, --draft, a limit or --solver",
+        )
+    if flags.line and not (is_plain and flags.count is None):
+        refuse("line", "--line is priced as it is, so no flag that steers a search applies")
+    if flags.stretch is not None and flags.count is None:
+        refuse("stretch", "--stretch limits --alternatives, and none are asked for")
+    for option in ("plot", "section"):
+        with concerning(option):
+            require_picture(vars(flags)[option])
+    if flags.count if flags.catalogue else (flags.obstacles or flags.step is not None):
+        option = "catalogue" if flags.catalogue else "obstacles" if flags.obstacles else "step"
+        refuse(option, "--catalogue places towers along one route, and --step and --obstacles need it")
 
 
 class RouteJob:
     """All that can be checked without the input is checked at once."""
 
-    def __init__(self, inputs: Inputs, flags: RouteFlags) -> None:
-        self.inputs, self.flags, self.interruption = inputs, flags, Interruption()
+    def __init__(self, inputs: Inputs, flags: RouteOptions) -> None:
+        self.inputs, self.flags = inputs, flags
         named = (flags.source, flags.from_cell), (flags.via, flags.via_cell), (flags.target, flags.to_cell)
         if flags.line and (flags.stop_file or any(text for given in named for text in given)):
-            raise InputError("--line gives the whole route, so it cannot be combined with other stops")
-        self._given = stops_in_order(flags.line or flags.stop_file, *named)
-        flags.check(bool(self._given[1].texts))
+            refuse("line", "--line gives the whole route, so it cannot be combined with other stops")
+        self._stop_option = "line" if flags.line else "stops" if flags.stop_file else None
+        with self._concerning_stops():
+            self._given = stops_in_order(flags.line or flags.stop_file, *named)
+        _check_together(flags, bool(self._given[1].texts))
         others = flags.stop_file, flags.line, flags.catalogue, *(flags.obstacles or ())
         inputs.declare(*flags.outputs or (), flags.plot, flags.section, reads=others)
         self._spotter = flags.catalogue and Spotter(inputs, flags.catalogue, flags.step, flags.obstacles)
@@ -95,37 +73,60 @@ class RouteJob:
         self.routes, self.traces = list[Route](), list[Trace]()
         self.placed: Placed | None = None
 
+    def _concerning_stops(self) -> AbstractContextManager[None]:
+        return concerning(self._stop_option) if self._stop_option else nullcontext()
+
     def read(self) -> None:
         self.problem, self.adapter, groups = self.inputs.read(*self._given)
         self.stops = [stop for group in groups for stop in group]
-        for output in self.flags.outputs or ():
-            route_files.require_route_file(self.adapter, output)
+        with concerning("output"):
+            for output in self.flags.outputs or ():
+                route_files.require_route_file(self.adapter, output)
         if (self.flags.section or self._spotter) and not isinstance(self.adapter, TerrainAdapter):
-            raise InputError("--section and --catalogue apply only to a raster")
-        self.headings: Any = tuple(
-            heading_for(self.adapter, one) for one in (self.flags.start_heading, self.flags.end_heading)
-        )
+            refuse(
+                "section" if self.flags.section else "catalogue",
+                "--section and --catalogue apply only to a raster",
+            )
         self._check_query()
 
     def _check_query(self) -> None:
-        """As the search would, so that a study finds its last scenario's mistake before its first is run."""
-        flags, has_waypoints = self.flags, len(self.stops) > 2
-        place_stops(self.adapter, Request(self.stops, self.headings, flags.turn_at_via and has_waypoints))
+        """Check it as the search would, so that a study finds its last mistake before its first search."""
+        flags = self.flags
+        has_waypoints = len(self.stops) > 2
+        for stop, group in zip(self.stops, self._groups()):
+            with concerning(self._stop_option or group.option):
+                self.adapter.stop(stop, group.role)
+        self.headings: Any = None, None
+        for option in ("start_heading", "end_heading"):
+            with concerning(option) if vars(flags)[option] is not None else nullcontext():
+                heading = heading_for(self.adapter, vars(flags)[option])
+                self.headings = (heading, None) if option == "start_heading" else (self.headings[0], heading)
+                place_stops(
+                    self.adapter, Request(self.stops, self.headings, flags.turn_at_via and has_waypoints)
+                )
         limits = flags.time_limit, flags.memory_limit_mb
         checked_method(self.adapter.core, flags.solver, flags.draft, flags.simple, has_waypoints, *limits)
-        checked_threads(flags.threads)
-        checked_stretch(flags.stretch)
+        with concerning("threads"):
+            checked_threads(flags.threads)
+        with concerning("stretch"):
+            checked_stretch(flags.stretch)
         if flags.count is not None and flags.count < 1:
-            raise InputError(f"--alternatives is a count, a whole number from 1 up, and not {flags.count}")
+            refuse(
+                "alternatives", f"--alternatives is a count, a whole number from 1 up, and not {flags.count}"
+            )
 
     def forget_input(self) -> None:
         """To spare memory, until it is read again."""
         del self.problem, self.adapter
 
-    def _roles(self) -> list[str]:
-        return [group.role for group in self._given for _ in group.texts]
+    def _groups(self) -> list[Stops]:
+        """Return the group that each stop was given in."""
+        return [group for group in self._given for _ in group.texts]
 
-    def _searched(self, is_interruptible: bool) -> list[Route]:
+    def roles(self) -> list[str]:
+        return [group.role for group in self._groups()]
+
+    def _searched(self, supervise: Supervisor | None) -> list[Route]:
         flags, (source, *via, target) = self.flags, self.stops
         options: Any = dict(zip(("start_heading", "end_heading"), self.headings), threads=flags.threads)
         if flags.line:
@@ -133,22 +134,20 @@ class RouteJob:
                 return [evaluate_line(self.problem, self.stops, self.headings)]
             except InputError as error:
                 advice = ". For the best line near it, give it to --within, with a --within-buffer"
-                raise InputError(
-                    f"--line: {error}{advice * isinstance(self.adapter, TerrainAdapter)}"
-                ) from None
+                refuse("line", f"--line: {error}{advice if self.adapter.core.is_terrain else ''}")
         if flags.count is not None:
             stretch = STRETCH if flags.stretch is None else flags.stretch
             return alternatives(self.problem, source, target, flags.count, stretch, **options)
         names = "draft", "simple", "turn_at_via", "time_limit", "memory_limit_mb"
         options |= {name: vars(flags)[name] for name in names}
         search = partial(solve, self.problem, source, target, flags.solver, via=via, **options)
-        if not (is_interruptible and isinstance(self.adapter, TerrainAdapter)):
+        if not (supervise and isinstance(self.adapter, TerrainAdapter)):
             return [search()]
-        return list(filter(None, [self.interruption.during(search)]))
+        return list(filter(None, [supervise(search)]))
 
-    def search(self, is_interruptible: bool = False) -> None:
-        """It leaves no routes if Ctrl-C came before any was found."""
-        self.take(self._searched(is_interruptible))
+    def search(self, supervise: Supervisor | None = None) -> None:
+        """Find the routes. There are none if the supervisor ends the search before it has one."""
+        self.take(self._searched(supervise))
 
     def take(self, routes: list[Route]) -> None:
         self.routes, self.traces = routes, [trace_of(self.adapter, route) for route in routes]
@@ -227,17 +226,3 @@ class RouteJob:
             | ({"alternatives": records} if self.flags.count else {})
             | {MADE_WITH: recorded_in(folder, self.made_with)}
         )
-
-    def summary(self) -> str:
-        best, *others = self.routes
-        moves = (
-            "" if self.flags.line else describe_moves(self.adapter, self._roles(), stops_of(best, self.stops))
-        )
-        parts = [
-            summary(self.adapter, best, self.traces[0], moves),
-            *([self.placed.summary()] if self.placed else []),
-        ]
-        for rank, (other, trace) in enumerate(zip(others, self.traces[1:]), 2):
-            dearer = other.cost / (best.cost or 1) - 1
-            parts.append(f"route {rank}, {dearer:.1%} dearer\n{summary(self.adapter, other, trace)}")
-        return "\n\n".join(parts)

@@ -1,29 +1,28 @@
 """A study file: the flags of `aqspp route` as keys, and scenarios that change some of them."""
 
 import difflib
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from aqspp.cli.flags import flag_value, flags_of
-from aqspp.cli.inputs import inputs_among
-from aqspp.cli.route import route
 from aqspp.formats.layer_files import require_other_letters
 from aqspp.formats.layer_lists import checked_layers, listed_layers
 from aqspp.formats.provenance import FILE_SETTINGS, GROUPS, with_paths_moved
 from aqspp.formats.yaml_text import Keys, Mistake, meant, read_yaml
-from aqspp.options.declaring import flag_of
 from aqspp.options.every import OPTIONS
 from aqspp.options.layers import LAYER_FILES, checked_layer
+from aqspp.options.route import PARAMETERS, RouteOptions, not_given
 from aqspp.options.values import File, Text, Texts
-from aqspp.planning.studies.route_job import RouteFlags, RouteJob
+from aqspp.planning.studies.inputs import inputs_among
+from aqspp.planning.studies.route_job import RouteJob
+from aqspp.planning.studies.study_values import flag_value, kind_of_value
 from aqspp.support.errors import InputError
 from aqspp.support.files import is_a_name, split_layer
+from aqspp.support.notes import Remarks
 
 STUDY_FORMAT = 1
-FLAGS = {key: flag for key, flag in flags_of(route).items() if key != "json"}
 STOPS = "from", "from_cell", "via", "via_cell", "to", "to_cell", "stops"
 _OF_A_SEARCH = "alternatives", "stretch", "solver", "draft", "simple", "time_limit", "memory_limit_mb"
 #: A scenario that sets a key does not inherit these, which would contradict it.
@@ -31,14 +30,6 @@ _REPLACES = {"line": (*STOPS, *_OF_A_SEARCH), "stops": (*STOPS, "line")} | {
     key: (key.removesuffix("_cell"), key.removesuffix("_cell") + "_cell", "line") for key in STOPS[:-1]
 }
 _OWN_FILES = "comparison", "lines", "map"
-#: What messages call some keys.
-_ROLES = {
-    "from": "source",
-    "to": "target",
-    "via": "waypoint",
-    "start_heading": "heading",
-    "end_heading": "heading",
-}
 
 
 class Setting(NamedTuple):
@@ -52,50 +43,42 @@ class Scenario(NamedTuple):
     has_costs: bool  # a given line gets a row of the comparison, and no column of costs
     settings: dict[str, Setting]
     keys: Keys
-    file: Path
+    file: Path | None  # None if the study is a dict
 
     @property
     def lists(self) -> list[Path]:
         """The files that its settings were read from, beside the study."""
         return [setting.source for setting in self.settings.values() if setting.source]
 
-    def _blamed(self, message: str) -> Keys:
-        """The setting that a message speaks of first."""
-        mentions: list[tuple[int, int, Keys]] = []
-        for key, (value, keys, _) in self.settings.items():
-            words = [key, flag_of(key), _ROLES.get(key.removesuffix("_cell"), key)]
-            words += [Path(name).name for name in _names_in(value)] if key in FILE_SETTINGS else []
-            named = [(word, keys) for word in words]
-            if key == "layers":
-                named += [(f"layer {layer['name']}", (*keys, row)) for row, layer in enumerate(value)]
-            for word, where in named:
-                if word not in ("from", "to", "via") and (
-                    found := re.search(rf"(?<![\w-]){re.escape(word)}(?![\w-])", message)
-                ):
-                    mentions.append((found.start(), len(mentions), where))
-        return min(mentions)[2] if mentions else self.keys
-
     @contextmanager
     def placing_mistakes(self) -> Iterator[None]:
+        """Give an error the place of the setting that it is about, or else that of the scenario."""
         try:
             yield
         except InputError as error:
-            within = f"the scenario {self.name}" * bool(self.keys)
-            raise Mistake(str(error), self._blamed(str(error)), self.keys, within=within).placed(
-                self.file
-            ) from None
+            places = [self.keys] if self.keys else []
+            if error.about and (setting := self.settings.get(str(error.about[0]))):
+                places = [(*setting.keys, *error.about[1:]), setting.keys, *places]
+            within = f"the scenario {self.name}" if self.keys else ""
+            raise Mistake(str(error), *places, within=within).placed(self.file) from None
 
-    def job(self, folder: Path) -> RouteJob:
-        """Its files are named after it."""
-        values = {FLAGS[key].parameter: setting.value for key, setting in self.settings.items()}
-        values["outputs"] = [folder / f"{self.name}-{path.name}" for path in values.get("outputs", ())]
-        values["outputs"] += [folder / f"{self.name}.csv"]
-        values |= {
-            key: folder / f"{self.name}-{values[key].name}" for key in ("plot", "section") if key in values
+    def job(self, folder: Path | None, remarks: Remarks) -> RouteJob:
+        """Return its job, whose files are named after it. With no folder it writes none."""
+        given = {
+            key: self.settings[key].value
+            for key, name in PARAMETERS.items()
+            if key in self.settings and self.settings[key].value not in (not_given(name), [])
         }
+        values = {PARAMETERS[key]: setting.value for key, setting in self.settings.items()}
+        outputs = values.pop("outputs", ())
+        pictures = {key: values.pop(key) for key in ("plot", "section") if key in values}
+        if folder:
+            values["outputs"] = [folder / f"{self.name}-{path.name}" for path in outputs]
+            values["outputs"].append(folder / f"{self.name}.csv")
+            values |= {key: folder / f"{self.name}-{path.name}" for key, path in pictures.items()}
         with self.placing_mistakes():
-            inputs = inputs_among(route, values)
-            return RouteJob(inputs, RouteFlags(**values))
+            inputs = inputs_among(values, "route", given, remarks)
+            return RouteJob(inputs, RouteOptions(**values))
 
 
 def _names_in(value: Any) -> list[Any]:
@@ -112,12 +95,12 @@ def _is_text(key: str, written: Any) -> bool:
     """Return whether a value names something, such as a node, a column or a file."""
     if key in OPTIONS:
         return isinstance(OPTIONS[key].value, Text | Texts | File) and not isinstance(written, dict)
-    return FLAGS[key].kind in (str, Path) and not key.endswith("_cell")
+    return kind_of_value(key) in (str, Path) and not key.endswith("_cell")
 
 
 def _checked(key: str, written: Any, keys: Keys, folder: Path) -> Any:
-    if key not in FLAGS:
-        others = *FLAGS, "weights", *GROUPS * (len(keys) == 1)
+    if key not in PARAMETERS:
+        others = *PARAMETERS, "weights", *GROUPS * (len(keys) == 1)
         close = difflib.get_close_matches(key, others, 1)
         advice = f"did you mean `{close[0]}`?" if close else "the keys are the flags of `aqspp route --help`"
         raise Mistake(f"unknown key `{key}`; {advice}", keys)
@@ -130,7 +113,7 @@ def _checked(key: str, written: Any, keys: Keys, folder: Path) -> Any:
         written = meant(written)
     written = with_paths_moved({key: written}, folder.joinpath, lambda name: (folder / name).is_file())[key]
     try:
-        value = flag_value(key, FLAGS[key], written)
+        value = flag_value(key, written)
         if key in OPTIONS:
             OPTIONS[key].value.checked(OPTIONS[key].value.from_flag(value, f"`{key}`"), f"`{key}`")
     except InputError as error:
@@ -173,7 +156,7 @@ def _changed(settings: dict[str, Setting], written: Any, keys: Keys, folder: Pat
     dropped = {other for key in spellings for other in (key, *_REPLACES.get(key, ()))}
     settings = {key: setting for key, setting in settings.items() if key not in dropped}
     for key, spelling in spellings.items():
-        if key != "weights" and (written[spelling] is not None or key not in FLAGS):
+        if key != "weights" and (written[spelling] is not None or key not in PARAMETERS):
             value, own = written[spelling], (*keys, spelling)
             source = folder / value if key == "layers" and isinstance(value, str) else None
             settings[key] = Setting(_checked(key, value, own, folder), own, source)
@@ -204,13 +187,14 @@ def _check_names(scenarios: list[Scenario]) -> None:
                 raise Mistake(message, (*settings["layers"].keys, row))
 
 
-def _scenarios(written: Any, path: Path) -> list[Scenario]:
+def _scenarios(written: Any, path: Path | None) -> list[Scenario]:
+    folder = path.parent if path else Path()
     if not isinstance(written, dict):
         raise Mistake("a study is keys and values, such as `input: dem.tif`")
     if meant(written.pop("format", STUDY_FORMAT)) != STUDY_FORMAT:
         raise Mistake(f"this version of aqspp reads studies of format {STUDY_FORMAT}", ("format",))
     groups = {group: written.pop(group, None) or {} for group in GROUPS}
-    base = _changed({}, written, (), path.parent)
+    base = _changed({}, written, (), folder)
     found = [] if groups["scenarios"] else [Scenario("base", True, base, (), path)]
     for group, entries in groups.items():
         if not isinstance(entries, dict):
@@ -219,14 +203,26 @@ def _scenarios(written: Any, path: Path) -> list[Scenario]:
             )
         for name, own in entries.items():
             own = {"line": own} if group == "lines" and isinstance(own, str) else {} if own is None else own
-            settings = _changed(base, own, keys := (group, str(name)), path.parent)
+            settings = _changed(base, own, keys := (group, str(name)), folder)
             found.append(Scenario(str(name), group == "scenarios", settings, keys, path))
     _check_names(found)
     return found
 
 
-def read_study(path: Path) -> list[Scenario]:
+def _as_yaml(value: Any) -> Any:
+    """Return a copy of Python's values as YAML would hold them."""
+    if isinstance(value, Mapping):
+        return {key: _as_yaml(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_as_yaml, value))
+    if isinstance(value, PathLike):
+        return str(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def read_study(study: Path | Mapping[str, Any]) -> list[Scenario]:
+    path = None if isinstance(study, Mapping) else study
     try:
-        return _scenarios(read_yaml(path), path)
+        return _scenarios(read_yaml(path) if path else _as_yaml(study), path)
     except Mistake as mistake:
         raise mistake.placed(path) from None

@@ -22,6 +22,7 @@ from aqspp.problem.terrain.steps import Ground
 
 
 class TerrainCore(Core):
+    is_terrain = True
     step_count: int  # any further numbers, up to `max_degree`, are closed
     moves: Ints  # by step, rows down and columns right
     offsets: Ints  # by step, the head's number minus the tail's
@@ -74,6 +75,9 @@ class TerrainCore(Core):
 
     def cells_apart(self, source: int, target: int) -> float:
         return math.dist(divmod(source, self.shape[1]), divmod(target, self.shape[1]))
+
+    def bend_count(self, arcs: Ints) -> int:
+        return int(np.count_nonzero(np.diff(self.bearings[0, arcs % self.max_degree])))
 
     def least_cost(self, source: int, target: int) -> float:
         """No walk costs less: the straight line at the least rate, and the climb."""

@@ -1,0 +1,3 @@
+from aqspp.experiments.jobs.entry import main
+
+main()

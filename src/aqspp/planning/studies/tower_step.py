@@ -1,0 +1,104 @@
+"""The step of a job that places towers from a catalogue along its line."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from aqspp.geo.landscape import USUAL_STEP, Landscape, Line, landscape_of
+from aqspp.geo.route_measures import line_of
+from aqspp.options.declaring import flag_of
+from aqspp.planning.studies.inputs import Inputs
+from aqspp.planning.studies.stops import stops_in_order
+from aqspp.planning.towers.schedule import (
+    Spotted,
+    checked_stringing,
+    drawn_line,
+    placed_schedule,
+    section_of,
+    spot,
+)
+from aqspp.planning.towers.schedule_files import records_of
+from aqspp.planning.towers.tables import read_catalogue
+from aqspp.queries.route import Route
+from aqspp.queries.terrain_adapter import TerrainAdapter
+from aqspp.support.errors import InputError, NoRouteError, concerning, refuse
+from aqspp.support.notes import settled
+from aqspp.support.scalars import as_number
+
+OF_THE_WIRE = "spans", "sag", "clearance"
+
+
+class Placed(NamedTuple):
+    spotted: Spotted
+    schedule: pd.DataFrame
+
+    def record(self) -> dict[str, Any]:
+        return {"cost": self.schedule["cost"].iloc[-1], "schedule": records_of(self.schedule)}
+
+
+class Spotter:
+    """It checks the catalogue and the wire's settings at once, before any long work."""
+
+    def __init__(
+        self, inputs: Inputs, catalogue: Path, step: float | None, obstacles: list[Path] | None
+    ) -> None:
+        given, self.notes = inputs.given(), list[str]()
+        if missing := [flag_of(name) for name in OF_THE_WIRE if name not in given]:
+            refuse("catalogue", f"to place towers, give {' and '.join(missing)} too")
+        self._inputs, self._obstacles = inputs, obstacles
+        with concerning("step"):
+            self._step = as_number(USUAL_STEP if step is None else step, "--step", 0.01, 1e6)
+        self._stringing = checked_stringing(
+            given["spans"], given["sag"], given["clearance"], given.get("cold_sag")
+        )
+        with concerning("catalogue"):
+            self._catalogue = read_catalogue(catalogue, self.notes)
+            self.notes = settled(self.notes, inputs.as_is)
+        for path in obstacles or ():
+            if not path.exists():
+                raise InputError(f"{path}: there is no such file")
+
+    def guide_route(self) -> None:
+        """The search for a line has one height of tower. A middling one leaves the taller ones in reserve."""
+        kinds = self._catalogue[1]
+        height = max(float(np.median(np.unique(kinds.heights))), self._stringing.clearance)
+        if self._inputs.suggest("tower_height", height):
+            self.notes.append(f"the line is chosen for towers of {height:g} m, the catalogue's middle height")
+        if kinds.max_angles.max() < 180:
+            self._inputs.suggest("max_turn", float(kinds.max_angles.max()))
+        self.notes.append(
+            "the line and its towers are each the cheapest of their own step; together they need not be"
+        )
+
+    def section_along(self, land: Landscape, line: Line) -> pd.DataFrame:
+        section = section_of(land, line, self._step, self._obstacles, self.notes)
+        self.notes = settled(self.notes, self._inputs.as_is)
+        return section
+
+    def section_under(self, file: Path) -> tuple[pd.DataFrame, Landscape]:
+        """Of a drawn line."""
+        # Only the model's checks read this height.
+        self._inputs.suggest(
+            "tower_height", max(float(self._catalogue[1].heights.max()), self._stringing.clearance)
+        )
+        land = self._inputs.read_landscape(*stops_in_order(file))
+        return self.section_along(land, drawn_line(land, file, [], self._inputs.lonlat)), land
+
+    def place(self, section: Any) -> Placed:
+        try:
+            spotted = spot(section, self._catalogue, self._stringing, self.notes, self._inputs.as_is)
+        except NoRouteError:
+            self._inputs.remarks.say(*self.notes)
+            raise
+        return Placed(spotted, placed_schedule(spotted, section))
+
+    def along_route(self, adapter: TerrainAdapter, route: Route) -> Placed:
+        return self.place(self.section_along(landscape_of(adapter), line_of(adapter.core, route)))
+
+    def draw(self, placed: Placed, path: Path | None) -> None:
+        if path:
+            from aqspp.planning.towers.sheet import draw_tower_sheets
+
+            self.notes += draw_tower_sheets(placed.spotted, path)
