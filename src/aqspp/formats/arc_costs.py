@@ -86,10 +86,32 @@ def adjusted(
 
 
 def with_costs(network: AnyNetwork, frame: Any, *, as_is: AsIs = None) -> AnyNetwork:
-    """A new network, with the costs of a data frame or CSV of `source,target,cost` or `id,cost`.
+    """Give some arcs new costs. Turns and zones stay, and a prepared network stays prepared.
 
-    Arcs that it does not name keep their costs, and `inf` closes one. Turns and zones stay, and a prepared
-    network stays prepared.
+    Parameters
+    ----------
+    network : Network
+        It is left as it is.
+    frame : data frame or path
+        With the columns `source,target,cost` or `id,cost`. `inf` closes an arc.
+    as_is : str or list of str, optional
+        The kinds of doubt to take as they are. A refusal gives the word; see docs/doubts.md.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If a row names no arc, or gives an arc a second cost.
+
+    Examples
+    --------
+    >>> network = aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7])
+    >>> dearer = aqspp.with_costs(network, pd.DataFrame({"source": [0], "target": [1], "cost": [9]}))
+    >>> aqspp.solve(dearer, 0, 2).cost
+    16.0
     """
     if not isinstance(adapter := adapter_of(network), NetworkAdapter):
         raise InputError("only a network takes new costs, not terrain")

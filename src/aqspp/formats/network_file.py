@@ -108,7 +108,26 @@ def _contents(adapter: NetworkAdapter) -> tuple[dict[str, Any], Arrays]:
 
 
 def write_network(network: Network, path: str | PathLike[str]) -> None:
-    """Save a network with its ids, coordinates, notes and any index. `read_network` opens the file."""
+    """Save a network with its ids, coordinates, notes and any index. `read_network` opens the file.
+
+    Parameters
+    ----------
+    network : Network
+        One with no turn function.
+    path : path
+        By custom its name ends with .aqspp.
+
+    Raises
+    ------
+    InputError
+        If the network cannot be saved, or the file cannot be written.
+
+    Examples
+    --------
+    >>> aqspp.write_network(aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7]), "town.aqspp")
+    >>> aqspp.read_network("town.aqspp").arc_count
+    2
+    """
     if not isinstance(adapter := adapter_of(network), NetworkAdapter):
         raise InputError("only a network can be saved, not terrain")
     check_files(adapter.inputs, [Path(path)])

@@ -93,10 +93,59 @@ def read_network(
     join_within: float | None = None,
     as_is: AsIs = None,
 ) -> MappedNetwork:
-    """A network from a table, lines, GMNS, TNTP, DIMACS, GraphML, OpenStreetMap or `write_network`.
+    """Read a table, lines, GMNS, TNTP, DIMACS, GraphML, OpenStreetMap or a saved network.
 
-    See docs/networks.md. `turns` is a file, or anything that `to_network` takes. `nodes` is a file of
-    coordinates, in `crs`.
+    Parameters
+    ----------
+    path : path
+        Its kind is told by its content. docs/networks.md says which options apply to each.
+    turns : path, data frame or dict, optional
+        Costs and bans of turns.
+    weight, reverse_weight : str, optional
+        The column or attribute of costs, and that of the way back. By default they go by their usual names.
+    u_turn_cost : float, optional
+        The cost of turning back; `inf` bans it. docs/networks.md gives each format's default.
+    undirected : bool, default False
+        Drive each edge both ways.
+    turn_weight : float, optional
+        The cost of a radian of turning: 4 s on maps, and elsewhere none. It needs coordinates.
+    left_turn_cost, right_turn_cost : float, optional
+        The cost of such a turn at a junction.
+    nodes, crs : optional
+        A table of the nodes' coordinates, and their coordinate system.
+    zones : optional
+        The nodes where trips start and end, and that no route passes through.
+    length_unit : str, optional
+        The unit of a column of lengths, such as "km" or "ft".
+    direction_column : str, optional
+        The column that says which ways an edge is driven.
+    keep : str or list of str, optional
+        Further columns to keep, for the `measure` of a matrix.
+    as_is : str or list of str, optional
+        The kinds of doubt to take as they are. A refusal gives the word; see docs/doubts.md.
+    ignore_restrictions : bool, default False
+        Leave out a map's turn restrictions.
+    encoding : str, optional
+        The code page of text that is not Unicode; by default Windows-1252.
+    levels : str, optional
+        The column that tells which lines pass over others.
+    join_within : float, optional
+        Join a line's end to lines within so many metres.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If a file is wrong, or has two readings.
+
+    Examples
+    --------
+    >>> pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "cost": 2}).to_csv("arcs.csv", index=False)
+    >>> aqspp.solve(aqspp.read_network("arcs.csv"), "a", "c").cost
+    4.0
     """
     options = {name: value for name, value in locals().items() if name != "path"}
     if (kind := kind_of(Path(path))) == RASTER:

@@ -172,7 +172,31 @@ def require_route_file(adapter: Adapter[Core], path: Path) -> None:
 
 
 def schedule(terrain: Problem[Core], route: Route) -> "pandas.DataFrame":
-    """The towers or stations of a route over spans, with the columns of its CSV. See docs/terrain.md."""
+    """List the towers or stations of a route over spans.
+
+    Parameters
+    ----------
+    terrain : Terrain
+        One with `spans`.
+    route : Route
+        A route over it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each, with the columns of the route's CSV. See docs/terrain.md.
+
+    Raises
+    ------
+    InputError
+        If the terrain has no spans.
+
+    Examples
+    --------
+    >>> terrain = aqspp.Terrain(np.zeros((1, 7)), cell_size=10, spans=(10, 30), tower_cost=50)
+    >>> aqspp.schedule(terrain, aqspp.solve(terrain, (0, 0), (0, 6)))["chainage"].tolist()
+    [0.0, 30.0, 60.0]
+    """
     import pandas
 
     adapter = adapter_of(terrain)
@@ -191,10 +215,31 @@ def write_route(
     *,
     bends_only: bool = False,
 ) -> None:
-    """Write a route, or a list of them, in the format that the name ends with.
+    """Write routes in the format that the name ends with.
 
-    GeoJSON, KML and GPX are in WGS 84. A GeoPackage, Shapefile or DXF is in the problem's own coordinates,
-    and a GeoPackage keeps its other layers. With `bends_only` a line has no vertex where it runs straight on.
+    Parameters
+    ----------
+    problem : Network or Terrain
+        What to route on.
+    route : Route, or a list of them
+        Found on that problem.
+    path : path
+        GeoJSON, KML and GPX are in WGS 84. A GeoPackage, Shapefile, DXF or CSV is in the problem's own
+        coordinates, and a GeoPackage keeps its other layers.
+    bends_only : bool, default False
+        Leave out each vertex where the line runs straight on.
+
+    Raises
+    ------
+    InputError
+        If the format needs coordinates that the problem lacks, or the file is one of its inputs.
+
+    Examples
+    --------
+    >>> network = aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7])
+    >>> aqspp.write_route(network, aqspp.solve(network, 0, 2), "route.csv")
+    >>> pd.read_csv("route.csv")["node"].tolist()
+    [0, 1, 2]
     """
     adapter, path, routes = (
         adapter_of(problem),

@@ -48,7 +48,33 @@ def exposure_by_step(adapter: TerrainAdapter, route: Route) -> dict[str, Floats]
 
 
 def exposure(terrain: Problem[Core], route: Route) -> dict[str, float]:
-    """By layer's name, its values added up along the route's horizontal length: the metres in a park."""
+    """Measure how much of each layer a route meets.
+
+    Parameters
+    ----------
+    terrain : Terrain
+        One that `read_terrain` read with `layers`.
+    route : Route
+        A route over it.
+
+    Returns
+    -------
+    dict of float
+        By layer's name, its values added up along the horizontal length: the metres in a park.
+
+    Raises
+    ------
+    InputError
+        If the route does not lie on this terrain.
+
+    Examples
+    --------
+    >>> np.save("flat.npy", np.zeros((1, 4)))
+    >>> layer = {"name": "anywhere", "slope": [(0, 1), (1, 1)], "weight": 2}
+    >>> terrain = aqspp.read_terrain("flat.npy", cell_size=10, layers=[layer])
+    >>> aqspp.exposure(terrain, aqspp.solve(terrain, (0, 0), (0, 3)))
+    {'anywhere': 30.0}
+    """
     adapter = adapter_of(terrain)
     if not (
         isinstance(adapter, TerrainAdapter) and isinstance(route, Route) and np.shape(route.nodes[0]) == (2,)

@@ -128,10 +128,42 @@ def alternatives(
     end_heading: Any = None,
     threads: int | None = 1,
 ) -> list[Route]:
-    """Up to `count` routes in order of cost: the best, and others that cost at most `stretch` times as much.
+    """Find the best route, and others that really differ from it.
 
     Each other route has no loop that the best lacks, is apart from each better one for a quarter of its
     extent, and for a tenth of it is the best route through there. docs/python.md states the rule in full.
+
+    Parameters
+    ----------
+    problem : Network or Terrain
+        What to route on.
+    source, target : node, cell or Place
+        A node by its id, or on terrain (row, column).
+    count : int, default 3
+        The most routes to return.
+    stretch : float, default 1.25
+        What a route may cost, over the best.
+    start_heading, end_heading : optional
+        On terrain and maps, a bearing in degrees from north. On other networks, the arc by which the route
+        arrives at the source, or will leave the target.
+    threads : int or None, default 1
+        How many search terrain at once; None is one a core.
+
+    Returns
+    -------
+    list of Route
+        In order of cost. There may be fewer than `count`.
+
+    Raises
+    ------
+    NoRouteError, InputError
+        As `solve` does.
+
+    Examples
+    --------
+    >>> network = aqspp.Network.from_arrays([0, 1, 0, 2], [1, 3, 2, 3], [5, 5, 6, 6])
+    >>> [route.nodes for route in aqspp.alternatives(network, 0, 3)]
+    [[0, 1, 3], [0, 2, 3]]
     """
     if not is_whole(count) or count < 1:
         raise InputError(f"count must be a whole number from 1 up, not {count!r}")

@@ -103,10 +103,32 @@ def connections(
 def connect(
     problem: Problem[Core], sources: Iterable[Any], targets: Iterable[Any], *, threads: int | None = 1
 ) -> list[Route | None]:
-    """For each source the cheapest route to any target, or None if there is none.
+    """Find, for each source, the cheapest route to any target. On terrain one search serves all.
 
-    On terrain that takes one search for all. A stop that cannot be used, as on a barrier, is left out with a
-    warning, unless all the sources or all the targets are such.
+    Parameters
+    ----------
+    problem : Network or Terrain
+        What to route on.
+    sources, targets : list
+        Nodes, cells or places. One that cannot be used, as on a barrier, is left out with a warning.
+    threads : int or None, default 1
+        How many search terrain at once; None is one a core.
+
+    Returns
+    -------
+    list of Route or None
+        By source; None where there is no route.
+
+    Raises
+    ------
+    InputError
+        If none of the sources, or none of the targets, can be used.
+
+    Examples
+    --------
+    >>> terrain = aqspp.Terrain(np.zeros((1, 6)), cell_size=10)
+    >>> [route.nodes[-1] for route in aqspp.connect(terrain, [(0, 1), (0, 4)], [(0, 0), (0, 5)])]
+    [(0, 0), (0, 5)]
     """
     adapter, sources, targets = adapter_of(problem), as_list(sources, "sources"), as_list(targets, "targets")
     rows, columns = _usable(adapter, sources, "source"), _usable(adapter, targets, "target")

@@ -29,10 +29,37 @@ def corridor(
     stretch: float | None = None,
     threads: int | None = 1,
 ) -> Floats:
-    """For each node the cost of the cheapest walk from `source` to `target` through it, its turn paid.
+    """Find, for each node, the cost of the cheapest walk from `source` to `target` through it.
 
-    The least value is the optimum, and `inf` marks a node on no route. The shape is that of `costs_from`.
-    With a `stretch`, each cost over that many times the best is `inf` too. On terrain that saves much.
+    Parameters
+    ----------
+    problem : Network or Terrain
+        What to route on.
+    source, target : node, cell or Place
+        A node by its id, or on terrain (row, column).
+    start_heading, end_heading : optional
+        On terrain and maps, a bearing in degrees from north. On other networks, the arc by which the route
+        arrives at the source, or will leave the target.
+    stretch : float, optional
+        Each cost over so many times the best becomes `inf`. On terrain that saves much.
+    threads : int or None, default 1
+        How many search terrain at once; None is one a core.
+
+    Returns
+    -------
+    numpy.ndarray
+        In the shape of `costs_from`. Its least value is the optimum, and `inf` marks a node on no route.
+
+    Raises
+    ------
+    InputError
+        For bad input, or if it would not fit in memory.
+
+    Examples
+    --------
+    >>> network = aqspp.Network.from_arrays([0, 1, 0, 2], [1, 3, 2, 3], [5, 5, 6, 6])
+    >>> aqspp.corridor(network, 0, 3).tolist()
+    [10.0, 10.0, 12.0, 10.0]
     """
     adapter = adapter_of(problem)
     itinerary = place_stops(adapter, Request([source, target], (start_heading, end_heading)))

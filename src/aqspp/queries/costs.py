@@ -71,10 +71,33 @@ def cheapest_sources(adapter: Adapter[Core], given: list[Any], heading: Any, thr
 def costs_from(
     problem: Problem[Core], source: Any, *, start_heading: Any = None, threads: int | None = 1
 ) -> Floats:
-    """The cost of the cheapest walk to every node, `inf` where there is none.
+    """Find the cost of the cheapest walk to every node.
 
-    On terrain this is a raster. On a network it is in the order of `network.nodes`. With a list of sources,
-    each node gets its cost from the cheapest.
+    Parameters
+    ----------
+    problem : Network or Terrain
+        What to route on.
+    source : node, cell or Place, or a list of them
+        With a list, each node gets its cost from the cheapest.
+    start_heading : optional
+        As for `solve`.
+    threads : int or None, default 1
+        How many search terrain at once; None is one a core.
+
+    Returns
+    -------
+    numpy.ndarray
+        A raster on terrain, and else in the order of `network.nodes`; `inf` where there is no route.
+
+    Raises
+    ------
+    InputError
+        For bad input, or if it would not fit in memory.
+
+    Examples
+    --------
+    >>> aqspp.costs_from(aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7]), 1).tolist()
+    [inf, 0.0, 7.0]
     """
     adapter, costs, threads = adapter_of(problem), None, checked_threads(threads)
     given = source if adapter.is_list_of_stops(source) else [source]

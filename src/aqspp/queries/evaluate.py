@@ -97,9 +97,32 @@ def _numbers(adapter: Adapter[Core], nodes: Iterable[Any]) -> list[int]:
 def evaluate(
     problem: Problem[Core], nodes: Iterable[Any], *, start_heading: Any = None, end_heading: Any = None
 ) -> Route:
-    """The route through exactly these nodes, priced. Between parallel arcs it takes the cheapest choice.
+    """Price the route through exactly these nodes. Between parallel arcs it takes the cheapest choice.
 
-    Raises `InputError` if the route breaks a limit, and says which and where.
+    Parameters
+    ----------
+    problem : Network or Terrain
+        What to route on.
+    nodes : list
+        Nodes or cells, in order.
+    start_heading, end_heading : optional
+        On terrain and maps, a bearing in degrees from north. On other networks, the arc by which the route
+        arrives at the source, or will leave the target.
+
+    Returns
+    -------
+    Route
+
+    Raises
+    ------
+    InputError
+        If the route breaks a limit. The message says which, and where.
+
+    Examples
+    --------
+    >>> network = aqspp.Network.from_arrays([0, 1, 0], [1, 2, 2], [1, 1, 4], ([0], [1], [5]))
+    >>> aqspp.evaluate(network, [0, 1, 2]).cost
+    7.0
     """
     numbers = _numbers(adapter := adapter_of(problem), nodes)
     return _priced(adapter, numbers, (start_heading, end_heading), np.ones(len(numbers), np.int64))

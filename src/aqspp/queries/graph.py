@@ -137,10 +137,25 @@ class ArcGraph(CompiledGraph):
 
 
 def graph_of(problem: Problem[Core]) -> ArcGraph:
-    """A network or terrain for a search of your own, in Python or under `numba.njit`.
+    """Give a problem as a graph for a search of your own, in Python or under `numba.njit`.
 
-    It has `node_count` and `arc_count`; `degree_out(node)` and `arc_out(node, k)`, and their twins
-    `degree_in` and `arc_in`; and `cost(arc)`, `tail(arc)`, `head(arc)` and `turn_cost(arc, onward)`.
+    Parameters
+    ----------
+    problem : Network or Terrain
+        What to route on.
+
+    Returns
+    -------
+    ArcGraph
+        It has `node_count` and `arc_count`; `degree_out(node)` and `arc_out(node, k)`, and their twins
+        `degree_in` and `arc_in`; and `cost(arc)`, `tail(arc)`, `head(arc)` and `turn_cost(arc, onward)`.
+
+    Examples
+    --------
+    >>> graph = aqspp.graph_of(aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7], ([0], [1], [2])))
+    >>> first, second = graph.arc_out(0, 0), graph.arc_out(1, 0)
+    >>> float(graph.cost(first) + graph.turn_cost(first, second))
+    7.0
     """
     adapter = adapter_of(problem)
     graph = ArcGraph(

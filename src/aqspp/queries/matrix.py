@@ -142,10 +142,33 @@ def cost_matrix(
     threads: int | None = None,
     measure: str | None = None,
 ) -> Floats:
-    """The costs of the cheapest walks by [source, target], `inf` where there is none.
+    """Find the cost of the cheapest walk from each source to each target.
 
-    With a `measure`, the sum along each of those walks instead: "length" in metres, or another column of a
-    network's arcs. The searches run on `threads` threads, by default one a core.
+    Parameters
+    ----------
+    problem : Network or Terrain
+        What to route on.
+    sources, targets : list
+        Nodes, cells or places.
+    threads : int, optional
+        By default one a core.
+    measure : str, optional
+        Add this up along each of those walks instead: "length" in metres, or a column of a network's arcs.
+
+    Returns
+    -------
+    numpy.ndarray
+        By [source, target], with `inf` where there is no route.
+
+    Raises
+    ------
+    InputError
+        For bad input, or if it would not fit in memory.
+
+    Examples
+    --------
+    >>> aqspp.cost_matrix(aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7]), [0, 2], [1, 2]).tolist()
+    [[5.0, 12.0], [inf, 0.0]]
     """
     stops = as_list(sources, "sources"), as_list(targets, "targets")
     return matrix_and_moves(adapter_of(problem), *stops, threads, measure).values

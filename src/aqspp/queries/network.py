@@ -17,7 +17,24 @@ from aqspp.support.scalars import is_whole
 
 
 class Network(Problem[NetworkCore]):
-    """A directed multigraph with costs on arcs and on turns. Build one with `Network.from_arrays`."""
+    """A directed multigraph with costs on arcs and on turns.
+
+    Build one with `Network.from_arrays`, `to_network` or `read_network`. It never changes.
+
+    Attributes
+    ----------
+    node_count, arc_count, turn_count : int
+        Its size.
+    nodes, zones, zone_names : list
+        The ids of all nodes; those of the nodes where trips start and end; and what a skim calls those.
+    notes : tuple of str
+        What its reader had to say.
+
+    Examples
+    --------
+    >>> aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7])
+    <Network of 3 nodes and 2 arcs>
+    """
 
     _adapter: NetworkAdapter
 
@@ -40,12 +57,38 @@ class Network(Problem[NetworkCore]):
         sequences: Iterable[tuple[Sequence[int], float]] = (),
         zones: Any = (),
     ) -> Self:
-        """Arc i runs from node `tails[i]` to node `heads[i]`. The arrays are copied.
+        """Build a network whose nodes and arcs are numbered from 0. The arrays are copied.
 
-        `turns` is `(from_arcs, to_arcs, turn_costs)`, or a function of two arcs that Numba can compile.
-        A turn that is not listed costs 0; `inf` bans a turn or closes an arc. `sequences` holds
-        `(arcs, cost)` pairs: the cost is added wherever a route drives those arcs in a row.
-        A route may start or end at one of the `zones`, and never passes through.
+        Parameters
+        ----------
+        tails, heads : array of int
+            Arc i runs from node `tails[i]` to node `heads[i]`.
+        costs : array of float
+            By arc, in any unit. `inf` closes an arc.
+        turns : (from_arcs, to_arcs, turn_costs) or function, optional
+            A turn that is not listed costs 0, and `inf` bans one. A function takes two arcs, and Numba must
+            be able to compile it.
+        node_count : int, optional
+            By default one more than the highest node.
+        sequences : list of (arcs, cost), optional
+            Each cost is added wherever a route drives those arcs in a row.
+        zones : array of int, optional
+            Nodes where a route may start or end, and that it never passes through.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        InputError
+            If the arrays disagree, or a turn joins arcs that do not meet.
+
+        Examples
+        --------
+        >>> network = aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7], turns=([0], [1], [2]))
+        >>> aqspp.solve(network, 0, 2).cost
+        14.0
         """
         if node_count is not None and not (is_whole(node_count) and 0 <= node_count <= MOST_ITEMS):
             raise InputError(f"node_count must be a whole number from 0 to {MOST_ITEMS}, not {node_count!r}")

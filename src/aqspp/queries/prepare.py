@@ -25,9 +25,29 @@ _NO_METIS = (
 
 
 def prepare(network: AnyNetwork, *, progress: Callable[[str], object] | None = None) -> AnyNetwork:
-    """The same network, with an index that makes `auto`, `costs_from` and `cost_matrix` much faster.
+    """Give a network an index that makes `auto`, `costs_from` and `cost_matrix` much faster.
 
-    `progress` is called with the name of each stage. A network that no small cuts divide is refused.
+    Parameters
+    ----------
+    network : Network
+        It is left as it is.
+    progress : function, optional
+        It is called with the name of each stage.
+
+    Returns
+    -------
+    Network
+        One that gives the same costs.
+
+    Raises
+    ------
+    InputError
+        If no small cuts divide the network, or a cost is negative.
+
+    Examples
+    --------
+    >>> aqspp.solve(aqspp.prepare(aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7])), 0, 2).cost
+    12.0
     """
     adapter = adapter_of(network)
     if not isinstance(core := adapter.core, NetworkCore):

@@ -50,7 +50,35 @@ class CoreRoute(NamedTuple):
 
 @dataclass(frozen=True)
 class Route:
-    """A walk from the source to the target, in the caller's own ids."""
+    """A walk from the source to the target, in the caller's own ids.
+
+    Attributes
+    ----------
+    cost, arc_cost, turn_cost : float
+        The cost, and its two parts added up again from the problem's data.
+    nodes, arcs : list
+        In order. On terrain a node is (row, column).
+    is_simple : bool
+        Whether no node repeats.
+    alpha_cycles : list
+        Each loop that is cheaper than the turn it avoids, with its `nodes`, `saving`, `start` and `stop`.
+    is_optimal : bool
+        False for a given line, and for a draft or a search that a limit ended unless it is proven anyway.
+    lower_bound : float
+        No route costs less.
+    stats : Stats
+        The search's `solver`, `seconds`, `phases` and counters.
+    notes : tuple of str
+        What to know of this route.
+    places : tuple of Place
+        Where it really goes, for each stop that was given as a place.
+
+    Examples
+    --------
+    >>> route = aqspp.solve(aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7], ([0], [1], [2])), 0, 2)
+    >>> route.nodes, route.arc_cost, route.turn_cost
+    ([0, 1, 2], 12.0, 2.0)
+    """
 
     cost: float
     arc_cost: float

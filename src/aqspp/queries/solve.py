@@ -37,19 +37,56 @@ def solve(
     memory_limit_mb: float | None = None,
     threads: int | None = 1,
 ) -> Route:
-    """The cheapest walk from `source` to `target`, through the nodes of `via` in order.
+    """Find the cheapest walk from `source` to `target`, with its turns paid.
 
-    With `draft` it is a good route, found much sooner on a long way across terrain. With `simple`, or the
-    solver BQP, it is the cheapest route that repeats no node, which is NP-hard to find. That search takes a
-    `memory_limit_mb`; it and any search of terrain take a `time_limit` in seconds. A draft, or a route that a
-    limit cuts short, has a `lower_bound`, and `is_optimal` false unless it is proven all the same.
+    Parameters
+    ----------
+    problem : Network or Terrain
+        What to route on.
+    source, target : node, cell or Place
+        A node by its id, or on terrain (row, column).
+    solver : str, default "auto"
+        Or one of the paper's "Lin", "aqD", "aqA*", "aqD+" and "aqA*+"; or "BQP", which finds a simple path.
+    draft : bool, default False
+        Take a good route with no proof, found much sooner on a long way across terrain.
+    simple : bool, default False
+        Visit no node twice. That route is NP-hard to find.
+    via : list, optional
+        Waypoints, in order. The route as a whole is the cheapest.
+    turn_at_via : bool, default False
+        Let the route turn round at a waypoint on a two-way road, for the U-turn cost.
+    start_heading, end_heading : optional
+        On terrain and maps, a bearing in degrees from north. On other networks, the arc by which the route
+        arrives at the source, or will leave the target.
+    time_limit : float, optional
+        Seconds, on terrain or for a simple path. A route that it cuts short has a `lower_bound`.
+    memory_limit_mb : float, optional
+        MiB, for a simple path.
+    threads : int or None, default 1
+        How many search terrain at once; None is one a core.
 
-    A heading is a bearing in degrees on terrain and maps. On a
-    network it is the arc by which the route arrives at the source, or will leave the target. With
-    `turn_at_via` a route may turn round at a waypoint on a two-way road, for the U-turn cost. On terrain,
-    `auto` can search on several `threads`; None is one a core.
+    Returns
+    -------
+    Route
 
-    Raises `NoRouteError` if there is no route, and `InputError` for bad input.
+    Raises
+    ------
+    NoRouteError
+        If it is proven that there is none.
+    LimitError
+        If a limit comes before any route is found.
+    InputError
+        For bad input. A `NegativeCycleError` is one.
+
+    Examples
+    --------
+    The turn from arc 0 to arc 1 costs 100, so the best walk goes round a loop.
+
+    >>> network = aqspp.Network.from_arrays([0, 1, 1, 3], [1, 2, 3, 1], [1, 1, 1, 1], ([0], [1], [100]))
+    >>> aqspp.solve(network, 0, 2).nodes
+    [0, 1, 3, 1, 2]
+    >>> aqspp.solve(network, 0, 2, simple=True).cost
+    102.0
     """
     adapter, waypoints = adapter_of(problem), [] if via is _NO_STOPS else as_list(via, "via")
     request = Request(

@@ -153,11 +153,51 @@ def to_network(
     keep: str | Sequence[str] = (),
     as_is: AsIs = None,
 ) -> MappedNetwork:
-    """A network from a networkx or igraph graph, a SciPy sparse matrix or a pandas frame of arcs.
+    """Convert another library's graph. Routes come back in its own ids.
 
-    Routes come back in the graph's own ids. `turns` is a frame, a file, or a dict of costs by
-    `(from_arc, to_arc)` or by nodes `(from, via, to)`. `weight` names the attribute or column of costs.
-    `turn_weight` prices a radian of turning, by the graph's own coordinates or a table of `nodes` in `crs`.
+    Parameters
+    ----------
+    graph : networkx or igraph graph, SciPy sparse matrix, or data frame of arcs
+        docs/python.md says how each names its arcs.
+    turns : data frame, path or dict, optional
+        A dict has costs by `(from_arc, to_arc)`, or by the nodes `(from, via, to)`.
+    weight, reverse_weight : str, optional
+        The column or attribute of costs, and that of the way back. By default they go by their usual names.
+    u_turn_cost : float, optional
+        The cost of turning back; `inf` bans it. docs/networks.md gives each format's default.
+    undirected : bool, default False
+        Drive each edge both ways.
+    turn_weight : float, optional
+        The cost of a radian of turning: 4 s on maps, and elsewhere none. It needs coordinates.
+    left_turn_cost, right_turn_cost : float, optional
+        The cost of such a turn at a junction.
+    nodes, crs : optional
+        A table of the nodes' coordinates, and their coordinate system.
+    zones : optional
+        The nodes where trips start and end, and that no route passes through.
+    length_unit : str, optional
+        The unit of a column of lengths, such as "km" or "ft".
+    direction_column : str, optional
+        The column that says which ways an edge is driven.
+    keep : str or list of str, optional
+        Further columns to keep, for the `measure` of a matrix.
+    as_is : str or list of str, optional
+        The kinds of doubt to take as they are. A refusal gives the word; see docs/doubts.md.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If the graph is wrong, or has two readings.
+
+    Examples
+    --------
+    >>> arcs = pd.DataFrame({"source": ["home", "square"], "target": ["square", "work"], "cost": [2, 1]})
+    >>> aqspp.solve(aqspp.to_network(arcs, {("home", "square", "work"): 4}), "home", "work").cost
+    7.0
     """
     decoding = Decoding()
     libraries = {kind.__module__.partition(".")[0] for kind in type(graph).__mro__}

@@ -259,9 +259,75 @@ def read_terrain(
     fill_slope: float | None = None,
     as_is: AsIs = None,
 ) -> MappedTerrain:
-    """Terrain from elevation, friction or both, each a file or a list of tiles. See docs/terrain.md.
+    """Read terrain from elevation, friction or both, with all that is laid on it. See docs/terrain.md.
 
-    The arguments from `neighbours` on are the settings of `Terrain`, and `turn_weight` is 30 unless given.
+    Every argument is optional, and each that names a file may name several.
+
+    Parameters
+    ----------
+    elevation : path
+        A raster of heights, or its tiles.
+    friction : path
+        A raster of cost factors, or of land cover.
+    crs : str
+        The coordinate system, such as "EPSG:32632", in place of the file's.
+    height_unit : {"m", "ft", "us-ft", "cm"}
+        In place of the file's.
+    nodata : float
+        One more value that marks a void.
+    classes : path or dict
+        The friction of each class of land cover.
+    grid : {"elevation", "friction"}
+        Whose cells to use; by default the elevation's.
+    bounds : (west, south, east, north)
+        Read only this box.
+    avoid, buffer : path, float
+        Shapes that are barriers, and the metres to keep clear of them.
+    within, within_buffer : path, float
+        Shapes to stay inside, and the metres by which they are widened.
+    layers : list of dict
+        Criteria with weights; docs/studies.md has their keys.
+    width : float
+        The right of way in metres, over which costs are averaged.
+    shapes : path
+        Shapes that set the friction.
+    friction_column, class_column : str
+        Their column of frictions, by default "friction"; or their column of classes.
+    cell_size : float or (height, width)
+        In metres, in place of the file's.
+    crossings : path
+        Lines with a column `cost`, which is paid at each crossing.
+    join_within : float
+        Join the end of such a line to lines within so many metres.
+    tower_cost : float, array, dict, path or str
+        A number, a raster, prices by class, or a column of `classes`.
+    as_is : str or list of str, optional
+        The kinds of doubt to take as they are. A refusal gives the word; see docs/doubts.md.
+
+    Other Parameters
+    ----------------
+    neighbours, climb_weight, turn_weight, grade_weight, max_turn, max_grade, turns, corners
+        As for `Terrain`, with its defaults.
+    bend_costs, slope_costs, min_radius, spans, max_tower_slope, tower_height, clearance, sag, cold_sag
+        Likewise.
+    wire_width, max_earthwork, earthwork_weight, road_width, cut_slope, fill_slope
+        Likewise.
+
+    Returns
+    -------
+    Terrain
+        One that knows where it lies.
+
+    Raises
+    ------
+    InputError
+        If a file is wrong, or has two readings.
+
+    Examples
+    --------
+    >>> np.save("ramp.npy", [[0, 3, 6]])
+    >>> aqspp.solve(aqspp.read_terrain("ramp.npy", cell_size=4), (0, 0), (0, 2)).cost
+    10.0
     """
     given = plain_settings(arguments := dict(locals()), read_terrain.__kwdefaults__ or {})
     arguments |= {"turn_weight": TerrainModel.turn_weight} if turn_weight is None else {}

@@ -119,10 +119,43 @@ def spot_towers(
     cold_sag: float | None = None,
     as_is: AsIs = None,
 ) -> pd.DataFrame:
-    """The cheapest towers from a catalogue along a section, each table a data frame or a CSV file.
+    """Place the cheapest towers from a catalogue along a section. See docs/towers.md.
 
-    The result has a row for each tower, and any notes in `attrs["notes"]`. Raises `NoRouteError`, with the
-    chainage and the limit, if no towers fit.
+    Parameters
+    ----------
+    section : data frame or path
+        A row for each possible site, with its `chainage` and `ground` in metres.
+    towers : data frame or path
+        The catalogue: each kind's `name`, `height` and `cost`, and any limits.
+    spans : (shortest, longest)
+        In metres.
+    sag : float
+        Metres that the wire of the longest span hangs down.
+    clearance : float
+        The least metres from the wire to what is under it.
+    cold_sag : float, optional
+        That sag in the cold, for weight spans; by default `sag`.
+    as_is : str or list of str, optional
+        The kinds of doubt to take as they are. A refusal gives the word; see docs/doubts.md.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each tower. Any notes are in `attrs["notes"]`.
+
+    Raises
+    ------
+    NoRouteError
+        If no towers fit. The message has the chainage and the limit.
+    InputError
+        If a table is wrong.
+
+    Examples
+    --------
+    >>> section = pd.DataFrame({"chainage": range(0, 601, 50), "ground": 0})
+    >>> towers = pd.DataFrame({"name": ["T"], "height": [20], "cost": [100]})
+    >>> aqspp.spot_towers(section, towers, spans=(100, 300), sag=8, clearance=7)["chainage"].tolist()
+    [0.0, 300.0, 600.0]
     """
     stringing, notes = checked_stringing(spans, sag, clearance, cold_sag), list[str]()
     schedule = spot(section, read_catalogue(towers, notes), stringing, notes, as_is).schedule
@@ -203,9 +236,36 @@ def section_along(
     obstacles: Paths = None,
     as_is: AsIs = None,
 ) -> pd.DataFrame:
-    """The section that `spot_towers` takes, along a route, a file's line, or a list of (row, column).
+    """Sample the section that `spot_towers` takes.
 
-    `obstacles` is a raster of heights over the ground. Any notes are in `attrs["notes"]`.
+    Parameters
+    ----------
+    terrain : Terrain
+        The ground.
+    line : Route, path, or list of (row, column)
+        The line that the towers follow.
+    step : float, default 10
+        Metres between possible sites.
+    obstacles : path, optional
+        A raster of heights over the ground, such as those of trees.
+    as_is : str or list of str, optional
+        The kinds of doubt to take as they are. A refusal gives the word; see docs/doubts.md.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each site. Any notes are in `attrs["notes"]`.
+
+    Raises
+    ------
+    InputError
+        If the line leaves the terrain.
+
+    Examples
+    --------
+    >>> terrain = aqspp.Terrain([[0, 4, 8]], cell_size=10)
+    >>> aqspp.section_along(terrain, [(0, 0), (0, 2)], step=5)["ground"].tolist()
+    [0.0, 2.0, 4.0, 6.0, 8.0]
     """
     if not isinstance(adapter := adapter_of(terrain), TerrainAdapter):
         raise InputError("section_along takes terrain, not a network")
