@@ -51,7 +51,7 @@ lowest:
 	rm -rf build/lowest
 	$(PYTHON) -m venv build/lowest
 	sed -n 's/>=/==/g; s/,<[0-9.]*//g; /^dependencies/,/^dev/p' pyproject.toml | grep -o '"[^"]*==[^"]*"' | tr -d '"' | grep -v slurm >build/lowest/pins.txt
-	build/lowest/bin/pip install --quiet --requirement build/lowest/pins.txt hypothesis pytest pytest-xdist --editable .
+	build/lowest/bin/pip install --quiet --requirement build/lowest/pins.txt hatchling hypothesis pytest pytest-xdist --editable .
 	build/lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lock:

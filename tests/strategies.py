@@ -4,6 +4,7 @@ import math
 import random
 
 import numpy as np
+from hypothesis import assume
 from hypothesis import strategies as st
 from oracles import INF, Case
 
@@ -80,10 +81,11 @@ def random_spans(rng, most_side=6, most_cells=3.2):
 
 
 def free_cells(rng, model, count=2):
-    """That many cells that are no barriers, or none if all are."""
+    """That many cells that are no barriers. A seed that leaves none is not counted, and another is drawn."""
     friction = 1.0 if model.get("friction") is None else model["friction"]
     cells = [tuple(cell) for cell in np.argwhere(np.isfinite(model["elevation"] + friction)).tolist()]
-    return rng.choices(cells, k=count) if cells else []
+    assume(cells)
+    return rng.choices(cells, k=count)
 
 
 seeded = st.integers(0, 2**32).map(random.Random)

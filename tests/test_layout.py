@@ -11,18 +11,10 @@ import pytest
 
 from aqspp.support.sources import PACKAGE, imported_by, imports_in
 
-FLOORS = [
-    "kernels",
-    "problem",
-    "solvers",
-    "api",
-    "queries",
-    "geo",
-    "formats",
-    "plots",
-    "experiments",
-    "cli",
-]
+FLOORS = (
+    *("support", "options", "kernels", "problem", "paper", "engines", "queries"),
+    *("geo", "formats", "plots", "experiments", "planning", "cli"),
+)
 FILES = {
     ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): file
     for file in PACKAGE.rglob("*.py")
@@ -32,11 +24,16 @@ FILES = {
 
 def test_imports_point_down_and_make_no_circle():
     def floor(module):
-        return FLOORS.index(name) if (name := module.split(".")[1]) in FLOORS else -1
+        return FLOORS.index(module.split(".")[1])
 
     imports = {module: imported_by(module) for module in FILES}
     graphlib.TopologicalSorter(imports).prepare()
     assert not [(one, other) for one in imports for other in imports[one] if floor(other) > floor(one)]
+    assert not [
+        one
+        for one in imports
+        if ".planning." in one and any(".experiments." in other for other in imports[one])
+    ]
 
 
 @pytest.mark.parametrize(
@@ -61,7 +58,7 @@ def test_digests_see_any_spelling_of_an_import(spelling):
 
 
 def test_no_search_knows_of_maps():
-    searches = [file.read_text() for module, file in FILES.items() if module.split(".")[1] in FLOORS[:3]]
+    searches = [file.read_text() for module, file in FILES.items() if module.split(".")[1] in FLOORS[2:6]]
     assert not [word for text in searches for word in re.findall(r"penalty|\bPlace\b|Adapter", text)]
 
 
@@ -69,9 +66,10 @@ def test_an_edit_makes_stale_only_what_runs_it(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "aqspp")
     program = (
         "import aqspp; from aqspp.kernels.cache import seconds_compiling;"
-        "from aqspp.engines.names import solver_digest;"
+        "from aqspp.support.sources import source_digest;"
         "aqspp.solve(aqspp.Network.from_arrays([0], [1], [1]), 0, 1, 'Lin');"
-        "print(solver_digest('Lin'), solver_digest('auto'), seconds_compiling() > 0)"
+        "print(source_digest('aqspp.paper.lin'), source_digest('aqspp.engines.auto'), "
+        "seconds_compiling() > 0)"
     )
 
     def after_editing(*files):

@@ -103,7 +103,7 @@ def test_outputs_name_no_folder_of_the_users(tmp_path):
     run("costs", dem, *ENDS[:2], "-o", "a.tif")
     run("prepare", arcs, "--no-index", "-o", "a.aqspp")
     saved(client / "mine.yaml", f"family: file\nsolvers: [aqD]\nsweep: {{path: [{arcs}, {dem}]}}")
-    plan = Campaign({}, client).description("mine")
+    plan = Campaign({}, client).record("mine").to_json()
     written = [Path(name).read_bytes() for name in ("out/a.gpkg", "a.geojson", "a.tif", "a.aqspp")]
     assert not [
         text for text in (*written, answer.stdout.encode(), json.dumps(plan).encode()) if b"acme" in text

@@ -136,7 +136,7 @@ def test_a_limited_corridor_is_part_of_the_whole_one(name):
 
 def test_a_corridor_that_cannot_fit_is_refused_before_its_search(monkeypatch):
     terrain = terrain_of("spans")
-    for module in ("memory", "solvers.spans.near_best"):
+    for module in ("support.memory", "engines.spans.near_best"):
         monkeypatch.setattr(f"aqspp.{module}.free_bytes", lambda: 70 * 2**20)
     assert aqspp.corridor(terrain, *ENDS, stretch=1.01).min() < INF
     monkeypatch.setattr("aqspp.engines.spans.search.SpanSearch.advance", None)
@@ -181,9 +181,6 @@ def test_a_matrix_searches_from_its_smaller_side(monkeypatch):
     assert costs == close_to(np.array([[aqspp.solve(terrain, a, b, "aqD+").cost for b in few] for a in many]))
 
 
-def test_in_an_experiment_a_draft_has_a_gap_and_its_name_is_still_free(tmp_path):
-    for name, solver in (("ours", "draft"), ("own", "{name: draft, run: 'true {instance}'}")):
-        saved(tmp_path / f"{name}.yaml", f"family: terrain\nparams: {{side: 9}}\nsolvers: [auto, {solver}]\n")
-    batches = Campaign({}, tmp_path).batches
-    exact = {name: {one.task.solver.exact for one in batches[name].values()} for name in batches}
-    assert exact == {"ours": {True, False}, "own": {True}}
+def test_in_an_experiment_a_draft_has_a_gap(tmp_path):
+    saved(tmp_path / "ours.yaml", "family: terrain\nparams: {side: 9}\nsolvers: [auto, draft]\n")
+    assert [one.task.solver.exact for one in Campaign({}, tmp_path).batches["ours"].values()] == [True, False]

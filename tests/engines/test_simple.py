@@ -74,10 +74,10 @@ def test_simple_paths_on_terrain(rng):
         "neighbours": 8,
         "min_radius": None,
     }
-    if cells := free_cells(rng, model):
-        source, target = (row * model["elevation"].shape[1] + column for row, column in cells)
-        expected = brute_force(terrain_case(**model), source, target, simple=True)
-        assert cost_or_inf(aqspp.Terrain(**model), *cells, simple=True) == close_to(expected)
+    cells = free_cells(rng, model)
+    source, target = (row * model["elevation"].shape[1] + column for row, column in cells)
+    expected = brute_force(terrain_case(**model), source, target, simple=True)
+    assert cost_or_inf(aqspp.Terrain(**model), *cells, simple=True) == close_to(expected)
 
 
 def test_a_simple_path_on_terrain_where_the_best_walk_crosses_itself():

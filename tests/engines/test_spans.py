@@ -31,12 +31,12 @@ def numbers(model, cells):
 @given(seeded)
 def test_matches_the_model_spelled_out(rng):
     model = random_spans(rng)
-    if cells := free_cells(rng, model, rng.choice([2, 2, 3])):
-        terrain, case = aqspp.Terrain(**model), span_case(**model)
-        expected = cheapest_walk(case, *numbers(model, cells))
-        assert (terrain.arc_count, terrain.turn_count) == (len(case.arcs), len(case.turns))
-        costs = [cost_or_inf(terrain, cells[0], cells[-1], solver, via=cells[1:-1]) for solver in SIX]
-        assert costs == [close_to(expected)] * 6
+    cells = free_cells(rng, model, rng.choice([2, 2, 3]))
+    terrain, case = aqspp.Terrain(**model), span_case(**model)
+    expected = cheapest_walk(case, *numbers(model, cells))
+    assert (terrain.arc_count, terrain.turn_count) == (len(case.arcs), len(case.turns))
+    costs = [cost_or_inf(terrain, cells[0], cells[-1], solver, via=cells[1:-1]) for solver in SIX]
+    assert costs == [close_to(expected)] * 6
 
 
 @given(seeded)
@@ -44,38 +44,36 @@ def test_auto_matches_aqd_across_strips(rng):
     model = random_spans(rng, most_side=45, most_cells=rng.choice([3.2, 4.5]))
     if rng.random() < 0.3:  # as on a grid of longitude and latitude
         model["cell_size"] = 10.0, np.linspace(8, 13, len(model["elevation"]))
-    if cells := free_cells(rng, model, rng.choice([2, 2, 3])):
-        terrain = aqspp.Terrain(**model)
-        query = {
-            "via": cells[1:-1],
-            "start_heading": rng.choice([None, 70]),
-            "end_heading": rng.choice([None, 180]),
-        }
-        ours, plain = (
-            cost_or_inf(terrain, cells[0], cells[-1], solver, **query) for solver in ("auto", "aqD+")
-        )
-        assert ours == close_to(plain)
+    cells = free_cells(rng, model, rng.choice([2, 2, 3]))
+    terrain = aqspp.Terrain(**model)
+    query = {
+        "via": cells[1:-1],
+        "start_heading": rng.choice([None, 70]),
+        "end_heading": rng.choice([None, 180]),
+    }
+    ours, plain = (cost_or_inf(terrain, cells[0], cells[-1], solver, **query) for solver in ("auto", "aqD+"))
+    assert ours == close_to(plain)
 
 
 @given(seeded)
 def test_rasters_of_costs_match_a_search_by_labels(rng):
     model = random_spans(rng, most_side=24)
-    if cells := free_cells(rng, model, 3):
-        terrain = aqspp.Terrain(**model)
+    cells = free_cells(rng, model, 3)
+    terrain = aqspp.Terrain(**model)
 
-        def answers():
-            return [
-                aqspp.costs_from(terrain, cells[:2], start_heading=100),
-                aqspp.corridor(terrain, *cells[:2]),
-                aqspp.cost_matrix(terrain, cells, cells),
-            ]
+    def answers():
+        return [
+            aqspp.costs_from(terrain, cells[:2], start_heading=100),
+            aqspp.corridor(terrain, *cells[:2]),
+            aqspp.cost_matrix(terrain, cells, cells),
+        ]
 
-        ours = answers()
-        with pytest.MonkeyPatch.context() as patch:
-            for name in ("label_targets", "costs_from", "corridor"):
-                patch.setattr(f"aqspp.engines.spans.engine.Strips.{name}", getattr(Engine, name))
-            for found, plain in zip(ours, answers()):
-                np.testing.assert_allclose(found, plain, rtol=1e-9, atol=1e-6)
+    ours = answers()
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("label_targets", "costs_from", "corridor"):
+            patch.setattr(f"aqspp.engines.spans.engine.Strips.{name}", getattr(Engine, name))
+        for found, plain in zip(ours, answers()):
+            np.testing.assert_allclose(found, plain, rtol=1e-9, atol=1e-6)
 
 
 def test_spans_of_more_than_a_strip():

@@ -23,20 +23,20 @@ def number(cell, model):
 @given(seeded)
 def test_matches_the_model_spelled_out(rng):
     model = random_terrain(rng)
-    if cells := free_cells(rng, model):
-        terrain, case = aqspp.Terrain(**model), terrain_case(**model)
-        expected = cheapest_walk(case, *(number(cell, model) for cell in cells))
-        assert (terrain.arc_count, terrain.turn_count) == (len(case.arcs), len(case.turns))
-        assert [cost_or_inf(terrain, *cells, solver) for solver in SIX] == [close_to(expected)] * 6
+    cells = free_cells(rng, model)
+    terrain, case = aqspp.Terrain(**model), terrain_case(**model)
+    expected = cheapest_walk(case, *(number(cell, model) for cell in cells))
+    assert (terrain.arc_count, terrain.turn_count) == (len(case.arcs), len(case.turns))
+    assert [cost_or_inf(terrain, *cells, solver) for solver in SIX] == [close_to(expected)] * 6
 
 
 @pytest.mark.usefixtures("either_search")
 @given(seeded)
 def test_auto_matches_aqd_across_tiles(rng):
     model = random_terrain(rng, most_side=70)
-    if cells := free_cells(rng, model):
-        terrain = aqspp.Terrain(**model)
-        assert cost_or_inf(terrain, *cells) == close_to(cost_or_inf(terrain, *cells, "aqD+"))
+    cells = free_cells(rng, model)
+    terrain = aqspp.Terrain(**model)
+    assert cost_or_inf(terrain, *cells) == close_to(cost_or_inf(terrain, *cells, "aqD+"))
 
 
 def hills(side, seed):

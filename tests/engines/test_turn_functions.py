@@ -52,24 +52,24 @@ def with_a_function(rng, shape):
 @given(seeded)
 def test_matches_the_model_spelled_out(rng):
     model = with_a_function(rng, (5, 5))
-    if cells := free_cells(rng, model):
-        expected = cheapest_walk(terrain_case(**model), *(row * 5 + column for row, column in cells))
-        assert cost_or_inf(aqspp.Terrain(**model), *cells) == close_to(expected)
+    cells = free_cells(rng, model)
+    expected = cheapest_walk(terrain_case(**model), *(row * 5 + column for row, column in cells))
+    assert cost_or_inf(aqspp.Terrain(**model), *cells) == close_to(expected)
 
 
 @pytest.mark.usefixtures("either_search")
 @given(seeded)
 def test_matches_aqd_across_tiles(rng):
     model = with_a_function(rng, (rng.randint(17, 50), 37))
-    if cells := free_cells(rng, model):
-        terrain, headings = (
-            aqspp.Terrain(**model),
-            {"start_heading": 70, "end_heading": rng.choice([None, 200])},
-        )
-        expected = cost_or_inf(terrain, *cells, "aqD+", **headings)
-        assert cost_or_inf(terrain, *cells, **headings) == close_to(expected)
-        if cells[0] != cells[1]:
-            assert aqspp.corridor(terrain, *cells, **headings).min() == close_to(expected)
+    cells = free_cells(rng, model)
+    terrain, headings = (
+        aqspp.Terrain(**model),
+        {"start_heading": 70, "end_heading": rng.choice([None, 200])},
+    )
+    expected = cost_or_inf(terrain, *cells, "aqD+", **headings)
+    assert cost_or_inf(terrain, *cells, **headings) == close_to(expected)
+    if cells[0] != cells[1]:
+        assert aqspp.corridor(terrain, *cells, **headings).min() == close_to(expected)
 
 
 def test_a_function_that_takes_back_part_of_a_bend_is_in_the_bound():

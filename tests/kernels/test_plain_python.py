@@ -10,7 +10,8 @@ import pytest
 
 import aqspp
 from aqspp.engines.names import PAPER_SOLVERS
-from aqspp.experiments.timing.miniatures import Kind, miniature_of
+from aqspp.experiments.query import Kind
+from aqspp.experiments.timing.miniatures import miniature_of
 
 FOR_AUTO = (
     {"neighbours": 32},

@@ -12,7 +12,7 @@ from shell import route_json, saved
 
 import aqspp
 from aqspp.experiments.campaign.plan import Campaign
-from aqspp.experiments.timing.miniatures import read_file
+from aqspp.experiments.families.family import family_named
 from aqspp.options.declaring import flag_of
 from aqspp.options.network import NetworkOptions
 from aqspp.options.raster import RasterOptions
@@ -56,4 +56,4 @@ def test_a_setting_means_the_same_as_a_keyword_a_flag_and_a_key(name, tmp_path):
         experiment = {"family": "file", "solvers": ["auto"], "params": {"path": str(dem)} | given}
         saved(tmp_path / "one.yaml", yaml.safe_dump(experiment))
         (series,) = Campaign({}, tmp_path).batches["one"].values()
-        assert cost_or_inf(read_file(series.task.params), (0, 0), (6, 8)) == close_to(cost)
+        assert cost_or_inf(family_named("file").read(series.task.params), (0, 0), (6, 8)) == close_to(cost)

@@ -1,6 +1,6 @@
 """The variants on hash maps are right, and do the same work as the main three."""
 
-from contextlib import suppress
+import math
 
 import pytest
 from hypothesis import given
@@ -14,14 +14,11 @@ MAIN = "Lin", "aqD", "aqA*"
 
 def check_against_the_main_three(problem, source, target, expected):
     assert [cost_or_inf(problem, source, target, f"{name}-hash") for name in MAIN] == [close_to(expected)] * 3
-    for name in MAIN:
-        with suppress(aqspp.NoRouteError):
-            main, hashed = (aqspp.solve(problem, source, target, solver) for solver in (name, f"{name}-hash"))
-            assert hashed.arcs == main.arcs
-            assert (hashed.stats.labels_settled, hashed.stats.nodes_settled) == (
-                main.stats.labels_settled,
-                main.stats.nodes_settled,
-            )
+    for name in MAIN if expected < math.inf else ():
+        main, hashed = (aqspp.solve(problem, source, target, solver) for solver in (name, f"{name}-hash"))
+        assert hashed.arcs == main.arcs
+        assert hashed.stats.labels_settled == main.stats.labels_settled
+        assert hashed.stats.nodes_settled == main.stats.nodes_settled
 
 
 @given(seeded)
@@ -43,11 +40,9 @@ def test_on_terrain(rng):
         "slope_costs": None,
         "min_radius": None,
     }
-    if cells := free_cells(rng, model):
-        ends = (row * model["elevation"].shape[1] + column for row, column in cells)
-        check_against_the_main_three(
-            aqspp.Terrain(**model), *cells, cheapest_walk(terrain_case(**model), *ends)
-        )
+    cells = free_cells(rng, model)
+    ends = (row * model["elevation"].shape[1] + column for row, column in cells)
+    check_against_the_main_three(aqspp.Terrain(**model), *cells, cheapest_walk(terrain_case(**model), *ends))
 
 
 def test_parallel_arcs_are_refused():

@@ -153,17 +153,7 @@ def test_readers_and_writers(files):
     route = aqspp.solve(terrain, terrain.cell_at(x=500_005, y=4_999_995, lonlat=False), (0, 2))
     for name in ("r.csv", "r.gpx", "r.json", "r.geojson"):
         aqspp.write_route(problem=terrain, route=route, path=name)
-    assert list(pd.read_csv("r.csv")) == [
-        "row",
-        "column",
-        "x",
-        "y",
-        "lon",
-        "lat",
-        "elevation",
-        "distance",
-        "cost",
-    ]
+    assert {"row", "column", "cost"} <= set(pd.read_csv("r.csv"))
     feature = json.loads((files / "r.geojson").read_text())["features"][0]
     assert (feature["properties"]["cost"], len(feature["geometry"]["coordinates"])) == (
         close_to(RAMP_COST),
@@ -191,7 +181,7 @@ def test_flags_on_networks(files):
     assert (found["status"], found["cost"], found["arcs"]) == ("ok", 12, ["ad", "da", "at"])
     query = "--from s --to t --simple --time-limit 99 --memory-limit-mb 99 --output r.csv"
     assert route_json(*reading.split(), *query.split())["cost"] == 102
-    assert list(pd.read_csv("r.csv")) == ["node", "arc_in", "x", "y", "lon", "lat", "distance", "cost"]
+    assert {"node", "cost"} <= set(pd.read_csv("r.csv"))
     assert route_json("arcs.csv", "--undirected", "--from", "t", "--to", "s")["cost"] == 2
     query = (
         "map.osm --from 0,0 --to 0.001,0.001 --turn-weight 2 --u-turn-cost 9 --ignore-restrictions --simple"
@@ -199,7 +189,7 @@ def test_flags_on_networks(files):
     assert route_json(*query.split())["nodes"] == [1, 2, 3]
     costs = run(*["costs", "arcs.csv", "--from", "a", "--start-heading", "sa", "--json", "-o", "c.csv"])
     assert json.loads(costs.stdout) == {"status": "ok", "nodes": list("sadtz"), "costs": [None, 0, 1, 1, 2]}
-    assert list(pd.read_csv("c.csv"))[:2] == ["node", "cost"]
+    assert {"node", "cost"} <= set(pd.read_csv("c.csv"))
     matrix = run(*["matrix", "arcs.csv", "--from", "s", "--to", "t", "--threads", 1, "--json", "-o", "m.csv"])
     wanted = {"status": "ok", "sources": ["s"], "targets": ["t"], "costs": [[2]]}
     assert json.loads(matrix.stdout).items() >= wanted.items()

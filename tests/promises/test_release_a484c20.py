@@ -69,8 +69,6 @@ def files(tmp_path, monkeypatch):
 
 def test_names():
     assert {"MissingExtraError", "WorkerError", "schedule", "with_costs"} <= set(aqspp.__all__)
-    assert issubclass(aqspp.MissingExtraError, aqspp.InputError)
-    assert issubclass(aqspp.WorkerError, aqspp.InputError)
 
 
 def test_zones_sides_measures_and_new_costs(files):

@@ -25,24 +25,22 @@ def test_the_corridor_of_a_network(rng):
 @given(seeded)
 def test_the_corridor_of_terrain(rng):
     model = random_terrain(rng, most_side=rng.choice([4, 40]))
-    if cells := free_cells(rng, model, 5):
-        terrain, ends = aqspp.Terrain(**model), cells[:2]
-        values = aqspp.corridor(terrain, *ends)
-        assert values.min() == close_to(cost_or_inf(terrain, *ends, "aqD+"))
-        for cell in cells[2:]:
-            assert values[cell] == close_to(cost_or_inf(terrain, *ends, "aqD+", via=[cell]))
-        if terrain.node_count <= 16:
-            stops = [row * terrain.shape[1] + column for row, column in (cells[0], cells[2], cells[1])]
-            assert values[cells[2]] == close_to(cheapest_walk(terrain_case(**model), *stops))
+    cells = free_cells(rng, model, 5)
+    terrain, ends = aqspp.Terrain(**model), cells[:2]
+    values = aqspp.corridor(terrain, *ends)
+    assert values.min() == close_to(cost_or_inf(terrain, *ends, "aqD+"))
+    for cell in cells[2:]:
+        assert values[cell] == close_to(cost_or_inf(terrain, *ends, "aqD+", via=[cell]))
+    if terrain.node_count <= 16:
+        stops = [row * terrain.shape[1] + column for row, column in (cells[0], cells[2], cells[1])]
+        assert values[cells[2]] == close_to(cheapest_walk(terrain_case(**model), *stops))
 
 
 @given(seeded)
 def test_several_sources(rng):
     model = random_terrain(rng, most_side=30)
     queries = [(random_case(rng).network(), [0, 1, 0])]
-    for problem, sources in queries + [
-        (aqspp.Terrain(**model), cells) for cells in [free_cells(rng, model, 3)] if cells
-    ]:
+    for problem, sources in [*queries, (aqspp.Terrain(**model), free_cells(rng, model, 3))]:
         each = [aqspp.costs_from(problem, source) for source in sources]
         assert aqspp.costs_from(problem, sources) == close_to(np.min(each, axis=0))
 

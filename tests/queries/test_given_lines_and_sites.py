@@ -18,8 +18,8 @@ def problems(rng):
     """Each with some of its nodes."""
     case = random_case(rng, costs=COSTS, sequences=rng.choice([0, 3]))
     yield case.network(), [rng.randrange(case.node_count) for _ in range(6)]
-    if cells := free_cells(rng, model := random_terrain(rng, most_side=rng.choice([5, 40])), 6):
-        yield aqspp.Terrain(**model), cells
+    cells = free_cells(rng, model := random_terrain(rng, most_side=rng.choice([5, 40])), 6)
+    yield aqspp.Terrain(**model), cells
 
 
 @given(seeded)

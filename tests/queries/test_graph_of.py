@@ -24,12 +24,12 @@ def check_search(problem, source, target):
 @given(seeded)
 def test_on_terrain(rng):
     model = random_terrain(rng, 12) if rng.random() < 0.7 else random_spans(rng, 10)
-    if cells := free_cells(rng, model):
-        check_search(terrain := aqspp.Terrain(**model), *cells)
-        graph = aqspp.graph_of(terrain)
-        for node in (0, graph.node_count - 1):
-            arcs = [graph.arc_in(node, k) for k in range(graph.degree_in(node))]
-            assert {graph.head(arc) for arc in arcs if graph.cost(arc) < math.inf} <= {node}
+    cells = free_cells(rng, model)
+    check_search(terrain := aqspp.Terrain(**model), *cells)
+    graph = aqspp.graph_of(terrain)
+    for node in (0, graph.node_count - 1):
+        arcs = [graph.arc_in(node, k) for k in range(graph.degree_in(node))]
+        assert {graph.head(arc) for arc in arcs if graph.cost(arc) < math.inf} <= {node}
 
 
 @pytest.mark.parametrize("turns", [([0], [1], [5]), lambda arc, onward: 5.0 * (arc == 0)])

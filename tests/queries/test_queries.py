@@ -28,11 +28,11 @@ def test_waypoints_and_headings_on_networks(rng):
 @given(seeded)
 def test_waypoints_on_terrain(rng):
     model = random_terrain(rng, most_side=5)
-    if cells := free_cells(rng, model, 4):
-        nodes = [row * model["elevation"].shape[1] + column for row, column in cells]
-        terrain, expected = aqspp.Terrain(**model), cheapest_walk(terrain_case(**model), *nodes)
-        for solver in ("auto", "aqA*"):
-            assert cost_or_inf(terrain, cells[0], cells[-1], solver, via=cells[1:-1]) == close_to(expected)
+    cells = free_cells(rng, model, 4)
+    nodes = [row * model["elevation"].shape[1] + column for row, column in cells]
+    terrain, expected = aqspp.Terrain(**model), cheapest_walk(terrain_case(**model), *nodes)
+    for solver in ("auto", "aqA*"):
+        assert cost_or_inf(terrain, cells[0], cells[-1], solver, via=cells[1:-1]) == close_to(expected)
 
 
 @pytest.mark.parametrize("solver", [*SIX, "BQP"])
@@ -47,12 +47,12 @@ def test_a_bearing_is_clockwise_from_north_and_its_turn_is_paid(solver):
 @given(seeded)
 def test_auto_matches_aqd_with_bearings(rng):
     model = random_terrain(rng, most_side=40)
-    if cells := free_cells(rng, model):
-        headings = {"start_heading": rng.uniform(0, 360), "end_heading": rng.choice([0, 45, 200])}
-        terrain = aqspp.Terrain(**model)
-        assert cost_or_inf(terrain, *cells, **headings) == close_to(
-            cost_or_inf(terrain, *cells, "aqD+", **headings)
-        )
+    cells = free_cells(rng, model)
+    headings = {"start_heading": rng.uniform(0, 360), "end_heading": rng.choice([0, 45, 200])}
+    terrain = aqspp.Terrain(**model)
+    assert cost_or_inf(terrain, *cells, **headings) == close_to(
+        cost_or_inf(terrain, *cells, "aqD+", **headings)
+    )
 
 
 @given(seeded)
@@ -71,13 +71,13 @@ def test_one_to_all_and_the_matrix_on_networks(rng):
 @given(seeded)
 def test_the_cost_raster_and_the_matrix_on_terrain(rng):
     model = random_terrain(rng, most_side=45)
-    if cells := free_cells(rng, model, 4):
-        terrain = aqspp.Terrain(**model)
-        expected = [cost_or_inf(terrain, cells[0], cell, "aqD+") for cell in cells]
-        raster = aqspp.costs_from(terrain, cells[0])
-        assert [raster[cell] for cell in cells] == close_to(expected)
-        assert np.isinf(raster[np.isnan(model["elevation"])]).all()
-        assert aqspp.cost_matrix(terrain, cells[:2], cells)[0] == close_to(np.array(expected))
+    cells = free_cells(rng, model, 4)
+    terrain = aqspp.Terrain(**model)
+    expected = [cost_or_inf(terrain, cells[0], cell, "aqD+") for cell in cells]
+    raster = aqspp.costs_from(terrain, cells[0])
+    assert [raster[cell] for cell in cells] == close_to(expected)
+    assert np.isinf(raster[np.isnan(model["elevation"])]).all()
+    assert aqspp.cost_matrix(terrain, cells[:2], cells)[0] == close_to(np.array(expected))
 
 
 @pytest.mark.parametrize(

@@ -29,8 +29,8 @@ def check_every_query(terrain, source, target, threads):
 @given(seeded)
 def test_on_random_terrain(rng):
     model = (random_terrain(rng, 70) | {"min_radius": None}) if rng.random() < 0.7 else random_spans(rng, 40)
-    if cells := free_cells(rng, model):
-        check_every_query(aqspp.Terrain(**model), *cells, rng.choice([2, 3]))
+    cells = free_cells(rng, model)
+    check_every_query(aqspp.Terrain(**model), *cells, rng.choice([2, 3]))
 
 
 @pytest.mark.parametrize(

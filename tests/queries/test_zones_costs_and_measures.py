@@ -94,9 +94,9 @@ def test_new_costs_by_ends_and_their_mistakes(tmp_path):
     assert aqspp.solve(priced("id,from,to,cost\na,1,2,5\nb,1,2,4\n"), 1, 2).arcs == ["b"]
     assert aqspp.solve(priced("id,cost,reverse_cost\na,5,7\nb,9,9\n"), 2, 1).cost == 7
     assert cost_or_inf(priced("id,cost\nc,2\n"), 3, 2) == INF
-    assert "line 3 is no arc between" in priced("id,from,to,cost\na,1,2,5\nz,2,3,4\n").notes[-1]
     assert "wrong way along a one-way" in priced("source,target,cost\n3,2,1\n").notes[-1]
     for text, cause in (
+        ("id,from,to,cost\na,1,2,5\nz,2,3,4\n", "line 3: the id is no arc between those ends"),
         ("source,target,cost\n1,3,1\n", "line 2: no arc runs from 1 to 3"),
         ("source,target,cost\n1,2,1\n1,2,2\n", "line 3: its arc has another cost at .*line 2"),
         ("id,cost\nz,1\n", "line 2: the id 'z' is not an arc"),

@@ -30,6 +30,7 @@ dependencies:
       - GitPython==3.2.1
       - greenlet==3.5.6
       - h5py==3.16.0
+      - hatchling==1.33.0
       - highspy==1.16.1
       - humanfriendly==10.1
       - hypothesis==6.177.1
@@ -105,7 +106,9 @@ dependencies:
       - tenacity==9.2.1
       - texttable==1.7.5
       - throttler==1.2.3
+      - tomlkit==0.15.3
       - traitlets==5.16.1
+      - trove-classifiers==2026.9.21.13
       - typer==0.29.5
       - types-PyYAML==6.0.12.20261217
       - typing-inspection==0.4.5

@@ -97,9 +97,11 @@ def connect(
             stage("writing")
             rows, lines, records = [], [], []
             for site, start in zip(given.names, starts):
-                line, notes = None, []
+                line = None
+                notes = []
                 if start is not None and (connection := next(found)):
-                    route, target = connection.route, named[connection.target][1]
+                    route = connection.route
+                    target = named[connection.target][1]
                     trace = trace_of(adapter, route)
                     names = {"name": f"{site} to {target}", "site": site, "target": target}
                     lines.append(line := route_files.line_to_write(route, trace, bends_only, **names))

@@ -22,7 +22,9 @@ def aligned(lines: dict[str, str]) -> str:
 def _schedule_lines(schedule: "Schedule") -> dict[str, str]:
     from aqspp.geo.schedule import COST_PARTS
 
-    figures, lines, crossings = schedule.figures, {}, schedule.crossings
+    figures = schedule.figures
+    lines = {}
+    crossings = schedule.crossings
     if len(spans := schedule.sites.get("span", ())[1:]):
         kind = "towers" if "towers" in figures else "stations"
         lines["spans"] = f"{spans.min():,.0f} to {spans.max():,.0f} m between {figures[kind]:,} {kind}"
@@ -36,8 +38,8 @@ def _schedule_lines(schedule: "Schedule") -> dict[str, str]:
         )
     if "cut_volume" in figures:
         volumes = f"{figures['cut_volume']:,.0f} m3 of cut and {figures['fill_volume']:,.0f} m3 of fill"
-        lines["volumes"] = volumes + f", with {figures['wall_length']:,.0f} m of wall" * bool(
-            figures["wall_length"]
+        lines["volumes"] = volumes + (
+            f", with {figures['wall_length']:,.0f} m of wall" if figures["wall_length"] else ""
         )
     if "crosses" in schedule.sites:
         listed = [
@@ -93,18 +95,24 @@ def summary(adapter: "Adapter[Core]", route: "Route", trace: "Trace", moves: str
 
 
 def towers_summary(towers: "pandas.DataFrame") -> str:
-    cost, sites, spans = towers["cost"].iloc[-1], towers["site_cost"].sum(), towers["span"]
+    cost = towers["cost"].iloc[-1]
+    sites = towers["site_cost"].sum()
+    spans = towers["span"]
     counts = [f"{count:,} {name}" for name, count in towers["tower"].value_counts().items()]
-    least, weights = towers["least_clearance"].min(), towers["weight_span"]
+    least = towers["least_clearance"].min()
+    weights = towers["weight_span"]
     return aligned(
         {
-            "towers": f"{len(towers):,}: {', '.join(counts[:8])}" + ", ..." * (len(counts) > 8),
+            "towers": f"{len(towers):,}: {', '.join(counts[:8])}" + (", ..." if len(counts) > 8 else ""),
             "cost": f"{cost:.8g} (towers {cost - sites:.8g}, sites {sites:.8g})",
             "spans": f"{spans.min():,.0f} to {spans.max():,.0f} m"
-            + f", the least clearance {least:.1f} m" * bool(least < 1e300),
+            + (f", the least clearance {least:.1f} m" if least < 1e300 else ""),
             "loads": f"wind spans up to {towers['wind_span'].max():,.0f} m"
-            + f", weight spans from {weights.min():,.0f} to {weights.max():,.0f} m"
-            * bool(weights.notna().all()),
+            + (
+                f", weight spans from {weights.min():,.0f} to {weights.max():,.0f} m"
+                if weights.notna().all()
+                else ""
+            ),
         }
     )
 

@@ -56,7 +56,8 @@ def towers(
                 crs, read = land.file.crs, land.inputs
             else:
                 table = _surveyed(inputs, step=step, obstacles=obstacles, section_table=section_table)
-                crs, read = None, ()
+                crs = None
+                read = ()
             for output in outputs or ():
                 schedule_files.require_tower_file(table, crs, output)
             if section_table:

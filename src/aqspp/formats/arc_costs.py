@@ -37,7 +37,8 @@ def _zone_numbers(network: NetworkMap, zones: Any) -> Ints:
         if not isinstance(zones, Iterable):
             raise InputError(f"zones must be a list of nodes, or text such as 1-38, not {zones!r}")
         return np.array([network.node_number(zone, "zone") for zone in zones], np.int64)
-    found, numbered = list[int](), list[tuple[int, int]]()
+    found = list[int]()
+    numbered = list[tuple[int, int]]()
     for word in filter(None, map(str.strip, zones.split(","))):
         try:
             found.append(network.node_number(word, "zone"))
@@ -56,7 +57,8 @@ def _repriced(network: AnyAdapter, costs: Any, decoding: Decoding) -> AnyAdapter
     from aqspp.formats.table.new_costs import new_costs
 
     core = network.core.afresh(new_costs(network, costs, decoding))
-    notes, inputs = [*network.notes, *decoding.notes], (*network.inputs, *files_among(costs))
+    notes = [*network.notes, *decoding.notes]
+    inputs = (*network.inputs, *files_among(costs))
     return replace(network.with_core(core), notes=notes, inputs=inputs)
 
 

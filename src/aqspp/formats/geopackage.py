@@ -67,7 +67,8 @@ def _tables(database: Database) -> dict[str, dict[str, Any]]:
 def _insert(database: Database, table: str, row: dict[str, Any]) -> None:
     """Those of its values that the table has a column for."""
     names = [name for name in _columns(database, table) if name in row]
-    listed, marks = ", ".join(f'"{name}"' for name in names), ", ".join("?" * len(names))
+    listed = ", ".join(f'"{name}"' for name in names)
+    marks = ", ".join("?" * len(names))
     database.execute(f'insert into "{table}" ({listed}) values ({marks})', [row[name] for name in names])
 
 
@@ -149,7 +150,8 @@ def _system_id(database: Database, system: dict[str, Any]) -> int:
     """The number by which this file knows a coordinate system, which is added if it is new."""
 
     def identity(row: dict[str, Any]) -> Any:
-        authority, code = row["organization"].upper(), row["organization_coordsys_id"]
+        authority = row["organization"].upper()
+        code = row["organization_coordsys_id"]
         return (authority, code) if authority != "NONE" or code <= 0 else _definition(row)
 
     known = {row["srs_id"]: identity(row) for row in _rows(database, "select * from gpkg_spatial_ref_sys")}
@@ -168,7 +170,8 @@ def _copy_layer(source: Database, target: Database, name: str) -> None:
     (shapes,) = _rows(source, "select * from gpkg_geometry_columns where table_name = ?", name)
     (system,) = _rows(source, "select * from gpkg_spatial_ref_sys where srs_id = ?", shapes["srs_id"])
     (contents,) = _rows(source, "select * from gpkg_contents where table_name = ?", name)
-    number, column = _system_id(target, system), shapes["column_name"]
+    number = _system_id(target, system)
+    column = shapes["column_name"]
     target.execute(_tables(source)[name]["sql"])
     for table, row in (("gpkg_contents", contents), ("gpkg_geometry_columns", shapes)):
         _insert(target, table, row | {"srs_id": number})

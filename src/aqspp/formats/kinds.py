@@ -119,7 +119,8 @@ def kind_of(path: Path) -> str:
         return LINES
     if kind := _by_members(path):
         return kind
-    name, start = path.name.lower().removesuffix(".gz"), first_bytes(path) if path.is_file() else b""
+    name = path.name.lower().removesuffix(".gz")
+    start = first_bytes(path) if path.is_file() else b""
     by_content = (kind for kind, pattern in _STARTS.items() if re.match(pattern, start))
     by_name = (kind for kind, endings in _ENDINGS.items() if name.endswith(endings))
     if kind := (RASTER if is_ascii_grid(start) else None) or next(by_content, None) or next(by_name, None):

@@ -37,7 +37,9 @@ def point_layer(name: str, points: Any, columns: dict[str, Any]) -> OutputLayer:
 
 def _as_drawing(layers: list[OutputLayer], ending: str) -> OutputLayer:
     """KML and DXF are written as one layer. A feature keeps a name and its figures, or else a CAD layer."""
-    shapely, shapes, rows = import_extra("shapely", "writing a layer"), [], []
+    shapely = import_extra("shapely", "writing a layer")
+    shapes = []
+    rows = []
     for layer in (layer for layer in layers if layer.name != "bends"):
         ground = layer.columns.get("ground_height", layer.columns.get("ground"))
         shapes += layer.shapes if ground is None else list(shapely.force_3d(layer.shapes, ground))
@@ -50,7 +52,9 @@ def _as_drawing(layers: list[OutputLayer], ending: str) -> OutputLayer:
                 for key, value in own.items()
                 if value == value
             )
-            rows.append((f"{name}{remark}", "; ".join(figures), layer.name + "_not_proven" * bool(remark)))
+            rows.append(
+                (f"{name}{remark}", "; ".join(figures), layer.name + ("_not_proven" if remark else ""))
+            )
     names, descriptions, cad_layers = np.array(rows, object).T
     columns = {"Layer": cad_layers} if ending == ".dxf" else {"Name": names, "Description": descriptions}
     return OutputLayer(layers[0].name, "Unknown", shapes, columns)

@@ -34,7 +34,8 @@ def joining_order(points: Floats, lines: Ints, ends: Ints, others: Ints, shapes:
     first = np.searchsorted(lines, np.arange(len(shapes) + 1))
     along = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T) * (np.diff(lines) == 0)))
     shares = shapely.line_locate_point(shapes[others], shapely.points(points[ends]), normalized=True)
-    starts, lasts = first[others], first[others + 1] - 1
+    starts = first[others]
+    lasts = first[others + 1] - 1
     wanted = along[starts] + np.nan_to_num(shares) * (along[lasts] - along[starts])
     before = np.clip(np.searchsorted(along, wanted), starts + 1, lasts)
     before = np.where(shares <= 0, starts, np.where(shares >= 1, lasts + 1, before))
@@ -42,7 +43,8 @@ def joining_order(points: Floats, lines: Ints, ends: Ints, others: Ints, shapes:
     facing = np.where(shares <= 0, starts, np.where(shares >= 1, lasts, -1))
     is_second = np.isin(ends * len(points) + facing, (facing * len(points) + ends)[facing >= 0])
     kept = np.flatnonzero(~(is_second & (facing >= 0) & (ends > facing)))
-    owners, own = np.append(lines, others[kept]), np.arange(len(points))
+    owners = np.append(lines, others[kept])
+    own = np.arange(len(points))
     order = np.lexsort((np.append(along, wanted[kept]), np.append(own, before[kept] - 0.5), owners))
     return np.append(own, ends[kept])[order], owners[order]
 

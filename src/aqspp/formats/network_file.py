@@ -59,7 +59,9 @@ def _tupled(name: Any) -> Any:
 
 
 def _contents(adapter: NetworkAdapter) -> tuple[dict[str, Any], Arrays]:
-    core, graph, turns = adapter.core, adapter.core.graph, adapter.core.listed_turns()
+    core = adapter.core
+    graph = adapter.core.graph
+    turns = adapter.core.listed_turns()
     header: dict[str, Any] = {"nodes": core.node_count, "arcs": core.arc_count, "notes": adapter.notes}
     arrays: dict[str, Any] = {
         "tails": graph.tails,
@@ -154,7 +156,8 @@ class _Stored:
     """Hands out each array only once it has the type, length and range that it must."""
 
     def __init__(self, listed: dict[str, Any], data: NDArray[np.uint8]) -> None:
-        self._arrays, start = Arrays(), 0
+        self._arrays = Arrays()
+        start = 0
         for name, (kind, count) in listed.items():
             _require(kind in _TYPES and count >= 0, name)
             self._arrays[name] = np.frombuffer(data, kind, count, start)
@@ -197,10 +200,8 @@ def _hierarchy(core: NetworkCore, stored: _Stored) -> Hierarchy:
     is_open = core.graph.costs < np.inf
     arcs = stored.numbers("chain_arcs", int(is_open.sum()), core.arc_slots)
     first = stored.starts("chain_first", None, len(arcs))
-    chains, count = (
-        chains_of(first, arcs, stored.take("chain_steps", np.float64, len(arcs), 0), core.arc_slots),
-        len(first) - 1,
-    )
+    chains = chains_of(first, arcs, stored.take("chain_steps", np.float64, len(arcs), 0), core.arc_slots)
+    count = len(first) - 1
     _require(
         np.array_equal(chains.owners >= 0, is_open) and np.diff(first).all() and not core.negative_cost,
         "chains",
@@ -244,8 +245,12 @@ def _core(header: dict[str, Any], stored: _Stored) -> NetworkCore:
 
 
 def _map(header: dict[str, Any], stored: _Stored) -> NetworkMap:
-    core, coordinates, shapes = _core(header, stored), None, None
-    nodes, arcs, notes = core.node_count, core.arc_count, list(map(str, header["notes"]))
+    core = _core(header, stored)
+    coordinates = None
+    shapes = None
+    nodes = core.node_count
+    arcs = core.arc_count
+    notes = list(map(str, header["notes"]))
     if "coordinates" in stored or "roads" in header:
         coordinates = stored.take("coordinates", np.float64, 2 * nodes, -1e15, 1e15).reshape(-1, 2)
     if "shape_first" in stored:

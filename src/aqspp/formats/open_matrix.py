@@ -67,7 +67,9 @@ def write_matrices(path: Path, matrices: dict[str, Floats], rows: list[str], col
 
 
 def _rewrite(path: Path, matrices: dict[str, Floats], rows: list[str], columns: list[str]) -> None:
-    h5py, sources, targets = import_extra("h5py", "writing OMX"), _lookup(rows), _lookup(columns)
+    h5py = import_extra("h5py", "writing OMX")
+    sources = _lookup(rows)
+    targets = _lookup(columns)
     lookups = {"zones": sources} if rows == columns else {"sources": sources, "targets": targets}
     matrices = {name.replace("/", "_"): values for name, values in matrices.items()}
     size = path.stat().st_size if path.exists() else 0

@@ -195,7 +195,9 @@ def read_record(path: Path) -> Record:
         raise InputError(f"{path}: there is no such file")
     try:
         record = _stored_record(path)
-        version, _, _ = int(record["format"]), record["settings"].keys(), record["sha256"].keys()
+        version = int(record["format"])
+        _ = record["settings"].keys()
+        _ = record["sha256"].keys()
     except (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
             f"{path} records no settings; a GeoPackage, GeoTIFF, GeoJSON or JSON answer of aqspp does, "

@@ -44,7 +44,8 @@ _ENDINGS = ".geojson", ".json", *LAYER_ENDINGS, ".gpx", ".csv"
 
 
 def _node_columns(adapter: Adapter[Core], route: Route, trace: Trace) -> dict[str, Any]:
-    core_route, nodes = core_route_of(route), list(route.nodes)
+    core_route = core_route_of(route)
+    nodes = list(route.nodes)
     for end, is_passed in ((0, core_route.shares[0] == 0), (-1, core_route.shares[1] == 1)):
         nodes[end] = nodes[end] if is_passed else None  # that row is the place
     for turn in core_route.turns_round:
@@ -241,11 +242,9 @@ def write_route(
     >>> pd.read_csv("route.csv")["node"].tolist()
     [0, 1, 2]
     """
-    adapter, path, routes = (
-        adapter_of(problem),
-        Path(path),
-        route if isinstance(route, Sequence) else [route],
-    )
+    adapter = adapter_of(problem)
+    path = Path(path)
+    routes = route if isinstance(route, Sequence) else [route]
     if not routes or not all(isinstance(one, Route) for one in routes):
         raise InputError("write_route takes a route, or a list of one or more")
     check_files(adapter.inputs, [path])

@@ -67,7 +67,7 @@ def route_layers(adapter: Adapter[Core], lines: list[Line]) -> list[OutputLayer]
                 "elevation": heights,
             }
         )
-    kind = "LineString" + " Z" * routes[0].has_z
+    kind = "LineString" + (" Z" if routes[0].has_z else "")
     layers = [
         OutputLayer("route", kind, routes, _as_columns(line_properties(lines))),
         _point_layer("bends", points, bends),

@@ -42,7 +42,8 @@ def place_record(place: Place) -> dict[str, Any]:
 def site_columns(trace: Trace) -> dict[str, Any]:
     """A schedule, without the positions."""
     assert trace.schedule and trace.angles is not None
-    numbers, angles = np.arange(1, len(trace.angles) + 1), np.degrees(trace.angles).round(6)
+    numbers = np.arange(1, len(trace.angles) + 1)
+    angles = np.degrees(trace.angles).round(6)
     return {
         "number": numbers,
         "chainage": trace.distances,

@@ -50,7 +50,8 @@ def first_bytes(path: Path) -> bytes:
 
 def read_bytes(path: Path, has_lines: bool = True) -> bytes:
     """A piece at a time, so that what would fill memory is refused before it does."""
-    whole, line_start = io.BytesIO(), 0
+    whole = io.BytesIO()
+    line_start = 0
     with _unpacked(path) as file:
         require_memory(_BYTES_A_BYTE * path.stat().st_size, f"reading {path}")
         while piece := file.read(4 * MB):

@@ -21,10 +21,8 @@ def connection_of(core: NetworkCore) -> Connection:
     from scipy.sparse import csgraph, csr_array
 
     chains, edges = merged_line_graph(core, Meter())
-    count, reached = (
-        len(chains.first) - 1,
-        np.zeros((2, len(chains.first)), np.bool_),
-    )  # the last: closed arcs
+    count = len(chains.first) - 1
+    reached = np.zeros((2, len(chains.first)), np.bool_)  # the last: closed arcs
     if count:
         links = csr_array(
             (np.ones(len(edges.heads)), edges.heads, edges.first.astype(np.int32)), (count, count)

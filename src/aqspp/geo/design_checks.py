@@ -25,13 +25,15 @@ class Findings(NamedTuple):
 def _listed(rows: Any, text: str) -> str:
     """`text` takes each row's values."""
     rows = list(rows)
-    more = f", and {len(rows) - _MOST_LISTED:,} more" * (len(rows) > _MOST_LISTED)
+    more = f", and {len(rows) - _MOST_LISTED:,} more" if len(rows) > _MOST_LISTED else ""
     return ", ".join(text.format(*row) for row in rows[:_MOST_LISTED]) + more
 
 
 def check_wire(land: Landscape, line: Line, wire: Wire, coarse: Floats) -> Findings:
     """The line's vertices are the towers. `coarse` has the chainages that the search checked."""
-    model, towers, (crossings, crossed) = land.model, line.chainages, land.crossings(line)
+    model = land.model
+    towers = line.chainages
+    ((crossings, crossed)) = land.crossings(line)
     assert model.spans
     if len(towers) < 2:
         return Findings(
@@ -39,7 +41,8 @@ def check_wire(land: Landscape, line: Line, wire: Wire, coarse: Floats) -> Findi
             {"least_clearance": wire.height},
             [],
         )
-    clearance, attachments = model.clearance or 0.0, land.ground_at(line.vertices) + wire.height
+    clearance = model.clearance or 0.0
+    attachments = land.ground_at(line.vertices) + wire.height
     at = np.unique(np.concatenate((coarse, towers, crossed, np.arange(0, towers[-1], min(land.finest, 2.0)))))
     tops = land.highest(line, at)[0]
     for crossing, row in zip(crossings, np.searchsorted(at, crossed)):
@@ -50,7 +53,8 @@ def check_wire(land: Landscape, line: Line, wire: Wire, coarse: Floats) -> Findi
     cold = (
         wire if model.cold_sag is None else Wire.hung(wire.height, clearance, model.cold_sag, model.spans[1])
     )
-    weights, notes = weight_spans(cold, towers, attachments), []
+    weights = weight_spans(cold, towers, attachments)
+    notes = []
     if len(low := np.flatnonzero(least < clearance - 1e-6)):
         notes.append(
             f"between the cells, {len(low):,} of {len(least):,} spans are under the clearance of "
@@ -62,7 +66,8 @@ def check_wire(land: Landscape, line: Line, wire: Wire, coarse: Floats) -> Findi
             f"the wire lifts {len(lifted):,} of {len(weights):,} towers, whose weight spans are negative: "
             + _listed(zip(lifted + 1, weights[lifted]), "{} ({:,.0f} m)")
         )
-    notes += ["--catalogue places towers that keep to both limits"] * bool(notes)
+    if notes:
+        notes.append("--catalogue places towers that keep to both limits")
     columns = {"least_clearance": np.append(np.nan, least), "weight_span": weights}
     return Findings(columns, {"least_clearance": float(least.min()), "lifted_towers": len(lifted)}, notes)
 
@@ -77,7 +82,8 @@ def _side_areas(depths: Floats, offsets: Floats, slopes: tuple[float, float]) ->
     runs = np.maximum(np.where(is_cut, *slopes), 1e-9)
     gaps = np.where(is_cut, depths, -depths) - offsets / runs
     is_open = np.logical_and.accumulate(gaps > 1e-9, axis=1)  # unknown ground ends it too
-    before, after = gaps[:, :-1], gaps[:, 1:]
+    before = gaps[:, :-1]
+    after = gaps[:, 1:]
     with np.errstate(all="ignore"):
         pieces = np.where(after > 0, before + after, before**2 / (before - after)) * np.diff(offsets) / 2
     areas = np.nansum(np.where(is_open[:, :-1], pieces, 0.0), axis=1)
@@ -88,22 +94,24 @@ def _side_areas(depths: Floats, offsets: Floats, slopes: tuple[float, float]) ->
 
 def _cross_sections(land: Landscape, line: Line, at: Floats) -> Floats:
     """By chainage: the areas of cut and of fill, and 1 if a slope does not meet the ground."""
-    model, half = land.model, (land.model.road_width or 0.0) / 2
+    model = land.model
+    half = (land.model.road_width or 0.0) / 2
     slopes = (
         _CUT_SLOPE if model.cut_slope is None else model.cut_slope,
         _FILL_SLOPE if model.fill_slope is None else model.fill_slope,
     )
     spacing = min(max(land.finest / 2, 0.25), 1.0)
-    beyond, count = np.arange(0, _REACH + spacing, spacing), 2 * math.ceil(4 * half / spacing + 1)
+    beyond = np.arange(0, _REACH + spacing, spacing)
+    count = 2 * math.ceil(4 * half / spacing + 1)
     offsets = np.concatenate(
         (-half - beyond, half + beyond, (np.arange(count) + 0.5) / count * 2 * half - half)
     )
-    levels, done, found = np.interp(at, line.chainages, land.ground_at(line.vertices)), 0, []
+    levels = np.interp(at, line.chainages, land.ground_at(line.vertices))
+    done = 0
+    found = []
     for positions in land.across(line, at, offsets):
-        depths, done = (
-            land.ground_at(positions) - levels[done : done + len(positions), None],
-            done + len(positions),
-        )
+        depths = land.ground_at(positions) - levels[done : done + len(positions), None]
+        done = done + len(positions)
         left, right, under = np.split(depths, (len(beyond), 2 * len(beyond)), axis=1)
         (cut, fill, meets), (more_cut, more_fill, also_meets) = (
             _side_areas(side, beyond, slopes) for side in (left, right)
@@ -116,7 +124,8 @@ def _cross_sections(land: Landscape, line: Line, at: Floats) -> Floats:
 
 def check_volumes(land: Landscape, line: Line) -> Findings:
     """The line's vertices are the stations. Each stretch is cut into slices, measured at their middles."""
-    lengths, totals = np.diff(line.chainages), np.zeros((len(line.chainages), 3))
+    lengths = np.diff(line.chainages)
+    totals = np.zeros((len(line.chainages), 3))
     counts = np.ceil(lengths / min(max(land.finest, 1.0), USUAL_STEP / 2)).astype(np.int64)
     owners = np.repeat(np.arange(len(lengths)), counts)
     if len(owners):
@@ -124,7 +133,8 @@ def check_volumes(land: Landscape, line: Line) -> Findings:
         np.add.at(
             totals, owners + 1, _cross_sections(land, line, np.cumsum(slices) - slices / 2) * slices[:, None]
         )
-    names, notes = ("cut_volume", "fill_volume", "wall_length"), []
+    names = ("cut_volume", "fill_volume", "wall_length")
+    notes = []
     if len(rows := np.flatnonzero(totals[:, 2])):
         notes.append(
             f"along {totals[:, 2].sum():,.0f} m a fill or a cut does not meet the known ground within "
@@ -140,7 +150,8 @@ def overlap_notes(land: Landscape, line: Line) -> list[str]:
     """Where a road comes within its own width of itself. With no width, half a cell counts."""
     from scipy.spatial import KDTree
 
-    width, length = land.model.road_width or land.finest, float(line.chainages[-1])
+    width = land.model.road_width or land.finest
+    length = float(line.chainages[-1])
     at = np.arange(0, length, spacing := max(width / 2, length / 1e6))
     if len(at) < 2:
         return []

@@ -25,16 +25,15 @@ def exposure_by_step(adapter: TerrainAdapter, route: Route) -> dict[str, Floats]
     cells = np.array(route.nodes) - core.origin
     if (is_off := ((cells < 0) | (cells >= core.shape)).any(axis=1)).any():
         raise InputError(f"the route leaves this terrain at {route.nodes[is_off.argmax()]}")
-    moves, sizes = (
-        np.diff(cells, axis=0),
-        np.transpose(core.cell_sizes)[core.bands(cells[:, 0] * core.shape[1])],
-    )
+    moves = np.diff(cells, axis=0)
+    sizes = np.transpose(core.cell_sizes)[core.bands(cells[:, 0] * core.shape[1])]
     along = points_along(moves)
     runs = (np.hypot(*(moves * (sizes[:-1] + sizes[1:]) / 2).T) / np.abs(moves).max(axis=1, initial=0))[
         along.owners
     ]
     sides = [tuple(np.vstack((cells[:1], cells[along.owners] + side)).T) for side in (along.near, along.far)]
-    shares, found = np.append(0.0, along.shares), dict[str, Any]()
+    shares = np.append(0.0, along.shares)
+    found = dict[str, Any]()
     prices_corners = core.model.corners == "priced" and not core.model.spans
     diagonal = np.flatnonzero((np.abs(moves[:, 0]) == np.abs(moves[:, 1]))[along.owners] & prices_corners)
     rows, columns = sides[0]

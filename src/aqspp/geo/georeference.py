@@ -96,7 +96,8 @@ class Georeference(NamedTuple):
     def cell_at(self, x: float, y: float, lonlat: bool, role: str) -> tuple[Cell, list[str]]:
         """The cell, and a doubt if the point could also be read the other way."""
         x, y = (as_number(value, "a coordinate", -1e15, 1e15) for value in (x, y))
-        own, in_degrees = None if lonlat else self._cell_under((x, y)), None
+        own = None if lonlat else self._cell_under((x, y))
+        in_degrees = None
         if abs(x) <= 360 and abs(y) <= 90 and self.crs is not None and not (own and self.is_geographic):
             on_earth = convert(x, y, WGS84, self.crs)
             in_degrees = self._cell_under(on_earth or convert(x, y, self.crs.geodetic_crs, self.crs))
@@ -112,18 +113,19 @@ class Georeference(NamedTuple):
                 "the raster has no coordinate system, so it takes no longitude and latitude; give --crs"
             )
         corners = self.corners()
-        bounds, degrees = describe_bounds(corners), convert(corners[:, 0], corners[:, 1], self.crs, WGS84)
+        bounds = describe_bounds(corners)
+        degrees = convert(corners[:, 0], corners[:, 1], self.crs, WGS84)
         if degrees is not None and not self.is_geographic:
             bounds += f"; in longitude and latitude, {describe_bounds(np.column_stack(degrees))}"
         raise InputError(f"the {role} {x:.9g},{y:.9g} is outside the raster: {bounds}")
 
     def position_at(self, x: float, y: float, lonlat: bool, role: str) -> Floats:
         """Where exactly in its cell `cell_at` takes a point to be."""
-        cell, systems = (
-            self.cell_at(x, y, lonlat, role)[0],
-            (WGS84, self.crs.geodetic_crs) if self.crs else (),
+        cell = self.cell_at(x, y, lonlat, role)[0]
+        systems = (WGS84, self.crs.geodetic_crs) if self.crs else ()
+        points = chain(
+            ([(x, y)] if not lonlat else []), (convert(x, y, system, self.crs) for system in systems)
         )
-        points = chain([(x, y)] * (not lonlat), (convert(x, y, system, self.crs) for system in systems))
         return self.positions(next(point for point in points if self._cell_under(point) == cell))
 
     def cell_sizes(self, name: str, notes: list[str]) -> tuple[Any, Any]:
@@ -199,7 +201,8 @@ class Georeference(NamedTuple):
         if worst_error(height, width) <= _TOLERANCE:
             return height, width
         middles = np.sqrt(np.fmin.reduce(lengths[:2], axis=2) * np.fmax.reduce(lengths[:2], axis=2))
-        rows, known = np.arange(self.shape[0]), ~np.isnan(middles[0])
+        rows = np.arange(self.shape[0])
+        known = ~np.isnan(middles[0])
         heights, widths = (np.interp(rows, rows[known], sizes[known]) for sizes in middles)
         system = "its projection" if self.crs.name in ("unknown", "unnamed") else self.crs.name
         if (error := worst_error(heights, widths)) <= _TOLERANCE:

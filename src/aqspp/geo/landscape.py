@@ -98,7 +98,8 @@ class Landscape(NamedTuple):
 
     def bends(self, line: Line) -> Floats:
         """By vertex, in degrees to the right as the raster lies."""
-        legs, sizes = np.diff(line.vertices, axis=0), self.sizes_at(line.vertices[1:-1])
+        legs = np.diff(line.vertices, axis=0)
+        sizes = self.sizes_at(line.vertices[1:-1])
         before, after = ((side * sizes) @ (1j, 1) for side in (legs[:-1], legs[1:]))
         return np.concatenate(([0.0], np.degrees(np.angle(after / before)), [0.0]))
 
@@ -108,15 +109,14 @@ class Landscape(NamedTuple):
         last = np.subtract(elevation.shape, 1)
         inside = np.clip(positions, 0, last)
         corner = np.minimum(inside.astype(np.int64), (last - 1).clip(0))
-        shares, total, weights = (
-            inside - corner,
-            np.zeros(positions.shape[:-1]),
-            np.zeros(positions.shape[:-1]),
-        )
+        shares = inside - corner
+        total = np.zeros(positions.shape[:-1])
+        weights = np.zeros(positions.shape[:-1])
         for offset in ((0, 0), (0, 1), (1, 0), (1, 1)):
             heights = elevation[tuple(np.moveaxis(np.minimum(corner + offset, last), -1, 0))]
             weight = np.where(offset, shares, 1 - shares).prod(axis=-1) * ~np.isnan(heights)
-            total, weights = total + weight * np.nan_to_num(heights), weights + weight
+            total = total + weight * np.nan_to_num(heights)
+            weights = weights + weight
         is_known = (weights > 1e-9) & (np.abs(positions - inside) <= 0.5 + 1e-9).all(axis=-1)
         return np.divide(total, weights, out=np.full(total.shape, np.nan), where=is_known)
 
@@ -136,7 +136,8 @@ class Landscape(NamedTuple):
         """
         spacing = min(self.finest, obstacles.cell_size / 2 if obstacles else math.inf)
         half = (self.model.wire_width or 0.0) / 2
-        tops, unknown = [], 0
+        tops = []
+        unknown = 0
         for positions in self.across(
             line, chainages, np.linspace(-half, half, 2 * math.ceil(half / spacing) + 1)
         ):

@@ -49,17 +49,21 @@ def segments_of(tails: Floats, heads: Floats, shapes: Shapes | None, arcs: Ints)
     if shapes is None:
         return Segments(np.arange(len(arcs)), tails, heads)
     counts = shapes.first[arcs + 1] - shapes.first[arcs]
-    inner, stops = shapes.points[concatenated_ranges(shapes.first[arcs], counts)], np.cumsum(counts)
-    starts, ends = np.insert(inner, stops - counts, tails, axis=0), np.insert(inner, stops, heads, axis=0)
+    inner = shapes.points[concatenated_ranges(shapes.first[arcs], counts)]
+    stops = np.cumsum(counts)
+    starts = np.insert(inner, stops - counts, tails, axis=0)
+    ends = np.insert(inner, stops, heads, axis=0)
     return Segments(np.repeat(np.arange(len(arcs)), counts + 1), starts, ends)
 
 
 def end_bearings(segments: Segments, count: int, is_lonlat: bool) -> tuple[Floats, Floats]:
     """On leaving each arc's tail and on reaching its head, in radians from north; NaN if it has no length."""
     vectors = segments.vectors(is_lonlat)
-    owners, bearings = segments.owners[vectors != 0], np.arctan2(vectors.real, vectors.imag)[vectors != 0]
+    owners = segments.owners[vectors != 0]
+    bearings = np.arctan2(vectors.real, vectors.imag)[vectors != 0]
     first, last = np.full((2, count), np.nan)
-    is_first, is_last = np.diff(owners, prepend=-1) > 0, np.diff(owners, append=count) > 0
+    is_first = np.diff(owners, prepend=-1) > 0
+    is_last = np.diff(owners, append=count) > 0
     first[owners[is_first]], last[owners[is_last]] = bearings[is_first], bearings[is_last]
     return first, last
 

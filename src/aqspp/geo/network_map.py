@@ -93,10 +93,8 @@ class NetworkMap(NetworkAdapter):
         return np.array([[extreme(values) for values in points.T] for extreme in (np.min, np.max)])
 
     def _checked_point(self, x: float, y: float, role: str) -> Floats:
-        (low, high), point = (
-            self._bounds,
-            np.array([as_number(value, "a coordinate", -1e15, 1e15) for value in (x, y)]),
-        )
+        ((low, high)) = self._bounds
+        point = np.array([as_number(value, "a coordinate", -1e15, 1e15) for value in (x, y)])
         if low[0] <= x <= high[0] and low[1] <= y <= high[1]:
             return point
         if self.is_lonlat:
@@ -150,7 +148,8 @@ class NetworkMap(NetworkAdapter):
         self, point: Floats, wanted: NDArray[np.bool_] | None = None, within: float = math.inf
     ) -> Foot | None:
         """One that allows stops goes before one that is a little nearer."""
-        index, allows_stops = self._roads[2], self._allows_stops
+        index = self._roads[2]
+        allows_stops = self._allows_stops
         if not (found := index.nearest(point, None if wanted is None else wanted.take, within)):
             return None
         if allows_stops is not None and not allows_stops[found.owner]:
@@ -162,7 +161,8 @@ class NetworkMap(NetworkAdapter):
         return found
 
     def _place_on(self, foot: Foot, point: Floats, asked: tuple[float, float]) -> Place:
-        own, graph = self._roads[1].item(foot.owner), self.core.graph
+        own = self._roads[1].item(foot.owner)
+        graph = self.core.graph
         tail, head = graph.tails.item(own), graph.heads.item(own)
         there, back = (
             [arc for arc in self.core.arcs_out(start).tolist() if graph.heads.item(arc) == end]
@@ -172,10 +172,8 @@ class NetworkMap(NetworkAdapter):
         if self.shapes is not None:
             return self._place_along(own, arcs, point, asked)
         assert self.coordinates is not None
-        (x, y), (east, north) = (
-            self.coordinates[tail].tolist(),
-            (self.coordinates[head] - self.coordinates[tail]).tolist(),
-        )
+        ((x, y)) = self.coordinates[tail].tolist()
+        ((east, north)) = (self.coordinates[head] - self.coordinates[tail]).tolist()
         east -= 360 * round(east / 360) * self.is_lonlat
         length = self._roads[2].lengths.item(foot.owner)
         stop: Stop = tail if foot.share < 0.5 else head
@@ -195,14 +193,13 @@ class NetworkMap(NetworkAdapter):
         """Arcs between the same nodes may follow other lines than `own` does."""
         tail, head = self.core.graph.tails.item(own), self.core.graph.heads.item(own)
         segments = self.segments(arcs)
-        (distances, shares), lengths = (
-            project(segments, np.arange(len(segments.owners)), point, self.is_lonlat),
-            np.abs(segments.vectors(self.is_lonlat)),
-        )
+        ((distances, shares)) = project(segments, np.arange(len(segments.owners)), point, self.is_lonlat)
+        lengths = np.abs(segments.vectors(self.is_lonlat))
         nearest = np.lexsort((distances, segments.owners))[
             np.searchsorted(segments.owners, np.arange(len(arcs)))
         ]
-        totals, mine = np.bincount(segments.owners, lengths), int(np.argmax(arcs == own))
+        totals = np.bincount(segments.owners, lengths)
+        mine = int(np.argmax(arcs == own))
         before = (
             np.cumsum(lengths)[nearest]
             - (1 - shares[nearest]) * lengths[nearest]
@@ -274,10 +271,8 @@ class NetworkMap(NetworkAdapter):
             return node
         if self._is_joined(self.stop(node, role), role):
             return node
-        point, within = (
-            self._checked_point(*node.point, role),
-            node.moved + _JOINING_DETOUR / self.metres_a_unit,
-        )
+        point = self._checked_point(*node.point, role)
+        within = node.moved + _JOINING_DETOUR / self.metres_a_unit
         road = self._nearest_road(point, self._joined_roads[role], within)
         return node if road is None else self._place_on(road, point, node.point)
 

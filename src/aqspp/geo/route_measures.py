@@ -103,7 +103,8 @@ def design_notes(adapter: Adapter[Core], route: Route, trace: Trace) -> list[str
     """What an engineer would find wrong with a route, though it keeps to its model."""
     if not isinstance(adapter, TerrainAdapter):
         return []
-    model, notes = adapter.core.model, trace.schedule.notes if trace.schedule else []
+    model = adapter.core.model
+    notes = trace.schedule.notes if trace.schedule else []
     is_road = not model.wire and (
         model.road_width or model.min_radius or (model.spans and model.max_grade is not None)
     )
@@ -111,18 +112,23 @@ def design_notes(adapter: Adapter[Core], route: Route, trace: Trace) -> list[str
 
 
 def _trace_terrain(adapter: TerrainAdapter, route: Route) -> Trace:
-    core, core_route = adapter.core, core_route_of(route)
+    core = adapter.core
+    core_route = core_route_of(route)
     nodes = core_route.nodes
-    steps, bands = core_route.arcs % core.max_degree, core.bands(nodes)
-    lengths, along = core.lengths[bands[:-1], steps], points_along(core.moves[steps])
-    angles, distances = np.zeros(len(nodes)), np.append(0.0, np.cumsum(lengths))
+    steps = core_route.arcs % core.max_degree
+    bands = core.bands(nodes)
+    lengths = core.lengths[bands[:-1], steps]
+    along = points_along(core.moves[steps])
+    angles = np.zeros(len(nodes))
+    distances = np.append(0.0, np.cumsum(lengths))
     angles[1:-1] = deflection(core.bearings[bands[1:-1], steps[:-1]], core.bearings[bands[1:-1], steps[1:]])
     near, far = (
         np.append(nodes[0], nodes[along.owners] + side @ (core.shape[1], 1))
         for side in (along.near, along.far)
     )
     runs = (lengths / np.bincount(along.owners))[along.owners]
-    shares, elevation = np.append(0.0, along.shares), core.elevation.ravel()
+    shares = np.append(0.0, along.shares)
+    elevation = core.elevation.ravel()
     heights = elevation[near] + shares * (elevation[far] - elevation[near])
     rises = np.diff(heights)
     figures = {
@@ -138,10 +144,10 @@ def _trace_terrain(adapter: TerrainAdapter, route: Route) -> Trace:
         lonlat = _in_degrees(points := adapter.points(nodes), adapter.crs)
         if adapter.land_cover:
             figures["class_lengths"] = _class_lengths(adapter.land_cover, (near, far), shares, runs)
-    section, schedule = (
-        Section(np.append(0.0, np.cumsum(runs)), heights, np.flatnonzero(np.append(1, along.along) == 1)),
-        None,
+    section = Section(
+        np.append(0.0, np.cumsum(runs)), heights, np.flatnonzero(np.append(1, along.along) == 1)
     )
+    schedule = None
     if core.model.spans or core.model.crossed_lines:
         figures |= (
             schedule := schedule_of(core, landscape_of(adapter), line_of(core, route), route, section)
@@ -161,10 +167,8 @@ def _vertices_of(adapter: NetworkMap, core_route: CoreRoute) -> tuple[Floats, In
         assert adapter.coordinates is not None
         return adapter.coordinates[core_route.nodes], np.zeros(1, np.int64)
     segments = adapter.segments(core_route.arcs)
-    line, lengths = (
-        np.concatenate((segments.starts, segments.ends[-1:])),
-        np.abs(segments.vectors(adapter.is_lonlat)),
-    )
+    line = np.concatenate((segments.starts, segments.ends[-1:]))
+    lengths = np.abs(segments.vectors(adapter.is_lonlat))
     positions = np.searchsorted(segments.owners, np.arange(len(core_route.nodes)))
     cuts = []
     for (first, stop), share in zip((positions[:2], positions[-2:]), core_route.shares):
@@ -185,14 +189,13 @@ def _vertices_of(adapter: NetworkMap, core_route: CoreRoute) -> tuple[Floats, In
 def _trace_network(adapter: NetworkMap, core_route: CoreRoute) -> Trace:
     (points, positions), *others = (_vertices_of(adapter, part) for part in core_route.parts())
     for line, onward in others:
-        points, positions = (
-            np.concatenate((points, line[1:])),
-            np.append(positions, positions[-1] + onward[1:]),
-        )
+        points = np.concatenate((points, line[1:]))
+        positions = np.append(positions, positions[-1] + onward[1:])
     lonlat = _in_degrees(points, adapter.crs)
     line = points if lonlat is None else lonlat
     east, north = offsets(line[:-1], line[1:], lonlat is not None)
-    lengths, angles = np.hypot(east, north), np.zeros(len(line))
+    lengths = np.hypot(east, north)
+    angles = np.zeros(len(line))
     moving = np.flatnonzero(lengths > 0)
     bearings = np.arctan2(east, north)[moving]
     angles[moving[1:]] = deflection(bearings[:-1], bearings[1:])

@@ -53,7 +53,9 @@ def _by_step(reduce: Any, values: Floats, section: Section) -> Floats:
 
 
 def _earthwork_columns(earthwork: Earthwork, gaps: Floats, section: Section) -> Findings:
-    runs, columns, figures = np.diff(section.chainages, append=section.chainages[-1]), Columns(), Columns()
+    runs = np.diff(section.chainages, append=section.chainages[-1])
+    columns = Columns()
+    figures = Columns()
     gaps[section.nodes] = 0.0  # whatever the rounding
     for name, depths in (("cut", np.maximum(-gaps, 0) + 0.0), ("fill", np.maximum(gaps, 0))):
         columns[name] = _by_step(np.maximum, depths, section)
@@ -109,7 +111,8 @@ def _bend_costs(core: TerrainCore, route: Route, arc_costs: Floats) -> Floats:
 
 
 def schedule_of(core: TerrainCore, land: Landscape, line: Line, route: Route, section: Section) -> Schedule:
-    nodes, arc_costs = core_route_of(route).nodes, core.arc_costs(core_route_of(route).arcs)
+    nodes = core_route_of(route).nodes
+    arc_costs = core.arc_costs(core_route_of(route).arcs)
     sites, figures, notes = (
         _span_columns(core, land, line, section, nodes)
         if isinstance(core, SpanCore)

@@ -62,7 +62,7 @@ class TerrainMap(TerrainAdapter):
 
     def barrier_causes(self) -> str:
         closing = [f"--{name}" for name in ("within", "width", "layers") if name in self.settings]
-        return super().barrier_causes() + f", or ground closed by {' or '.join(closing)}" * bool(closing)
+        return super().barrier_causes() + (f", or ground closed by {' or '.join(closing)}" if closing else "")
 
     def bearing_on_raster(self, radians: float) -> float:
         """The coordinate system's north need not be the top of the raster."""

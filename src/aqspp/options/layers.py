@@ -62,7 +62,9 @@ def checked_layer(given: Any) -> Layer:
 
 
 class Layers(Value):
-    flag_type, config_type, metavar = list[str], list[dict[str, Any]], "FILE.yaml|{name: ...}"
+    flag_type = list[str]
+    config_type = list[dict[str, Any]]
+    metavar = "FILE.yaml|{name: ...}"
 
     def checked(self, value: Any, name: str) -> list[Layer]:
         if not isinstance(value, list | tuple):

@@ -93,7 +93,8 @@ class TerrainSettings(Options):
     turns: Callable[[Cell, Cell, Cell], float] | None = None  # a function has no flag
 
     def contradictions(self) -> list[tuple[str, object, str]]:
-        height, clearance = self.tower_height, self.clearance or 0
+        height = self.tower_height
+        clearance = self.clearance or 0
         return [
             (
                 "spans",

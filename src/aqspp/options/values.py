@@ -92,8 +92,10 @@ class Count(Value):
 
 class Choice(Value):
     def __init__(self, *choices: Any) -> None:
-        self.choices, self.metavar = choices, "|".join(map(str, choices))
-        self.flag_type, self.config_type = type(choices[0]), Literal[choices]
+        self.choices = choices
+        self.metavar = "|".join(map(str, choices))
+        self.flag_type = type(choices[0])
+        self.config_type = Literal[choices]
 
     def checked(self, value: Any, name: str) -> Any:
         if not ((isinstance(value, str) or is_whole(value)) and value in self.choices):
@@ -104,7 +106,8 @@ class Choice(Value):
 class Range(Value):
     """Two lengths."""
 
-    metavar, config_type = "SHORTEST,LONGEST", tuple[float, float]
+    metavar = "SHORTEST,LONGEST"
+    config_type = tuple[float, float]
 
     def __init__(self, most: float) -> None:
         self._most = most
@@ -130,8 +133,8 @@ class Table(Value):
 
     def __init__(self, example: str, word: str | None = None, **columns: Number) -> None:
         self._word, self._columns = word, columns
-        self._form = f"{word}, or " * bool(word) + f"pairs such as {example}"
-        self.metavar = ":".join(columns).upper() + ",..." + f"|{word}" * bool(word)
+        self._form = (f"{word}, or " if word else "") + f"pairs such as {example}"
+        self.metavar = ":".join(columns).upper() + ",..." + (f"|{word}" if word else "")
         self.config_type = list[tuple[float, float]] | Literal[word] if word else list[tuple[float, float]]
 
     def from_flag(self, given: list[str], flag: str) -> Any:
@@ -139,7 +142,8 @@ class Table(Value):
         return text if self._word and text.isalpha() else numbers_in(text, flag, self._form, 2)
 
     def checked(self, value: Any, name: str) -> Any:
-        form, rows = f"rows of ({', '.join(self._columns)})", []
+        form = f"rows of ({', '.join(self._columns)})"
+        rows = []
         if self._word and isinstance(value, str):
             if value.lower() != self._word:
                 raise InputError(f"{name} is `{self._word}` or {form}, not {value!r}")
@@ -162,7 +166,8 @@ class Table(Value):
 
 
 class CellSize(Value):
-    metavar, config_type = "SIZE|HEIGHT,WIDTH", float | tuple[float, float]
+    metavar = "SIZE|HEIGHT,WIDTH"
+    config_type = float | tuple[float, float]
 
     def from_flag(self, given: str, flag: str) -> list[float]:
         return numbers_in(given if "," in given else f"{given},{given}", flag, "SIZE or HEIGHT,WIDTH", 2)[0]
@@ -176,7 +181,8 @@ class CellSize(Value):
 
 
 class Box(Value):
-    metavar, config_type = "W,S,E,N", tuple[float, float, float, float]
+    metavar = "W,S,E,N"
+    config_type = tuple[float, float, float, float]
 
     def from_flag(self, given: str, flag: str) -> list[float]:
         return numbers_in(given, flag, "WEST,SOUTH,EAST,NORTH", 4)[0]

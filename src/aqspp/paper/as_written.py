@@ -45,7 +45,8 @@ def aq_astar(c: Costs, q: TurnCosts, s: int, t: int) -> dict[Arc, float]:       
 
 def dijkstra_to(c: Costs, t: int) -> dict[int, float]:
     """The paper's B: each node's distance to t, with turns ignored."""
-    B, Q = dict.fromkeys(c, inf) | {t: 0}, set(c)
+    B = dict.fromkeys(c, inf) | {t: 0}
+    Q = set(c)
     while Q:
         Q.remove(j := min(Q, key=lambda j: B[j]))
         for i in (i for i in c if j in c[i]):

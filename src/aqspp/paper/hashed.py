@@ -121,7 +121,8 @@ def _settle(
                 k = widened(head)
             else:
                 _, head, cost = line.arc_out(position)
-                onward, k = widened(head), widened(graph.head(head))
+                onward = widened(head)
+                k = widened(graph.head(head))
             if cost == np.inf:
                 continue
             known, _ = labels.get((j, k), _NO_LABEL)
@@ -133,7 +134,8 @@ def _settle(
                 key = candidate + bound[k] if bound.size else candidate
                 if key < np.inf:
                     queue.push(key, onward)
-        settled, scanned = settled + 1, scanned + stop - first
+        settled = settled + 1
+        scanned = scanned + stop - first
         if j == target:
             break
     return settled, scanned
@@ -161,7 +163,9 @@ def _climb(graph: Graph, labels: Any, arc: int, walk: Ints) -> int:
 def _search(
     core: Core, leg: Leg, meter: Meter, line: LineGraph | None = None, bound: Floats = NO_BOUND
 ) -> list[Walk]:
-    graph, costs, degree = core.searched_graph(), turn_map(core), core.max_degree
+    graph = core.searched_graph()
+    costs = turn_map(core)
+    degree = core.max_degree
     starts, ends = (np.array(arcs, np.int64) for arcs in (leg.start_arcs, leg.end_arcs))
 
     def end_labels() -> Floats:
@@ -185,7 +189,9 @@ def _search(
 
 def lin(core: Core, leg: Leg, meter: Meter) -> list[Walk]:
     with meter.phase("line_graph"):
-        arcs, turns, costs = core.arc_slots, core.turn_slots, turn_map(core)
+        arcs = core.arc_slots
+        turns = core.turn_slots
+        costs = turn_map(core)
         require_memory(12 * turns + 16 * arcs, f"the line graph of {turns:,} turns")
         line = LineGraph(np.zeros(arcs + 1, np.int64), np.empty(turns, index_type(arcs)), np.empty(turns))
         arc_costs = core.all_arc_costs()

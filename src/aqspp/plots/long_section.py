@@ -105,7 +105,8 @@ def _label_sites(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
 
 def _label_crossings(axes: Any, names: Any, shares: Any) -> None:
     """Along the foot, each in the lowest of three lines that has room. `shares` are of the axes' width."""
-    free_from, letter = [-np.inf] * 3, 0.06 / axes.figure.get_figwidth()
+    free_from = [-np.inf] * 3
+    letter = 0.06 / axes.figure.get_figwidth()
     for name, share in zip(names, shares):
         half = letter * (len(name[:24]) + 1) / 2
         lines = [line for line, edge in enumerate(free_from) if edge <= share - half]
@@ -121,7 +122,8 @@ def draw_section(axes: Any, model: TerrainModel, trace: Trace, start: float, sto
     assert trace.section
     chainages, ground, _ = trace.section
     seen = ground[max(np.searchsorted(chainages, start) - 1, 0) : np.searchsorted(chainages, stop) + 1]
-    low, high = seen.min(), seen.max() + (model.tower_height or 0)
+    low = seen.min()
+    high = seen.max() + (model.tower_height or 0)
     room = 0.08 * (high - low) or 1
     axes.fill_between(chainages, ground, low - 2 * room, color=EARTH, linewidth=0)
     handles = axes.plot(chainages, ground, color=SURFACE, linewidth=0.8, label="ground")
@@ -159,5 +161,5 @@ def draw_sheet(model: TerrainModel, trace: Trace, path: Path, remark: str = "") 
             handles = draw_section(axes, model, trace, row * length / rows, (row + 1) * length / rows)
         axes.set_xlabel("chainage (m)")
         add_legend(figure, handles)
-        title = f"Long section of {length:,.0f} m" + f" ({remark})" * bool(remark)
+        title = f"Long section of {length:,.0f} m" + (f" ({remark})" if remark else "")
         figure.suptitle(f"{title}; heights are not to the scale of lengths")

@@ -19,7 +19,9 @@ def _sketch(network: NetworkCore, on_route: Ints) -> tuple[Ints, Floats]:
     """Lay the route and the nodes near it out by their distances in arcs (classical scaling)."""
     from scipy.sparse import coo_array, csgraph
 
-    tails, heads, nodes = network.graph.tails, network.graph.heads, np.unique(on_route)
+    tails = network.graph.tails
+    heads = network.graph.heads
+    nodes = np.unique(on_route)
     for _ in range(3):
         beside = np.setdiff1d(np.append(heads[np.isin(tails, nodes)], tails[np.isin(heads, nodes)]), nodes)
         nodes = np.union1d(nodes, beside[: len(np.unique(on_route)) + _MOST_SKETCHED - len(nodes)])
@@ -47,11 +49,9 @@ def _sketch(network: NetworkCore, on_route: Ints) -> tuple[Ints, Floats]:
 
 def draw_network(figure: Any, network: NetworkMap, drawn: list[Drawn], corridor: Floats | None) -> list[Any]:
     routes = [one.route for one in drawn]
-    axes, points, courses = (
-        figure.subplots(),
-        network.coordinates,
-        [core_route_of(route).nodes for route in routes],
-    )
+    axes = figure.subplots()
+    points = network.coordinates
+    courses = [core_route_of(route).nodes for route in routes]
     bands = (
         np.full(network.core.node_count, len(BANDS))
         if corridor is None
@@ -62,22 +62,22 @@ def draw_network(figure: Any, network: NetworkMap, drawn: list[Drawn], corridor:
         nodes, sketched = _sketch(network.core, np.concatenate(courses))
         points = np.full((network.core.node_count, 2), np.nan)
         points[nodes] = sketched
-        is_shown, lines = np.isfinite(points[:, 0]), [points[core_route] for core_route in courses]
+        is_shown = np.isfinite(points[:, 0])
+        lines = [points[core_route] for core_route in courses]
         axes.set_title("The route and the nodes near it; the layout is schematic")
         axes.axis("off")
     else:
         wanted = np.concatenate([*lines, points[bands < len(BANDS)]])
         margin = 0.25 * np.ptp(wanted, axis=0).max() or 0.05 * np.ptp(points, axis=0).max() or 1.0
-        low, high = wanted.min(axis=0) - margin, wanted.max(axis=0) + margin
+        low = wanted.min(axis=0) - margin
+        high = wanted.max(axis=0) + margin
         is_shown = ((points >= low) & (points <= high)).all(axis=1)
         is_shown[np.concatenate(courses)] = True
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         label_axes(axes, network.crs, wanted[0, 1])
     tails, heads = network.core.graph.tails, network.core.graph.heads
-    is_near, levels = (
-        (network.core.graph.costs < np.inf) & (is_shown[tails] | is_shown[heads]),
-        np.maximum(bands[tails], bands[heads]),
-    )
+    is_near = (network.core.graph.costs < np.inf) & (is_shown[tails] | is_shown[heads])
+    levels = np.maximum(bands[tails], bands[heads])
     for band, colour in reversed(list(enumerate([*BANDS.values(), "#b0b0b0"]))):
         arcs = np.flatnonzero(is_near & (levels == band))
         ends = (

@@ -38,7 +38,8 @@ def draw_routes(
             assert isinstance(adapter, NetworkMap)
             handles = draw_network(figure, adapter, drawn, corridor)
         add_legend(figure, handles)
-        best, subject = drawn[0].route, "Route" if corridor is None else "Corridor round the best route,"
+        best = drawn[0].route
+        subject = "Route" if corridor is None else "Corridor round the best route,"
         cost = f"{best.cost:,.0f}" if 1e5 <= abs(best.cost) < 1e15 else f"{best.cost:,.6g}"
         proof = "" if best.is_optimal else f" (not proven optimal: {why_not_proven(best)})"
         figure.suptitle(plain(title) or f"{subject} of cost {cost} {adapter.cost_unit}".strip() + proof)

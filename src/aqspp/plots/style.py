@@ -72,10 +72,13 @@ class Palette(dict[str, dict[str, Any]]):
 
     def __init__(self, solvers: Iterable[str], show: Mapping[str, Any] = MappingProxyType({})) -> None:
         """`show` may hold other `names` and `colours`."""
-        names, self._names = list(dict.fromkeys(solvers)), show.get("names", {})
-        looks, taken = {name: _SOLVERS[name] for name in _SOLVERS if name in names}, set[int]()
+        names = list(dict.fromkeys(solvers))
+        self._names = show.get("names", {})
+        looks = {name: _SOLVERS[name] for name in _SOLVERS if name in names}
+        taken = set[int]()
         for name in sorted(set(names) - set(looks)):
-            first, count = zlib.crc32(name.encode()), len(_OTHER_COLOURS)
+            first = zlib.crc32(name.encode())
+            count = len(_OTHER_COLOURS)
             slot = next(
                 slot
                 for slot in (*((first + step) % count for step in range(count)), len(taken))

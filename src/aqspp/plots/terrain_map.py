@@ -37,7 +37,8 @@ def _ground(axes: Any, adapter: TerrainAdapter, window: Window, stride: int) -> 
     """The image, and the entries for the key."""
     terrain = adapter.core
     height, width = (stride * float(sizes.mean()) for sizes in terrain.cell_sizes)
-    elevation, handles = _least_in_blocks(terrain.elevation[window], stride), []
+    elevation = _least_in_blocks(terrain.elevation[window], stride)
+    handles = []
     friction = np.ones(1) if terrain.friction is None else terrain.friction[window][::stride, ::stride]
     levels = np.unique(friction[friction >= 0])
     image = shaded(elevation, height, width, is_tinted=len(levels) < 2)
@@ -48,7 +49,7 @@ def _ground(axes: Any, adapter: TerrainAdapter, window: Window, stride: int) -> 
         cover = adapter.land_cover if isinstance(adapter, TerrainMap) else None
         if len(levels) > _MOST_CLASSES:
             bar = axes.figure.colorbar(scale, ax=axes, label="friction", shrink=0.6, format="%g")
-            bar.ax.yaxis.set_minor_formatter(lambda value, _: f"{value:g}" * (f"{value:e}"[0] in "25"))
+            bar.ax.yaxis.set_minor_formatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in "25" else "")
         for level in levels if len(levels) <= _MOST_CLASSES else ():
             rows: Any = (
                 np.unique(cover.classes.reshape(terrain.shape)[window][::stride, ::stride][friction == level])
@@ -62,7 +63,7 @@ def _ground(axes: Any, adapter: TerrainAdapter, window: Window, stride: int) -> 
             handles.append(
                 Patch(facecolor=scale.to_rgba(max(level, scale.norm.vmin)), edgecolor="grey", label=label)
             )
-    return image, handles + [Patch(color=BARRIER, label="barrier")] * bool(np.isnan(elevation).any())
+    return image, handles + ([Patch(color=BARRIER, label="barrier")] if np.isnan(elevation).any() else [])
 
 
 def _outline_layers(
@@ -116,24 +117,22 @@ def draw_terrain(
     bands = None if corridor is None else bands_of(corridor, routes[0].cost)
     cells = np.concatenate(lines + ([] if bands is None else [np.argwhere(bands < len(BANDS))]))
     margin = max(20, int(np.ptp(cells, axis=0).max()) // (4 if bands is None else 10))
-    (top, left), (bottom, right) = (
-        np.maximum(cells.min(axis=0) - margin, 0),
-        np.minimum(cells.max(axis=0) + margin + 1, terrain.shape),
-    )
-    window, stride = (
-        (slice(top, bottom), slice(left, right)),
-        -(-max(bottom - top, right - left) // _MOST_PIXELS),
-    )
+    ((top, left)) = np.maximum(cells.min(axis=0) - margin, 0)
+    ((bottom, right)) = np.minimum(cells.max(axis=0) + margin + 1, terrain.shape)
+    window = (slice(top, bottom), slice(left, right))
+    stride = -(-max(bottom - top, right - left) // _MOST_PIXELS)
     image, handles = _ground(axes, adapter, window, stride)
     if bands is not None:
-        shown, handles = _least_in_blocks(bands[window], stride), band_handles() + handles
+        shown = _least_in_blocks(bands[window], stride)
+        handles = band_handles() + handles
         for band, colour in enumerate(BANDS.values()):
             image[shown == band] = 0.15 * image[shown == band] + 0.85 * np.array(to_rgb(colour))
     placed = adapter.georeference if isinstance(adapter, TerrainMap) else None
     if placed and placed.transform is not None:
         transform = Affine2D(np.vstack((placed.transform, (0, 0, 1))))
     else:
-        placed, transform = None, Affine2D().translate(terrain.origin[1] - 0.5, terrain.origin[0] - 0.5)
+        placed = None
+        transform = Affine2D().translate(terrain.origin[1] - 0.5, terrain.origin[0] - 0.5)
     right, bottom = left + stride * image.shape[1], top + stride * image.shape[0]
     axes.imshow(image, extent=(left, right, bottom, top), transform=transform + axes.transData)
     corners = transform.transform([(left, top), (right, top), (left, bottom), (right, bottom)])
@@ -148,10 +147,8 @@ def draw_terrain(
         )
     # Where sites are too close to tell apart on the page, they would only hide the line.
     if terrain.model.spans and corridor is None and _is_sparse(lines[0], max(bottom - top, right - left)):
-        sites, label = (
-            transform.transform((lines[0] if towers is None else towers)[:, ::-1] + 0.5),
-            kind_of_site(terrain.model),
-        )
+        sites = transform.transform((lines[0] if towers is None else towers)[:, ::-1] + 0.5)
+        label = kind_of_site(terrain.model)
         handles += axes.plot(
             *sites.T,
             "o",

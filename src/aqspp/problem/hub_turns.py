@@ -21,10 +21,12 @@ class HubTurns:
 
     def _blocks(self, rows: Ints) -> Iterator[Ints]:
         """The first few rows mostly settle every exit, so the blocks start small."""
-        first, size = 0, 1
+        first = 0
+        size = 1
         while first < len(rows):
             yield rows[first : first + size]
-            first, size = first + size, min(2 * size, 1 + SLICE // self.shape[1])
+            first = first + size
+            size = min(2 * size, 1 + SLICE // self.shape[1])
 
     def open_exits(self) -> Ints:
         closed = np.arange(self.shape[1])

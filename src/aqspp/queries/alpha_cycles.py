@@ -17,7 +17,10 @@ _MOST_VISITS = 4
 
 def improving_cycles(adapter: Adapter[Core], core_route: CoreRoute, node_ids: list[Any]) -> list[AlphaCycle]:
     """The paper's check after the fact: compare each loop with the turn that would cut it out."""
-    core, nodes, arcs, visits = adapter.core, core_route.nodes, core_route.arcs, defaultdict(list)
+    core = adapter.core
+    nodes = core_route.nodes
+    arcs = core_route.arcs
+    visits = defaultdict(list)
     for position in (1 + np.flatnonzero(np.isin(nodes[1:-1], repeated_nodes(nodes[1:-1])))).tolist():
         visits[nodes.item(position)].append(position)
     loops = sorted(

@@ -47,9 +47,11 @@ def _candidates(
     problem: Problem[Core], query: dict[str, Any], best: Route, stretch: float
 ) -> Iterator[_Candidates]:
     """On terrain they come from ever wider corridors, as the first is often enough and is far smaller."""
-    adapter, meter = adapter_of(problem), Meter(threads=checked_threads(query["threads"]))
+    adapter = adapter_of(problem)
+    meter = Meter(threads=checked_threads(query["threads"]))
     request = Request([query["source"], query["target"]], (query["start_heading"], query["end_heading"]))
-    most, done = best.cost + (stretch - 1 + SAME) * abs(best.cost), -np.inf
+    most = best.cost + (stretch - 1 + SAME) * abs(best.cost)
+    done = -np.inf
 
     def searched(site: int) -> Route:
         return solve(problem, **query, via=[space.waypoint(site)])
@@ -64,7 +66,8 @@ def _candidates(
         yield _Candidates(space, space.candidates(most), searched)
         return
     assert isinstance(core, TerrainCore)
-    itinerary, wanted = place_stops(adapter, request), corridor_needed(core, most) / (best.cost or np.nan)
+    itinerary = place_stops(adapter, request)
+    wanted = corridor_needed(core, most) / (best.cost or np.nan)
     for width in (*(width for width in _FIRST_STRETCHES if width < wanted), wanted if best.cost else np.inf):
         found = corridor_between(core, itinerary, meter, width)
         space = TerrainCandidates(core, found.costs, core_route_of(best))
@@ -103,7 +106,8 @@ def _others(
                 route = route_through(sites.item(0))
             except NoRouteError:  # half way along the arc is behind the source, or beyond the target
                 continue
-            core_route, slack = core_route_of(route), SAME * abs(route.cost)
+            core_route = core_route_of(route)
+            slack = SAME * abs(route.cost)
             is_plateau = values[space.sites(core_route)] >= route.cost - slack
             is_tried.update(space.sites(core_route)[is_plateau].tolist())
             if (

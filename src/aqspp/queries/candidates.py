@@ -48,7 +48,9 @@ class TerrainCandidates:
     """On terrain a plateau is the floor of a valley in the corridor, and a ridge parts it from the next."""
 
     def __init__(self, core: TerrainCore, values: Floats, best: CoreRoute) -> None:
-        self._core, self._values, self.values = core, values.reshape(core.shape), values
+        self._core = core
+        self._values = values.reshape(core.shape)
+        self.values = values
         self._sizes = np.array([sizes.mean() for sizes in core.cell_sizes])
         span = math.hypot(*np.ptp(self._cells(best.nodes), axis=0) * self._sizes)
         self._near = max(_NEAR * span, 1.5 * self._sizes.max())
@@ -98,7 +100,8 @@ class TerrainCandidates:
         """Whether a ridge lies between each and its nearest point of the route."""
         line, cells = self._line(core_route), self._cells(nodes)
         distances, nearest = line.query(cells * self._sizes)
-        ways, is_parted = line.data[nearest] / self._sizes - cells, np.zeros(len(nodes), np.bool_)
+        ways = line.data[nearest] / self._sizes - cells
+        is_parted = np.zeros(len(nodes), np.bool_)
         ridges = self.values[nodes] * (1 + _RIDGE) + self._artefact
         shares = np.linspace(0, 1, 2 * int(np.abs(ways).max(initial=0)) + 2)
         for first in range(_ROUNDS):  # most are told by the first few points
@@ -123,7 +126,9 @@ class NetworkCandidates:
     """On a network a plateau is among the arcs of one value, so those must be enough to make one."""
 
     def __init__(self, core: NetworkCore, values: Floats, best: CoreRoute) -> None:
-        self._core, self.values, self._least = core, values, PLATEAU * core.arc_costs(best.arcs).sum()
+        self._core = core
+        self.values = values
+        self._least = PLATEAU * core.arc_costs(best.arcs).sum()
 
     def sites(self, core_route: CoreRoute) -> Ints:
         return core_route.arcs

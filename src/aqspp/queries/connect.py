@@ -49,12 +49,14 @@ def _usable(adapter: Adapter[Core], stops: list[Any], role: str) -> list[int]:
 def _in_one_search(
     adapter: TerrainAdapter, sources: list[Any], targets: list[Any], threads: int
 ) -> Iterator[Connection | None]:
-    core, meter = adapter.core, Meter(threads=threads)
+    core = adapter.core
+    meter = Meter(threads=threads)
     starts = [adapter.node_number(source, "source") for source in sources]
     cells, positions = np.unique(
         [adapter.node_number(target, "target") for target in targets], return_index=True
     )
-    leaving, arcs = departures(adapter, list(starts)), core.arcs_into(cells)
+    leaving = departures(adapter, list(starts))
+    arcs = core.arcs_into(cells)
     first_arcs = leaving.priced(leaving.joined.costs)
     awaited = Targets(core, first_arcs, cells.tolist(), is_backward=True)
     found = (
@@ -64,7 +66,8 @@ def _in_one_search(
     )
     for source, start, first, stop in zip(sources, starts, first_arcs.first, first_arcs.first[1:]):
         if start in cells:
-            walk, end = Walk(0.0, NO_ARCS), start
+            walk = Walk(0.0, NO_ARCS)
+            end = start
         elif found and (costs := found.costs[first:stop]).min(initial=np.inf) < np.inf:
             walk = Walk(costs.min(), found.back_to(first_arcs.arcs.item(first + costs.argmin()))[::-1])
             end = core.ends(walk.arcs[-1:])[1].item()
@@ -72,7 +75,8 @@ def _in_one_search(
             yield None
             continue
         target = positions.item(np.searchsorted(cells, end))
-        request, stats = Request([source, targets[target]], NO_HEADINGS), meter.stats("auto", False)
+        request = Request([source, targets[target]], NO_HEADINGS)
+        stats = meter.stats("auto", False)
         route = make_route(adapter, request, place_stops(adapter, request), Outcome(walk, walk.cost), stats)
         notes = *route.notes, *adapter.too_near_notes(start, cells)
         yield Connection(replace(route, notes=tuple(dict.fromkeys(notes))), target)
@@ -130,7 +134,9 @@ def connect(
     >>> [route.nodes[-1] for route in aqspp.connect(terrain, [(0, 1), (0, 4)], [(0, 0), (0, 5)])]
     [(0, 0), (0, 5)]
     """
-    adapter, sources, targets = adapter_of(problem), as_list(sources, "sources"), as_list(targets, "targets")
+    adapter = adapter_of(problem)
+    sources = as_list(sources, "sources")
+    targets = as_list(targets, "targets")
     rows, columns = _usable(adapter, sources, "source"), _usable(adapter, targets, "target")
     found = connections(problem, [sources[row] for row in rows], [targets[end] for end in columns], threads)
     routes = {row: connection.route for row, connection in zip(rows, found) if connection}

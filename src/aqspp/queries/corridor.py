@@ -86,7 +86,8 @@ def leg_that_fits(core: Core, itinerary: Itinerary, meter: Meter, stretch: float
 
 def corridor_between(core: Core, itinerary: Itinerary, meter: Meter, stretch: float = np.inf) -> Corridor:
     """It may hold more than the stretch asks for."""
-    engine, leg = engine_of(core), leg_that_fits(core, itinerary, meter, stretch)
+    engine = engine_of(core)
+    leg = leg_that_fits(core, itinerary, meter, stretch)
     found = leg and engine.corridor_near_best(core, leg, stretch, meter)
     if not found:
         engine.require_corridor(core)
@@ -97,7 +98,8 @@ def corridor_between(core: Core, itinerary: Itinerary, meter: Meter, stretch: fl
 
 def corridor_by_arc(adapter: Adapter[Core], request: Request) -> Floats:
     """On a network, for each arc the cost of the cheapest walk along it."""
-    core, ends = adapter.core, _ends_of(adapter.core, place_stops(adapter, request))
+    core = adapter.core
+    ends = _ends_of(adapter.core, place_stops(adapter, request))
     costs = np.add(*engine_of(core).label_both_ways(core, *ends, Meter()))
     np.subtract(costs, core.all_arc_costs(), out=costs, where=costs < np.inf)
     return adapter.corridor_by_node(costs)

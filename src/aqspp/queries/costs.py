@@ -28,10 +28,12 @@ def _from_stops(
     sources = [adapter.stop(node, "source") for node in given]
     first, passage = departures(adapter, sources, heading)
     handicaps = handicap * np.arange(len(sources))
-    arcs, before = passage.arcs, passage.costs_before_arcs(adapter.core) + handicaps.repeat(np.diff(first))
+    arcs = passage.arcs
+    before = passage.costs_before_arcs(adapter.core) + handicaps.repeat(np.diff(first))
     order = np.argsort(before, kind="stable")  # of two sources on one arc, the cheaper counts
     kept = order[np.unique(arcs[order], return_index=True)[1]]
-    core, nodes = adapter.core, nodes_among(sources)
+    core = adapter.core
+    nodes = nodes_among(sources)
     costs = engine_of(core).costs_from(core, Ends(arcs[kept], before[kept]), nodes, Meter(threads=threads))
     for source, cost in reversed(list(zip(sources, handicaps))):
         costs[nodes_among([source])] = cost
@@ -54,7 +56,8 @@ def cheapest_sources(adapter: Adapter[Core], given: list[Any], heading: Any, thr
         _from_stops(adapter, given, heading, threads, times * handicap)[nodes] - plain[nodes]
         for times in (1, 2)
     )
-    found, slack = np.full(len(plain), -1), _ROUNDING * (sizes + handicap * len(given))
+    found = np.full(len(plain), -1)
+    slack = _ROUNDING * (sizes + handicap * len(given))
     found[nodes] = np.rint(once / handicap).clip(0, len(given) - 1)
     misfit = np.abs(once - handicap * found[nodes]) + np.abs(twice - 2 * handicap * found[nodes])
     unsure = nodes[(misfit > slack) | (slack > handicap / 4)]
@@ -99,7 +102,9 @@ def costs_from(
     >>> aqspp.costs_from(aqspp.Network.from_arrays([0, 1], [1, 2], [5, 7]), 1).tolist()
     [inf, 0.0, 7.0]
     """
-    adapter, costs, threads = adapter_of(problem), None, checked_threads(threads)
+    adapter = adapter_of(problem)
+    costs = None
+    threads = checked_threads(threads)
     given = source if adapter.is_list_of_stops(source) else [source]
     moves = [(node, adapter.joined(node, "source")) for node in given]
     if staying := [node for node, moved in moves if moved is node]:

@@ -45,9 +45,11 @@ def _cheapest_walk(
 
     By position, `reach` says over how many of the next nodes one arc may lead.
     """
-    core, arrivals = adapter.core, [list[_Arrival]() for _ in nodes]
+    core = adapter.core
+    arrivals = [list[_Arrival]() for _ in nodes]
     for position, node in enumerate(nodes[:-1]):
-        arcs, earlier = core.arcs_out(node), arrivals[position]
+        arcs = core.arcs_out(node)
+        earlier = arrivals[position]
         ahead = nodes[position + 1 : position + 1 + reach[position]]
         rows, skips = np.nonzero(core.ends(arcs)[1][:, None] == ahead)
         for arc, skipped, cost in zip(
@@ -69,7 +71,8 @@ def _cheapest_walk(
     totals = np.array([one.cost + _heading_cost(ends[1], one.arc) for one in arrivals[-1]])
     if totals.min() == np.inf:
         raise InputError("the route's last step is not allowed before its end heading")
-    walk, last = [], arrivals[-1][totals.argmin()]
+    walk = []
+    last = arrivals[-1][totals.argmin()]
     while last:
         walk.append(last.arc)
         last = last.before
@@ -77,7 +80,8 @@ def _cheapest_walk(
 
 
 def _priced(adapter: Adapter[Core], nodes: list[int], headings: Headings, reach: Ints) -> Route:
-    core, stops = adapter.core, nodes[:1] + nodes[1:][-1:]
+    core = adapter.core
+    stops = nodes[:1] + nodes[1:][-1:]
     itinerary = adapter.itinerary(list(stops), headings)
     ends = itinerary.departure, itinerary.arrival
     walk = _cheapest_walk(adapter, nodes, ends, reach) if len(nodes) > 1 else Walk(0.0, NO_ARCS)
@@ -133,14 +137,16 @@ def evaluate_line(problem: Problem[Core], nodes: Iterable[Any], headings: Headin
     numbers, core = _numbers(adapter := adapter_of(problem), nodes), adapter.core
     if not isinstance(core, TerrainCore) or core.model.spans:
         return _priced(adapter, numbers, headings, np.ones(len(numbers), np.int64))
-    filled, steps = numbers[:1], set(map(tuple, core.moves.tolist()))
+    filled = numbers[:1]
+    steps = set(map(tuple, core.moves.tolist()))
     for tail, head in pairwise(numbers):
         move = np.subtract(divmod(head, core.shape[1]), divmod(tail, core.shape[1]))
         if (count := math.gcd(*move)) and tuple(move // count) not in steps:
             count = 1  # it is refused whole
         filled += [tail + (head - tail) * done // count for done in range(1, count + 1)]
     _numbers(adapter, core.node_ids(np.array(filled)))  # a run may pass over a barrier
-    moves, reach = np.diff(np.divmod(filled, core.shape[1])).T.tolist(), np.ones(len(filled), np.int64)
+    moves = np.diff(np.divmod(filled, core.shape[1])).T.tolist()
+    reach = np.ones(len(filled), np.int64)
     for position in reversed(range(len(moves) - 1)):
         reach[position] += reach[position + 1] * (moves[position] == moves[position + 1])
     return _priced(adapter, filled, headings, np.minimum(reach, np.abs(core.moves).max()))

@@ -46,7 +46,8 @@ def _close_pairs(
     for stops, arcs in ((starts, sources), (ends, targets)):
         nodes = np.array([-1 if isinstance(stop, MidArc) else stop for stop in stops], np.int64)
         owners = np.repeat(np.arange(len(stops)), np.diff(arcs.first))
-        on_arcs, at_nodes = nodes[owners] < 0, np.flatnonzero(nodes >= 0)
+        on_arcs = nodes[owners] < 0
+        at_nodes = np.flatnonzero(nodes >= 0)
         keys.append(
             (np.append(arcs.arcs[on_arcs], -1 - nodes[at_nodes]), np.append(owners[on_arcs], at_nodes))
         )
@@ -57,7 +58,8 @@ def _close_pairs(
 def _sum_along(values: Floats, itinerary: Itinerary, walk: Walk) -> float:
     if walk.cost == np.inf:
         return np.inf
-    (_, first, last, _), (start, end) = itinerary, walk.arcs[[0, -1]]
+    ((_, first, last, _)) = itinerary
+    ((start, end)) = walk.arcs[[0, -1]]
     behind, reached = first.shares[first.arcs == start][0], last.shares[last.arcs == end][0]
     return float(values[walk.arcs].sum() - behind * values[start] - (1 - reached) * values[end])
 
@@ -66,11 +68,14 @@ def _between(
     adapter: Adapter[Core], starts: list[Stop], ends: list[Stop], threads: int, values: Floats | None
 ) -> Floats:
     """The costs; or, with `values` by arc, their sums along the cheapest walks."""
-    core, engine, measure = adapter.core, engine_of(adapter.core), None
+    core = adapter.core
+    engine = engine_of(adapter.core)
+    measure = None
     leaving, arriving = departures(adapter, starts), arrivals(adapter, ends)
     sources = leaving.priced(leaving.joined.costs_before_arcs(core))
     targets = arriving.priced(arriving.joined.costs_after_arcs(core))
-    matrix, cancelled = np.full((len(starts), len(ends)), np.inf), threading.Event()
+    matrix = np.full((len(starts), len(ends)), np.inf)
+    cancelled = threading.Event()
     if values is not None:
         behind = leaving.priced(-leaving.joined.shares * values[sources.arcs])
         beyond = arriving.priced((arriving.joined.shares - 1) * values[targets.arcs])
@@ -108,11 +113,13 @@ def matrix_and_moves(
     measure: str | None,
 ) -> Matrix:
     threads = checked_threads(threads)
-    values, size = None if measure is None else adapter.measure(measure), len(sources) * len(targets)
+    values = None if measure is None else adapter.measure(measure)
+    size = len(sources) * len(targets)
     require_memory((17 if measure else 9) * size, f"a matrix of {len(sources):,} x {len(targets):,} costs")
     given, roles = (sources, targets), ("source", "target")
     starts, ends = ([adapter.stop(node, role) for node in nodes] for nodes, role in zip(given, roles))
-    matrix, used = _between(adapter, starts, ends, threads, values), (list(sources), list(targets))
+    matrix = _between(adapter, starts, ends, threads, values)
+    used = (list(sources), list(targets))
     is_cut = np.isinf(matrix)
     if not (is_cut.any() and any(isinstance(node, Place) for nodes in given for node in nodes)):
         return Matrix(matrix, *used, np.zeros_like(is_cut))
@@ -126,10 +133,8 @@ def matrix_and_moves(
             nodes[index], stops[index] = places[index], adapter.stop(places[index], role)
     for rows, columns in ((moved[0], range(len(ends))), (range(len(starts)), moved[1])):
         if rows and columns:
-            block, some = (
-                np.ix_(rows, columns),
-                ([starts[row] for row in rows], [ends[end] for end in columns]),
-            )
+            block = np.ix_(rows, columns)
+            some = ([starts[row] for row in rows], [ends[end] for end in columns])
             matrix[block] = np.where(is_cut[block], _between(adapter, *some, threads, values), matrix[block])
     return Matrix(matrix, *used, is_cut & np.isfinite(matrix))
 

@@ -52,9 +52,10 @@ class NetworkAdapter(Adapter[NetworkCore]):
         headings = {heading.lower(): heading for heading in self.columns}
         if (heading := name if name in self.columns else headings.get(str(name).lower())) is None:
             known = f"its columns of numbers are {', '.join(self.columns)}" if self.columns else "it has none"
-            lack = ", and no coordinates to measure it by" * (name == "length")
+            lack = ", and no coordinates to measure it by" if name == "length" else ""
             raise InputError(f"the network's arcs have no column {name!r}{lack}; {known}")
-        values, is_open = self.columns[heading][self.core.caller_arcs], self.core.graph.costs < np.inf
+        values = self.columns[heading][self.core.caller_arcs]
+        is_open = self.core.graph.costs < np.inf
         if len(gaps := np.flatnonzero(is_open & ~np.isfinite(values))):
             raise InputError(f"the arc {self.core.arc_ids(gaps[:1])[0]!r} has no finite {heading} to add up")
         return np.where(is_open, values, 0.0)

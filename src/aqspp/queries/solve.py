@@ -88,7 +88,8 @@ def solve(
     >>> aqspp.solve(network, 0, 2, simple=True).cost
     102.0
     """
-    adapter, waypoints = adapter_of(problem), [] if via is _NO_STOPS else as_list(via, "via")
+    adapter = adapter_of(problem)
+    waypoints = [] if via is _NO_STOPS else as_list(via, "via")
     request = Request(
         [source, *waypoints, target], (start_heading, end_heading), bool(turn_at_via and waypoints)
     )
@@ -102,7 +103,8 @@ def solve(
         store_turns(core, name)
     outcome = search(core, itinerary, method, meter := Meter(*limits, checked_threads(threads)))
     if outcome.is_proven_none() and (moved := moved_to_join(adapter, request)):
-        request, itinerary = moved, place_stops(adapter, moved)
+        request = moved
+        itinerary = place_stops(adapter, moved)
         outcome = search(core, itinerary, method, meter)
 
     if outcome.walk.cost == math.inf:
@@ -131,17 +133,18 @@ def checked_method(
 
 
 def _checked_limits(method: Method, time_limit: Any, memory_limit_mb: Any) -> tuple[float, float]:
-    is_simple, limits = isinstance(method, SimplePaths), []
+    is_simple = isinstance(method, SimplePaths)
+    limits = []
     if time_limit is None and memory_limit_mb is None:
         return math.inf, math.inf
     for option, value in (("time_limit", time_limit), ("memory_limit_mb", memory_limit_mb)):
         is_for_terrain = option == "time_limit"
         if value is not None and not (is_simple or (is_for_terrain and isinstance(method, TerrainWalks))):
-            refuse(
-                option,
-                f"{option} limits {'a search of terrain, or ' * is_for_terrain}the search for a simple path, "
-                f"so {'here ' * is_for_terrain}it needs simple or the solver BQP",
-            )
+            if is_for_terrain:
+                what = "a search of terrain, or the search for a simple path, so here"
+            else:
+                what = "the search for a simple path, so"
+            refuse(option, f"{option} limits {what} it needs simple or the solver BQP")
         with concerning(option):
             limits.append(math.inf if value is None else as_number(value, option, most=math.inf))
     return limits[0], limits[1] * MB

@@ -29,7 +29,8 @@ def _nearest_free_cell(terrain: TerrainCore, cell: Cell) -> Cell | None:
         distances = np.hypot((rows + top - cell[0]) * height, (columns + left - cell[1]) * width)
         is_whole_raster = window.shape == terrain.shape
         if len(rows) and (is_whole_raster or distances.min() <= reach * min(height, width)):
-            nearest, (file_top, file_left) = distances.argmin(), terrain.origin
+            nearest = distances.argmin()
+            ((file_top, file_left)) = terrain.origin
             return int(rows[nearest] + top + file_top), int(columns[nearest] + left + file_left)
         if is_whole_raster:
             return None
@@ -50,7 +51,9 @@ class TerrainAdapter(Adapter[TerrainCore]):
         is_sequence = isinstance(node, tuple | list) or np.ndim(node) == 1
         if not (is_sequence and len(node) == 2 and all(map(is_whole, node))):
             raise InputError(f"the {role} must be a cell (row, column) of whole numbers, not {node!r}")
-        cell, (top, left), (rows, columns) = (int(node[0]), int(node[1])), self.core.origin, self.core.shape
+        cell = (int(node[0]), int(node[1]))
+        ((top, left)) = self.core.origin
+        ((rows, columns)) = self.core.shape
         row, column = cell[0] - top, cell[1] - left
         if not (0 <= row < rows and 0 <= column < columns):
             raise InputError(
@@ -78,7 +81,8 @@ class TerrainAdapter(Adapter[TerrainCore]):
         if heading is None:
             return np.zeros(len(arcs))
         degrees = as_number(heading, "a heading on terrain, in degrees,", -360, 360)
-        core, bearing = self.core, self.bearing_on_raster(math.radians(degrees))
+        core = self.core
+        bearing = self.bearing_on_raster(math.radians(degrees))
         steps = core.bands(stop), arcs % core.max_degree
         return core.model.bends(deflection(bearing, core.bearings[steps]), core.lengths[steps])
 

@@ -27,7 +27,8 @@ def _places_of(stop: Stop, core_route: CoreRoute) -> Ints:
 
 def verify_stops(stops: list[Stop], core_route: CoreRoute) -> None:
     """`course.nodes` starts at the source, so its first arc has been checked against that."""
-    target, position = stops[-1], 0
+    target = stops[-1]
+    position = 0
     if not (
         core_route.arcs[-1] in target.arcs if isinstance(target, MidArc) else core_route.nodes[-1] == target
     ):

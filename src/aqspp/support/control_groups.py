@@ -27,7 +27,8 @@ def _numbers(folder: Path, *files: str) -> list[int]:
 
 def memory_limit(root: Path = Path("/")) -> float:
     """In bytes."""
-    folders, files = list(_folders("memory", root)), ("memory.max", "memory.limit_in_bytes")
+    folders = list(_folders("memory", root))
+    files = ("memory.max", "memory.limit_in_bytes")
     return min(
         (limit for folder in folders for file in files for limit in _numbers(folder, file)), default=math.inf
     )

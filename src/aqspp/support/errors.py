@@ -100,7 +100,9 @@ class NegativeCycleError(InputError):
         self, message: str, nodes: Sequence[Any] = (), arcs: Sequence[Any] = (), cost: float = 0.0
     ) -> None:
         super().__init__(message)
-        self.nodes, self.arcs, self.cost = list(nodes), list(arcs), cost
+        self.nodes = list(nodes)
+        self.arcs = list(arcs)
+        self.cost = cost
 
 
 class InternalError(RuntimeError):
@@ -124,7 +126,8 @@ class NoRouteError(Exception):
         self._explain = explain
 
     def __str__(self) -> str:
-        explain, self._explain = self._explain, None
+        explain = self._explain
+        self._explain = None
         if explain and (reason := explain()):
             self.args = (f"{self.args[0]}: {reason}",)
         return self.args[0]

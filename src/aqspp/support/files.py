@@ -125,7 +125,8 @@ def replacing(path: Path) -> Iterator[Path]:
     Only Python's own file objects may write there. GDAL, HDF5, Pillow and NumPy can each miss a write that
     fails, so they make their bytes in memory for `write_bytes`.
     """
-    named, path = path, path.resolve()  # write through a symbolic link, not over it
+    named = path
+    path = path.resolve()  # write through a symbolic link, not over it
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{uuid.uuid4().hex}.tmp{path.suffix}")
     try:

@@ -43,7 +43,8 @@ _AT_IMPORT = {module: (path, _state(path)) for path in _paths() if (module := _m
 
 def read_sources() -> dict[str, bytes]:
     """By module, whatever their line ends."""
-    read, sources = __spec__.loader.get_data, {}  # type: ignore[union-attr]
+    read = __spec__.loader.get_data  # type: ignore[union-attr]
+    sources = {}
     for module, (path, _) in _AT_IMPORT.items():
         with suppress(OSError):
             sources[module] = read(path).replace(b"\r\n", b"\n")

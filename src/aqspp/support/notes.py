@@ -79,7 +79,9 @@ class Remarks:
 def warn_of(notes: Iterable[str]) -> None:
     """Give each note as a warning, at the line of the user's own code."""
     for note in notes:
-        frame, level = inspect.currentframe(), 1
+        frame = inspect.currentframe()
+        level = 1
         while frame and frame.f_globals.get("__name__", "").startswith("aqspp."):
-            frame, level = frame.f_back, level + 1
+            frame = frame.f_back
+            level = level + 1
         warnings.warn(note, NoteWarning, stacklevel=level)

@@ -26,7 +26,8 @@ def _dotted(node: ast.expr) -> str:
 
 def _mentioned(source: bytes, package: str) -> Iterator[str]:
     """Every dotted name that a module imports, or reaches from one that it imports."""
-    nodes, bound = list(ast.walk(ast.parse(source))), {}
+    nodes = list(ast.walk(ast.parse(source)))
+    bound = {}
     for node in nodes:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)

@@ -73,16 +73,21 @@ def test_what_a_timing_depends_on_makes_it_stale(checkout):
         ("helper.py", "2", "30", {"own"}),
         ("data.txt", "5", "6", {"own"}),
         ("prog.sh", "echo", "echo ", {"piped"}),
-        ("src/aqspp/formats/raster/sample.py", "10.0", "11.25", {"own", "hills"}),
+        ("src/aqspp/formats/raster/sample.py", "10.0", "11.25", {"hills"}),
         (
-            "src/aqspp/experiments/timing/miniatures.py",
-            '"costs"',
-            '"prices"',
+            "src/aqspp/experiments/timing/process_tree.py",
+            "import os",
+            "import os  #",
             {"own", "hills", "tiny", "piped"},
         ),
+        ("src/aqspp/experiments/families/random_graphs.py", '"costs"', '"prices"', {"tiny", "piped"}),
+        ("src/aqspp/options/terrain.py", "The steepest ground", "The most sloping ground", set()),
+        ("src/aqspp/options/terrain.py", "= 2, 4, 8,", "= 4, 8,", {"own", "hills"}),
+        ("src/aqspp/planning/towers/search.py", "import", "import ", set()),
         ("src/aqspp/engines/auto.py", "= 6", "= 17", set()),
     ]:
         text = (checkout / file).read_text()
+        assert old in text
         saved(checkout / file, text.replace(old, new))
         assert {name for name, count in batches_to_time(checkout).items() if count} == stale, file
         saved(checkout / file, text)
@@ -166,7 +171,8 @@ def test_provenance_names_the_last_commit_of_code(tmp_path, monkeypatch):
         return machine.describe_machine()["commit"]
 
     subprocess.run(["git", "init", "-q"], cwd=tmp_path, check=True)
-    monkeypatch.setattr(machine, "PACKAGE", tmp_path / "src")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(machine, "PACKAGE", tmp_path / "installed/site/aqspp")
     first = commit("src/solver.py")
     assert commit("results/runs.csv") == commit("README.md") == first != commit("config/mine.yaml")
     saved(tmp_path / "src/solver.py", "newer")
@@ -199,7 +205,7 @@ def test_a_repeat_ends_before_the_next_begins_though_no_instance_is_made_yet(che
     )
     said = snakemake(checkout, RUNS, "--printshellcmds", "--cores", "1", "--config", "alone=true")
     # Not by `timed_at`, which counts whole seconds: a job may take less.
-    assert "".join(re.findall(r'jobs solve .*"repeat": ?(\d)', said)) == "000011112222"
+    assert "".join(re.findall(r'experiments solve .*"repeat": ?(\d)', said)) == "000011112222"
 
 
 def test_repeats_exports_and_two_campaigns_in_another_directory(checkout):

@@ -43,7 +43,7 @@ SMALL = "family: erdos_renyi\nparams: {nodes: 9}\nsolvers: [aqD]\n"
 def test_runs_keep_their_words_unless_the_file_still_describes_them(tmp_path, old, new, is_described):
     file = saved(tmp_path / "dense.yaml", DENSE)
     (stored := tmp_path / "dense").mkdir()
-    saved(stored / "experiment.json", json.dumps(Campaign({}, tmp_path).description("dense")))
+    saved(stored / "experiment.json", json.dumps(Campaign({}, tmp_path).record("dense").to_json()))
     saved(
         stored / "runs.csv",
         "replicate,solver,status,cost,seconds,peak_mb,labels_settled,keep\n0,aqD,ok,1,1,1,1,",
@@ -52,7 +52,7 @@ def test_runs_keep_their_words_unless_the_file_still_describes_them(tmp_path, ol
     saved(file, edited.replace("So dense.", "Sparse., baseline: few"))
     for scale in ("quick", "paper"):  # `figures` redraws a campaign of either
         results = read_results(stored, Campaign({"scale": scale}, tmp_path).views())
-        words = results.title, results.about["claims"][0]["id"], results.note
+        words = results.title, results.record.claims[0]["id"], results.note
         assert words == (("p = 0.1", "NEW", "Sparse.") if is_described else ("p = 0.8", "OLD", "So dense."))
         assert results.show["baseline"] == "few"
 

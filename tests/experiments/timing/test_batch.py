@@ -15,9 +15,9 @@ from oracles import close_to, cost_or_inf
 from shell import saved
 
 import aqspp
-from aqspp.experiments.families.family import generate
-from aqspp.experiments.tasks import Batch, Instance, Solver, to_json
-from aqspp.experiments.timing.miniatures import Query
+from aqspp.experiments.families.family import family_named
+from aqspp.experiments.query import Query
+from aqspp.experiments.tasks import Batch, Solver, to_json
 from aqspp.experiments.timing.plain_instance import GraphInstance
 from aqspp.experiments.timing.stamps import stamp_of
 from aqspp.queries.problem import core_of
@@ -25,8 +25,8 @@ from examples import early_stop
 
 GRAPH = "erdos_renyi", {"nodes": 12, "p": 0.5, "lambda": 1}
 COUNTING_STARTS = (
-    "start = solving.Cap.start_clock; "
-    "solving.Cap.start_clock = lambda cap, size: [open('clock', 'a').write('x'), start(cap, size)]"
+    "start = batch.Cap.start_clock; "
+    "batch.Cap.start_clock = lambda cap, size: [open('clock', 'a').write('x'), start(cap, size)]"
 )
 PROGRAM = """
 import os, sys, time
@@ -57,12 +57,12 @@ def job(tmp_path, monkeypatch):
         saved(tmp_path / name, text)
 
     def run(solver, command=None, memory_mb=1000, seconds=60, instance=GRAPH, before="pass", **more):
-        generate(Instance(*instance, 0), Path("instance.npz"))
+        family_named(instance[0]).write(instance[1], 0, Path("instance.npz"))
         entry = Solver(solver, solver, solver if ":" in solver else None, command, **more)
         batch = Batch(*instance, entry, [0], memory_mb, seconds, 0, False, [])
         Path("batches/rows.journal").unlink(missing_ok=True)
         program = (
-            f"from aqspp.experiments.running import one_solve, solving; {before}; from "
+            f"from aqspp.experiments.timing import batch, one_solve; {before}; from "
             "aqspp.experiments.jobs.entry import "
             "main; main()"
         )
@@ -146,9 +146,7 @@ def test_a_program_that_says_it_is_out_of_memory(job, words):
 
 def test_a_brief_peak_counts(job):
     """With no sampling at all, as if the peak fell between two samples."""
-    blind = (
-        "from aqspp.experiments.running import process_tree; process_tree.bytes_below = lambda pid: (0, 0)"
-    )
+    blind = "from aqspp.experiments.timing import process_tree; process_tree.bytes_below = lambda pid: (0, 0)"
     touch = f"{sys.executable} -S -c 'bytes([1]) * (30 << 20); print(\"no route\")'"
     assert job("mine", touch, memory_mb=24, before=blind)["status"] == "out_of_memory"
     assert 30 < job("mine", touch, memory_mb=60, before=blind)["peak_mb"] < 50
@@ -285,5 +283,5 @@ def test_a_row_lists_the_files_that_its_solver_read(job, solver, command, files)
 
 
 def test_where_nothing_can_be_traced_any_file_may_have_been_read(job):
-    row = job("mine", "sh -c 'echo no route | tee said'", before="solving.opened_by = lambda work: None")
+    row = job("mine", "sh -c 'echo no route | tee said'", before="batch.opened_by = lambda work: None")
     assert {"program.py", "big"} <= set(row["reads"]) and not {"said", "instance.npz"} & set(row["reads"])

@@ -8,7 +8,7 @@ from shell import saved
 from strategies import random_case, seeded
 
 import aqspp
-from aqspp.experiments.timing.miniatures import Query
+from aqspp.experiments.query import Query
 from aqspp.experiments.timing.plain_instance import PlainInstance
 from aqspp.formats.table.plain import read_header
 

@@ -11,8 +11,7 @@ from shell import doubted, refusal, route_json, saved
 
 import aqspp
 from aqspp.experiments.campaign.plan import Campaign
-from aqspp.experiments.timing.miniatures import read_file
-from aqspp.experiments.timing.stamps import data_digests
+from aqspp.experiments.families.family import family_named
 from aqspp.queries.problem import adapter_of, core_of
 
 SHAPE, (WEST, NORTH) = (20, 30), UTM["corner"]
@@ -201,5 +200,5 @@ def test_layers_as_a_flag_and_in_an_experiment(files, tmp_path):
     }
     saved(tmp_path / "one.yaml", yaml.safe_dump(experiment))
     (series,) = Campaign({}, tmp_path).batches["one"].values()
-    assert aqspp.solve(read_file(series.task.params), (9, 0), (9, 29)).cost == close_to(cost)
-    assert len(set(data_digests("file", series.task.params))) == 2
+    assert aqspp.solve(family_named("file").read(series.task.params), (9, 0), (9, 29)).cost == close_to(cost)
+    assert len(set(family_named("file").data_digests(series.task.params))) == 2

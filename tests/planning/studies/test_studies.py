@@ -126,7 +126,7 @@ def test_scenarios_run_alone_give_the_same_comparison(folder):
 
 def test_a_study_too_large_to_hold_reads_each_scenario_again(folder, monkeypatch):
     whole = studied(folder, STUDY, out="whole")
-    monkeypatch.setattr("aqspp.planning.studies.comparison.free_bytes", lambda: 0)
+    monkeypatch.setattr("aqspp.planning.studies.scenario_run.free_bytes", lambda: 0)
     pd.testing.assert_frame_equal(studied(folder, STUDY), whole)
 
 
@@ -331,7 +331,7 @@ def test_ctrl_c_offers_the_best_route_so_far(folder, monkeypatch, answer):
         check(self)
 
     monkeypatch.setattr(meter.Meter, "check", check)
-    for module in ("interrupting", "routing"):
+    for module in ("interruption", "route"):
         monkeypatch.setattr(f"aqspp.cli.{module}.can_ask", lambda: answer is not None)
     monkeypatch.setattr("typer.confirm", lambda *_, **__: answer)
     old, new, before = (

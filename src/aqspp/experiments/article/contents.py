@@ -72,10 +72,14 @@ class _Article:
             f"{runs['status'].isin(FINISHED).sum():,} finished. Its experiments are "
             f"{', '.join(one.id for one in self._all)}."
             + (
-                f" {'All' if len(small) == len(self._all) else ', '.join(small)} ran at a reduced scale, on "
-                "which no claim is judged."
+                (
+                    f" {'All' if len(small) == len(self._all) else ', '.join(small)} ran at a reduced "
+                    "scale, on "
+                    "which no claim is judged."
+                )
+                if small
+                else ""
             )
-            * bool(small)
         )
         yield _findings(self._readings)
         yield Contents()
@@ -85,11 +89,12 @@ class _Article:
         missing = [name for name in PAPER_EXPERIMENTS if name not in self._papers]
         yield (
             "They are numbered as in the paper, and show this campaign's runs."
-            + f" This campaign has no runs of {', '.join(missing)}." * bool(missing)
+            + (f" This campaign has no runs of {', '.join(missing)}." if missing else "")
         )
         titles = {figure.name: figure.title for figure in every_figure().values()}
         for number, name in enumerate(PAPER_FIGURES, 1):
-            file, label = self._folder / f"{name}.pdf", f"Figure {number}"
+            file = self._folder / f"{name}.pdf"
+            label = f"Figure {number}"
             if results := self._papers.get(name):
                 yield [Picture(file, f"{times.FIGURE.caption(results)} {results.note}", label)]
                 yield Labelled(
@@ -105,7 +110,7 @@ class _Article:
             for figure in figures_that_need(Needs.EXPERIMENT).values()
             if figure.is_drawn_for(results.record) and (has_main or figure is not times.FIGURE)
         ]
-        yield Heading(results.title + f" ({name})" * (results.title != name))
+        yield Heading(results.title + (f" ({name})" if results.title != name else ""))
         yield results.note if has_main else ""
         yield self._pictures(figures, results, name)
         yield from (Labelled(table, self._next("Table")) for table in self._tables[name][not has_main :])
@@ -123,7 +128,7 @@ class _Article:
             ("Further experiments", self._others),
             ("More on the paper's experiments", list(self._papers.values())),
         ):
-            yield from [Heading(title, 1)] * bool(experiments)
+            yield from ([Heading(title, 1)] if experiments else [])
             for results in experiments:
                 yield from self._experiment(results, results.id not in self._papers)
         yield Heading("The campaign as a whole", 1)

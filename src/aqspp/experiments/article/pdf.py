@@ -66,7 +66,8 @@ def _table(
 
 def _folded(rows: list[list[list[str]]], caption: str, label: str) -> Iterator[dict[str, Any]]:
     width = sum(3 + max(len(" ".join(cell)) for cell in column) for column in zip(*rows))
-    folds, (head, *body) = max(1, min(_CHARACTERS // width, len(rows) // 8)), rows
+    folds = max(1, min(_CHARACTERS // width, len(rows) // 8))
+    ((head, *body)) = rows
     for first in range(0, len(body), folds * _FOLDED_ROWS):
         some = body[first : first + folds * _FOLDED_ROWS]
         height = -(-len(some) // folds)
@@ -78,7 +79,8 @@ def _folded(rows: list[list[list[str]]], caption: str, label: str) -> Iterator[d
 
 def _tables(table: Table, label: str = "", is_folded: bool = False) -> Iterator[dict[str, Any]]:
     """One that is too wide goes on in more. Each repeats the columns that say what a row is."""
-    keys, count = table.keys, len(table.rows[0])
+    keys = table.keys
+    count = len(table.rows[0])
     step = max(4, _MOST_COLUMNS - keys)
     for first in range(keys, max(count, keys + 1), step):
         rows = [row[:keys] + row[first : first + step] for row in table.rows]

@@ -89,7 +89,7 @@ def read_claims(written: schema.ExperimentFile, sweep: Swept, solvers: list[Solv
     options = Swept()
     claims = []
     for key, value in (option for solver in solvers for option in solver.options.items()):
-        options[key] = options.get(key, []) + [value] * (value not in options.get(key, []))
+        options[key] = options.get(key, []) + ([value] if value not in options.get(key, []) else [])
     for index, claim in enumerate(written.claims):
         try:
             claims += [

@@ -82,8 +82,10 @@ class Console(logging.Filter):
                 print(f"note: {note}", file=sys.stderr)
 
     def start(self, work: dict[int, Work]) -> None:
-        self._work, self._started = work, time.monotonic()
-        self._totals, self._counts = Counter(job.group for job in work.values()), Counter[str]()
+        self._work = work
+        self._started = time.monotonic()
+        self._totals = Counter(job.group for job in work.values())
+        self._counts = Counter[str]()
         if len(work) > 1:
             self._say(
                 f"{len(work):,} jobs: "
@@ -93,7 +95,8 @@ class Console(logging.Filter):
     def _finish(self, job: int) -> None:
         self._done.add(job)
         self._counts[group := self._work[job].group] += 1
-        now, is_complete = time.monotonic(), self._counts[group] == self._totals[group]
+        now = time.monotonic()
+        is_complete = self._counts[group] == self._totals[group]
         if len(self._done) < len(self._work) and (is_complete or now > self._said + _SECONDS_BETWEEN_LINES):
             done = sum(self._work[job].seconds for job in self._done)
             left = (now - self._started) * (sum(work.seconds for work in self._work.values()) / done - 1)
@@ -120,7 +123,8 @@ class Console(logging.Filter):
                 f"error: {_cause(logs)}\n  in the rule {fields['rule_name']}; its log is "
                 f"{', '.join(logs[:1])}"
             )
-            self._failures += [failure] * (failure not in self._failures)
+            if failure not in self._failures:
+                self._failures.append(failure)
         elif str(record.msg).startswith("Nothing to be done"):
             self._say(f"Nothing to be done. {self._closing}")
         elif str(record.msg).startswith(("Terminating processes", "Will exit after")):
@@ -140,7 +144,7 @@ class Console(logging.Filter):
         for instance, failure in failures:
             groups.setdefault((instance.partition(",")[0], failure.solver), []).append((instance, failure))
         for (instance, first), *others in groups.values():
-            more = f" (and on {len(others):,} more; runs.csv has each cause)" * bool(others)
+            more = f" (and on {len(others):,} more; runs.csv has each cause)" if others else ""
             print(f"error: {first.solver} on {instance}{more}: {first.cause}", file=sys.stderr)
             print(f"  to repeat that one solve: {first.command}", file=sys.stderr)
         if failures:

@@ -205,11 +205,11 @@ def _resolve(
         raise Mistake("only a network can be prepared, not terrain", ("solvers",))
     if pairs and replicates > len(pairs):
         message = f"`replicates` is {replicates}, and only {len(pairs)} pairs are listed"
-        raise Mistake(message, *[("quick", "replicates")] * bool(quick.replicates), ("replicates",))
+        raise Mistake(message, *([("quick", "replicates")] if quick.replicates else []), ("replicates",))
     limits: dict[str, Any] = dict(_DEFAULT_LIMITS)
     for layer in (config.limits.get(scale, schema.Limits()), written.limits, quick.limits):
         limits |= layer.model_dump(exclude_none=True)
-    swept = [*sweep, *["case"] * (None not in cases)]
+    swept = [*sweep, *(["case"] if None not in cases else [])]
     try:
         control = written.control and label_of(written.control, "control", stated)
     except InputError as error:

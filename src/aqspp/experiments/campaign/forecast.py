@@ -30,7 +30,8 @@ def forecast(campaign: Campaign) -> str:
     campaign.require_data()
     lines = [f"{'experiment':<22}{'jobs':>7}{'solves':>8}{'minutes':>9}"]
     needed: set[str] = set()
-    total, unsized = 0.0, []
+    total = 0.0
+    unsized = []
     for name in campaign.experiments:
         batches = []
         for file in campaign.batches.get(name, ()):
@@ -40,7 +41,8 @@ def forecast(campaign: Campaign) -> str:
                 needed.update(path for path in instances if not Path(path).exists())
         minutes = sum(map(batch_seconds, batches)) / 60
         total += minutes
-        unsized += [name] * any(not _size(batch).arcs for batch in batches)
+        if any(not _size(batch).arcs for batch in batches):
+            unsized.append(name)
         lines.append(
             f"{name:<22}{len(batches):>7,}"
             f"{sum(len(batch.replicates) for batch in batches):>8,}{minutes:>9.1f}"

@@ -201,11 +201,9 @@ class Campaign:
             )
 
     def _plan_point(self, experiment: Experiment, point: int) -> None:
-        params, labels, family = (
-            experiment.points[point],
-            experiment.labels(point),
-            experiment.families[point],
-        )
+        params = experiment.points[point]
+        labels = experiment.labels(point)
+        family = experiment.families[point]
         is_ours = not family_named(family).is_foreign
         told = {key: value for key, value in params.items() if not (key == "pairs" and is_ours)}
         folder = f"{self.results}/{experiment.id}/batches/{_point_slug(labels, labels)}"
@@ -218,10 +216,8 @@ class Campaign:
                 continue
             task = Batch(family, told | path, solver, [], *limits, 0, self.alone, experiment.depends)
             task = task._replace(stamp=stamp_of(task))
-            prefix, controls = (
-                f"{folder}/{_slug(plain_spelling(solver.name))}",
-                solver.label == experiment.control,
-            )
+            prefix = f"{folder}/{_slug(plain_spelling(solver.name))}"
+            controls = solver.label == experiment.control
             for repeat, is_control in product(range(experiment.repeats), (False, True)[: 1 + controls]):
                 series = Series(experiment, point, task._replace(repeat=repeat), entry, file, is_control)
                 others = experiment.seed, solver.name, params.get("pairs"), is_control
@@ -234,7 +230,9 @@ class Campaign:
             # A batch with errors leads to another attempt, under a name of its own.
             name, earlier, attempt = stem, "", 0
             while has_errors(file := f"{name}.{first}-{last}.json"):
-                name, earlier, attempt = f"{stem}.again{attempt + 1}", file, attempt + 1
+                name = f"{stem}.again{attempt + 1}"
+                earlier = file
+                attempt = attempt + 1
             self.batches[series.experiment.id][file] = series._replace(
                 task=series.task._replace(earlier=earlier)
             )
@@ -280,11 +278,9 @@ class Campaign:
         self.require_data()
         found = {}
         for series in (series for batches in self.batches.values() for series in batches.values()):
-            experiment, point, labels = (
-                series.experiment,
-                series.point,
-                series.experiment.labels(series.point),
-            )
+            experiment = series.experiment
+            point = series.point
+            labels = series.experiment.labels(series.point)
             folder = f"exports/{self.name}/{experiment.id}/{point}-{_point_slug(labels, labels)}"
             count = 1 if series.file is None else len(experiment.files(point))
             for replicate in range(experiment.replicates):
@@ -346,7 +342,8 @@ def _ranges(stem: str, replicates: int, size: int) -> list[tuple[int, int]]:
     names = sorted(path.name for path in folder.iterdir()) if folder.is_dir() else []
     matches = (re.fullmatch(re.escape(prefix) + r"\.(\d+)-(\d+)\.(json|journal)", name) for name in names)
     begun = {int(match[1]): int(match[2]) for match in matches if match}
-    ranges, first = [], 0
+    ranges = []
+    first = 0
     while first < replicates:
         stop = min(
             first - first % size + size,

@@ -47,12 +47,13 @@ def _check_function(solver: Solver) -> None:
     assert solver.call
     if not is_plugin(solver.call):
         raise InputError(f"`call` is {solver.call!r}; write it as module:function")
-    function, given = load_function(solver.call), (*_ARGUMENTS[solver.takes], "source", "target")
+    function = load_function(solver.call)
+    given = (*_ARGUMENTS[solver.takes], "source", "target")
     try:
         with suppress(ValueError):  # a compiled function may not tell its signature
             inspect.signature(function).bind(*given, **solver.options)
     except TypeError as error:
-        hint = "; for (graph, source, target) add `takes: graph`" * (solver.takes == "arrays")
+        hint = "; for (graph, source, target) add `takes: graph`" if solver.takes == "arrays" else ""
         wanted = ", ".join((*given, *solver.options))
         raise InputError(f"{solver.call} must take ({wanted}): {error}{hint}") from None
 
@@ -61,7 +62,8 @@ def _check_command(solver: Solver, points: Points) -> None:
     params = [
         key for key in points[0] if all(point.get(key) is not None for point in points) and key != "pairs"
     ]
-    known, named = ["instance", "seed", *params], names_in(solver)
+    known = ["instance", "seed", *params]
+    named = names_in(solver)
     if taken := [option for option in solver.options if option in known]:
         raise InputError(
             f"the option {taken[0]} has the name of the instance's own {{{taken[0]}}}; rename it"

@@ -56,7 +56,8 @@ def validated(
     except pydantic.ValidationError as error:
         fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     keys = tuple(part for part in fault["loc"] if part not in schema.FORMS)
-    key, reason = ".".join(map(str, keys)), fault["msg"].removeprefix("Value error, ")
+    key = ".".join(map(str, keys))
+    reason = fault["msg"].removeprefix("Value error, ")
     if fault["type"] == "extra_forbidden":
         owners = [_NESTED[part] for part in keys[:-1] if part in _NESTED]
         owner = schema.Limits if "limits" in keys[:-1] else owners[-1] if owners else model

@@ -34,7 +34,8 @@ _HEADINGS = "figure", "paper", "ours", "95% interval", "in labels", "verdict"
 def _figure_cells(figure: Figure) -> list[str]:
     (low, high), found = figure.paper, figure.found
     paper = f"{low:,.10g}" if low == high else f"over {low:g}" if high == math.inf else f"{low:g} to {high:g}"
-    paper += f", within {figure.within:g}x" * (figure.within != 2)
+    if figure.within != 2:
+        paper += f", within {figure.within:g}x"
     return [
         figure.name,
         paper,
@@ -61,7 +62,7 @@ def _verdicts(main: list[Reading], others: list[Reading]) -> Table:
             "experiment",
             "claim",
             "verdict",
-            *["readings under which it holds in size", "in direction"] * bool(others),
+            *(["readings under which it holds in size", "in direction"] if others else []),
         ]
     ]
     for reading in main:
@@ -97,7 +98,8 @@ def _noise(experiments: list[Results]) -> Table:
 
 
 def claim_blocks(experiments: list[Results], readings: list[Reading]) -> list[Block]:
-    main, others = [one for one in readings if not one.name], [one for one in readings if one.name]
+    main = [one for one in readings if not one.name]
+    others = [one for one in readings if one.name]
     counts = Counter(reading.verdict for reading in main)
     tally = ", ".join(f"{counts[outcome]} {outcome}" for outcome in VERDICTS if counts[outcome])
     blocks: list[Block] = [f"{tally or 'No claims are stated'}."]
@@ -134,5 +136,5 @@ def claims_page(campaign: str, experiments: list[Results], deleted: Sequence[str
     for results in experiments:
         by_cpu.setdefault(results.cpu_note(), []).append(results.id)
     return blocks + [
-        note + f" ({', '.join(names)})" * (len(by_cpu) > 1) for note, names in by_cpu.items() if note
+        note + (f" ({', '.join(names)})" if len(by_cpu) > 1 else "") for note, names in by_cpu.items() if note
     ]

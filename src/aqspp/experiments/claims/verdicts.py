@@ -69,7 +69,8 @@ def verdict(found: Measured, low: float, high: float, kind: str, within: float =
     """The paper's figure is the range from `low` to `high`. A verdict must hold all over our interval."""
     if math.isnan(found.value):
         return NOT_MEASURED
-    (least, most), side = _range_of(found), _side(low, high, kind)
+    ((least, most)) = _range_of(found)
+    side = _side(low, high, kind)
     if side and not _is_inside(found, side):
         return NOT_REPRODUCED if most <= side[0] or least >= side[1] else INCONCLUSIVE
     if low / within <= least and most <= within * high:
@@ -80,13 +81,13 @@ def verdict(found: Measured, low: float, high: float, kind: str, within: float =
 
 
 def measure(results: Results, check: Check) -> Measured:
-    runs, kind, axis = results.runs, check["measure"], results.swept[0]
+    runs = results.runs
+    kind = check["measure"]
+    axis = results.swept[0]
     estimator = "ratio_of_deviations" if kind == "spread" else check.get("estimator", "ratio_of_means")
     for key, value in check["at"].items() if isinstance(check["at"], dict) else ():
-        column, values = (
-            key if key in results.swept else column_of(key, results.has_gaps),
-            value if key == "case" and isinstance(value, list) else [value],
-        )
+        column = key if key in results.swept else column_of(key, results.has_gaps)
+        values = value if key == "case" and isinstance(value, list) else [value]
         runs = (
             runs[runs[column].isin(values) | runs[column].astype(str).isin(list(map(str, values)))]
             if column in runs
@@ -158,9 +159,11 @@ def _name(check: Check, axis: str, reading: str) -> str:
 
 def _judge(results: Results, check: Check, reading: str) -> Figure:
     low, high = check["paper"] if isinstance(check["paper"], list) else (check["paper"],) * 2
-    found, is_size = measure(results, check), check["measure"] not in _RELATIVE and not check["over"]
+    found = measure(results, check)
+    is_size = check["measure"] not in _RELATIVE and not check["over"]
     kind = "share" if check["measure"] in ("phase", "solved") else "size" if is_size else "ratio"
-    within, name = check.get("within", 2.0), _name(check, results.swept[0], reading)
+    within = check.get("within", 2.0)
+    name = _name(check, results.swept[0], reading)
     if not results.record.is_full_scale:
         return Figure(name, kind, (low, high), found, NOT_MEASURED, within, False)
     judged = verdict(found, low, high, kind, within)

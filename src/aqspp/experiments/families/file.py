@@ -90,7 +90,7 @@ def _seeded_ends(problem: "Problem[Core]", rng: random.Random, name: str) -> Sto
 class Files(WithOptions):
     parameters = Parameters
 
-    def _read(self, params: Params) -> "Problem[Core]":
+    def read(self, params: Params) -> "Problem[Core]":
         from aqspp.formats.networks import read_any_network
 
         params = params | {key: located(name) for key, name in self.named_files(params) if key != "layers"}
@@ -107,17 +107,17 @@ class Files(WithOptions):
         from aqspp.formats.table.plain import read_header
 
         if "pair" in shape:
-            return _listed_ends(self._read(shape), shape["pair"])
+            return _listed_ends(self.read(shape), shape["pair"])
         if kind_of(path := located(shape["path"])) == PLAIN:
             header = read_header(path)
             return {"source": header.source, "target": header.target}
-        return _seeded_ends(self._read(shape), random.Random(seed), shape["path"])
+        return _seeded_ends(self.read(shape), random.Random(seed), shape["path"])
 
     def first_problem(self, params: Params, file: Path, scratch: Path, is_prepared: bool) -> "Problem[Core]":
         """Save a network too, so that no solve need parse or prepare it."""
         from aqspp import Network, prepare, write_network
 
-        if isinstance(problem := self._read(params), Network):
+        if isinstance(problem := self.read(params), Network):
             write_network(prepare(problem) if is_prepared else problem, scratch / _SAVED)
         return problem
 
@@ -129,7 +129,7 @@ class Files(WithOptions):
 
         if scratch and (scratch / _SAVED).exists():
             return between(read_network(scratch / _SAVED), stored)
-        return between(self._read(params), stored)
+        return between(self.read(params), stored)
 
     def matches(self, params: Params) -> list[str]:
         return files_matching(params["path"])

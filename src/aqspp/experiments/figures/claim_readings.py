@@ -27,7 +27,8 @@ _LINES_A_PAGE = 44
 
 
 def _draw_column(axes: Any, lines: list[Any]) -> None:
-    names, heading = {}, {"fontsize": 7.5, "fontweight": "bold", "va": "center", "in_layout": False}
+    names = {}
+    heading = {"fontsize": 7.5, "fontweight": "bold", "va": "center", "in_layout": False}
     for position, row in enumerate(lines):
         if isinstance(row, str):
             # From the left edge of the labels, across the axes.
@@ -59,7 +60,8 @@ def _lines_by_claim(table: pd.DataFrame, said: dict[str, str]) -> list[list[Any]
 
 def _halves(claims: list[list[Any]]) -> list[list[Any]]:
     """A column ends between two claims."""
-    lines, starts = list(chain(*claims)), np.cumsum([0, *map(len, claims)])
+    lines = list(chain(*claims))
+    starts = np.cumsum([0, *map(len, claims)])
     middle = starts[np.abs(starts - len(lines) / 2).argmin()] if len(lines) > 40 else 0
     return [part for part in (lines[:middle], lines[middle:]) if part] or [lines]
 

@@ -22,10 +22,8 @@ def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFra
     for _, own in rows.groupby(rows["solver"].map(lambda label: results.entries[label].name)):
         axes.plot(own["mean_seconds"], 100 * own["mean_gap"], color="#bbbbbb", linewidth=0.8, zorder=1)
     for row in rows.to_dict("records"):
-        look, position = (
-            palette[row["solver"]] | {"linestyle": "none"},
-            (row["mean_seconds"], 100 * row["mean_gap"]),
-        )
+        look = palette[row["solver"]] | {"linestyle": "none"}
+        position = (row["mean_seconds"], 100 * row["mean_gap"])
         axes.plot(
             [position[0]] * 2,
             [position[1], 100 * row["worst_gap"]],
@@ -57,7 +55,8 @@ def _draw_point(results: Results, palette: Palette, title: str, rows: pd.DataFra
 
 def _draw(results: Results, pdf: Path) -> None:
     results = results.shown()
-    summary, palette = summarise_gaps(results), Palette(results.solvers, results.show)
+    summary = summarise_gaps(results)
+    palette = Palette(results.solvers, results.show)
     is_drawn = np.isfinite(summary["mean_gap"]) & (summary["mean_seconds"] > 0)
     panels = [
         partial(_draw_point, results, palette, point_name(results.swept, key), rows[is_drawn[rows.index]])
@@ -65,8 +64,10 @@ def _draw(results: Results, pdf: Path) -> None:
     ]
     notes = [gap_note(results), *results.what_is_timed()]
     is_partly_routed = summary["routed"] < summary["runs"]
-    notes += ["k/n: only k of n solves gave a route."] * bool((is_partly_routed & is_drawn).any())
-    notes += ["A solver that gave no route has no mark."] * bool((summary["routed"] == 0).any())
+    if (is_partly_routed & is_drawn).any():
+        notes.append("k/n: only k of n solves gave a route.")
+    if (summary["routed"] == 0).any():
+        notes.append("A solver that gave no route has no mark.")
     draw_panels(
         pdf,
         f"{results.title}: gap against time",

@@ -35,7 +35,8 @@ def _panel(results: Results, times: pd.DataFrame, palette: Palette, axes: Any) -
 def _draw(results: Results, pdf: Path) -> None:
     others = [solver for solver in results.shown_solvers if solver != results.baseline]
     solvers = [results.baseline, *others]
-    times, palette = times_by_instance(results.in_shown_time().only(solvers)), Palette(solvers, results.show)
+    times = times_by_instance(results.in_shown_time().only(solvers))
+    palette = Palette(solvers, results.show)
     if others:  # else it stands against itself
         del palette[results.baseline]
     handles = palette.handles()

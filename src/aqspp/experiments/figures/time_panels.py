@@ -85,7 +85,8 @@ def log_scale(axes: Any, values: pd.Series) -> None:
 
 def _add_band(axes: Any, lanes: int) -> float:
     """Room for failures above the time axis, which ends below it. Return the height of a lane."""
-    (low, high), share = axes.get_ylim(), min(0.5, _LANE * (lanes + 0.5))
+    ((low, high)) = axes.get_ylim()
+    share = min(0.5, _LANE * (lanes + 0.5))
     for is_minor in (False, True):
         axes.set_yticks(
             [tick for tick in axes.get_yticks(minor=is_minor) if low <= tick <= high], minor=is_minor
@@ -118,14 +119,16 @@ class _Panels:
 
     def _series(self, axes: Any) -> Iterator[tuple[pd.Series, pd.DataFrame, dict[str, Any]]]:
         """Lay out the x axis, and yield each solver's positions, rows and look. Named cases are groups."""
-        positions, solvers = _positions(axes, self._summary[self._name], self._name), list(self._palette)
+        positions = _positions(axes, self._summary[self._name], self._name)
+        solvers = list(self._palette)
         axes.update_datalim([(position, 0) for position in positions.values()], updatey=False)
         axes.margins(x=0.07)
         axes.set_title(self._title, loc="left")
         if self._name == "side":
             _show_turns(axes, self._summary, self._name, positions)
         for solver, rows in self._summary.groupby("solver", sort=False):
-            x, look = rows[self._name].map(positions), self._palette[solver]
+            x = rows[self._name].map(positions)
+            look = self._palette[solver]
             if self._is_joined:
                 yield x, rows, look
             else:
@@ -144,13 +147,15 @@ class _Panels:
 
     def _moved_aside(self, axes: Any, solver: str) -> Any:
         """So that the solvers' ranges at a point stand side by side."""
-        solvers, has_ranges = list(self._palette), self._is_joined and self._summary["runs"].max() > 1
+        solvers = list(self._palette)
+        has_ranges = self._is_joined and self._summary["runs"].max() > 1
         step = min(_APART, _WIDEST / len(solvers)) * has_ranges / 72
         inches = step * (solvers.index(solver) - (len(solvers) - 1) / 2)
         return axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
 
     def times(self, time_name: str, axes: Any) -> None:
-        summary, failing = self._summary, []
+        summary = self._summary
+        failing = []
         for x, rows, look in self._series(axes):
             moved = {"color": look["color"], "transform": self._moved_aside(axes, rows["solver"].iloc[0])}
             self._means(axes, x, rows, rows["mean_seconds"], look | moved)
@@ -249,10 +254,13 @@ def _marks_in(summary: pd.DataFrame, name: str, palette: Palette) -> list[Line2D
 
 def draw_times(results: Results, pdf: Path) -> None:
     name = results.show["x"] if results.show.get("x") in results.swept else results.swept[0]
-    summary, palette = summarise(results), Palette(results.solvers, results.show)
-    others, notes = [other for other in results.swept if other != name], results.what_is_timed()
+    summary = summarise(results)
+    palette = Palette(results.solvers, results.show)
+    others = [other for other in results.swept if other != name]
+    notes = results.what_is_timed()
     if pd.api.types.is_numeric_dtype(summary[name]):
-        summary, palette = summary.sort_values(name, kind="stable"), palette.nested()
+        summary = summary.sort_values(name, kind="stable")
+        palette = palette.nested()
     groups = [
         _Panels(rows, name, palette, point_name(others, key)).by_kind(results)
         for key, rows in (summary.groupby(others, sort=False) if others else [((), summary)])
@@ -261,10 +269,10 @@ def draw_times(results: Results, pdf: Path) -> None:
     if len(kinds) > (room := max(1, PANELS_A_PAGE // len(groups))):
         kinds, notes = kinds[:room], [*notes, f"Left out for want of room: {', '.join(kinds[room:])}."]
     done = summary[list(FINISHED)].sum(axis=1)
-    notes += ["k/n: a mean over the k of n solves that finished."] * bool(
-        ((done > 0) & (done < summary["runs"])).any()
-    )
-    notes += ["Timed on several CPU models."] * (results.runs["cpu"].nunique() > 1)
+    if ((done > 0) & (done < summary["runs"])).any():
+        notes.append("k/n: a mean over the k of n solves that finished.")
+    if results.runs["cpu"].nunique() > 1:
+        notes.append("Timed on several CPU models.")
     panels = [group[kind] for kind in kinds for group in groups if kind in group]
     draw_panels(
         pdf,

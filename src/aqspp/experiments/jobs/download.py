@@ -27,7 +27,8 @@ def download(files: dict[str, dict[str, str]]) -> None:
     """One that fails does not hold up the others."""
     failures = []
     for name, about in files.items():
-        path, source = public_folder() / name, about["source"]
+        path = public_folder() / name
+        source = about["source"]
         is_address = source.startswith(("http://", "https://")) and " " not in source
         if located(name).is_file():
             print(f"{located(name)} is already there")

@@ -15,7 +15,8 @@ def main(module: str, pdf: str, *sources: str) -> None:
     from aqspp.experiments.runs.results import read_campaign, read_results
     from aqspp.experiments.runs.views import read_views
 
-    folder, views = paths[0], read_views(paths[1])
+    folder = paths[0]
+    views = read_views(paths[1])
     runs = (
         read_results(folder, views) if figure.needs is Needs.EXPERIMENT else read_campaign(folder, views)[0]
     )

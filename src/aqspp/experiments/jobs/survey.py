@@ -25,8 +25,10 @@ SOURCE, TARGET = (250, 70), (110, 330)
 def _explored(terrain: NeighbourCore) -> dict[str, np.ndarray]:
     """The cells in which each search put a label."""
     source, target = (row * terrain.shape[1] + column for row, column in (SOURCE, TARGET))
-    meter, leg = Meter(), plain_leg(terrain, source, target)
-    starts, explored = (leg.start_arcs, leg.start_labels(terrain)), {}
+    meter = Meter()
+    leg = plain_leg(terrain, source, target)
+    starts = (leg.start_arcs, leg.start_labels(terrain))
+    explored = {}
     for name, bound in (
         ("aqD", NO_BOUND),
         ("aqA*", search_backward(terrain, np.array([leg.target]), meter)[0]),
@@ -42,7 +44,8 @@ def _explored(terrain: NeighbourCore) -> dict[str, np.ndarray]:
 
 
 def main(output: str) -> None:
-    elevation, arrays = jacksboro(), {}
+    elevation = jacksboro()
+    arrays = {}
     for setting, weights in SETTINGS.items():
         terrain = Terrain(elevation, **weights)
         arrays[f"{setting} route"] = np.array(solve(terrain, SOURCE, TARGET).nodes)

@@ -135,7 +135,8 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
             changes += [[name, solver, *change] for change in _changes(new, old)]
             new, old = (runs[runs["status"].isin(FINISHED)] for runs in (new, old))
             if count := len(set(new["instance"]) & set(old["instance"])):
-                timed_otherwise += [name] * (set(new["timing_version"]) != set(old["timing_version"]))
+                if set(new["timing_version"]) != set(old["timing_version"]):
+                    timed_otherwise.append(name)
                 measured = paired_ratio(new, old, ["instance"])
                 rows.append((name, solver, count, measured.value, *(measured.interval or (np.nan, np.nan))))
     if not (rows or changes):
@@ -146,10 +147,8 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
     changed = pd.DataFrame(
         changes, columns=["experiment", "solver", "instance", "column", other.name, folder.name + " (this)"]
     )
-    stem, title = (
-        f"versus-{other.name}",
-        f"time in {folder.name} over time in {other.name}, with its 95% interval",
-    )
+    stem = f"versus-{other.name}"
+    title = f"time in {folder.name} over time in {other.name}, with its 95% interval"
     cells = [
         [
             row.experiment,
@@ -183,7 +182,8 @@ def compare_campaigns(folder: Path, other: Path, figures: Path) -> str:
         verdict,
     ]
     listed = changed.sort_values("column", key=lambda column: column != "cost", kind="stable")[:_MOST_LISTED]
-    blocks += [plain_table([list(listed), *listed.astype(str).to_numpy().tolist()])] * bool(changes)
+    if changes:
+        blocks.append(plain_table([list(listed), *listed.astype(str).to_numpy().tolist()]))
     write_text(folder / f"{stem}.md", markdown([*blocks, *cpus]))
     write_frame(folder / f"{stem}.csv", ratios, "%.5g")
     write_frame(folder / f"{stem}-changes.csv", changed)

@@ -16,10 +16,8 @@ MEANS = "ratio_of_means", "geometric_mean"
 
 def times_by_instance(results: Results) -> pd.DataFrame:
     """A column for each solver: the mean of the repeats that it finished."""
-    runs, keys = (
-        results.runs,
-        [*results.instance, *["file"] * ("file" in results.runs and "file" not in results.swept)],
-    )
+    runs = results.runs
+    keys = [*results.instance, *(["file"] if "file" in results.runs and "file" not in results.swept else [])]
     times = runs.assign(seconds=runs["seconds"].where(runs["status"].isin(FINISHED)))
     means = times.groupby([*keys, "solver"], sort=False, dropna=False)["seconds"].mean().unstack("solver")
     return means.reindex(
@@ -72,7 +70,8 @@ def _fits(results: Results, axis: str, rows: pd.DataFrame) -> Iterator[list[Any]
 
 def exponents(results: Results) -> pd.DataFrame:
     """Least squares of log time on log size, for each swept number that changes the count of turns."""
-    done, rows = results.finished, []
+    done = results.finished
+    rows = []
     for axis in (name for name in results.swept if pd.api.types.is_numeric_dtype(done[name])):
         turns = results.runs.groupby(axis)["turn_count"].mean()
         if turns.max() > 1.2 * turns.min():

@@ -15,14 +15,16 @@ def gap_note(results: Results) -> str:
         return "The gap is a route's cost over the exact optimum, less 1."
     where = "" if unproven == len(references) else f" on {unproven} of {len(references)} instances"
     return (
-        f"No exact solver finished{where}, so the gap{' there' * bool(where)} is to the best known cost: the "
+        f"No exact solver finished{where}, so the gap{' there' if where else ''} is to the best known "
+        "cost: the "
         "least that any solver found."
     )
 
 
 def summarise_gaps(results: Results, is_pooled: bool = False) -> pd.DataFrame:
     """By point and solver. A gap is over the solves that `routed`, and `optimal_share` is over all."""
-    runs, is_done = results.runs, results.runs["status"].isin(FINISHED)
+    runs = results.runs
+    is_done = results.runs["status"].isin(FINISHED)
     is_routed = (runs["status"] == "ok") | (runs["gap"] == 0)  # or it rightly finds that there is no route
     values = pd.DataFrame(
         {

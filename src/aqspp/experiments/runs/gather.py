@@ -66,7 +66,9 @@ def _instances(plan: Gathering) -> tuple[dict[tuple[int, int], list[Run]], list[
                         f"{name} changed while {solver.label} was timed; start again to time what changed"
                     )
             run = Run(**{key: value for key, value in row.items() if key in RUN_FIELDS})
-            run.exact, run.options, run.is_control = solver.exact, dict(solver.options), is_control
+            run.exact = solver.exact
+            run.options = dict(solver.options)
+            run.is_control = is_control
             run.error_message = portable(run.error_message)
             if run.replicate < (plan.record.replicates or 0):
                 if file is not None:

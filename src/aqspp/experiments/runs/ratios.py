@@ -62,10 +62,8 @@ class Pairs:
         above, below = (side.dropna(how="all") for side in sides)
         shared = above.index[above.index.isin(below.index)]
         self._sides = above.loc[shared], below.loc[shared]
-        self.instances, (self.above, self.below) = (
-            shared,
-            (side.mean(axis=1).to_numpy() for side in self._sides),
-        )
+        self.instances = shared
+        ((self.above, self.below)) = (side.mean(axis=1).to_numpy() for side in self._sides)
 
     def __len__(self) -> int:
         return len(self.instances)
@@ -77,7 +75,8 @@ class Pairs:
         shares = rng.random((*draws.shape, max(side.shape[1] for side in self._sides)), np.float32)
         resampled = []
         for side in self._sides:
-            known, counts = side.to_numpy(), side.count(axis=1).to_numpy()
+            known = side.to_numpy()
+            counts = side.count(axis=1).to_numpy()
             known = np.take_along_axis(known, np.argsort(np.isnan(known), axis=1, kind="stable"), axis=1)
             resampled.append(known[draws[..., None], (shares * counts[draws, None]).astype(int)].mean(axis=2))
         return resampled

@@ -211,7 +211,8 @@ def read_campaign(folder: Path, views: Views | None = None) -> tuple[list[Result
 
 def summarise(results: Results) -> pd.DataFrame:
     """A row for each point and solver. Times and counters are over the solves that finished."""
-    runs, statuses = results.runs, (*FINISHED, *FAILURES)
+    runs = results.runs
+    statuses = (*FINISHED, *FAILURES)
     averaged: tuple[str, ...] = ("labels_settled", "all_settled", "cost", "route_arcs", "bends", "turn_share")
     averaged += ("prepare_seconds", "cpu_seconds", "turns_scanned", *results.measures.values())
     of_finished = {

@@ -62,7 +62,7 @@ def _in_markdown(block: Block) -> str:
     if isinstance(block, Heading):
         return f"{'#' * block.level} {_escaped(block.text)}"
     lines = ["| " + " | ".join(_escaped(" ".join(cell)) for cell in row) + " |" for row in block.rows]
-    caption = [_escaped(block.caption), ""] * bool(block.caption)
+    caption = [_escaped(block.caption), ""] if block.caption else []
     return "\n".join([*caption, lines[0], "|" + "---|" * len(block.rows[0]), *lines[1:]])
 
 

@@ -36,19 +36,23 @@ def _cell(row: Any, is_command: bool) -> Cell:
     ]
     if pd.isna(row["mean_seconds"]):
         return failures
-    done, cell = row["ok"] + row["no_route"], [figures3(1e3 * row["mean_seconds"])]
-    cell += [f"({figures3(1e3 * row['min_seconds'])}–{figures3(1e3 * row['max_seconds'])})"] * (done > 1)
+    done = row["ok"] + row["no_route"]
+    cell = [figures3(1e3 * row["mean_seconds"])]
+    if done > 1:
+        cell.append(f"({figures3(1e3 * row['min_seconds'])}–{figures3(1e3 * row['max_seconds'])})")
     if is_command and pd.notna(row["mean_search_seconds"]):
         cell.append(f"search {figures3(1e3 * row['mean_search_seconds'])}")
     if row["solver"] == PREPARED and pd.notna(row["mean_prepare_seconds"]):
         cell.append(f"after {figures3(1e3 * row['mean_prepare_seconds'])} once")
-    cell += [f"{row['disturbed_solves']} disturbed"] * bool(row["disturbed_solves"])
-    return cell + [f"[{done} of {row['runs']}]", *failures] * bool(failures)
+    if row["disturbed_solves"]:
+        cell.append(f"{row['disturbed_solves']} disturbed")
+    return cell + ([f"[{done} of {row['runs']}]", *failures] if failures else [])
 
 
 def _conditions(results: Results) -> list[str]:
     """What a reader must know of how the solves ran."""
-    runs, notes = results.runs, []
+    runs = results.runs
+    notes = []
     if len(caps := runs["memory_cap_mb"].dropna()):
         cap = " to ".join(dict.fromkeys(f"{size:,.0f}" for size in (caps.min(), caps.max())))
         seconds = f" and {results.record.seconds:,g} s" if results.record.seconds else ""
@@ -61,7 +65,7 @@ def _conditions(results: Results) -> list[str]:
             "count in the means."
         )
     if found := noise(results):
-        interval = f" ({interval_text(found.overall)})" * bool(found.overall.interval)
+        interval = f" ({interval_text(found.overall)})" if found.overall.interval else ""
         notes.append(
             f"Control: timed again in jobs of its own, {results.name(found.solver)} took "
             f"{figures3(found.overall.value)}{interval} times as long."
@@ -70,21 +74,25 @@ def _conditions(results: Results) -> list[str]:
 
 
 def _times(results: Results) -> Table:
-    summary, entries = summarise(results), results.entries
+    summary = summarise(results)
+    entries = results.entries
     rows = [[[name] for name in (*results.swept, "turns", *map(results.name, results.solvers))]]
     for key, point in summary.groupby(results.swept, sort=False):
         cells = {row["solver"]: _cell(row, bool(entries[row["solver"]].run)) for _, row in point.iterrows()}
         sizes = [*map(str, key), _count(point["mean_turn_count"].mean())]
         rows.append([[size] for size in sizes] + [cells.get(solver, [""]) for solver in results.solvers])
     count, repeats = (results.runs[column].nunique() for column in ("replicate", "repeat"))
-    method = "mean (minimum–maximum) of " * (count * repeats > 1) + (
+    method = ("mean (minimum–maximum) of " if count * repeats > 1 else "") + (
         f"{count} instances" if count > 1 else "one instance"
     )
-    method += f", timed {repeats} times," * (repeats > 1)
+    if repeats > 1:
+        method += f", timed {repeats} times,"
     is_partial = any(
         line.startswith("[") for row in rows[1:] for cell in row[len(results.swept) :] for line in cell
     )
-    notes = results.what_is_timed() + ["[k of n]: the mean is over the k solves that finished."] * is_partial
+    notes = results.what_is_timed() + (
+        ["[k of n]: the mean is over the k solves that finished."] if is_partial else []
+    )
     opening = f"{_capitalised(results.time_name)} in milliseconds: {method} at each point."
     return Table(rows, " ".join([opening, *notes]), len(results.swept) + 1)
 
@@ -107,7 +115,9 @@ def _speedups(results: Results, found: pd.DataFrame) -> Table:
     if (found["instances"] <= 1).all():  # the two means are the same, and there is nothing to test
         rows = [[*rows[0][: keys + 1], ["speed-up"]], *(row[: keys + 2] for row in rows[1:])]
         has_intervals = bool(found["ratio_of_means_low"].notna().any())
-        caption += "on one instance" + ", with 95% intervals from its repeats" * has_intervals + "."
+        caption += (
+            "on one instance" + (", with 95% intervals from its repeats" if has_intervals else "") + "."
+        )
     else:
         caption += (
             "on the instances that both finished, with 95% intervals. A win is an instance on which the "
@@ -146,7 +156,10 @@ def _percent(share: float) -> str:
 def _gaps(results: Results) -> Table:
     by_point = summarise_gaps(results)
     summary = pd.concat(
-        [by_point, *[summarise_gaps(results, is_pooled=True)] * (len(by_point) > len(results.solvers))]
+        [
+            by_point,
+            *([summarise_gaps(results, is_pooled=True)] if len(by_point) > len(results.solvers) else []),
+        ]
     )
     best = "optimal" if (results.finished["gap_to"] == "optimum").all() else "best known"
     rows = [
@@ -157,21 +170,22 @@ def _gaps(results: Results) -> Table:
     ]
     summary = summary[[not results.entries[solver].exact for solver in summary["solver"]]]
     for row in summary.to_dict("records"):
-        partial = [f"[{row['routed']} of {row['runs']}]"] * (row["routed"] < row["runs"])
+        partial = [f"[{row['routed']} of {row['runs']}]"] if row["routed"] < row["runs"] else []
         time = "" if pd.isna(row["mean_seconds"]) else figures3(1e3 * row["mean_seconds"])
         others = _percent(row["worst_gap"]), f"{row['optimal_share']:.0%}", time
         keys = [*([str(row[key])] for key in results.swept), [results.name(row["solver"])]]
         rows.append([*keys, [_percent(row["mean_gap"]), *partial], *([cell] for cell in others)])
     is_partial = (summary["routed"] < summary["runs"]).any()
-    caption = gap_note(results) + " [k of n]: the gaps are over the k solves that gave a route." * bool(
-        is_partial
+    caption = gap_note(results) + (
+        " [k of n]: the gaps are over the k solves that gave a route." if is_partial else ""
     )
     return Table(rows, caption, len(results.swept) + 1, "gaps")
 
 
 def tables_of(results: Results, compared: pd.DataFrame | None = None) -> list[Table]:
     """The times first. `compared` holds the speed-ups, if they are at hand."""
-    shown, compared = results.shown(), speedups(results) if compared is None else compared
+    shown = results.shown()
+    compared = speedups(results) if compared is None else compared
     times = _times(shown)
     notes = [times.caption, *_conditions(results), results.cpu_note()]
     tables = [times._replace(caption=" ".join(notes).strip()), _speedups(results, compared)]

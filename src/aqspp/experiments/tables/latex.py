@@ -78,7 +78,8 @@ def _runs(sizes: list[int], room: int) -> list[slice]:
     """Cut a list into runs that each fit."""
     starts = [0]
     for index in range(1, len(sizes)):
-        starts += [index] * (sum(sizes[starts[-1] : index + 1]) > room)
+        if sum(sizes[starts[-1] : index + 1]) > room:
+            starts.append(index)
     return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(sizes)])]
 
 
@@ -111,11 +112,17 @@ def latex_tables(rows: list[list[Cell]], keys: int, caption: str, name: str) -> 
     widths = [2 + max(len(line) for cell in column for line in cell) for column in zip(*rows)]
     heights = [max(map(len, row)) for row in rows]
     lines: list[str] = []
-    label, count = "tab:" + re.sub("[^A-Za-z0-9.-]+", "-", name), 0
+    label = "tab:" + re.sub("[^A-Za-z0-9.-]+", "-", name)
+    count = 0
     for columns in _runs(widths[keys:], _WIDTH - sum(widths[:keys])):
         for some in _runs(heights[1:], _HEIGHT - heights[0] - len(caption) // 60):
-            part, count = [row[:keys] + row[keys:][columns] for row in [rows[0], *rows[1:][some]]], count + 1
-            lines += _table(part, caption + " (Continued.)" * (count > 1), label + f"-{count}" * (count > 1))
+            part = [row[:keys] + row[keys:][columns] for row in [rows[0], *rows[1:][some]]]
+            count = count + 1
+            lines += _table(
+                part,
+                caption + (" (Continued.)" if count > 1 else ""),
+                label + (f"-{count}" if count > 1 else ""),
+            )
     return "\n".join(lines) + "\n"
 
 

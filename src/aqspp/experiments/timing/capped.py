@@ -136,7 +136,8 @@ class _Run:
             target=_child, args=(work, Cap(childs_end, memory_mb, waits_its_turn))
         )
         self._process.start()
-        self.pid, self._tree_peak = self._process.pid or 0, 0
+        self.pid = self._process.pid or 0
+        self._tree_peak = 0
         childs_end.close()
         self._seconds = min(seconds, 2e6)
         self._row: dict[str, Any] = {}
@@ -153,7 +154,8 @@ class _Run:
         return self._tree_peak > row["memory_cap_mb"] * MB
 
     def _next_message(self) -> dict[str, Any]:
-        row, started = self._row, time.monotonic()
+        row = self._row
+        started = time.monotonic()
         limit = self._seconds if row.get("clock") else row.get("allowance") or _PREPARING_SECONDS
         while True:
             waited = time.monotonic() - started
@@ -189,7 +191,8 @@ class _Run:
             self.listen()
         if row["status"] == "refused":
             raise row["error"]
-        peak, resident = row.pop("peak"), row.pop("resident", None)
+        peak = row.pop("peak")
+        resident = row.pop("resident", None)
         peak = peak and max(peak, row.get("earlier_peak") or 0)
         below = max(self._tree_peak, row.get("child_peak", 0))
         growth = max(peak - resident, below) if peak and resident else below or None
@@ -202,7 +205,8 @@ class _Run:
     def _crash(self) -> dict[str, Any]:
         while self._process.is_alive():  # join would wait for whatever it left running
             time.sleep(0.01)
-        code, culprit = self._process.exitcode or 0, self._row.get("culprit")
+        code = self._process.exitcode or 0
+        culprit = self._row.get("culprit")
         ending = f"crashed with exit code {code}" + (f" ({signal.strsignal(-code)})" if code < 0 else "")
         if not culprit:
             raise WorkerError(f"the solver's process {ending}")

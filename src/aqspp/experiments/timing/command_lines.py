@@ -25,7 +25,11 @@ class CommandLine(NamedTuple):
     def __str__(self) -> str:
         settings = [f"{name}={shlex.quote(value)}" for name, value in self.env.items()]
         return " ".join(
-            [*settings, shlex.join(self.words), *[f"< {shlex.quote(self.stdin or '')}"] * bool(self.stdin)]
+            [
+                *settings,
+                shlex.join(self.words),
+                *([f"< {shlex.quote(self.stdin or '')}"] if self.stdin else []),
+            ]
         )
 
     def files(self) -> list[str]:
@@ -58,7 +62,8 @@ def filled(text: str, values: Mapping[str, Any]) -> str:
 
 def command_line(solver: Solver, params: Mapping[str, Any], **more: Any) -> CommandLine:
     """`more` are the instance and the seed. The instance is the last word, unless it is named elsewhere."""
-    command, values = solver.run or "", {**params, **solver.options, **more}
+    command = solver.run or ""
+    values = {**params, **solver.options, **more}
     bare = _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), command)
     if operator := _OPERATOR.search(bare):
         raise InputError(
@@ -66,12 +71,13 @@ def command_line(solver: Solver, params: Mapping[str, Any], **more: Any) -> Comm
         )
     cut = redirect.start() if (redirect := re.search(r"(?<!\S)<", bare)) else len(command)
     try:
-        before, after = shlex.split(command[:cut]), shlex.split(command[cut + 1 :])
+        before = shlex.split(command[:cut])
+        after = shlex.split(command[cut + 1 :])
     except ValueError as error:
         raise InputError(str(error)) from None
     if redirect and not after:
         raise InputError("a file must follow <, as in < {instance}")
-    words = before + after[1:] + ["{instance}"] * ("instance" not in names_in(solver))
+    words = before + after[1:] + (["{instance}"] if "instance" not in names_in(solver) else [])
     line = CommandLine(
         [filled(word, values) for word in words],
         filled(after[0], values) if after else None,

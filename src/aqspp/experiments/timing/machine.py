@@ -44,7 +44,7 @@ def _commit() -> str | None:
     """The last that changed code or configs. It ends with -dirty if any of those is not as committed."""
     paths = "--", ":/", *(f":/!{path}" for path in _NOT_TIMED)
     commit = _git("log", "-1", "--format=%H", *paths) or _git("rev-parse", "HEAD")
-    return commit and commit[:12] + "-dirty" * bool(_git("status", "--porcelain", *paths))
+    return commit and commit[:12] + ("-dirty" if _git("status", "--porcelain", *paths) else "")
 
 
 def _version(library: str) -> str | None:

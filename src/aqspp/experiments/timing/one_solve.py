@@ -72,7 +72,8 @@ def _expected_bytes(solver: Solver, query: Query) -> int:
 def _timed(job: Job, query: Query, timed: TimedCall, cap: Cap) -> Row:
     batch, is_foreign = job.batch, job.batch.solver.is_foreign
     for _ in range(2):  # code that no warm-up reached spoils the first timing, as Numba must load it
-        kernels, below = kernels_loaded(), process_tree.cpu_seconds_below() if is_foreign else 0.0
+        kernels = kernels_loaded()
+        below = process_tree.cpu_seconds_below() if is_foreign else 0.0
         with event.install_recorder("numba:compile") as compiling:
             cap.start_clock(_expected_bytes(batch.solver, query))
             started, cpu_started = time.perf_counter(), time.process_time()

@@ -44,7 +44,8 @@ class GivenInstance(ABC):
     def turn_costs(self, before: Ints, after: Ints) -> Floats: ...
 
     def __init__(self, query: Query) -> None:
-        self._adapter, self.ends = adapter_of(query.problem), query.ends()
+        self._adapter = adapter_of(query.problem)
+        self.ends = query.ends()
         self._is_steered = self._adapter.true_turns is not self._adapter.core.turns
 
     def checked(self, name: str, cost: float, given: Any) -> Ints:
@@ -58,7 +59,7 @@ class GivenInstance(ABC):
         if total == math.inf:
             raise InputError(f"the route from {name} takes a banned turn or a closed arc")
         if not math.isclose(cost, total, rel_tol=1e-9, abs_tol=1e-12):
-            hint = "; give the cost with all of its digits" * math.isclose(cost, total, rel_tol=1e-4)
+            hint = "; give the cost with all of its digits" if math.isclose(cost, total, rel_tol=1e-4) else ""
             raise InputError(f"{name} reports the cost {cost!r}, and its route adds up to {total!r}{hint}")
         return self.in_core(arcs)
 
@@ -121,7 +122,8 @@ class PlainInstance(GivenInstance):
     def turns(self) -> Lines:
         """Made in pieces, so that only these three arrays count against a function's cap."""
         count, pieces = self._turns_in_pieces()
-        columns, done = (np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)), 0
+        columns = (np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count))
+        done = 0
         for piece in pieces:
             for column, values in zip(columns, piece):
                 column[done : done + len(values)] = values
@@ -150,7 +152,8 @@ class GraphInstance(GivenInstance):
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
-        self._problem, self._plain = query.problem, PlainInstance(query) if self._is_steered else None
+        self._problem = query.problem
+        self._plain = PlainInstance(query) if self._is_steered else None
         if plain := self._plain:
             arrays = plain.tails, plain.heads, plain.costs, plain.turns()
             self._problem = Network.from_arrays(*arrays, node_count=query.problem.node_count)

@@ -80,7 +80,8 @@ def _answer_fields(name: str, query: Query, given: GivenInstance, cost: Any, arc
         if cost is not None and cost != math.inf:
             raise InputError(f"{name} gave the cost {reprlib.repr(cost)} and no route; give both or neither")
         return _NO_ROUTE | fields
-    adapter, arcs = adapter_of(query.problem), given.checked(name, float(cost), arcs)
+    adapter = adapter_of(query.problem)
+    arcs = given.checked(name, float(cost), arcs)
     nodes = nodes_along(adapter.core, given.ends[0], arcs)
     return (
         _walk_fields(adapter, arcs, float(cost)) | fields | {"is_simple": len(np.unique(nodes)) == len(nodes)}
@@ -90,7 +91,8 @@ def _answer_fields(name: str, query: Query, given: GivenInstance, cost: Any, arc
 def _function_call(solver: Solver, query: Query) -> TimedCall:
     assert solver.call
     given = GraphInstance(query) if solver.takes == "graph" else PlainInstance(query)
-    function, arguments = load_function(solver.call), given.for_function()
+    function = load_function(solver.call)
+    arguments = given.for_function()
 
     def call() -> Any:
         with suppress(NoRouteError):
@@ -110,7 +112,8 @@ def _function_call(solver: Solver, query: Query) -> TimedCall:
 
 
 def _program_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
-    solver, plain = batch.solver, PlainInstance(query)
+    solver = batch.solver
+    plain = PlainInstance(query)
     plain.write(file := scratch / "instance.txt")
     program = Program(
         solver.name, command_line(solver, batch.params, instance=str(file), seed=query.seed), scratch
@@ -125,8 +128,10 @@ def _program_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
 
 def _our_call(query: Query, name: str, is_simple: bool = False) -> TimedCall:
     """It spans what a researcher's function does: from two nodes' numbers to a cost and a list of arcs."""
-    adapter, request = adapter_of(query.problem), Request([query.source, query.target], NO_HEADINGS)
-    core, itinerary = adapter.core, place_stops(adapter, request)
+    adapter = adapter_of(query.problem)
+    request = Request([query.source, query.target], NO_HEADINGS)
+    core = adapter.core
+    itinerary = place_stops(adapter, request)
 
     def call() -> tuple[Outcome, Meter]:
         meter = Meter()

@@ -78,14 +78,16 @@ def opened_by(work: Callable[[], None]) -> Opened | None:
         return None
     _libc.ptrace(_SET_OPTIONS, first, None, _OPTIONS)
     _libc.ptrace(_TO_NEXT_CALL, first, None, None)
-    opened, call = Opened(set(), set(), set()), _Call()
+    opened = Opened(set(), set(), set())
+    call = _Call()
     for _ in range(_MOST_STOPS):
         pid, status = os.waitpid(-1, _THREADS_TOO)
         if not os.WIFSTOPPED(status):
             if pid == first:
                 return opened._replace(read=opened.read - inherited)
             continue
-        cause, event = os.WSTOPSIG(status), status >> 16
+        cause = os.WSTOPSIG(status)
+        event = status >> 16
         if cause == _AT_A_CALL:
             if _libc.ptrace(_GET_CALL, pid, ctypes.sizeof(call), ctypes.byref(call)) < 0 and pid == first:
                 return None  # Linux before 5.3

@@ -113,7 +113,8 @@ def _is_narrow(tags: Tags) -> bool:
 
 
 def node_access(tags: Tags) -> int:
-    barrier, access = tags.get("barrier", "no"), _access(tags, _ACCESS_KEYS)
+    barrier = tags.get("barrier", "no")
+    access = _access(tags, _ACCESS_KEYS)
     if access is None:
         usual = OPEN if set(barrier.split(";")) <= _BARRIERS else CLOSED
         access = _BARRIER_DETAILS.get((barrier, tags.get(barrier, "")), usual)
@@ -121,7 +122,8 @@ def node_access(tags: Tags) -> int:
 
 
 def _way_access(tags: Tags, direction: str) -> int:
-    highway, access = tags.get("highway"), _access(tags, _ACCESS_KEYS, direction)
+    highway = tags.get("highway")
+    access = _access(tags, _ACCESS_KEYS, direction)
     if highway in _SPEEDS:
         needs_leave = tags.get("service") in _SERVICES_BY_LEAVE
     else:  # a ferry that names only walkers or cyclists takes no cars

@@ -79,7 +79,8 @@ def _deleted_in_editor(path: Path, opener: Any) -> set[bytes]:
     through.
     """
     with opener(path, "rb") as file:
-        last, may_have = b"", False
+        last = b""
+        may_have = False
         while piece := file.read(1 << 22):
             may_have = may_have or b"action" in (last + piece).replace(b"\0", b"")
             last = piece[-16:]
@@ -101,7 +102,8 @@ class _Locations:
     """Puts its nodes' locations on each way, for a file where each object comes once and ids are positive."""
 
     def __init__(self, osmium: Any) -> None:
-        self._osmium, self._index = osmium, osmium.index.create_map("flex_mem")
+        self._osmium = osmium
+        self._index = osmium.index.create_map("flex_mem")
         self._locate = osmium.NodeLocationsForWays(self._index)
         self._locate.ignore_errors()
 
@@ -135,15 +137,11 @@ def _lines(osmium: Any, source: Any, handlers: Sequence[Any] = ()) -> Iterator[l
 
 def _gather(lines: Iterator[list[bytes]], deleted: set[bytes]) -> tuple[Extract, int]:
     """Also count the older versions that were left out."""
-    way_tags, ferry_tags = (
-        _finder(car_profile.WAY_KEYS),
-        _finder((*car_profile.WAY_KEYS, *car_profile.FERRY_KEYS)),
-    )
+    way_tags = _finder(car_profile.WAY_KEYS)
+    ferry_tags = _finder((*car_profile.WAY_KEYS, *car_profile.FERRY_KEYS))
     road_of = cache(lambda *pairs: car_profile.road_of(_tags(pairs)))
-    node_tags, node_access = (
-        _finder(car_profile.NODE_KEYS),
-        cache(lambda *pairs: car_profile.node_access(_tags(pairs))),
-    )
+    node_tags = _finder(car_profile.NODE_KEYS)
+    node_access = cache(lambda *pairs: car_profile.node_access(_tags(pairs)))
     newest: dict[bytes, tuple[int, list[bytes]]] = {}
     older = 0
     for fields in lines:
@@ -153,7 +151,12 @@ def _gather(lines: Iterator[list[bytes]], deleted: set[bytes]) -> tuple[Extract,
             if known[0] > version:
                 continue
         newest[fields[0]] = version, fields
-    way_ids, roads, references, relations, nodes, gates = [], [], [], [], [], {}
+    way_ids = []
+    roads = []
+    references = []
+    relations = []
+    nodes = []
+    gates = {}
     for name, (_, (_, _, visible, tags, *rest)) in newest.items():
         if visible == b"dD" or name in deleted:
             continue
@@ -183,7 +186,8 @@ def _gather(lines: Iterator[list[bytes]], deleted: set[bytes]) -> tuple[Extract,
         "cut out the area first",
     )
     (ids, points), (node_ids, node_points) = _located(references), _located(nodes)
-    lacking, order = np.flatnonzero(np.isnan(points[:, 0])), np.argsort(node_ids)
+    lacking = np.flatnonzero(np.isnan(points[:, 0]))
+    order = np.argsort(node_ids)
     if len(order):
         found = order[np.minimum(np.searchsorted(node_ids[order], ids[lacking]), len(order) - 1)]
         points[lacking] = np.where((node_ids[found] == ids[lacking])[:, None], node_points[found], np.nan)
@@ -201,14 +205,14 @@ def _located(texts: list[bytes]) -> tuple[Ints, Floats]:
 
 def read_extract(path: Path) -> Extract:
     require_file(path)
-    osmium, (opener, kind) = import_extra("osmium", "reading OpenStreetMap"), _opener(path)
+    osmium = import_extra("osmium", "reading OpenStreetMap")
+    ((opener, kind)) = _opener(path)
     try:
-        source, deleted = (
-            osmium.io.File(str(path.resolve()), kind),
-            set() if kind == "pbf" else _deleted_in_editor(path, opener),
-        )
+        source = osmium.io.File(str(path.resolve()), kind)
+        deleted = set() if kind == "pbf" else _deleted_in_editor(path, opener)
         with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
-            box, has_history = reader.header().box(), reader.header().has_multiple_object_versions
+            box = reader.header().box()
+            has_history = reader.header().has_multiple_object_versions
         locations = _Locations(osmium) if kind == "pbf" and not has_history else None
         extract, older = _gather(_lines(osmium, source, locations.handlers() if locations else ()), deleted)
         if locations and (older or (extract.references < 0).any()):
@@ -219,8 +223,9 @@ def read_extract(path: Path) -> Extract:
         raise
     except Exception as error:  # pyosmium's failures share no base class
         raise InputError(f"{path} is truncated, or is not OpenStreetMap data: {error}") from None
-    notes = [f"{older:,} older versions of objects are left out"] * bool(older)
-    notes += [f"{len(deleted):,} objects that an editor deleted are left out"] * bool(deleted)
+    notes = [f"{older:,} older versions of objects are left out"] if older else []
+    if deleted:
+        notes.append(f"{len(deleted):,} objects that an editor deleted are left out")
     corners = (
         (box.bottom_left.lon, box.bottom_left.lat, box.top_right.lon, box.top_right.lat)
         if box.valid()

@@ -43,7 +43,8 @@ class _Map(NamedTuple):
 
 def _map_of(extract: Extract, path: Path) -> _Map:
     """Every pair of consecutive nodes of every way, there and back."""
-    ids, is_known = extract.references, ~np.isnan(extract.points[:, 0])
+    ids = extract.references
+    is_known = ~np.isnan(extract.points[:, 0])
     ways = np.repeat(np.arange(len(extract.sizes)), extract.sizes)
     is_pair = ways[1:] == ways[:-1]
     starts = np.flatnonzero(is_pair & is_known[1:] & is_known[:-1] & (ids[1:] != ids[:-1]))
@@ -55,9 +56,11 @@ def _map_of(extract: Extract, path: Path) -> _Map:
         )
     speeds, access, _, durations = map(np.array, zip(*extract.roads))
     east, north = offsets(extract.points[starts], extract.points[starts + 1], is_lonlat=True)
-    lengths, owners = np.hypot(east, north), ways[starts]
+    lengths = np.hypot(east, north)
+    owners = ways[starts]
     # A ferry's duration is for its whole way, so it says nothing of one that is cut.
-    whole, totals = np.bincount(ways, ~is_known) == 0, np.bincount(owners, lengths, len(durations))
+    whole = np.bincount(ways, ~is_known) == 0
+    totals = np.bincount(owners, lengths, len(durations))
     timed = (durations > 0) & whole & (totals > 0)
     speeds = speeds.astype(float) / 3.6
     speeds[timed] = (totals[timed] / durations[timed])[:, None]
@@ -65,7 +68,8 @@ def _map_of(extract: Extract, path: Path) -> _Map:
     is_used[starts] = is_used[starts + 1] = True
     nodes = np.full(len(ids), -1, np.int32)
     node_ids, nodes[is_used] = np.unique(ids[is_used], return_inverse=True)
-    points, is_cut = np.empty((len(node_ids), 2)), np.zeros(len(node_ids) + 1, np.bool_)
+    points = np.empty((len(node_ids), 2))
+    is_cut = np.zeros(len(node_ids) + 1, np.bool_)
     points[nodes[is_used]] = extract.points[is_used]
     is_cut[nodes[:-1][is_pair & ~is_known[1:]]] = is_cut[nodes[1:][is_pair & ~is_known[:-1]]] = True
     if extract.box:
@@ -73,11 +77,9 @@ def _map_of(extract: Extract, path: Path) -> _Map:
     sides, segments = np.nonzero(access[owners].T)
     order = np.argsort(nodes[starts[segments] + sides], kind="stable")
     sides, segments = sides[order], segments[order]
-    ends, own, signs = (
-        (nodes[starts[segments] + sides], nodes[starts[segments] + 1 - sides]),
-        owners[segments],
-        1 - 2 * sides,
-    )
+    ends = (nodes[starts[segments] + sides], nodes[starts[segments] + 1 - sides])
+    own = owners[segments]
+    signs = 1 - 2 * sides
     bearings = np.arctan2(signs * east[segments], signs * north[segments])
     return _Map(
         node_ids,
@@ -98,14 +100,18 @@ def _turns(
 
     Bends cost time at junctions only: elsewhere they are the road's shape.
     """
-    tails, heads, count = roads.tails, roads.heads, len(roads.node_ids)
+    tails = roads.tails
+    heads = roads.heads
+    count = len(roads.node_ids)
     before, after = turn_pairs(tails, heads, count)
     is_junction = neighbour_counts(tails, heads, count) > 2
-    at, costs = heads[before], np.zeros(len(before))
+    at = heads[before]
+    costs = np.zeros(len(before))
     bends = np.flatnonzero(is_junction[at])
     costs[bends] = turn_weight * deflection(roads.bearings[before[bends]], roads.bearings[after[bends]])
     costs[(gates == CLOSED)[at]] = np.inf
-    is_back, is_local = tails[before] == heads[after], roads.access == LOCAL
+    is_back = tails[before] == heads[after]
+    is_local = roads.access == LOCAL
     is_entry = (is_local[after] | ((gates == LOCAL)[at] & ~is_back)) & ~is_local[before]
     # A public road also ends where all that goes on from it is private.
     ways_on = np.bincount(before[~is_back & ~is_entry & (costs < np.inf)], minlength=len(tails))
@@ -130,7 +136,8 @@ def read_osm(
     u_turn_cost = None if u_turn_cost is None else as_u_turn_cost(u_turn_cost)
     extract = read_extract(path)
     roads = _map_of(extract, path)
-    way_ids, node_ids = extract.way_ids[roads.ways], roads.node_ids
+    way_ids = extract.way_ids[roads.ways]
+    node_ids = roads.node_ids
     named = Roads(
         extract.way_ids, extract.sizes, extract.references, node_ids, roads.tails, roads.heads, way_ids
     )
@@ -141,7 +148,8 @@ def read_osm(
 
         paths = user_turns(turns, named, decoding)
     paths |= dict.fromkeys(sorted(banned), math.inf)
-    gates, gate_ids = np.full(len(node_ids), OPEN), np.array(list(extract.gates), np.int64)
+    gates = np.full(len(node_ids), OPEN)
+    gate_ids = np.array(list(extract.gates), np.int64)
     is_on_road = np.isin(gate_ids, node_ids)
     gates[np.searchsorted(node_ids, gate_ids[is_on_road])] = np.array(list(extract.gates.values()), int)[
         is_on_road
@@ -163,8 +171,9 @@ def read_osm(
     cut = np.count_nonzero(
         np.add.reduceat(np.isnan(extract.points[:, 0]), np.cumsum(extract.sizes) - extract.sizes)
     )
-    notes = ["turn restrictions: ignored" if ignore_restrictions else note] * bool(extract.relations)
-    notes += [f"{cut} roads name nodes that the file lacks, and are cut there"] * bool(cut)
+    notes = ["turn restrictions: ignored" if ignore_restrictions else note] if extract.relations else []
+    if cut:
+        notes.append(f"{cut} roads name nodes that the file lacks, and are cut there")
     return RoadMap(
         core,
         coordinates=roads.points,

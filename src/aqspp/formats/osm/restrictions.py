@@ -29,13 +29,12 @@ class Roads:
     def __init__(
         self, ways: Ints, sizes: Ints, references: Ints, nodes: Ints, tails: Ints, heads: Ints, arc_ways: Ints
     ) -> None:
-        self._rows, self._first = dict(zip(ways.tolist(), range(len(ways)))), np.append(0, np.cumsum(sizes))
-        self._references, self._tails, self._heads, self._ways = (
-            references,
-            nodes[tails],
-            nodes[heads],
-            arc_ways,
-        )
+        self._rows = dict(zip(ways.tolist(), range(len(ways))))
+        self._first = np.append(0, np.cumsum(sizes))
+        self._references = references
+        self._tails = nodes[tails]
+        self._heads = nodes[heads]
+        self._ways = arc_ways
 
     def nodes(self, way: int) -> list[int]:
         """Empty if the file lacks the way, or it is closed to cars."""
@@ -105,18 +104,17 @@ def _crossings(roads: Roads, start: int, ways: list[int]) -> Iterator[tuple[list
 def named_paths(relation: Relation, roads: Roads, kind: str) -> list[Path]:
     """The arcs that the relation names, from the last of `from` to the first of `to`."""
     sources, targets = relation.ids("from", "w"), relation.ids("to", "w")
-    via_nodes, via_ways, is_only = (
-        relation.ids("via", "n"),
-        relation.ids("via", "w"),
-        kind.startswith("only_"),
-    )
+    via_nodes = relation.ids("via", "n")
+    via_ways = relation.ids("via", "w")
+    is_only = kind.startswith("only_")
     if not (sources and targets and (via_nodes or via_ways)):
         raise Skipped("incomplete")
     # An only_* whose one way on is closed or cut off still bans the others.
     has_exit = any(map(roads.nodes, targets))
     if not (any(map(roads.nodes, sources)) and all(map(roads.nodes, via_ways)) and (has_exit or is_only)):
         raise Skipped("incomplete or on roads closed to cars")
-    paths, is_joined = [], False
+    paths = []
+    is_joined = False
     for source in sources:
         ends = dict.fromkeys(roads.nodes(way)[end] for way in via_ways for end in (0, -1))
         for start in (node for node in ends or via_nodes[:1] if node in roads.nodes(source)):

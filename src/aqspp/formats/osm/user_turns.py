@@ -59,7 +59,9 @@ def _paths(columns: Columns, row: int, roads: Roads) -> list[Path]:
 
 
 def user_turns(turns: Any, roads: Roads, decoding: Decoding) -> Sequences:
-    columns, costs, rows = turn_columns(turns, decoding), Sequences(), dict[Path, int]()
+    columns = turn_columns(turns, decoding)
+    costs = Sequences()
+    rows = dict[Path, int]()
     for row, cost in enumerate(turn_costs(columns).tolist()):
         if not (paths := _paths(columns, row, roads)):
             columns.refuse(

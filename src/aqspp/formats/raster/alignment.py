@@ -98,8 +98,10 @@ def mean_of(values: Floats, source: Georeference, target: Georeference) -> Float
     if down_aside <= _MOST_SLANT * across and across_aside <= _MOST_SLANT * down:
         return resampled(values, source, target, "average")
     assert target.transform is not None
-    (rows, columns), count = target.shape, int(np.clip(np.ceil(2 * sides.max()), 3, 32))
-    mean, height = np.empty(target.shape), max(1, 8 * _POINTS_AT_ONCE // (columns * count**2))
+    ((rows, columns)) = target.shape
+    count = int(np.clip(np.ceil(2 * sides.max()), 3, 32))
+    mean = np.empty(target.shape)
+    height = max(1, 8 * _POINTS_AT_ONCE // (columns * count**2))
     for top in range(0, rows, height):
         strip: Any = target.cut(Window(top, 0, min(top + height, rows), columns))
         finer = Georeference(
@@ -119,7 +121,8 @@ def touched_by(is_marked: NDArray[np.bool_], source: Georeference, target: Geore
     if not is_marked.any():
         return np.zeros(target.shape, np.bool_)
     touched = resampled(is_marked.astype(np.float64), source, target, "nearest") == 1
-    size, padded = _cell_sides(target, source).sum(axis=1).max(), np.pad(is_marked, 1)
+    size = _cell_sides(target, source).sum(axis=1).max()
+    padded = np.pad(is_marked, 1)
     inset = _INSET / max(size, 1)
     along = np.linspace(
         inset, 1 - inset, int(np.ceil(4 * size)) + 1

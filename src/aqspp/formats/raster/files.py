@@ -51,7 +51,10 @@ def _open_npy(path: Path) -> Band:
 
 def _open_ascii(path: Path, text: bytes, projection: str | None, gdal_name: str) -> Band:
     values, transform = parse_ascii_grid(text.decode(), str(path))
-    crs, unread, unit, notes = None, None, "", list[str]()
+    crs = None
+    unread = None
+    unit = ""
+    notes = list[str]()
     if projection is not None:
         try:
             crs = parse_crs(projection)
@@ -82,7 +85,8 @@ def _open_archive(path: Path) -> Band:
                 raise InputError(
                     f"{path} must hold one raster, and it holds {held}; unzip it, and name what to read"
                 )
-            member, gdal_name = rasters[0], f"/vsizip/{{{path.resolve()}}}/{rasters[0]}"
+            member = rasters[0]
+            gdal_name = f"/vsizip/{{{path.resolve()}}}/{rasters[0]}"
             with archive.open(member) as file:
                 if not is_ascii_grid(file.read(4096)):
                     return _open_with_gdal(path, gdal_name)
@@ -177,10 +181,11 @@ def open_band(path: Path) -> Band:
     if path.is_dir() and gdal_driver(path):  # as an Arc/Info grid is
         return _open_with_gdal(path, str(path.resolve()))
     require_file(path)
-    start, name = first_bytes(path), path.name.lower()
+    start = first_bytes(path)
+    name = path.name.lower()
     with path.open("rb") as file:
         is_packed = file.read(2) == b"\x1f\x8b" and not name.endswith(".hgt.gz")
-    gdal_name = "/vsigzip/" * is_packed + str(path.resolve())
+    gdal_name = ("/vsigzip/" if is_packed else "") + str(path.resolve())
     if start.startswith(b"PK") or name.endswith(".zip"):
         return _open_archive(path)
     if start.startswith(b"\x93NUMPY") or name.endswith(".npy"):

@@ -49,7 +49,8 @@ def as_paths(files: Any, name: str) -> list[Path]:
 
 def _height_scale(band: Band, crs: Any, usual: str | None, notes: list[str]) -> float:
     """`usual` is the unit to take where the file leaves it in doubt."""
-    axes, declared = crs.axis_info if crs else [], band.unit.strip().lower().replace("_", " ")
+    axes = crs.axis_info if crs else []
+    declared = band.unit.strip().lower().replace("_", " ")
     if unit := next(
         (unit for unit, spelling in _SPELLINGS.items() if re.fullmatch(spelling, declared)), None
     ):
@@ -69,7 +70,9 @@ def _height_scale(band: Band, crs: Any, usual: str | None, notes: list[str]) -> 
 
 class RasterLayer:
     def __init__(self, paths: list[Path], nodata: float | None, notes: list[str]) -> None:
-        self._bands, self._nodata, self._notes = list(map(open_band, paths)), nodata, notes
+        self._bands = list(map(open_band, paths))
+        self._nodata = nodata
+        self._notes = notes
         first = self._bands[0]
         self.name = first.name if len(paths) == 1 else f"the mosaic of {first.name} and {len(paths) - 1} more"
         self.files = [*paths, *(file for band in self._bands for file in band.other_files)]
@@ -85,7 +88,8 @@ class RasterLayer:
 
     def _corner(self, band: Band) -> Any:
         """A tile's first row and column, counted from the first tile's."""
-        first, remedy = self._bands[0], "join them first, as with gdalwarp"
+        first = self._bands[0]
+        remedy = "join them first, as with gdalwarp"
         if band is first:
             return np.zeros(2, int)
         if band.georeference.transform is None or first.georeference.transform is None:
@@ -149,7 +153,8 @@ class RasterLayer:
                 in_tile, in_window = (
                     Window(*(shared - np.tile(box[:2], 2)).tolist()) for box in (position, window)
                 )
-                values, known = self._tile(band, in_tile, role, height_unit), joined[in_window.slices]
+                values = self._tile(band, in_tile, role, height_unit)
+                known = joined[in_window.slices]
                 if differing := int(
                     (np.abs(values - known) > 0.01 * np.abs(known) + 0.5 * is_of_heights).sum()
                 ):

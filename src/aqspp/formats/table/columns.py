@@ -228,12 +228,11 @@ def _factorize(columns: list[NDArray[Any]]) -> tuple[Ints, NDArray[Any]]:
     """The columns' codes end to end, and the distinct values."""
     count = sum(map(len, columns))
     if columns[0].dtype.kind == "i" and count:
-        least, most = (
-            min(int(column.min()) for column in columns),
-            max(int(column.max()) for column in columns),
-        )
+        least = min(int(column.min()) for column in columns)
+        most = max(int(column.max()) for column in columns)
         if least >= 0 and most < min(2 * count, 2**31):  # ids that are nearly consecutive need no hashing
-            is_used, codes = np.zeros(most + 1, np.bool_), np.empty(count, np.int32)
+            is_used = np.zeros(most + 1, np.bool_)
+            codes = np.empty(count, np.int32)
             for column in columns:
                 is_used[column] = True
             ranks = np.cumsum(is_used, dtype=np.int32) - 1
@@ -269,7 +268,8 @@ def positions_among(known: NDArray[Any], wanted: NDArray[Any], as_text: bool) ->
         names, missing = (
             [unfloated(str(name)) for name in ids.tolist()] for ids in (known, wanted[is_missing])
         )
-        counts, rows = Counter(names), {name: row for row, name in enumerate(names)}
+        counts = Counter(names)
+        rows = {name: row for row, name in enumerate(names)}
         found[is_missing] = [rows[name] if counts[name] == 1 else -1 for name in missing]
     return found
 

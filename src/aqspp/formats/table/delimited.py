@@ -54,7 +54,8 @@ class _Body(NamedTuple):
         """Each row with the line that it starts on. This is slow, and serves samples and errors."""
         csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
         text = io.TextIOWrapper(self.stream(), "utf-8", newline="")
-        reader, line = csv.reader(text, delimiter=self.delimiter, skipinitialspace=True), self.header_line + 1
+        reader = csv.reader(text, delimiter=self.delimiter, skipinitialspace=True)
+        line = self.header_line + 1
         try:
             for fields in reader:
                 yield line, fields
@@ -180,11 +181,14 @@ def _is_safe(column: pd.Series, sample: list[str], body: _Body, decimal: str) ->
 
 def _may_hide_digits(body: _Body) -> bool:
     """Whether some field starts like 007 or +7, which would not survive being read as a number."""
-    data, separator = np.frombuffer(body.data, np.uint8), ord(body.delimiter)
+    data = np.frombuffer(body.data, np.uint8)
+    separator = ord(body.delimiter)
     has_plus = b"+" in body.data
     for start in range(body.start - 1, len(data), 1 << 16):
         piece = data[start : start + (1 << 16) + 2]
-        before, first, second = piece[:-2], piece[1:-1], piece[2:]
+        before = piece[:-2]
+        first = piece[1:-1]
+        second = piece[2:]
         is_odd = (first == ord("0")) | (first == ord("+")) if has_plus else first == ord("0")
         is_odd &= (before == separator) | (before <= ord('"'))
         if (is_odd & (second - ord("0") < 10)).any():

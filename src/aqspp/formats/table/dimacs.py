@@ -24,7 +24,8 @@ def _read(path: Path, problem: str, letter: str, node_columns: int) -> tuple[int
     header = re.search(pattern.encode(), data, re.MULTILINE | re.IGNORECASE)
     if not header:
         raise InputError(f"{path}: no line reads `{problem}`")
-    nodes, expected = int(header[1]), int(header.groups()[-1])
+    nodes = int(header[1])
+    expected = int(header.groups()[-1])
     require_memory(64 * nodes, f"{path}, with {nodes:,} nodes,")
 
     def find_fault() -> NoReturn:

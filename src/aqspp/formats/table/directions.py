@@ -63,7 +63,8 @@ def _is_about_the_compass(words: list[str]) -> bool:
 
 def _open_ways(columns: Columns, role: str, usual: int) -> NDArray[np.int8] | None:
     codes, words = columns.words(role)
-    meanings, heading = _meanings(role, words), columns.headings.get(role, role)
+    meanings = _meanings(role, words)
+    heading = columns.headings.get(role, role)
     unknown = [word for word in words if word.lower() not in meanings]
     is_vague = role in ("direction", "dir")
     if not any(words) or (unknown and is_vague and _is_about_the_compass(words)):

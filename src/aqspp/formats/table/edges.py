@@ -76,9 +76,12 @@ def _twins(heading: Any) -> tuple[str, ...]:
     twins = [f"reverse_{heading}", f"reverse{name}", f"rev{name}", f"{name}reverse"]
     twins += [f"r{name}"] if "cost" in name else [plain_heading(twins[0][:10])]
     for there, back in _THERE_AND_BACK:
-        twins += [back + name.removeprefix(there)] * name.startswith(there)
-        twins += [name.removesuffix(there) + back] * name.endswith(there)
-        twins += ["".join(back if word == there else word for word in words)] * (there in words)
+        if name.startswith(there):
+            twins.append(back + name.removeprefix(there))
+        if name.endswith(there):
+            twins.append(name.removesuffix(there) + back)
+        if there in words:
+            twins.append("".join(back if word == there else word for word in words))
     return tuple(twins)
 
 
@@ -193,7 +196,8 @@ def arcs_of(columns: Columns, options: LinkOptions) -> Arcs:
 
 def priced(links: Arcs, columns: Columns, options: LinkOptions, usual: int = FORWARD) -> Arcs:
     """Give each row its cost and its directions. `usual` are those of a row where nothing says."""
-    is_kept, undirected = kept_rows(columns, options), options.undirected
+    is_kept = kept_rows(columns, options)
+    undirected = options.undirected
     doubt_codes(columns, is_kept, options.named_columns())
     if not is_kept.all():  # such a row is closed and not dropped, so that ids and tables of turns still fit
         roles = {"cost", "reverse_cost"} & set(columns.values)

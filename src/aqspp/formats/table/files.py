@@ -34,16 +34,19 @@ def _read_table(path: Path, options: LinkOptions, decoding: Decoding) -> Arcs:
         raise (InputError(f"{error}; {advice}") if is_of_gmns else error) from None
     if not len(arcs.tails):
         raise InputError(f"{path} has a header and no arcs")
-    decoding.notes += [f"{path.name} is read alone; {advice}"] * is_of_gmns
+    if is_of_gmns:
+        decoding.notes.append(f"{path.name} is read alone; {advice}")
     return arcs
 
 
 def read_arc_file(path: Path, kind: str, decoding: Decoding, nodes: Any = None, **others: Any) -> NetworkMap:
     """`others` are the options of `LinkOptions` and of `assemble`."""
     options = LinkOptions(**{name: others.pop(name) for name in LinkOptions._fields if name in others})
-    zones, weight = None, options.weight
+    zones = None
+    weight = options.weight
     if kind == DIMACS:
-        arcs, nodes = dimacs.read_arcs(path), nodes or dimacs.coordinates_beside(path)
+        arcs = dimacs.read_arcs(path)
+        nodes = nodes or dimacs.coordinates_beside(path)
     elif kind == PLAIN:
         arcs, others["listed"] = read_plain(path)
     elif kind == GRAPHML:

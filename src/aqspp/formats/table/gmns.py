@@ -193,12 +193,11 @@ def _priced(
     if np.isnan(given).any() and arcs.crs is not None:
         lengths = np.where(np.isnan(given), metres_of(arcs) / METRES[unit], given)
     if weight is None:
-        costs, needed = (
-            _seconds(links, METRES[unit] * lengths, settings.get("speed"), unit),
-            "length or no free_speed",
-        )
+        costs = _seconds(links, METRES[unit] * lengths, settings.get("speed"), unit)
+        needed = "length or no free_speed"
     else:
-        costs, needed = lengths if plain_heading(weight) == "length" else _column(links, weight), weight
+        costs = lengths if plain_heading(weight) == "length" else _column(links, weight)
+        needed = weight
     costs = np.where(is_kept, costs, np.inf)
     if (is_closed := np.isnan(costs))[is_kept].all():
         links.refuse(
@@ -249,22 +248,23 @@ def read_gmns(
     folder: Path, decoding: Decoding, options: LinkOptions, crs: Any, length_unit: str | None
 ) -> tuple[Arcs, TurnList | None, str]:
     """The arcs, the turns that the movements price or ban, and the unit of the lengths."""
-    tables, weight = _filled_tables(folder, decoding.notes), options.weight
+    tables = _filled_tables(folder, decoding.notes)
+    weight = options.weight
     if "node" not in tables:
         raise InputError(f"{folder} has a link.csv and no node.csv, and GMNS needs both")
-    links, settings = (
-        read_columns(tables["link"], [_LINKS], decoding),
-        _settings(tables.get("config"), decoding),
-    )
+    links = read_columns(tables["link"], [_LINKS], decoding)
+    settings = _settings(tables.get("config"), decoding)
     if not links.row_count:
         raise InputError(f"{tables['link']} has a header and no links")
     nodes, name = node_columns(tables["node"], decoding)
     arcs = with_nodes(links_of(links), nodes, name)
-    decoding.notes += [NO_CENTROIDS] * ("zone_id" in nodes.other_numbers() and not len(arcs.zones))
+    if "zone_id" in nodes.other_numbers() and not len(arcs.zones):
+        decoding.notes.append(NO_CENTROIDS)
     if arcs.points is not None:
         crs = as_crs(crs) if crs else arcs.crs or _system(settings.get("crs"), arcs.points, decoding.notes)
         arcs = arcs._replace(crs=crs, shapes=_shapes(arcs, links, tables.get("geometry"), decoding))
-    groups, is_kept = read_groups(tables.get("use_group"), decoding), kept_rows(links, options)
+    groups = read_groups(tables.get("use_group"), decoding)
+    is_kept = kept_rows(links, options)
     is_open = partial(open_rows, groups=groups, options=options)
     if (is_usable := is_kept & is_open(links)).any():
         is_kept = is_usable

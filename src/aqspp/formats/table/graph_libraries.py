@@ -98,7 +98,8 @@ def from_networkx(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
 
 def _from_igraph(graph: Any, weight: str | None, notes: list[str]) -> Arcs:
     tails, heads = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2).T
-    edges, weight = np.arange(graph.ecount()), _weight_name(graph.es.attributes(), weight, notes)
+    edges = np.arange(graph.ecount())
+    weight = _weight_name(graph.es.attributes(), weight, notes)
     costs = _costs(
         graph.es[weight] if weight in graph.es.attributes() else [None] * len(edges),
         range(len(edges)),

@@ -41,7 +41,8 @@ def in_one_unit(column: Columns, name: str, size_of: Callable[[str], float | Non
     if column.values[name].dtype != object:
         return column.numbers(name, may_be_null=True)
     codes, words = column.words(name)
-    numerals, sizes = object_array(words), np.ones(len(words))
+    numerals = object_array(words)
+    sizes = np.ones(len(words))
     for index, word in enumerate(words):
         if (parts := re.fullmatch(r"(.*\d)\s*([a-zA-Z/ ]+)", word)) and (size := size_of(parts[2])):
             numerals[index], sizes[index] = parts[1], size
@@ -79,7 +80,8 @@ def checked_unit(arcs: Arcs, lengths: Floats, stated: str | None, name: str, not
     """Return the unit that a file states or else that its coordinates show. None if nothing tells."""
     if not (metres := metres_a_length(arcs, lengths)):
         return stated
-    fitting, unit = unit_that_fits(metres), stated or "m"
+    fitting = unit_that_fits(metres)
+    unit = stated or "m"
     if fitting and not stated:
         if fitting != "m":
             notes.append(f"no unit is given for the lengths, and by the coordinates they are {fitting}")

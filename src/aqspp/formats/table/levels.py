@@ -39,9 +39,12 @@ class SharedVertices:
         _, spots, uses = np.unique(
             vertices[:, 0] + 1j * vertices[:, 1], return_inverse=True, return_counts=True
         )
-        is_first, is_last = np.diff(lines, prepend=-1) > 0, np.diff(lines, append=-1) != 0
+        is_first = np.diff(lines, prepend=-1) > 0
+        is_last = np.diff(lines, append=-1) != 0
         self._count, self._own = len(vertices), (own := np.flatnonzero(uses[spots] > 1))
-        self._spots, self._heights, self._rows = spots[own], vertices[own, 2], rows[lines[own]]
+        self._spots = spots[own]
+        self._heights = vertices[own, 2]
+        self._rows = rows[lines[own]]
         self._is_first, self._is_last = is_first[own], is_last[own]
 
     def _levels(self, columns: Columns, names: list[str]) -> tuple[Floats, float]:

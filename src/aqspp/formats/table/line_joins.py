@@ -43,7 +43,8 @@ def cut_at_shared_vertices(vertices: Floats, lines: Ints, decks: Ints) -> Pieces
     is_node = (uses[points] > 1) | (np.diff(lines, prepend=-1) > 0) | (np.diff(lines, append=-1) != 0)
     cuts = np.flatnonzero(is_node)
     is_piece = lines[cuts[1:]] == lines[cuts[:-1]]
-    starts, ends = cuts[:-1][is_piece], cuts[1:][is_piece]
+    starts = cuts[:-1][is_piece]
+    ends = cuts[1:][is_piece]
     kept, nodes = np.unique(first[points[np.append(starts, ends)]], return_inverse=True)
     tails, heads = np.split(nodes, 2)
     return Pieces(lines[starts], tails, heads, vertices[kept], inner_shapes(vertices, starts, ends))
@@ -59,14 +60,16 @@ def metres_a_step(points: Floats, crs: Any) -> Any:
 def near_misses(arcs: Arcs, metres: Floats, ends: Ints) -> Ints:
     """Those of the nodes `ends` that lie within a metre of a line that they do not join just there."""
     assert arcs.points is not None
-    shapely, count = import_extra("shapely", "reading lines"), len(arcs.points)
+    shapely = import_extra("shapely", "reading lines")
+    count = len(arcs.points)
     scale = metres_a_step(arcs.points, arcs.crs)
     segments = segments_of(
         arcs.points[arcs.tails], arcs.points[arcs.heads], arcs.shapes, np.arange(len(metres))
     )
     tree = shapely.STRtree(shapely.linestrings(np.stack((segments.starts, segments.ends), axis=1) * scale))
     positions, found = tree.query(shapely.points(arcs.points[ends] * scale), "dwithin", NEAR)
-    is_short, pieces = metres <= 2 * NEAR, segments.owners[found]
+    is_short = metres <= 2 * NEAR
+    pieces = segments.owners[found]
     links = sparse.coo_array(
         (np.ones(is_short.sum()), (arcs.tails[is_short], arcs.heads[is_short])), (count, count)
     )

@@ -62,7 +62,8 @@ def _by_node_columns(columns: Columns, vertices: Floats, rows: Ints) -> Arcs | N
         return None
     arcs = links_of(columns)
     starts = np.searchsorted(rows, np.arange(len(arcs.tails)))
-    ends, nodes = np.append(starts[1:], len(rows)) - 1, np.append(arcs.tails, arcs.heads)
+    ends = np.append(starts[1:], len(rows)) - 1
+    nodes = np.append(arcs.tails, arcs.heads)
     starts, ends = np.where(
         _is_drawn_backward(arcs, vertices[starts], vertices[ends]), (ends, starts), (starts, ends)
     )
@@ -94,7 +95,8 @@ def _by_vertices(
         near = ends_near_lines(points, parts, options.join_within)
         order, parts = joining_order(points, parts, *near)
         vertices = vertices[order]
-    shared, decks = SharedVertices(vertices, parts, rows), 0 * parts
+    shared = SharedVertices(vertices, parts, rows)
+    decks = 0 * parts
     if options.levels is not None:
         decks = asked_decks(shared, columns, options.levels)
     elif "levels" not in options.as_is:
@@ -105,10 +107,12 @@ def _by_vertices(
     names = np.arange(len(pieces.points)), _piece_names(columns, owners)
     arcs = Arcs(pieces.tails, pieces.heads, np.zeros(len(owners)), *names, points=pieces.points, crs=crs)
     metres = metres_of(arcs := arcs._replace(shapes=pieces.shapes))
-    shares, columns = metres / np.bincount(owners, metres)[owners], columns.only(owners)
+    shares = metres / np.bincount(owners, metres)[owners]
+    columns = columns.only(owners)
     costs = {role: shares * columns.numbers(role, True) for role in columns.values if role.endswith("cost")}
     numbers = {heading: shares * values for heading, values in columns.other_numbers().items()}
-    is_first, is_last = np.diff(pieces.lines, prepend=-1) > 0, np.diff(pieces.lines, append=-1) != 0
+    is_first = np.diff(pieces.lines, prepend=-1) > 0
+    is_last = np.diff(pieces.lines, append=-1) != 0
     missed = pieces.points[near_misses(arcs, metres, np.union1d(arcs.tails[is_first], arcs.heads[is_last]))]
     missed = missed[~np.isin(missed @ (1, 1j), vertices[decks > 0, :2] @ (1, 1j))]
     if len(missed) and options.join_within is None:
@@ -131,7 +135,8 @@ def _id_column(frame: pd.DataFrame, layer: VectorLayer, notes: list[str]) -> str
 
 
 def _table(layer: VectorLayer, is_line: Any, options: LinkOptions, notes: list[str]) -> Columns:
-    frame, weight = pd.DataFrame(layer.columns, index=range(len(is_line))), options.weight
+    frame = pd.DataFrame(layer.columns, index=range(len(is_line)))
+    weight = options.weight
     if options.reverse_weight is not None and weight is None:
         raise InputError("reverse_weight is the cost of the way back, so it needs a weight")
     if weight is not None:
@@ -153,10 +158,8 @@ def _table(layer: VectorLayer, is_line: Any, options: LinkOptions, notes: list[s
     ids = {"id": (_id_column(frame[is_line], layer, notes) or _FEATURE,)}
     ends = next((ends for ends in ENDS if match_headings(frame.columns, [ends], layer.location)), {})
     columns = frame_columns(frame[is_line], [ids | ends | roles], layer.location, notes)
-    rows, others = (
-        np.flatnonzero(is_line),
-        {name: values for name, values in columns.others.items() if name not in (_METRES, _FEATURE)},
-    )
+    rows = np.flatnonzero(is_line)
+    others = {name: values for name, values in columns.others.items() if name not in (_METRES, _FEATURE)}
     return columns._replace(
         location_of=lambda row: f"{layer.location}, feature {rows[row] + 1}", others=others
     )
@@ -164,7 +167,8 @@ def _table(layer: VectorLayer, is_line: Any, options: LinkOptions, notes: list[s
 
 def _parts_in_order(shapes: Any, location: str, notes: list[str], shapely: Any) -> Any:
     """For links that have two ends each, so that each one's parts are one line."""
-    several, shapes = np.flatnonzero(shapely.get_num_geometries(shapes) > 1), shapes.copy()
+    several = np.flatnonzero(shapely.get_num_geometries(shapes) > 1)
+    shapes = shapes.copy()
     shapes[several] = merged = shapely.line_merge(shapes[several], directed=True)
     if len(several := several[shapely.get_num_geometries(merged) > 1]):
         merged = shapely.line_merge(shapes[several])
@@ -198,7 +202,8 @@ def read_lines(name: Path, options: LinkOptions, crs: Any, notes: list[str]) -> 
         notes.append(
             f"{(~is_line).sum():,} of the features of {layer.location} are no lines, and are left out"
         )
-    columns, shapes = _table(layer, is_line, options, notes), layer.shapes[is_line]
+    columns = _table(layer, is_line, options, notes)
+    shapes = layer.shapes[is_line]
     vertices, parts, rows = _vertices(shapes, layer.location, shapely)
     crs = as_crs(crs) if crs else layer.crs and (WGS84 if layer.crs.to_epsg() == 4326 else layer.crs)
     check_points(vertices[:, :2], crs, layer.location, notes)
@@ -209,7 +214,8 @@ def read_lines(name: Path, options: LinkOptions, crs: Any, notes: list[str]) -> 
         notes.append(Doubt("crs", cause))
     elif crs is None:
         notes.append(f"{layer.location} has no coordinate system, so its units are taken as metres")
-    arcs, said = None, list[str]()
+    arcs = None
+    said = list[str]()
     if "source" in columns.values:
         ordered, lines, owners = _vertices(
             _parts_in_order(shapes, layer.location, said, shapely), layer.location, shapely
@@ -222,7 +228,8 @@ def read_lines(name: Path, options: LinkOptions, crs: Any, notes: list[str]) -> 
             raise InputError(
                 f"the lines of {layer.location} join by {ends}, so levels and join_within do not apply"
             )
-    usual, columns = BOTH if arcs is None else FORWARD, with_osm_tags(columns)
+    usual = BOTH if arcs is None else FORWARD
+    columns = with_osm_tags(columns)
     if arcs is None:
         arcs, columns = _by_vertices(columns, vertices, parts, rows, crs, options)
     else:

@@ -24,7 +24,8 @@ from aqspp.support.scalars import as_number
 def _bends(arcs: Arcs, turn_weight: float) -> TurnList:
     if arcs.points is None:
         raise InputError("a turn weight prices angles, and this network has no coordinates; give --nodes")
-    count, order = len(arcs.node_names), np.argsort(arcs.tails, kind="stable")
+    count = len(arcs.node_names)
+    order = np.argsort(arcs.tails, kind="stable")
     turn_count = int(np.bincount(arcs.tails, minlength=count) @ np.bincount(arcs.heads, minlength=count))
     require_memory(100 * turn_count, f"pricing {turn_count:,} turns")
     segments = segments_of(

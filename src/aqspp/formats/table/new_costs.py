@@ -32,16 +32,15 @@ def _values(ids: Ids) -> Any:
 
 def _joining(core: NetworkCore, columns: Columns, start: str, end: str) -> tuple[Ints, Ints]:
     """Every arc from a row's `start` to its `end`: the row of each, and the arc."""
-    graph, names = core.graph, _values(core.node_names)
+    graph = core.graph
+    names = _values(core.node_names)
     tails = columns.positions_of(start, names, "a node")
     if core.max_degree > _SCANNED or not names.dtype.kind == columns.values[end].dtype.kind == "i":
         wanted = tails.astype(np.int64) << 32 | columns.positions_of(end, names, "a node")
         return matching_pairs(wanted, graph.tails.astype(np.int64) << 32 | graph.heads)
     degrees = np.diff(graph.first_out)[tails]
-    rows, arcs = (
-        np.repeat(np.arange(len(tails)), degrees),
-        concatenated_ranges(graph.first_out[tails], degrees),
-    )
+    rows = np.repeat(np.arange(len(tails)), degrees)
+    arcs = concatenated_ranges(graph.first_out[tails], degrees)
     found = np.flatnonzero(names[graph.heads][arcs] == columns.values[end][rows])
     return rows[found], arcs[found]
 
@@ -49,7 +48,8 @@ def _joining(core: NetworkCore, columns: Columns, start: str, end: str) -> tuple
 def _by_ends(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
     """Each row's arcs, as a row, an arc, and 1 if that runs back. An id tells parallel arcs apart."""
     ways = (("source", "target"), ("target", "source"))[: 1 + ("reverse_cost" in columns.values)]
-    sides, count = [_joining(core, columns, *ends) for ends in ways], len(columns.values["cost"])
+    sides = [_joining(core, columns, *ends) for ends in ways]
+    count = len(columns.values["cost"])
     rows, arcs = map(np.concatenate, zip(*sides))
     is_back = np.repeat(np.arange(len(sides)), [len(side[0]) for side in sides])
     if "id" in columns.values:
@@ -76,7 +76,8 @@ def _by_ends(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
 def _by_ids(core: NetworkCore, columns: Columns) -> tuple[Ints, Ints, Ints]:
     """An edge's id names both of its directions; the way back is the later of the caller's arcs."""
     codes, distinct = pd.factorize(_values(core.arc_names))
-    wanted, sizes = columns.positions_of("id", distinct, "an arc"), np.bincount(codes)
+    wanted = columns.positions_of("id", distinct, "an arc")
+    sizes = np.bincount(codes)
     if (sizes[wanted] > 2).any():
         row = (sizes[wanted] > 2).argmax()
         columns.refuse(
@@ -97,8 +98,10 @@ def _read(table: Any, decoding: Decoding) -> Columns:
 
 def new_costs(network: NetworkAdapter, table: Any, decoding: Decoding) -> Floats:
     """By arc of the core."""
-    core, columns = network.core, _read(table, decoding)
-    costs, has_twin = core.graph.costs.copy(), "reverse_cost" in columns.values
+    core = network.core
+    columns = _read(table, decoding)
+    costs = core.graph.costs.copy()
+    has_twin = "reverse_cost" in columns.values
     if not len(columns.values["cost"]):
         return costs
     rows, arcs, is_back = (_by_ends if "source" in columns.values else _by_ids)(core, columns)
@@ -123,6 +126,6 @@ def new_costs(network: NetworkAdapter, table: Any, decoding: Decoding) -> Floats
     costs[arcs] = values = given[is_back, rows]
     if len(clashing := np.flatnonzero(costs[arcs] != values)):
         own = rows[arcs == arcs[clashing[0]]]
-        hint = "; a column id tells parallel arcs apart" * ("source" in columns.values)
+        hint = "; a column id tells parallel arcs apart" if "source" in columns.values else ""
         columns.refuse(own.max(), f"its arc has another cost at {columns.location_of(own.min())}{hint}")
     return costs

@@ -91,14 +91,13 @@ def with_nodes(arcs: Arcs, columns: Columns, name: str) -> Arcs:
     """Nodes that no arc touches come after the others."""
     (codes,), names = columns.ids("id")
     refuse_repeats(columns, codes, lambda row: f"the id {columns.shown('id', row)}")
-    rows, is_placed = (
-        positions_among(names[codes], arcs.node_names, as_text=True),
-        {"x", "lon"} & set(columns.values),
-    )
+    rows = positions_among(names[codes], arcs.node_names, as_text=True)
+    is_placed = {"x", "lon"} & set(columns.values)
     if is_placed and (rows < 0).any():
         raise InputError(f"{name}: the node {arcs.node_names[(rows < 0).argmax()]} has no coordinates")
     if len(lone := np.setdiff1d(np.arange(len(codes)), rows)) and (is_placed or arcs.points is None):
-        parts, rows = (arcs.node_names, names[codes[lone]]), np.append(rows, lone)
+        parts = (arcs.node_names, names[codes[lone]])
+        rows = np.append(rows, lone)
         kind = None if parts[0].dtype == parts[1].dtype else object
         arcs = arcs._replace(node_names=np.concatenate(parts, dtype=kind))
     # In the table's order, which a matrix between them keeps.

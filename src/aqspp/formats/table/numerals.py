@@ -47,7 +47,8 @@ def parse_numbers(
     if wrong := set(misfits["."]) & set(misfits[","]):
         refuse(min(wrong), f"the {role} {texts[min(wrong)]!r} is not a number")
     if misfits["."] and misfits[","]:
-        comma, point = misfits["."][0], misfits[","][0]
+        comma = misfits["."][0]
+        point = misfits[","][0]
         refuse(
             comma, f"the {role} {texts[comma]} has a comma and {texts[point]} a point; use one decimal mark"
         )

@@ -51,7 +51,8 @@ def placed(arcs: Arcs, graph: Any, lines: list[Any]) -> Arcs:
     points = points_of(*([value for _, value in graph.nodes(data=axis)] for axis in "xy"))
     if points is None:
         return arcs
-    crs, shapes = graph.graph.get("crs"), None
+    crs = graph.graph.get("crs")
+    shapes = None
     if any(line is not None for line in lines) or "osmnx" in str(graph.graph.get("created_with")).lower():
         inner = list(map(inner_points, lines, points[arcs.tails], points[arcs.heads], arcs.edge_names))
         shapes = Shapes(np.cumsum([0, *map(len, inner)]), np.concatenate([np.empty((0, 2)), *inner]))
@@ -59,7 +60,8 @@ def placed(arcs: Arcs, graph: Any, lines: list[Any]) -> Arcs:
 
 
 def read_graphml(path: Path) -> Any:
-    networkx, data = import_extra("networkx", "reading GraphML"), read_bytes(path, has_lines=False)
+    networkx = import_extra("networkx", "reading GraphML")
+    data = read_bytes(path, has_lines=False)
     names = re.findall(rb"""<node\s[^>]*?\bid=["']([^"']*)""", data)
     are_whole = names and all(re.fullmatch(rb"0|-?[1-9]\d{0,18}", name) for name in names)
     try:

@@ -88,7 +88,8 @@ def read_plain(path: Path) -> tuple[Arcs, TurnList]:
     except (ValueError, OverflowError, pd.errors.ParserWarning):
         refuse(None)
     is_arc, is_turn = ((frame[0] == letter).to_numpy() for letter in "at")
-    ends, costs = frame[[1, 2]].to_numpy(), frame[3].to_numpy()
+    ends = frame[[1, 2]].to_numpy()
+    costs = frame[3].to_numpy()
     if (wrong := ~((is_arc | is_turn) & ((np.abs(costs) <= LARGEST_COST) | (costs == np.inf)))).any():
         refuse(int(wrong.argmax()))
     if (is_arc.sum(), is_turn.sum()) != header[1:3]:
@@ -100,7 +101,9 @@ def read_plain(path: Path) -> tuple[Arcs, TurnList]:
         wrong := ((ends < 0) | (ends >= np.where(is_arc, header.nodes, header.arcs)[:, None])).any(axis=1)
     ).any():
         refuse(int(wrong.argmax()), f"nodes run from 0 to {header.nodes - 1}, and arcs to {header.arcs - 1}")
-    (tails, heads), (before, after), rows = ends[is_arc].T, ends[is_turn].T, np.flatnonzero(is_turn)
+    ((tails, heads)) = ends[is_arc].T
+    ((before, after)) = ends[is_turn].T
+    rows = np.flatnonzero(is_turn)
     if (wrong := heads[before] != tails[after]).any():
         refuse(rows[wrong.argmax()], "the two arcs do not meet")
     if repeat := first_repeat(before << 32 | after):

@@ -106,14 +106,16 @@ def rounding_of(points: Floats, metres_a_unit: float) -> float:
 def read_points(path: Path) -> Points:
     columns = read_columns(path, _POSITIONS, Decoding(), are_others_text=True)
     roles = next(layout for layout in _POSITIONS if set(layout) <= set(columns.values))
-    faults, rounding = {}, 0.0
+    faults = {}
+    rounding = 0.0
     if roles in (LONLAT, XY):
         points = np.column_stack([coordinates_in(columns, role, may_be_null=True) for role in roles])
         faults = {
             int(row): f"{columns.place_of(row)}: the {list(roles)[axis]} is missing"
             for row, axis in np.argwhere(np.isnan(points))
         }
-        parts, rounding = points.T.tolist(), rounding_of(points, METRES_A_DEGREE if roles == LONLAT else 1.0)
+        parts = points.T.tolist()
+        rounding = rounding_of(points, METRES_A_DEGREE if roles == LONLAT else 1.0)
     else:
         parts = [distinct[codes].tolist() for (codes,), distinct in map(columns.ids, roles)]
     if not (texts := [",".join(map(str, position)) for position in zip(*parts)]):

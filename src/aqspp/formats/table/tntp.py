@@ -57,7 +57,10 @@ def _with_empty_fields(fields: list[str], line: str, comment: str) -> list[str]:
 
 def read_links(path: Path, weight: str | None, notes: list[str]) -> tuple[Arcs, Ints]:
     """Also return all zones. The arcs' own `zones` are those below the first through node."""
-    about, rows, numbers, comment = {}, list[list[str]](), [], ""
+    about = {}
+    rows = list[list[str]]()
+    numbers = []
+    comment = ""
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if tag := re.match(r"\s*<([^>]*)>([^~]*)", line):
             about[" ".join(tag[1].upper().split())] = tag[2].strip()
@@ -72,7 +75,8 @@ def read_links(path: Path, weight: str | None, notes: list[str]) -> tuple[Arcs, 
         )
     if (stated := _count(path, about, "NUMBER OF LINKS", 0)) > len(rows):
         raise InputError(f"{path} has {len(rows):,} links, and its header says {stated:,}; is it truncated?")
-    notes += [f"{path.name} has {len(rows):,} links, and its header says {stated:,}"] * (stated < len(rows))
+    if stated < len(rows):
+        notes.append(f"{path.name} has {len(rows):,} links, and its header says {stated:,}")
     headings = _headings(comment, width := len(rows[0]))
     for number, fields in zip(numbers, rows):
         if len(fields) != width or width < 3:
@@ -94,10 +98,8 @@ def read_links(path: Path, weight: str | None, notes: list[str]) -> tuple[Arcs, 
         raise InputError(f"{path} has no column {wanted!r}; it has {', '.join(headings[2:])}")
     if ((costs := table.numbers(heading)) < 0).any():
         notes.append(f"negative costs count as such, first at {table.place_of((costs < 0).argmax())}")
-    first_through, node_count = (
-        _count(path, about, "FIRST THRU NODE", 1),
-        _count(path, about, "NUMBER OF NODES", 0),
-    )
+    first_through = _count(path, about, "FIRST THRU NODE", 1)
+    node_count = _count(path, about, "NUMBER OF NODES", 0)
     zone_count = _count(path, about, "NUMBER OF ZONES", 0) or first_through - 1
     # Some files leave gaps in their numbers, and count only the nodes that there are.
     listed = max(zone_count, node_count * (node_count >= ends.max()))

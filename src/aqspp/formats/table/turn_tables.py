@@ -42,7 +42,8 @@ def turn_columns(turns: Any, decoding: Decoding) -> Columns:
         raise InputError(
             "turns must be a file, a frame, or a dict of costs by (from_arc, to_arc) or by (from, via, to)"
         )
-    keys, roles = list(turns), ("from", "via", "to") if lengths == {3} else ("from_arc", "to_arc")
+    keys = list(turns)
+    roles = ("from", "via", "to") if lengths == {3} else ("from_arc", "to_arc")
     values = {role: object_array(key[part] for key in keys) for part, role in enumerate(roles)}
     return Columns(
         values | {"cost": object_array(turns.values())}, lambda row: f"turns[{keys[row]!r}]", decoding.notes
@@ -129,7 +130,8 @@ def _by_paths(columns: Columns, arcs: Arcs) -> Sequences:
     for row, (path, cost) in enumerate(zip(paths, turn_costs(columns).tolist())):
         if len(path) < 2:
             columns.refuse(row, f"a path is two or more arc ids, not {columns.shown('path', row)}")
-        edges, driven = [next(positions) for _ in path], list[tuple[int, ...]]([()])
+        edges = [next(positions) for _ in path]
+        driven = list[tuple[int, ...]]([()])
         if min(edges) < 0:  # pgRouting's restrictions may name edges that a query left out
             skipped.append(f"{path[edges.index(-1)]} at {columns.location_of(row)}" if not skipped else "")
             continue

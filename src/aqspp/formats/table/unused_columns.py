@@ -92,7 +92,8 @@ def _closing_words(name: str, words: list[str]) -> list[str]:
 
 
 def doubt_codes(columns: Columns, is_kept: NDArray[np.bool_], named: Iterable[str]) -> None:
-    known, rows = set(map(plain_heading, named)), slice(None) if is_kept.all() else is_kept
+    known = set(map(plain_heading, named))
+    rows = slice(None) if is_kept.all() else is_kept
     for heading, values in columns.others.items():
         name = " ".join(heading_words(heading))
         if plain_heading(heading) in known or _NAMES.search(name):
@@ -125,7 +126,8 @@ def _may_be_the_way_back(weight: str, heading: str) -> bool:
 
 def doubt_cost_back(columns: Columns, costs: Floats) -> None:
     """For a weight with no twin."""
-    weight, sizes = columns.headings.get("cost", ""), np.abs(costs[np.isfinite(costs)])
+    weight = columns.headings.get("cost", "")
+    sizes = np.abs(costs[np.isfinite(costs)])
     others = {name: values for name, values in columns.others.items() if _may_be_the_way_back(weight, name)}
     for heading, values in columns._replace(others=others).other_numbers().items():
         usual = np.abs(values[np.isfinite(values)]).mean() if np.isfinite(values).any() else 0

@@ -61,7 +61,9 @@ def lay_layers(
     layers: list[Layer], base: Floats, grid: TerrainGrid, heights: Floats, notes: list[str], files: list[Any]
 ) -> tuple[Floats, Values]:
     """The friction, and each layer's values. `base` is used up, and `files` gets those that are read."""
-    product, kept, is_open = np.ones(()), Values(), np.isfinite(base + heights)
+    product = np.ones(())
+    kept = Values()
+    is_open = np.isfinite(base + heights)
     for position, layer in enumerate(layers):
         with concerning("layers", position):
             try:

@@ -34,7 +34,8 @@ def _moved_aside(lines: Any, points: Floats) -> Floats:
     shapely = import_extra("shapely", "crossings")
     chains = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
     vertices, chain = shapely.get_coordinates(chains, return_index=True)
-    spots, is_joined = _as_complex(vertices), np.diff(chain) == 0
+    spots = _as_complex(vertices)
+    is_joined = np.diff(chain) == 0
     ways = np.exp(1j * np.angle(np.diff(spots))) * is_joined
     before, after = np.append(0, ways), np.append(ways, 0)
     # To the mitre of the two sides; at an end one of them is 0.
@@ -65,7 +66,8 @@ def _single_lines(
     rasteriser: Rasteriser, lines: Any, kinds: list[Any], names: list[str], notes: list[str]
 ) -> Ints:
     """All but those that repeat an earlier line of the same kind, as a road's two directions do."""
-    shapely, hair = import_extra("shapely", "crossings"), 1e-6 * rasteriser.size.min()
+    shapely = import_extra("shapely", "crossings")
+    hair = 1e-6 * rasteriser.size.min()
     first, second = shapely.STRtree(lines).query(lines, "dwithin", hair)
     first, second = first[first < second], second[first < second]
     is_twin = shapely.equals_exact(shapely.normalize(lines[first]), shapely.normalize(lines[second]), hair)
@@ -127,7 +129,10 @@ def read_crossings(
     notes: list[str],
 ) -> Crossings:
     of_heights = notes if has_wire else []
-    shapely, parts, owners, costs = import_extra("shapely", "crossings"), [], [], []
+    shapely = import_extra("shapely", "crossings")
+    parts = []
+    owners = []
+    costs = []
     names, kinds, overhead = list[str](), list[Any](), list[Floats]()
     for path in paths:
         layers = _layers_of(path, notes)
@@ -172,10 +177,12 @@ def read_crossings(
         kept = _single_lines(
             rasteriser, lines, [kinds[row] for row in features], [names[row] for row in features], notes
         )
-        lines, features = _joined(rasteriser, lines[kept], join_within, notes), features[kept]
+        lines = _joined(rasteriser, lines[kept], join_within, notes)
+        features = features[kept]
     lines = shapely.transform(lines, lambda points: points[:, ::-1] / rasteriser.size - 0.5)
     points, line = shapely.get_coordinates(lines, return_index=True)
-    points, starts = _moved_aside(lines, points) if len(lines) else points, np.flatnonzero(np.diff(line) == 0)
+    points = _moved_aside(lines, points) if len(lines) else points
+    starts = np.flatnonzero(np.diff(line) == 0)
     ends = np.stack((points[starts], points[starts + 1]), axis=1)
     return Crossings(
         ends, features[line[starts]], np.concatenate(costs), names, shape, np.concatenate(overhead)

@@ -40,6 +40,10 @@ def _shown(key: Any) -> str:
     return f"{key:.15g}" if isinstance(key, float) else key
 
 
+def _in_a_dict(row: int) -> str:
+    return "classes"
+
+
 class Classes:
     """The friction of each class of land cover; or, with a `column`, another price."""
 
@@ -55,17 +59,17 @@ class Classes:
 
             layout = _LAYOUT | ({"friction": (plain_heading(column),)} if column else {})
             columns = read_columns(
-                Path(classes), [_OF_VALUES] * is_of_values + [layout], Decoding(notes=notes)
+                Path(classes), ([_OF_VALUES] if is_of_values else []) + [layout], Decoding(notes=notes)
             )
             self.other_columns = list(map(plain_heading, columns.others))
             (codes,), distinct = columns.ids("class")
             rows = list(zip(distinct[codes].tolist(), columns.numbers("friction").tolist()))
-            location, names = (
-                columns.location_of,
-                [str(name).strip() for name in columns.values.get("name", [""] * len(rows))],
-            )
+            location = columns.location_of
+            names = [str(name).strip() for name in columns.values.get("name", [""] * len(rows))]
         elif isinstance(classes, Mapping):
-            rows, location, names = list(classes.items()), lambda row: "classes", [""] * len(classes)
+            rows = list(classes.items())
+            location = _in_a_dict
+            names = [""] * len(classes)
         else:
             raise InputError(
                 f"classes must be a dict or a CSV of class,friction, not a {type(classes).__name__}"
@@ -106,7 +110,8 @@ class Friction(NamedTuple):
     def barrier_shapes(self) -> tuple[Any, Any]:
         """As polygons, and their coordinate system."""
         assert self.own_barriers
-        (is_barrier, georeference), shapely = self.own_barriers, import_extra("shapely", "shapes")
+        ((is_barrier, georeference)) = self.own_barriers
+        shapely = import_extra("shapely", "shapes")
         found = import_extra("rasterio.features", "shapes").shapes(is_barrier.view(np.uint8), is_barrier)
         shapes = np.array([shapely.geometry.shape(shape) for shape, _ in found], object)
         return shapely.transform(
@@ -131,10 +136,8 @@ def read_friction(
     part, fineness = (
         (window, 1.0) if is_aligned else part_under(layer.georeference, grid.cut(window), layer.name)
     )
-    values, rows = (
-        layer.read(part, "classes" if classes else "values" if price == "value" else "friction"),
-        None,
-    )
+    values = layer.read(part, "classes" if classes else "values" if price == "value" else "friction")
+    rows = None
     if classes:
         rows = classes.rows_of(values, layer.name)
         values = classes.frictions[rows]

@@ -12,7 +12,8 @@ _DWARFING_METRES = 300
 
 
 def model_notes(terrain: TerrainCore, has_own_turn_weight: bool) -> list[str]:
-    notes, model = [], terrain.model
+    notes = []
+    model = terrain.model
     # A limit below the angle between adjacent directions confines every route to a sector of the compass.
     gap = math.degrees(np.diff(np.sort(terrain.bearings[:, : terrain.neighbours])).max())
     widest = math.ceil(round(gap, 9))

@@ -35,7 +35,8 @@ class Disc(NamedTuple):
         running = np.pad(values, ((0, 0), (margin + 1, margin))).cumsum(axis=1)
         sums = np.zeros(values.shape, running.dtype)
         for down, across in self._rows(rows, gap):
-            part, across = running[max(down, 0) : rows + min(down, 0)], min(across, margin)
+            part = running[max(down, 0) : rows + min(down, 0)]
+            across = min(across, margin)
             right, left = (
                 part[:, first : first + columns] for first in (margin + across + 1, margin - across)
             )

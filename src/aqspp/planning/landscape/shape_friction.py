@@ -35,7 +35,8 @@ def prices_of(
 ) -> tuple[Floats, Ints]:
     """By feature, its price and its row among the classes."""
     given: Any = layer.column(column)
-    values, rows = given.tolist(), np.full(len(given), -1)
+    values = given.tolist()
+    rows = np.full(len(given), -1)
 
     def refuse(index: int, cause: str) -> Any:
         raise InputError(f"{layer.location}, shape {index + 1}: {cause}{advice}")
@@ -57,7 +58,8 @@ def prices_of(
 
 def _thin_parts(rasteriser: Rasteriser, shapes: Any) -> Any:
     """What is narrower than a cell, and reaches more than half a cell from the rest of its polygon."""
-    shapely, width = import_extra("shapely", "shapes"), rasteriser.size.max()
+    shapely = import_extra("shapely", "shapes")
+    width = rasteriser.size.max()
     areas = np.where(shapely.get_dimensions(shapes) == 2, shapes, shapely.Polygon())
     bodies = shapely.buffer(areas, rasteriser.hair - rasteriser.size.min() / 2, join_style="mitre")
     return shapely.difference(areas, shapely.buffer(bodies, width, join_style="mitre"))
@@ -117,7 +119,8 @@ def _meetings(rasteriser: Rasteriser, obstacles: Any, shapes: Any, may_open: Any
 
 def _standing(rasteriser: Rasteriser, drawn: _Shapes) -> Ints:
     """By cell, the dearest obstacle among the shapes that no later one has opened there; or -1."""
-    shapely, frictions = import_extra("shapely", "shapes"), drawn.frictions
+    shapely = import_extra("shapely", "shapes")
+    frictions = drawn.frictions
     is_area = shapely.get_dimensions(drawn.shapes) == 2
     walls = np.flatnonzero(is_area & (frictions == np.inf))
     obstacles = np.append(np.where(is_area, drawn.thin_parts, drawn.shapes), drawn.shapes[walls])
@@ -130,7 +133,8 @@ def _standing(rasteriser: Rasteriser, drawn: _Shapes) -> Ints:
     for row in np.unique(rows):
         obstacles[row] = shapely.difference(obstacles[row], shapely.union_all(openings[rows == row]))
     order = np.argsort(frictions, kind="stable")
-    ranks, count = np.argsort(order)[owners], len(frictions)
+    ranks = np.argsort(order)[owners]
+    count = len(frictions)
     thin = rasteriser.touched(obstacles[:count], ranks[:count])
     return np.append(order, -1)[np.maximum(thin, rasteriser.burnt(obstacles[count:], ranks[count:], False))]
 
@@ -157,16 +161,19 @@ def draw_frictions(
     notes: list[str],
 ) -> None:
     """Changes the ground's factors and classes. Its voids stay."""
-    shapely, factors = import_extra("shapely", "shapes"), ground.factors
+    shapely = import_extra("shapely", "shapes")
+    factors = ground.factors
     drawn = _Shapes._make(
         map(np.concatenate, zip(*(_read(rasteriser, path, column, classes, notes) for path in paths)))
     )
-    numbers, is_area = np.arange(len(drawn.shapes)), shapely.get_dimensions(drawn.shapes) == 2
+    numbers = np.arange(len(drawn.shapes))
+    is_area = shapely.get_dimensions(drawn.shapes) == 2
     chosen = np.maximum(
         rasteriser.burnt(drawn.shapes[is_area], numbers[is_area], False),
         rasteriser.touched(drawn.shapes[~is_area], numbers[~is_area]),
     )
-    frictions, standing = np.append(drawn.frictions, -np.inf), _standing(rasteriser, drawn)
+    frictions = np.append(drawn.frictions, -np.inf)
+    standing = _standing(rasteriser, drawn)
     if (is_opened := (factors == np.inf) & (chosen >= 0) & (frictions[chosen] < np.inf)).any():
         chosen[is_opened & ~_bridged(rasteriser, drawn, ground)] = -1
     chosen = np.where(

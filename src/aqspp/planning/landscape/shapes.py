@@ -106,7 +106,8 @@ class Rasteriser:
         if not len(outline):
             return np.full(len(shapes), None)
         span = np.ptp(outline, axis=0)
-        low, high = outline.min(axis=0) - 0.05 * span, outline.max(axis=0) + 0.05 * span
+        low = outline.min(axis=0) - 0.05 * span
+        high = outline.max(axis=0) + 0.05 * span
         turns = (0, -360, 360) if crs and crs.is_geographic else (0,)
         near = shapely.union_all(
             [shapely.box(low[0] + turn, low[1], high[0] + turn, high[1]) for turn in turns]
@@ -133,7 +134,8 @@ class Rasteriser:
         for _ in range(2):  # a collection may hold a multipolygon
             shapes, rows = shapely.get_parts(shapes, return_index=True)
             owners = owners[rows]
-        near, far = -self._reach * self.size, (self._reach + self._grid.shape) * self.size
+        near = -self._reach * self.size
+        far = (self._reach + self._grid.shape) * self.size
         if not shapely.intersects(shapes, shapely.box(*near[::-1], *far[::-1])).any():
             self._notes.append(f"no shape of {file} lies on the raster")
             for layer in layers:
@@ -146,10 +148,8 @@ class Rasteriser:
         order = [row for row in np.argsort(numbers, kind="stable") if not shapes[row].is_empty]
         if not order:
             return np.full(self._grid.shape, -1, np.int32)
-        pairs, transform = (
-            zip(shapes[order], numbers[order].tolist()),
-            rasterio.Affine.scale(*self.size[::-1]),
-        )
+        pairs = zip(shapes[order], numbers[order].tolist())
+        transform = rasterio.Affine.scale(*self.size[::-1])
         return features.rasterize(
             pairs, self._grid.shape, -1, transform=transform, all_touched=touches, dtype="int32"
         )
@@ -168,11 +168,14 @@ class Rasteriser:
 
     def _buffered(self, shapes: Any) -> Any:
         """Return the shapes widened on the ground, a band of rows at a time, as cells narrow to a pole."""
-        shapely, parts = self._shapely, []
-        tree, side = shapely.STRtree(shapes), self.size[1] * self._grid.shape[1]
+        shapely = self._shapely
+        parts = []
+        tree = shapely.STRtree(shapes)
+        side = self.size[1] * self._grid.shape[1]
         for rows, size in bands_of(self._sizes):
             scale = (size / self.size)[::-1]
-            top, bottom = self.size[0] * rows.start + self.hair, self.size[0] * rows.stop - self.hair
+            top = self.size[0] * rows.start + self.hair
+            bottom = self.size[0] * rows.stop - self.hair
             across, down = self._buffer / scale + self.size.max()
             around = shapely.box(-across, top - down, side + across, bottom + down)
             near = shapely.intersection(shapes[tree.query(around)], around)

@@ -25,7 +25,7 @@ def target_cells(
     if (owners < 0).all():
         raise InputError(f"no shape of {layer.location} touches a free cell of the raster")
     if missed := [names[row] for row in np.setdiff1d(np.arange(len(names)), owners[owners >= 0])]:
-        listed = ", ".join(missed[:5]) + ", ..." * bool(missed[5:])
+        listed = ", ".join(missed[:5]) + (", ..." if missed[5:] else "")
         notes.append(f"left out: {len(missed):,} of the targets have no free cell of their own: {listed}")
     is_inner = ndimage.minimum_filter(owners >= 0, 2 * np.abs(core.moves).max(axis=0) + 1)
     is_inner[tuple((np.array(sites) - core.origin).T)] = False

@@ -71,10 +71,8 @@ def _heights(layer: RasterLayer | None, grid: TerrainGrid, unit: str | None, not
         return layer.read(grid.window, "heights", unit)
     part = part_under(layer.georeference, grid.file.cut(grid.window), layer.name)[0]
     notes.append(f"{layer.name} is interpolated onto the friction's grid")
-    heights, grids = (
-        layer.read(part, "heights", unit),
-        (layer.georeference.cut(part), grid.file.cut(grid.window)),
-    )
+    heights = layer.read(part, "heights", unit)
+    grids = (layer.georeference.cut(part), grid.file.cut(grid.window))
     return np.where(touched_by(np.isnan(heights), *grids), np.nan, resampled(heights, *grids, "bilinear"))
 
 
@@ -94,7 +92,8 @@ def _prices(
         priced = priced or Friction(np.full(grid.window.shape, usual))
         if options.class_column and priced.class_rows is None:
             priced = priced._replace(class_rows=np.full(grid.window.shape, -1, np.int32))
-        paths, own = as_paths(options.shapes, "shapes"), classes if options.class_column else None
+        paths = as_paths(options.shapes, "shapes")
+        own = classes if options.class_column else None
         with concerning("shapes"):
             draw_frictions(grid.rasteriser(options.buffer, notes), paths, column, own, priced, notes)
     return priced
@@ -108,7 +107,8 @@ def _with_barriers(heights: Floats, grid: TerrainGrid, options: RasterOptions, n
             is_closed = grid.rasteriser(options.buffer, notes).barriers(layers, path.name)
             heights = np.where(is_closed, np.nan, heights)
     if options.within:
-        rasteriser, is_open = grid.rasteriser(options.within_buffer, notes), np.zeros(heights.shape, np.bool_)
+        rasteriser = grid.rasteriser(options.within_buffer, notes)
+        is_open = np.zeros(heights.shape, np.bool_)
         with concerning("within"):
             for path in as_paths(options.within, "within"):
                 is_open |= rasteriser.barriers(read_areas(path, None, notes), path.name)
@@ -176,7 +176,8 @@ def read_landscape(
         heights = _heights(rasters.elevation, grid, options.height_unit, notes)
     column = options.class_column or options.friction_column or "friction"
     friction = _prices(rasters.friction, grid, options, classes, column, 1.0, notes)
-    values, layer_files = Values(), list[Any]()
+    values = Values()
+    layer_files = list[Any]()
     if options.layers:
         if not rasters.elevation and (sloped := [layer.name for layer in options.layers if layer.slope]):
             raise InputError(f"the layer {sloped[0]} takes the ground's slope, and no elevation is given")
@@ -198,7 +199,8 @@ def read_landscape(
     elif np.shape(model.tower_cost) == grid.file.shape:
         model = replace(model, tower_cost=np.asanyarray(model.tower_cost)[grid.window.slices])
     if options.crossings:
-        rasteriser, paths = grid.rasteriser(options.buffer, notes), as_paths(options.crossings, "crossings")
+        rasteriser = grid.rasteriser(options.buffer, notes)
+        paths = as_paths(options.crossings, "crossings")
         with concerning("crossings"):
             lines = read_crossings(
                 rasteriser, grid.window.shape, paths, options.join_within, bool(model.wire), notes

@@ -116,7 +116,8 @@ def write_lines_and_map(runs: list[ScenarioRun], folder: Path, title: str, remar
     first, *_ = routed = [run for run in runs if run.job.routes]
     if apart := [run.name for run in routed if run.ground != first.ground]:
         remarks.say(f"the map and lines.gpkg leave out {', '.join(apart)}, on other ground than {first.name}")
-    lines, drawn = [], list[Drawn]()
+    lines = []
+    drawn = list[Drawn]()
     for run in (run for run in routed if run.name not in apart):
         route, trace = run.job.routes[0], run.job.traces[0]
         lines.append(
@@ -124,12 +125,14 @@ def write_lines_and_map(runs: list[ScenarioRun], folder: Path, title: str, remar
                 route, trace, run.job.flags.bends_only, name=run.name, scenario=run.name
             )
         )
-        label = run.name + f" ({why_not_proven(route)})" * (not route.is_optimal)
+        label = run.name + (f" ({why_not_proven(route)})" if not route.is_optimal else "")
         # Each is wider than those over it, so that all show where they run together.
         drawn.append(Drawn(route, trace, label, 1.5 + 0.9 * min(len(drawn), 4)))
     with first.reading():
         adapter = first.job.adapter
-        for name in ["lines.gpkg"] * has_points(adapter) + ["lines.geojson"] * is_on_earth(adapter):
+        for name in (["lines.gpkg"] if has_points(adapter) else []) + (
+            ["lines.geojson"] if is_on_earth(adapter) else []
+        ):
             route_files.write_lines(adapter, lines, folder / name, _made_with(runs))
         draw_routes(
             adapter,

@@ -26,7 +26,9 @@ class Inputs:
     def __init__(
         self, files: list[Path] | None = None, margin: float | None = None, lonlat: bool = False, **flags: Any
     ) -> None:
-        self.files, self.margin, self.lonlat = files or [], margin, lonlat
+        self.files = files or []
+        self.margin = margin
+        self.lonlat = lonlat
         self._given = {name: value for name, value in flags.items() if value is not None and value != []}
         #: All that the job reads and writes. What it reads is known in full only once that is read.
         self.reads: tuple[Path, ...] = ()

@@ -150,12 +150,14 @@ class RouteJob:
         self.take(self._searched(supervise))
 
     def take(self, routes: list[Route]) -> None:
-        self.routes, self.traces = routes, [trace_of(self.adapter, route) for route in routes]
+        self.routes = routes
+        self.traces = [trace_of(self.adapter, route) for route in routes]
         if self._spotter and routes:
             self.traces[0] = without_sites(self.traces[0])
 
     def draft_instead(self) -> None:
-        self.flags, (name, given) = replace(self.flags, draft=True, time_limit=None), self.inputs.command
+        self.flags = replace(self.flags, draft=True, time_limit=None)
+        ((name, given)) = self.inputs.command
         self.inputs.command = (
             name,
             {key: given[key] for key in given if key != "time_limit"} | {"draft": True},
@@ -182,7 +184,9 @@ class RouteJob:
 
     def write(self) -> None:
         """The files that hold only the line come first, so that it is kept if no towers fit."""
-        flags, adapter, sites = self.flags, self.adapter, None
+        flags = self.flags
+        adapter = self.adapter
+        sites = None
         later = [
             path for path in flags.outputs or () if self._spotter and path.suffix.lower() in _WITH_TOWERS
         ]
@@ -208,7 +212,8 @@ class RouteJob:
         notes = list(dict.fromkeys(note for route in routes for note in route.notes))
         for rank, (route, trace) in enumerate(zip(routes, self.traces), 1):
             notes += [
-                f"route {rank}: " * bool(count) + note for note in design_notes(self.adapter, route, trace)
+                (f"route {rank}: " if count else "") + note
+                for note in design_notes(self.adapter, route, trace)
             ]
         notes += self._spotter.notes if self._spotter else []
         if count and len(routes) < count:

@@ -82,7 +82,9 @@ class ScenarioRun:
 
     def search(self) -> None:
         """One with no route costs only its own row."""
-        job, failure, folder = self.job, {}, self.file.parent
+        job = self.job
+        failure = {}
+        folder = self.file.parent
         earlier = files_of_answer(self.file)[1:] if self._is_stored else []
         before = list(map(_written_at, self.files))
         with self.reading(), self.scenario.placing_mistakes():

@@ -44,7 +44,9 @@ class Stops(NamedTuple):
             raise InputError(f"{self.flag}-cell applies only to a raster; use {self.flag}")
         if self.are_cells and not self.may_fail:
             return self.cells()
-        found, faults, cells = [], [], self.cells() if self.are_cells else None
+        found = []
+        faults = []
+        cells = self.cells() if self.are_cells else None
         for row, (name, text) in enumerate(zip(self.names, self.texts)):
             try:
                 if row in self.faults:
@@ -116,7 +118,7 @@ def cells_of(stops: tuple[Stops, ...], file: "Georeference", lonlat: bool) -> li
     for group in stops:
         placed = [text for row, text in enumerate(group.texts) if row not in group.faults]
         for text in () if group.are_cells else placed:
-            with suppress(*[InputError] * group.may_fail):
+            with suppress(*([InputError] if group.may_fail else [])):
                 point = point_on_raster(text, group.role)
                 cells.append(file.cell_at(*point, lonlat or group.are_degrees, group.role)[0])
         cells += group.cells() if group.are_cells else []

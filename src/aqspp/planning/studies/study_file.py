@@ -157,7 +157,8 @@ def _changed(settings: dict[str, Setting], written: Any, keys: Keys, folder: Pat
     settings = {key: setting for key, setting in settings.items() if key not in dropped}
     for key, spelling in spellings.items():
         if key != "weights" and (written[spelling] is not None or key not in PARAMETERS):
-            value, own = written[spelling], (*keys, spelling)
+            value = written[spelling]
+            own = (*keys, spelling)
             source = folder / value if key == "layers" and isinstance(value, str) else None
             settings[key] = Setting(_checked(key, value, own, folder), own, source)
     if written.get(spellings.get("weights")) not in (None, {}):

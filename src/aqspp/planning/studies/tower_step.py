@@ -44,7 +44,8 @@ class Spotter:
     def __init__(
         self, inputs: Inputs, catalogue: Path, step: float | None, obstacles: list[Path] | None
     ) -> None:
-        given, self.notes = inputs.given(), list[str]()
+        given = inputs.given()
+        self.notes = list[str]()
         if missing := [flag_of(name) for name in OF_THE_WIRE if name not in given]:
             refuse("catalogue", f"to place towers, give {' and '.join(missing)} too")
         self._inputs, self._obstacles = inputs, obstacles

@@ -30,7 +30,8 @@ def _lifted(sites: Sites, kinds: Catalogue, stringing: Stringing) -> Iterator[tu
 
 def _plain_cause(sites: Sites, kinds: Catalogue, stringing: Stringing, last: int) -> tuple[int, str] | None:
     """A row within reach that no line can pass, whatever comes before it."""
-    chainages, required = sites.chainages, required_sites(sites)
+    chainages = sites.chainages
+    required = required_sites(sites)
     near = required[(required >= last) & (chainages[required] <= chainages[last] + stringing.longest + SLACK)]
     for row in near.tolist():
         if sites.costs[row] == np.inf:
@@ -52,13 +53,15 @@ def why_none_fit(sites: Sites, kinds: Catalogue, stringing: Stringing, last: int
     """No line gets past the site `last`. A limit closes the way if, without it, one gets well past."""
     if plain := _plain_cause(sites, kinds, stringing, last):
         return f"no towers fit at chainage {sites.chainages[plain[0]]:,.1f} m: {plain[1]}"
-    beyond, closing = sites.chainages[last] + stringing.longest, []
+    beyond = sites.chainages[last] + stringing.longest
+    closing = []
     for name, problem in _lifted(sites, kinds, stringing):
         found = cheapest_towers(*problem, up_to=beyond)
-        closing += [name] * bool(isinstance(found, Towers) or sites.chainages[found] > beyond)
+        if isinstance(found, Towers) or sites.chainages[found] > beyond:
+            closing.append(name)
     cause = "several limits close the way together, and lifting any one does not open it"
     if closing:
-        cause = f"{closing[0]} closes the way" + f"; so does {', and '.join(closing[1:])}" * (
-            len(closing) > 1
+        cause = f"{closing[0]} closes the way" + (
+            f"; so does {', and '.join(closing[1:])}" if len(closing) > 1 else ""
         )
     return f"no towers fit beyond chainage {sites.chainages[last]:,.1f} m: {cause}"

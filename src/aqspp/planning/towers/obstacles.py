@@ -19,7 +19,8 @@ _MOST_CELLS = 1 << 22
 class ObstacleRaster:
     def __init__(self, files: Paths, land: Landscape) -> None:
         self._said: list[str] = []
-        self._layer, self._land = RasterLayer(as_paths(files, "obstacles"), None, self._said), land
+        self._layer = RasterLayer(as_paths(files, "obstacles"), None, self._said)
+        self._land = land
         self._is_same_grid = is_same_grid(self._layer.georeference, land.file, self._layer.name)
         self._asked = self._missed = self._at_the_ground = self._under_the_ground = 0
 
@@ -36,7 +37,8 @@ class ObstacleRaster:
 
     def _read(self, cells: Floats) -> Floats:
         """In halves, if the box round them is large."""
-        grid, heights = self._layer.georeference, np.full(len(cells), np.nan)
+        grid = self._layer.georeference
+        heights = np.full(len(cells), np.nan)
         is_inside = ((cells >= 0) & (cells < grid.shape)).all(axis=1)
         if window := is_inside.any() and grid.window_round(cells[is_inside], 1):
             if np.prod(window.shape) > _MOST_CELLS:
@@ -52,7 +54,8 @@ class ObstacleRaster:
                 f"{self._layer.name} holds {tallest:,.0f} m along the line; it must give heights over "
                 "the ground, not over the sea"
             )
-        self._asked, self._missed = self._asked + len(heights), self._missed + int(np.isnan(heights).sum())
+        self._asked = self._asked + len(heights)
+        self._missed = self._missed + int(np.isnan(heights).sum())
         ground = self._land.ground_at(positions).ravel()
         self._at_the_ground += int(((np.abs(heights - ground) < _SLACK) & (ground > 2 * _SLACK)).sum())
         self._under_the_ground += int((heights < ground - 2 * _SLACK).sum())
@@ -67,7 +70,8 @@ class ObstacleRaster:
         """Once it has been read."""
         if self._missed == self._asked:
             raise InputError(f"{self._layer.name} has no value anywhere along the line")
-        name, notes = self._layer.name, list(self._said)
+        name = self._layer.name
+        notes = list(self._said)
         if self._missed:
             share = max(self._missed / self._asked, 0.01)
             cause = (

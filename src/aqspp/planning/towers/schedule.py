@@ -61,11 +61,14 @@ def _schedule(
     sites: Sites, names: list[Any], kinds: Catalogue, stringing: Stringing, towers: Towers
 ) -> pd.DataFrame:
     """Every figure is measured afresh, and must bear the search out."""
-    rows, own = towers.sites, Catalogue(*(column[towers.kinds] for column in kinds))
-    chainages, attachments = sites.chainages[rows], sites.ground[rows] + own.heights
+    rows = towers.sites
+    own = Catalogue(*(column[towers.kinds] for column in kinds))
+    chainages = sites.chainages[rows]
+    attachments = sites.ground[rows] + own.heights
     gaps = wire_heights(stringing.wire(stringing.sag), chainages, attachments, sites.chainages) - sites.tops
     gaps[rows], spans = np.inf, np.diff(chainages)
-    least, wind = np.minimum.reduceat(gaps, rows[:-1]), (np.append(0, spans) + np.append(spans, 0)) / 2
+    least = np.minimum.reduceat(gaps, rows[:-1])
+    wind = (np.append(0, spans) + np.append(spans, 0)) / 2
     weights = weight_spans(stringing.wire(stringing.cold_sag), chainages, attachments)
     excesses = (
         *(stringing.clearance - least, stringing.shortest - spans, spans - stringing.longest),
@@ -92,7 +95,8 @@ def _schedule(
 def spot(
     section: Any, catalogue: tuple[list[Any], Catalogue], stringing: Stringing, notes: list[str], as_is: AsIs
 ) -> Spotted:
-    sites, (names, kinds) = read_section(section, notes), catalogue
+    sites = read_section(section, notes)
+    ((names, kinds)) = catalogue
     notes[:] = settled(notes, as_is)
     if not stringing.cold_sag and np.isfinite([kinds.min_weight_spans, kinds.max_weight_spans]).any():
         raise InputError(
@@ -157,7 +161,8 @@ def spot_towers(
     >>> aqspp.spot_towers(section, towers, spans=(100, 300), sag=8, clearance=7)["chainage"].tolist()
     [0.0, 300.0, 600.0]
     """
-    stringing, notes = checked_stringing(spans, sag, clearance, cold_sag), list[str]()
+    stringing = checked_stringing(spans, sag, clearance, cold_sag)
+    notes = list[str]()
     schedule = spot(section, read_catalogue(towers, notes), stringing, notes, as_is).schedule
     warn_of(notes)
     schedule.attrs["notes"] = notes
@@ -166,7 +171,8 @@ def spot_towers(
 
 def placed_schedule(spotted: Spotted, section: Any) -> pd.DataFrame:
     """As files have it: numbered, with the ground, and with where each tower is if the section knows."""
-    rows, schedule = spotted.rows, spotted.schedule.copy()
+    rows = spotted.rows
+    schedule = spotted.schedule.copy()
     known = section if isinstance(section, pd.DataFrame) else pd.DataFrame()
     before = {"number": np.arange(1, len(rows) + 1)} | {
         name: known[name].to_numpy()[rows] for name in _PLACES if name in known
@@ -189,7 +195,8 @@ def drawn_line(land: Landscape, drawn: Any, notes: list[str], lonlat: bool = Fal
         if points.are_cells:
             drawn = [parse_pair(text, int, f"a cell of {drawn} must be ROW,COL") for text in points.texts]
         else:
-            is_lonlat, role = lonlat or points.are_degrees, f"vertex of {drawn}"
+            is_lonlat = lonlat or points.are_degrees
+            role = f"vertex of {drawn}"
             drawn = [
                 land.file.position_at(*point_on_raster(text, role), is_lonlat, role) - 0.5
                 for text in points.texts
@@ -269,7 +276,8 @@ def section_along(
     """
     if not isinstance(adapter := adapter_of(terrain), TerrainAdapter):
         raise InputError("section_along takes terrain, not a network")
-    land, notes = landscape_of(adapter), list[str]()
+    land = landscape_of(adapter)
+    notes = list[str]()
     along = line_of(adapter.core, line) if isinstance(line, Route) else drawn_line(land, line, notes)
     section = section_of(land, along, step, obstacles, notes)
     section.attrs["notes"] = settled(notes, as_is)

@@ -43,7 +43,8 @@ def _tops(
             f"at chainage {fine[is_unknown.argmax()]:,.0f} m the line is off the part of the raster "
             "that was read, or on a barrier (nodata, infinite friction or an avoided shape)"
         )
-    ground, (highest, unknown) = land.ground_at(line.at(rows)), land.highest(line, fine, obstacles)
+    ground = land.ground_at(line.at(rows))
+    ((highest, unknown)) = land.highest(line, fine, obstacles)
     if unknown:
         notes.append(
             f"along {unknown / len(fine) * rows[-1]:,.0f} m an outer wire is over a barrier or off the "
@@ -57,13 +58,17 @@ def sample_section(
     land: Landscape, line: Line, step: float, obstacles: Obstacles | None, notes: list[str]
 ) -> SampledSection:
     """A row at each multiple of the step, each bend and each crossing."""
-    bends, length = land.bends(line), float(line.chainages[-1])
-    is_bend, (crossings, crossed) = np.abs(bends) >= _LEAST_BEND, land.crossings(line)
+    bends = land.bends(line)
+    length = float(line.chainages[-1])
+    is_bend = np.abs(bends) >= _LEAST_BEND
+    ((crossings, crossed)) = land.crossings(line)
     require_memory(200 * length / step, f"a section of {length / step:,.0f} rows", "take a longer step")
     rows = np.concatenate(([0.0], line.chainages[is_bend], [length]))
     rows = _with_rows(_with_rows(rows, crossed), np.arange(0, length, step))
-    (ground, tops), positions = _tops(land, line, rows, obstacles, notes), line.at(rows)
-    angles, crosses = np.zeros(len(rows)), [""] * len(rows)
+    ((ground, tops)) = _tops(land, line, rows, obstacles, notes)
+    positions = line.at(rows)
+    angles = np.zeros(len(rows))
+    crosses = [""] * len(rows)
     angles[np.searchsorted(rows, line.chainages[is_bend])] = bends[is_bend].round(6)
     cells = np.clip(np.floor(positions + 0.5), 0, np.subtract(land.cells.elevation.shape, 1)).astype(np.int64)
     costs = tower_costs(land.cells, land.model)[tuple(cells.T)]

@@ -22,11 +22,11 @@ _WIDTH, _STRIP_HEIGHT = 11.3, 3.6
 
 def _strips(spotted: Spotted) -> Iterator[tuple[int, int]]:
     """The first and the last tower of each. One tower ends a strip and starts the next."""
-    sites, rows, first = spotted.sites, spotted.rows, 0
-    longest, highest = (
-        _SPANS_A_STRIP * spotted.stringing.longest,
-        _TOWERS_A_STRIP * spotted.schedule["height"].max(),
-    )
+    sites = spotted.sites
+    rows = spotted.rows
+    first = 0
+    longest = _SPANS_A_STRIP * spotted.stringing.longest
+    highest = _TOWERS_A_STRIP * spotted.schedule["height"].max()
     for last in range(2, len(rows)):
         some = slice(rows[first], rows[last] + 1)
         if last > first + 1 and (
@@ -38,14 +38,17 @@ def _strips(spotted: Spotted) -> Iterator[tuple[int, int]]:
 
 
 def _draw_strip(axes: Any, spotted: Spotted, first: int, last: int) -> list[Any]:
-    sites, stringing, rows = spotted.sites, spotted.stringing, spotted.rows[first : last + 1]
-    towers, some = spotted.schedule.iloc[first : last + 1], slice(rows[0], rows[-1] + 1)
+    sites = spotted.sites
+    stringing = spotted.stringing
+    rows = spotted.rows[first : last + 1]
+    towers = spotted.schedule.iloc[first : last + 1]
+    some = slice(rows[0], rows[-1] + 1)
     chainages, ground, tops = sites.chainages[some], sites.ground[some], sites.tops[some]
-    at, bases, tallest = sites.chainages[rows], sites.ground[rows], spotted.schedule["height"].max()
-    attachments, fine = (
-        bases + towers["height"].to_numpy(),
-        np.interp(np.arange(24 * len(rows) - 23) / 24, range(len(rows)), at),
-    )
+    at = sites.chainages[rows]
+    bases = sites.ground[rows]
+    tallest = spotted.schedule["height"].max()
+    attachments = bases + towers["height"].to_numpy()
+    fine = np.interp(np.arange(24 * len(rows) - 23) / 24, range(len(rows)), at)
     width = max(np.ptp(at), 2 * stringing.longest)
     high = max(attachments.max(), tops.max() + stringing.clearance)
     height = max(high - ground.min(), 2.5 * tallest)
@@ -81,9 +84,8 @@ def _draw_strip(axes: Any, spotted: Spotted, first: int, last: int) -> list[Any]
     colours = [RED if weight < 0 else "black" for weight in towers["weight_span"]]
     axes.add_collection(LineCollection(outlines, color=colours, linewidth=0.8, zorder=3))
     for number, (tower, top, colour) in enumerate(zip(towers.itertuples(), attachments, colours), first + 1):
-        label = (
-            f"{number}: {plain(str(tower.tower)[:14])}\n{tower.height:g} m"
-            + f", {abs(tower.angle):.0f}°" * bool(tower.angle)
+        label = f"{number}: {plain(str(tower.tower)[:14])}\n{tower.height:g} m" + (
+            f", {abs(tower.angle):.0f}°" if tower.angle else ""
         )
         box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
         axes.annotate(
@@ -97,7 +99,7 @@ def _draw_strip(axes: Any, spotted: Spotted, first: int, last: int) -> list[Any]
             bbox=box,
         )
     for middle, span, least in zip((at[1:] + at[:-1]) / 2, np.diff(at), towers["least_clearance"].iloc[1:]):
-        text = f"{span:,.0f} m" + f"\nclears {least:.1f}" * bool(np.isfinite(least))
+        text = f"{span:,.0f} m" + (f"\nclears {least:.1f}" if np.isfinite(least) else "")
         axes.text(middle, low + 0.05 * height, text, ha="center", va="bottom", fontsize=5.5)
     axes.set(
         xlim=(at[0] - 0.03 * width, at[0] + 1.03 * width),
@@ -141,9 +143,11 @@ def draw_tower_sheets(spotted: Spotted, path: Path) -> list[str]:
     if path.suffix.lower() != ".pdf":
         shown = strips[:_MOST_STRIPS_A_PICTURE]
         _draw_sheet(spotted, shown, len(shown), "Long section", path)
-        return [
-            f"{path} shows the first {shown[-1][1] + 1} of {len(spotted.rows):,} towers; a .pdf shows all"
-        ] * (shown != strips)
+        return (
+            ([f"{path} shows the first {shown[-1][1] + 1} of {len(spotted.rows):,} towers; a .pdf shows all"])
+            if shown != strips
+            else []
+        )
     with pdf_pages(path) as pages:
         for first in range(0, len(strips), _STRIPS_A_PAGE):
             title = f"Long section, sheet {first // _STRIPS_A_PAGE + 1}"

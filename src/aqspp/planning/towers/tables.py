@@ -151,7 +151,8 @@ def _without_repeats(sites: Sites, columns: Columns) -> Sites:
     is_repeat = (np.abs(steps) < 1e-6) & (np.abs(np.diff(sites.ground)) < 0.01)
     if (is_behind := (steps < 1e-6) & ~is_repeat).any():
         row = is_behind.argmax() + 1
-        later, earlier = sites.chainages[row], sites.chainages[row - 1]
+        later = sites.chainages[row]
+        earlier = sites.chainages[row - 1]
         columns.refuse(row, f"the chainage must rise, and {later:.10g} follows {earlier:.10g}")
     starts = np.flatnonzero(np.append(True, ~is_repeat))
     if len(starts) < 2:
@@ -179,7 +180,8 @@ def read_section(table: Any, notes: list[str]) -> Sites:
     _doubt_others(columns, name, _LIKE_A_SECTIONS, _SECTION[2:])
     if "angle" not in columns.values:
         _doubt_bends(columns, name)
-    angles, costs = _numbers(columns, "angle", -180, 180, 0.0), _numbers(columns, "site_cost", 0, np.inf, 0.0)
+    angles = _numbers(columns, "angle", -180, 180, 0.0)
+    costs = _numbers(columns, "site_cost", 0, np.inf, 0.0)
     return _without_repeats(Sites(chainages, ground, np.fmax(tops, ground), angles, costs), columns)
 
 

@@ -40,7 +40,8 @@ class NetworkCore(Core):
         self.caller_arcs = caller_arcs  # each arc's position in the caller's arrays
         self.node_names, self.arc_names = names
         self.is_copy = is_copy  # arcs that only a listed sequence leads onto
-        self.node_count, self.arc_slots = self.node_names.count, len(graph.heads)
+        self.node_count = self.node_names.count
+        self.arc_slots = len(graph.heads)
         self._has_closed_arcs = graph.costs.max(initial=0) == np.inf
         out_degrees, in_degrees = np.diff(graph.first_out), np.diff(graph.first_in)
         self.max_degree = int(max(out_degrees.max(initial=0), in_degrees.max(initial=0)))
@@ -49,7 +50,8 @@ class NetworkCore(Core):
 
     def afresh(self, costs: Floats | None = None) -> "NetworkCore":
         """With nothing derived yet, and perhaps other costs by arc. No other array is copied."""
-        graph, names = self.graph, (self.node_names, self.arc_names)
+        graph = self.graph
+        names = (self.node_names, self.arc_names)
         if costs is not None:
             graph = graph._replace(costs=costs, in_costs=costs[graph.in_arcs])
         return NetworkCore(graph, self.turns, self.caller_arcs, names, self.is_copy, self.gamma)

@@ -45,7 +45,9 @@ def checked_cells(
     elevation: Any, cell_size: Any, friction: Any, origin: Cell = (0, 0), file_columns: int = 0
 ) -> Cells:
     """The rasters are copied."""
-    heights, factors, least = as_raster(elevation, "elevation"), None, 1.0
+    heights = as_raster(elevation, "elevation")
+    factors = None
+    least = 1.0
     wrong = (heights > _LARGEST_ELEVATION) | (heights < -_LARGEST_ELEVATION)
     refuse_where(wrong, heights, "elevation", "that is no height; mark missing cells with NaN or nodata")
     if friction is not None:

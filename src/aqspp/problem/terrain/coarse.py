@@ -32,7 +32,8 @@ def _block_means(raster: Floats, roots: int = 0) -> Floats:
     means = []
     for first in range(0, len(raster), _ROWS_AT_ONCE):
         values = raster[first : first + _ROWS_AT_ONCE]
-        is_free, values = values == values, np.where(values == values, values, 0.0)
+        is_free = values == values
+        values = np.where(values == values, values, 0.0)
         for _ in range(roots):
             np.sqrt(values, out=values)
         with np.errstate(invalid="ignore"):

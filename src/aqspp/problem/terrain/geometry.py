@@ -69,7 +69,8 @@ class StepPoints(NamedTuple):
 
 def points_along(moves: Ints) -> StepPoints:
     counts = np.abs(moves).max(axis=1, initial=0)
-    owners, pieces = np.repeat(np.arange(len(moves)), counts), concatenated_ranges(0 * counts + 1, counts)
+    owners = np.repeat(np.arange(len(moves)), counts)
+    pieces = concatenated_ranges(0 * counts + 1, counts)
     near, rest = np.divmod(moves[owners] * pieces[:, None], counts[owners, None])
     return StepPoints(
         owners, pieces / counts[owners], near, near + (rest > 0), rest.sum(axis=1) / counts[owners]

@@ -38,7 +38,7 @@ class TerrainModel(TerrainSettings):
 
     def without(self, *limits: str) -> Self:
         """With no towers' height there is no wire, and so none of its settings."""
-        wire = ("clearance", "sag", "cold_sag", "wire_width") * ("tower_height" in limits)
+        wire = ("clearance", "sag", "cold_sag", "wire_width") if "tower_height" in limits else ()
         changes: Any = dict.fromkeys((*limits, *wire))
         return replace(self, **changes)
 
@@ -69,9 +69,11 @@ class TerrainModel(TerrainSettings):
     def grade_range(self) -> tuple[float, float]:
         """The signed grades that a piece may have."""
         high = math.inf if self.max_grade is None else self.max_grade
-        low, grades = -high, self.slope_table()[:, 0].tolist()
+        low = -high
+        grades = self.slope_table()[:, 0].tolist()
         if grades:
-            low, high = max(low, grades[0]), min(high, grades[-1])
+            low = max(low, grades[0])
+            high = min(high, grades[-1])
         return low - abs(low) * LIMIT_SLACK, high + abs(high) * LIMIT_SLACK
 
     def least_slope_factor(self) -> float:

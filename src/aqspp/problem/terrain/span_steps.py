@@ -31,8 +31,10 @@ def _require_room(cells: Cells, steps: float, pieces: int, name: str) -> None:
 
 def moves_in_range(cells: Cells, shortest: float, longest: float) -> Ints:
     """Each (rows down, columns right) that is in range on some row, in order of bearing and length."""
-    name, (rows, columns) = f"spans of {shortest:g} to {longest:g} m", cells.elevation.shape
-    low, high = shortest * (1 - LIMIT_SLACK), longest * (1 + LIMIT_SLACK)
+    name = f"spans of {shortest:g} to {longest:g} m"
+    ((rows, columns)) = cells.elevation.shape
+    low = shortest * (1 - LIMIT_SLACK)
+    high = longest * (1 + LIMIT_SLACK)
     (height, width), (most_height, most_width) = np.min(cells.sizes, axis=1), np.max(cells.sizes, axis=1)
     # Half of them are found, a row at a time, and the rest are their opposites.
     downs = np.arange(min(rows - 1, int(high / height)) + 1)
@@ -79,7 +81,8 @@ def ground_slopes(cells: Cells) -> Floats:
     """The steepest grade at each cell, from its neighbours on both sides, or on one where the other is
     missing.
     """
-    heights, squares = np.pad(cells.elevation, 1, constant_values=np.nan), np.zeros(1)
+    heights = np.pad(cells.elevation, 1, constant_values=np.nan)
+    squares = np.zeros(1)
     for before, after, sizes in (
         (heights[:-2, 1:-1], heights[2:, 1:-1], cells.sizes.heights),
         (heights[1:-1, :-2], heights[1:-1, 2:], cells.sizes.widths),

@@ -1,34 +1,21 @@
-"""The pipeline's parts: configs, instances, caps, cost checks and claims."""
+"""From an experiment's file to the plan of a campaign."""
 
 import gzip
 import hashlib
 import math
-import multiprocessing
-import os
-import resource
-import time
-from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pytest
+from checkouts import ROOT
 from shell import saved
 
 import aqspp
 from aqspp.experiments.campaign.forecast import batch_seconds, forecast
 from aqspp.experiments.campaign.plan import Campaign
-from aqspp.experiments.families.family import generate
-from aqspp.experiments.runs.columns import COLUMNS, free_columns
-from aqspp.experiments.runs.gather import add_gaps, check_costs
 from aqspp.experiments.runs.results import read_results
-from aqspp.experiments.tasks import Instance
-from aqspp.experiments.timing.batch import loaded_at_once
-from aqspp.experiments.timing.capped import run_capped, run_in_turn
-from aqspp.experiments.timing.miniatures import load
 from aqspp.formats.yaml_text import meant, read_yaml
 from docs.templates.runs import Runs
 
-ROOT = Path(__file__).parents[2]
 GOOD = (
     "title: Erdős\nfamily: erdos_renyi\nsolvers: [aqD, aqastar]\nparams: {p: 0.5}\nsweep: {nodes: [10, 20]}\n"
 )
@@ -47,7 +34,7 @@ OWN = "family: erdos_renyi\nparams: {nodes: 9}\nsolvers:\n- aqD\n- "
         (GOOD.replace("0.5", "1.5"), "line 4, in params or sweep: `p` is 1.5"),
         (GOOD.replace("aqD", "aqB"), "solvers: there is no solver 'aqB'; choose from Lin"),
         (GOOD.replace("aqD", "nowhere:solve"), "cannot load nowhere:solve"),
-        (GOOD.replace("erdos_renyi", "lattice"), "`family` is 'lattice'; choose from erdos_renyi"),
+        (GOOD.replace("erdos_renyi", "lattice"), "`family` is 'lattice'; choose from .*erdos_renyi"),
         (GOOD.replace("20", "10"), "lists a value twice"),
         (GOOD + "replicates: 0", "`replicates` is 0"),
         (GOOD + "sweep: {}", "line 6: the key sweep is given twice"),
@@ -206,156 +193,6 @@ def test_reference_timings_are_kept_unless_replaced(tmp_path, monkeypatch):
     )
     saved(tmp_path / "results/reference/mine/experiment.json", '{"solvers": ["aqD"], "seed": 0}')
     assert "differs from the reference runs in solvers;" in Campaign(settings, tmp_path).notes[0]
-
-
-@pytest.mark.parametrize(
-    ("family", "params", "expected"),
-    [
-        ("erdos_renyi", {"nodes": 30, "p": 0.3, "lambda": 5}, "ef6cdbc1"),
-        ("configuration_model", {"nodes": 200, "degree": 8, "lambda": 5}, "e4cc1daa"),
-        ("terrain", {"side": 40, "endpoints": "random"}, "4bb85812"),
-    ],
-)
-def test_a_seed_gives_the_same_instance_everywhere(tmp_path, family, params, expected):
-    """These digests pin format 1 of the instances: stored results mean nothing if a seed's instance moves."""
-    generate(Instance(family, params, 7), tmp_path / "instance.npz")
-    route = aqspp.solve(*load(family, params, tmp_path / "instance.npz")[:3], "aqD")
-    record = route.nodes, round(route.cost, 9), route.stats.labels_settled
-    assert hashlib.sha256(repr(record).encode()).hexdigest()[:8] == expected
-
-
-def test_the_cap_stops_what_grows_past_it():
-    def hold(megabytes):
-        def work(cap):
-            cap.limit_memory()
-            return {"status": "ok", "sum": np.ones(megabytes << 17).sum()}
-
-        return run_capped(work, memory_mb=100, seconds=60)
-
-    assert hold(150)["status"] == "out_of_memory"
-    assert hold(50)["status"] == "ok" and 45 < hold(50)["peak_mb"] < 100
-
-
-def test_touching_memory_before_the_clock_is_no_part_of_the_peak():
-    def work(before, expected, cap):
-        cap.watch_children()  # so the parent samples it too
-        cap.limit_memory()
-        np.ones(before << 17).sum()
-        faults = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
-        cap.start_clock(expected << 20)
-        return {"status": "ok", "faults": resource.getrusage(resource.RUSAGE_SELF).ru_minflt - faults}
-
-    none, much, beyond = (run_capped(partial(work, 40, size), 500, 60) for size in (0, 400, 10**6))
-    assert much["faults"] > none["faults"] + 150  # at least one for each huge page
-    assert all(row["status"] == "ok" and 35 < row["peak_mb"] < 60 for row in (none, much, beyond))
-
-
-def test_the_time_limit_stops_a_process_and_a_crash_is_no_result():
-    def linger(cap):
-        cap.start_clock()
-        time.sleep(600)
-
-    assert run_capped(linger, 100, 0.1)["status"] == "timeout"
-    with pytest.raises(aqspp.WorkerError, match="exit code 7"):
-        run_capped(lambda cap: os._exit(7), 100, 60)
-
-
-def test_solves_load_together_and_are_timed_alone():
-    all_are_loading = multiprocessing.get_context("fork").Barrier(3)
-
-    def work(loading_seconds, is_too_large, cap):
-        all_are_loading.wait(60)
-        time.sleep(loading_seconds)
-        cap.send(loaded=time.monotonic())
-        if is_too_large:
-            raise MemoryError
-        cap.start_clock()
-        started = time.monotonic()
-        time.sleep(0.05)
-        return {"status": "ok", "started": started, "ended": time.monotonic()}
-
-    works = [partial(work, 0, False), partial(work, 0.2, True), partial(work, 0.1, False)]
-    first, failed, last = run_in_turn(works, 100, 60)
-    assert [first["status"], failed["status"], last["status"]] == ["ok", "out_of_memory", "ok"]
-    assert max(failed["loaded"], last["loaded"]) < first["started"] < first["ended"] < last["started"]
-
-    with pytest.raises(aqspp.WorkerError):
-        list(run_in_turn([lambda cap: cap.start_clock(), lambda cap: os._exit(7)], 100, 60))
-    assert not multiprocessing.active_children()
-
-
-@pytest.mark.parametrize(
-    ("family", "peak_mb", "status", "count"),
-    [
-        ("configuration_model", 200, "ok", 8),
-        ("erdos_renyi", 1000, "ok", 4),
-        ("erdos_renyi", 5000, "ok", 1),
-        ("erdos_renyi", 20, "ok", 1),
-        ("erdos_renyi", 200, "out_of_memory", 1),
-        ("mine:ring", 200, "ok", 1),
-    ],
-)
-def test_instances_loaded_together_fit_in_one_cap(family, peak_mb, status, count):
-    assert loaded_at_once(family, [{"peak_mb": peak_mb, "status": status, "memory_cap_mb": 8192}], 8) == count
-    assert loaded_at_once(family, [], 8) == 1
-
-
-def row(solver, cost, is_simple=True, **fields):
-    status = "ok" if cost < math.inf else "no_route"
-    return {
-        "solver": solver,
-        "status": status,
-        "cost": cost,
-        "cost_added_up": cost,
-        "is_simple": is_simple,
-    } | fields
-
-
-@pytest.mark.parametrize(
-    "rows",
-    [
-        [row("aqD", 1), row("Lin", 1.000001)],
-        [row("aqD", 1), row("Lin", math.inf)],
-        [row("aqD", 1, cost_added_up=2)],
-        [row("aqD", 1), row("simple", 2)],
-        [row("aqD", 2), row("guess", 1, exact=False)],
-        [row("aqD", 2, is_simple=False), row("BQP", 1)],
-    ],
-)
-def test_wrong_costs_fail_the_gathering(rows):
-    check_costs(
-        [row("aqD", 1, is_simple=False), row("simple", 2), {"solver": "Lin", "status": "timeout"}], "here"
-    )
-    with pytest.raises(aqspp.InputError, match="here"):
-        check_costs(rows, "here")
-
-
-@pytest.mark.parametrize(
-    ("exact", "guesses", "gaps", "reference"),
-    [
-        ([4], [4, 5, math.inf], [0, 0.25, math.inf], "optimum"),
-        ([-4], [-3], [0.25], "optimum"),
-        ([0], [0, 1], [0, math.inf], "optimum"),
-        ([math.inf], [math.inf], [0], "optimum"),
-        ([], [8, 10], [0, 0.25], "best known"),
-        ([], [math.inf], [math.inf], "best known"),
-    ],
-)
-def test_gaps(exact, guesses, gaps, reference):
-    rows = [row("guess", cost, exact=False) for cost in guesses] + [
-        row("aqD", cost, exact=True) for cost in exact
-    ]
-    check_costs(rows, "here")
-    add_gaps([*rows, {"solver": "Lin", "status": "timeout", "exact": True}])
-    assert [(one["gap"], one["gap_to"]) for one in rows[: len(gaps)]] == [(gap, reference) for gap in gaps]
-
-
-def test_no_two_names_share_a_column():
-    columns = free_columns(
-        ["cost", "measure_cost", "nodes", "gap", "depth", "run_seconds"], "measure", ["nodes"]
-    )
-    assert len(set(columns.values())) == 6 and not set(columns.values()) & {*COLUMNS, "nodes", "gap"}
-    assert (columns["depth"], columns["nodes"]) == ("depth", "measure_nodes")
 
 
 def test_the_reference_runs_are_of_the_experiments_as_they_stand(monkeypatch):
