@@ -37,8 +37,11 @@ def campaign(context: Context) -> None:
         snakefile = pipeline_folder() / "Snakefile"
         if not snakefile.is_file():
             raise InputError(f"{snakefile} is missing; install aqspp again, with pip")
-    # With -P, no file of the user's is taken for a library that Snakemake imports.
-    os.execv(
-        sys.executable,
-        [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(snakefile), *context.args],
+    # The profile names the stylesheet from the working directory. With -P no user's file hides a library.
+    ours = (
+        "--snakefile",
+        str(snakefile),
+        "--report-stylesheet",
+        str(snakefile.parent / "workflow/report/style.css"),
     )
+    os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *ours, *context.args])

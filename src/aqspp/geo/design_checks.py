@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aqspp.geo.landscape import USUAL_STEP, Landscape, Line, raised_by
+from aqspp.geo.wire import weight_spans, wire_heights
 from aqspp.kernels.arrays import Floats
-from aqspp.planning.towers.catalogue import weight_spans, wire_heights
 from aqspp.problem.terrain.span_physics import Wire
 
 #: In metres from a road's edge. A slope that has not met the ground by then needs a wall.

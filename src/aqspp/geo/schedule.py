@@ -6,8 +6,8 @@ import numpy as np
 
 from aqspp.geo.design_checks import Findings, check_volumes, check_wire
 from aqspp.geo.landscape import Landscape, Line
+from aqspp.geo.wire import wire_heights
 from aqspp.kernels.arrays import Floats, Ints
-from aqspp.planning.towers.catalogue import wire_heights
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import TerrainModel
 from aqspp.problem.terrain.span_core import SpanCore

@@ -9,7 +9,7 @@ from aqspp.problem.stops import Stop
 class Place:
     """A point part way along a network's arcs, where a route may start, pass or end.
 
-    `network.place(x, y)` gives one, on a network with coordinates.
+    `network.place_near(x, y)` gives one, on a network with coordinates.
 
     Attributes
     ----------
@@ -24,7 +24,7 @@ class Place:
     --------
     >>> arcs = pd.DataFrame({"source": ["a"], "target": ["b"], "cost": [10]})
     >>> nodes = pd.DataFrame({"id": ["a", "b"], "x": [500_000, 500_100], "y": [0, 0]})
-    >>> place = aqspp.to_network(arcs, nodes=nodes, crs="EPSG:32632").place(500_040, 3)
+    >>> place = aqspp.to_network(arcs, nodes=nodes, crs="EPSG:32632").place_near(500_040, 3)
     >>> round(place.x), round(place.y), round(place.moved)
     (500040, 0, 3)
     """

@@ -26,7 +26,8 @@ def test_lin_on_a_graph_depends_on_all_of_the_timer_and_on_no_terrain():
     others = (
         "terrain",
         ".options.",
-        ".formats.",
+        "formats.text",
+        "formats.raster",
         ".geo.",
         ".planning.",
         "engines.auto",

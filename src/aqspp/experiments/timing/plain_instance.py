@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from aqspp.experiments.query import Query
+from aqspp.formats.table.plain_writer import Header, write_plain
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import as_indices, concatenated_ranges
 from aqspp.problem.core import Core
@@ -136,8 +137,6 @@ class PlainInstance(GivenInstance):
         return lambda: arguments
 
     def write(self, path: Path) -> None:
-        from aqspp.formats.table.plain import Header, write_plain
-
         count, turns = self._turns_in_pieces()
         write_plain(
             path,

@@ -1,4 +1,4 @@
-"""The plain file of one instance, `p aqsp`: its arcs, all of its turns, a source and a target.
+"""Reading the plain file of one instance, `p aqsp`: its arcs, all of its turns, a source and a target.
 
 docs/own-solver.md defines it.
 """
@@ -6,48 +6,26 @@ docs/own-solver.md defines it.
 import io
 import re
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from aqspp.formats.table.edges import Arcs
+from aqspp.formats.table.plain_writer import FORMAT, Header
 from aqspp.formats.text import first_bytes, read_utf8
-from aqspp.kernels.arrays import Floats, Ints
 from aqspp.problem.arrays import first_repeat
 from aqspp.problem.network.sequences import TurnList
 from aqspp.support.errors import InputError
-from aqspp.support.files import replacing
 from aqspp.support.memory import require_memory
 from aqspp.support.scalars import LARGEST_COST
 
-FORMAT = 1
 _FORM = "p aqsp 1 NODES ARCS TURNS SOURCE TARGET"
 _HEADER = re.compile(rb"^[ \t]*p[ \t]+aqsp" + rb"[ \t]+(\d{1,18})" * 6 + rb"\s*?$", re.MULTILINE)
-Lines = tuple[Ints, Ints, Floats]
 # From 3.1 on pandas reads floats exactly by itself.
 _IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _EXACT_FLOATS: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_trip"}
-
-
-class Header(NamedTuple):
-    nodes: int
-    arcs: int
-    turns: int
-    source: int
-    target: int
-
-
-def write_plain(path: Path, header: Header, arcs: Iterable[Lines], turns: Iterable[Lines]) -> None:
-    with replacing(path) as scratch, scratch.open("w") as file:
-        file.write(f"p aqsp {FORMAT} {' '.join(map(str, header))}\n")
-        for letter, pieces in (("a", arcs), ("t", turns)):
-            for columns in pieces:
-                file.writelines(
-                    map(f"{letter} {{}} {{}} {{!r}}\n".format, *(column.tolist() for column in columns))
-                )
 
 
 def _header(path: Path, data: bytes) -> tuple[Header, int]:

@@ -1,6 +1,5 @@
 """Towers along a line: the section, the catalogue, and the wire. docs/towers.md defines them."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -58,19 +57,3 @@ class Towers(NamedTuple):
 
 def required_sites(sites: Sites) -> Ints:
     return np.unique(np.append(np.flatnonzero(sites.angles), (0, len(sites.angles) - 1)))
-
-
-def weight_spans(cold: Wire, chainages: Floats, attachments: Floats) -> Floats:
-    """By tower. A wire that does not sag has none."""
-    if not cold.droop:
-        return np.full(len(chainages), math.nan)
-    lengths = np.diff(chainages)
-    at_heads = cold.borne_by_head(lengths, np.diff(attachments))
-    return np.append(0.0, at_heads) + np.append(lengths - at_heads, 0.0)
-
-
-def wire_heights(wire: Wire, chainages: Floats, attachments: Floats, at: Floats) -> Floats:
-    """Between towers at some chainages. Beyond them it means nothing."""
-    tails = np.searchsorted(chainages, at).clip(1, len(chainages) - 1) - 1
-    lengths, rises = np.diff(chainages)[tails], np.diff(attachments)[tails]
-    return attachments[tails] + wire.over_tail(lengths, rises, (at - chainages[tails]) / lengths)

@@ -13,18 +13,11 @@ from aqspp.geo.coordinates import WGS84, convert
 from aqspp.geo.endpoints import parse_pair, point_on_raster
 from aqspp.geo.landscape import USUAL_STEP, Landscape, Line, landscape_of
 from aqspp.geo.route_measures import line_of
+from aqspp.geo.wire import weight_spans, wire_heights
 from aqspp.options.raster import Paths
 from aqspp.options.values import Range
 from aqspp.planning.towers.blocking import why_none_fit
-from aqspp.planning.towers.catalogue import (
-    Catalogue,
-    Sites,
-    Stringing,
-    Towers,
-    required_sites,
-    weight_spans,
-    wire_heights,
-)
+from aqspp.planning.towers.catalogue import Catalogue, Sites, Stringing, Towers, required_sites
 from aqspp.planning.towers.search import cheapest_towers
 from aqspp.planning.towers.section import sample_section
 from aqspp.planning.towers.tables import read_catalogue, read_section

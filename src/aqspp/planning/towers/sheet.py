@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from aqspp.planning.towers.catalogue import wire_heights
+from aqspp.geo.wire import wire_heights
 from aqspp.planning.towers.schedule import Spotted
 from aqspp.plots.long_section import EARTH, SURFACE, TOWER_OUTLINE
 from aqspp.plots.style import BLUE, GREEN, RED, add_legend, drawing, pdf_pages, plain
