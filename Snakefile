@@ -18,6 +18,7 @@ localrules:
     download,
     export,
     figures,
+    pack,
     plan,
     versus,
 
@@ -39,6 +40,21 @@ rule figures:
 rule article:
     input:
         article_and_its_parts,
+
+
+# Zip the campaign's runs, its experiments and the user's own code that they use, for a colleague to go on from.
+rule pack:
+    input:
+        runs_to_pack,
+    log:
+        "logs/pack.log",
+    conda:
+        "workflow/envs/jobs.yaml"
+    params:
+        results=lambda wildcards: RESULTS,
+        task=lambda wildcards: packing_task(campaign, list(presented(campaign.name).records)),
+    shell:
+        "python -m aqspp.experiments pack {params.results:q} {params.results:q}.zip <<<{params.task:q} 2>{log:q}"
 
 
 # Fetch the public data that the experiments name.

@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import sys
@@ -12,6 +13,7 @@ from aqspp.experiments.campaign import schedule, targets
 from aqspp.experiments.campaign.console import Console, Work, or_stop
 from aqspp.experiments.campaign.environment import share_with_jobs
 from aqspp.experiments.campaign.forecast import batch_seconds, forecast
+from aqspp.experiments.campaign.packing import packing_task
 from aqspp.experiments.campaign.plan import Campaign
 from aqspp.experiments.campaign.report_items import report_item
 from aqspp.experiments.campaign.settings import with_names_as_written
@@ -53,7 +55,7 @@ def is_only_presenting():
     """Whether the targets ask for stored runs as they are, however stale."""
     wanted = internals.targets()
     has_runs = any(Path(RESULTS).glob("*/runs.csv"))
-    return bool(wanted) and wanted <= ({"figures", "article"} if has_runs else {"figures"})
+    return bool(wanted) and wanted <= ({"figures", "article", "pack"} if has_runs else {"figures"})
 
 
 @cache
@@ -79,6 +81,16 @@ def article_and_its_parts(wildcards):
         return whole_campaign(wildcards)
     console.note(presented(campaign.name).notes)
     return presented(campaign.name).with_article()
+
+
+def byline_of(wildcards):
+    """The config's words are for its own campaign."""
+    keys = {"title", "authors", "prose"} if wildcards.campaign == campaign.name else set()
+    return campaign.config.model_dump(include=keys, exclude_none=True)
+
+
+def runs_to_pack(wildcards):
+    return presented(campaign.name).runs() if is_only_presenting() else whole_campaign(wildcards)
 
 
 def batches_of(wildcards):

@@ -126,14 +126,18 @@ rule write_article:
         runs=lambda wildcards: presented(wildcards.campaign).runs(),
         figures=lambda wildcards: presented(wildcards.campaign).figure_files("pdf"),
         views=all_views,
+        prose=lambda wildcards: byline_of(wildcards).get("prose", []),
     output:
-        "results/{campaign}/article.pdf",
+        article="results/{campaign}/article.pdf",
+        supplement="results/{campaign}/supplement.pdf",
     log:
         "logs/{campaign}/article.log",
     conda:
         "../envs/jobs.yaml"
     params:
         code=targets.article_digest(),
+        byline=lambda wildcards: json.dumps(byline_of(wildcards)),
         figures=lambda wildcards: presented(wildcards.campaign).figures,
     shell:
-        "python -m aqspp.experiments write_article {input.views:q} {params.figures:q} {output:q} >{log:q} 2>&1"
+        "python -m aqspp.experiments write_article {input.views:q} {params.figures:q} {output.article:q}"
+        " <<<{params.byline:q} >{log:q} 2>&1"

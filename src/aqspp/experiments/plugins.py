@@ -35,3 +35,12 @@ def failure_of(name: str, error: BaseException) -> str:
 def plugin_file(name: str) -> str:
     load_function(name)
     return inspect.getfile(sys.modules[name.partition(":")[0]])
+
+
+def parameters_of(function: Callable[..., Any]) -> set[str]:
+    """Return the names of its parameters, with `**` for any keywords. A compiled function may not tell."""
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return {"**"}
+    return {"**" if parameter.kind is parameter.VAR_KEYWORD else parameter.name for parameter in parameters}

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 if TYPE_CHECKING:
     from aqspp.problem.core import Core
     from aqspp.queries.problem import Problem
@@ -12,6 +14,14 @@ class Query(NamedTuple):
     source: Any
     target: Any
     seed: int = 0
+    data: Any = None  # whatever else a researcher's family made
+
+    def between(self, source: int, target: int) -> "Query":
+        """Return it for two other nodes, by their numbers."""
+        from aqspp.queries.problem import core_of
+
+        ids = core_of(self.problem).node_ids(np.array([source, target]))
+        return self._replace(source=ids[0], target=ids[1])
 
     def ends(self) -> list[int]:
         from aqspp.queries.problem import adapter_of

@@ -23,6 +23,8 @@ IN_OUR_ARRAYS = "while its arrays of turns were built, before it was called; `ta
 
 #: A point's parameters, by name.
 Params = dict[str, Any]
+#: A solve as its process sends it, and a batch stores it: some fields of a `Run`.
+Row = dict[str, Any]
 
 
 class Machine(TypedDict):
@@ -57,6 +59,17 @@ class Solver(NamedTuple):
     options: Mapping[str, Any] = {}
     env: Mapping[str, str] = {}
     takes: str = "arrays"
+    simple: bool = False
+    prepare: str | None = None  # a function or a command, as the solver is
+    reports: bool = False  # it says how far it has come
+
+    @property
+    def prepares(self) -> bool:
+        return bool(self.prepare) or self.name == PREPARED
+
+    @property
+    def gives_simple_paths(self) -> bool:
+        return self.simple or self.name in ("simple", "BQP")
 
     @property
     def is_foreign(self) -> bool:
@@ -78,6 +91,7 @@ class Batch(NamedTuple):
     depends: list[str]
     stamp: str = ""  # of the code and the files, when the campaign was planned
     earlier: str = ""  # the file of an attempt that had errors; its other solves are kept
+    queries: int = 0  # seeded pairs of each instance; with none, its own pair is asked
 
 
 def read_batch(fields: dict[str, Any]) -> Batch:

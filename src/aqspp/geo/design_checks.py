@@ -33,7 +33,7 @@ def check_wire(land: Landscape, line: Line, wire: Wire, coarse: Floats) -> Findi
     """The line's vertices are the towers. `coarse` has the chainages that the search checked."""
     model = land.model
     towers = line.chainages
-    ((crossings, crossed)) = land.crossings(line)
+    crossings, crossed = land.crossings(line)
     assert model.spans
     if len(towers) < 2:
         return Findings(

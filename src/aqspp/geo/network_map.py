@@ -93,7 +93,7 @@ class NetworkMap(NetworkAdapter):
         return np.array([[extreme(values) for values in points.T] for extreme in (np.min, np.max)])
 
     def _checked_point(self, x: float, y: float, role: str) -> Floats:
-        ((low, high)) = self._bounds
+        low, high = self._bounds
         point = np.array([as_number(value, "a coordinate", -1e15, 1e15) for value in (x, y)])
         if low[0] <= x <= high[0] and low[1] <= y <= high[1]:
             return point
@@ -172,8 +172,8 @@ class NetworkMap(NetworkAdapter):
         if self.shapes is not None:
             return self._place_along(own, arcs, point, asked)
         assert self.coordinates is not None
-        ((x, y)) = self.coordinates[tail].tolist()
-        ((east, north)) = (self.coordinates[head] - self.coordinates[tail]).tolist()
+        x, y = self.coordinates[tail].tolist()
+        east, north = (self.coordinates[head] - self.coordinates[tail]).tolist()
         east -= 360 * round(east / 360) * self.is_lonlat
         length = self._roads[2].lengths.item(foot.owner)
         stop: Stop = tail if foot.share < 0.5 else head
@@ -193,7 +193,7 @@ class NetworkMap(NetworkAdapter):
         """Arcs between the same nodes may follow other lines than `own` does."""
         tail, head = self.core.graph.tails.item(own), self.core.graph.heads.item(own)
         segments = self.segments(arcs)
-        ((distances, shares)) = project(segments, np.arange(len(segments.owners)), point, self.is_lonlat)
+        distances, shares = project(segments, np.arange(len(segments.owners)), point, self.is_lonlat)
         lengths = np.abs(segments.vectors(self.is_lonlat))
         nearest = np.lexsort((distances, segments.owners))[
             np.searchsorted(segments.owners, np.arange(len(arcs)))

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
+from aqspp.plots.mathtext import has_math
 from aqspp.support.files import write_bytes
 
 # Okabe and Ito's colour-blind-safe palette.
@@ -106,7 +107,12 @@ class Palette(dict[str, dict[str, Any]]):
 
     def handles(self) -> list[Line2D]:
         return [
-            Line2D([], [], label=plain(self._names.get(name, name), 40), **look)
+            Line2D(
+                [],
+                [],
+                label=with_math(self._names[name], 40) if name in self._names else plain(name, 40),
+                **look,
+            )
             for name, look in self.items()
         ]
 
@@ -127,6 +133,11 @@ def add_legend(figure: Figure, handles: list[Any], note: str = "") -> None:
 def plain(text: Any, width: int = 0) -> str:
     """A user's text, which must not be read as mathematics, in lines of at most `width`."""
     return (textwrap.fill(str(text), width) if width else str(text)).replace("$", r"\$")
+
+
+def with_math(text: str, width: int = 0) -> str:
+    """Return a name that the user chose to be shown, in which mathematics between dollars is set."""
+    return text if has_math(text) else plain(text, width)
 
 
 @contextmanager

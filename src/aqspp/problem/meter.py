@@ -54,6 +54,8 @@ class Meter:
         #: What a search that is cut short leaves: a walk to its leg's first exit, and a bound on any route.
         self.first_walk: Any = None
         self.lower_bound = -math.inf
+        #: The seconds and cost of each better route, from a search that may be cut short.
+        self.improvements: list[tuple[float, float]] = []
         self._helpers: Any = None
         self._started = time.perf_counter()
         self._deadline = self._started + seconds - seconds_compiling()
@@ -87,6 +89,10 @@ class Meter:
     def count(self, labels_settled: int, turns_scanned: int) -> None:
         self.labels_settled += labels_settled
         self.turns_scanned += turns_scanned
+
+    def note_route(self, cost: float) -> None:
+        if cost < (self.improvements[-1][1] if self.improvements else math.inf):
+            self.improvements.append((time.perf_counter() - self._started, float(cost)))
 
     def note_bound(self, cost: float) -> None:
         self.lower_bound = max(self.lower_bound, float(cost))

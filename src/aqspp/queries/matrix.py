@@ -58,8 +58,8 @@ def _close_pairs(
 def _sum_along(values: Floats, itinerary: Itinerary, walk: Walk) -> float:
     if walk.cost == np.inf:
         return np.inf
-    ((_, first, last, _)) = itinerary
-    ((start, end)) = walk.arcs[[0, -1]]
+    _, first, last, _ = itinerary
+    start, end = walk.arcs[[0, -1]]
     behind, reached = first.shares[first.arcs == start][0], last.shares[last.arcs == end][0]
     return float(values[walk.arcs].sum() - behind * values[start] - (1 - reached) * values[end])
 

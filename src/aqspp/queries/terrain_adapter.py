@@ -30,7 +30,7 @@ def _nearest_free_cell(terrain: TerrainCore, cell: Cell) -> Cell | None:
         is_whole_raster = window.shape == terrain.shape
         if len(rows) and (is_whole_raster or distances.min() <= reach * min(height, width)):
             nearest = distances.argmin()
-            ((file_top, file_left)) = terrain.origin
+            file_top, file_left = terrain.origin
             return int(rows[nearest] + top + file_top), int(columns[nearest] + left + file_left)
         if is_whole_raster:
             return None
@@ -52,8 +52,8 @@ class TerrainAdapter(Adapter[TerrainCore]):
         if not (is_sequence and len(node) == 2 and all(map(is_whole, node))):
             raise InputError(f"the {role} must be a cell (row, column) of whole numbers, not {node!r}")
         cell = (int(node[0]), int(node[1]))
-        ((top, left)) = self.core.origin
-        ((rows, columns)) = self.core.shape
+        top, left = self.core.origin
+        rows, columns = self.core.shape
         row, column = cell[0] - top, cell[1] - left
         if not (0 <= row < rows and 0 <= column < columns):
             raise InputError(

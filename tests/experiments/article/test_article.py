@@ -34,11 +34,11 @@ def test_the_first_page_has_the_verdicts_and_a_note_stands_with_its_experiment(t
     stored = read_results(tmp_path / "bqp")
     results = stored._replace(record=replace(stored.record, show={"note": "Mind this."}))
     parts = []
-    monkeypatch.setattr(article, "write_pdf", lambda title, given, output: parts.extend(given))
-    article.write_article("mine", [results], tmp_path, tmp_path / "article.pdf")
+    monkeypatch.setattr(article, "write_pdf", lambda title, authors, given, output: parts.extend(given))
+    article.write_article("mine", [results], tmp_path, article.Byline(), tmp_path / "article.pdf")
     before, after = markdown(part for part in parts if isinstance(part, Block)).split("# Verdicts")
     assert "Not reproduced: C16." in before and "Direction only" not in before
-    assert "(bqp)\n\nMind this." in after
+    assert "(bqp)\n\nMind this." in before and "Times by instance" in after
     write_tables(results, tmp_path)
     assert "Mind this." in (tmp_path / "table.md").read_text()
 

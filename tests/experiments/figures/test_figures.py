@@ -100,3 +100,17 @@ def test_the_route_map_draws_the_stored_routes(drawn):
             drawn("route_map", maps)[0].lines[2].get_xydata(), 0.09 * stored["rugged route"][:, ::-1]
         )
         assert drawn("explored", maps)[0].get_title().endswith(f"{stored['gentle aqD'].mean():.0%} of cells")
+
+
+def test_panels_of_a_kind_share_their_axes_and_take_what_show_says(drawn, tmp_path):
+    rows = [
+        {"n": n, "m": m, "replicate": 0, "solver": "aqD", "seconds": n * m, "labels_settled": n ** (3 * m)}
+        for n in (1, 2)
+        for m in (1, 2)
+    ]
+    show = {"x_label": "size $n$", "x_scale": "log", "names": {"aqD": r"$\alpha$-D"}}
+    panels = drawn("times", results := written(tmp_path, rows, show=show))
+    scales = [(axes.get_yscale(), axes.get_ylim()) for axes in panels]
+    assert scales[0] == scales[1] and scales[2] == scales[3] and scales[2][0] == "log"
+    assert (panels[0].get_xlabel(), panels[0].get_xscale(), results.name("aqD")) == ("size $n$", "log", "α-D")
+    assert panels[0].figure.legends[0].texts[0].get_text() == r"$\alpha$-D"

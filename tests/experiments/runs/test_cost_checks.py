@@ -11,7 +11,15 @@ from aqspp.experiments.runs.cost_checks import add_gaps, check_costs
 
 def row(solver, cost, is_simple=True, **fields):
     status = "ok" if cost < math.inf else "no_route"
-    return Run(0, solver, status, cost, is_simple=is_simple, **{"cost_added_up": cost} | fields)
+    return Run(
+        0,
+        solver,
+        status,
+        cost,
+        is_simple=is_simple,
+        simple=solver in ("simple", "BQP"),
+        **{"cost_added_up": cost} | fields,
+    )
 
 
 @pytest.mark.parametrize(
@@ -21,6 +29,8 @@ def row(solver, cost, is_simple=True, **fields):
         [row("aqD", 1), row("Lin", math.inf)],
         [row("aqD", 1, cost_added_up=2)],
         [row("aqD", 1), row("simple", 2)],
+        [row("aqD", 1), Run(0, "mine", "timeout", lower_bound=1.5)],
+        [row("aqD", 1), Run(0, "mine", "timeout", best_cost=0.5)],
         [row("aqD", 2), row("guess", 1, exact=False)],
         [row("aqD", 2, is_simple=False), row("BQP", 1)],
     ],

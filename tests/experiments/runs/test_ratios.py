@@ -53,3 +53,22 @@ def test_a_control_shows_the_noise(tmp_path):
     (tmp_path / "runs.csv").rename(tmp_path / "control.csv")
     found = noise(written(tmp_path, rows))
     assert (found.overall.value, found.least, found.most) == pytest.approx((1.2, 0.9, 1.5))
+
+
+def ratio_of(tmp_path, rows, **record):
+    ones = [row | {"solver": "aqD", "seconds": 1.0} for row in rows]
+    results = written(tmp_path, [{"n": 1, "solver": "mine"} | row for row in ones + rows], **record)
+    row = speedups(results).iloc[1]
+    return row["ratio_of_means_low"], row["ratio_of_means_high"]
+
+
+def test_an_interval_comes_from_the_larger_unit_or_not_at_all(tmp_path):
+    times = [0.8, 1.0, 1.3, 0.9]
+    few = [{"replicate": index, "seconds": time} for index, time in enumerate(times)]
+    assert np.isnan(ratio_of(tmp_path, few[:2])).all()
+    low, high = ratio_of(tmp_path, few)
+    queries = [row | {"query": query} for row in few for query in range(50)]
+    assert ratio_of(tmp_path, queries, queries=50) == pytest.approx((low, high))
+    many = [{"replicate": index, "seconds": times[index // 25]} for index in range(100)]
+    assert ratio_of(tmp_path, many, batch_size=25) == pytest.approx((low, high), rel=0.1)
+    assert ratio_of(tmp_path, many, batch_size=1)[0] > 0.95 > 0.8 > low

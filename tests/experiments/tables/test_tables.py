@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 
+import numpy as np
 import pandas as pd
 import pytest
 from shell import saved
@@ -96,3 +97,29 @@ def test_a_view_chooses_names_and_measures(tmp_path):
     }
     assert exponents(results.shown())["exponent"].tolist() == pytest.approx([1.5, 0.5] * 2)
     assert "Disturbed: 3 of 9 solves" in table and "9,000" not in table
+
+
+def test_preparing_pays_once_its_queries_have_saved_as_much(tmp_path):
+    rows = [
+        {
+            "n": 1,
+            "replicate": 0,
+            "query": query,
+            "solver": solver,
+            "seconds": time,
+            "prepare_seconds": 10,
+            "prepare_mb": 2,
+        }
+        for query in range(3)
+        for solver, time in (("aqD", 4), ("fast", 1), ("slow", 5))
+    ]
+    entries = [
+        {"name": name, "label": name, "prepare": name != "aqD" and "a:b"} for name in ("aqD", "fast", "slow")
+    ]
+    write_tables(
+        written(tmp_path, rows, entries=entries, queries=3, show={"names": {"fast": "$A^*$"}}), tmp_path
+    )
+    assert pd.read_csv(tmp_path / "preparing.csv")["break_even_queries"].tolist() == [4, np.inf]
+    assert "| slow | 10,000 | 2.0 | 5,000 | never |" in (tmp_path / "table.md").read_text()
+    wide, narrow = ((tmp_path / f"table-{name}.tex").read_text() for name in ("preparing", "speed-ups"))
+    assert "needs two columns" in wide and "fits one column" in narrow and "& $A^*$ &" in narrow

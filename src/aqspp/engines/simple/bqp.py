@@ -171,6 +171,7 @@ def solve_program(core: Core, leg: Leg, meter: Meter) -> Outcome:
             if info.primal_solution_status == highspy.kSolutionStatusFeasible:
                 path, cycles = program.path_and_cycles()
                 best = min(best, leg.priced(core, path), key=lambda walk: walk.cost)
+                meter.note_route(best.cost)
             if status == statuses.kTimeLimit:
                 raise LimitReached("time limit")
             if not cycles:

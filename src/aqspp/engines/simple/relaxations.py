@@ -29,8 +29,8 @@ _PATIENCE = 30_000  # labels
 class _Progress:
     """The best simple path so far, and what none can beat."""
 
-    def __init__(self, core: Core, leg: Leg) -> None:
-        self._core, self._leg = core, leg
+    def __init__(self, core: Core, leg: Leg, meter: Meter) -> None:
+        self._core, self._leg, self._meter = core, leg, meter
         self.best, self.lower_bound = NO_WALK, -np.inf if core.negative_cost else 0.0
 
     def is_proven(self) -> bool:
@@ -44,6 +44,7 @@ class _Progress:
         repeated = repeated_nodes(nodes_along(self._core, self._leg.source, walk.arcs))
         if not len(repeated) and walk.cost < self.best.cost:
             self.best = walk
+            self._meter.note_route(walk.cost)
         return repeated
 
     def note_optimum(self, walk: Walk) -> None:
@@ -67,7 +68,7 @@ def _without_u_turns(core: Core, leg: Leg, meter: Meter) -> Walk | None:
 
 
 def cheapest_simple_path(core: Core, leg: Leg, search: Search, meter: Meter) -> Outcome:
-    progress = _Progress(core, leg)
+    progress = _Progress(core, leg, meter)
     try:
         try:
             progress.note_optimum(search(core, leg, meter)[0])
@@ -129,6 +130,6 @@ def _watch_repeats(
 def load_every_stage(core: Core, source: int, target: int) -> None:
     """Compile or load the later stages on a tiny problem, so that a timed query never waits for that."""
     meter, leg = Meter(), plain_leg(core, source, target)
-    progress = _Progress(core, leg)
+    progress = _Progress(core, leg, meter)
     _without_u_turns(core, leg, meter)
     _watch_repeats(core, leg, look_back(core, leg, meter, progress.raise_bound), progress, meter)

@@ -1,4 +1,4 @@
-// Sets the blocks that article.py lists. They come as JSON strings, so no text in them is read as markup.
+// Sets the blocks that pdf.py lists. They come as JSON strings, so no text in them is read as markup.
 #let article = json(bytes(sys.inputs.article))
 
 #set document(title: article.title, date: none)
@@ -43,6 +43,7 @@
 })
 
 #align(center, text(size: 17pt, weight: "bold", article.title))
+#if article.authors != "" { align(center, text(size: 11pt, article.authors)) }
 #v(0.6em)
 
 #for (index, item) in article.blocks.enumerate() {

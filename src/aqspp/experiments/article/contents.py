@@ -1,8 +1,10 @@
 """A campaign as one document: what it holds, in which order, and the words round its numbers."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -16,8 +18,9 @@ from aqspp.experiments.paper_items import PAPER_EXPERIMENTS, PAPER_FIGURES
 from aqspp.experiments.runs.columns import FINISHED
 from aqspp.experiments.runs.comparisons import times_by_instance
 from aqspp.experiments.runs.results import Results
-from aqspp.experiments.tables.document import Heading, Table, figures3, plain_table
+from aqspp.experiments.tables.document import Block, Heading, Table, figures3, plain_table
 from aqspp.experiments.tables.experiment import tables_of
+from aqspp.formats.text import read_text
 
 _PROBLEM = """\
 In the adjacent quadratic shortest path problem a route pays for each arc, and for each turn from one arc to
@@ -31,12 +34,13 @@ Our copy of the paper has neither its plots nor the numbers of its tables, so th
 from its prose. The rule for verdicts was tightened after aqspp's first campaign had been seen. The readings
 by kind of mean, on hash maps and on power lines were also added after it, and no verdict rests on them.
 The section Method and machine explains the solvers and instances that the readings name."""
-_ENDINGS = {"out_of_memory": "memory", "timeout": "timeout", "error": "error"}
+_ENDINGS = {"out_of_memory": "memory", "timeout": "timeout", "error": "error", "not_found": "none"}
 
 
 class _Article:
     def __init__(self, campaign: str, experiments: list[Results], figures: Path) -> None:
         self._campaign, self._folder = campaign, figures
+        self._prefix = ""
         by_name = {results.id: results for results in experiments}
         self._papers = {name: by_name[name] for name in PAPER_EXPERIMENTS if name in by_name}
         self._others = [results for results in experiments if results.id not in self._papers]
@@ -50,7 +54,7 @@ class _Article:
 
     def _next(self, kind: str) -> str:
         self._counts[kind] += 1
-        return f"{kind} {self._counts[kind]}"
+        return f"{kind} {self._prefix}{self._counts[kind]}"
 
     def _pictures(
         self, figures: Iterable[Figure], runs: Results | list[Results], name: str = ""
@@ -65,7 +69,6 @@ class _Article:
 
     def _opening(self) -> Iterator[Part]:
         runs = pd.concat(results.runs[["status"]] for results in self._all)
-        yield _PROBLEM
         small = [results.id for results in self._all if not results.record.is_full_scale]
         yield (
             f"Every number here comes from the {len(runs):,} solves of this campaign, of which "
@@ -82,7 +85,7 @@ class _Article:
             )
         )
         yield _findings(self._readings)
-        yield Contents()
+        yield "The supplement has the further tables and figures, and the time of each instance."
 
     def _the_papers(self) -> Iterator[Part]:
         yield Heading("The paper's figures and tables", 1)
@@ -115,22 +118,31 @@ class _Article:
         yield self._pictures(figures, results, name)
         yield from (Labelled(table, self._next("Table")) for table in self._tables[name][not has_main :])
 
-    def parts(self) -> Iterator[Part]:
+    def _further(self, title: str, experiments: list[Results]) -> Iterator[Part]:
+        if experiments:
+            yield Heading(title, 1)
+        for results in experiments:
+            yield from self._experiment(results, results.id not in self._papers)
+
+    def main_parts(self, prose: list[Block]) -> Iterator[Part]:
+        """Yield the article. The user's own `prose` takes the place of our opening words."""
+        yield from prose or [_PROBLEM]
         yield from self._opening()
-        if self._papers:
-            yield from self._the_papers()
-        yield Heading("Verdicts", 1)
-        yield _CLAIMS * bool(self._papers)
-        yield from claim_blocks(self._all, self._readings)
-        yield self._pictures([claim_readings.FIGURE], self._all)
+        yield from self._the_papers() if self._papers else self._further("Experiments", self._others)
+        if self._readings:
+            yield Heading("Verdicts", 1)
+            yield _CLAIMS if self._papers else ""
+            yield from claim_blocks(self._all, self._readings)
+            yield self._pictures([claim_readings.FIGURE], self._all)
         yield from methods_section(self._campaign, self._all)
-        for title, experiments in (
-            ("Further experiments", self._others),
-            ("More on the paper's experiments", list(self._papers.values())),
-        ):
-            yield from ([Heading(title, 1)] if experiments else [])
-            for results in experiments:
-                yield from self._experiment(results, results.id not in self._papers)
+
+    def supplement(self) -> Iterator[Part]:
+        yield Contents()
+        self._counts.clear()
+        self._prefix = "S"
+        if self._papers:
+            yield from self._further("Further experiments", self._others)
+            yield from self._further("More on the paper's experiments", list(self._papers.values()))
         yield Heading("The campaign as a whole", 1)
         overviews = figures_that_need(Needs.CAMPAIGN).values()
         yield self._pictures(
@@ -168,13 +180,13 @@ def _by_instance(results: Results) -> Table:
     failed = results.runs[~results.runs["status"].isin(FINISHED)]
     endings = {
         (*key, solver): _ENDINGS.get(status, status)
-        for *key, solver, status in failed[[*results.instance, "solver", "status"]].itertuples(False, None)
+        for *key, solver, status in failed[[*results.query, "solver", "status"]].itertuples(False, None)
     }
     rows = [
         [
             *key,
             *(
-                figures3(1e3 * time) or endings.get((*key[: len(results.instance)], solver), "")
+                figures3(1e3 * time) or endings.get((*key[: len(results.query)], solver), "")
                 for solver, time in zip(results.solvers, row)
             ),
         ]
@@ -189,6 +201,33 @@ def _by_instance(results: Results) -> Table:
     )
 
 
-def write_article(campaign: str, experiments: list[Results], figures: Path, output: Path) -> None:
-    parts = _Article(campaign, experiments, figures).parts()
-    write_pdf(f"Shortest paths with turn costs: the campaign “{campaign}”", parts, output)
+class Byline(NamedTuple):
+    """What the config says of the article."""
+
+    title: str | None = None
+    authors: list[str] | str | None = None
+    prose: str | None = None  # a file
+
+
+def _own_prose(file: Path) -> list[Block]:
+    """Return the headings and paragraphs of a text. A heading is a line that starts with #."""
+    blocks: list[Block] = []
+    for part in re.split(r"\n\s*\n|^(#+ .*)$", read_text(file), flags=re.MULTILINE):
+        if heading := re.fullmatch(r"(#+) (.*)", part or ""):
+            blocks.append(Heading(heading[2], min(len(heading[1]), 3)))
+        elif part and part.strip():
+            blocks.append(part)
+    return blocks
+
+
+def write_article(
+    campaign: str, experiments: list[Results], figures: Path, byline: Byline, output: Path
+) -> None:
+    """Write it, and `supplement.pdf` beside it."""
+    article = _Article(campaign, experiments, figures)
+    title = byline.title or f"Shortest paths with turn costs: the campaign “{campaign}”"
+    authors = ", ".join(byline.authors) if isinstance(byline.authors, list) else byline.authors or ""
+    write_pdf(
+        title, authors, article.main_parts(_own_prose(Path(byline.prose)) if byline.prose else []), output
+    )
+    write_pdf(f"Supplement to: {title}", authors, article.supplement(), output.with_name("supplement.pdf"))

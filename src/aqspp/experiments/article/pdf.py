@@ -67,7 +67,7 @@ def _table(
 def _folded(rows: list[list[list[str]]], caption: str, label: str) -> Iterator[dict[str, Any]]:
     width = sum(3 + max(len(" ".join(cell)) for cell in column) for column in zip(*rows))
     folds = max(1, min(_CHARACTERS // width, len(rows) // 8))
-    ((head, *body)) = rows
+    head, *body = rows
     for first in range(0, len(body), folds * _FOLDED_ROWS):
         some = body[first : first + folds * _FOLDED_ROWS]
         height = -(-len(some) // folds)
@@ -128,13 +128,15 @@ def _items(part: Part) -> Iterable[dict[str, Any]]:
     return _figures(part)
 
 
-def write_pdf(title: str, parts: Iterable[Part], output: Path) -> None:
+def write_pdf(title: str, authors: str, parts: Iterable[Part], output: Path) -> None:
     try:
         import typst
     except ImportError:
         raise InputError(
             "the article needs the package typst; run make setup, or pip install typst"
         ) from None
-    article = json.dumps({"title": title, "blocks": [item for part in parts for item in _items(part)]})
+    article = json.dumps(
+        {"title": title, "authors": authors, "blocks": [item for part in parts for item in _items(part)]}
+    )
     template = Path(__file__).with_name("article.typ").resolve()
     write_bytes(output, typst.compile(str(template), root=template.anchor, sys_inputs={"article": article}))

@@ -25,7 +25,8 @@ def has_errors(file: str) -> bool:
 def failures_in(file: str) -> Iterator[Failure]:
     stored = json.loads(Path(file).read_text()) if has_errors(file) else {"rows": []}
     for row in (row for row in stored["rows"] if row["status"] == "error"):
-        words = sys.executable, "-m", "aqspp.experiments", "solve_again", file, str(row["replicate"])
+        numbers = (str(row[key]) for key in ("replicate", "query") if key in row)
+        words = sys.executable, "-m", "aqspp.experiments", "solve_again", file, *numbers
         yield Failure(
             read_batch(stored["task"]).solver.label, row["replicate"], row["error_message"], shlex.join(words)
         )

@@ -54,6 +54,7 @@ class Experiment(NamedTuple):
     batch_size: int  # the most instances in one job
     control: str | None  # the label of the solver that is timed twice
     show: Show
+    queries: int  # 0 if each instance is asked its own pair
 
     @property
     def has_gaps(self) -> bool:
@@ -74,7 +75,7 @@ class Experiment(NamedTuple):
     @property
     def solve_count(self) -> int:
         instances = self.replicates * sum(len(self.files(point)) or 1 for point in range(len(self.points)))
-        return instances * self.repeats * (len(self.solvers) + bool(self.control))
+        return instances * (self.queries or 1) * self.repeats * (len(self.solvers) + bool(self.control))
 
     def labels(self, point: int) -> dict[str, Any]:
         """A point's value in each swept column."""
@@ -203,6 +204,8 @@ def _resolve(
     can_be_prepared = all(family_named(family).can_be_prepared for family in families)
     if not can_be_prepared and any(solver.name == PREPARED for solver in solvers):
         raise Mistake("only a network can be prepared, not terrain", ("solvers",))
+    if pairs and (quick.queries or written.queries):
+        raise Mistake("`queries` draws the pairs, so `pairs` cannot list them", ("queries",), ("quick",))
     if pairs and replicates > len(pairs):
         message = f"`replicates` is {replicates}, and only {len(pairs)} pairs are listed"
         raise Mistake(message, *([("quick", "replicates")] if quick.replicates else []), ("replicates",))
@@ -226,6 +229,7 @@ def _resolve(
         is_full_scale=quick == schema.Quick(),
         claims=read_claims(written, _full_sweep(written), stated),
         repeats=quick.repeats or written.repeats,
+        queries=quick.queries or written.queries or 0,
         cases=[case for _, case in grid],
         families=families,
         depends=written.depends,

@@ -23,7 +23,7 @@ def batch_seconds(batch: Batch) -> float:
     needed = 8 * turns * stores_turns(name) + _BYTES_AN_ARC.get(name, 0) * arcs
     fits = needed < batch.memory_mb * MB  # or it stops at once
     each = min(1e-9 * rate * turns * fits, batch.seconds)
-    return _SECONDS_A_JOB + len(batch.replicates) * (_SECONDS_A_SOLVE + each)
+    return _SECONDS_A_JOB + len(batch.replicates) * (_SECONDS_A_SOLVE + (batch.queries or 1) * each)
 
 
 def forecast(campaign: Campaign) -> str:
@@ -45,7 +45,7 @@ def forecast(campaign: Campaign) -> str:
             unsized.append(name)
         lines.append(
             f"{name:<22}{len(batches):>7,}"
-            f"{sum(len(batch.replicates) for batch in batches):>8,}{minutes:>9.1f}"
+            f"{sum(len(batch.replicates) * (batch.queries or 1) for batch in batches):>8,}{minutes:>9.1f}"
         )
     arcs = sum(_size(campaign.instances[path]).stored_arcs for path in needed)
     generating = (0.5 * len(needed) + _SECONDS_A_GENERATED_ARC * arcs) / 60

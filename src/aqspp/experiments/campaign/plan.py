@@ -78,6 +78,10 @@ class Campaign:
         self._views: Views = {}
         self.config = config = checked_config(settings, folder.with_name("config.yaml"))
         self.name = config.campaign or config.scale
+        if config.prose and not Path(config.prose).is_file():
+            raise InputError(
+                f"`prose` names {config.prose}, which is no file; paths start at the working directory"
+            )
         self.alone = config.scale == "paper" if config.alone is None else config.alone
         self.results, self.figures = f"results/{self.name}", f"figures/{self.name}"
         if self.name == REFERENCE and config.scale != "paper":
@@ -215,6 +219,7 @@ class Campaign:
             if self.config.retime not in (None, solver.name, solver.label):
                 continue
             task = Batch(family, told | path, solver, [], *limits, 0, self.alone, experiment.depends)
+            task = task._replace(queries=experiment.queries)
             task = task._replace(stamp=stamp_of(task))
             prefix = f"{folder}/{_slug(plain_spelling(solver.name))}"
             controls = solver.label == experiment.control

@@ -16,7 +16,8 @@ from aqspp.support.files import write_text
 
 def batch_minutes(batch: Batch) -> int:
     """Enough for every solve to reach its time limit."""
-    return int(10 + (len(batch.replicates) * batch.seconds + 5 * batch_seconds(batch)) / 60)
+    limits = (batch.queries or 1) + (10 if batch.solver.prepares else 0)
+    return int(10 + (len(batch.replicates) * limits * batch.seconds + 5 * batch_seconds(batch)) / 60)
 
 
 def priority_of(campaign: Campaign, experiment: str, batch: Batch, file: str) -> int:

@@ -25,6 +25,8 @@ class OwnSolver(Strict):
     run: str | None = None
     takes: Literal["arrays", "graph"] = "arrays"
     exact: bool = True
+    simple: bool = False
+    prepare: str | None = None
     options: dict[Annotated[str, Field(pattern=r"^[^\W\d]\w*$")], JsonValue] = {}
     env: dict[Annotated[str, Field(pattern=r"^[^=\x00]+$")], str] = {}
 
@@ -87,6 +89,7 @@ class Quick(Strict):
     sweep: Sweep = {}
     replicates: Whole | None = Field(None, ge=1)
     repeats: Whole | None = Field(None, ge=1)
+    queries: Whole | None = Field(None, ge=1)
     cases: Cases = {}
     limits: Limits = Limits()
 
@@ -103,6 +106,9 @@ class Show(Strict):
     title: str | None = None
     note: str = ""
     x: str | None = None
+    x_label: str | None = None
+    x_scale: Literal["linear", "log"] | None = None
+    y_scale: Literal["linear", "log"] | None = None
     panels: list[str] | None = Field(None, min_length=1)
 
 
@@ -123,6 +129,7 @@ class ExperimentFile(Strict):
     sweep: Sweep = {}
     replicates: Whole | None = Field(None, ge=1)
     repeats: Whole = Field(1, ge=1)
+    queries: Whole | None = Field(None, ge=1)
     batch_size: Whole = Field(25, ge=1)
     cases: Cases = {}
     commands: dict[str, str] = {}
@@ -149,4 +156,7 @@ class Config(Strict):
     replace: bool = False
     retime: str | None = None
     raster: str | None = None
+    title: str | None = None
+    authors: str | list[str] | None = None
+    prose: str | None = None
     limits: dict[Scale, Limits] = {}

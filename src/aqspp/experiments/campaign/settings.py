@@ -9,7 +9,7 @@ from aqspp.experiments.campaign.validation import validated
 from aqspp.formats.yaml_text import Mistake, meant, read_yaml
 from aqspp.support.errors import InputError
 
-_NAMES = "campaign", "against", "experiments", "retime", "raster"
+_NAMES = "campaign", "against", "experiments", "retime", "raster", "title", "authors", "prose"
 
 
 def _is_text(value: Any) -> bool:

@@ -8,9 +8,15 @@ from typing import Any
 
 from aqspp.engines.names import DRAFT, SIMPLE, SOLVERS, VARIANTS, plain_spelling, solver_name
 from aqspp.experiments.campaign import schema
-from aqspp.experiments.plugins import load_function
+from aqspp.experiments.plugins import load_function, parameters_of
 from aqspp.experiments.tasks import PREPARED, Solver, is_plugin, label_text, require_few_solves
-from aqspp.experiments.timing.command_lines import command_line, names_in, only_instance_named
+from aqspp.experiments.timing.command_lines import (
+    OFFERED,
+    command_line,
+    command_lines,
+    names_in,
+    only_instance_named,
+)
 from aqspp.formats.yaml_text import Keys, Mistake
 from aqspp.support.errors import InputError
 
@@ -43,40 +49,56 @@ def _require_own_name(name: str) -> None:
         raise InputError(f"a solver needs a name of its own, with no colon, and not {name!r}")
 
 
-def _check_function(solver: Solver) -> None:
-    assert solver.call
-    if not is_plugin(solver.call):
-        raise InputError(f"`call` is {solver.call!r}; write it as module:function")
-    function = load_function(solver.call)
-    given = (*_ARGUMENTS[solver.takes], "source", "target")
+def _require_callable(name: str, key: str, given: list[str], options: list[str], offered: list[str]) -> None:
+    function = load_function(name)
+    keywords = dict.fromkeys([*options, *(word for word in offered if word in parameters_of(function))])
     try:
         with suppress(ValueError):  # a compiled function may not tell its signature
-            inspect.signature(function).bind(*given, **solver.options)
+            inspect.signature(function).bind(*given, **keywords)
     except TypeError as error:
-        hint = "; for (graph, source, target) add `takes: graph`" if solver.takes == "arrays" else ""
-        wanted = ", ".join((*given, *solver.options))
-        raise InputError(f"{solver.call} must take ({wanted}): {error}{hint}") from None
+        hint = (
+            "; for (graph, source, target) add `takes: graph`" if key == "call" and "tails" in given else ""
+        )
+        if "'prepared'" in str(error):
+            hint = "; it needs a `prepare`"
+        raise InputError(f"{name} must take ({', '.join([*given, *options])}): {error}{hint}") from None
+
+
+def _check_function(solver: Solver) -> None:
+    """With `prepare`, each option goes to whichever of the two functions takes it."""
+    assert solver.call
+    given = list(_ARGUMENTS[solver.takes])
+    options = list(solver.options)
+    offered = ["instance", "report"]
+    if solver.prepare:
+        first, second = (parameters_of(load_function(name)) for name in (solver.prepare, solver.call))
+        _require_callable(
+            solver.prepare, "prepare", given, [name for name in options if name in first], ["instance"]
+        )
+        options = [name for name in options if name in second or not first & {name, "**"}]
+        offered.append("prepared")
+    _require_callable(solver.call, "call", [*given, "source", "target"], options, offered)
 
 
 def _check_command(solver: Solver, points: Points) -> None:
     params = [
         key for key in points[0] if all(point.get(key) is not None for point in points) and key != "pairs"
     ]
-    known = ["instance", "seed", *params]
+    known = [*OFFERED[:2], *params]
     named = names_in(solver)
     if taken := [option for option in solver.options if option in known]:
         raise InputError(
             f"the option {taken[0]} has the name of the instance's own {{{taken[0]}}}; rename it"
         )
-    if unknown := sorted(named - {*known, *solver.options}):
-        choices = ", ".join([*known, *solver.options])
+    if unknown := sorted(named - {*known, *solver.options, *OFFERED}):
+        choices = ", ".join(dict.fromkeys([*known, *solver.options, *OFFERED]))
         raise InputError(
             f"the command names {{{unknown[0]}}}; choose from {choices}, or double the braces to keep them"
         )
     if unused := [option for option in solver.options if option not in named]:
         raise InputError(f"the option {unused[0]} is never used; put {{{unused[0]}}} into the command")
     for point in points:
-        command_line(solver, point)
+        command_lines(solver, point)
 
 
 def _swept(entry: schema.OwnSolver) -> list[Solver]:
@@ -84,6 +106,9 @@ def _swept(entry: schema.OwnSolver) -> list[Solver]:
         raise InputError(f"{entry.name} needs one of `call`, a function, and `run`, a command")
     if entry.run and entry.takes == "graph":
         raise InputError(f"{entry.name} is a program, and only a function can take a graph")
+    for key in ("call", "prepare") if entry.call else ():
+        if (function := getattr(entry, key)) and not is_plugin(function):
+            raise InputError(f"`{key}` is {function!r}; write it as module:function")
     _require_own_name(entry.name)
     values = {key: value if isinstance(value, list) else [value] for key, value in entry.options.items()}
     if empty := [key for key in values if not values[key]]:
@@ -95,9 +120,10 @@ def _swept(entry: schema.OwnSolver) -> list[Solver]:
             f"{key}={label_text(value)}" for key, value in options.items() if len(values[key]) > 1
         )
         label = f"{entry.name} ({swept})" if swept else entry.name
-        solvers.append(
-            Solver(entry.name, label, entry.call, entry.run, entry.exact, options, entry.env, entry.takes)
+        fields = entry.model_dump(
+            include={"name", "call", "run", "exact", "env", "takes", "simple", "prepare"}
         )
+        solvers.append(Solver(label=label, options=options, **fields))
     return solvers
 
 
@@ -114,6 +140,13 @@ def _solvers_of(entry: str | schema.OwnSolver, commands: dict[str, str]) -> list
     raise InputError(
         f"there is no solver {name!r}; choose from {', '.join((*_OURS, *commands))} or module:function"
     )
+
+
+def _reports(solver: Solver) -> bool:
+    """Return whether a function takes `report`, or a program is told its time limit."""
+    if solver.call:
+        return "report" in parameters_of(load_function(solver.call)) - set(solver.options)
+    return "seconds" in names_in(solver) - set(solver.options)
 
 
 def check_commands(commands: dict[str, str]) -> None:
@@ -140,5 +173,5 @@ def read_solvers(entries: list[Any], keys: Keys, commands: dict[str, str], point
                     _check_command(solver, points)
         except InputError as error:
             raise Mistake(str(error), (*keys, index), within="solvers") from None
-        solvers += new
+        solvers += [solver._replace(reports=_reports(solver)) for solver in new]
     return solvers

@@ -72,4 +72,4 @@ class Presentation:
         return tables + self.figure_files("pdf") + self.figure_files("png")
 
     def with_article(self) -> list[str]:
-        return [*self.tables_and_figures(), f"{self.results}/article.pdf"]
+        return [*self.tables_and_figures(), f"{self.results}/article.pdf", f"{self.results}/supplement.pdf"]

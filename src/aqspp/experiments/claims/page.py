@@ -17,10 +17,11 @@ interval is on the other side, or if the paper takes no side and the interval is
 share, one half takes the place of 1. A claim gets the worst verdict of its figures."""
 _METHOD = """\
 Times are compared as ratios of means over the instances that both solvers finished, unless a reading names
-another mean. Intervals come from resampling instances, and then the repeats of each, and are widened for few
-instances as Student's t would be. A single instance needs three repeats to have one. No interval covers a
-slow drift of the machine's speed, which the section Noise measures. The column "in labels" gives the same
-ratio for the labels settled, those of aqA*'s backward search included. It is the same on any machine."""
+another mean. An instance's time is the mean of its repeats and queries. Each interval is the wider of two,
+from resampling instances and from resampling whole jobs within each point, and is widened for a small
+sample as Student's t would be. It needs three instances or three jobs. None covers a slow drift of the
+machine's speed, which the section Noise measures. The column "in labels" gives the same ratio for the
+labels settled, those of aqA*'s backward search included. It is the same on any machine."""
 _READINGS = """\
 A reading is another fair way to test a claim, and the verdict is on our main one. A claim holds in size under
 a reading where it is reproduced, and in direction also where each interval is on the paper's side of 1."""

@@ -69,7 +69,7 @@ def verdict(found: Measured, low: float, high: float, kind: str, within: float =
     """The paper's figure is the range from `low` to `high`. A verdict must hold all over our interval."""
     if math.isnan(found.value):
         return NOT_MEASURED
-    ((least, most)) = _range_of(found)
+    least, most = _range_of(found)
     side = _side(low, high, kind)
     if side and not _is_inside(found, side):
         return NOT_REPRODUCED if most <= side[0] or least >= side[1] else INCONCLUSIVE

@@ -48,10 +48,7 @@ def seed_of(*parts: Any) -> int:
 
 def between(problem: "Problem[Core]", stored: Stored) -> Query:
     """Return the query between the nodes whose numbers an instance file holds."""
-    from aqspp.queries.problem import core_of
-
-    source, target = core_of(problem).node_ids(np.array([stored["source"], stored["target"]]))
-    return Query(problem, source, target)
+    return Query(problem, None, None).between(stored["source"], stored["target"])
 
 
 class Family:
@@ -83,13 +80,14 @@ class Family:
         """Return None if only an instance can tell."""
         return None
 
-    def first_problem(self, params: Params, file: Path, scratch: Path, is_prepared: bool) -> "Problem[Core]":
-        """Return a batch's first problem, to tell its kind. Work that all its solves share is done here."""
-        return self.load(params, file).problem
+    def first_problem(
+        self, params: Params, file: Path, scratch: Path, prepare: Callable[[Any], Any]
+    ) -> "Problem[Core]":
+        """Return a batch's first problem, to tell its kind. Work that all its solves share is done here.
 
-    def shared_seconds(self, seconds: float) -> float:
-        """Return how much of the time of `first_problem` each solve is spared."""
-        return 0.0
+        If they share their network too, `prepare` does for that what the batch's solver asks.
+        """
+        return self.load(params, file).problem
 
     def defaults(self, raster: str | None) -> Params:
         """Return the parameters that the campaign's settings give."""

@@ -1,6 +1,7 @@
 """A user's own raster or network, or each file of a pattern, between listed or seeded endpoints."""
 
 import random
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -113,16 +114,15 @@ class Files(WithOptions):
             return {"source": header.source, "target": header.target}
         return _seeded_ends(self.read(shape), random.Random(seed), shape["path"])
 
-    def first_problem(self, params: Params, file: Path, scratch: Path, is_prepared: bool) -> "Problem[Core]":
+    def first_problem(
+        self, params: Params, file: Path, scratch: Path, prepare: Callable[[Any], Any]
+    ) -> "Problem[Core]":
         """Save a network too, so that no solve need parse or prepare it."""
-        from aqspp import Network, prepare, write_network
+        from aqspp import Network, write_network
 
         if isinstance(problem := self.read(params), Network):
-            write_network(prepare(problem) if is_prepared else problem, scratch / _SAVED)
+            write_network(prepare(problem), scratch / _SAVED)
         return problem
-
-    def shared_seconds(self, seconds: float) -> float:
-        return seconds
 
     def build(self, params: Params, stored: Stored, seed: int, scratch: Path | None) -> Query:
         from aqspp.formats.networks import read_network

@@ -40,11 +40,12 @@ class Function(Family):
             raise
         except Exception as error:
             raise InputError(failure_of(self.name, error)) from None
-        if not (isinstance(made, tuple) and len(made) == 3 and isinstance(made[0], Problem)):
+        if not (isinstance(made, tuple) and len(made) in (3, 4) and isinstance(made[0], Problem)):
             raise InputError(
-                f"{self.name} must return (problem, source, target), the first a Network or a Terrain"
+                f"{self.name} must return (problem, source, target) and any data, the first a Network or "
+                "a Terrain"
             )
-        return Query(*made)
+        return Query(made[0], made[1], made[2], seed, *made[3:])
 
     def data_digests(self, params: Params) -> list[str]:
         texts = (value for value in params.values() if isinstance(value, str) and len(value) < _LONGEST_NAME)

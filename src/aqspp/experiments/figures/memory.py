@@ -10,7 +10,6 @@ from matplotlib.ticker import NullFormatter
 
 from aqspp.experiments.figures.figure import Figure, Needs
 from aqspp.experiments.figures.overviews import draw_by_experiment, shared_palette
-from aqspp.experiments.figures.time_panels import log_scale
 from aqspp.experiments.runs.results import Results
 from aqspp.formats.csv_text import write_frame
 from aqspp.plots.style import Palette
@@ -23,7 +22,8 @@ def _memory_panel(palette: Palette, rows: pd.DataFrame, axes: Any) -> None:
     for solver, series in rows.sort_values("turns").groupby("solver"):
         axes.plot(series["turns"], series["peak_mb"].where(series["peak_mb"] > 0), **palette[solver])
     axes.axhline(rows["cap_mb"].max(), color="grey", linestyle=":")
-    log_scale(axes, rows["cap_mb"])
+    if (rows["cap_mb"] > 0).any():
+        axes.set_yscale("log")
     is_wide = rows["turns"].max() > 10 * rows["turns"].min()
     axes.set(xlabel="turns", ylabel="peak memory (MiB)", xscale="log" if is_wide else "linear")
     axes.margins(x=0.09)

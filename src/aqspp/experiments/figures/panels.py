@@ -8,7 +8,7 @@ from aqspp.plots.style import add_legend, drawing, pdf_pages, plain
 
 #: In inches and points. The narrowest common column is that of IEEE's journals.
 _COLUMN, _PANEL_HEIGHT, _TYPE = 3.4, 2.35, 7.5
-_PAGE_WIDTH, _PAGE_HEIGHT = 7.0, 8.2
+_PAGE_WIDTH, _PAGE_HEIGHT = 7.0, 7.6
 PANELS_A_COLUMN, PANELS_A_PAGE = 4, 24
 Panel = Callable[[Any], None]
 
@@ -54,7 +54,8 @@ def draw_panels(
         _fill(figure, panels, across)
         add_legend(figure, handles, plain(note, 120 if across > 1 else 90))
         figure.suptitle(plain(title, 80 if across > 1 else 60), fontsize=10)
-    width, across = (_COLUMN, 1) if len(panels) <= PANELS_A_COLUMN else (_PAGE_WIDTH, across)
+    is_a_column = len(panels) <= PANELS_A_COLUMN and (of_a_kind == 1 or len(panels) == 2)
+    width, across = (_COLUMN, 1) if is_a_column else (_PAGE_WIDTH, across)
     with pdf_pages(pdf) as pages:
         for first in range(0, len(panels), panels_a_page):
             some = panels[first : first + panels_a_page]

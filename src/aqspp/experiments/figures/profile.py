@@ -34,9 +34,7 @@ def _profile(results: Results) -> pd.DataFrame:
         results.runs["gap"] <= 0 if results.has_gaps else True
     )
     runs = results.runs.assign(seconds=results.runs["seconds"].where(is_solved, np.inf))
-    times = (
-        runs.groupby([*results.instance, "solver"], sort=False)["seconds"].mean().unstack("solver").dropna()
-    )
+    times = runs.groupby([*results.query, "solver"], sort=False)["seconds"].mean().unstack("solver").dropna()
     if len(times.columns.difference(_APART)) > 1:
         times = times.drop(columns=_APART, errors="ignore")
     with np.errstate(invalid="ignore"):

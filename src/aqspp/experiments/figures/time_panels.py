@@ -14,12 +14,12 @@ from matplotlib.transforms import ScaledTranslation
 from aqspp.engines.names import SIMPLE
 from aqspp.experiments.figures.panels import PANELS_A_PAGE, Panel, draw_panels, point_name
 from aqspp.experiments.runs.columns import FINISHED
+from aqspp.experiments.runs.record import Show
 from aqspp.experiments.runs.results import FAILURES, Results, summarise
 from aqspp.experiments.tables.document import figures3
-from aqspp.experiments.tasks import PREPARED
-from aqspp.plots.style import AXIS_NAMES, Palette, plain
+from aqspp.plots.style import AXIS_NAMES, Palette, plain, with_math
 
-_FAILURE_MARKS = {"out_of_memory": "x", "timeout": "|", "solver_error": "$!$"}
+_FAILURE_MARKS = {"out_of_memory": "x", "timeout": "|", "solver_error": "$!$", "not_found": "$?$"}
 _PREPARING: dict[str, Any] = {"marker": "_", "markersize": 9, "markeredgewidth": 2, "linestyle": "none"}
 _RING: dict[str, Any] = {"marker": "o", "markersize": 14, "markerfacecolor": "none", "linestyle": "none"}
 
@@ -42,13 +42,15 @@ def _case_label(case: Any, cases: int) -> str:
     return ",\n".join(plain(part, max(width, longest)) for part in str(case).split(", "))
 
 
-def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
+def _positions(axes: Any, values: pd.Series, name: str, show: Show) -> dict[Any, float]:
     """Lay out the x axis, and return where each swept value lies on it."""
     distinct = list(values.unique())
     is_number = pd.api.types.is_numeric_dtype(values)
     is_wide = is_number and max(distinct) > 15 * min(
         (value for value in distinct if value > 0), default=np.inf
     )
+    if "x_scale" in show:
+        is_wide = show["x_scale"] == "log"
     is_scaled = is_number and not (is_wide and min(distinct) <= 0)
     positions = dict(zip(distinct, distinct if is_scaled else range(len(distinct))))
     if is_scaled and is_wide:
@@ -58,7 +60,7 @@ def _positions(axes: Any, values: pd.Series, name: str) -> dict[Any, float]:
     shown = distinct[:: -(-len(distinct) // 6) if is_number else 1]
     labels = [f"{value:,.10g}" if is_number else _case_label(value, len(shown)) for value in shown]
     axes.set_xticks([positions[value] for value in shown], labels)
-    axes.set_xlabel(AXIS_NAMES.get(name, plain(name)))
+    axes.set_xlabel(with_math(show["x_label"]) if "x_label" in show else AXIS_NAMES.get(name, plain(name)))
     axes.grid(axis="y")
     return positions
 
@@ -78,14 +80,9 @@ def _show_turns(axes: Any, summary: pd.DataFrame, name: str, positions: dict[Any
     top.set_xlabel(f"turns ({unit_name})")
 
 
-def log_scale(axes: Any, values: pd.Series) -> None:
-    if (values > 0).any():
-        axes.set_yscale("log")
-
-
 def _add_band(axes: Any, lanes: int) -> float:
     """Room for failures above the time axis, which ends below it. Return the height of a lane."""
-    ((low, high)) = axes.get_ylim()
+    low, high = axes.get_ylim()
     share = min(0.5, _LANE * (lanes + 0.5))
     for is_minor in (False, True):
         axes.set_yticks(
@@ -111,15 +108,37 @@ def _add_band(axes: Any, lanes: int) -> float:
 
 
 class _Panels:
-    """Of one value of the other swept parameters."""
+    """Of one value of the other swept parameters. Its axes are those of the `whole`."""
 
-    def __init__(self, summary: pd.DataFrame, name: str, palette: Palette, title: str) -> None:
-        self._summary, self._name, self._palette, self._title = summary, name, palette, title
+    def __init__(
+        self,
+        summary: pd.DataFrame,
+        whole: pd.DataFrame,
+        name: str,
+        palette: Palette,
+        title: str,
+        results: Results,
+    ) -> None:
+        self._summary, self._whole, self._name = summary, whole, name
+        self._palette, self._title, self._results = palette, title, results
         self._is_joined = pd.api.types.is_numeric_dtype(summary[name])
+        self._preparing = [label for label, entry in results.entries.items() if entry.prepares]
+
+    def _scale(self, axes: Any, values: pd.Series, is_wide: bool) -> None:
+        """Give the y axis room for the values of every panel of its kind."""
+        values = values[np.isfinite(values)]
+        if is_wide and (values > 0).any():
+            axes.set_yscale("log")
+            values = values[values > 0]
+        else:
+            values = pd.concat([values, pd.Series([0.0])])
+            axes.yaxis.set_major_formatter("{x:,.10g}")
+        axes.update_datalim([(1, values.min()), (1, values.max())], updatex=False)
+        axes.autoscale_view(scalex=self._is_joined)
 
     def _series(self, axes: Any) -> Iterator[tuple[pd.Series, pd.DataFrame, dict[str, Any]]]:
         """Lay out the x axis, and yield each solver's positions, rows and look. Named cases are groups."""
-        positions = _positions(axes, self._summary[self._name], self._name)
+        positions = _positions(axes, self._whole[self._name], self._name, self._results.show)
         solvers = list(self._palette)
         axes.update_datalim([(position, 0) for position in positions.values()], updatey=False)
         axes.margins(x=0.07)
@@ -162,20 +181,23 @@ class _Panels:
             for position, low, high in zip(x, rows["min_seconds"], rows["max_seconds"]):
                 axes.plot([position] * 2, [low, high], linewidth=0.8, alpha=0.7, **moved)
                 axes.update_datalim([(position, low), (position, high)])
-            if rows["solver"].iloc[0] == PREPARED:
+            if rows["solver"].iloc[0] in self._preparing:
                 axes.plot(x, rows["mean_prepare_seconds"], color=look["color"], **_PREPARING)
             if rows[list(FAILURES)].to_numpy().any():
                 failing.append((x, rows, look["color"]))
                 solved = rows["mean_seconds"].dropna()
                 if len(solved) and self._is_joined and solved.index[-1] != rows.index[-1]:
                     axes.plot(x[solved.index[-1]], solved.iloc[-1], **moved, **_RING)
-        log_scale(axes, summary["mean_seconds"])
-        axes.autoscale_view(scalex=self._is_joined)
+        whole = self._whole
+        once = whole.loc[whole["solver"].isin(self._preparing), "mean_prepare_seconds"]
+        is_linear = self._results.show.get("y_scale") == "linear"
+        self._scale(axes, pd.concat([whole["min_seconds"], whole["max_seconds"], once]), not is_linear)
         low, high = axes.get_ylim()
         if 0 < low < high < 100 * low and axes.get_yscale() == "log":  # too few powers of ten would show
             axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
             axes.yaxis.set_major_formatter("{x:g}")
-        lane = _add_band(axes, len(failing)) if failing else 0.0
+        lanes = whole.loc[whole[list(FAILURES)].any(axis=1), "solver"].nunique()
+        lane = _add_band(axes, lanes) if lanes else 0.0
         for index, (x, rows, colour) in enumerate(failing):
             marks = {
                 "transform": axes.get_xaxis_transform(),
@@ -189,28 +211,25 @@ class _Panels:
         axes.set_ylabel(f"{time_name} (s)" + ("\nmean, and min to max" if summary["runs"].max() > 1 else ""))
 
     def counts(self, column: str, label: str, axes: Any) -> None:
-        values = self._summary[column]
+        values = self._whole[column]
         is_wide = values.max() > 10 * values[values > 0].min() and (
             column == "mean_all_settled" or values.min() > 0
         )
+        if scale := self._results.show.get("y_scale"):
+            is_wide = scale == "log"
         for x, rows, look in self._series(axes):
             self._means(axes, x, rows, rows[column].where((rows[column] > 0) | (not is_wide)), look)
-        if is_wide:
-            log_scale(axes, values)
-        else:
-            axes.update_datalim([(0, 0)], updatex=False)
-            axes.yaxis.set_major_formatter("{x:,.10g}")
-        axes.autoscale_view(scalex=self._is_joined)
+        self._scale(axes, values, is_wide)
         axes.set_ylabel(plain(label, 26))
 
     def _simplicity(self, values: pd.Series, solver: str, label: str, axes: Any) -> None:
-        positions = _positions(axes, self._summary[self._name], self._name)
+        positions = _positions(axes, self._summary[self._name], self._name, self._results.show)
         axes.plot(values.index.map(positions), 100 * values, **self._palette[solver])
         axes.set(ylabel=plain(label, 26), ylim=(0, None))
 
-    def by_kind(self, results: Results) -> dict[str, Panel]:
+    def by_kind(self) -> dict[str, Panel]:
         """Those that `show` asks for, and none that would be empty."""
-        summary = self._summary
+        summary, results = self._summary, self._results
         counted = _COUNTED | {
             name: (f"mean_{column}", name) for name, column in results.measures.items() if name != "time"
         }
@@ -236,7 +255,7 @@ class _Panels:
         return panels
 
 
-def _marks_in(summary: pd.DataFrame, name: str, palette: Palette) -> list[Line2D]:
+def _marks_in(summary: pd.DataFrame, name: str, results: Results) -> list[Line2D]:
     marks = [
         Line2D([], [], color="grey", marker=marker, linestyle="none", label=FAILURES[status])
         for status, marker in _FAILURE_MARKS.items()
@@ -245,9 +264,12 @@ def _marks_in(summary: pd.DataFrame, name: str, palette: Palette) -> list[Line2D
     is_last = summary[name] == summary[name].iloc[-1]
     if pd.api.types.is_numeric_dtype(summary[name]) and summary.loc[is_last, "mean_seconds"].isna().any():
         marks.append(Line2D([], [], color="grey", label="last point solved", **_RING))
-    if PREPARED in palette:
+    if preparing := [label for label, entry in results.entries.items() if entry.prepares]:
+        is_alone = results.runs.loc[results.runs["solver"].isin(preparing), "prepare_mb"].notna().any()
         marks.append(
-            Line2D([], [], color=palette[PREPARED]["color"], label="reading and preparing", **_PREPARING)
+            Line2D(
+                [], [], color="grey", label="preparing" if is_alone else "reading and preparing", **_PREPARING
+            )
         )
     return marks
 
@@ -262,7 +284,7 @@ def draw_times(results: Results, pdf: Path) -> None:
         summary = summary.sort_values(name, kind="stable")
         palette = palette.nested()
     groups = [
-        _Panels(rows, name, palette, point_name(others, key)).by_kind(results)
+        _Panels(rows, summary, name, palette, point_name(others, key), results).by_kind()
         for key, rows in (summary.groupby(others, sort=False) if others else [((), summary)])
     ]
     kinds = list(dict.fromkeys(kind for group in groups for kind in group))
@@ -278,7 +300,7 @@ def draw_times(results: Results, pdf: Path) -> None:
         pdf,
         results.title,
         panels,
-        palette.handles() + _marks_in(summary, name, palette),
+        palette.handles() + _marks_in(summary, name, results),
         notes,
         len(groups),
     )

@@ -8,7 +8,7 @@ from aqspp.experiments.timing.command_lines import set_variables
 from aqspp.support.errors import InputError
 
 
-def main(file: str, replicate: str) -> None:
+def main(file: str, replicate: str, number: str = "0") -> None:
     if not Path(file).is_file():
         raise InputError(f"{file}: there is no such file; run this in the folder where the campaign ran")
     stored = json.loads(Path(file).read_text())
@@ -17,10 +17,13 @@ def main(file: str, replicate: str) -> None:
     from aqspp.experiments.families.family import family_named
     from aqspp.experiments.timing.printed_answer import log_remarks
     from aqspp.experiments.timing.programs import printed_files
+    from aqspp.experiments.timing.seeded_pairs import seeded_pairs
     from aqspp.experiments.timing.timed_calls import prepare_call
 
     instance = Path(stored["instances"][batch.replicates.index(int(replicate))])
     query = family_named(batch.family).load(batch.params, instance)
+    if batch.queries:
+        query = query.between(*seeded_pairs(query, int(number) + 1)[-1])
     scratch = Path("logs/again")
     scratch.mkdir(parents=True, exist_ok=True)
     timed = prepare_call(batch, query, scratch)
@@ -30,4 +33,4 @@ def main(file: str, replicate: str) -> None:
     if timed.program:
         log_remarks(*printed_files(scratch))
     row = timed.read(answer)
-    print(f"{batch.solver.label}: {row['status']}, cost {row['cost']}")
+    print(f"{batch.solver.label}: {row['status']}, cost {row.get('cost', row.get('best_cost'))}")

@@ -39,9 +39,7 @@ def _keyed(results: Results) -> pd.DataFrame:
         }
         for point in points[:1]
     ]
-    names = (
-        runs[results.instance].astype(str).apply(lambda row: ", ".join(map(" ".join, row.items())), axis=1)
-    )
+    names = runs[results.query].astype(str).apply(lambda row: ", ".join(map(" ".join, row.items())), axis=1)
     sizes = runs.reindex(columns=["seed"]).astype(str).sum(axis=1)
     kept = runs.reindex(
         columns=[

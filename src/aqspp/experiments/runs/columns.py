@@ -50,6 +50,11 @@ class Run:
 
     # Columns only in some experiments.
     file: str | None = None
+    query: int | None = None
+    prepare_mb: float | None = None
+    best_cost: float | None = None
+    lower_bound: float | None = None
+    progress: Any = None  # the seconds and cost of each better route
     gap: float | None = None
     gap_to: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
@@ -58,11 +63,19 @@ class Run:
     # For the checks before the runs are stored.
     cost_added_up: float | None = None
     exact: bool = True
+    simple: bool = False  # its solver gives simple paths
     is_control: bool = False
 
     @property
     def is_finished(self) -> bool:
         return self.status in FINISHED
+
+    @property
+    def route_cost(self) -> float:
+        """The cost of its answer, or of the last route that it reported before a limit."""
+        if self.is_finished:
+            return self.cost
+        return float("inf") if self.status == "error" or self.best_cost is None else self.best_cost
 
 
 RUN_FIELDS = tuple(one.name for one in fields(Run))
@@ -75,11 +88,15 @@ COUNTS = (
 PHASES = "line_graph", "bound", "setup", "search"
 #: Only where a solver is inexact.
 GAPS = "gap", "gap_to"
+#: Each only where some solve has it.
+OPTIONAL = "query", "prepare_mb", "best_cost", "lower_bound", "progress"
+#: Added as the runs are read: the number of a query, of its point, and of its job among those of one repeat.
+QUERY, POINT, BATCH = "query number", "point number", "batch number"
 #: What a claim can measure besides a column of the runs.
 MEASURES = "time", "spread", "change", "phase", "reach", "solved"
 #: What a figure can show besides a solver's own measures.
 PANELS = "time", "labels", "turns_scanned", "memory"
-_OF_A_SUMMARY = "all_settled", "runs", "ok", "timeout", "solver_error", "disturbed_solves"
+_OF_A_SUMMARY = "all_settled", "runs", "ok", "timeout", "solver_error", "not_found", "disturbed_solves"
 _OTHER_COLUMNS = (
     *("file", "instances", "no_route", "out_of_memory", "max_peak_mb", "simple_share"),
     *("routed", "worst_gap", "optimal_share"),
@@ -94,7 +111,7 @@ def is_disturbed(seconds: Any, cpu_seconds: Any) -> Any:
 
 def is_own_column(name: str) -> bool:
     """Return whether runs.csv or summary.csv has that name for a result of its own."""
-    return name in (*COLUMNS, *_OF_A_SUMMARY) or name.endswith("_seconds")
+    return name in (*COLUMNS, *OPTIONAL, *_OF_A_SUMMARY) or name.endswith("_seconds")
 
 
 def column_of(parameter: str, has_gaps: bool = False) -> str:

@@ -17,7 +17,7 @@ MEANS = "ratio_of_means", "geometric_mean"
 def times_by_instance(results: Results) -> pd.DataFrame:
     """A column for each solver: the mean of the repeats that it finished."""
     runs = results.runs
-    keys = [*results.instance, *(["file"] if "file" in results.runs and "file" not in results.swept else [])]
+    keys = [*results.query, *(["file"] if "file" in results.runs and "file" not in results.swept else [])]
     times = runs.assign(seconds=runs["seconds"].where(runs["status"].isin(FINISHED)))
     means = times.groupby([*keys, "solver"], sort=False, dropna=False)["seconds"].mean().unstack("solver")
     return means.reindex(

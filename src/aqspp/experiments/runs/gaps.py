@@ -1,5 +1,7 @@
 """How far inexact solvers stay from the best route."""
 
+import math
+
 import pandas as pd
 
 from aqspp.experiments.runs.columns import FINISHED
@@ -10,14 +12,16 @@ _ALL = "all"
 
 def gap_note(results: Results) -> str:
     """What the gap is measured to."""
-    references = results.finished.groupby(results.instance)["gap_to"].first()
+    references = results.runs.dropna(subset="gap_to").groupby(results.query)["gap_to"].min()
+    kinds = {entry.gives_simple_paths for entry in results.entries.values()}
+    apart = " Walks and simple paths are compared apart." if len(kinds) > 1 else ""
     if not (unproven := int((references != "optimum").sum())):
-        return "The gap is a route's cost over the exact optimum, less 1."
+        return "The gap is a route's cost over the exact optimum, less 1." + apart
     where = "" if unproven == len(references) else f" on {unproven} of {len(references)} instances"
     return (
         f"No exact solver finished{where}, so the gap{' there' if where else ''} is to the best known "
         "cost: the "
-        "least that any solver found."
+        "least that any solver found." + apart
     )
 
 
@@ -25,7 +29,9 @@ def summarise_gaps(results: Results, is_pooled: bool = False) -> pd.DataFrame:
     """By point and solver. A gap is over the solves that `routed`, and `optimal_share` is over all."""
     runs = results.runs
     is_done = results.runs["status"].isin(FINISHED)
-    is_routed = (runs["status"] == "ok") | (runs["gap"] == 0)  # or it rightly finds that there is no route
+    is_routed = (runs["status"] == "ok") | (
+        runs["gap"] < math.inf
+    )  # or it rightly finds that there is no route
     values = pd.DataFrame(
         {
             "gap": runs["gap"].where(is_routed),

@@ -1,6 +1,7 @@
 """Joining an experiment's batches into runs.csv, once the solvers are seen to agree."""
 
 import json
+import math
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from aqspp.experiments.runs.columns import COLUMNS, COUNTS, GAPS, RUN_FIELDS, TIMES, Run, free_columns
+from aqspp.experiments.runs.columns import (
+    COLUMNS,
+    COUNTS,
+    GAPS,
+    OPTIONAL,
+    RUN_FIELDS,
+    TIMES,
+    Run,
+    free_columns,
+)
 from aqspp.experiments.runs.cost_checks import add_gaps, check_costs, is_same_cost
 from aqspp.experiments.runs.portable import portable
 from aqspp.experiments.runs.record import Record, read_record
@@ -38,6 +48,11 @@ class Gathering(NamedTuple):
         return list(self.labels[0])
 
     @property
+    def query(self) -> list[str]:
+        """The columns that name one."""
+        return [*self.swept, "replicate", *(["query"] if self.record.queries else [])]
+
+    @property
     def solvers(self) -> list[Solver]:
         return self.record.entries or []
 
@@ -50,16 +65,38 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def _instances(plan: Gathering) -> tuple[dict[tuple[int, int], list[Run]], list[Machine]]:
-    """Return the runs by point and replicate, and the machines. A pattern's files take replicates in turn."""
+def _add_machine(machines: list[Machine], new: Machine) -> None:
+    """List it once, with the libraries that any of its jobs imported."""
+    for known in machines:
+        libraries = known["libraries"] | new["libraries"]
+        if known | {"libraries": libraries} == new | {"libraries": new["libraries"] | known["libraries"]}:
+            known["libraries"] = libraries
+            return
+    machines.append(new)
+
+
+def _tidy_reports(run: Run) -> None:
+    """Keep only what is a number. A solver that reports has its answer as its last report."""
+    if run.status == "ok" and (run.progress or run.lower_bound is not None):
+        run.best_cost = run.cost
+        run.lower_bound = run.cost if run.exact else run.lower_bound
+    run.best_cost, run.lower_bound = (
+        value if value is not None and math.isfinite(value) and run.status != "error" else None
+        for value in (run.best_cost, run.lower_bound)
+    )
+    steps = [[round(seconds, 7), cost] for seconds, cost in run.progress or ()]
+    run.progress = json.dumps(steps) if steps and run.status != "error" else None
+
+
+def _instances(plan: Gathering) -> tuple[dict[tuple[int, int, int], list[Run]], list[Machine]]:
+    """Return the runs by point, replicate and query, and the machines. Files take replicates in turn."""
     instances = defaultdict(list)
     machines: list[Machine] = []
     read: dict[tuple[int, str], str] = {}
     for path, (point, entry, file, is_control) in plan.batches.items():
         solver = plan.solvers[entry]
         for row in json.loads(Path(path).read_text())["rows"]:
-            if row["machine"] not in machines:
-                machines.append(row["machine"])
+            _add_machine(machines, row["machine"])
             for name, digest in row.get("reads", {}).items():
                 if read.setdefault((entry, name), digest) != digest:
                     raise InputError(
@@ -69,12 +106,14 @@ def _instances(plan: Gathering) -> tuple[dict[tuple[int, int], list[Run]], list[
             run.exact = solver.exact
             run.options = dict(solver.options)
             run.is_control = is_control
+            run.simple = solver.gives_simple_paths
+            _tidy_reports(run)
             run.error_message = portable(run.error_message)
             if run.replicate < (plan.record.replicates or 0):
                 if file is not None:
                     run.file = plan.files[point][file]
                     run.replicate = run.replicate * len(plan.files[point]) + file
-                instances[point, run.replicate].append(run)
+                instances[point, run.replicate, run.query or 0].append(run)
     return dict(sorted(instances.items())), machines
 
 
@@ -86,7 +125,7 @@ def _beside_kept(new: pd.DataFrame, runs_file: Path, plan: Gathering, options: l
     """Return the stored runs with one solver's replaced. All is text, so the rest keep every digit."""
     old = pd.read_csv(runs_file, dtype=str, keep_default_na=False).map(unguarded).rename(columns=unguarded)
     columns = list(dict.fromkeys([*old.columns, *new.columns]))
-    keys = [*plan.swept, "replicate", "repeat", "solver", *options]
+    keys = [*plan.query, "repeat", "solver", *options]
     runs, new = (
         table.reindex(columns=columns, fill_value="").set_index(keys) for table in (old, _as_text(new))
     )
@@ -103,8 +142,8 @@ def _beside_kept(new: pd.DataFrame, runs_file: Path, plan: Gathering, options: l
 
 def _compare_again(table: pd.DataFrame, plan: Gathering) -> None:
     """Check the kept runs beside the new ones, and renew their gaps, which are to each other."""
-    is_exact = {solver.name: solver.exact for solver in plan.solvers}
-    for key, instance in table.groupby([*plan.swept, "replicate"]):
+    solvers = {solver.name: solver for solver in plan.solvers}
+    for key, instance in table.groupby(plan.query):
         runs = [
             Run(
                 int(row.replicate),
@@ -112,7 +151,9 @@ def _compare_again(table: pd.DataFrame, plan: Gathering) -> None:
                 row.status,
                 float(row.cost or "inf"),
                 is_simple=row.is_simple == "True",
-                exact=is_exact[row.solver],
+                best_cost=float(getattr(row, "best_cost", "") or "inf"),
+                exact=solvers[row.solver].exact,
+                simple=solvers[row.solver].gives_simple_paths,
             )
             for row in instance.itertuples()
         ]
@@ -125,15 +166,17 @@ def _compare_again(table: pd.DataFrame, plan: Gathering) -> None:
 
 def _table(
     plan: Gathering,
-    instances: dict[tuple[int, int], list[Run]],
+    instances: dict[tuple[int, int, int], list[Run]],
     options: dict[str, str],
     measures: dict[str, str],
 ) -> pd.DataFrame:
     """Check each instance's runs, and return all as rows. `options` and `measures` give their columns."""
     rows = []
-    for (point, replicate), runs in instances.items():
+    for (point, replicate, query), runs in instances.items():
         swept = {key: _plain(value) for key, value in plan.labels[point].items()}
-        where = ", ".join(f"{key} {value}" for key, value in (swept | {"replicate": replicate}).items())
+        where = ", ".join(
+            f"{key} {value}" for key, value in zip(plan.query, (*swept.values(), replicate, query))
+        )
         check_costs(runs, f"{plan.record.id}, {where}")
         if plan.record.has_gaps:
             add_gaps(runs)
@@ -144,6 +187,9 @@ def _table(
     columns = [*plan.swept, *COLUMNS]
     if any(plan.files):
         columns.append("file")
+    columns += [column for column in OPTIONAL if any(row[column] is not None for row in rows)]
+    if any(column in columns for column in ("best_cost", "lower_bound")):
+        columns += ["best_cost", "lower_bound"]
     columns += [*options.values(), *(GAPS if plan.record.has_gaps else ()), *measures.values()]
     table = pd.DataFrame(rows).reindex(columns=list(dict.fromkeys(columns)))
     table = table.astype(dict.fromkeys((*COUNTS, "bends"), "Int64") | dict.fromkeys(TIMES, float))

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
-from aqspp.kernels.arrays import Floats
+from aqspp.experiments.runs.columns import BATCH, POINT, QUERY
+from aqspp.kernels.arrays import Floats, Ints
 
 _RESAMPLES = 2000
 #: Each takes two solvers' values, with the instances along the last axis.
@@ -36,12 +37,16 @@ def _by_repeat(rows: pd.DataFrame, instance: list[str], column: str) -> pd.DataF
     )
 
 
-def _interval(value: float, resampled: Floats, sample_size: int) -> tuple[float, float] | None:
-    """Resamples of a few values vary far too little. So the interval is widened as Student's t would be."""
-    if not (math.isfinite(value) and np.isfinite(resampled).any()):
+def _interval(value: float, resampled: Floats, sizes: list[int]) -> tuple[float, float] | None:
+    """Return a 95% interval from resamples of groups of some sizes, if they have two degrees of freedom.
+
+    Resamples of a few values vary far too little. So the interval is widened as Student's t would be.
+    """
+    freedom = sum(sizes) - len(sizes)
+    if freedom < 2 or not (math.isfinite(value) and np.isfinite(resampled).any()):
         return None
     ends = np.percentile(resampled[np.isfinite(resampled)], [2.5, 97.5])
-    widening = stdtrit(sample_size - 1, 0.975) / ndtri(0.975) * math.sqrt(sample_size / (sample_size - 1))
+    widening = stdtrit(freedom, 0.975) / ndtri(0.975) * math.sqrt(sum(sizes) / freedom)
     if min(value, ends[0]) > 0:
         ends = value * (ends / value) ** widening
     else:
@@ -49,30 +54,66 @@ def _interval(value: float, resampled: Floats, sample_size: int) -> tuple[float,
     return float(ends[0]), float(ends[1])
 
 
+def _on_shared_queries(top: pd.DataFrame, bottom: pd.DataFrame, instance: list[str]) -> list[pd.DataFrame]:
+    if QUERY not in top or not (top[QUERY].any() or bottom[QUERY].any()):
+        return [top, bottom]
+    above, below = (pd.MultiIndex.from_frame(rows[[*instance, QUERY]]) for rows in (top, bottom))
+    return [top[above.isin(below)], bottom[below.isin(above)]]
+
+
 class Pairs:
     """`column` in the top rows and the bottom's seconds, on the instances that both hold.
 
-    An instance's value is the mean of its repeats.
+    An instance's value is the mean of its repeats, and of the queries that both hold.
     """
 
     def __init__(
         self, top: pd.DataFrame, bottom: pd.DataFrame, instance: list[str], column: str = "seconds"
     ) -> None:
+        top, bottom = _on_shared_queries(top, bottom, instance)
         sides = _by_repeat(top, instance, column), _by_repeat(bottom, instance, "seconds")
         above, below = (side.dropna(how="all") for side in sides)
         shared = above.index[above.index.isin(below.index)]
         self._sides = above.loc[shared], below.loc[shared]
         self.instances = shared
-        ((self.above, self.below)) = (side.mean(axis=1).to_numpy() for side in self._sides)
+        self._jobs = (
+            top.groupby(instance)[[POINT, BATCH]].first().reindex(shared)
+            if POINT in top and len(shared)
+            else None
+        )
+        self.above, self.below = (side.mean(axis=1).to_numpy() for side in self._sides)
 
     def __len__(self) -> int:
         return len(self.instances)
 
-    def _resampled(self) -> list[Floats]:
-        """Instances, and the repeats of each. Both sides draw alike, as a repeat is one round."""
+    def _by_instance(self, repeats: int) -> tuple[Ints, Any, list[int]]:
+        """Draw instances, and the repeats of each. Return both, and the size of the sample."""
         rng = np.random.default_rng(0)
         draws = rng.integers(len(self), size=(_RESAMPLES, len(self)))
-        shares = rng.random((*draws.shape, max(side.shape[1] for side in self._sides)), np.float32)
+        return draws, rng.random((*draws.shape, repeats), np.float32), [len(self)]
+
+    def _by_job(self, repeats: int) -> tuple[Ints, Any, list[int]]:
+        """Draw whole jobs within each point, as the solves of one job share the state of the machine."""
+        rng = np.random.default_rng(0)
+        draws = np.empty((_RESAMPLES, len(self)), np.int64)
+        shares = np.empty((*draws.shape, repeats), np.float32)
+        points, batches = np.zeros((2, len(self))) if self._jobs is None else self._jobs.to_numpy().T
+        timed = np.minimum(*(side.count(axis=1).to_numpy() for side in self._sides))
+        sizes = []
+        for point in np.unique(points):
+            jobs = [
+                np.flatnonzero((points == point) & (batches == batch))
+                for batch in np.unique(batches[points == point])
+            ]
+            cycled = np.array([np.resize(job, max(map(len, jobs))) for job in jobs])
+            for job in jobs:
+                draws[:, job] = cycled[rng.integers(len(jobs), size=_RESAMPLES), : len(job)]
+                shares[:, job] = rng.random((_RESAMPLES, 1, repeats), np.float32)
+            sizes.append(len(jobs) * int(timed[points == point].min()))
+        return draws, shares, sizes
+
+    def _resampled(self, draws: Ints, shares: Floats) -> list[Floats]:
+        """Both sides draw alike, as a repeat is one round."""
         resampled = []
         for side in self._sides:
             known = side.to_numpy()
@@ -82,15 +123,20 @@ class Pairs:
         return resampled
 
     def ratio(self, estimator: str = "ratio_of_means") -> Measured:
-        """A single instance needs three repeats to have an interval."""
+        """Return it with the wider of the intervals by instances and by jobs. Each needs three."""
         if not len(self):
             return Measured()
-        size = len(self) if len(self) > 1 else min(int(side.count(axis=1).iloc[0]) for side in self._sides)
+        repeats = max(side.shape[1] for side in self._sides)
+        ends: list[float] = []
         with np.errstate(all="ignore"):
             value = float(ESTIMATORS[estimator](self.above, self.below))
-            if len(self) == 1 and size < 3:
-                return Measured(value)
-            return Measured(value, _interval(value, ESTIMATORS[estimator](*self._resampled()), size))
+            for draw in (self._by_instance, self._by_job):
+                draws, shares, sizes = draw(repeats)
+                if sum(sizes) - len(sizes) > 1:
+                    ends += (
+                        _interval(value, ESTIMATORS[estimator](*self._resampled(draws, shares)), sizes) or ()
+                    )
+        return Measured(value, (min(ends), max(ends)) if ends else None)
 
 
 def paired_ratio(

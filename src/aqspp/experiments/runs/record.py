@@ -21,6 +21,9 @@ class Show(TypedDict, total=False):
     title: str
     note: str
     x: str
+    x_label: str
+    x_scale: str
+    y_scale: str
     panels: list[str]
 
 
@@ -61,6 +64,7 @@ class Record:
     families: list[str] | None = None  # by point
     replicates: int | None = None
     repeats: int = 1
+    queries: int = 0
     seed: int | None = None
     memory_mb: int | None = None
     seconds: float | None = None

@@ -5,16 +5,22 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from aqspp.experiments.runs.columns import FINISHED, PHASES, is_disturbed
+from aqspp.experiments.runs.columns import BATCH, FINISHED, PHASES, POINT, QUERY, is_disturbed
 from aqspp.experiments.runs.record import Record, Show, read_record
 from aqspp.experiments.runs.views import Views, seen_through
-from aqspp.experiments.tasks import PREPARED, Solver, option_text
+from aqspp.experiments.tasks import Solver, option_text
 from aqspp.formats.csv_text import unguarded
 from aqspp.support.errors import InputError
 
+_USUAL_BATCH = 25
 _NEEDED = ("replicate", "solver", "status", "cost", "seconds", "peak_mb", "labels_settled")
 #: The columns of a summary that count the solves that did not finish, and their names in a table.
-FAILURES = {"out_of_memory": "out of memory", "timeout": "timeout", "solver_error": "error"}
+FAILURES = {
+    "out_of_memory": "out of memory",
+    "timeout": "timeout",
+    "solver_error": "error",
+    "not_found": "found no route",
+}
 _OPTIONAL = (
     "cpu_seconds",
     "error_message",
@@ -28,6 +34,7 @@ _OPTIONAL = (
     "bends",
     "turn_share",
     "prepare_seconds",
+    *("prepare_mb", "best_cost", "lower_bound", "progress"),
     *(f"{phase}_seconds" for phase in PHASES),
 )
 
@@ -76,7 +83,11 @@ class Results(NamedTuple):
         return [label for label in self.show.get("solvers", ()) if label in self.solvers] or self.solvers
 
     def name(self, label: str) -> str:
-        return self.show.get("names", {}).get(label, label)
+        if "$" not in (name := self.show.get("names", {}).get(label, label)) or name == label:
+            return name
+        from aqspp.plots.mathtext import math_as_text
+
+        return math_as_text(name)
 
     def only(self, solvers: list[str]) -> "Results":
         return self._replace(runs=self.runs[self.runs["solver"].isin(solvers)], solvers=solvers)
@@ -96,6 +107,11 @@ class Results(NamedTuple):
     def instance(self) -> list[str]:
         """The columns that name one."""
         return [*self.swept, "replicate"]
+
+    @property
+    def query(self) -> list[str]:
+        """The columns that name one."""
+        return [*self.instance, "query"] if self.record.queries else self.instance
 
     @property
     def entries(self) -> dict[str, Solver]:
@@ -123,13 +139,15 @@ class Results(NamedTuple):
         )
         if self.show.get("measure") == "search_seconds":
             return []
-        lin, astar, prepared = map(self.name, ("Lin", "aqA*", PREPARED))
+        lin, astar = map(self.name, ("Lin", "aqA*"))
+        prepared = ", ".join(
+            dict.fromkeys(self.name(entry.name) for entry in self.entries.values() if entry.prepares)
+        )
         notes = {
             f"{lin}'s time includes building its line graph.": any(name.startswith("Lin") for name in names),
             f"{astar}'s time includes its backward search.": any(name.startswith("aqA*") for name in names),
             f"The time of {commands} is the whole process, starting and reading included.": commands,
-            f"The time of {prepared} leaves out reading and preparing, which is done once.": PREPARED
-            in names,
+            f"The time of {prepared} leaves out reading and preparing, which is done once.": prepared,
         }
         return [note for note, applies in notes.items() if applies]
 
@@ -183,6 +201,17 @@ def _read_runs(file: Path, record: Record) -> tuple[pd.DataFrame, list[str]]:
             labels.get(key, key[0]) for key in runs[list(texts)].fillna("").itertuples(False, None)
         ]
     runs["repeat"] = runs.get("repeat", 0)
+    runs[QUERY] = runs["query"] if record.queries else 0
+    runs[POINT] = runs.groupby(swept, sort=False, dropna=False).ngroup()
+    files = (
+        runs.groupby(POINT)["file"].transform("nunique").clip(lower=1)
+        if "file" in runs and "file" not in swept
+        else 1
+    )
+    size = record.batch_size or _USUAL_BATCH
+    runs[BATCH] = runs["replicate"] // files // size * files + runs["replicate"] % files
+    if record.has_gaps and "gap" in runs:  # a heuristic that finds nothing has not solved the problem
+        runs.loc[(runs["status"] == "no_route") & (runs["gap"] > 0), "status"] = "not_found"
     runs["timing_version"] = runs.reindex(columns=["timing_version"])["timing_version"].fillna(1)
     # aqA*'s backward search settles a label a node, and that is work too.
     runs["all_settled"] = runs["labels_settled"] + runs["nodes_settled"].fillna(0)

@@ -10,11 +10,11 @@ from aqspp.experiments.runs.record import Record
 
 #: All that says what was run. An edit to anything else leaves the runs as they are.
 _OF_THE_RUNS = (
-    *("family", "families", "cases", "points", "swept", "sha256", "replicates", "repeats", "seed"),
+    *("family", "families", "cases", "points", "swept", "sha256", "replicates", "repeats", "queries", "seed"),
     *("solvers", "entries", "memory_mb", "seconds"),
 )
 #: The keys of `show` that describe the runs. Its others only arrange them.
-_WORDS = "title", "note", "names"
+_WORDS = "title", "note", "names", "x_label"
 #: Each set of runs that an experiment's file describes now.
 View = list[Record]
 #: By experiment.

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from aqspp.experiments.runs.comparisons import MEANS, exponents, noise, speedups, times_by_instance
-from aqspp.experiments.runs.gaps import gap_note, summarise_gaps
+from aqspp.experiments.runs.gaps import summarise_gaps
+from aqspp.experiments.runs.limits import has_met_limits, summarise_limits, summarise_preparing
 from aqspp.experiments.runs.results import FAILURES, Results, summarise
 from aqspp.experiments.tables.document import (
     Block,
@@ -19,16 +20,19 @@ from aqspp.experiments.tables.document import (
     plain_table,
 )
 from aqspp.experiments.tables.latex import latex_file, latex_tables
-from aqspp.experiments.tasks import IN_OUR_ARRAYS, PREPARED
+from aqspp.experiments.tables.methods import gaps_table, limits_table, preparing_table
+from aqspp.experiments.tasks import IN_OUR_ARRAYS, Solver
 from aqspp.formats.csv_text import write_frame
 from aqspp.support.files import write_text
+
+_TABLE_NAMES = "times", "speed-ups", "growth", "gaps", "limits", "preparing"
 
 
 def _count(value: float) -> str:
     return "" if pd.isna(value) else f"{value:,.0f}" if value < 1000 else figures3(value)
 
 
-def _cell(row: Any, is_command: bool) -> Cell:
+def _cell(row: Any, solver: Solver) -> Cell:
     failures = [
         name if row[status] == row["runs"] else f"{row[status]} {name}"
         for status, name in FAILURES.items()
@@ -40,9 +44,9 @@ def _cell(row: Any, is_command: bool) -> Cell:
     cell = [figures3(1e3 * row["mean_seconds"])]
     if done > 1:
         cell.append(f"({figures3(1e3 * row['min_seconds'])}–{figures3(1e3 * row['max_seconds'])})")
-    if is_command and pd.notna(row["mean_search_seconds"]):
+    if solver.is_foreign and pd.notna(row["mean_search_seconds"]):
         cell.append(f"search {figures3(1e3 * row['mean_search_seconds'])}")
-    if row["solver"] == PREPARED and pd.notna(row["mean_prepare_seconds"]):
+    if solver.prepares and pd.notna(row["mean_prepare_seconds"]):
         cell.append(f"after {figures3(1e3 * row['mean_prepare_seconds'])} once")
     if row["disturbed_solves"]:
         cell.append(f"{row['disturbed_solves']} disturbed")
@@ -78,13 +82,15 @@ def _times(results: Results) -> Table:
     entries = results.entries
     rows = [[[name] for name in (*results.swept, "turns", *map(results.name, results.solvers))]]
     for key, point in summary.groupby(results.swept, sort=False):
-        cells = {row["solver"]: _cell(row, bool(entries[row["solver"]].run)) for _, row in point.iterrows()}
+        cells = {row["solver"]: _cell(row, entries[row["solver"]]) for _, row in point.iterrows()}
         sizes = [*map(str, key), _count(point["mean_turn_count"].mean())]
         rows.append([[size] for size in sizes] + [cells.get(solver, [""]) for solver in results.solvers])
     count, repeats = (results.runs[column].nunique() for column in ("replicate", "repeat"))
-    method = ("mean (minimum–maximum) of " if count * repeats > 1 else "") + (
+    method = ("mean (minimum–maximum) of " if count * repeats * (results.record.queries or 1) > 1 else "") + (
         f"{count} instances" if count > 1 else "one instance"
     )
+    if results.record.queries:
+        method += f" with {results.record.queries} queries each"
     if repeats > 1:
         method += f", timed {repeats} times,"
     is_partial = any(
@@ -108,7 +114,7 @@ def _speedups(results: Results, found: pd.DataFrame) -> Table:
         cells = [[str(value)] for value in list(row.values())[:keys]] + [[results.name(row["solver"])]]
         for mean in MEANS:
             interval = f" ({figures3(row[mean + '_low'])}–{figures3(row[mean + '_high'])})"
-            cells.append([figures3(row[mean]) + interval * pd.notna(row[mean + "_low"])])
+            cells.append([figures3(row[mean]) + (interval if pd.notna(row[mean + "_low"]) else "")])
         chance = "" if pd.isna(row["p_value"]) else f"{row['p_value']:.2g}"
         rows.append([*cells, [f"{row['wins']} of {row['instances']}"], [chance]])
     caption = f"Speed-ups: the {results.time_name} of {results.name(results.baseline)} over each solver's, "
@@ -120,7 +126,8 @@ def _speedups(results: Results, found: pd.DataFrame) -> Table:
         )
     else:
         caption += (
-            "on the instances that both finished, with 95% intervals. A win is an instance on which the "
+            "on the instances that both finished, with 95% intervals where there are three or more. A win "
+            "is an instance on which the "
             "solver is the faster. p is from Wilcoxon's two-sided signed-rank test of the ratios' "
             "logarithms, with no correction for the number of rows."
         )
@@ -142,44 +149,11 @@ def _growth(results: Results, found: pd.DataFrame) -> Table:
         for (solver, at), *row in cells.itertuples(True, None)
     ]
     caption = (
-        "Growth: the exponent b in time = a × size^b, fitted by least squares to the logarithms over "
-        "the instances "
+        "Growth: the exponent b in time = a × size^b, fitted by least squares to the logarithms over the "
+        "instances "
         "that each solver finished, with its 95% interval."
     )
     return plain_table([["solver", *(f"against {size}" for size in cells)], *rows], caption, 1, "growth")
-
-
-def _percent(share: float) -> str:
-    return "" if pd.isna(share) else f"{figures3(100 * share)}%" if share else "0%"
-
-
-def _gaps(results: Results) -> Table:
-    by_point = summarise_gaps(results)
-    summary = pd.concat(
-        [
-            by_point,
-            *([summarise_gaps(results, is_pooled=True)] if len(by_point) > len(results.solvers) else []),
-        ]
-    )
-    best = "optimal" if (results.finished["gap_to"] == "optimum").all() else "best known"
-    rows = [
-        [
-            [name]
-            for name in (*results.swept, "solver", "mean gap", "worst gap", f"share {best}", "mean time (ms)")
-        ]
-    ]
-    summary = summary[[not results.entries[solver].exact for solver in summary["solver"]]]
-    for row in summary.to_dict("records"):
-        partial = [f"[{row['routed']} of {row['runs']}]"] if row["routed"] < row["runs"] else []
-        time = "" if pd.isna(row["mean_seconds"]) else figures3(1e3 * row["mean_seconds"])
-        others = _percent(row["worst_gap"]), f"{row['optimal_share']:.0%}", time
-        keys = [*([str(row[key])] for key in results.swept), [results.name(row["solver"])]]
-        rows.append([*keys, [_percent(row["mean_gap"]), *partial], *([cell] for cell in others)])
-    is_partial = (summary["routed"] < summary["runs"]).any()
-    caption = gap_note(results) + (
-        " [k of n]: the gaps are over the k solves that gave a route." if is_partial else ""
-    )
-    return Table(rows, caption, len(results.swept) + 1, "gaps")
 
 
 def tables_of(results: Results, compared: pd.DataFrame | None = None) -> list[Table]:
@@ -189,8 +163,13 @@ def tables_of(results: Results, compared: pd.DataFrame | None = None) -> list[Ta
     times = _times(shown)
     notes = [times.caption, *_conditions(results), results.cpu_note()]
     tables = [times._replace(caption=" ".join(notes).strip()), _speedups(results, compared)]
-    tables += [_growth(results, fits)] if len(fits := exponents(shown)) else []
-    tables += [_gaps(shown)] if shown.has_gaps else []
+    if len(fits := exponents(shown)):
+        tables.append(_growth(results, fits))
+    if shown.has_gaps:
+        tables.append(gaps_table(shown))
+    if has_met_limits(results):
+        tables.append(limits_table(results))
+    tables.append(preparing_table(results))
     return [table for table in tables if len(table.rows) > 1]
 
 
@@ -202,15 +181,27 @@ def write_tables(results: Results, folder: Path) -> None:
     write_csv("speedups.csv", results.with_options(compared := speedups(results)))
     write_csv("exponents.csv", results.with_options(exponents(results.shown())))
     write_csv("instances.csv", times_by_instance(results.shown()).reset_index(allow_duplicates=True))
-    if results.has_gaps:
-        write_csv("gaps.csv", results.with_options(summarise_gaps(results)))
-    else:
-        (folder / "gaps.csv").unlink(missing_ok=True)
+    optional = {
+        "gaps.csv": summarise_gaps(results) if results.has_gaps else (),
+        "limits.csv": summarise_limits(results) if has_met_limits(results) else (),
+        "preparing.csv": summarise_preparing(results),
+    }
+    for name in (*optional, *(f"table-{name}.tex" for name in _TABLE_NAMES)):
+        (folder / name).unlink(missing_ok=True)
+    for name, summary in optional.items():
+        if len(summary):
+            write_csv(name, results.with_options(summary))
+    with_math = {
+        results.name(label): name for label, name in results.show.get("names", {}).items() if "$" in name
+    }
     blocks: list[Block] = [Heading(results.title, 1), results.note]
     latex = []
     for table in tables_of(results, compared):
         blocks += [Heading(_capitalised(table.name)), table] if table.name else [table]
         label = "-".join(filter(None, (folder.parent.name, results.id, table.name)))
-        latex.append(latex_tables(table.rows, table.keys, f"{results.title}. {table.caption}", label))
+        latex.append(
+            latex_tables(table.rows, table.keys, f"{results.title}. {table.caption}", label, with_math)
+        )
+        write_text(folder / f"table-{table.name or 'times'}.tex", latex_file(latex[-1:]))
     write_text(folder / "table.md", markdown(blocks))
     write_text(folder / "table.tex", latex_file(latex))

@@ -3,11 +3,12 @@
 import re
 import textwrap
 import unicodedata
+from collections.abc import Mapping
 
 from aqspp.experiments.tables.document import Cell
 
-#: At the size that tables are set in: characters across a page, and lines down it.
-_WIDTH, _HEIGHT = 80, 42
+#: At the size that tables are set in: characters across a journal's column and a page, and lines down it.
+_COLUMN, _WIDTH, _HEIGHT = 52, 80, 42
 _WIDEST_CELL = 16
 _LATEX = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
@@ -60,13 +61,24 @@ def latex_text(text: str) -> str:
             return _LATEX.get(character, character)
         if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
             return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+        if greek := re.fullmatch(r"GREEK SMALL LETTER ([A-Z]+)", unicodedata.name(character, "")):
+            return "$o$" if greek[1] == "OMICRON" else f"$\\{greek[1].lower()}$"
         return f"U+{ord(character):04X}"
 
     return "".join(map(escaped, " ".join(text.split())))
 
 
-def _stacked(cell: Cell) -> str:
-    parts = list(map(latex_text, cell))
+def _with_math(name: str) -> str:
+    from aqspp.plots.mathtext import math_parts
+
+    return "".join(
+        f"${part}$" if index % 2 else "{ }".join(map(latex_text, part.split(" ")))
+        for index, part in enumerate(math_parts(name))
+    )
+
+
+def _stacked(cell: Cell, names: Mapping[str, str]) -> str:
+    parts = [_with_math(names[line]) if line in names else latex_text(line) for line in cell]
     return (
         parts[0]
         if len(parts) == 1
@@ -83,10 +95,17 @@ def _runs(sizes: list[int], room: int) -> list[slice]:
     return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(sizes)])]
 
 
-def _table(rows: list[list[Cell]], caption: str, label: str) -> list[str]:
-    lines = [" & ".join(map(_stacked, row)) + r" \\" for row in rows]
+def _widths(rows: list[list[Cell]]) -> list[int]:
+    return [2 + max(len(line) for cell in column for line in cell) for column in zip(*rows)]
+
+
+def _table(rows: list[list[Cell]], caption: str, label: str, names: Mapping[str, str]) -> list[str]:
+    is_wide = sum(_widths(rows)) > _COLUMN
+    float_name = "table*" if is_wide else "table"
+    lines = [" & ".join(_stacked(cell, names) for cell in row) + r" \\" for row in rows]
     opening = (
-        r"\begin{table}",
+        "% This table needs two columns." if is_wide else "% This table fits one column.",
+        f"\\begin{{{float_name}}}",
         r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
         f"\\caption{{{latex_text(caption)}}}",
     )
@@ -98,18 +117,20 @@ def _table(rows: list[list[Cell]], caption: str, label: str) -> list[str]:
         *lines[1:],
         r"\bottomrule",
     )
-    return [*opening, f"\\label{{{label}}}", *body, r"\end{tabular}", r"\end{table}"]
+    return [*opening, f"\\label{{{label}}}", *body, r"\end{tabular}", f"\\end{{{float_name}}}"]
 
 
-def latex_tables(rows: list[list[Cell]], keys: int, caption: str, name: str) -> str:
-    """What is too wide or too long goes on in more tables. Each repeats the headings and the first `keys`
-    columns.
+def latex_tables(rows: list[list[Cell]], keys: int, caption: str, name: str, names: Mapping[str, str]) -> str:
+    """Return a table, or several if it is too wide or too long.
+
+    Each repeats the headings and the first `keys` columns. `names` has those that hold mathematics, by their
+    text.
     """
     rows = [
         [[line for part in cell for line in textwrap.wrap(part, _WIDEST_CELL)] or [""] for cell in row]
         for row in rows
     ]
-    widths = [2 + max(len(line) for cell in column for line in cell) for column in zip(*rows)]
+    widths = _widths(rows)
     heights = [max(map(len, row)) for row in rows]
     lines: list[str] = []
     label = "tab:" + re.sub("[^A-Za-z0-9.-]+", "-", name)
@@ -122,6 +143,7 @@ def latex_tables(rows: list[list[Cell]], keys: int, caption: str, name: str) -> 
                 part,
                 caption + (" (Continued.)" if count > 1 else ""),
                 label + (f"-{count}" if count > 1 else ""),
+                names,
             )
     return "\n".join(lines) + "\n"
 

@@ -3,26 +3,28 @@
 import gc
 import json
 import tempfile
-import time
 from datetime import UTC, datetime
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from aqspp.experiments.families.family import family_named
 from aqspp.experiments.query import Kind
-from aqspp.experiments.tasks import PREPARED, RESULT_FORMAT, TIMING_VERSION, Batch
+from aqspp.experiments.tasks import PREPARED, RESULT_FORMAT, TIMING_VERSION, Batch, Row
 from aqspp.experiments.timing import process_tree
 from aqspp.experiments.timing.capped import Cap, require_scheduler, run_capped, run_in_turn
-from aqspp.experiments.timing.command_lines import command_line
+from aqspp.experiments.timing.command_lines import command_lines
+from aqspp.experiments.timing.libraries import versions_of
 from aqspp.experiments.timing.machine import describe_machine
 from aqspp.experiments.timing.miniatures import kind_of, load_later_stages, miniature_of
 from aqspp.experiments.timing.one_solve import Job, solve_one, warm_up
 from aqspp.experiments.timing.plain_instance import PlainInstance
+from aqspp.experiments.timing.prepared_call import prepared
 from aqspp.experiments.timing.printed_answer import log_remarks, says_memory_ran_out
 from aqspp.experiments.timing.programs import printed_files
 from aqspp.experiments.timing.reads import Reads
+from aqspp.experiments.timing.seeded_pairs import seeded_pairs
 from aqspp.experiments.timing.stamps import code_digest, is_watched, stamp_of
-from aqspp.experiments.timing.timed_calls import Row
 from aqspp.experiments.timing.tracing import opened_by
 from aqspp.queries.problem import core_of
 from aqspp.support.errors import InputError
@@ -50,8 +52,11 @@ def _traced_warm_up(job: Job, cap: Cap) -> Row:
 def _commands(batch: Batch) -> list[str]:
     """Return the words in which the config may name a solver's files."""
     if batch.solver.run:
-        line = command_line(batch.solver, batch.params)
-        return [*line.words, *line.env.values()]
+        return [
+            text
+            for line in command_lines(batch.solver, batch.params)
+            for text in (*line.words, *line.env.values())
+        ]
     return [value for value in batch.solver.options.values() if isinstance(value, str)]
 
 
@@ -65,12 +70,33 @@ def _with_last_words(job: Job, row: Row) -> Row:
 
 def _look_at(batch: Batch, path: Path, scratch: Path, cap: Cap) -> Row:
     """Tell an instance's kind, and do the work that the batch's solves share."""
+    shared: Row = {}
+
+    def prepare(network: Any) -> Any:
+        if batch.solver.name != PREPARED:
+            return network
+        prepared(miniature_of(Kind()).problem)  # so that no compiling is timed
+        made = []
+        shared.update(cap.measured(lambda: made.append(prepared(network))))
+        return made[0]
+
     cap.limit_memory()
-    family = family_named(batch.family)
-    started = time.perf_counter()
-    problem = family.first_problem(batch.params, path, scratch, batch.solver.name == PREPARED)
-    shared = family.shared_seconds(time.perf_counter() - started)
-    return {"status": "ok", "kind": kind_of(core_of(problem)), "shared_seconds": shared}
+    problem = family_named(batch.family).first_problem(batch.params, path, scratch, prepare)
+    return {"status": "ok", "kind": kind_of(core_of(problem)), "shared": shared}
+
+
+def pairs_of(batch: Batch, path: Path, scratch: Path | None) -> list[tuple[int, int]]:
+    """Return an instance's seeded pairs. They are drawn in a process of their own, under no cap."""
+
+    def draw(cap: Cap) -> Row:
+        instance = family_named(batch.family).load(batch.params, path, scratch)
+        return {"status": "ok", "pairs": seeded_pairs(instance, batch.queries)}
+
+    if not batch.queries:
+        return []
+    if "pairs" not in (row := run_capped(draw, batch.memory_mb, batch.seconds)):
+        raise InputError(f"the `queries` of {path} could not be drawn: {row['status'].replace('_', ' ')}")
+    return row["pairs"]
 
 
 def loaded_at_once(family: str, rows: list[Row], cores: int) -> int:
@@ -95,8 +121,12 @@ def _fill_journal(
 ) -> list[Row]:
     stored = json.loads(Path(batch.earlier).read_text())["rows"] if batch.earlier else []
     stored += json.loads(journal.read_text()) if journal.exists() else []
-    rows = {row["replicate"]: row for row in stored if row["status"] != "error"}
-    if set(paths) <= set(rows):
+    rows = {(row["replicate"], row.get("query", 0)): row for row in stored if row["status"] != "error"}
+
+    def unanswered(replicate: int) -> list[int]:
+        return [query for query in range(batch.queries or 1) if (replicate, query) not in rows]
+
+    if not any(map(unanswered, paths)):
         return list(rows.values())
     machine = describe_machine()
     reads = None
@@ -126,29 +156,29 @@ def _fill_journal(
         "solver_digest": code_digest(batch),
         "timing_version": TIMING_VERSION,
         "cpu": machine["cpu"],
-        "machine": machine,
     }
-    while left := [replicate for replicate in paths if replicate not in rows]:
-        group = left[
-            : 1 if batch.solver.is_foreign else loaded_at_once(batch.family, list(rows.values()), cores)
-        ]
-        works = [partial(solve_one, job, paths[replicate]) for replicate in group]
-        for replicate, row in zip(group, run_in_turn(works, batch.memory_mb, batch.seconds), strict=True):
+    pairs = cache(lambda replicate: pairs_of(batch, paths[replicate], scratch))
+    while left := list(filter(unanswered, paths)):
+        is_alone = batch.solver.is_foreign or batch.solver.prepares
+        group = left[: 1 if is_alone else loaded_at_once(batch.family, list(rows.values()), cores)]
+        asked = [[pair for query, pair in enumerate(pairs(one)) if (one, query) not in rows] for one in group]
+        works = [partial(solve_one, job, paths[replicate], own) for replicate, own in zip(group, asked)]
+        for replicate, last in zip(group, run_in_turn(works, batch.memory_mb, batch.seconds), strict=True):
             require_scheduler()
-            if "prepare_seconds" in row:
-                row["prepare_seconds"] += found.get("shared_seconds", 0.0)
-            rows[replicate] = {
-                "replicate": replicate,
-                **_with_last_words(job, row),
-                **about,
-                "timed_at": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            queries = unanswered(replicate)
+            answers = [*last.pop("earlier", ()), _with_last_words(job, last)]
+            if not last.get("is_ready"):  # it would fail in the same way for each
+                answers *= len(queries)
+            shared = about | found.get("shared", {}) | {"timed_at": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"}
+            shared["machine"] = machine | {
+                "libraries": machine["libraries"] | versions_of(last.get("imports", ()))
             }
+            for query, answer in zip(queries, answers):
+                row = {key: value for key, value in answer.items() if key not in ("is_ready", "imports")}
+                row |= {"replicate": replicate, "reads": last.get("reads", {})} | shared
+                rows[replicate, query] = (row | {"query": query}) if batch.queries else row
             write_text(journal, json.dumps(list(rows.values())))
-            print(
-                f"replicate {replicate}:",
-                rows[replicate].get("error_message") or rows[replicate]["status"],
-                flush=True,
-            )
+            print(f"replicate {replicate}:", row.get("error_message") or row["status"], flush=True)
     return list(rows.values())
 
 

@@ -12,6 +12,7 @@ import os
 import resource
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
@@ -19,15 +20,20 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from aqspp.experiments.tasks import Row
 from aqspp.experiments.timing import process_tree
 from aqspp.support.errors import EXPECTED_ERRORS, WorkerError
 from aqspp.support.memory import MB, free_bytes, grown, kernel_figure
 
 _PREPARING_SECONDS = 1800  # loading and compiling are not timed, but may not hang for ever
+_SECONDS_TO_CATCH_UP = 0.2  # with the messages that were sent before a limit
 _ONLY_FOR_THE_PARENT = (
     *("clock", "has_children", "allowance", "culprit"),
-    *("child_peak", "earlier_peak", "is_touching", "step"),
+    *("child_peak", "earlier_peak", "is_touching", "step", "grace", "is_preparing"),
 )
+#: These start afresh with each query.
+_OF_ONE_QUERY = "best_cost", "lower_bound", "progress"
+_MOST_STEPS = 64  # of a solve's progress
 #: The workflow puts its own process id in this variable.
 SCHEDULER = "AQSPP_SCHEDULER"
 
@@ -58,9 +64,11 @@ class Cap:
 
     def __init__(self, pipe: Connection, memory_mb: int, waits_its_turn: bool) -> None:
         self._pipe, self._memory_mb, self._waits_its_turn = pipe, memory_mb, waits_its_turn
+        self._sending = threading.Lock()
 
     def send(self, **fields: Any) -> None:
-        self._pipe.send(fields)
+        with self._sending:
+            self._pipe.send(fields)
 
     def limit_memory(self) -> None:
         # Freed memory that the allocator still holds could be used again without being counted.
@@ -88,14 +96,32 @@ class Cap:
         """If memory runs out from now on, the row says that it was in this step."""
         self.send(step=step)
 
-    def start_clock(self, expected_bytes: int = 0) -> None:
+    def measured(self, work: Callable[[], Any]) -> dict[str, float]:
+        """Return the seconds of some untimed work, and the MiB by which it raised the memory in use."""
+        self.send(earlier_peak=_peak("self"))
+        _forget_peak()
+        before = _peak("self") or 0
+        started = time.perf_counter()
+        work()
+        seconds = time.perf_counter() - started
+        return {"prepare_seconds": seconds, "prepare_mb": round(((_peak("self") or 0) - before) / MB, 1)}
+
+    def end_query(self, fields: Row) -> None:
+        """Send the row of a query that is not the process's last."""
+        self.send(done=fields | {"peak": _peak("self")})
+
+    def start_clock(self, expected_bytes: int = 0, grace: float = 0.0) -> None:
+        """Start it. A solver that stops by itself gets `grace` seconds beyond the limit, to say how far it
+        came.
+        """
         if self._waits_its_turn:
+            self._waits_its_turn = False
             self.send(is_waiting=True)
             self._pipe.recv()
         self.send(earlier_peak=_peak("self"), is_touching=True)
         _touch_and_free(int(min(expected_bytes, 0.9 * free_bytes())))
         _forget_peak()
-        self.send(clock=True, is_touching=False)
+        self.send(clock=True, is_touching=False, grace=grace)
 
     def stop_clock(self) -> None:
         self.send(clock=False)
@@ -140,7 +166,9 @@ class _Run:
         self._tree_peak = 0
         childs_end.close()
         self._seconds = min(seconds, 2e6)
-        self._row: dict[str, Any] = {}
+        self._row: Row = {}
+        self._earlier: list[Row] = []
+        self._since = self._looked = time.monotonic()
 
     def _is_over_its_cap(self) -> bool:
         row = self._row
@@ -153,44 +181,83 @@ class _Run:
         self._tree_peak = max(self._tree_peak, total, peak)
         return self._tree_peak > row["memory_cap_mb"] * MB
 
-    def _next_message(self) -> dict[str, Any]:
+    def _next_message(self) -> Row:
         row = self._row
-        started = time.monotonic()
-        limit = self._seconds if row.get("clock") else row.get("allowance") or _PREPARING_SECONDS
+        limit = (
+            self._seconds + row["grace"] if row.get("clock") else row.get("allowance") or _PREPARING_SECONDS
+        )
         while True:
-            waited = time.monotonic() - started
+            waited = time.monotonic() - self._since
             pause = min(0.002 + waited / 4, 0.05) if row.get("has_children") else 0.5
-            if self._pipe.poll(max(min(pause, limit - waited), 0)):
+            has_message = self._pipe.poll(max(min(pause, limit - waited), 0))
+            if (
+                has_message and time.monotonic() < self._looked + pause
+            ):  # a stream of reports puts off no check
                 return self._pipe.recv()
+            self._looked = time.monotonic()
             require_scheduler()
-            if not self._process.is_alive():  # its own children may keep the pipe open
+            if not (has_message or self._process.is_alive()):  # its own children may keep the pipe open
                 raise EOFError
             if self._is_over_its_cap():
                 return {"status": "out_of_memory", "peak": _peak(self.pid)}
+            if has_message and waited < limit + _SECONDS_TO_CATCH_UP:
+                return self._pipe.recv()
+            if waited >= limit and row.get("is_preparing"):
+                return {
+                    "status": "timeout",
+                    "peak": _peak(self.pid),
+                    "error_message": f"preparing took over {limit:g} s",
+                }
             if waited >= limit and row.get("allowance") and not row.get("clock"):
                 return _error(f"{row['culprit']} did not end within {limit:g} s")
             if waited >= limit:
                 return {"status": "timeout", "peak": _peak(self.pid)}
 
+    def _take(self, message: Row) -> None:
+        row = self._row
+        if not message.keys() <= {"best_cost", "reported_at", "lower_bound"}:
+            self._since = time.monotonic()
+        if message.get("clock"):
+            for key in _OF_ONE_QUERY:
+                row.pop(key, None)
+        for key in message.keys() & {"earlier_peak", "child_peak"}:
+            message[key] = max(message[key] or 0, row.get(key) or 0)
+        if (seconds := message.pop("reported_at", None)) is not None:
+            steps = row.setdefault("progress", [])
+            if not steps or message["best_cost"] < steps[-1][1]:
+                steps.append((seconds, message["best_cost"]))
+        if done := message.pop("done", None):
+            self._earlier.append(self._as_row(row | done))
+            for key in _OF_ONE_QUERY:
+                row.pop(key, None)
+        row |= message
+
     def listen(self) -> None:
         """Return once the process uses no CPU: it waits for its turn, or is gone."""
         try:
             while "status" not in self._row:
-                self._row |= self._next_message()
+                self._take(self._next_message())
                 if self._row.pop("is_waiting", False):
                     return
         except (EOFError, ConnectionResetError):
             self._row |= self._crash()
         self.close()
 
-    def finish(self) -> dict[str, Any]:
+    def finish(self) -> Row:
+        """Return the row of its last query. Any before that are under `earlier`."""
         row = self._row
         if "status" not in row:
             with suppress(OSError):  # it has died, as `listen` will find
                 self._pipe.send("go")
+            self._since = time.monotonic()
             self.listen()
         if row["status"] == "refused":
             raise row["error"]
+        return self._as_row(row) | ({"earlier": self._earlier} if self._earlier else {})
+
+    def _as_row(self, row: Row) -> Row:
+        if len(steps := row.get("progress") or []) > _MOST_STEPS:
+            row["progress"] = [*steps[:: -(-len(steps) // _MOST_STEPS)], steps[-1]]
         peak = row.pop("peak")
         resident = row.pop("resident", None)
         peak = peak and max(peak, row.get("earlier_peak") or 0)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from aqspp.experiments.tasks import Batch, Solver
 from aqspp.support.errors import InputError
 
+OFFERED = "instance", "seed", "seconds", "source", "target", "prepared", "data"
 _LONGEST_WORD = 130_000
 _BRACES = re.compile(r"\{\{(\w+)\}\}|(?<!\$)\{([^\W\d]\w*)\}")
 _QUOTED = re.compile(r"""'[^']*'|"(\\.|[^"\\])*"|\\.""")
@@ -38,9 +39,8 @@ class CommandLine(NamedTuple):
 
 
 def names_in(solver: Solver) -> set[str]:
-    return {
-        name for text in (solver.run or "", *solver.env.values()) for _, name in _BRACES.findall(text) if name
-    }
+    texts = solver.run or "", solver.prepare or "", *solver.env.values()
+    return {name for text in texts for _, name in _BRACES.findall(text) if name}
 
 
 def only_instance_named(command: str) -> str:
@@ -61,9 +61,12 @@ def filled(text: str, values: Mapping[str, Any]) -> str:
 
 
 def command_line(solver: Solver, params: Mapping[str, Any], **more: Any) -> CommandLine:
-    """`more` are the instance and the seed. The instance is the last word, unless it is named elsewhere."""
+    """Fill in a command. The instance is its last word, unless it is named elsewhere.
+
+    `more` is what is `OFFERED`. A parameter or option of the same name comes first, but for the first two.
+    """
     command = solver.run or ""
-    values = {**params, **solver.options, **more}
+    values = {**more, **params, **solver.options} | {name: more[name] for name in OFFERED[:2] if name in more}
     bare = _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), command)
     if operator := _OPERATOR.search(bare):
         raise InputError(
@@ -77,7 +80,11 @@ def command_line(solver: Solver, params: Mapping[str, Any], **more: Any) -> Comm
         raise InputError(str(error)) from None
     if redirect and not after:
         raise InputError("a file must follow <, as in < {instance}")
-    words = before + after[1:] + (["{instance}"] if "instance" not in names_in(solver) else [])
+    words = (
+        before
+        + after[1:]
+        + (["{instance}"] if "instance" not in names_in(solver._replace(prepare=None)) else [])
+    )
     line = CommandLine(
         [filled(word, values) for word in words],
         filled(after[0], values) if after else None,
@@ -93,6 +100,15 @@ def command_line(solver: Solver, params: Mapping[str, Any], **more: Any) -> Comm
             f"{line.words[0] if before else 'nothing'} is no program that can be run; build it first"
         )
     return line
+
+
+def command_lines(solver: Solver, params: Mapping[str, Any]) -> list[CommandLine]:
+    """Return a program's command, and the one that prepares for it."""
+    return [
+        command_line(solver._replace(run=command), params)
+        for command in (solver.run, solver.prepare)
+        if command
+    ]
 
 
 def set_variables(batch: Batch) -> None:

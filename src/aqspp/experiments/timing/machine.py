@@ -3,11 +3,11 @@
 import os
 import platform
 import subprocess
-from importlib import metadata
 from pathlib import Path
 
 from aqspp import __version__
 from aqspp.experiments.tasks import Machine
+from aqspp.experiments.timing.libraries import version_of
 from aqspp.support.memory import kernel_figure
 from aqspp.support.sources import PACKAGE
 
@@ -47,13 +47,6 @@ def _commit() -> str | None:
     return commit and commit[:12] + ("-dirty" if _git("status", "--porcelain", *paths) else "")
 
 
-def _version(library: str) -> str | None:
-    try:
-        return metadata.version(library)
-    except metadata.PackageNotFoundError:
-        return None
-
-
 def describe_machine() -> Machine:
     return {
         "cpu": cpu_model(),
@@ -63,5 +56,5 @@ def describe_machine() -> Machine:
         "python": platform.python_version(),
         "aqspp": __version__,
         "commit": _commit(),
-        "libraries": {library: _version(library) for library in _LIBRARIES},
+        "libraries": {library: version_of(library) for library in _LIBRARIES},
     }

@@ -10,18 +10,19 @@ from typing import NamedTuple
 
 from numba.core import event
 
-from aqspp.engines.names import store_turns, stores_turns
+from aqspp.engines.names import stores_turns
 from aqspp.experiments.families.family import family_named
 from aqspp.experiments.plugins import failure_of
 from aqspp.experiments.query import Kind, Query
-from aqspp.experiments.tasks import IN_OUR_ARRAYS, PREPARED, Batch, Solver
+from aqspp.experiments.tasks import IN_OUR_ARRAYS, Batch, Row, Solver
 from aqspp.experiments.timing import process_tree
 from aqspp.experiments.timing.capped import Cap
+from aqspp.experiments.timing.libraries import loaded_libraries
 from aqspp.experiments.timing.miniatures import miniature_of
 from aqspp.experiments.timing.printed_answer import OUT_OF_MEMORY
 from aqspp.experiments.timing.programs import printed_files
 from aqspp.experiments.timing.reads import Reads
-from aqspp.experiments.timing.timed_calls import Row, TimedCall, prepare_call
+from aqspp.experiments.timing.timed_calls import Session, prepare_call, session_for
 from aqspp.kernels.cache import kernels_loaded
 from aqspp.queries.problem import core_of
 from aqspp.support.errors import EXPECTED_ERRORS
@@ -41,8 +42,9 @@ class Job(NamedTuple):
     def warm_up_seconds(self) -> float:
         return _WARM_UP_SECONDS + _WARM_UP_LIMITS * min(self.batch.seconds, 180)
 
-    def digests(self) -> dict[str, str]:
-        return self.reads.digests() if self.reads else {}
+    def used(self) -> Row:
+        """Return what a researcher's code has read and imported so far."""
+        return {"reads": self.reads.digests(), "imports": loaded_libraries()} if self.reads else {}
 
 
 def warm_up(job: Job) -> None:
@@ -69,29 +71,38 @@ def _expected_bytes(solver: Solver, query: Query) -> int:
     return 40 * core.arc_slots + 16 * core.turn_slots * may_copy_turns
 
 
-def _timed(job: Job, query: Query, timed: TimedCall, cap: Cap) -> Row:
+def _timed(job: Job, query: Query, session: Session, cap: Cap) -> Row:
     batch, is_foreign = job.batch, job.batch.solver.is_foreign
-    for _ in range(2):  # code that no warm-up reached spoils the first timing, as Numba must load it
+    for is_second in (False, True):  # code that no warm-up reached spoils the first timing, as Numba loads it
+        timed = session.call_for(query)
         kernels = kernels_loaded()
         below = process_tree.cpu_seconds_below() if is_foreign else 0.0
         with event.install_recorder("numba:compile") as compiling:
-            cap.start_clock(_expected_bytes(batch.solver, query))
+            cap.start_clock(
+                _expected_bytes(batch.solver, query), 2 + batch.seconds / 10 if timed.stops_itself else 0
+            )
+            if timed.reporter:
+                timed.reporter.start()
             started, cpu_started = time.perf_counter(), time.process_time()
             answer = timed.call()
             ended, cpu_ended = time.perf_counter(), time.process_time()
         cap.stop_clock()
-        times = {"seconds": ended - started, "cpu_seconds": cpu_ended - cpu_started}
-        if kernels_loaded() == kernels and not compiling.buffer:
+        if is_second or timed.program or (kernels_loaded() == kernels and not compiling.buffer):
             break
-        if batch.solver.name != PREPARED:
-            core_of(query.problem).derived.clear()
-            store_turns(core_of(query.problem), batch.solver.name)
+        session.forget()
+    checking = timed.reporter.own_seconds if timed.reporter and not timed.program else 0.0
+    times = {"seconds": ended - started - checking, "cpu_seconds": max(cpu_ended - cpu_started - checking, 0)}
     if is_foreign:
         times["cpu_seconds"] += process_tree.cpu_seconds_below() - below
         cap.send(child_peak=(peak := timed.program.peak_bytes if timed.program else _peak_of_children()))
         if peak > batch.memory_mb * MB:
             return {"status": "out_of_memory"}
-    return {"status": "timeout"} if times["seconds"] > batch.seconds else times | timed.read(answer)
+    if times["seconds"] > batch.seconds and not timed.stops_itself:
+        return {"status": "timeout"}
+    row = timed.read(answer)
+    if times["seconds"] > batch.seconds and row["status"] in ("ok", "no_route"):
+        return {"status": "timeout", "best_cost": row["cost"], "lower_bound": row["lower_bound"]}
+    return row if "best_cost" in row else times | row
 
 
 def _failure(name: str, error: BaseException) -> Row:
@@ -108,8 +119,34 @@ def _preparing_step(solver: Solver) -> str:
     return "while the turns were stored" if stores_turns(solver.name) else "before the solver was called"
 
 
-def solve_one(job: Job, path: Path, cap: Cap) -> Row:
-    """An instance that cannot be loaded fails the job. Whatever the solver does is a row."""
+def _prepared(job: Job, query: Query, cap: Cap, started: float) -> Session:
+    """Do all that comes before the first query. `started` is when loading the instance began."""
+    solver = job.batch.solver
+    cap.begin(_preparing_step(solver))
+    session = session_for(job.batch, query, job.scratch, cap.send)
+    cap.send(prepare_seconds=time.perf_counter() - started)
+    if solver.run:
+        cap.limit_children()
+    if solver.prepares:
+        cap.begin("while it prepared")
+        cap.send(
+            is_preparing=True,
+            allowance=max(job.warm_up_seconds, _WARM_UP_LIMITS * job.batch.seconds),
+            **job.used(),
+        )
+        measured = cap.measured(session.prepare)
+        cap.send(is_preparing=False, allowance=None, **measured | session.measured)
+    cap.begin("in the solver")
+    cap.send(is_ready=True, **job.used())
+    return session
+
+
+def solve_one(job: Job, path: Path, pairs: list[tuple[int, int]], cap: Cap) -> Row:
+    """Solve an instance between some pairs of nodes, or else its own, and return the last row.
+
+    An instance that cannot be loaded fails the job. Whatever the solver does is a row. The process ends with
+    the first query that does not finish.
+    """
     batch, solver = job.batch, job.batch.solver
     if solver.call:  # its compiled code may say there why it died
         os.dup2(os.open(printed_files(job.scratch)[1], os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
@@ -130,15 +167,17 @@ def solve_one(job: Job, path: Path, cap: Cap) -> Row:
         arc_count=problem.arc_count,
         turn_count=problem.turn_count,
     )
+    *queries, last = [query.between(*pair) for pair in pairs] or [query]
     cap.blame(solver.name)
     try:
-        cap.begin(_preparing_step(solver))
-        timed = prepare_call(batch, query, job.scratch)
-        cap.begin("in the solver")
-        cap.send(prepare_seconds=time.perf_counter() - started, reads=job.digests())
-        if solver.run:
-            cap.limit_children()
-        row = _timed(job, query, timed, cap)
+        session = _prepared(job, (*queries, last)[0], cap, started)
+        for query in queries:
+            if (row := _timed(job, query, session, cap))["status"] not in ("ok", "no_route"):
+                break
+            cap.end_query(row)
+            session.forget()
+        else:
+            row = _timed(job, last, session, cap)
     except (Exception, SystemExit) as error:
         row = _failure(solver.name, error)
-    return row | {"reads": job.digests()}
+    return row | job.used()

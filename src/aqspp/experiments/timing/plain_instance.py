@@ -33,7 +33,7 @@ class GivenInstance(ABC):
 
     @abstractmethod
     def for_function(self) -> Callable[[], tuple[Any, ...]]:
-        """What gives a function's arguments, once the clock runs."""
+        """Return what gives a function's arguments before its source and target, once the clock runs."""
 
     @abstractmethod
     def in_core(self, arcs: Ints) -> Ints: ...
@@ -45,15 +45,15 @@ class GivenInstance(ABC):
     def turn_costs(self, before: Ints, after: Ints) -> Floats: ...
 
     def __init__(self, query: Query) -> None:
-        self._adapter = adapter_of(query.problem)
+        self.adapter = adapter_of(query.problem)
         self.ends = query.ends()
-        self._is_steered = self._adapter.true_turns is not self._adapter.core.turns
+        self._is_steered = self.adapter.true_turns is not self.adapter.core.turns
 
     def checked(self, name: str, cost: float, given: Any) -> Ints:
         """The core's own numbers of an answer's arcs, once they are seen to be a route of that cost."""
         arcs = as_indices(given, f"the arcs from {name}", self.arc_count, "arc")
         if (total := float(self.arc_costs(arcs).sum())) < math.inf:  # a closed arc may have no ends
-            tails, heads = self._adapter.core.ends(self.in_core(arcs))
+            tails, heads = self.adapter.core.ends(self.in_core(arcs))
             if not np.array_equal(np.append(self.ends[0], heads), np.append(tails, self.ends[1])):
                 raise InputError(f"the arcs from {name} are no walk from the source to the target")
             total += float(self.turn_costs(arcs[:-1], arcs[1:]).sum())
@@ -74,7 +74,7 @@ class PlainInstance(GivenInstance):
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
-        adapter, core = self._adapter, self._adapter.core
+        adapter, core = self.adapter, self.adapter.core
         self.arcs = np.flatnonzero(core.all_arc_costs() < np.inf)  # the core's own numbers
         (self.tails, self.heads), self.costs = core.ends(self.arcs), core.arc_costs(self.arcs)
         self.arc_count = len(self.arcs)
@@ -97,10 +97,10 @@ class PlainInstance(GivenInstance):
 
     def turn_costs(self, before: Ints, after: Ints) -> Floats:
         arcs, onward = self.arcs[before], self.arcs[after]
-        costs = self._adapter.core.turn_costs(arcs, onward)
+        costs = self.adapter.core.turn_costs(arcs, onward)
         if not self._is_steered:
             return costs
-        true = self._adapter.true_costs(costs)
+        true = self.adapter.true_costs(costs)
         return np.where((true == costs) | np.isin(arcs << 32 | onward, self._needed), true, np.inf)
 
     def _pieces(self, size: int) -> Iterator[Ints]:
@@ -110,7 +110,7 @@ class PlainInstance(GivenInstance):
 
     def _turns_in_pieces(self) -> tuple[int, Iterator[Lines]]:
         """With their count."""
-        core = self._adapter.core
+        core = self.adapter.core
         first = np.searchsorted(self.tails, np.arange(core.node_count + 1))
         onward = np.diff(first)[self.heads]
 
@@ -133,14 +133,14 @@ class PlainInstance(GivenInstance):
 
     def for_function(self) -> Callable[[], tuple[Any, ...]]:
         """They are copies, so that it cannot change what its answer is checked against."""
-        arguments = self.tails.copy(), self.heads.copy(), self.costs.copy(), self.turns(), *self.ends
+        arguments = self.tails.copy(), self.heads.copy(), self.costs.copy(), self.turns()
         return lambda: arguments
 
     def write(self, path: Path) -> None:
         count, turns = self._turns_in_pieces()
         write_plain(
             path,
-            Header(self._adapter.core.node_count, self.arc_count, count, *self.ends),
+            Header(self.adapter.core.node_count, self.arc_count, count, *self.ends),
             ((self.tails[some], self.heads[some], self.costs[some]) for some in self._pieces(_LINES_AT_ONCE)),
             turns,
         )
@@ -161,7 +161,7 @@ class GraphInstance(GivenInstance):
 
     def for_function(self) -> Callable[[], tuple[Any, ...]]:
         """Making the graph prices terrain's spans, which aqD+ also does on the clock."""
-        return lambda: (graph_of(self._problem), *self.ends)
+        return lambda: (graph_of(self._problem),)
 
     def in_core(self, arcs: Ints) -> Ints:
         return self._plain.in_core(arcs) if self._plain else arcs

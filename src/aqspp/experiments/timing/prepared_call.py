@@ -10,18 +10,16 @@ from aqspp.kernels.compiling import CALLS_BEFORE_PINNING
 from aqspp.queries.problem import core_of
 
 
-def with_index(query: Query, ask: Callable[[Query], Any]) -> Query:
-    """Return the query on its prepared network, which has been asked short ones.
-
-    An index is for many queries, so the timed one is not its first.
-    """
+def prepared(problem: Any) -> Any:
     from aqspp.queries.prepare import prepare
 
-    network: Any = query.problem
-    core = core_of(network)
+    return prepare(problem)
+
+
+def ask_short_queries(query: Query, ask: Callable[[Query], Any]) -> None:
+    """Warm an index up. It is for many queries, so the timed one is not its first."""
+    core = core_of(query.problem)
     source = query.ends()[0]
-    query = query._replace(problem=prepare(network))
     near = core.node_ids(np.append(core.ends(core.arcs_out(source))[1], source))[0]
     for _ in range(CALLS_BEFORE_PINNING + 1):
         ask(query._replace(target=near))
-    return query

@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from aqspp.support.errors import InputError
 
@@ -30,6 +30,22 @@ _FORMS = {
 _ATTEMPT = re.compile(
     rf"(cost|arcs|seconds|measure(?: \S+)??) \[?{_NUMBER}(?<![a-z])|seconds {_NUMBER}$", _FLAGS
 )
+
+
+_REPORT = re.compile(
+    rf"^[ \t]*(?:best[ \t]+({_NUMBER})((?:[ \t]+\d{{1,18}})*)|bound[ \t]+({_NUMBER}))[ \t\r]*$".encode(),
+    _FLAGS | re.MULTILINE,
+)
+
+
+def reports_in(lines: bytes) -> Iterator[dict[str, Any]]:
+    """Yield the arguments of `report` for each line `best C I J ...` and `bound B`."""
+    for cost, arcs, bound in _REPORT.findall(lines):
+        yield (
+            {"cost": float(cost), "arcs": list(map(int, arcs.split()))}
+            if cost
+            else {"lower_bound": float(bound)}
+        )
 
 
 class Answer(NamedTuple):

@@ -3,6 +3,8 @@
 import os
 import resource
 import subprocess
+import threading
+from collections.abc import Callable
 from pathlib import Path
 
 from aqspp.experiments.timing import printed_answer
@@ -19,6 +21,7 @@ start=$1 alive=$2 input=$3 output=$4 errors=$5; shift 5
 echo $!
 (read -r _ <"$alive" || kill -KILL $!) >/dev/null 2>&1 &
 """
+_SECONDS_BETWEEN_LOOKS = 0.01
 
 
 def _lift_the_cap() -> None:
@@ -42,6 +45,8 @@ class Program:
         self._output, self._errors = printed_files(scratch)
         if line.stdin and not os.path.isfile(line.stdin):
             raise InputError(f"{name} is to read {line.stdin}, which is no file")
+        self._has_ended = threading.Event()
+        self._follower: threading.Thread | None = None
         adopt_orphans()
         (start, self._start), (alive, self._alive) = os.pipe(), os.pipe()
         files = f"/dev/fd/{start}", f"/dev/fd/{alive}", line.stdin or os.devnull, self._output, self._errors
@@ -57,6 +62,23 @@ class Program:
         os.close(start)
         os.close(alive)
 
+    def follow(self, report: Callable[..., None]) -> None:
+        """Pass on what it reports as it runs, so that a limit loses none of that."""
+        self._output.write_bytes(b"")
+
+        def read_on() -> None:
+            with self._output.open("rb") as output:
+                text = b""
+                has_ended = False
+                while not has_ended:
+                    has_ended = self._has_ended.wait(_SECONDS_BETWEEN_LOOKS)
+                    lines, _, text = (text + output.read()).rpartition(b"\n")
+                    for arguments in printed_answer.reports_in(lines):
+                        report(**arguments)
+
+        self._follower = threading.Thread(target=read_on, daemon=True)
+        self._follower.start()
+
     def run(self) -> int:
         """Return its exit code."""
         os.write(self._start, b"\n")
@@ -65,16 +87,26 @@ class Program:
         self.peak_bytes = 1024 * usage.ru_maxrss
         return os.waitstatus_to_exitcode(status)
 
-    def answer(self, code: int) -> printed_answer.Answer:
-        answer = None if code else printed_answer.read_answer(self._name, self._output)
-        if answer:
-            return answer
-        if printed_answer.says_memory_ran_out(self._errors, self._output):
+    def require_success(self, code: int) -> None:
+        """Once it has ended, raise what it died of, if anything."""
+        os.close(self._start)
+        os.close(self._alive)
+        self._has_ended.set()
+        if self._follower:
+            self._follower.join()
+        if code and printed_answer.says_memory_ran_out(self._errors, self._output):
             raise MemoryError
         if code:
             said = printed_answer.last_words(self._errors, self._output)
             ending = f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
             raise InputError(f"{self._name} {ending}" + (f": {said}" if said else ""))
+
+    def answer(self, code: int) -> printed_answer.Answer:
+        self.require_success(code)
+        if answer := printed_answer.read_answer(self._name, self._output):
+            return answer
+        if printed_answer.says_memory_ran_out(self._errors, self._output):
+            raise MemoryError
         raise InputError(
             f"{self._name} must print the lines `cost C` and `arcs I J ...`, or `no route`; it printed "
             f"{printed_answer.last_words(self._output)!r}"

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from aqspp.experiments.timing.stamps import MODULE, digest_now
+from aqspp.experiments.timing.stamps import MODULE, SHIPPED, digest_now
 from aqspp.experiments.timing.tracing import Opened
 from aqspp.support.disk_cache import cache_folder
 from aqspp.support.sources import PACKAGE
@@ -41,6 +41,13 @@ def _source_of(path: str) -> str:
     """Python opens only the cached form of a module that has one."""
     with suppress(ValueError):
         return importlib.util.source_from_cache(path)
+    return path
+
+
+def _name_of(path: str) -> str:
+    for prefix, folder in (("", os.getcwd()), (SHIPPED, os.getenv("AQSPP_CHECKOUT"))):
+        if folder and path.startswith(folder + os.sep):
+            return prefix + os.path.relpath(path, folder)
     return path
 
 
@@ -94,6 +101,6 @@ class Reads:
             for path in inputs | doubtful
             if os.path.isfile(path) and (path in inputs or os.stat(path).st_ctime_ns < self._started)
         ]
-        names = [os.path.relpath(path) if path.startswith(os.getcwd() + os.sep) else path for path in paths]
+        names = list(map(_name_of, paths))
         names += [MODULE + name for name in modules if name.startswith("aqspp.")]
         return {name: digest_now(name) for name in sorted(names)}

@@ -6,6 +6,7 @@ that, and a series whose list is out of date moves on to a new stamp. Undoing th
 
 import glob
 import json
+import os
 import shutil
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,13 @@ from aqspp.experiments.data_files import file_digest, files_beside
 from aqspp.experiments.families.family import family_named
 from aqspp.experiments.plugins import plugin_file
 from aqspp.experiments.tasks import PREPARED, Batch, Params, Solver, short_digest
-from aqspp.experiments.timing.command_lines import command_line
+from aqspp.experiments.timing.command_lines import command_line, command_lines
 from aqspp.support.sources import own_digest, reached_from, source_digest
 
 #: Among the things that a plug-in read, this starts the name of a module of the package.
 MODULE = "module "
+#: And this that of a file beside the workflow, which lies elsewhere on a colleague's machine.
+SHIPPED = "shipped "
 #: The job that times, with all that it imports.
 _TIMER = "aqspp.experiments.jobs.entry", "aqspp.experiments.jobs.solve"
 #: What these import does not count for every timing.
@@ -46,13 +49,20 @@ def modules_timed(batch: Batch) -> list[str]:
     return reached_from(*_solver_modules(batch.solver), *family, *_TIMER, leaves=_LEAVES)
 
 
+def files_of(solver: Solver, params: Params) -> list[str]:
+    """Return the files that a researcher's entry names: its modules, or those in its commands."""
+    if solver.run:
+        return [file for line in command_lines(solver, params) for file in line.files()]
+    return [plugin_file(function) for function in (solver.call, solver.prepare) if function]
+
+
 def code_digest(batch: Batch) -> str:
     """Return a digest of the solver alone."""
     solver = batch.solver
-    if solver.run:
-        return short_digest(solver.run, list(map(file_digest, command_line(solver, batch.params).files())))
-    if solver.call:
-        return short_digest(solver.call, file_digest(plugin_file(solver.call)))
+    if solver.is_foreign:
+        return short_digest(
+            solver.run or solver.call, solver.prepare, list(map(file_digest, files_of(solver, batch.params)))
+        )
     return source_digest(*_solver_modules(solver))
 
 
@@ -61,7 +71,7 @@ def family_digest(family: str, params: Params) -> str:
     return own_digest(*reached_from(*family_named(family).modules(params), leaves=_LEAVES))
 
 
-def _files_under(pattern: str) -> list[str]:
+def files_under(pattern: str) -> list[str]:
     """Return the files that match. A folder stands for all that it holds."""
     found = glob.glob(pattern, recursive=True)
     inside = (path for folder in found for path in Path(folder).rglob("*") if "__pycache__" not in path.parts)
@@ -71,17 +81,19 @@ def _files_under(pattern: str) -> list[str]:
 def stamp_of(batch: Batch) -> str:
     family = family_named(batch.family)
     files = [file for _, name in family.named_files(batch.params) for file in files_beside(name)]
-    files += sorted(file for pattern in batch.depends for file in _files_under(pattern))
+    files += sorted(file for pattern in batch.depends for file in files_under(pattern))
     code = code_digest(batch), own_digest(*modules_timed(batch))
     data = family.data_digests(batch.params), list(map(file_digest, files))
     limits = batch.memory_mb, batch.seconds, batch.is_alone
-    arguments = batch.solver.options, batch.solver.env, batch.solver.takes
+    arguments = batch.solver.options, batch.solver.env, batch.solver.takes, batch.solver.simple, batch.queries
     return short_digest(code, data, batch.family, batch.params, limits, arguments)
 
 
 def digest_now(read: str) -> str:
     if read.startswith(MODULE):
         return source_digest(read.removeprefix(MODULE))
+    if read.startswith(SHIPPED):
+        return file_digest(os.path.join(os.getenv("AQSPP_CHECKOUT", ""), read.removeprefix(SHIPPED)))[:12]
     return file_digest(read)[:12]
 
 

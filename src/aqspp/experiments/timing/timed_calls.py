@@ -1,160 +1,262 @@
 """For each kind of solver: what is done before the clock starts, the timed call, and reading its answer."""
 
+import json
 import math
-import re
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aqspp.engines.methods import choose_method, search
-from aqspp.engines.names import SIMPLE, store_turns
-from aqspp.experiments.plugins import load_function
+from aqspp.engines.names import DRAFT, SIMPLE, store_turns
+from aqspp.experiments.plugins import load_function, parameters_of
 from aqspp.experiments.query import Query
-from aqspp.experiments.tasks import COUNTERS, PREPARED, Batch, Solver
-from aqspp.experiments.timing.command_lines import command_line
+from aqspp.experiments.tasks import COUNTERS, PREPARED, Batch, Params, Row
+from aqspp.experiments.timing.answers import (
+    NO_ROUTE,
+    Reporter,
+    Send,
+    measure_fields,
+    route_fields,
+    walk_fields,
+)
+from aqspp.experiments.timing.command_lines import command_line, names_in
 from aqspp.experiments.timing.plain_instance import GivenInstance, GraphInstance, PlainInstance
-from aqspp.experiments.timing.prepared_call import with_index
+from aqspp.experiments.timing.prepared_call import ask_short_queries, prepared
 from aqspp.experiments.timing.programs import Program
-from aqspp.kernels.arrays import Ints
-from aqspp.problem.core import Core
 from aqspp.problem.leg import Outcome
 from aqspp.problem.meter import Meter
-from aqspp.problem.walks import nodes_along
-from aqspp.queries.adapter import NO_HEADINGS, Adapter
+from aqspp.queries.adapter import NO_HEADINGS
 from aqspp.queries.itinerary import Request, place_stops
 from aqspp.queries.problem import adapter_of, core_of
 from aqspp.queries.report import make_route
-from aqspp.queries.route import Route, core_route_of
+from aqspp.queries.route import core_route_of
 from aqspp.support.errors import InputError, NoRouteError
+from aqspp.support.memory import MB
 
-Row = dict[str, Any]
-_NO_ROUTE = {"status": "no_route", "cost": math.inf}
+#: These of ours stop by themselves at the time limit, and say how far they came.
+_REPORTING = SIMPLE, "BQP", DRAFT
 
 
 class TimedCall(NamedTuple):
     call: Callable[[], Any]
     read: Callable[[Any], Row]
     program: Program | None = None
+    reporter: Reporter | None = None
+    stops_itself: bool = False
 
 
-def _walk_fields(adapter: Adapter[Core], arcs: Ints, cost: float) -> Row:
-    """From the problem's data alone."""
-    core = adapter.core
-    turns = float(adapter.true_costs(core.turn_costs(arcs[:-1], arcs[1:])).sum())
-    total = float(core.arc_costs(arcs).sum()) + turns
-    fields: Row = {"status": "ok", "cost": cost, "cost_added_up": total, "route_arcs": len(arcs)}
-    fields["bends"] = core.bend_count(arcs)
-    return fields | {"turn_share": round(turns / total, 6) if total else None}
+@dataclass(frozen=True)
+class Instance:
+    """What a function gets as `instance`."""
+
+    seed: int
+    params: Params
+    seconds: float  # the time limit
+    data: Any  # the fourth value that its family returned
 
 
-def _route_fields(adapter: Adapter[Core], route: Route) -> Row:
-    stats = route.stats
-    counts = {name: vars(stats)[name] for name in (*COUNTERS, "upper_bound")}
-    fields = _walk_fields(adapter, core_route_of(route).arcs, route.cost) | counts
-    fields |= {"is_simple": route.is_simple, "alpha_cycles": len(route.alpha_cycles)}
-    return fields | {f"{phase}_seconds": seconds for phase, seconds in stats.phases.items()}
+class Session:
+    """One solver on one instance. `prepare` runs once, and then `call_for` gives the call for each query."""
+
+    def __init__(self, batch: Batch, first: Query, scratch: Path, send: Send) -> None:
+        self._batch, self._first, self._scratch, self._send = batch, first, scratch, send
+        self._solver = batch.solver
+        self.measured: Row = {}  # of `prepare`, where this process cannot tell
+
+    def prepare(self) -> None:
+        """Do the work that the solver asks to have done before the clock starts."""
+
+    def call_for(self, query: Query) -> TimedCall:
+        raise NotImplementedError
+
+    def forget(self) -> None:
+        """Drop what a query left on the problem, so that the next gains nothing from it."""
+        if not self._solver.prepares:
+            core_of(self._first.problem).derived.clear()
 
 
-def _measures(name: str, given: Any) -> dict[str, float]:
-    if not isinstance(given, Mapping):
-        raise InputError(f"the measures from {name} must be a dict of numbers by name")
-    for key, value in given.items():
-        if not (isinstance(key, str) and re.fullmatch(r"[^\W\d][\w./%-]*", key)):
-            raise InputError(f"{name} has a measure named {key!r}; use letters, digits and _")
-        try:
-            float(value)
-        except (TypeError, ValueError):
-            raise InputError(f"the measure {key} from {name} is {value!r}, which is no number") from None
-    return {key: float(value) for key, value in given.items()}
+class _Ours(Session):
+    def __init__(self, batch: Batch, first: Query, scratch: Path, send: Send) -> None:
+        super().__init__(batch, first, scratch, send)
+        self._problem = first.problem
+        self._is_warm = self._solver.name != PREPARED
+        store_turns(core_of(first.problem), self._solver.name)
+
+    def prepare(self) -> None:
+        self._problem = prepared(self._problem)
+
+    def forget(self) -> None:
+        super().forget()
+        store_turns(core_of(self._problem), self._solver.name)
+
+    def call_for(self, query: Query) -> TimedCall:
+        """Span what a researcher's function does: from two nodes' numbers to a cost and a list of arcs."""
+        query = query._replace(problem=self._problem)
+        if not self._is_warm:
+            self._is_warm = True
+            ask_short_queries(query, lambda short: self.call_for(short).call())
+        own = self._solver.name
+        name = "auto" if own in (SIMPLE, PREPARED) else own
+        seconds = self._batch.seconds if own in _REPORTING else math.inf
+        adapter = adapter_of(query.problem)
+        request = Request([query.source, query.target], NO_HEADINGS)
+        core = adapter.core
+        itinerary = place_stops(adapter, request)
+
+        def call() -> tuple[Outcome, Meter]:
+            meter = Meter(seconds)
+            return search(core, itinerary, choose_method(core, name, own == SIMPLE), meter), meter
+
+        def read(answer: tuple[Outcome, Meter]) -> Row:
+            outcome, meter = answer
+            fields = dict(NO_ROUTE)
+            if outcome.walk.cost < math.inf:
+                route = make_route(adapter, request, itinerary, outcome, meter.stats(name, True))
+                fields = walk_fields(adapter, core_route_of(route).arcs, route.cost)
+                fields |= {key: vars(route.stats)[key] for key in (*COUNTERS, "upper_bound")}
+                fields |= {"is_simple": route.is_simple, "alpha_cycles": len(route.alpha_cycles)}
+                fields |= {f"{phase}_seconds": spent for phase, spent in route.stats.phases.items()}
+            if own not in _REPORTING:
+                return fields
+            reported = {"lower_bound": float(outcome.lower_bound), "progress": meter.improvements}
+            if not outcome.limit:
+                return fields | reported
+            status = "timeout" if outcome.limit == "time limit" else "out_of_memory"
+            return reported | {"status": status, "best_cost": fields["cost"]}
+
+        return TimedCall(call, read, stops_itself=own in _REPORTING)
 
 
-def _answer_fields(name: str, query: Query, given: GivenInstance, cost: Any, arcs: Any, measures: Any) -> Row:
-    own = _measures(name, measures)
-    counters = [key for key in COUNTERS if key in own and own[key].is_integer() and abs(own[key]) < 2**63]
-    fields: Row = {key: int(own.pop(key)) for key in counters} | {"measures": own}
-    if arcs is None:
-        if cost is not None and cost != math.inf:
-            raise InputError(f"{name} gave the cost {reprlib.repr(cost)} and no route; give both or neither")
-        return _NO_ROUTE | fields
-    adapter = adapter_of(query.problem)
-    arcs = given.checked(name, float(cost), arcs)
-    nodes = nodes_along(adapter.core, given.ends[0], arcs)
-    return (
-        _walk_fields(adapter, arcs, float(cost)) | fields | {"is_simple": len(np.unique(nodes)) == len(nodes)}
-    )
-
-
-def _function_call(solver: Solver, query: Query) -> TimedCall:
-    assert solver.call
-    given = GraphInstance(query) if solver.takes == "graph" else PlainInstance(query)
-    function = load_function(solver.call)
-    arguments = given.for_function()
-
-    def call() -> Any:
-        with suppress(NoRouteError):
-            return function(*arguments(), **solver.options)
-
-    def read(answer: Any) -> Row:
-        answer = (None, None) if answer is None else answer
-        is_shaped = isinstance(answer, tuple) and len(answer) in (2, 3)
-        if not (is_shaped and (isinstance(answer[0], int | float | np.number) or answer[1] is None)):
-            raise InputError(
-                f"{solver.name} must return (cost, arcs) or (cost, arcs, measures), or None if there is no "
-                f"route; it returned {reprlib.repr(answer)}"
-            )
-        return _answer_fields(solver.name, query, given, *(*answer, {})[:3])
-
-    return TimedCall(call, read)
-
-
-def _program_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
-    solver = batch.solver
-    plain = PlainInstance(query)
-    plain.write(file := scratch / "instance.txt")
-    program = Program(
-        solver.name, command_line(solver, batch.params, instance=str(file), seed=query.seed), scratch
-    )
-
-    def read(code: int) -> Row:
-        cost, arcs, measures, seconds = program.answer(code)
-        return _answer_fields(solver.name, query, plain, cost, arcs, measures) | {"search_seconds": seconds}
-
-    return TimedCall(program.run, read, program)
-
-
-def _our_call(query: Query, name: str, is_simple: bool = False) -> TimedCall:
-    """It spans what a researcher's function does: from two nodes' numbers to a cost and a list of arcs."""
-    adapter = adapter_of(query.problem)
-    request = Request([query.source, query.target], NO_HEADINGS)
-    core = adapter.core
-    itinerary = place_stops(adapter, request)
-
-    def call() -> tuple[Outcome, Meter]:
-        meter = Meter()
-        return search(core, itinerary, choose_method(core, name, is_simple), meter), meter
-
-    def read(answer: tuple[Outcome, Meter]) -> Row:
-        outcome, meter = answer
-        if outcome.walk.cost == math.inf:
-            return _NO_ROUTE
-        return _route_fields(
-            adapter, make_route(adapter, request, itinerary, outcome, meter.stats(name, True))
+class _Function(Session):
+    def __init__(self, batch: Batch, first: Query, scratch: Path, send: Send) -> None:
+        super().__init__(batch, first, scratch, send)
+        self._given: GivenInstance = (GraphInstance if self._solver.takes == "graph" else PlainInstance)(
+            first
         )
+        self._arguments: Callable[[], tuple[Any, ...]] | None = self._given.for_function()
+        self._offered: Params = {
+            "instance": Instance(first.seed, deepcopy(batch.params), batch.seconds, first.data)
+        }
 
-    return TimedCall(call, read)
+    def _keywords(self, function: Callable[..., Any], **more: Any) -> Params:
+        """Return its options, and each thing on offer that it has a parameter for."""
+        names = parameters_of(function)
+        offered = {name: value for name, value in (self._offered | more).items() if name in names}
+        return offered | dict(self._solver.options)
+
+    def prepare(self) -> None:
+        assert self._solver.prepare and self._arguments
+        function = load_function(self._solver.prepare)
+        keywords = self._keywords(function)
+        names = parameters_of(function)
+        taken = {name: value for name, value in keywords.items() if name in names or "**" in names}
+        self._offered["prepared"] = function(*self._arguments(), **taken)
+
+    def forget(self) -> None:
+        super().forget()
+        if not self._solver.prepares:
+            self._arguments = None  # it may have changed them
+
+    def call_for(self, query: Query) -> TimedCall:
+        solver, given = self._solver, self._given
+        assert solver.call
+        given.ends = ends = query.ends()
+        self._arguments = arguments = self._arguments or given.for_function()
+        function = load_function(solver.call)
+        reporter = Reporter(solver, given, self._send)
+        keywords = self._keywords(function, report=reporter)
+        if solver.prepare and "**" not in parameters_of(function):  # some options may be for `prepare` alone
+            keywords = {name: value for name, value in keywords.items() if name in parameters_of(function)}
+
+        def call() -> Any:
+            with suppress(NoRouteError):
+                return function(*arguments(), *ends, **keywords)
+
+        def read(answer: Any) -> Row:
+            answer = (None, None) if answer is None else answer
+            is_shaped = isinstance(answer, tuple) and len(answer) in (2, 3)
+            if not (is_shaped and (isinstance(answer[0], int | float | np.number) or answer[1] is None)):
+                raise InputError(
+                    f"{solver.name} must return (cost, arcs) or (cost, arcs, measures), or None if there is "
+                    f"no route; it returned {reprlib.repr(answer)}"
+                )
+            measures = measure_fields(solver.name, answer[2] if len(answer) == 3 else {})
+            return measures | route_fields(solver, given, answer[0], answer[1])
+
+        return TimedCall(call, read, reporter=reporter)
+
+
+class _Program(Session):
+    def __init__(self, batch: Batch, first: Query, scratch: Path, send: Send) -> None:
+        super().__init__(batch, first, scratch, send)
+        self._plain = PlainInstance(first)
+        self._files = {name: scratch / file for name, file in _FILES.items()}
+        self._plain.write(self._files["instance"])
+        self._files["prepared"].unlink(missing_ok=True)
+        if "data" in names_in(self._solver):
+            self._files["data"].write_text(json.dumps(first.data, default=_as_list))
+
+    def _program(self, command: str | None) -> Program:
+        source, target = self._plain.ends
+        offered = {name: str(file) for name, file in self._files.items()}
+        values = offered | {
+            "seed": self._first.seed,
+            "seconds": self._batch.seconds,
+            "source": source,
+            "target": target,
+        }
+        line = command_line(self._solver._replace(run=command), self._batch.params, **values)
+        return Program(self._solver.name, line, self._scratch)
+
+    def prepare(self) -> None:
+        program = self._program(self._solver.prepare)
+        program.require_success(program.run())
+        self._send(child_peak=program.peak_bytes)
+        self.measured = {"prepare_mb": round(program.peak_bytes / MB, 1)}
+
+    def call_for(self, query: Query) -> TimedCall:
+        solver, plain = self._solver, self._plain
+        if plain.ends != query.ends():
+            plain.ends = query.ends()
+            plain.write(self._files["instance"])
+        program = self._program(solver.run)
+        reporter = Reporter(solver, plain, self._send)
+        if solver.reports:
+            program.follow(reporter)
+
+        def read(code: int) -> Row:
+            cost, arcs, measures, seconds = program.answer(code)
+            fields = measure_fields(solver.name, measures) | route_fields(solver, plain, cost, arcs)
+            return fields if seconds is None else fields | {"search_seconds": seconds}
+
+        return TimedCall(program.run, read, program, reporter)
+
+
+_FILES = {"instance": "instance.txt", "prepared": "prepared", "data": "data.json"}
+
+
+def _as_list(value: Any) -> Any:
+    if not hasattr(value, "tolist"):
+        raise InputError(
+            f"a program gets its family's data as JSON, which cannot hold a {type(value).__name__}"
+        )
+    return value.tolist()
+
+
+def session_for(batch: Batch, first: Query, scratch: Path, send: Send = lambda **fields: None) -> Session:
+    kind = _Program if batch.solver.run else _Function if batch.solver.call else _Ours
+    return kind(batch, first, scratch, send)
 
 
 def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:
-    solver = batch.solver
-    if solver.run:
-        return _program_call(batch, query, scratch)
-    if solver.call:
-        return _function_call(solver, query)
-    if solver.name == PREPARED:
-        return _our_call(with_index(query, lambda short: _our_call(short, "auto").call()), "auto")
-    store_turns(core_of(query.problem), solver.name)
-    return _our_call(query, "auto", True) if solver.name == SIMPLE else _our_call(query, solver.name)
+    """Return the call for a single query, with nothing measured."""
+    session = session_for(batch, query, scratch)
+    if batch.solver.prepares:
+        session.prepare()
+    return session.call_for(query)

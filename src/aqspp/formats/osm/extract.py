@@ -206,7 +206,7 @@ def _located(texts: list[bytes]) -> tuple[Ints, Floats]:
 def read_extract(path: Path) -> Extract:
     require_file(path)
     osmium = import_extra("osmium", "reading OpenStreetMap")
-    ((opener, kind)) = _opener(path)
+    opener, kind = _opener(path)
     try:
         source = osmium.io.File(str(path.resolve()), kind)
         deleted = set() if kind == "pbf" else _deleted_in_editor(path, opener)

@@ -98,7 +98,7 @@ def mean_of(values: Floats, source: Georeference, target: Georeference) -> Float
     if down_aside <= _MOST_SLANT * across and across_aside <= _MOST_SLANT * down:
         return resampled(values, source, target, "average")
     assert target.transform is not None
-    ((rows, columns)) = target.shape
+    rows, columns = target.shape
     count = int(np.clip(np.ceil(2 * sides.max()), 3, 32))
     mean = np.empty(target.shape)
     height = max(1, 8 * _POINTS_AT_ONCE // (columns * count**2))

@@ -58,7 +58,7 @@ def _holds(columns: Columns, name: str, relation: str, value: str) -> NDArray[np
         if not isinstance(limit := _plain(value), float):
             raise InputError(f"keep compares {name} with {value!r}, which is no number")
         return _ORDERS[relation](column.numbers(name, may_be_null=True), limit)
-    ((codes, words)) = column.texts(name)
+    codes, words = column.texts(name)
     choices = [choice.strip() for choice in value.split(",")]
     if "~" in relation:  # single letters, such as modes, differ by case
         fits = [

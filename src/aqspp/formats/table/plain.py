@@ -79,8 +79,8 @@ def read_plain(path: Path) -> tuple[Arcs, TurnList]:
         wrong := ((ends < 0) | (ends >= np.where(is_arc, header.nodes, header.arcs)[:, None])).any(axis=1)
     ).any():
         refuse(int(wrong.argmax()), f"nodes run from 0 to {header.nodes - 1}, and arcs to {header.arcs - 1}")
-    ((tails, heads)) = ends[is_arc].T
-    ((before, after)) = ends[is_turn].T
+    tails, heads = ends[is_arc].T
+    before, after = ends[is_turn].T
     rows = np.flatnonzero(is_turn)
     if (wrong := heads[before] != tails[after]).any():
         refuse(rows[wrong.argmax()], "the two arcs do not meet")

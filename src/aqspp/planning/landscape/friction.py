@@ -110,7 +110,7 @@ class Friction(NamedTuple):
     def barrier_shapes(self) -> tuple[Any, Any]:
         """As polygons, and their coordinate system."""
         assert self.own_barriers
-        ((is_barrier, georeference)) = self.own_barriers
+        is_barrier, georeference = self.own_barriers
         shapely = import_extra("shapely", "shapes")
         found = import_extra("rasterio.features", "shapes").shapes(is_barrier.view(np.uint8), is_barrier)
         shapes = np.array([shapely.geometry.shape(shape) for shape, _ in found], object)

@@ -157,7 +157,7 @@ class RouteJob:
 
     def draft_instead(self) -> None:
         self.flags = replace(self.flags, draft=True, time_limit=None)
-        ((name, given)) = self.inputs.command
+        name, given = self.inputs.command
         self.inputs.command = (
             name,
             {key: given[key] for key in given if key != "time_limit"} | {"draft": True},

@@ -89,7 +89,7 @@ def spot(
     section: Any, catalogue: tuple[list[Any], Catalogue], stringing: Stringing, notes: list[str], as_is: AsIs
 ) -> Spotted:
     sites = read_section(section, notes)
-    ((names, kinds)) = catalogue
+    names, kinds = catalogue
     notes[:] = settled(notes, as_is)
     if not stringing.cold_sag and np.isfinite([kinds.min_weight_spans, kinds.max_weight_spans]).any():
         raise InputError(

@@ -44,7 +44,7 @@ def _tops(
             "that was read, or on a barrier (nodata, infinite friction or an avoided shape)"
         )
     ground = land.ground_at(line.at(rows))
-    ((highest, unknown)) = land.highest(line, fine, obstacles)
+    highest, unknown = land.highest(line, fine, obstacles)
     if unknown:
         notes.append(
             f"along {unknown / len(fine) * rows[-1]:,.0f} m an outer wire is over a barrier or off the "
@@ -61,11 +61,11 @@ def sample_section(
     bends = land.bends(line)
     length = float(line.chainages[-1])
     is_bend = np.abs(bends) >= _LEAST_BEND
-    ((crossings, crossed)) = land.crossings(line)
+    crossings, crossed = land.crossings(line)
     require_memory(200 * length / step, f"a section of {length / step:,.0f} rows", "take a longer step")
     rows = np.concatenate(([0.0], line.chainages[is_bend], [length]))
     rows = _with_rows(_with_rows(rows, crossed), np.arange(0, length, step))
-    ((ground, tops)) = _tops(land, line, rows, obstacles, notes)
+    ground, tops = _tops(land, line, rows, obstacles, notes)
     positions = line.at(rows)
     angles = np.zeros(len(rows))
     crosses = [""] * len(rows)

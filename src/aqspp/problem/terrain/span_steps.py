@@ -32,7 +32,7 @@ def _require_room(cells: Cells, steps: float, pieces: int, name: str) -> None:
 def moves_in_range(cells: Cells, shortest: float, longest: float) -> Ints:
     """Each (rows down, columns right) that is in range on some row, in order of bearing and length."""
     name = f"spans of {shortest:g} to {longest:g} m"
-    ((rows, columns)) = cells.elevation.shape
+    rows, columns = cells.elevation.shape
     low = shortest * (1 - LIMIT_SLACK)
     high = longest * (1 + LIMIT_SLACK)
     (height, width), (most_height, most_width) = np.min(cells.sizes, axis=1), np.max(cells.sizes, axis=1)
