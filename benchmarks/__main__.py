@@ -8,6 +8,7 @@ from benchmarks import (
     own_search,
     peers,
     planning,
+    pricing,
     roads,
     simple_paths,
     skims,
@@ -40,6 +41,9 @@ _ALL = (
     peers.peers,
     peers.growth,
     simple_paths.simple_paths,
+    pricing.spprclib,
+    pricing.priced_angles,
+    pricing.pricing_root,
     speed.matrix,
     speed.reading,
 )

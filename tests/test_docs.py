@@ -39,6 +39,7 @@ PAGES = (
     "modellers",
     "python",
     "doubts",
+    "pricing",
     "algorithms",
     "development",
     "experiments",

@@ -3,7 +3,6 @@
 A template stands for the section of its page that starts with the same heading.
 """
 
-import json
 import math
 import re
 from collections.abc import Iterable
@@ -79,7 +78,7 @@ def _names() -> dict[str, Any]:
     views = {
         path.stem: view_of(read_experiment(path, config)) for path in ROOT.glob("config/experiments/*.yaml")
     }
-    experiments = read_campaign(ROOT / "results/reference", json.loads(json.dumps(views)))[0]  # as a job's
+    experiments = read_campaign(ROOT / "results/reference", views)[0]
     readings = readings_of(experiments)
     main = {reading.claim: reading for reading in readings if not reading.name}
     return {

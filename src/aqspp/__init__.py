@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from aqspp.queries.network import Network
     from aqspp.queries.place import Place
     from aqspp.queries.prepare import prepare
+    from aqspp.queries.pricer import Pricer
     from aqspp.queries.route import Route
     from aqspp.queries.solve import solve
     from aqspp.queries.terrain import Terrain
@@ -49,6 +50,7 @@ __all__ = [
     "NoRouteError",
     "NoteWarning",
     "Place",
+    "Pricer",
     "Route",
     "Terrain",
     "WorkerError",
@@ -87,6 +89,7 @@ _HOMES = {
     "corridor": "queries.corridor",
     "cost_matrix": "queries.matrix",
     "Place": "queries.place",
+    "Pricer": "queries.pricer",
     "prepare": "queries.prepare",
     "write_network": "formats.network_file",
     "costs_from": "queries.costs",

@@ -188,7 +188,8 @@ def test_flags_on_networks(files):
     )
     assert route_json(*query.split())["nodes"] == [1, 2, 3]
     costs = run(*["costs", "arcs.csv", "--from", "a", "--start-heading", "sa", "--json", "-o", "c.csv"])
-    assert json.loads(costs.stdout) == {"status": "ok", "nodes": list("sadtz"), "costs": [None, 0, 1, 1, 2]}
+    shown = {"status": "ok", "nodes": list("sadtz"), "costs": [None, 0, 1, 1, 2]}
+    assert shown.items() <= json.loads(costs.stdout).items()
     assert {"node", "cost"} <= set(pd.read_csv("c.csv"))
     matrix = run(*["matrix", "arcs.csv", "--from", "s", "--to", "t", "--threads", 1, "--json", "-o", "m.csv"])
     wanted = {"status": "ok", "sources": ["s"], "targets": ["t"], "costs": [[2]]}

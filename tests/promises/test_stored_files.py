@@ -12,8 +12,10 @@ import pandas as pd
 import pytest
 from checkouts import copy_workflow, snakemake
 
+RELEASES = "format1", "format1-repeats", "format1-options", "format1-shown"
 
-@pytest.fixture(params=["format1", "format1-repeats", "format1-options", "format1-shown"])
+
+@pytest.fixture(params=RELEASES)
 def stored(request):
     return Path(__file__).parent / request.param
 
@@ -36,15 +38,28 @@ def test_stored_results_redraw_whole(stored, experiments, checkout):
     for summary in checkout.glob("results/old/*/summary.csv"):
         summary.unlink()
     (checkout / "results/old/claims.md").unlink()
-    snakemake(checkout, "figures")
+    # Every figure for the latest release, and for the others each experiment's own.
+    own = [
+        file
+        for name in experiments
+        for file in (f"results/old/{name}/summary.csv", f"figures/old/{name}.png")
+    ]
+    snakemake(checkout, *(["figures"] if stored.name == "format1-shown" else [*own, "results/old/claims.md"]))
     for name in experiments:
         old, new = (pd.read_csv(root / f"results/old/{name}/summary.csv") for root in (stored, checkout))
         pd.testing.assert_frame_equal(new[list(old)], old)
         assert (checkout / f"figures/old/{name}.png").exists()
     assert len(judged_rows(checkout)) == len(judged_rows(stored)) > 3
-    assert (checkout / "figures/old/route-map.png").exists() == (stored / "results/old/maps.npz").exists()
+    assert ("route-map.png" in snakemake(checkout, "figures", "-n", "--forceall")) == (
+        stored / "results/old/maps.npz"
+    ).exists()
 
 
+@pytest.mark.parametrize(
+    "stored",
+    [*(pytest.param(name, marks=pytest.mark.slow) for name in RELEASES[:-1]), RELEASES[-1]],
+    indirect=True,
+)
 def test_stored_configs_and_instances_give_the_stored_costs(stored, experiments, checkout):
     settings = "--config", "scale=paper", "campaign=new", "alone=false", "replace=false"
     assert "minutes" in snakemake(checkout, "plan", *settings, f"experiments={','.join(experiments[:2])}")

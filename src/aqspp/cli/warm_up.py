@@ -15,7 +15,8 @@ from aqspp.engines.auto import load_every_search
 from aqspp.engines.names import HASHED, PAPER_SOLVERS
 from aqspp.engines.simple.relaxations import load_every_stage
 from aqspp.experiments.query import Kind
-from aqspp.experiments.timing.miniatures import miniature_of
+from aqspp.experiments.tasks import PRICER
+from aqspp.experiments.timing.miniatures import load_later_stages, miniature_of
 from aqspp.queries.problem import adapter_of, core_of
 from aqspp.support.errors import MissingExtraError
 
@@ -65,6 +66,8 @@ def _terrain(**steps: Any) -> None:
 def _network(kind: Kind) -> None:
     problem: Any = miniature_of(kind).problem
     _every_query(problem, 0, 4, 1, HASHED)
+    load_later_stages(miniature_of(kind), PRICER)
+    aqspp.Pricer(problem, 0, 4).routes({})
     _every_query(aqspp.prepare(problem), 0, 4, 1)
 
 

@@ -9,12 +9,22 @@ if TYPE_CHECKING:
     from aqspp.queries.problem import Problem
 
 
+class Load(NamedTuple):
+    demands: Any  # by node
+    capacity: float
+
+
 class Query(NamedTuple):
     problem: "Problem[Core]"
     source: Any
     target: Any
     seed: int = 0
     data: Any = None  # whatever else a researcher's family made
+    load: Load | None = None  # what every route must keep to
+
+    def under(self, load: Load) -> "Query":
+        """Return it with a capacity, of which a researcher's solver gets a copy as its data."""
+        return self._replace(load=load, data={"demands": load.demands.copy(), "capacity": load.capacity})
 
     def between(self, source: int, target: int) -> "Query":
         """Return it for two other nodes, by their numbers."""
@@ -37,3 +47,4 @@ class Kind(NamedTuple):
     turns: str = "listed"
     is_negative: bool = False
     has_spans: bool = False
+    has_capacity: bool = False

@@ -9,6 +9,7 @@ from aqspp.support.errors import InputError
 
 #: `auto` on a network that was prepared before the clock starts.
 PREPARED = "prepared"
+PRICER = "pricer"
 #: A researcher's solver may report these too.
 COUNTERS = "labels_settled", "nodes_settled", "turns_scanned"
 #: In one campaign. The reference has about 17,000.
@@ -69,7 +70,7 @@ class Solver(NamedTuple):
 
     @property
     def gives_simple_paths(self) -> bool:
-        return self.simple or self.name in ("simple", "BQP")
+        return self.simple or (self.name in ("simple", "BQP", PRICER) and not self.is_foreign)
 
     @property
     def is_foreign(self) -> bool:

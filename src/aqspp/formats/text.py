@@ -100,6 +100,14 @@ def is_binary(start: bytes) -> bool:
     return 0 in start and not ((match := _decoded(start)) and "\0" not in str(match))
 
 
+def _refuse_mixed(data: bytes, path: Path) -> None:
+    """Refuse UTF-8 with a few stray bytes, whose other letters would be garbled in any code page."""
+    text = data.decode(errors="replace")
+    if 2 * text.count("\ufffd") < len(text) - len(text.encode("ascii", "ignore")):
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"{path}, line {line}: this is not utf-8 text; save it as UTF-8, or give --encoding")
+
+
 class Decoding:
     """How to read files that are not Unicode, and the `notes` of their reader."""
 
@@ -117,6 +125,7 @@ class Decoding:
                 "save it as UTF-8, or give --encoding"
             )
         if match.encoding == "cp1252" and not self._code_page:
+            _refuse_mixed(data, path)
             self.notes.append(
                 f"{path.name} is not UTF-8, and is read as Windows-1252; if names look wrong, give --encoding"
             )

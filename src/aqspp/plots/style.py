@@ -31,6 +31,7 @@ _SOLVERS: dict[str, tuple[str, Any, str]] = {
     "aqA*+": (ORANGE, "v", "--"),
     "auto": ("black", "*", "-"),
     "simple": (PINK, "P", "--"),
+    "pricer": ("black", "X", "-"),
     "BQP": ("#777777", "h", "-"),
     "Lin-end": ("#7a3500", "x", ":"),
     "aqD-end": ("#003a5c", "+", ":"),

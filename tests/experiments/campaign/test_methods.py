@@ -5,6 +5,7 @@ import shutil
 import zipfile
 
 import pandas as pd
+import pytest
 from checkouts import ROOT, append, pending, snakemake
 from shell import saved
 
@@ -55,6 +56,16 @@ def nothing(*problem):
 START = "family: methods:family\nlimits: {seconds: 0.5}\n"
 PROGRAM = """test $(wc -l <$1) = 1$(cat $2) || exit 0
 echo best 102 0 2; echo bound 7; sleep 9"""
+PRICERS = """
+def wrapped(tails, heads, costs, turns, source, target, instance, factor=1):
+    load = instance.data["demands"], factor * instance.data["capacity"]
+    network = aqspp.Network.from_arrays(tails, heads, costs, turns)
+    (route,) = aqspp.Pricer(network, source, target, *load).routes([factor - 1.0] * network.node_count)
+    return route.arc_cost + route.turn_cost, route.arcs
+
+def overloaded(*problem, instance):
+    return wrapped(*problem, instance, 99)
+"""
 
 
 def results_of(checkout, text, *more):
@@ -147,3 +158,12 @@ def test_a_colleague_goes_on_from_the_zip(checkout, tmp_path_factory):
     assert len(after) == 2 and after["seconds"][0] == before["seconds"][0]
     (machine,) = json.loads((his / "results/study/own/experiment.json").read_text())["machines"]
     assert f"networkx=={machine['libraries']['networkx']}\n" in (ROOT / "requirements.lock").read_text()
+
+
+def test_a_users_pricer_is_held_to_the_capacity(checkout):
+    append(checkout / "mine.py", PRICERS)
+    entries = "pricer, 'mine:wrapped', 'mine:overloaded'"
+    text = f"family: pricing\nparams: {{nodes: 15, capacity: 12, turn_weight: 1}}\nsolvers: [{entries}]"
+    runs, _ = results_of(checkout, text)
+    assert runs["cost"][0] == pytest.approx(runs["cost"][1]) and list(runs["status"]) == ["ok", "ok", "error"]
+    assert "and the capacity is 12" in runs["error_message"][2]

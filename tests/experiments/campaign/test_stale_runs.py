@@ -76,8 +76,8 @@ def test_what_a_timing_depends_on_makes_it_stale(checkout):
         ("src/aqspp/formats/raster/sample.py", "10.0", "11.25", {"hills"}),
         (
             "src/aqspp/experiments/timing/process_tree.py",
-            "import os",
-            "import os  #",
+            "import ctypes",
+            "import ctypes  #",
             {"own", "hills", "tiny", "piped"},
         ),
         ("src/aqspp/experiments/families/random_graphs.py", '"costs"', '"prices"', {"tiny", "piped"}),
@@ -198,6 +198,7 @@ def test_no_job_runs_beside_one_that_is_alone():
     assert order == ["beside", "alone", "later"]
 
 
+@pytest.mark.slow
 def test_a_repeat_ends_before_the_next_begins_though_no_instance_is_made_yet(checkout):
     saved(
         checkout / "config/experiments/tiny.yaml",
@@ -208,6 +209,7 @@ def test_a_repeat_ends_before_the_next_begins_though_no_instance_is_made_yet(che
     assert "".join(re.findall(r'experiments solve .*"repeat": ?(\d)', said)) == "000011112222"
 
 
+@pytest.mark.slow
 def test_repeats_exports_and_two_campaigns_in_another_directory(checkout):
     (work := checkout / "work/config/experiments").mkdir(parents=True)
     solvers = "solvers: [aqD, 'examples.scipy_solver:solve']"
@@ -233,6 +235,7 @@ def test_repeats_exports_and_two_campaigns_in_another_directory(checkout):
     assert (checkout / "work/figures/quick/versus-old.png").exists()
 
 
+@pytest.mark.slow
 def test_what_is_submitted_to_slurm(checkout, monkeypatch):
     pytest.importorskip("snakemake_executor_plugin_slurm")
     saved(

@@ -142,6 +142,7 @@ def test_what_is_ambiguous_or_too_large_is_refused(tmp_path, files, message):
         Campaign({}, tmp_path)
 
 
+@pytest.mark.slow
 def test_timing_one_solver_again_leaves_the_others_whole(checkout):
     append(
         checkout / "mine.py",
@@ -201,6 +202,7 @@ def test_results_that_cannot_be_written_are_refused_at_once(checkout):
     assert "Traceback" not in done.stderr and not (checkout / "instances").exists()
 
 
+@pytest.mark.slow
 def test_a_terminated_campaign_blames_no_solve(checkout):
     saved(checkout / "config/experiments/tiny.yaml", TINY.replace("aqD, ", ""))
     saved(checkout / "gate", "")

@@ -57,7 +57,9 @@ def test_a_control_shows_the_noise(tmp_path):
 
 def ratio_of(tmp_path, rows, **record):
     ones = [row | {"solver": "aqD", "seconds": 1.0} for row in rows]
-    results = written(tmp_path, [{"n": 1, "solver": "mine"} | row for row in ones + rows], **record)
+    results = written(
+        tmp_path, [{"n": 1, "replicate": 0, "solver": "mine"} | row for row in ones + rows], **record
+    )
     row = speedups(results).iloc[1]
     return row["ratio_of_means_low"], row["ratio_of_means_high"]
 

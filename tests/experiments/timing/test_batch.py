@@ -26,7 +26,7 @@ from examples import early_stop
 GRAPH = "erdos_renyi", {"nodes": 12, "p": 0.5, "lambda": 1}
 COUNTING_STARTS = (
     "start = batch.Cap.start_clock; "
-    "batch.Cap.start_clock = lambda cap, size: [open('clock', 'a').write('x'), start(cap, size)]"
+    "batch.Cap.start_clock = lambda *given: [open('clock', 'a').write('x'), start(*given)]"
 )
 PROGRAM = """
 import os, sys, time
@@ -195,7 +195,7 @@ def test_a_graph_of_a_road_map_has_the_maps_own_optimum(public_data):
     for pair in np.random.default_rng(0).integers(roads.node_count, size=(12, 2)):
         query = Query(roads, *core_of(roads).node_ids(pair))
         given = GraphInstance(query)
-        if answer := early_stop.solve(*given.for_function()()):
+        if answer := early_stop.solve(*given.for_function()(), *given.ends):
             given.checked("early", *answer[:2])
         assert (answer or [math.inf])[0] == close_to(cost_or_inf(*query[:3]))
 

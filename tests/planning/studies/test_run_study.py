@@ -33,7 +33,9 @@ def test_a_dict_and_a_file_give_what_the_command_writes(tmp_path):
     with pytest.warns(aqspp.NoteWarning) as warned:
         result = aqspp.run_study(given)
     assert [path.name for path in tmp_path.iterdir()] == ["dem.tif"] and "scenarios" in given
-    assert [str(one.message) for one in warned] == result.notes and result.notes[-1].startswith("stiff: ")
+    assert [str(one.message) for one in warned] == result.notes and "stiff: there is no route" in "".join(
+        result.notes
+    )
     assert list(result.routes) == ["direct", "round"] and result.routes["direct"].cost == 80
     assert result.comparison["cost_round"][0] == math.inf
     file = saved(tmp_path / "study.yaml", yaml.safe_dump(STUDY, sort_keys=False))

@@ -9,7 +9,7 @@ from aqspp.experiments.families.family import family_named
 from aqspp.experiments.runs.results import Results
 from aqspp.experiments.tables.document import Block, Heading, plain_table
 from aqspp.experiments.tables.provenance import provenance, provenance_blocks
-from aqspp.experiments.tasks import PREPARED, label_text
+from aqspp.experiments.tasks import PREPARED, PRICER, label_text
 
 _THE_FIVE = """\
 The paper's code is not available, so its five solvers were written again from its text, in Python compiled by
@@ -31,6 +31,9 @@ _SOLVERS = {
     "instructions. On terrain it may come back to a label, and each visit counts.",
     SIMPLE: "The solver simple is auto asked for the best route that visits no node twice.",
     DRAFT: "The solver draft is auto asked for a good route soon, with no proof that it is the best.",
+    PRICER: (
+        "The solver pricer finds the best simple path under a capacity, by labels that remember some nodes."
+    ),
     PREPARED: "The solver prepared is auto with a contraction hierarchy that was built before.",
 }
 _TIMING = """\

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from aqspp.experiments.campaign import schema
 from aqspp.experiments.campaign.claim_entries import read_claims
 from aqspp.experiments.campaign.show_entry import read_show
-from aqspp.experiments.campaign.solver_entries import check_commands, label_of, read_solvers
+from aqspp.experiments.campaign.solver_entries import check_commands, label_of, read_solvers, suited_to
 from aqspp.experiments.campaign.validation import plain_keys, validated
 from aqspp.experiments.data_files import file_digest, located
 from aqspp.experiments.families.family import Family, family_named
@@ -20,7 +20,7 @@ from aqspp.experiments.runs.columns import column_of
 from aqspp.experiments.runs.portable import portable
 from aqspp.experiments.runs.record import Claim, Record, Show
 from aqspp.experiments.runs.views import View
-from aqspp.experiments.tasks import PREPARED, Params, Solver, is_plugin, label_text, require_few_solves
+from aqspp.experiments.tasks import Params, Solver, is_plugin, label_text, require_few_solves
 from aqspp.formats.yaml_text import Keys, Mistake, meant, read_yaml
 from aqspp.support.errors import InputError
 
@@ -201,9 +201,11 @@ def _resolve(
         solvers = read_solvers(chosen, ("quick", "solvers"), written.commands, points)
     pairs = main.pairs(points[0])
     replicates = quick.replicates or written.replicates or (len(pairs) if pairs else 1)
-    can_be_prepared = all(family_named(family).can_be_prepared for family in families)
-    if not can_be_prepared and any(solver.name == PREPARED for solver in solvers):
-        raise Mistake("only a network can be prepared, not terrain", ("solvers",))
+    solvers = suited_to(list(map(family_named, dict.fromkeys(families))), solvers)
+    if main.has_capacity and (quick.queries or written.queries):
+        raise Mistake(
+            "a pricing problem has one depot, so `queries` does not apply", ("queries",), ("quick",)
+        )
     if pairs and (quick.queries or written.queries):
         raise Mistake("`queries` draws the pairs, so `pairs` cannot list them", ("queries",), ("quick",))
     if pairs and replicates > len(pairs):

@@ -8,8 +8,9 @@ from typing import Any
 
 from aqspp.engines.names import DRAFT, SIMPLE, SOLVERS, VARIANTS, plain_spelling, solver_name
 from aqspp.experiments.campaign import schema
+from aqspp.experiments.families.family import Family
 from aqspp.experiments.plugins import load_function, parameters_of
-from aqspp.experiments.tasks import PREPARED, Solver, is_plugin, label_text, require_few_solves
+from aqspp.experiments.tasks import PREPARED, PRICER, Solver, is_plugin, label_text, require_few_solves
 from aqspp.experiments.timing.command_lines import (
     OFFERED,
     command_line,
@@ -20,6 +21,7 @@ from aqspp.experiments.timing.command_lines import (
 from aqspp.formats.yaml_text import Keys, Mistake
 from aqspp.support.errors import InputError
 
+#: `pricer` is not among them: a stored config may have a solver of its own by that name.
 _OURS = *SOLVERS, *VARIANTS, SIMPLE, PREPARED
 _ARGUMENTS = {"arrays": ("tails", "heads", "costs", "turns"), "graph": ("graph",)}
 Points = list[dict[str, Any]]
@@ -27,7 +29,7 @@ Points = list[dict[str, Any]]
 
 def our_name(spelling: str) -> str | None:
     with suppress(InputError):
-        return spelling if spelling in (SIMPLE, PREPARED) else solver_name(spelling)
+        return spelling if spelling in (SIMPLE, PREPARED, PRICER) else solver_name(spelling)
     return None
 
 
@@ -138,7 +140,8 @@ def _solvers_of(entry: str | schema.OwnSolver, commands: dict[str, str]) -> list
     if ours := our_name(name):
         return [Solver(ours, ours, exact=ours != DRAFT)]
     raise InputError(
-        f"there is no solver {name!r}; choose from {', '.join((*_OURS, *commands))} or module:function"
+        f"there is no solver {name!r}; choose from {', '.join((*_OURS, PRICER, *commands))} or "
+        "module:function"
     )
 
 
@@ -147,6 +150,20 @@ def _reports(solver: Solver) -> bool:
     if solver.call:
         return "report" in parameters_of(load_function(solver.call)) - set(solver.options)
     return "seconds" in names_in(solver) - set(solver.options)
+
+
+def suited_to(families: list[Family], solvers: list[Solver]) -> list[Solver]:
+    """Refuse our solvers where they do not apply. Under a capacity every route is a simple path."""
+    ours = [solver.name for solver in solvers if not solver.is_foreign]
+    if any(family.is_terrain for family in families) and PREPARED in ours:
+        raise Mistake("only a network can be prepared, not terrain", ("solvers",))
+    if any(family.is_terrain for family in families) and PRICER in ours:
+        raise Mistake("a pricer takes a network, not terrain", ("solvers",))
+    if not any(family.has_capacity for family in families):
+        return solvers
+    if others := [name for name in ours if name != PRICER]:
+        raise Mistake(f"{others[0]} knows no capacity; use {PRICER}, or a solver of your own", ("solvers",))
+    return [solver._replace(simple=True) for solver in solvers]
 
 
 def check_commands(commands: dict[str, str]) -> None:

@@ -58,7 +58,8 @@ class Family:
     #: The parameters that shape an instance file; all, if none is named. Sweeps of the others share files.
     shaping: tuple[str, ...] = ()
     description = ""  # for the article
-    can_be_prepared = True
+    is_terrain = False
+    has_capacity = False  # then only a pricer can solve it
     loads_slowly = False  # then a job may load several instances at once
     is_foreign = False  # then what its code reads is watched
 

@@ -78,7 +78,7 @@ class TerrainWindows(WithOptions):
     parameters = Parameters
     shaping = "side", "endpoints", "raster"
     description = _DESCRIPTION
-    can_be_prepared = False
+    is_terrain = True
 
     def generate(self, shape: Params, seed: int) -> Stored:
         rng = random.Random(seed)

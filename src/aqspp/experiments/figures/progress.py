@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aqspp.engines.names import SIMPLE
 from aqspp.experiments.figures.figure import EXPERIMENT, Figure, Needs
 from aqspp.experiments.figures.panels import draw_panels, point_name
 from aqspp.experiments.runs.limits import gaps_over_time, with_standing
@@ -63,7 +64,7 @@ def _caption(results: Results) -> str:
 
 
 def _has_a_solver_that_reports(record: Record) -> bool:
-    return any(entry.reports or entry.gives_simple_paths for entry in record.entries or ())
+    return any(entry.reports or entry.name in (SIMPLE, "BQP") for entry in record.entries or ())
 
 
 FIGURE = Figure(

@@ -159,6 +159,7 @@ class Results(NamedTuple):
             table.columns.get_loc("solver"),
         )
         for offset, (option, column) in enumerate(self.record.option_columns.items(), 1):
+            column = f"option_{column}" if column in table else column
             table.insert(position + offset, column, [_option(entry, option) for entry in entries])
         return table
 

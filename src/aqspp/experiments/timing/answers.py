@@ -75,6 +75,10 @@ def route_fields(solver: Solver, given: GivenInstance, cost: Any, arcs: Any) -> 
     is_simple = len(np.unique(nodes)) == len(nodes)
     if solver.simple and not is_simple:
         raise InputError(f"{solver.name} has `simple: true`, and its route visits a node twice")
+    if given.load and (carried := given.load.demands[nodes[1:]].sum()) > given.load.capacity * (1 + 1e-9):
+        raise InputError(
+            f"the route from {solver.name} carries {carried:g}, and the capacity is {given.load.capacity:g}"
+        )
     return walk_fields(given.adapter, own, cost) | {"is_simple": is_simple}
 
 

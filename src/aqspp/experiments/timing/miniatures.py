@@ -3,7 +3,8 @@
 import numpy as np
 
 from aqspp.engines.names import DRAFT, SIMPLE
-from aqspp.experiments.query import Kind, Query
+from aqspp.experiments.query import Kind, Load, Query
+from aqspp.experiments.tasks import PRICER
 from aqspp.problem.core import Core
 from aqspp.problem.network.core import build_network
 from aqspp.problem.terrain.core import TerrainCore
@@ -36,7 +37,8 @@ def miniature_of(kind: Kind) -> Query:
     turns = (
         (lambda arc, onward: 100.0 * (onward - arc == 3)) if kind.turns == "function" else ([0], [3], [100])
     )
-    return Query(Network.from_arrays(tails, heads, costs, turns), 0, 4)
+    query = Query(Network.from_arrays(tails, heads, costs, turns), 0, 4)
+    return query.under(Load(np.ones(5), 3.0)) if kind.has_capacity else query
 
 
 def load_later_stages(query: Query, solver: str) -> None:
@@ -45,6 +47,11 @@ def load_later_stages(query: Query, solver: str) -> None:
         from aqspp.engines.auto import load_every_search
 
         load_every_search(core_of(query.problem), *query.ends())
+    if solver == PRICER:
+        from aqspp.queries.pricer import Pricer
+
+        tails, heads = np.nonzero(1 - np.eye(4))
+        Pricer(Network.from_arrays(tails, heads, np.ones(12)), 0, 0).routes([9, 9, 8, 1], count=2)
     if solver == SIMPLE:
         from aqspp.engines.simple.relaxations import load_every_stage
 

@@ -47,6 +47,7 @@ class GivenInstance(ABC):
     def __init__(self, query: Query) -> None:
         self.adapter = adapter_of(query.problem)
         self.ends = query.ends()
+        self.load = query.load
         self._is_steered = self.adapter.true_turns is not self.adapter.core.turns
 
     def checked(self, name: str, cost: float, given: Any) -> Ints:

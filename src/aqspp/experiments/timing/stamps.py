@@ -15,7 +15,7 @@ from aqspp.engines.names import SIMPLE, module_of
 from aqspp.experiments.data_files import file_digest, files_beside
 from aqspp.experiments.families.family import family_named
 from aqspp.experiments.plugins import plugin_file
-from aqspp.experiments.tasks import PREPARED, Batch, Params, Solver, short_digest
+from aqspp.experiments.tasks import PREPARED, PRICER, Batch, Params, Solver, short_digest
 from aqspp.experiments.timing.command_lines import command_line, command_lines
 from aqspp.support.sources import own_digest, reached_from, source_digest
 
@@ -30,6 +30,7 @@ _LEAVES = (
     "aqspp.experiments.families.parameters",  # the stamp holds the values that it checked
     "aqspp.experiments.timing.miniatures",  # it runs only the batch's own solver, on its own kind of problem
     "aqspp.experiments.timing.prepared_call",  # only for `prepared`
+    "aqspp.experiments.timing.pricer_call",  # only for `pricer`
 )
 
 
@@ -38,6 +39,8 @@ def _solver_modules(solver: Solver) -> list[str]:
         return []
     if solver.name == PREPARED:
         return [module_of("auto"), "aqspp.queries.prepare"]
+    if solver.name == PRICER:
+        return ["aqspp.queries.pricer"]
     if solver.name == SIMPLE:
         return [module_of("auto"), module_of(SIMPLE)]
     return [module_of(solver.name)]

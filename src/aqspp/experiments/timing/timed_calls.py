@@ -16,7 +16,7 @@ from aqspp.engines.methods import choose_method, search
 from aqspp.engines.names import DRAFT, SIMPLE, store_turns
 from aqspp.experiments.plugins import load_function, parameters_of
 from aqspp.experiments.query import Query
-from aqspp.experiments.tasks import COUNTERS, PREPARED, Batch, Params, Row
+from aqspp.experiments.tasks import COUNTERS, PREPARED, PRICER, Batch, Params, Row
 from aqspp.experiments.timing.answers import (
     NO_ROUTE,
     Reporter,
@@ -28,6 +28,7 @@ from aqspp.experiments.timing.answers import (
 from aqspp.experiments.timing.command_lines import command_line, names_in
 from aqspp.experiments.timing.plain_instance import GivenInstance, GraphInstance, PlainInstance
 from aqspp.experiments.timing.prepared_call import ask_short_queries, prepared
+from aqspp.experiments.timing.pricer_call import pricer_call
 from aqspp.experiments.timing.programs import Program
 from aqspp.problem.leg import Outcome
 from aqspp.problem.meter import Meter
@@ -35,8 +36,8 @@ from aqspp.queries.adapter import NO_HEADINGS
 from aqspp.queries.itinerary import Request, place_stops
 from aqspp.queries.problem import adapter_of, core_of
 from aqspp.queries.report import make_route
-from aqspp.queries.route import core_route_of
-from aqspp.support.errors import InputError, NoRouteError
+from aqspp.queries.route import Route, core_route_of
+from aqspp.support.errors import InputError, LimitError, NoRouteError
 from aqspp.support.memory import MB
 
 #: These of ours stop by themselves at the time limit, and say how far they came.
@@ -131,6 +132,24 @@ class _Ours(Session):
             return reported | {"status": status, "best_cost": fields["cost"]}
 
         return TimedCall(call, read, stops_itself=own in _REPORTING)
+
+
+class _Pricer(Session):
+    def call_for(self, query: Query) -> TimedCall:
+        def read(answer: Route | LimitError | None) -> Row:
+            if answer is None:
+                return NO_ROUTE | {"lower_bound": math.inf}
+            if isinstance(answer, LimitError) or not answer.is_optimal:
+                return {
+                    "status": "timeout",
+                    "best_cost": getattr(answer, "cost", math.inf),
+                    "lower_bound": answer.lower_bound,
+                }
+            fields = walk_fields(adapter_of(query.problem), core_route_of(answer).arcs, answer.cost)
+            fields |= {key: vars(answer.stats)[key] for key in COUNTERS}
+            return fields | {"is_simple": True, "lower_bound": answer.lower_bound}
+
+        return TimedCall(pricer_call(query, self._batch.seconds), read, stops_itself=True)
 
 
 class _Function(Session):
@@ -250,8 +269,9 @@ def _as_list(value: Any) -> Any:
 
 
 def session_for(batch: Batch, first: Query, scratch: Path, send: Send = lambda **fields: None) -> Session:
-    kind = _Program if batch.solver.run else _Function if batch.solver.call else _Ours
-    return kind(batch, first, scratch, send)
+    if batch.solver.is_foreign:
+        return (_Program if batch.solver.run else _Function)(batch, first, scratch, send)
+    return (_Pricer if batch.solver.name == PRICER else _Ours)(batch, first, scratch, send)
 
 
 def prepare_call(batch: Batch, query: Query, scratch: Path) -> TimedCall:

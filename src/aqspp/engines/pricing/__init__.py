@@ -1,0 +1,1 @@
+"""Elementary routes under resources, with costs on turns: the pricing problem of column generation."""
