@@ -28,7 +28,7 @@ def _moments(runs: pd.DataFrame, limit: float | None) -> np.ndarray:
         [*steps, *runs["seconds"].dropna(), *([limit] if limit and runs["seconds"].isna().any() else [])]
     )
     times = times[times > 0] if (times > 0).any() else np.ones(1)
-    return np.geomspace(times.min() / 1.2, times.max() * 1.2, 200)
+    return np.geomspace(10 ** np.floor(np.log10(times.min())), max(1.2 * times.max(), 10 * times.min()), 200)
 
 
 def _panel(title: str, runs: pd.DataFrame, moments: np.ndarray, palette: Palette, axes: Any) -> None:
@@ -39,6 +39,9 @@ def _panel(title: str, runs: pd.DataFrame, moments: np.ndarray, palette: Palette
             first = int(np.isfinite(means).argmax())
             axes.step(moments, means, where="post", markevery=[first], **palette[solver])
     axes.set(xscale="log", xlim=moments[[0, -1]], xlabel="time (s)", ylabel="mean gap to the best route (%)")
+    highest = max(axes.get_ylim()[1], 1.0)  # no gap is negative, even where all are 0
+    axes.set_ylim(-0.04 * highest, highest)
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
     axes.set_title(title, loc="left")
     axes.grid(axis="y")
 
