@@ -17,6 +17,20 @@ _WIRE: dict[str, Any] = {"spans": (150.0, 400.0), "sag": 13.0, "clearance": 8.0,
 _STEP, _FEWEST, _MOST = 10.0, 15, 40
 
 
+@numba.njit
+def _is_clear(ground: Any, top: float, rise: float, droop: float, clearance: float) -> bool:
+    """Of a span over some rows, from the height `top`."""
+    length = _STEP * (len(ground) - 1)
+    bend = droop * np.sqrt(1 + (rise / length) ** 2)
+    grade, lever = rise / length - bend * length, 0.5 / bend
+    for row in range(len(ground) - 1):
+        slope = (ground[row + 1] - ground[row]) * (1 / _STEP)
+        at = min(max((slope - grade) * lever, _STEP * row), _STEP * (row + 1))
+        if top + at * (grade + bend * at) - ground[row] - slope * (at - _STEP * row) < clearance - 1e-9:
+            return False
+    return True
+
+
 @numba.njit(fastmath={"reassoc", "nsz"})
 def _every_pair(ground: Any, heights: Any, kinds: Any, droop: float, lever: float, clearance: float) -> float:
     """On rows 10 m apart with no bend. `kinds` is by [height, kind, limit]. It keeps no route."""
@@ -36,19 +50,21 @@ def _every_pair(ground: Any, heights: Any, kinds: Any, droop: float, lever: floa
                 if own[span] < np.inf:
                     costs[arrivals], lengths[arrivals] = own[span], _STEP * (span // levels)
                     rise = top - ground[site - span // levels] - heights[span % levels]
-                    weights[arrivals] = lengths[arrivals] / 2 + rise / lengths[arrivals] * lever
+                    weights[arrivals] = (
+                        np.sqrt(lengths[arrivals] ** 2 + rise**2) / 2 + rise / lengths[arrivals] * lever
+                    )
                     arrivals, own[span] = arrivals + 1, np.inf
             is_last = site == count - 1
             for rows in range(0 if is_last else _FEWEST, min(_MOST + 1, count - site) if arrivals else 0):
-                length, least = _STEP * rows, -np.inf
-                for row in range(1, rows):
-                    share = row / rows
-                    needed = ground[site + row] + clearance + droop * length**2 * share * (1 - share)
-                    least = max(least, top + (needed - top) / share - ground[site + rows] - 1e-9)
+                length, is_clear = _STEP * rows, is_last
                 for other in range(levels):
-                    if heights[other] >= least:
-                        rise = ground[site + rows] + heights[other] - top
-                        weight, label = length / 2 - rise / length * lever if rows else 0.0, np.inf
+                    rise = ground[site + rows] + heights[other] - top
+                    is_clear = is_clear or _is_clear(
+                        ground[site : site + rows + 1], top, rise, droop, clearance
+                    )
+                    if is_clear:
+                        weight = np.sqrt(length**2 + rise**2) / 2 - rise / length * lever if rows else 0.0
+                        label = np.inf
                         for kind in range(kinds.shape[1]):
                             price, wind, lightest, heaviest = kinds[level, kind]
                             for at in range(arrivals):

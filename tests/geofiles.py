@@ -72,3 +72,23 @@ def town(tmp_path, way_23=None, relation=None, members=(), node_3=None):
         )
         text += f'<relation id="1">{"".join(listed)}{tags_of({"type": "restriction"} | relation)}</relation>'
     return saved(tmp_path / "town.osm", f'<?xml version="1.0"?><osm version="0.6">{text}</osm>')
+
+
+def lines_file(path, *features):
+    """Each is its properties, and its vertices as (row, column) on the rasters of these tests."""
+    (west, north), size = UTM["corner"], UTM["size"]
+    shapes = [
+        {
+            "type": "Feature",
+            "properties": properties,
+            "geometry": {
+                "type": "LineString",
+                "coordinates": [
+                    [west + size * (column + 0.5), north - size * (row + 0.5)] for row, column in cells
+                ],
+            },
+        }
+        for properties, cells in features
+    ]
+    crs = {"type": "name", "properties": {"name": UTM["crs"]}}
+    return saved(path, json.dumps({"type": "FeatureCollection", "crs": crs, "features": shapes}))

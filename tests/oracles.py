@@ -9,6 +9,7 @@ from itertools import pairwise, product
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.ndimage import map_coordinates
 
 import aqspp
 
@@ -285,16 +286,38 @@ def span_cost(points, length, model):
     cost = np.mean([(one[2] + other[2]) / 2 for one, other in pairwise(points)]) * distance
     for share, height, _ in points[1:-1]:
         gap = points[0][1] + share * rise - height
-        sag = 4 * (model.get("sag") or 0) * (length / model["spans"][1]) ** 2 * share * (1 - share)
-        if (
-            model.get("tower_height") is not None
-            and gap + model["tower_height"] - sag < (model.get("clearance") or 0) - 1e-9
-        ):
-            return INF
         if model.get("max_earthwork") is not None and abs(gap) > model["max_earthwork"] + 1e-9:
             return INF
         cost += (model.get("earthwork_weight") or 0) * abs(gap) * length / (len(points) - 1)
     return cost + model.get("climb_weight", 0) * abs(rise)
+
+
+def ground_between(elevation, rows, columns):
+    """By the known centres round each point; NaN where there is none, or off the raster."""
+    is_known = np.isfinite(elevation)
+    total, weight = (
+        map_coordinates(raster, (rows, columns), order=1, mode="nearest")
+        for raster in (np.where(is_known, elevation, 0.0), 1.0 * is_known)
+    )
+    height, width = elevation.shape
+    is_on = (np.abs(rows - (height - 1) / 2) <= height / 2) & (np.abs(columns - (width - 1) / 2) <= width / 2)
+    return total / np.where(is_on & (weight > 1e-9), weight, np.nan)
+
+
+def wire_clearance(elevation, size, tail, head, model):
+    """The least, at 600 points of each track and wherever one passes a row or a column of centres."""
+    move = np.subtract(head, tail)
+    length, rise = math.hypot(*move * size), elevation[head] - elevation[tail]
+    half, least = (model.get("wire_width") or 0) / 2, INF
+    for offset in np.linspace(-half, half, 2 * math.ceil(2 * half / min(size)) + 1):
+        start = tail + offset * (move * size)[::-1] * (1, -1) / length / size
+        lines = [(np.arange(count) - at) / by for count, at, by in zip(elevation.shape, start, move) if by]
+        shares = np.concatenate((np.linspace(0, 1, 600), *lines)).clip(0, 1)
+        sag = 4 * (model.get("sag") or 0) * (length / model["spans"][1]) ** 2 * shares * (1 - shares)
+        wire = elevation[tail] + model["tower_height"] + rise * shares - math.hypot(1, rise / length) * sag
+        ground = ground_between(elevation, *(start + shares[:, None] * move).T)
+        least = np.nanmin(wire - ground, initial=least)
+    return least
 
 
 def span_case(elevation, cell_size=90.0, friction=None, turns=None, tower_cost=0.0, **model):
@@ -307,6 +330,9 @@ def span_case(elevation, cell_size=90.0, friction=None, turns=None, tower_cost=0
         line = (end[0] - start[0]) * size[0], (end[1] - start[1]) * size[1]
         if tail != head and shortest - 1e-9 <= (length := math.hypot(*line)) <= longest + 1e-9:
             points = span_profile(elevation, friction, start, end)
+            if points and model.get("tower_height") is not None:
+                least = wire_clearance(elevation, size, start, end, model)
+                points = points if least >= (model.get("clearance") or 0) - 1e-9 else None
             if points and (cost := span_cost(points, length, model) + towers[end]) < INF:
                 case.arcs.append((tail, head, cost))
                 shapes.append((line, length, (elevation[end] - elevation[start]) / length))

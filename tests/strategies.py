@@ -75,6 +75,7 @@ def random_spans(rng, most_side=6, most_cells=3.2):
         "tower_height": height,
         "clearance": height and rng.choice([0, 2, 3]),
         "sag": height and rng.choice([0, 1, 4]),
+        "wire_width": height and rng.choice([0, 0, 3, 12]),
         "max_earthwork": rng.choice([None, None, 0, 1.5]),
         "earthwork_weight": rng.choice([None, None, 0.7]),
     }

@@ -1,13 +1,14 @@
-"""What a route's model does not see: the ground between its points, uplift, volumes, and a road on itself."""
+"""What is measured on a finished line: clearances, uplift, volumes, and a road on itself."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from aqspp.geo.landscape import USUAL_STEP, Landscape, Line, raised_by
-from aqspp.geo.wire import weight_spans, wire_heights
+from aqspp.geo.landscape import USUAL_STEP, Landscape, Line
+from aqspp.geo.wire import weight_spans
 from aqspp.kernels.arrays import Floats
+from aqspp.problem.terrain.clearance import Underneath, span_clearance
 from aqspp.problem.terrain.span_physics import Wire
 
 #: In metres from a road's edge. A slope that has not met the ground by then needs a wall.
@@ -29,11 +30,10 @@ def _listed(rows: Any, text: str) -> str:
     return ", ".join(text.format(*row) for row in rows[:_MOST_LISTED]) + more
 
 
-def check_wire(land: Landscape, line: Line, wire: Wire, coarse: Floats) -> Findings:
-    """The line's vertices are the towers. `coarse` has the chainages that the search checked."""
+def check_wire(land: Landscape, line: Line, wire: Wire, under: Underneath) -> Findings:
+    """The line's vertices are the towers."""
     model = land.model
     towers = line.chainages
-    crossings, crossed = land.crossings(line)
     assert model.spans
     if len(towers) < 2:
         return Findings(
@@ -43,31 +43,19 @@ def check_wire(land: Landscape, line: Line, wire: Wire, coarse: Floats) -> Findi
         )
     clearance = model.clearance or 0.0
     attachments = land.ground_at(line.vertices) + wire.height
-    at = np.unique(np.concatenate((coarse, towers, crossed, np.arange(0, towers[-1], min(land.finest, 2.0)))))
-    tops = land.highest(line, at)[0]
-    for crossing, row in zip(crossings, np.searchsorted(at, crossed)):
-        tops[row] = np.fmax(tops[row], land.ground_at(line.at(at[row])) + raised_by(crossing, clearance))
-    least = np.fmin.reduceat(
-        wire_heights(wire, towers, attachments, at) - tops, np.searchsorted(at, towers[:-1])
-    )
+    spans = zip(line.vertices, line.vertices[1:], np.diff(towers))
+    least = np.array([span_clearance(under, wire, *span) for span in spans])
     cold = (
         wire if model.cold_sag is None else Wire.hung(wire.height, clearance, model.cold_sag, model.spans[1])
     )
     weights = weight_spans(cold, towers, attachments)
     notes = []
-    if len(low := np.flatnonzero(least < clearance - 1e-6)):
-        notes.append(
-            f"between the cells, {len(low):,} of {len(least):,} spans are under the clearance of "
-            f"{clearance:g} m; by the tower that each leads to: "
-            + _listed(zip(low + 2, least[low]), "{} ({:.1f} m)")
-        )
     if len(lifted := np.flatnonzero(weights < -1e-6)):
         notes.append(
             f"the wire lifts {len(lifted):,} of {len(weights):,} towers, whose weight spans are negative: "
             + _listed(zip(lifted + 1, weights[lifted]), "{} ({:,.0f} m)")
         )
-    if notes:
-        notes.append("--catalogue places towers that keep to both limits")
+        notes.append("--catalogue places towers that keep to their limits")
     columns = {"least_clearance": np.append(np.nan, least), "weight_span": weights}
     return Findings(columns, {"least_clearance": float(least.min()), "lifted_towers": len(lifted)}, notes)
 
@@ -100,7 +88,7 @@ def _cross_sections(land: Landscape, line: Line, at: Floats) -> Floats:
         _CUT_SLOPE if model.cut_slope is None else model.cut_slope,
         _FILL_SLOPE if model.fill_slope is None else model.fill_slope,
     )
-    spacing = min(max(land.finest / 2, 0.25), 1.0)
+    spacing = min(max(land.cells.finest / 2, 0.25), 1.0)
     beyond = np.arange(0, _REACH + spacing, spacing)
     count = 2 * math.ceil(4 * half / spacing + 1)
     offsets = np.concatenate(
@@ -126,7 +114,7 @@ def check_volumes(land: Landscape, line: Line) -> Findings:
     """The line's vertices are the stations. Each stretch is cut into slices, measured at their middles."""
     lengths = np.diff(line.chainages)
     totals = np.zeros((len(line.chainages), 3))
-    counts = np.ceil(lengths / min(max(land.finest, 1.0), USUAL_STEP / 2)).astype(np.int64)
+    counts = np.ceil(lengths / min(max(land.cells.finest, 1.0), USUAL_STEP / 2)).astype(np.int64)
     owners = np.repeat(np.arange(len(lengths)), counts)
     if len(owners):
         slices = (lengths / counts)[owners]
@@ -150,7 +138,7 @@ def overlap_notes(land: Landscape, line: Line) -> list[str]:
     """Where a road comes within its own width of itself. With no width, half a cell counts."""
     from scipy.spatial import KDTree
 
-    width = land.model.road_width or land.finest
+    width = land.model.road_width or land.cells.finest
     length = float(line.chainages[-1])
     at = np.arange(0, length, spacing := max(width / 2, length / 1e6))
     if len(at) < 2:

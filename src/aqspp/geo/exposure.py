@@ -15,8 +15,9 @@ from aqspp.support.errors import InputError
 
 
 def exposure_by_step(adapter: TerrainAdapter, route: Route) -> dict[str, Floats]:
-    """By layer, and by node for the step that leads to it. Values are averaged along a step as friction is.
+    """By layer, and by node for the step that leads to it. Shapes are measured as they were drawn.
 
+    Other values are averaged along a step as friction is.
     Only the route's cells are read, so it may come from another model of the same ground.
     """
     if not (isinstance(adapter, TerrainMap) and adapter.layers):
@@ -28,9 +29,8 @@ def exposure_by_step(adapter: TerrainAdapter, route: Route) -> dict[str, Floats]
     moves = np.diff(cells, axis=0)
     sizes = np.transpose(core.cell_sizes)[core.bands(cells[:, 0] * core.shape[1])]
     along = points_along(moves)
-    runs = (np.hypot(*(moves * (sizes[:-1] + sizes[1:]) / 2).T) / np.abs(moves).max(axis=1, initial=0))[
-        along.owners
-    ]
+    lengths = np.hypot(*(moves * (sizes[:-1] + sizes[1:]) / 2).T)
+    runs = (lengths / np.abs(moves).max(axis=1, initial=0))[along.owners]
     sides = [tuple(np.vstack((cells[:1], cells[along.owners] + side)).T) for side in (along.near, along.far)]
     shares = np.append(0.0, along.shares)
     found = dict[str, Any]()
@@ -38,6 +38,9 @@ def exposure_by_step(adapter: TerrainAdapter, route: Route) -> dict[str, Floats]
     diagonal = np.flatnonzero((np.abs(moves[:, 0]) == np.abs(moves[:, 1]))[along.owners] & prices_corners)
     rows, columns = sides[0]
     for name, raster in adapter.layers.items():
+        if footprint := adapter.footprints.get(name):
+            found[name] = np.append(0.0, lengths * footprint.shares_inside(cells, sizes))
+            continue
         values = raster[sides[0]] * (1 - shares) + raster[sides[1]] * shares
         means = (values[:-1] + values[1:]) / 2
         beside = raster[rows[diagonal], columns[diagonal + 1]], raster[rows[diagonal + 1], columns[diagonal]]

@@ -5,8 +5,10 @@ A position is a row and a column, counted from the centre of the first cell. It 
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,7 +47,8 @@ class Obstacles(NamedTuple):
     cell_size: float
 
 
-class Landscape(NamedTuple):
+@dataclass(frozen=True)
+class Landscape:
     """Terrain without its steps, which a given line does not need."""
 
     cells: Cells
@@ -54,10 +57,9 @@ class Landscape(NamedTuple):
     inputs: tuple[Path, ...] = ()
     height_unit: str | None = None  # as the user gave it
 
-    @property
-    def finest(self) -> float:
-        """In metres. Points this far apart miss no cell."""
-        return min(float(sizes.min()) for sizes in self.cells.sizes) / 2
+    @cached_property
+    def _ground(self) -> Floats:
+        return self.cells.ground()
 
     def sizes_at(self, positions: Floats) -> Floats:
         """A cell's height and width in metres."""
@@ -105,7 +107,14 @@ class Landscape(NamedTuple):
 
     def ground_at(self, positions: Floats) -> Floats:
         """Between the nearest centres that have a height. NaN off the raster, or where none of them has."""
-        elevation = self.cells.elevation
+        return self._between_centres(self._ground, positions)
+
+    def is_closed(self, positions: Floats) -> Any:
+        """Whether each is off the raster, or has only barriers round it."""
+        return np.isnan(self._between_centres(self.cells.elevation, positions))
+
+    @staticmethod
+    def _between_centres(elevation: Floats, positions: Floats) -> Floats:
         last = np.subtract(elevation.shape, 1)
         inside = np.clip(positions, 0, last)
         corner = np.minimum(inside.astype(np.int64), (last - 1).clip(0))
@@ -134,7 +143,7 @@ class Landscape(NamedTuple):
         """Of the ground and all on it, from one outer wire to the other; and at how many chainages some of
         that ground is unknown.
         """
-        spacing = min(self.finest, obstacles.cell_size / 2 if obstacles else math.inf)
+        spacing = min(self.cells.finest, obstacles.cell_size / 2 if obstacles else math.inf)
         half = (self.model.wire_width or 0.0) / 2
         tops = []
         unknown = 0
@@ -160,8 +169,3 @@ def landscape_of(adapter: TerrainAdapter) -> Landscape:
             core.cells, core.model, adapter.file, adapter.inputs, adapter.settings.get("height_unit")
         )
     return Landscape(core.cells, core.model, Georeference(core.shape), adapter.inputs)
-
-
-def raised_by(crossing: Crossing, clearance: float) -> float:
-    """How far over the ground a wire's usual clearance counts from."""
-    return crossing.height + (0.0 if math.isnan(crossing.clearance) else crossing.clearance - clearance)

@@ -76,7 +76,7 @@ def _span_columns(core: SpanCore, land: Landscape, line: Line, section: Section,
         "descent": abs(float(rises[rises < 0].sum())),
         "steepest_grade": float(np.abs(columns["grade"][1:]).max(initial=0)),
     }
-    parts = [check_wire(land, line, model.wire, chainages)] if model.wire else []
+    parts = [check_wire(land, line, model.wire, core.graph.under)] if model.wire else []
     if model.earthwork:
         parts.append(
             _earthwork_columns(model.earthwork, line_heights(None, section, chainages) - ground, section)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from aqspp.geo.footprint import Footprint
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.options.terrain import Cell
@@ -27,6 +28,7 @@ class TerrainMap(TerrainAdapter):
     land_cover: LandCover | None = None
     layers: dict[str, NDArray[Any]] = field(default_factory=dict)  # by name, each cell's value
     settings: dict[str, Any] = field(default_factory=dict)  # that it was read with, for its outputs to record
+    footprints: dict[str, Footprint] = field(default_factory=dict)  # of the layers that are shapes
 
     @property
     def crs(self) -> Any:

@@ -12,9 +12,10 @@ def weight_spans(cold: Wire, chainages: Floats, attachments: Floats) -> Floats:
     """By tower. A wire that does not sag has none."""
     if not cold.droop:
         return np.full(len(chainages), math.nan)
-    lengths = np.diff(chainages)
-    at_heads = cold.borne_by_head(lengths, np.diff(attachments))
-    return np.append(0.0, at_heads) + np.append(lengths - at_heads, 0.0)
+    lengths, rises = np.diff(chainages), np.diff(attachments)
+    return np.append(0.0, cold.borne_by_head(lengths, rises)) + np.append(
+        cold.borne_by_head(lengths, -rises), 0.0
+    )
 
 
 def wire_heights(wire: Wire, chainages: Floats, attachments: Floats, at: Floats) -> Floats:

@@ -85,6 +85,6 @@ def cached_typing() -> Iterator[None]:
     try:
         yield
     finally:
-        del context.resolve_function_type
+        context.resolve_function_type = resolve  # one kernel may be compiled for the sake of another
         if was_collecting:
             gc.enable()

@@ -34,6 +34,24 @@ def files(tmp_path):
     }
 
 
+@pytest.mark.parametrize(
+    ("shape", "buffer", "metres"),
+    [
+        (box(0, 10.9, 20, 11.2), None, 3),  # a river that is narrower than a cell
+        (box(0, 5, 9.4, 25), None, 0),  # a wood that the line only passes
+        (("LineString", [(WEST + 113, NORTH), (WEST + 113, NORTH - 200)]), 5, 10),
+        (("Point", (WEST + 113, NORTH - 92)), 5, 8),
+    ],
+)
+def test_exposure_to_shapes_is_the_length_inside_them(files, tmp_path, shape, buffer, metres):
+    layer = {"name": "it", "path": geojson(tmp_path / "it.geojson", shape)} | (
+        {"buffer": buffer} if buffer else {}
+    )
+    terrain = aqspp.read_terrain(files["dem"], layers=[layer])
+    route = aqspp.evaluate(terrain, [(9, column) for column in range(30)])
+    assert aqspp.exposure(terrain, route) == pytest.approx({"it": metres}, abs=1e-3)
+
+
 def friction_of(terrain):
     return core_of(terrain).friction
 

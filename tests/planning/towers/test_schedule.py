@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from operator import mul
 
 import pandas as pd
 import pytest
@@ -26,6 +27,7 @@ def random_line(rng, rows, kinds):
             "top": [height + rng.choice([0, 0, 0, 3]) for height in ground],
             "angle": [rng.choice([0] * 12 + [-20, 45]) for _ in ground],
             "site_cost": [rng.choice([0, 0, 0, 1, 2, 7, 7, 7, 7, INF]) for _ in ground],
+            "tower": [rng.choice([""] * 30 + ["T0", "T2"]) for _ in ground],
         }
     )
     towers = pd.DataFrame(
@@ -37,10 +39,11 @@ def random_line(rng, rows, kinds):
             "max_wind_span": rng.choice([25, 40, INF]),
             "min_weight_span": rng.choice([-INF, -60, 0, 10]),
             "max_weight_span": rng.choice([40, 90, INF]),
+            "terminal": rng.choice(["yes", "yes", "no"]) if kind else "yes",
         }
         for kind in range(kinds)
     )
-    wire = {"spans": rng.choice([(0, 45), (10, 60), (20, 70)]), "sag": rng.choice([3, 6]), "clearance": 4}
+    wire = {"spans": rng.choice([(0, 45), (10, 60), (20, 70)]), "sag": rng.choice([3, 6, 20]), "clearance": 4}
     return section, towers, wire | {"cold_sag": rng.choice([None, 2.5])}
 
 
@@ -53,17 +56,21 @@ class Rules:
     def gaps(self, tail, head):
         (one, low), (other, high) = ((self.rows[row], height) for row, height in (tail, head))
         length = other.chainage - one.chainage
-        for row in self.rows[tail[0] + 1 : head[0]]:
-            x = row.chainage - one.chainage
-            chord = one.ground + low + (other.ground + high - one.ground - low) * x / length
-            yield chord - 4 * self.wire["sag"] * x * (length - x) / self.wire["spans"][1] ** 2 - row.top
+        grade = (other.ground + high - one.ground - low) / length
+        droop = math.hypot(1, grade) * 4 * self.wire["sag"] / self.wire["spans"][1] ** 2
+        for row, after in itertools.pairwise(self.rows[tail[0] : head[0] + 1]):
+            start, stop = row.chainage - one.chainage, after.chainage - one.chainage
+            slope = (after.top - row.top) / (stop - start)
+            level = length / 2 + (slope - grade) / (2 * droop)
+            for x in (start, stop, *[level] * (start < level < stop)):
+                yield one.ground + low + grade * x - droop * x * (length - x) - row.top - slope * (x - start)
 
     def may_span(self, tail, head):
         length = self.rows[head[0]].chainage - self.rows[tail[0]].chainage
         return (
             0 < length <= self.wire["spans"][1]
             and length >= self.wire["spans"][0]
-            and not any(row.angle for row in self.rows[tail[0] + 1 : head[0]])
+            and not any(row.angle or row.tower for row in self.rows[tail[0] + 1 : head[0]])
             and min(self.gaps(tail, head), default=INF) >= self.wire["clearance"] - TOLERANCE
         )
 
@@ -75,12 +82,15 @@ class Rules:
                 lengths[side] = other.chainage - one.chainage
                 grades[side] = (other.ground + head[1] - one.ground - tail[1]) / lengths[side]
         lever = self.wire["spans"][1] ** 2 / (8 * (self.wire["cold_sag"] or self.wire["sag"]))
-        return sum(lengths) / 2, sum(lengths) / 2 + (grades[0] - grades[1]) * lever
+        return sum(lengths) / 2, sum(map(math.hypot, lengths, map(mul, lengths, grades))) / 2 + (
+            grades[0] - grades[1]
+        ) * lever
 
     def price(self, kind, before, stand, after):
         (wind, weight), row = self.loads(before, stand, after), self.rows[stand[0]]
         fits = kind.height == stand[1] and abs(row.angle) <= kind.max_angle and wind <= kind.max_wind_span
         fits = fits and kind.min_weight_span - TOLERANCE <= weight <= kind.max_weight_span + TOLERANCE
+        fits = fits and row.tower in ("", kind.name) and (kind.terminal == "yes" or (before and after))
         return kind.cost + row.site_cost if fits else INF
 
     def cost(self, choice):
@@ -171,7 +181,7 @@ def changed(column, rows, value):
         (
             FLAT.assign(top=FLAT["chainage"].between(1000, 1100) * 15),
             ONE,
-            "beyond chainage 1,000.0 m: the clearance of 7 m",
+            "beyond chainage 950.0 m: the clearance of 7 m",
         ),
         (
             FLAT.assign(ground=abs(FLAT["chainage"] - 1500) / 2),
@@ -184,6 +194,9 @@ def changed(column, rows, value):
             "max_weight_span",
         ),
         (FLAT, ONE.assign(max_wind_span=90), "max_wind_span closes the way; so does the shortest span"),
+        (FLAT[:7:6], ONE.assign(height=14), "beyond chainage 0.0 m: the clearance of 7 m"),
+        (FLAT.assign(top=14), ONE, "at chainage 0.0 m: .* none has the 21 m that the clearance takes"),
+        (FLAT.assign(tower=["S", "S", *[None] * 59]), ONE, "beyond chainage 0.0 m: a fixed tower"),
         (FLAT.drop(range(21, 30)), ONE, "at chainage 1,000.0 m: the next row is 500 m on"),
     ],
 )
@@ -200,6 +213,9 @@ def test_where_nothing_fits_the_error_has_the_chainage_and_the_limit(section, to
         (changed("site_cost", [3], -1), ONE, {}, "row 3: the site_cost is -1"),
         (FLAT[:1], ONE, {}, "needs 2 or more rows"),
         (FLAT.rename(columns={"ground": "ground (ft)"}), ONE, {}, "and no unit for 'chainage'"),
+        (FLAT.assign(tower=[None, "Z", *[None] * 59]), ONE, {}, "row 1: the catalogue has no tower 'Z'"),
+        (FLAT, ONE.assign(terminal="perhaps"), {}, "row 0: terminal must be yes or no"),
+        (FLAT, ONE.assign(terminal=False), {}, "no tower with yes"),
         (FLAT, ONE[:0], {}, "needs 1 or more rows"),
         (FLAT, ONE.assign(height=0), {}, "catalogue, row 0: the height is 0"),
         (FLAT, ONE.assign(cost=INF), {}, "the cost is inf"),
@@ -232,4 +248,6 @@ def test_tables_as_people_save_them(tmp_path):
         tmp_path / "towers.csv", "name,height,cost,Max Angle,min_weight_span\n007,16,1,,-inf\n008,20,3,5,\n"
     )
     schedule = aqspp.spot_towers(section, towers, spans=(150, 200), sag=2, clearance=7)
-    assert sorted(schedule["tower"]) == ["007", "008"] and schedule["least_clearance"][1] == close_to(8.5)
+    assert sorted(schedule["tower"]) == ["007", "008"] and schedule["least_clearance"][1] == pytest.approx(
+        8.5, abs=1e-3
+    )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from checkouts import ROOT
-from geofiles import UTM, geotiff
+from geofiles import UTM, geotiff, lines_file
 from oracles import close_to
 from scipy.ndimage import map_coordinates
 from shell import run, saved
@@ -17,26 +17,6 @@ from aqspp.formats.raster.sample import jacksboro
 
 CATALOGUE = ROOT / "examples/made-up-towers.csv"
 WIRE = "--spans", "60,300", "--sag", "8", "--clearance", "7"
-
-
-def lines_file(path, *features):
-    """Each is its properties, and its vertices as (row, column) on the rasters of these tests."""
-    (west, north), size = UTM["corner"], UTM["size"]
-    shapes = [
-        {
-            "type": "Feature",
-            "properties": properties,
-            "geometry": {
-                "type": "LineString",
-                "coordinates": [
-                    [west + size * (column + 0.5), north - size * (row + 0.5)] for row, column in cells
-                ],
-            },
-        }
-        for properties, cells in features
-    ]
-    crs = {"type": "name", "properties": {"name": UTM["crs"]}}
-    return saved(path, json.dumps({"type": "FeatureCollection", "crs": crs, "features": shapes}))
 
 
 def test_a_section_has_a_row_for_each_step_and_bend():
@@ -91,6 +71,7 @@ def least_gap(heights, towers, attachments, size, sag, longest):
     for tail, head, low, high in zip(towers, towers[1:], attachments, attachments[1:]):
         ground = map_coordinates(heights, (np.outer(1 - u, tail) + np.outer(u, head)).T, order=1)
         drop = 4 * sag * (size * math.dist(tail, head) / longest) ** 2 * u * (1 - u)
+        drop *= math.hypot(1, (high - low) / size / math.dist(tail, head))
         yield (low + u * (high - low) - drop - ground).min()
 
 
@@ -172,7 +153,7 @@ def test_what_the_commands_refuse(hills, tmp_path, words, status, message):
     assert done.exit_code == status and message in done.stderr
 
 
-def test_with_no_catalogue_low_spans_and_lifted_towers_are_noted():
+def test_with_no_catalogue_lifted_towers_are_noted():
     heights = jacksboro()[100:160, 100:200].astype(float)
     ground = aqspp.Terrain(
         heights, 45, spans=(150, 400), tower_height=20, sag=13, clearance=8, cold_sag=9, tower_cost=900
@@ -181,12 +162,10 @@ def test_with_no_catalogue_low_spans_and_lifted_towers_are_noted():
     gaps = list(least_gap(heights, route.nodes, (towers["ground_height"] + 20).tolist(), 45, 13, 400))
     assert towers["least_clearance"][1:].tolist() == pytest.approx(gaps, abs=0.05)
     spans, grades = (np.append(towers[name].fillna(0), 0) for name in ("span", "grade"))
+    spans *= np.hypot(1, grades)
     weights = (spans[:-1] + spans[1:]) / 2 - np.diff(grades) * 400**2 / 72
     assert towers["weight_span"].tolist() == pytest.approx(weights)
-    low, lifted, _ = towers.attrs["notes"]
-    assert (
-        f"{(towers['least_clearance'] < 8).sum()} of" in low and f"lifts {(weights < 0).sum()} of" in lifted
-    )
+    assert min(gaps) >= 8 and f"lifts {(weights < 0).sum()} of" in towers.attrs["notes"][0]
 
 
 @pytest.mark.parametrize(("fall", "meets"), [(0.4, True), (0.7, False)])

@@ -88,11 +88,12 @@ class TurnFreeCosts:
         self, core: SpanCore, source: int, target: int, meter: Meter, steps: Ints | None = None
     ) -> None:
         self._steps = np.arange(core.step_count) if steps is None else steps
-        self._core, self._meter, self._oriented = (
-            core,
-            meter,
-            (oriented := orient_spans(core, is_backward=True)),
+        self._core, self._meter = core, meter
+        # A bound may take spans that a close look at their clearance would close.
+        oriented = orient_spans(core, is_backward=True)._replace(
+            spans=core.graph._replace(unseen=np.empty(0))
         )
+        self._oriented = oriented
         lanes_hit = oriented.landing_lanes[self._steps, None] + (0, WIDTH - 1)
         self._landings = np.flatnonzero(np.bincount(lanes_hit.ravel() // WIDTH))
         self._bound, self._source = _straight_to(core, oriented, source), source

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from aqspp.formats.kinds import kind_of
 from aqspp.formats.raster.layers import RasterLayer
 from aqspp.formats.vector import read_areas
+from aqspp.geo.footprint import Footprint
 from aqspp.kernels.arrays import Floats
 from aqspp.options.inputs import RASTER
 from aqspp.options.layers import Layer
@@ -22,6 +23,7 @@ from aqspp.support.notes import Doubt
 from aqspp.support.scalars import LARGEST_WEIGHT
 
 Values = dict[str, NDArray[Any]]
+Footprints = dict[str, Footprint]
 
 
 def compact(values: NDArray[Any]) -> NDArray[Any]:
@@ -45,29 +47,31 @@ def _from_raster(layer: Layer, grid: TerrainGrid, notes: list[str], files: list[
 
 def _values(
     layer: Layer, grid: TerrainGrid, heights: Floats, notes: list[str], files: list[Any]
-) -> NDArray[Any]:
+) -> tuple[NDArray[Any], Footprint | None]:
     if layer.slope:
         cells = Cells(heights, None, 1.0, as_cell_sizes(grid.cell_size, len(heights)), (0, 0), 0)
-        return np.interp(np.nan_to_num(ground_slopes(cells)), *np.transpose(layer.slope))
+        return np.interp(np.nan_to_num(ground_slopes(cells)), *np.transpose(layer.slope)), None
     files += [layer.path, layer.classes]
     if kind_of(path := Path(layer.path)) == RASTER:
-        return _from_raster(layer, grid, notes, files)
+        return _from_raster(layer, grid, notes, files), None
     if others := [key for key in ("classes", "nodata", "fill") if vars(layer)[key] is not None]:
         raise InputError(f"{others[0]} applies to a raster, and {path} holds shapes")
-    return grid.rasteriser(layer.buffer, notes).barriers(read_areas(path, None, notes), path.name)
+    rasteriser = grid.rasteriser(layer.buffer, notes)
+    shapes, features = rasteriser.parts_of(read_areas(path, None, notes), path.name)
+    return rasteriser.covered_by(shapes, features), rasteriser.footprint(shapes)
 
 
 def lay_layers(
     layers: list[Layer], base: Floats, grid: TerrainGrid, heights: Floats, notes: list[str], files: list[Any]
-) -> tuple[Floats, Values]:
-    """The friction, and each layer's values. `base` is used up, and `files` gets those that are read."""
+) -> tuple[Floats, Values, Footprints]:
+    """The friction, each layer's values, and its shapes. `base` is used up, and `files` gets those read."""
     product = np.ones(())
-    kept = Values()
+    kept, footprints = Values(), Footprints()
     is_open = np.isfinite(base + heights)
     for position, layer in enumerate(layers):
         with concerning("layers", position):
             try:
-                values = _values(layer, grid, heights, notes, files)
+                values, footprint = _values(layer, grid, heights, notes, files)
             except InputError as error:
                 raise type(error)(f"the layer {layer.name}: {error}") from None
         if voids := int((np.isnan(values) & is_open).sum()):
@@ -81,6 +85,8 @@ def lay_layers(
             if layer.factor != 1:
                 product = product * np.where(is_met, layer.factor**values, 1.0)
         kept[layer.name] = compact(values)
+        if footprint:
+            footprints[layer.name] = footprint
     with np.errstate(over="ignore", invalid="ignore"):
         base *= product
     base[is_open & (base < 0) & (base > -1e-12)] = 0.0  # weights that cancel
@@ -93,4 +99,4 @@ def lay_layers(
             "under 1 is the way to give a bonus"
         )
     base[~is_open] = np.nan
-    return base, kept
+    return base, kept, footprints

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from aqspp.formats.vector import VectorLayer
 from aqspp.geo.coordinates import convert, is_same_crs
+from aqspp.geo.footprint import Footprint
 from aqspp.geo.georeference import Georeference, Window
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.support.extras import import_extra
@@ -188,7 +189,14 @@ class Rasteriser:
         return np.concatenate(parts)
 
     def barriers(self, layers: list[VectorLayer], file: str) -> NDArray[np.bool_]:
-        shapes, features = self.parts_of(layers, file)
+        return self.covered_by(*self.parts_of(layers, file))
+
+    def footprint(self, shapes: Any) -> Footprint:
+        return Footprint(
+            self._shapely.transform(shapes, lambda points: points / self.size[::-1]), self._buffer
+        )
+
+    def covered_by(self, shapes: Any, features: Ints) -> NDArray[np.bool_]:
         if self._buffer < 2 * self.hair or np.ptp(self._sizes, axis=0).max() < _BAND * self.size.min():
             return self.touched(shapes, features, self._buffer) >= 0
         grown = self._buffered(shapes)

@@ -19,7 +19,7 @@ from aqspp.kernels.arrays import Floats
 from aqspp.options.raster import Paths, RasterOptions
 from aqspp.options.terrain import Cell, Rows
 from aqspp.planning.landscape import tower_costs
-from aqspp.planning.landscape.criteria import Values, compact, lay_layers
+from aqspp.planning.landscape.criteria import Footprints, Values, compact, lay_layers
 from aqspp.planning.landscape.crossings import read_crossings
 from aqspp.planning.landscape.friction import Classes, Friction, read_friction
 from aqspp.planning.landscape.grid import TerrainGrid, grid_of
@@ -159,7 +159,7 @@ def _land_cover(classes: Classes | None, friction: Friction | None) -> LandCover
 
 def read_landscape(
     elevation: Paths, options: RasterOptions, model: TerrainModel, notes: list[str]
-) -> tuple[Landscape, LandCover | None, Values]:
+) -> tuple[Landscape, LandCover | None, Values, Footprints]:
     """All that the files say. No search is set up."""
     with concerning("classes"):
         classes = None if options.classes is None else Classes(options.classes, notes)
@@ -173,17 +173,19 @@ def read_landscape(
     grid = grid_of(main, options, notes)
 
     with concerning("input"):
-        heights = _heights(rasters.elevation, grid, options.height_unit, notes)
+        ground = heights = _heights(rasters.elevation, grid, options.height_unit, notes)
     column = options.class_column or options.friction_column or "friction"
     friction = _prices(rasters.friction, grid, options, classes, column, 1.0, notes)
-    values = Values()
+    values, footprints = Values(), Footprints()
     layer_files = list[Any]()
     if options.layers:
         if not rasters.elevation and (sloped := [layer.name for layer in options.layers if layer.slope]):
             raise InputError(f"the layer {sloped[0]} takes the ground's slope, and no elevation is given")
         friction = friction or Friction(np.ones(grid.window.shape))
         with concerning("layers"):
-            factors, values = lay_layers(options.layers, friction.factors, grid, heights, notes, layer_files)
+            factors, values, footprints = lay_layers(
+                options.layers, friction.factors, grid, heights, notes, layer_files
+            )
         friction = friction._replace(factors=factors)
     heights = _with_barriers(heights, grid, options, notes)
     if options.width:
@@ -209,8 +211,10 @@ def read_landscape(
 
     named = options.classes, options.avoid, options.within, options.shapes, options.crossings, layer_files
     inputs = files_among(*named, *(layer.files for layer in rasters if layer))
-    land = Landscape(_cells(heights, friction, grid), model, grid.file, inputs, options.height_unit)
-    return land, _land_cover(classes, friction), values
+    land = Landscape(
+        _cells(heights, friction, grid).lying_on(ground), model, grid.file, inputs, options.height_unit
+    )
+    return land, _land_cover(classes, friction), values, footprints
 
 
 def read_terrain(
@@ -335,10 +339,12 @@ def read_terrain(
     arguments |= {"turn_weight": TerrainModel.turn_weight} if turn_weight is None else {}
     if not (elevation or friction):
         raise InputError("give an elevation file, a friction file, or both")
-    land, cover, values = read_landscape(
+    land, cover, values, footprints = read_landscape(
         elevation, RasterOptions.among(arguments), TerrainModel.among(arguments), said := list[str]()
     )
     notes = settled(said, as_is)
     notes += model_notes(core := build_terrain(land.cells, land.model), turn_weight is not None)
     warn_of(notes)
-    return MappedTerrain(TerrainMap(core, land.file, cover, values, given, notes=notes, inputs=land.inputs))
+    return MappedTerrain(
+        TerrainMap(core, land.file, cover, values, given, footprints, notes=notes, inputs=land.inputs)
+    )

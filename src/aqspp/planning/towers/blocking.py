@@ -4,7 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aqspp.planning.towers.catalogue import SLACK, Catalogue, Sites, Stringing, Towers, required_sites
+from aqspp.planning.towers.catalogue import (
+    ANY_TOWER,
+    SLACK,
+    Catalogue,
+    Sites,
+    Stringing,
+    Towers,
+    required_sites,
+)
 from aqspp.planning.towers.search import cheapest_towers
 
 Problem = tuple[Sites, Catalogue, Stringing]
@@ -14,7 +22,9 @@ def _lifted(sites: Sites, kinds: Catalogue, stringing: Stringing) -> Iterator[tu
     """The problem without each limit in turn."""
     none = np.full(len(kinds.costs), np.inf)
     yield "the ban on sites (site_cost)", (sites._replace(costs=np.zeros(len(sites.costs))), kinds, stringing)
+    yield "a fixed tower", (sites._replace(fixed=np.full(len(sites.fixed), ANY_TOWER)), kinds, stringing)
     for name, changed in {
+        "the need for a terminal tower": kinds._replace(are_terminal=np.ones(len(none), np.bool_)),
         "max_angle": kinds._replace(max_angles=none),
         "max_wind_span": kinds._replace(max_wind_spans=none),
         "min_weight_span (uplift)": kinds._replace(min_weight_spans=-none),
@@ -35,7 +45,14 @@ def _plain_cause(sites: Sites, kinds: Catalogue, stringing: Stringing, last: int
     near = required[(required >= last) & (chainages[required] <= chainages[last] + stringing.longest + SLACK)]
     for row in near.tolist():
         if sites.costs[row] == np.inf:
-            return row, "a tower must stand there, at an end or a bend, and its site_cost bans that"
+            return (
+                row,
+                "a tower must stand there, at an end, a bend or a fixed site, and its site_cost bans that",
+            )
+        if (
+            needed := sites.tops[row] - sites.ground[row] + stringing.clearance
+        ) > kinds.heights.max() + SLACK:
+            return row, f"a tower must stand there, and none has the {needed:.4g} m that the clearance takes"
         if abs(angle := sites.angles[row]) > (most := kinds.max_angles.max()) + SLACK:
             return (
                 row,

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.records import kernel_record
@@ -10,6 +11,7 @@ from aqspp.problem.terrain.span_physics import Wire
 
 #: In metres or degrees. It keeps rounding from banning what equals a limit.
 SLACK = 1e-9
+ANY_TOWER = -1
 
 
 @kernel_record
@@ -21,6 +23,7 @@ class Sites(NamedTuple):
     tops: Floats  # what the wire must clear
     angles: Floats  # in degrees, of either sign
     costs: Floats
+    fixed: Ints  # the row of the catalogue that must stand there, or ANY_TOWER
 
 
 @kernel_record
@@ -33,6 +36,7 @@ class Catalogue(NamedTuple):
     max_wind_spans: Floats
     min_weight_spans: Floats
     max_weight_spans: Floats
+    are_terminal: NDArray[np.bool_]  # which may end a line
 
 
 class Stringing(NamedTuple):
@@ -56,4 +60,8 @@ class Towers(NamedTuple):
 
 
 def required_sites(sites: Sites) -> Ints:
-    return np.unique(np.append(np.flatnonzero(sites.angles), (0, len(sites.angles) - 1)))
+    return np.unique(
+        np.append(
+            np.flatnonzero((sites.angles != 0) | (sites.fixed != ANY_TOWER)), (0, len(sites.angles) - 1)
+        )
+    )

@@ -14,15 +14,17 @@ from aqspp.geo.endpoints import parse_pair, point_on_raster
 from aqspp.geo.landscape import USUAL_STEP, Landscape, Line, landscape_of
 from aqspp.geo.route_measures import line_of
 from aqspp.geo.wire import weight_spans, wire_heights
+from aqspp.kernels.arrays import Floats, Ints
 from aqspp.options.raster import Paths
 from aqspp.options.values import Range
 from aqspp.planning.towers.blocking import why_none_fit
-from aqspp.planning.towers.catalogue import Catalogue, Sites, Stringing, Towers, required_sites
+from aqspp.planning.towers.catalogue import ANY_TOWER, Catalogue, Sites, Stringing, Towers, required_sites
 from aqspp.planning.towers.search import cheapest_towers
 from aqspp.planning.towers.section import sample_section
 from aqspp.planning.towers.tables import read_catalogue, read_section
 from aqspp.problem.arrays import as_numbers
 from aqspp.problem.core import Core
+from aqspp.problem.terrain.span_physics import Wire
 from aqspp.queries.problem import Problem, adapter_of
 from aqspp.queries.route import Route
 from aqspp.queries.terrain_adapter import TerrainAdapter
@@ -50,23 +52,36 @@ def checked_stringing(spans: Any, sag: Any, clearance: Any, cold_sag: Any) -> St
     return Stringing(shortest, longest, *(as_number(value, name, most=1e6) for name, value in given.items()))
 
 
+def _least_clearances(sites: Sites, wire: Wire, rows: Ints, attachments: Floats) -> Floats:
+    """By span. From one row to the next, the wire comes nearest the top where the two run parallel."""
+    towers = sites.chainages[rows]
+    spans = np.repeat(np.arange(len(rows) - 1), np.diff(rows))
+    lengths, rises = np.diff(towers)[spans], np.diff(attachments)[spans]
+    steeper = np.diff(sites.tops) / np.diff(sites.chainages) * lengths - rises
+    shares = 0.5 + steeper / np.maximum(2 * wire.dip(lengths, np.hypot(lengths, rises)), 1e-100)
+    at = np.clip(towers[spans] + shares * lengths, sites.chainages[:-1], sites.chainages[1:])
+    gaps = wire_heights(wire, towers, attachments, at) - np.interp(at, sites.chainages, sites.tops)
+    return np.minimum.reduceat(gaps, rows[:-1])
+
+
 def _schedule(
     sites: Sites, names: list[Any], kinds: Catalogue, stringing: Stringing, towers: Towers
 ) -> pd.DataFrame:
     """Every figure is measured afresh, and must bear the search out."""
     rows = towers.sites
-    own = Catalogue(*(column[towers.kinds] for column in kinds))
+    own = Catalogue._make(column[towers.kinds] for column in kinds)
     chainages = sites.chainages[rows]
     attachments = sites.ground[rows] + own.heights
-    gaps = wire_heights(stringing.wire(stringing.sag), chainages, attachments, sites.chainages) - sites.tops
-    gaps[rows], spans = np.inf, np.diff(chainages)
-    least = np.minimum.reduceat(gaps, rows[:-1])
+    spans = np.diff(chainages)
+    least = _least_clearances(sites, stringing.wire(stringing.sag), rows, attachments)
     wind = (np.append(0, spans) + np.append(spans, 0)) / 2
     weights = weight_spans(stringing.wire(stringing.cold_sag), chainages, attachments)
     excesses = (
         *(stringing.clearance - least, stringing.shortest - spans, spans - stringing.longest),
         *(np.abs(sites.angles[rows]) - own.max_angles, wind - own.max_wind_spans),
         *(own.min_weight_spans - weights, weights - own.max_weight_spans),
+        (sites.fixed[rows] != ANY_TOWER) & (sites.fixed[rows] != towers.kinds),
+        ~own.are_terminal[[0, -1]],
     )
     if any((excess > 1e-5).any() for excess in excesses) or not np.isin(required_sites(sites), rows).all():
         raise InternalError("the towers that were found break a limit; please report this with its input")
@@ -88,8 +103,8 @@ def _schedule(
 def spot(
     section: Any, catalogue: tuple[list[Any], Catalogue], stringing: Stringing, notes: list[str], as_is: AsIs
 ) -> Spotted:
-    sites = read_section(section, notes)
     names, kinds = catalogue
+    sites = read_section(section, names, notes)
     notes[:] = settled(notes, as_is)
     if not stringing.cold_sag and np.isfinite([kinds.min_weight_spans, kinds.max_weight_spans]).any():
         raise InputError(

@@ -9,13 +9,22 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.compiling import kernel
 from aqspp.kernels.heap import Heap, empty_heap
 from aqspp.kernels.primitives import unsigned
 from aqspp.kernels.records import kernel_record
-from aqspp.planning.towers.catalogue import SLACK, Catalogue, Sites, Stringing, Towers, required_sites
+from aqspp.planning.towers.catalogue import (
+    ANY_TOWER,
+    SLACK,
+    Catalogue,
+    Sites,
+    Stringing,
+    Towers,
+    required_sites,
+)
 from aqspp.problem.meter import Meter
 from aqspp.problem.terrain.span_physics import Wire
 from aqspp.support.errors import TooLargeError
@@ -91,7 +100,8 @@ class Spotting(NamedTuple):
     parents: Ints  # by span: the position of the span before it, times the kinds, plus the kind at its tail
     arrivals: Arrivals
     queue: Heap
-    least_heights: Floats  # at each head, by [tail's height, head site less the first]
+    top_grades: Floats  # from each row to the next
+    clears: NDArray[np.bool_]  # by [head site less the first, tail's height, head's height]
     progress: Ints
 
     def gather(self, site: int, height: int) -> int:
@@ -137,11 +147,19 @@ class Spotting(NamedTuple):
             count += 1
         return count
 
+    def may_stand(self, site: int, kind: int) -> bool:
+        sites, kinds = self.sites, self.kinds
+        return (
+            abs(sites.angles[site]) <= kinds.max_angles[kind] + SLACK
+            and (sites.fixed[site] == ANY_TOWER or sites.fixed[site] == kind)
+            and (0 < site < sites.fixed.size - 1 or kinds.are_terminal[kind])
+        )
+
     def cheapest(self, site: int, height: int, count: int, length: float, weight: float) -> tuple[float, int]:
         """The label and the parent of a span that leaves a node, which bears `weight` of it."""
         kinds, best, parent = self.kinds, math.inf, 0
         for kind in range(self.first_kinds[height], self.first_kinds[height + 1]):
-            if abs(self.sites.angles[site]) <= kinds.max_angles[kind] + SLACK:
+            if self.may_stand(site, kind):
                 index = self.arrivals.cheapest(
                     count,
                     2 * (kinds.max_wind_spans[kind] + SLACK) - length,
@@ -154,41 +172,60 @@ class Spotting(NamedTuple):
                     parent = self.arrivals.positions[index] * kinds.costs.size + kind
         return best + self.sites.costs[site], parent
 
-    def find_least_heights(self, tail: int) -> None:
-        sites, spans, least = self.sites, self.spans, self.least_heights
-        for head in range(spans.first_heads[tail], spans.stop_heads[tail]):
-            length, rise = (
-                sites.chainages[head] - sites.chainages[tail],
-                sites.ground[head] - sites.ground[tail],
+    def too_low_after(self, tail: int, head: int, level: float, rise: float, first: int) -> int:
+        """Return a row after which the wire comes too near the top, or -1. It tries `first` first."""
+        chainages = self.sites.chainages
+        length = chainages[head] - chainages[tail]
+        dip = self.hot.dip(length, math.sqrt(length * length + rise * rise))
+        grade, bend = (rise - dip) / length, dip / (length * length)
+        lever = 0.5 / max(bend, 1e-300)
+        row = first
+        for _ in range(head - tail):
+            at = unsigned(row)
+            start, top_grade = chainages[at] - chainages[tail], self.top_grades[at]
+            # It comes nearest where it runs parallel to the top.
+            nearest = min(
+                max((top_grade - grade) * lever, start), chainages[unsigned(row + 1)] - chainages[tail]
             )
-            column = unsigned(head - spans.first_heads[tail])
-            for height in range(spans.heights.size):
-                least[unsigned(height), column] = -math.inf
-            for row in range(tail + 1, head):
-                share = (sites.chainages[row] - sites.chainages[tail]) / length
-                # What the two towers' heights must make up for.
-                lack = (
-                    sites.tops[row]
-                    + self.hot.least_gap
-                    - sites.ground[tail]
-                    - self.hot.over_tail(length, rise, share)
-                )
-                lever = 1 / share
-                for height in range(spans.heights.size):
-                    needed = (lack - (1 - share) * spans.heights[unsigned(height)]) * lever
-                    least[unsigned(height), column] = max(least[unsigned(height), column], needed)
+            top = self.sites.tops[at] + top_grade * (nearest - start)
+            if level + nearest * (grade + bend * nearest) - top < self.hot.least_gap:
+                return row
+            row = row + 1 if row + 1 < head else tail
+        return -1
+
+    def find_clear_spans(self, tail: int) -> None:
+        sites, spans, heights, clears = self.sites, self.spans, self.spans.heights, self.clears
+        worst = tail
+        for head in range(spans.first_heads[tail], spans.stop_heads[tail]):
+            column = head - spans.first_heads[tail]
+            # A taller tower raises all of the wire, unless that sags by over a quarter of its span.
+            is_raised = self.hot.droop * (sites.chainages[head] - sites.chainages[tail]) <= 1
+            known = heights.size  # from this height of the head on, the wire is clear
+            for height in range(heights.size):
+                level = sites.ground[tail] + heights[height]
+                is_open = True
+                for other in range(heights.size - 1, -1, -1):
+                    if is_open and other < known:
+                        rise = sites.ground[head] + heights[other] - level
+                        row = self.too_low_after(tail, head, level, rise, worst)
+                        clears[column, height, other] = row < 0
+                        worst = worst if row < 0 else row
+                        if is_raised:
+                            is_open = row < 0
+                            known = other if is_open else known
+                    else:
+                        clears[column, height, other] = is_open
 
     def label_from(self, tail: int, height: int, count: int) -> None:
         sites, spans, levels = self.sites, self.spans, self.spans.heights.size
         for head in range(spans.first_heads[tail], spans.stop_heads[tail]):
             length = sites.chainages[head] - sites.chainages[tail]
             rise = sites.ground[head] - sites.ground[tail] - spans.heights[height]
-            least = self.least_heights[height, head - spans.first_heads[tail]] if count else math.inf
             for other in range(levels):
                 span = spans.into(head, other) + (tail - spans.first_tails[head]) * levels + height
                 label, parent = math.inf, 0
-                if spans.heights[other] >= least:
-                    weight = length - self.cold.borne_by_head(length, rise + spans.heights[other])
+                if count and self.clears[head - spans.first_heads[tail], height, other]:
+                    weight = self.cold.borne_by_head(length, -rise - spans.heights[other])
                     label, parent = self.cheapest(tail, height, count, length, weight)
                     if label < math.inf:
                         self.progress[_REACHED] = max(self.progress[_REACHED], head)
@@ -207,7 +244,7 @@ def _label_spans(spotting: Spotting, first: int, stop: int) -> tuple[float, int,
         for height in range(spotting.spans.heights.size):
             count = spotting.gather(site, height) if may_stand else 0
             if count and not is_measured:
-                spotting.find_least_heights(site)
+                spotting.find_clear_spans(site)
                 is_measured, spotting.progress[_STOOD] = True, site
             spotting.label_from(site, height, count)
             if site == last and count:
@@ -255,7 +292,8 @@ def _set_up(sites: Sites, kinds: Catalogue, stringing: Stringing) -> Spotting:
         np.empty(spans.first_spans[-1], np.int32),
         Arrivals(np.empty(most), np.empty(most), np.empty(most), np.empty(most, np.int64), np.empty(3)),
         empty_heap(most),
-        np.empty((len(heights), max(1, int((spans.stop_heads - spans.first_heads).max())))),
+        np.diff(sites.tops) / np.diff(sites.chainages),
+        np.empty((max(1, int((spans.stop_heads - spans.first_heads).max())), *2 * heights.shape), np.bool_),
         np.zeros(2, np.int64),
     )
 
@@ -279,7 +317,13 @@ def cheapest_towers(
 ) -> Towers | int:
     """If none fit, the last site that a line of towers reaches. It may stop once that is beyond `up_to`."""
     order = np.lexsort((catalogue.costs, catalogue.heights))
-    spotting, meter = _set_up(sites, Catalogue(*(column[order] for column in catalogue)), stringing), Meter()
+    sites = sites._replace(
+        fixed=np.where(sites.fixed == ANY_TOWER, ANY_TOWER, np.argsort(order)[sites.fixed])
+    )
+    spotting, meter = (
+        _set_up(sites, Catalogue._make(column[order] for column in catalogue), stringing),
+        Meter(),
+    )
     first_spans, count, done, (cost, height, parent) = (
         spotting.spans.first_spans,
         len(sites.chainages),

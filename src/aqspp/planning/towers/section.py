@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aqspp.geo.landscape import Landscape, Line, Obstacles, raised_by
+from aqspp.geo.landscape import Landscape, Line, Obstacles
 from aqspp.kernels.arrays import Floats
-from aqspp.planning.towers.catalogue import Sites
+from aqspp.planning.towers.catalogue import ANY_TOWER, Sites
 from aqspp.problem.terrain.span_steps import tower_costs
 from aqspp.support.errors import InputError
 from aqspp.support.memory import require_memory
@@ -34,11 +34,11 @@ def _tops(
     land: Landscape, line: Line, rows: Floats, obstacles: Obstacles | None, notes: list[str]
 ) -> tuple[Floats, Floats]:
     """The ground and the tops. A straight line between two rows' tops passes over all that lies between."""
-    spacing = min(land.finest, obstacles.cell_size / 2 if obstacles else math.inf, 2.0)
+    spacing = min(land.cells.finest, obstacles.cell_size / 2 if obstacles else math.inf, 2.0)
     parts = math.ceil(np.diff(rows).max() / spacing)
     require_memory(80.0 * parts * len(rows), f"a section of {parts * len(rows):,} points")
     fine = (rows[:-1, None] + np.diff(rows)[:, None] * np.arange(parts + 1) / parts).ravel()
-    if (is_unknown := np.isnan(land.ground_at(line.at(fine)))).any():
+    if (is_unknown := land.is_closed(line.at(fine))).any():
         raise InputError(
             f"at chainage {fine[is_unknown.argmax()]:,.0f} m the line is off the part of the raster "
             "that was read, or on a barrier (nodata, infinite friction or an avoided shape)"
@@ -47,7 +47,7 @@ def _tops(
     highest, unknown = land.highest(line, fine, obstacles)
     if unknown:
         notes.append(
-            f"along {unknown / len(fine) * rows[-1]:,.0f} m an outer wire is over a barrier or off the "
+            f"along {unknown / len(fine) * rows[-1]:,.0f} m an outer wire is over a void or off the "
             "raster; its clearance there is not checked"
         )
     excess = (highest - np.interp(fine, rows, ground)).reshape(-1, parts + 1).max(axis=1).round(9)
@@ -72,14 +72,13 @@ def sample_section(
     angles[np.searchsorted(rows, line.chainages[is_bend])] = bends[is_bend].round(6)
     cells = np.clip(np.floor(positions + 0.5), 0, np.subtract(land.cells.elevation.shape, 1)).astype(np.int64)
     costs = tower_costs(land.cells, land.model)[tuple(cells.T)]
+    lines = land.model.crossed_lines
+    raised = lines.raised(land.model.clearance or 0.0) if lines else np.empty(0)
     for crossing, row in zip(crossings, np.searchsorted(rows, crossed - _SAME_ROW).tolist()):
-        tops[row] = max(tops[row], ground[row] + raised_by(crossing, land.model.clearance or 0.0))
+        tops[row] = max(tops[row], ground[row] + raised[crossing.segment])
         crosses[row] = "; ".join(filter(None, (crosses[row], crossing.name)))
         if not angles[row] and 0 < row < len(rows) - 1:
             costs[row] = np.inf  # no tower stands on what it crosses
-        elif crossing.height:
-            notes.append(
-                f"the line ends or bends on {crossing.name}, at chainage {rows[row]:,.0f} m; its "
-                "clearance there is not checked"
-            )
-    return SampledSection(Sites(rows, ground, tops, angles, costs), positions, crosses)
+    return SampledSection(
+        Sites(rows, ground, tops, angles, costs, np.full(len(rows), ANY_TOWER)), positions, crosses
+    )

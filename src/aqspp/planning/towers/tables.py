@@ -10,6 +10,7 @@ import pandas as pd
 
 from aqspp.formats.raster.voids import clear_markers
 from aqspp.formats.table.columns import (
+    NULLS,
     Columns,
     Layout,
     frame_columns,
@@ -21,14 +22,27 @@ from aqspp.formats.table.delimited import read_columns
 from aqspp.formats.table.points import LONLAT, XY
 from aqspp.formats.text import Decoding
 from aqspp.geo.coordinates import offsets
-from aqspp.kernels.arrays import Floats
-from aqspp.planning.towers.catalogue import Catalogue, Sites
+from aqspp.kernels.arrays import Floats, Ints
+from aqspp.planning.towers.catalogue import ANY_TOWER, Catalogue, Sites
+from aqspp.problem.network.ids import unfloated
 from aqspp.support.errors import InputError
 from aqspp.support.notes import Doubt
 from aqspp.support.scalars import LARGEST_WEIGHT
 
-_SECTION = "chainage", "ground", "top?", "angle?", "site_cost?"
-_CATALOGUE = "name", "height", "cost", "max_angle?", "max_wind_span?", "min_weight_span?", "max_weight_span?"
+_SECTION = "chainage", "ground", "top?", "angle?", "site_cost?", "tower?"
+_CATALOGUE = (
+    "name",
+    "height",
+    "cost",
+    "max_angle?",
+    "max_wind_span?",
+    "min_weight_span?",
+    "max_weight_span?",
+    "terminal?",
+)
+_IS_TERMINAL = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(
+    ("no", "n", "false", "0", "-", ""), False
+)
 #: In metres. Beyond it the limits' slack would be lost in rounding.
 _FAR = 1e7
 _LENGTHS = "chainage", "ground", "top", "height", "max_wind_span", "min_weight_span", "max_weight_span"
@@ -157,14 +171,48 @@ def _without_repeats(sites: Sites, columns: Columns) -> Sites:
     starts = np.flatnonzero(np.append(True, ~is_repeat))
     if len(starts) < 2:
         columns.refuse(1, "the chainage must rise")
-    tops, right, costs = (np.maximum.reduceat(values, starts) for values in sites[2:])
+    named = np.maximum.reduceat(sites.fixed, starts)[np.cumsum(np.append(0, ~is_repeat))]
+    if (is_other := (sites.fixed != ANY_TOWER) & (sites.fixed != named)).any():
+        columns.refuse(is_other.argmax(), "another row has the same chainage, and another tower")
+    tops, right, costs, fixed = (np.maximum.reduceat(values, starts) for values in sites[2:])
     left = np.minimum.reduceat(sites.angles, starts)
     return Sites(
-        sites.chainages[starts], sites.ground[starts], tops, np.where(right > -left, right, left), costs
+        sites.chainages[starts],
+        sites.ground[starts],
+        tops,
+        np.where(right > -left, right, left),
+        costs,
+        fixed,
     )
 
 
-def read_section(table: Any, notes: list[str]) -> Sites:
+def _fixed_towers(columns: Columns, names: list[Any]) -> Ints:
+    if "tower" not in columns.values:
+        return np.full(columns.row_count, ANY_TOWER)
+    rows = {"": ANY_TOWER, "-": ANY_TOWER} | {
+        unfloated(str(name).strip()): row for row, name in enumerate(names)
+    }
+    codes, texts = columns.texts("tower")
+    for code, text in enumerate(texts):
+        if text not in rows and text.lower() not in NULLS:
+            columns.refuse((codes == code).argmax(), f"the catalogue has no tower {text!r}")
+    return np.array([rows.get(text, ANY_TOWER) for text in texts])[codes]
+
+
+def _terminals(columns: Columns, name: str) -> Any:
+    if "terminal" not in columns.values:
+        return np.ones(columns.row_count, np.bool_)
+    codes, words = columns.words("terminal")
+    for code, word in enumerate(words):
+        if word.lower() not in _IS_TERMINAL:
+            columns.refuse((codes == code).argmax(), f"terminal must be yes or no, not {word!r}")
+    if not (are_terminal := np.array([_IS_TERMINAL[word.lower()] for word in words])[codes]).any():
+        raise InputError(f"{name} has the column terminal, and no tower with yes in it to end the line")
+    return are_terminal
+
+
+def read_section(table: Any, towers: list[Any], notes: list[str]) -> Sites:
+    """`towers` has the catalogue's names."""
     columns, name = _columns(table, _SECTION, "section", notes)
     _require_rows(columns, name, 2)
     if (written := columns.values["chainage"]).dtype == object:
@@ -177,12 +225,13 @@ def read_section(table: Any, notes: list[str]) -> Sites:
         row = is_under.argmax()
         cause = f"the top {tops[row]:g} is under the ground at {ground[row]:g}; both are heights over the sea"
         columns.refuse(row, f"{cause}, so add the ground to it")
-    _doubt_others(columns, name, _LIKE_A_SECTIONS, _SECTION[2:])
+    _doubt_others(columns, name, _LIKE_A_SECTIONS, _SECTION[2:5])
     if "angle" not in columns.values:
         _doubt_bends(columns, name)
     angles = _numbers(columns, "angle", -180, 180, 0.0)
     costs = _numbers(columns, "site_cost", 0, np.inf, 0.0)
-    return _without_repeats(Sites(chainages, ground, np.fmax(tops, ground), angles, costs), columns)
+    fixed = _fixed_towers(columns, towers)
+    return _without_repeats(Sites(chainages, ground, np.fmax(tops, ground), angles, costs, fixed), columns)
 
 
 def read_catalogue(table: Any, notes: list[str]) -> tuple[list[Any], Catalogue]:
@@ -192,7 +241,7 @@ def read_catalogue(table: Any, notes: list[str]) -> tuple[list[Any], Catalogue]:
     is_sum = np.array([bool(_SUMS.fullmatch(one.lower().rstrip(":"))) for one in names], np.bool_)[codes]
     columns = columns.only(np.flatnonzero(~is_sum))
     _require_rows(columns, name, 1)
-    _doubt_others(columns, name, _LIKE_A_LIMIT, _CATALOGUE[3:])
+    _doubt_others(columns, name, _LIKE_A_LIMIT, _CATALOGUE[3:7])
     units = dict.fromkeys(_LENGTHS, 1.0) | _units(columns, name)
     (codes,), distinct = columns.ids("name")
     if (is_repeat := pd.Index(codes).duplicated()).any():
@@ -204,6 +253,7 @@ def read_catalogue(table: Any, notes: list[str]) -> tuple[list[Any], Catalogue]:
         units["max_wind_span"] * _numbers(columns, "max_wind_span", 0, np.inf, np.inf),
         units["min_weight_span"] * _numbers(columns, "min_weight_span", -np.inf, _FAR, -np.inf),
         units["max_weight_span"] * _numbers(columns, "max_weight_span", -_FAR, np.inf, np.inf),
+        _terminals(columns, name),
     )
     if (is_crossed := kinds.min_weight_spans > kinds.max_weight_spans).any():
         columns.refuse(is_crossed.argmax(), "the min_weight_span is over the max_weight_span")

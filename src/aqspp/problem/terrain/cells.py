@@ -28,6 +28,25 @@ class Cells(NamedTuple):
     sizes: CellSizes
     origin: Cell  # the file's row and column of the first cell
     file_columns: int
+    closed_heights: Floats | None = None  # of the barriers, in order; None if all of them are voids
+
+    @property
+    def finest(self) -> float:
+        """In metres. Points this far apart miss no cell."""
+        return min(float(sizes.min()) for sizes in self.sizes) / 2
+
+    def lying_on(self, heights: Floats) -> "Cells":
+        """Keep the heights of closed ground, which a wire must still clear."""
+        closed = heights[np.isnan(self.elevation)]
+        return self._replace(closed_heights=None if np.isnan(closed).all() else closed)
+
+    def ground(self) -> Floats:
+        """Return the heights of open and closed ground alike. Only a void is NaN."""
+        if self.closed_heights is None:
+            return self.elevation
+        heights = self.elevation.copy()
+        heights[np.isnan(heights)] = self.closed_heights
+        return heights
 
 
 def as_raster(values: Any, name: str) -> Floats:
@@ -46,7 +65,7 @@ def checked_cells(
 ) -> Cells:
     """The rasters are copied."""
     heights = as_raster(elevation, "elevation")
-    factors = None
+    factors = closed = None
     least = 1.0
     wrong = (heights > _LARGEST_ELEVATION) | (heights < -_LARGEST_ELEVATION)
     refuse_where(wrong, heights, "elevation", "that is no height; mark missing cells with NaN or nodata")
@@ -58,7 +77,8 @@ def checked_cells(
         rule = f"friction runs from 0 to {LARGEST_WEIGHT:g}, or is inf or NaN"
         refuse_where(wrong, factors, "friction", rule)
         barrier = np.isnan(heights) | ~np.isfinite(factors)
+        closed = None if np.isnan(heights[barrier]).all() else heights[barrier]
         heights[barrier] = factors[barrier] = np.nan
         least = float(np.nan_to_num(np.fmin.reduce(factors, axis=None)))
     sizes = as_cell_sizes(cell_size, len(heights))
-    return Cells(heights, factors, least, sizes, origin, file_columns or heights.shape[1])
+    return Cells(heights, factors, least, sizes, origin, file_columns or heights.shape[1], closed)

@@ -55,8 +55,7 @@ class Crossing(NamedTuple):
     share: float  # of the step that lies before
     name: str
     cost: float
-    height: float  # of what is crossed, over the ground
-    clearance: float  # that a wire must keep over it; NaN for the usual one
+    segment: int
 
 
 class Crossings:
@@ -71,7 +70,7 @@ class Crossings:
     ) -> None:
         """`ends` is by [segment, end, axis], and `owners` has each one's position in `costs` and `names`.
 
-        `overhead` has rows of a height and a clearance, likewise.
+        `overhead` has rows of a height over the ground and a clearance, NaN for the usual one, likewise.
         """
         self._overhead = np.full((len(costs), 2), (0, np.nan)) if overhead is None else overhead
         counts = np.ceil(np.hypot(*(ends[:, 1] - ends[:, 0]).T) / _LONGEST).astype(np.int64)
@@ -87,6 +86,11 @@ class Crossings:
         values = np.column_stack((points[kept].reshape(-1, 4), costs[self._owners]))
         self.segments = Segments(values, first.astype(np.int32), *shape)
 
+    def raised(self, clearance: float) -> Floats:
+        """Return by segment how far over the ground a wire's usual clearance counts from."""
+        heights, own_clearances = self._overhead[self._owners].T
+        return heights + np.nan_to_num(own_clearances - clearance)
+
     def along(self, cells: Ints | Floats) -> Iterator[Crossing]:
         """Those that a line through some points makes, in order. They are what `Segments.toll` charges."""
         values, first, rows, columns = self.segments
@@ -101,4 +105,4 @@ class Crossings:
             hits = ((one < 0) != (other < 0)) & (side * (side - one + other) < 0)
             for share, part in sorted(zip((side[hits] / (one - other)[hits]).tolist(), parts[hits].tolist())):
                 owner = self._owners[part]
-                yield Crossing(step, share, self._names[owner], values.item(part, 4), *self._overhead[owner])
+                yield Crossing(step, share, self._names[owner], values.item(part, 4), part)

@@ -13,6 +13,7 @@ from aqspp.kernels.compiling import kernel
 from aqspp.kernels.lanes import WIDTH
 from aqspp.problem.terrain import geometry
 from aqspp.problem.terrain.cells import Cells, as_raster
+from aqspp.problem.terrain.clearance import Underneath, unseen_heights
 from aqspp.problem.terrain.core import TerrainCore
 from aqspp.problem.terrain.model import LIMIT_SLACK, TerrainModel
 from aqspp.problem.terrain.span_physics import NO_EARTHWORK, NO_WIRE
@@ -49,6 +50,7 @@ class SpanCore(TerrainCore):
         ground = self._ground(self.padded(self.elevation, np.nan), self.padded(friction, np.nan))
         points = geometry.points_along(self.moves)
         owners, along, near, far, shares = (values[points.along < 1] for values in points)
+        under = Underneath.of(cells, model)
         self.graph = Spans(
             ground=ground,
             towers=self.padded(self.tower_costs, np.inf).ravel(),
@@ -60,6 +62,8 @@ class SpanCore(TerrainCore):
                 least_factor=model.least_slope_factor(),
             ),
             wire=model.wire or NO_WIRE,
+            under=under,
+            unseen=self.padded(unseen_heights(under), np.inf).ravel() if model.wire else np.empty(0),
             earthwork=model.earthwork or NO_EARTHWORK,
             moves=self.moves,
             lengths=self.lengths,

@@ -7,6 +7,8 @@ Python. A point of a span is a share u along it. Heights count from the ground a
 import math
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 from aqspp.kernels.records import kernel_record
 
 #: In metres. It keeps rounding from banning a gap that equals its limit.
@@ -18,7 +20,7 @@ class Wire(NamedTuple):
     """A parabola between towers of one height."""
 
     height: float
-    droop: float  # times L² u (1 - u), how far it hangs below its own chord
+    droop: float  # times L² u (1 - u), how far a level span hangs below its chord
     least_gap: float  # under it, if its ends were on the ground
 
     @classmethod
@@ -26,16 +28,20 @@ class Wire(NamedTuple):
         """`sag` is that of the longest span."""
         return cls(height, 4 * sag / longest**2, clearance - height - _SLACK)
 
+    def dip(self, length: Any, chord: Any) -> Any:
+        """Times u (1 - u), how far it hangs below its chord. A steep span has more wire to a level metre."""
+        return self.droop * length * chord
+
     def over_tail(self, length: Any, rise: Any, share: Any) -> Any:
         """Less the towers' height."""
-        return rise * share - self.droop * length * length * (share * (1 - share))
+        return rise * share - self.dip(length, np.sqrt(length * length + rise * rise)) * (share * (1 - share))
 
     def borne_by_head(self, length: Any, rise: Any) -> Any:
         """The metres of wire from its lowest point to the head, which may be negative.
 
-        The tail bears the rest. `rise` is between the two points of attachment.
+        `rise` is between the two points of attachment. With minus that, this is what the tail bears.
         """
-        return length / 2 + rise / length / (2 * self.droop)
+        return np.sqrt(length * length + rise * rise) / 2 + rise / length / (2 * self.droop)
 
 
 @kernel_record

@@ -15,6 +15,7 @@ from aqspp.kernels.arrays import Floats, Ints
 from aqspp.kernels.primitives import prefetch, unsigned, widened
 from aqspp.kernels.records import kernel_record
 from aqspp.problem.gamma import call_gamma
+from aqspp.problem.terrain.clearance import Track, Underneath, least_gap
 from aqspp.problem.terrain.crossings import Segments
 from aqspp.problem.terrain.model import LEAST_BEND
 from aqspp.problem.terrain.span_physics import Earthwork, Wire
@@ -39,6 +40,8 @@ class Spans(NamedTuple):
     crossed: Segments
     limits: Limits
     wire: Wire
+    under: Underneath
+    unseen: Floats  # by site, as `unseen_heights` has them; if it is empty, only inner points count
     earthwork: Earthwork
     moves: Ints  # by step: rows down, columns right
     lengths: Floats  # horizontal, by [band, step]
@@ -90,12 +93,6 @@ class Spans(NamedTuple):
         height = lanes.fetch(ground.elevation, tail, like)
         rise = lanes.fetch(ground.elevation, head, like) - height
         cost = ground.piece_cost(length, rise, friction) + tower
-        if self.wire.least_gap > -np.inf:
-            lowest = lanes.filled(np.inf, like)
-            for point in range(first, stop):
-                wire = self.wire.over_tail(length, rise, weights[point, 1])
-                lowest = lanes.lesser(wire - self.at(ground.elevation, tail, point, like), lowest)
-            cost = lanes.where_less(lowest + height, self.wire.least_gap, np.inf, cost)
         if self.earthwork.most_gap < np.inf:
             widest = total = lanes.filled(0.0, like)
             for point in range(first, stop):
@@ -109,7 +106,59 @@ class Spans(NamedTuple):
         if limits.most_grade < np.inf:
             cost = lanes.where_less(rise, limits.least_grade * length, np.inf, cost)
             cost = lanes.where_less(limits.most_grade * length, rise, np.inf, cost)
-        return lanes.lesser(cost, np.inf)  # a barrier has made it NaN
+        if self.wire.least_gap == -np.inf:
+            return lanes.lesser(cost, np.inf)  # a barrier has made it NaN
+        cost, closed = lanes.where_less(cost, below, cost, np.inf), lanes.filled(np.inf, like)
+        if not lanes.bits_less(cost, closed):
+            return cost
+        dip, lowest = self.wire.dip(length, lanes.root(length * length + rise * rise)), closed
+        surely = closed
+        for point in range(first, stop):
+            gap = self.gap_at(tail, point, rise, dip, like)
+            lowest = lanes.lesser(gap, lowest)
+            if self.unseen.size:
+                surely = lanes.lesser(
+                    gap - lanes.fetch(self.unseen, tail + self.beside[point, 0], like), surely
+                )
+        cost = lanes.where_less(lowest + height, self.wire.least_gap, np.inf, cost)
+        if not self.unseen.size:
+            return cost
+        at_towers = lanes.greater(lanes.fetch(self.unseen, tail, like), lanes.fetch(self.unseen, head, like))
+        surely = lanes.lesser(lanes.filled(0.0, like) - height - at_towers, surely)
+        # The wire dips between the points too.
+        needed = dip * (0.25 / (pieces * pieces)) + self.wire.least_gap - height
+        narrow = lanes.bits_less(surely, needed) & lanes.bits_less(cost, closed)
+        while narrow:
+            lane = lanes.lowest_bit(narrow)
+            narrow &= narrow - 1
+            if not self.is_clear(row, column + lane, step):
+                cost = lanes.where_less(lanes.magnitude(like - float(lane)), 0.5, np.inf, cost)
+        return cost
+
+    def is_clear(self, row: int, column: int, step: int) -> bool:
+        """Look closely at the stretch of a span where it clears its points only narrowly."""
+        down, right, length = self.moves[step, 0], self.moves[step, 1], self.lengths[self.band_at(row), step]
+        tail, head = self.site(row, column), self.site(row + down, column + right)
+        height = self.ground.elevation[tail]
+        rise = self.ground.elevation[head] - height
+        dip = self.wire.dip(length, math.sqrt(length * length + rise * rise))
+        piece = 1 / (self.first_point[step + 1] - self.first_point[step] + 1)
+        needed = dip * 0.25 * piece * piece + self.wire.least_gap - height
+        start, stop = (0.0, 0.0) if -height - self.unseen[tail] < needed else (1.0, 0.0)
+        for point in range(unsigned(self.first_point[step]), unsigned(self.first_point[step + 1])):
+            if self.gap_at(tail, point, rise, dip, 0.0) - self.unseen[tail + self.beside[point, 0]] < needed:
+                start, stop = min(start, self.weights[point, 1]), self.weights[point, 1]
+        stop = 1.0 if -height - self.unseen[head] < needed else stop
+        middle = Track(float(row), float(column), float(down), float(right), length, height, rise, dip)
+        return (
+            least_gap(self.under, middle, max(start - piece, 0.0), min(stop + piece, 1.0))
+            >= self.wire.least_gap
+        )
+
+    def gap_at(self, tail: int, point: int, rise: Any, dip: Any, like: Any) -> Any:
+        """The wire over the ground, less its height at the tail."""
+        share = self.weights[point, 1]
+        return rise * share - dip * (share * (1 - share)) - self.at(self.ground.elevation, tail, point, like)
 
     def at(self, raster: Floats, tail: int, point: int, like: Any) -> Any:
         near = lanes.fetch(raster, tail + self.beside[point, 0], like)
