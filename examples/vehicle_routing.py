@@ -1,4 +1,4 @@
-"""The root relaxation of vehicle routing with costs on angles: `python -m examples.vehicle_routing`."""
+"""The root relaxation of vehicle routing with costs on angles: `python examples/vehicle_routing.py`."""
 
 from typing import Any
 
