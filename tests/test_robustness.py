@@ -119,11 +119,11 @@ def test_sequences_and_laps_take_room_in_step_with_their_size():
     assert len(aqspp.solve(ring, 0, 1, via=[2, 1] * 300).arcs) == 901
 
 
-def test_a_missing_extra_is_of_its_own_kind_and_an_older_handler_catches_it(monkeypatch):
+def test_a_missing_extra_is_of_its_own_kind(monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", None)
-    with pytest.raises(aqspp.InputError, match="pip install highspy") as caught:
+    with pytest.raises(aqspp.MissingExtraError, match="pip install highspy") as caught:
         aqspp.solve(aqspp.Network.from_arrays([0], [1], [1]), 0, 1, "BQP")
-    assert isinstance(caught.value, aqspp.MissingExtraError) and isinstance(caught.value, ImportError)
+    assert not isinstance(caught.value, aqspp.InputError) and isinstance(caught.value, ImportError)
 
 
 @pytest.mark.parametrize("solver", ["auto", "aqD+"])

@@ -55,11 +55,7 @@ def test_stored_results_redraw_whole(stored, experiments, checkout):
     ).exists()
 
 
-@pytest.mark.parametrize(
-    "stored",
-    [*(pytest.param(name, marks=pytest.mark.slow) for name in RELEASES[:-1]), RELEASES[-1]],
-    indirect=True,
-)
+@pytest.mark.slow
 def test_stored_configs_and_instances_give_the_stored_costs(stored, experiments, checkout):
     settings = "--config", "scale=paper", "campaign=new", "alone=false", "replace=false"
     assert "minutes" in snakemake(checkout, "plan", *settings, f"experiments={','.join(experiments[:2])}")

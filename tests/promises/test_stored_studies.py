@@ -25,15 +25,15 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def assert_stored_comparison(results):
-    pd.testing.assert_frame_equal(
-        pd.read_csv(f"{results}/comparison.csv"), pd.read_csv(STORED / "results/comparison.csv")
-    )
+def assert_stored_comparison(results, **corrected):
+    stored = pd.read_csv(STORED / "results/comparison.csv").assign(**corrected)
+    pd.testing.assert_frame_equal(pd.read_csv(f"{results}/comparison.csv"), stored)
 
 
 def test_a_stored_study_gives_the_stored_comparison(folder):
     assert run("study", "study.yaml", "-o", "new").exit_code == 0
-    assert_stored_comparison("new")
+    # The park is 18 m wide, and the release counted its two cells.
+    assert_stored_comparison("new", park=[18 * 2**0.5, 0, 0])
 
 
 def test_stored_answers_are_compared_with_no_search(folder):
