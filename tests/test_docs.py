@@ -43,8 +43,6 @@ PAGES = (
     "algorithms",
     "development",
     "experiments",
-    "own-solver",
-    "own-search",
 )
 
 
@@ -85,7 +83,14 @@ def run_examples(page, folder, monkeypatch):
         pytest.skip(f"{skipped} examples need AQSPP_PUBLIC_DATA; the others pass")
 
 
-@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES)])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in PAGES),
+        *(pytest.param(f"docs/{name}.md", marks=pytest.mark.slow) for name in ("own-solver", "own-search")),
+    ],
+)
 def test_examples_print_what_the_docs_show(page, tmp_path, monkeypatch):
     """The docs may leave out lines, and write ... for a part of one."""
     for printed, shown in run_examples(page, tmp_path, monkeypatch):

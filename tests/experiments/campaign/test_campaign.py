@@ -14,6 +14,7 @@ from checkouts import SNAKEMAKE, TINY, append, pending, snakemake
 from shell import saved
 
 
+@pytest.mark.slow
 def test_a_campaign_is_killed_resumed_extended_and_redrawn(checkout):
     spec, calls = saved(checkout / "config/experiments/tiny.yaml", TINY), checkout / "calls"
     saved(checkout / "gate", "")

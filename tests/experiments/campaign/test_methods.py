@@ -160,6 +160,7 @@ def test_a_colleague_goes_on_from_the_zip(checkout, tmp_path_factory):
     assert f"networkx=={machine['libraries']['networkx']}\n" in (ROOT / "requirements.lock").read_text()
 
 
+@pytest.mark.slow
 def test_a_users_pricer_is_held_to_the_capacity(checkout):
     append(checkout / "mine.py", PRICERS)
     entries = "pricer, 'mine:wrapped', 'mine:overloaded'"

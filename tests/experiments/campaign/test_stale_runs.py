@@ -123,6 +123,7 @@ def test_a_signal_to_snakemake_alone(checkout, stop, calls):
     assert (checkout / "calls").read_text() == calls and len(pd.read_csv(checkout / RUNS)) == 3
 
 
+@pytest.mark.slow
 def test_good_results_outlive_mistakes(checkout):
     spec = saved(
         checkout / "config/experiments/tiny.yaml", "family: erdos_renyi\nparams: {nodes: 12}\nsolvers: [aqD]"
