@@ -28,6 +28,9 @@ def towers(
     line: Annotated[
         Path | None, Option(help="The line over the raster: a drawn one, or a CSV of points.")
     ] = None,
+    simplify: Annotated[
+        float | None, Option(help="Drop the line's vertices within so many metres of the straight.")
+    ] = None,
     step: Step = None,
     obstacles: ObstacleFiles = None,
     as_json: stops.AsJson = False,
@@ -52,10 +55,12 @@ def towers(
             stage("reading")
             spotter = Spotter(inputs, catalogue, step, obstacles)
             if line:
-                table, land = spotter.section_under(line)
+                table, land = spotter.section_under(line, simplify)
                 crs, read = land.file.crs, land.inputs
             else:
-                table = _surveyed(inputs, step=step, obstacles=obstacles, section_table=section_table)
+                table = _surveyed(
+                    inputs, simplify=simplify, step=step, obstacles=obstacles, section_table=section_table
+                )
                 crs = None
                 read = ()
             for output in outputs or ():

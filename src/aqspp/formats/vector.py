@@ -59,7 +59,9 @@ def _without_pictures(layer: VectorLayer, shapely: Any, notes: list[str]) -> Vec
     return layer.only(is_shape)
 
 
-def _read(path: Path, wanted: str | None, notes: list[str], has_heights: bool) -> list[VectorLayer]:
+def _read(
+    path: Path, wanted: str | None, notes: list[str], has_heights: bool, where: str | None
+) -> list[VectorLayer]:
     pyogrio, shapely = (import_extra(name, f"reading {path.name}") for name in ("pyogrio", "shapely"))
     if not path.exists():
         raise InputError(f"{path}: there is no such file")
@@ -71,7 +73,16 @@ def _read(path: Path, wanted: str | None, notes: list[str], has_heights: bool) -
             for file, name in names:
                 if wanted is None or name.lower() == wanted.lower():
                     form = {"layer": name, "force_2d": not has_heights, "return_fids": True}
-                    about, feature_ids, shapes, values = pyogrio.raw.read(file, **form)
+                    try:
+                        about, feature_ids, shapes, values = pyogrio.raw.read(file, where=where, **form)
+                    except (ValueError, pyogrio.errors.DataLayerError):
+                        if where is None:
+                            raise
+                        columns = ", ".join(pyogrio.read_info(file, name)["fields"]) or "none"
+                        raise InputError(
+                            f"{path.name}:{name} cannot be filtered by {where!r}; its columns are {columns}, "
+                            "and text goes in single quotes"
+                        ) from None
                     layer = VectorLayer(
                         name,
                         f"{path.name}:{name}" if len(names) > 1 else path.name,
@@ -96,11 +107,13 @@ def _read(path: Path, wanted: str | None, notes: list[str], has_heights: bool) -
 
 
 def read_layers(
-    name: Path, column: str | None, notes: list[str], has_heights: bool = False
+    name: Path, column: str | None, notes: list[str], has_heights: bool = False, where: str | None = None
 ) -> list[VectorLayer]:
     """The layer that `FILE:LAYER` names, or else all that hold shapes and have the column."""
     path, wanted = split_layer(name)
-    layers = _read(path, wanted, notes, has_heights)
+    layers = _read(path, wanted, notes, has_heights, where)
+    if where and not any(len(layer.shapes) for layer in layers):
+        notes.append(f"no shape of {path.name} has {where}")
     layers = [layer for layer in layers if len(layer.shapes)] or layers[:1]
     used = [layer for layer in layers if column is None or layer.column(column) is not None]
     if not used:
@@ -162,6 +175,8 @@ def _closed_lines_as_areas(layer: VectorLayer, notes: list[str]) -> VectorLayer:
     return layer._replace(shapes=shapes)
 
 
-def read_areas(name: Path, column: str | None, notes: list[str]) -> list[VectorLayer]:
+def read_areas(
+    name: Path, column: str | None, notes: list[str], where: str | None = None
+) -> list[VectorLayer]:
     """`read_layers`, for shapes that cover ground."""
-    return [_closed_lines_as_areas(layer, notes) for layer in read_layers(name, column, notes)]
+    return [_closed_lines_as_areas(layer, notes) for layer in read_layers(name, column, notes, where=where)]

@@ -22,6 +22,7 @@ class Layer(Options):
     path: Any = option(File(), "A raster of values, or shapes.")
     classes: Any = option(File(), "The value of each of a raster's codes.", needs="path")
     buffer: float | None = option(Number(most=1e9), "Metres by which shapes are widened.", needs="path")
+    where: str | None = option(Text(), "A filter of shapes by their attributes, in OGR's SQL.", needs="path")
     nodata: float | None = option(AnyNumber(), "One more value that marks a raster's voids.", needs="path")
     fill: float | None = option(Number(), "The value of its voids, which are else barriers.", needs="path")
     slope: Rows | None = option(
@@ -39,6 +40,7 @@ class Layer(Options):
                 not isinstance(self.path, str | PathLike | None),
                 f"path must name one file, not {self.path!r}",
             ),
+            ("where", not isinstance(self.where, str | None), "where must be text, such as \"use = 'wood'\""),
             (
                 "nodata",
                 not isinstance(self.nodata, int | float | None),

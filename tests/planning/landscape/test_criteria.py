@@ -3,7 +3,9 @@
 import math
 
 import numpy as np
+import pyogrio
 import pytest
+import shapely
 import yaml
 from geofiles import UTM, geojson, geotiff
 from oracles import close_to
@@ -50,6 +52,26 @@ def test_exposure_to_shapes_is_the_length_inside_them(files, tmp_path, shape, bu
     terrain = aqspp.read_terrain(files["dem"], layers=[layer])
     route = aqspp.evaluate(terrain, [(9, column) for column in range(30)])
     assert aqspp.exposure(terrain, route) == pytest.approx({"it": metres}, abs=1e-3)
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson"])
+def test_where_picks_shapes_by_their_attributes(files, tmp_path, ending):
+    spans = [(WEST + left, NORTH - 200, WEST + right, NORTH) for left, right in ((20, 50), (100, 170))]
+    path = tmp_path / f"uses.{ending}"
+    shapes = shapely.to_wkb([shapely.box(*span) for span in spans])
+    uses = [np.array(["wood", "farm"], object)]
+    pyogrio.raw.write(path, shapes, uses, ["use"], crs=UTM["crs"], geometry_type="Polygon")
+
+    def exposure(where):
+        terrain = aqspp.read_terrain(files["dem"], layers=[{"name": "it", "path": path, "where": where}])
+        return aqspp.exposure(terrain, aqspp.solve(terrain, (9, 0), (9, 29)))["it"]
+
+    assert [exposure("use = 'wood'"), exposure("use <> 'wood'")] == close_to([30, 70])
+    with pytest.warns(aqspp.NoteWarning) as notes:
+        assert exposure("use = 'park'") == 0
+    assert "has use = 'park'" in str(notes[0].message)
+    with pytest.raises(aqspp.InputError, match="its columns are use"):
+        exposure("kind = 'wood'")
 
 
 def friction_of(terrain):

@@ -37,6 +37,16 @@ def test_a_section_has_a_row_for_each_step_and_bend():
         aqspp.section_along(ground, [(5, 0), (5, 50)])
 
 
+def test_simplify_drops_a_surveyors_noise_and_keeps_the_bend(tmp_path):
+    dem = geotiff(tmp_path / "dem.tif", np.zeros((40, 70)), **UTM)
+    cells = [*((5 + 0.26 * (column % 2), 5 * column) for column in range(9)), (35, 65)]
+    section = aqspp.section_along(aqspp.read_terrain(dem), cells, simplify=4)
+    assert section["chainage"][section["angle"] != 0].tolist() == close_to([400])
+    words = "towers", dem, "--line", lines_file(tmp_path / "line.geojson", ({}, cells)), *WIRE
+    assert run(*words, "--catalogue", CATALOGUE).exit_code == 1
+    assert run(*words, "--catalogue", CATALOGUE, "--simplify", "4").exit_code == 0
+
+
 def test_what_stands_between_two_rows_raises_both(tmp_path):
     dem = geotiff(tmp_path / "dem.tif", np.zeros((9, 30)), **UTM)
     trees = np.zeros((90, 300))

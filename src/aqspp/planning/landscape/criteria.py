@@ -37,6 +37,8 @@ def compact(values: NDArray[Any]) -> NDArray[Any]:
 def _from_raster(layer: Layer, grid: TerrainGrid, notes: list[str], files: list[Any]) -> Floats:
     if layer.buffer:
         raise InputError(f"buffer widens shapes, and {layer.path} is a raster")
+    if layer.where:
+        raise InputError(f"where picks shapes, and {layer.path} is a raster")
     raster = RasterLayer([Path(layer.path)], layer.nodata, notes)
     files += raster.files
     if raster.georeference.crs is None:
@@ -57,7 +59,7 @@ def _values(
     if others := [key for key in ("classes", "nodata", "fill") if vars(layer)[key] is not None]:
         raise InputError(f"{others[0]} applies to a raster, and {path} holds shapes")
     rasteriser = grid.rasteriser(layer.buffer, notes)
-    shapes, features = rasteriser.parts_of(read_areas(path, None, notes), path.name)
+    shapes, features = rasteriser.parts_of(read_areas(path, None, notes, layer.where), path.name)
     return rasteriser.covered_by(shapes, features), rasteriser.footprint(shapes)
 
 

@@ -78,14 +78,14 @@ class Spotter:
         self.notes = settled(self.notes, self._inputs.as_is)
         return section
 
-    def section_under(self, file: Path) -> tuple[pd.DataFrame, Landscape]:
+    def section_under(self, file: Path, simplify: float | None) -> tuple[pd.DataFrame, Landscape]:
         """Of a drawn line."""
         # Only the model's checks read this height.
         self._inputs.suggest(
             "tower_height", max(float(self._catalogue[1].heights.max()), self._stringing.clearance)
         )
         land = self._inputs.read_landscape(*stops_in_order(file))
-        return self.section_along(land, drawn_line(land, file, [], self._inputs.lonlat)), land
+        return self.section_along(land, drawn_line(land, file, [], simplify, self._inputs.lonlat)), land
 
     def place(self, section: Any) -> Placed:
         try:

@@ -193,7 +193,9 @@ def placed_schedule(spotted: Spotted, section: Any) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(before), schedule], axis=1)
 
 
-def drawn_line(land: Landscape, drawn: Any, notes: list[str], lonlat: bool = False) -> Line:
+def drawn_line(
+    land: Landscape, drawn: Any, notes: list[str], simplify: float | None, lonlat: bool = False
+) -> Line:
     """From a file that `--stops` could read, or from cells."""
     rounding = 0.0
     if isinstance(drawn, str | PathLike):
@@ -219,7 +221,10 @@ def drawn_line(land: Landscape, drawn: Any, notes: list[str], lonlat: bool = Fal
         raise InputError("the line needs two points that differ")
     line = land.line_through(vertices - land.cells.origin)
     # The last decimal of its coordinates bends a straight line, and that is no reason for a tower.
-    return land.straightened(line, min(math.sqrt(2) * rounding, _MOST_ROUNDING)) if rounding else line
+    tolerance = min(math.sqrt(2) * rounding, _MOST_ROUNDING)
+    if simplify is not None:
+        tolerance = max(tolerance, as_number(simplify, "simplify", most=1e6))
+    return land.straightened(line, tolerance) if tolerance else line
 
 
 def section_of(land: Landscape, line: Line, step: Any, obstacles: Paths, notes: list[str]) -> pd.DataFrame:
@@ -249,6 +254,7 @@ def section_along(
     *,
     step: float = USUAL_STEP,
     obstacles: Paths = None,
+    simplify: float | None = None,
     as_is: AsIs = None,
 ) -> pd.DataFrame:
     """Sample the section that `spot_towers` takes.
@@ -263,6 +269,8 @@ def section_along(
         Metres between possible sites.
     obstacles : path, optional
         A raster of heights over the ground, such as those of trees.
+    simplify : float, optional
+        Drop the vertices of a drawn line that are within so many metres of the straight.
     as_is : str or list of str, optional
         The kinds of doubt to take as they are. A refusal gives the word; see docs/doubts.md.
 
@@ -286,7 +294,11 @@ def section_along(
         raise InputError("section_along takes terrain, not a network")
     land = landscape_of(adapter)
     notes = list[str]()
-    along = line_of(adapter.core, line) if isinstance(line, Route) else drawn_line(land, line, notes)
+    if simplify is not None and isinstance(line, Route):
+        raise InputError("simplify applies to a drawn line, and not to a route")
+    along = (
+        line_of(adapter.core, line) if isinstance(line, Route) else drawn_line(land, line, notes, simplify)
+    )
     section = section_of(land, along, step, obstacles, notes)
     section.attrs["notes"] = settled(notes, as_is)
     warn_of(section.attrs["notes"])
