@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from examples.pricing import pricing_network
 from hypothesis import given
 from oracles import (
     FIVE,
@@ -22,6 +21,7 @@ from oracles import (
 from strategies import NEGATIVE, free_cells, random_case, random_terrain, seeded
 
 import aqspp
+from examples.pricing import pricing_network
 
 
 def looping_case(rng, length=5):
